@@ -1,0 +1,86 @@
+import { randomBytes } from "node:crypto";
+import * as fs from "node:fs";
+import { dirname, join } from "node:path";
+import { errorCode } from "./error.ts";
+import { bytewise } from "./text.ts";
+
+/** A name beside `file`, for writing what is then renamed over it. */
+export function temporaryName(file: string): string {
+  return join(dirname(file), `.tmp-${process.pid}-${randomBytes(6).toString("hex")}`);
+}
+
+/** Creates or replaces `file` by rename, so that a kill leaves the old content or the new. */
+export function publish(file: string, write: (temporary: string) => void): void {
+  fs.mkdirSync(dirname(file), { recursive: true });
+  const temporary = temporaryName(file);
+  try {
+    write(temporary);
+    fs.renameSync(temporary, file);
+  } catch (error) {
+    fs.rmSync(temporary, { force: true });
+    throw error;
+  }
+}
+
+export function writeAtomically(file: string, data: string | Uint8Array): void {
+  publish(file, (temporary: string): void => fs.writeFileSync(temporary, data));
+}
+
+/** Copies by reflink where the file system can. */
+export function copyFile(from: string, to: string): void {
+  fs.copyFileSync(from, to, fs.constants.COPYFILE_FICLONE);
+}
+
+/** `lstat`, or nothing if no file can be at that path. */
+export function lstat(path: string): fs.Stats | undefined {
+  return unlessAbsent((): fs.Stats | undefined => fs.lstatSync(path, { throwIfNoEntry: false }));
+}
+
+/** `stat`, or nothing if no file can be at that path. */
+export function stat(path: string): fs.Stats | undefined {
+  return unlessAbsent((): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false }));
+}
+
+/** The names in a folder, sorted bytewise; none if there is no folder. */
+export function listFolder(folder: string): string[] {
+  return unlessAbsent((): string[] => fs.readdirSync(folder).sort(bytewise)) ?? [];
+}
+
+function unlessAbsent<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch (error) {
+    if (["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"].includes(errorCode(error) ?? "")) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * Visits all below `root` in bytewise order, parents first, and follows no link.
+ * `visit` gets the path relative to `root`, and returns false to stay out of a folder.
+ */
+export function walk(root: string, visit: (path: string, stats: fs.Stats) => boolean | undefined): void {
+  const descend = (prefix: string): void => {
+    for (const name of listFolder(`${root}/${prefix}`)) {
+      const stats = lstat(`${root}/${prefix}${name}`);
+      if (stats && visit(prefix + name, stats) !== false && stats.isDirectory()) descend(`${prefix}${name}/`);
+    }
+  };
+  descend("");
+}
+
+/** `rm -rf` that also gets through read-only folders. */
+export function removeTree(path: string): void {
+  try {
+    fs.rmSync(path, { recursive: true, force: true });
+  } catch (error) {
+    if (!["EACCES", "EPERM", "ENOTEMPTY"].includes(errorCode(error) ?? "") || !lstat(path)?.isDirectory()) throw error;
+    fs.chmodSync(path, 0o700);
+    for (const name of fs.readdirSync(path)) removeTree(join(path, name));
+    fs.rmdirSync(path);
+  }
+}
+
+export function isInside(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(folder.endsWith("/") ? folder : `${folder}/`);
+}

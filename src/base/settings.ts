@@ -1,0 +1,28 @@
+/** Reads make variables, and with them the configuration's symbols. */
+export interface Settings {
+  /** The expanded value, as `$(NAME)` gives it. Unset is empty. */
+  raw(name: string): string;
+  /** The expanded value of a string option, without its quotes and Kconfig's escapes. */
+  text(name: string): string;
+  /** The words of `text`. */
+  list(name: string): string[];
+  /** Whether the value is `y` or `YES`. */
+  flag(name: string): boolean;
+}
+
+/** Settings over any source of expanded values. */
+export function settingsOf(raw: (name: string) => string): Settings {
+  const text = (name: string): string => unquote(raw(name));
+  return {
+    raw,
+    text,
+    list: (name: string): string[] => text(name).match(/\S+/g) ?? [],
+    flag: (name: string): boolean => ["y", "YES"].includes(raw(name).trim()),
+  };
+}
+
+export function unquote(value: string): string {
+  const trimmed = value.trim();
+  const inner = /^"((?:[^"\\]|\\.)*)"$/s.exec(trimmed)?.[1];
+  return inner === undefined ? trimmed.replaceAll('"', "") : inner.replace(/\\(.)/gs, "$1");
+}

@@ -1,0 +1,58 @@
+import { sha256 } from "../base/hash.ts";
+
+export interface FileEntry {
+  readonly type: "file";
+  readonly mode: number;
+  /** SHA-256 of the content, which names its blob. */
+  readonly hash: string;
+  readonly size: number;
+  /** The content holds placeholders for paths, to be filled in when it enters a view. */
+  readonly relocate?: "text" | "binary";
+  /** The content that this file had in a dependency, before the package changed it. */
+  readonly base?: string;
+  /** Another path of the artifact, of which this one is a hard link. */
+  readonly sameAs?: string;
+  /** Gives way to any other package's file at this path. */
+  readonly weak?: true;
+}
+
+export interface LinkEntry {
+  readonly type: "link";
+  readonly target: string;
+  readonly weak?: true;
+}
+
+export interface FolderEntry {
+  readonly type: "folder";
+  readonly mode: number;
+}
+
+export interface FifoEntry {
+  readonly type: "fifo";
+  readonly mode: number;
+}
+
+export type Entry = FileEntry | LinkEntry | FolderEntry | FifoEntry;
+
+/** A package's change at one path of its view. */
+export type Change = Entry | { readonly type: "deleted" };
+
+/** What one package added, changed or deleted. Paths start with `host/`, `target/` or `images/`, parents first. */
+export interface Artifact {
+  readonly changes: readonly (readonly [path: string, change: Change])[];
+  /** Set if a binary holds a view's path: the artifact fits only views whose path has this length. */
+  readonly viewLength?: number;
+  /** Set if a binary for the target holds this output folder's path: the artifact fits no other folder. */
+  readonly onlyFor?: string;
+}
+
+/** Equal for two artifacts that put the same files into a view. */
+export function outputHash(artifact: Artifact): string {
+  return sha256(JSON.stringify(artifact.changes));
+}
+
+export function blobsOf(artifact: Artifact): Set<string> {
+  const hashes = new Set<string>();
+  for (const [, change] of artifact.changes) if (change.type === "file") hashes.add(change.hash);
+  return hashes;
+}

@@ -1,0 +1,36 @@
+import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { onTestFinished } from "vitest";
+import { removeTree } from "../../src/base/files.ts";
+import { cleanPath } from "../../src/base/process.ts";
+import { Task } from "../../src/base/task.ts";
+
+/** A new folder with these files, removed when the test ends. */
+export function scratch(files = {}) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "brt-")));
+  onTestFinished(() => removeTree(folder));
+  writeFiles(folder, files);
+  return folder;
+}
+
+/** Writes `{ path: content }` below a folder. A file that starts with `#!` is executable. */
+export function writeFiles(folder, files) {
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content, { mode: String(content).startsWith("#!") ? 0o755 : 0o644 });
+  }
+}
+
+/** A task that logs to a scratch folder and keeps its warnings in `warnings`. */
+export function testTask(env = {}) {
+  const warnings = [];
+  const task = new Task(join(scratch(), "log"), {
+    env: { PATH: cleanPath(process.env.PATH), LC_ALL: "C", TZ: "UTC", ...env },
+    signal: new AbortController().signal,
+    warn: (warning) => warnings.push(warning),
+    progress: () => {},
+  });
+  onTestFinished(() => task.close());
+  return Object.assign(task, { warnings });
+}

@@ -1,0 +1,30 @@
+import { defineConfig } from "vitest/config";
+
+const MINUTE: number = 60_000;
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/system/**"],
+          env: { BRT_NO_UPSTREAM: "1" },
+          testTimeout: 10 * MINUTE,
+          hookTimeout: 15 * MINUTE,
+        },
+      },
+      {
+        test: {
+          name: "system",
+          include: ["test/system/**/*.test.ts"],
+          env: { BRT_NO_UPSTREAM: "1" },
+          fileParallelism: false,
+          testTimeout: 90 * MINUTE,
+          hookTimeout: 90 * MINUTE,
+        },
+      },
+    ],
+  },
+});
