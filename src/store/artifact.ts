@@ -8,7 +8,7 @@ export interface FileEntry {
   readonly size: number;
   /** The content holds placeholders for paths, to be filled in when it enters a view. */
   readonly relocate?: "text" | "binary";
-  /** The content that this file had in a dependency, before the package changed it. */
+  /** The blob of the text that this file had in a dependency, before the package changed it. */
   readonly base?: string;
   /** Another path of the artifact, of which this one is a hard link. */
   readonly sameAs?: string;
@@ -51,8 +51,13 @@ export function outputHash(artifact: Artifact): string {
   return sha256(JSON.stringify(artifact.changes));
 }
 
+/** The blobs that an artifact needs: its files, and the originals of the text files that it edits. */
 export function blobsOf(artifact: Artifact): Set<string> {
   const hashes = new Set<string>();
-  for (const [, change] of artifact.changes) if (change.type === "file") hashes.add(change.hash);
+  for (const [, change] of artifact.changes) {
+    if (change.type !== "file") continue;
+    hashes.add(change.hash);
+    if (change.base) hashes.add(change.base);
+  }
   return hashes;
 }

@@ -1,0 +1,63 @@
+import { readlinkSync, type Stats } from "node:fs";
+import { stat, walk } from "./files.ts";
+import { hashFile } from "./hash.ts";
+import { StateFile } from "./state.ts";
+
+/** A file changed this recently could change again within the same tick of the file system's clock. */
+const SETTLE_MS: number = 2000;
+
+/** Leaves out a file or folder, given by its path below the root of a listing. */
+export type Skip = (path: string, stats: Stats) => boolean;
+
+/** Hashes of users' files. Stat data only saves rehashing; with ctime in it, no edit can hide. */
+export class FileHashes {
+  private readonly state: StateFile<Record<string, string>>;
+  private readonly known: Map<string, string>;
+  private changed: boolean = false;
+
+  constructor(stateFile: string) {
+    this.state = new StateFile(stateFile, 1);
+    this.known = new Map(Object.entries(this.state.read() ?? {}));
+  }
+
+  ofFile(file: string, stats: Stats | undefined = stat(file)): string {
+    if (!stats) return "missing";
+    if (!stats.isFile()) return "not a file";
+    const signature = `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} `;
+    const known = this.known.get(file);
+    if (known?.startsWith(signature)) return known.slice(signature.length);
+    const settled = Date.now() - stats.ctimeMs > SETTLE_MS;
+    const hash = hashFile(file);
+    if (settled) {
+      this.known.set(file, signature + hash);
+      this.changed = true;
+    }
+    return hash;
+  }
+
+  /**
+   * The state of a file, or of all in a folder, by path below it ("" for the file itself).
+   * Modes and link targets count, and so does the content of a file that a link leads to.
+   */
+  listing(root: string, skip?: Skip): Map<string, string> {
+    const states = new Map<string, string>();
+    const top = stat(root);
+    if (!top?.isDirectory()) return states.set("", top ? this.describe(root, top) : "missing");
+    walk(root, (path: string, stats: Stats): boolean => {
+      if (skip?.(path, stats)) return false;
+      states.set(path, this.describe(`${root}/${path}`, stats));
+      return true;
+    });
+    return states;
+  }
+
+  save(): void {
+    if (this.changed) this.state.write(Object.fromEntries(this.known));
+    this.changed = false;
+  }
+
+  private describe(file: string, stats: Stats): string {
+    if (stats.isSymbolicLink()) return `link ${readlinkSync(file)} ${this.ofFile(file)}`;
+    return `${(stats.mode & 0o7777).toString(8)} ${stats.isDirectory() ? "folder" : this.ofFile(file, stats)}`;
+  }
+}

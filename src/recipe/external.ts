@@ -1,0 +1,73 @@
+import { realpathSync } from "node:fs";
+import { BrtError } from "../base/error.ts";
+import { stat } from "../base/files.ts";
+import { readText } from "../base/text.ts";
+
+/** A `BR2_EXTERNAL` tree. */
+export interface ExternalTree {
+  /** The `NAME` of `BR2_EXTERNAL_NAME_PATH`. */
+  readonly name: string;
+  readonly description: string;
+  readonly path: string;
+}
+
+export function openExternalTrees(paths: readonly string[]): ExternalTree[] {
+  const trees: ExternalTree[] = [];
+  for (const tree of paths.map(openExternalTree)) {
+    const twin = trees.find((other: ExternalTree): boolean => other.name === tree.name);
+    if (!twin) trees.push(tree);
+    else if (twin.path !== tree.path) {
+      throw new BrtError(`the external trees ${twin.path} and ${tree.path} are both named ${tree.name}`, {
+        place: { file: `${tree.path}/external.desc` },
+        fix: "Give one of them another name.",
+      });
+    }
+  }
+  return trees;
+}
+
+function openExternalTree(given: string): ExternalTree {
+  if (!stat(given)?.isDirectory()) {
+    throw new BrtError(`BR2_EXTERNAL names ${given}, which is not a folder`, {
+      fix: "Pass BR2_EXTERNAL=PATH with the tree's place, or BR2_EXTERNAL= to do without.",
+    });
+  }
+  const path = realpathSync(given);
+  refuseUnsafePath(path, "the external tree");
+  for (const name of ["external.desc", "external.mk", "Config.in"]) {
+    if (stat(`${path}/${name}`)) continue;
+    throw new BrtError(`the external tree ${path} has no ${name}`, {
+      fix: name === "external.desc" ? "Create it, with a line such as `name: MY_TREE`." : "Create it. It may be empty.",
+    });
+  }
+  return { path, ...readDescription(`${path}/external.desc`) };
+}
+
+function readDescription(file: string): Omit<ExternalTree, "path"> {
+  const fields = new Map<string, string>();
+  for (const [index, line] of readText(file).split("\n").entries()) {
+    const [, key, value = ""] = /^\s*(name|desc)\s*:\s*(.*?)\s*$/i.exec(line) ?? [];
+    if (key?.toLowerCase() === "name" && !/^\w+$/.test(value)) {
+      throw new BrtError(`"${value}" cannot be the name of a tree`, {
+        place: { file, line: index + 1 },
+        fix: "Use only letters, digits and underscores.",
+      });
+    }
+    if (key) fields.set(key.toLowerCase(), value);
+  }
+  const name = fields.get("name");
+  if (!name)
+    throw new BrtError("the tree has no name", { place: { file }, fix: "Add a line such as `name: MY_TREE`." });
+  return { name, description: fields.get("desc") || name };
+}
+
+/** Recipes put paths into make and shell text unquoted, so a path must be one plain word to both. */
+export function refuseUnsafePath(path: string, what: string): void {
+  const [character] = /[\s"'`$;&|<>()#*?[\]{}\\:,%]/.exec(path) ?? [];
+  if (character === undefined) return;
+  const named = character === " " ? "a space" : `the character ${JSON.stringify(character)}`;
+  throw new BrtError(`the path of ${what} contains ${named}: ${path}`, {
+    details: ["make, autoconf and libtool cannot build with such a path."],
+    fix: "Use a folder whose whole path has only letters, digits and . _ - + @ = ~",
+  });
+}

@@ -1,0 +1,128 @@
+import { realpathSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { BrtError, type Place } from "../base/error.ts";
+import { isInside, stat } from "../base/files.ts";
+import type { Environment } from "../base/process.ts";
+import { StateFile } from "../base/state.ts";
+import { type ExternalTree, openExternalTrees, refuseUnsafePath } from "./external.ts";
+
+export interface ProjectRequest {
+  /** brt's own tree. */
+  readonly root: string;
+  readonly cwd: string;
+  /** The command line's `VAR=value` words. */
+  readonly variables: ReadonlyMap<string, string>;
+  readonly env: Environment;
+  /** Forget the folder that this output folder was first used from. */
+  readonly rehome?: boolean;
+}
+
+/** What an output folder remembers. A path is relative to it if the two would be moved together. */
+interface Remembered {
+  readonly home: string;
+  readonly configFolder: string;
+  readonly externals: readonly string[];
+}
+
+/** Where the files of one build are. Opening a project writes nothing. */
+export class Project {
+  readonly root: string;
+  readonly cwd: string;
+  readonly variables: ReadonlyMap<string, string>;
+  readonly env: Environment;
+  /** The user's folder: the current one, or the one that the output folder was configured from. */
+  readonly home: string;
+  readonly output: string;
+  /** brt's own state, inside the output folder. */
+  readonly stateFolder: string;
+  readonly configFolder: string;
+  readonly configFile: string;
+  readonly externals: readonly ExternalTree[];
+
+  constructor(request: ProjectRequest) {
+    this.root = request.root;
+    this.cwd = request.cwd;
+    this.variables = request.variables;
+    this.env = request.env;
+    const given = request.variables.get("O");
+    const inOutput = memoryOf(this.cwd).read() !== undefined;
+    this.output = canonical(resolve(this.cwd, given ? this.expandTilde(given) : inOutput ? "." : "output"));
+    refuseUnsafePath(this.output, "the output folder");
+    this.stateFolder = `${this.output}/.brt`;
+
+    const memory = memoryOf(this.output).read();
+    const recall = (path: string): string => resolve(this.output, path);
+    const isDefault = !given && !inOutput;
+    const keepsHome = !isDefault && (this.cwd === this.output || !request.rehome);
+    this.home = memory && keepsHome && stat(recall(memory.home)) ? recall(memory.home) : this.cwd;
+    this.configFolder = isDefault ? this.cwd : recall(memory?.configFolder ?? ".");
+    this.configFile = join(this.configFolder, ".config");
+
+    const listed = request.variables.get("BR2_EXTERNAL") ?? request.env.BR2_EXTERNAL;
+    this.externals = openExternalTrees(
+      listed === undefined ? (memory?.externals ?? []).map(recall) : this.splitTrees(listed),
+    );
+  }
+
+  /** The folders along which a relative path is looked for. */
+  get trees(): string[] {
+    const externals = this.externals.map((tree: ExternalTree): string => tree.path);
+    return [...new Set([this.home, this.cwd, ...externals, this.root])];
+  }
+
+  /** A setting from the command line, else from the environment. */
+  setting(name: string): string | undefined {
+    return this.variables.get(name) ?? this.env[name];
+  }
+
+  /** Looks a path up along the trees. Buildroot's `system/…` and `fs/…` are below brt's `target/`. */
+  find(path: string): string | undefined {
+    const candidates = [...this.trees, `${this.root}/target`].map((tree: string): string => resolve(tree, path));
+    return candidates.find((file: string): boolean => stat(file) !== undefined);
+  }
+
+  /** As `find`, for a path that the option or variable `namedBy` gives. */
+  require(path: string, namedBy: string, place: Place = { file: this.configFile }): string {
+    const found = this.find(path);
+    if (found !== undefined) return found;
+    throw new BrtError(`${namedBy} names ${path}, which does not exist`, {
+      place,
+      details: isAbsolute(path) ? [] : [`Looked in: ${this.trees.join(", ")}`],
+      fix: "Correct the path, or create it.",
+    });
+  }
+
+  /** Makes the output folder, and has it remember the trees for later runs. Call before writing into it. */
+  remember(): void {
+    const store = (path: string): string =>
+      isInside(this.output, this.home) && isInside(path, this.home) ? relative(this.output, path) || "." : path;
+    const now: Remembered = {
+      home: store(this.home),
+      configFolder: relative(this.output, this.configFolder) || ".",
+      externals: this.externals.map((tree: ExternalTree): string => store(tree.path)),
+    };
+    const memory = memoryOf(this.output);
+    if (JSON.stringify(memory.read()) !== JSON.stringify(now)) memory.write(now);
+  }
+
+  private splitTrees(listed: string): string[] {
+    const locate = (path: string): string => resolve(this.cwd, this.expandTilde(path));
+    // Blanks separate trees too, unless they are part of a folder's name, which is then refused as such.
+    const parts = listed.split(":").flatMap((part: string) => (stat(locate(part)) ? [part] : part.split(/\s+/)));
+    return parts.filter(Boolean).map(locate);
+  }
+
+  /** Not every shell expands `~` after `=`. */
+  private expandTilde(path: string): string {
+    return path.replace(/^~(?=\/|$)/, (): string => this.env.HOME ?? "~");
+  }
+}
+
+function memoryOf(output: string): StateFile<Remembered> {
+  return new StateFile(`${output}/.brt/project.json`, 1);
+}
+
+/** The real path of a folder that may not exist yet. */
+function canonical(path: string): string {
+  return stat(path) ? realpathSync(path) : join(canonical(dirname(path)), basename(path));
+}
