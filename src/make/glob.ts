@@ -1,0 +1,83 @@
+import { lstatSync, readdirSync } from "node:fs";
+import { homedir } from "node:os";
+
+const CLASSES: Readonly<Record<string, string>> = {
+  alnum: "0-9A-Za-z",
+  alpha: "A-Za-z",
+  blank: " \\t",
+  cntrl: "\\x00-\\x1f\\x7f",
+  digit: "0-9",
+  graph: "!-~",
+  lower: "a-z",
+  print: " -~",
+  punct: "!-/:-@\\[-`{-~",
+  space: " \\t-\\r",
+  upper: "A-Z",
+  xdigit: "0-9A-Fa-f",
+};
+
+/** A quoted character, a bracket expression, a run of stars, or any other character. */
+const TOKEN: RegExp = /\\(.)|\[([!^]?)(\]?(?:\[:\w+:\]|[^\]])*)(?<!\[[!^]?)\]|\*+|./gsu;
+const BRACKET_ITEM: RegExp = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu;
+
+function literal(char: string): string {
+  return `\\u{${char.codePointAt(0)?.toString(16)}}`;
+}
+
+function bracketItem(_item: string, name: string | undefined, low: string, high: string | undefined): string {
+  if (name !== undefined) return Object.hasOwn(CLASSES, name) ? (CLASSES[name] ?? "") : "";
+  if (high === undefined) return literal(low);
+  return low <= high ? `${literal(low)}-${literal(high)}` : "";
+}
+
+function compile(segment: string): RegExp {
+  const runs: string[] = [""];
+  for (const [token, quoted, negated, items] of segment.matchAll(TOKEN)) {
+    if (token.startsWith("*")) runs.push("");
+    else if (items === undefined) runs[runs.length - 1] += token === "?" ? "." : literal(quoted ?? token);
+    else runs[runs.length - 1] += `[${negated ? "^" : ""}${items.replace(BRACKET_ITEM, bracketItem)}]`;
+  }
+  // Each run between two stars takes its first match for good, so that many stars cannot make matching slow.
+  const source = runs.map((run, index) => {
+    if (index === 0) return run;
+    return index === runs.length - 1 ? `.*${run}` : `(?=(.*?${run}))\\${index}`;
+  });
+  return new RegExp(`^${source.join("")}$`, "su");
+}
+
+function entries(folder: string): string[] {
+  try {
+    return [".", "..", ...readdirSync(folder)];
+  } catch {
+    return [];
+  }
+}
+
+function exists(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+/** What make's `$(wildcard)` gives for one pattern: the paths as the pattern spells them, sorted. */
+export function glob(pattern: string, cwd: string): string[] {
+  if (pattern === "") return [];
+  const full = pattern.replace(/^~(?=\/|$)/, homedir);
+  const base = full.startsWith("/") ? "" : `${cwd}/`;
+  let paths = [""];
+  for (const [index, segment] of full.split("/").entries()) {
+    const folders = index === 0 ? paths : paths.map((path) => `${path}/`);
+    if (/[*?[]/.test(segment)) {
+      const matcher = compile(segment);
+      const hidden = /^\\?\./.test(segment);
+      paths = folders.flatMap((folder) =>
+        entries(base + folder)
+          .filter((name) => (hidden || !name.startsWith(".")) && matcher.test(name))
+          .map((name) => folder + name),
+      );
+    } else paths = folders.map((folder) => folder + segment.replace(/\\(.)/gs, "$1"));
+  }
+  return paths.filter((path) => exists(base + path)).sort();
+}

@@ -1,0 +1,6 @@
+export { type CommandLine, commandLines } from "./commands.ts";
+export { isDeferred, showDeferred } from "./deferred.ts";
+export { MakeError } from "./error.ts";
+export { glob } from "./glob.ts";
+export { Make } from "./make.ts";
+export type { DiskFunction, Flavor, MakeHost, Origin, Place, Rule, Scope, SetOptions, Variable } from "./types.ts";
