@@ -1,0 +1,71 @@
+import { dirname } from "node:path";
+import type { Declaration } from "./declaration.ts";
+
+const SHARED_WITH_HOST: readonly string[] = [
+  ...["SITE", "SITE_METHOD", "SOURCE", "PATCH", "DEBIAN_SOURCE", "DL_SUBDIR", "GIT_SUBMODULES"],
+  ...["STRIP_COMPONENTS", "SUBDIR", "OVERRIDE_SRCDIR", "LICENSE", "LICENSE_FILES", "REDISTRIBUTE"],
+  ...["CPE_ID_VENDOR", "CPE_ID_PRODUCT", "CPE_ID_VERSION", "CPE_ID_UPDATE", "CPE_ID_PREFIX", "IGNORE_CVES"],
+];
+
+/** `generic-package`: the variables that every package has. Other infrastructures end by calling it. */
+export function generic(pkg: Declaration): void {
+  pkg.setText("NAME", pkg.name);
+  pkg.setText("RAWNAME", pkg.rawName);
+  pkg.setText("TYPE", pkg.kind);
+  pkg.setText("PKGDIR", dirname(pkg.place.file));
+  pkg.inherit(...SHARED_WITH_HOST);
+  declareVersion(pkg);
+  declareSource(pkg);
+  pkg.set("DIR", "$(BUILD_DIR)/$(FOO_BASENAME)");
+  pkg.set("SRCDIR", "$(FOO_DIR)/$(FOO_SUBDIR)");
+  pkg.defaults({
+    BUILDDIR: "$(FOO_SRCDIR)",
+    LICENSE: "unknown",
+    REDISTRIBUTE: "YES",
+    KCONFIG_VAR: enablingSymbol(pkg),
+  });
+  if (pkg.kind === "target") {
+    pkg.defaults({ INSTALL_TARGET: "YES", INSTALL_STAGING: "NO", INSTALL_IMAGES: "NO" });
+    if (pkg.get("ADD_SKELETON_DEPENDENCY") !== "NO") pkg.append("DEPENDENCIES", "skeleton");
+    if (pkg.get("ADD_TOOLCHAIN_DEPENDENCY") !== "NO") pkg.append("DEPENDENCIES", "toolchain");
+  }
+  pkg.set("FINAL_DEPENDENCIES", "$(sort $(FOO_DEPENDENCIES))");
+  if (pkg.expand("$($(FOO_KCONFIG_VAR))") === "y") contribute(pkg);
+}
+
+function declareVersion(pkg: Declaration): void {
+  const shared = pkg.expand(`$(or $(${pkg.rawPrefix}_DL_VERSION),$(${pkg.rawPrefix}_VERSION))`).trim();
+  const version = pkg.get("VERSION") || (pkg.get("IS_VIRTUAL") === "YES" ? "" : shared);
+  pkg.setText("DL_VERSION", version);
+  pkg.setText("VERSION", pkg.get("OVERRIDE_SRCDIR") ? "custom" : version.replace(/[\s:/]/g, "_"));
+  pkg.set("BASENAME", "$(FOO_NAME)$(if $(FOO_VERSION),-$(FOO_VERSION))");
+  pkg.set("BASENAME_RAW", "$(FOO_RAWNAME)$(if $(FOO_VERSION),-$(FOO_VERSION))");
+}
+
+function declareSource(pkg: Declaration): void {
+  pkg.defaults({
+    SITE_METHOD: "$(if $(findstring ://,$(FOO_SITE)),$(call geturischeme,$(FOO_SITE)))",
+    DL_SUBDIR: "$(FOO_RAWNAME)",
+    STRIP_COMPONENTS: "1",
+  });
+  if (pkg.get("VERSION")) pkg.defaults({ SOURCE: "$(FOO_BASENAME_RAW)$(BR_FMT_VERSION_$(FOO_SITE_METHOD)).tar.gz" });
+  pkg.set("DL_DIR", "$(DL_DIR)/$(FOO_DL_SUBDIR)");
+}
+
+function enablingSymbol(pkg: Declaration): string {
+  if (pkg.get("IS_VIRTUAL") === "YES") return `BR2_PACKAGE_HAS_${pkg.prefix}`;
+  const [, group] = /\/(boot|toolchain|package)\/(?!.*\/(?:boot|package)\/)/.exec(dirname(pkg.place.file)) ?? [];
+  return `${group === "boot" ? "BR2_TARGET" : group === "toolchain" ? "BR2" : "BR2_PACKAGE"}_${pkg.prefix}`;
+}
+
+/** What an enabled package adds to the whole system. */
+function contribute(pkg: Declaration): void {
+  pkg.evaluate(`
+PACKAGES += $(FOO_NAME)
+TARGET_FINALIZE_HOOKS += $(FOO_TARGET_FINALIZE_HOOKS)
+ROOTFS_PRE_CMD_HOOKS += $(FOO_ROOTFS_PRE_CMD_HOOKS)
+BRT_BIN_ARCH_EXCLUDE += $(FOO_BIN_ARCH_EXCLUDE)`);
+  for (const fixups of ["BUSYBOX_CONFIG_FIXUPS", "LINUX_CONFIG_FIXUPS"]) {
+    if (pkg.has(fixups)) pkg.evaluate(`PACKAGES_${fixups} += $(FOO_${fixups})$(sep)`);
+  }
+}

@@ -1,0 +1,111 @@
+import { dirname } from "node:path";
+import { BrtError, type Place } from "../base/error.ts";
+import { stat } from "../base/files.ts";
+import { type Settings, settingsOf } from "../base/settings.ts";
+import { bytewise } from "../base/text.ts";
+import { type HostProgram, type HostTools, isAtLeast } from "./host-tools.ts";
+import type { Declaration, PackageKind } from "./infra/declaration.ts";
+import { INFRASTRUCTURES } from "./infra/index.ts";
+import type { Project } from "./project.ts";
+import { adoptionSteps, type Step, stepsOf } from "./steps.ts";
+
+/** Where a package's files come from. */
+export type Origin =
+  | { readonly kind: "archive" | "none" }
+  | { readonly kind: "folder"; readonly path: string }
+  | { readonly kind: "host"; readonly programs: readonly HostProgram[] };
+
+export interface Package {
+  readonly name: string;
+  readonly rawName: string;
+  readonly prefix: string;
+  readonly kind: PackageKind;
+  readonly infrastructure: string;
+  /** The recipe's `$(eval …)` line. */
+  readonly place: Place;
+  /** The folder that holds the recipe. */
+  readonly folder: string;
+  /** The folder that its commands run in. */
+  readonly cwd: string;
+  readonly version: string;
+  readonly buildDir: string;
+  /** The symbol that turns it on, and whether that is `y`. */
+  readonly symbol: string;
+  readonly enabled: boolean;
+  readonly virtual: boolean;
+  readonly origin: Origin;
+  /** All packages whose files it sees, sorted. */
+  readonly dependencies: readonly string[];
+  /** Those of them that it needs to download and extract. */
+  readonly earlyDependencies: readonly string[];
+  /** Packages whose source must be patched before this one is. */
+  readonly patchDependencies: readonly string[];
+  readonly steps: readonly Step[];
+  /** Its other variables, by what follows the prefix. */
+  readonly variables: Settings;
+}
+
+/** Reads a declared package's variables, once all makefiles are loaded. */
+export function readPackage(pkg: Declaration, project: Project, hostTools: HostTools): Package {
+  const variables = settingsOf((suffix: string): string => pkg.get(suffix));
+  const origin = INFRASTRUCTURES.has(pkg.infrastructure) ? originOf(pkg, variables, project, hostTools) : NO_ORIGIN;
+  const adopted = origin.kind === "host";
+  const listed = (...suffixes: string[]): string[] => [...new Set(suffixes.flatMap(variables.list))].sort(bytewise);
+  const early = adopted || origin.kind === "folder" ? [] : ["DOWNLOAD_DEPENDENCIES", "EXTRACT_DEPENDENCIES"];
+  const symbol = pkg.get("KCONFIG_VAR") || `BR2_PACKAGE_${pkg.prefix}`;
+  return {
+    name: pkg.name,
+    rawName: pkg.rawName,
+    prefix: pkg.prefix,
+    kind: pkg.kind,
+    infrastructure: pkg.infrastructure,
+    place: pkg.place,
+    folder: dirname(pkg.place.file),
+    cwd: pkg.cwd,
+    version: pkg.get("VERSION"),
+    buildDir: pkg.get("DIR"),
+    symbol,
+    enabled: pkg.expand(`$(${symbol})`) === "y",
+    virtual: variables.flag("IS_VIRTUAL"),
+    origin,
+    dependencies: adopted ? listed("BRT_ADOPTED_DEPENDENCIES") : listed("DEPENDENCIES", ...early),
+    earlyDependencies: listed(...early),
+    patchDependencies: adopted ? [] : listed("PATCH_DEPENDENCIES"),
+    steps: origin.kind === "host" ? adoptionSteps(pkg) : stepsOf(pkg, origin.kind),
+    variables,
+  };
+}
+
+const NO_ORIGIN: Origin = { kind: "none" };
+
+function originOf(pkg: Declaration, variables: Settings, project: Project, hostTools: HostTools): Origin {
+  const override = variables.text("OVERRIDE_SRCDIR");
+  if (override || variables.text("SITE_METHOD") === "local") {
+    const variable = `${pkg.prefix}_${override ? "OVERRIDE_SRCDIR" : "SITE"}`;
+    const given = override || variables.text("SITE");
+    const path = given && project.require(given, variable, pkg.place);
+    if (path && stat(path)?.isDirectory()) return { kind: "folder", path };
+    throw new BrtError(`${variable} must name the folder that holds the source of ${pkg.name}`, { place: pkg.place });
+  }
+  const programs = pkg.kind === "host" ? hostCopy(pkg, variables, project, hostTools) : undefined;
+  if (programs) return { kind: "host", programs };
+  return variables.text("SOURCE") ? { kind: "archive" } : NO_ORIGIN;
+}
+
+/** The host's own programs, if the recipe would take them and they are all there and new enough. */
+function hostCopy(
+  pkg: Declaration,
+  variables: Settings,
+  project: Project,
+  tools: HostTools,
+): HostProgram[] | undefined {
+  const forced = (project.setting("BRT_BUILD_HOST_TOOLS") ?? "").split(/[\s,]+/);
+  if (forced.includes("1") || forced.includes(pkg.rawName) || forced.includes(pkg.name)) return undefined;
+  const names = variables.list("BRT_HOST_PROGRAMS");
+  const programs = names.flatMap((name: string): HostProgram | [] => tools.find(name) ?? []);
+  const [first] = programs;
+  if (!first || programs.length < names.length) return undefined;
+  const minimum = variables.text("BRT_HOST_MIN_VERSION");
+  const flag = variables.text("BRT_HOST_VERSION_FLAG") || "--version";
+  return !minimum || isAtLeast(tools.version(first, flag), minimum) ? programs : undefined;
+}

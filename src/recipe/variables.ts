@@ -1,0 +1,70 @@
+import { machine } from "node:os";
+import { dirname } from "node:path";
+import type { Environment } from "../base/process.ts";
+import type { Settings } from "../base/settings.ts";
+import { shellQuote, words } from "../base/text.ts";
+import type { Make } from "../make/index.ts";
+import type { ExternalTree } from "./external.ts";
+import { prefixOf } from "./infra/declaration.ts";
+import type { Project } from "./project.ts";
+
+/** A make function written in TypeScript. It gets its arguments expanded. */
+export type NativeFunction = (args: string[], settings: Settings) => string;
+
+/** 2024-01-01, the time of everything in an image unless the caller sets `SOURCE_DATE_EPOCH`. */
+export const DEFAULT_EPOCH: string = "1704067200";
+
+/** What people export for other builds, and what must not steer this one. */
+const FOREIGN: RegExp =
+  /^(?:(?:C|CXX|CPP|LD|AS|MAKE|M)FLAGS|CC|CXX|CPP|LD|AR|AS|NM|RANLIB|STRIP|LIBS|GCC|ARCH|CROSS_COMPILE|DESTDIR|PREFIX|CONFIG_SITE|MAKE\w*|LD_\w+|\w*PATH|PKG\w*|LANG\w*|LC_\w+|TZ|Q|V|O|PWD|_|BR2_\w+|(?:HOST|TARGET)_\w+)$/;
+
+/** The part of the caller's environment that recipes and scripts may read. */
+export function readableEnvironment(env: Environment): [name: string, value: string][] {
+  return Object.entries(env).filter(([name]: [string, string]): boolean => /^\w+$/.test(name) && !FOREIGN.test(name));
+}
+
+/** The variables that name the external trees, which steps and scripts also get in their environment. */
+export function externalVariables(externals: readonly ExternalTree[]): Record<string, string> {
+  return Object.fromEntries(
+    externals.map((tree: ExternalTree): [string, string] => [`BR2_EXTERNAL_${tree.name}_PATH`, tree.path]),
+  );
+}
+
+/** Sets what exists before any makefile is read. */
+export function seedVariables(make: Make, project: Project, config: ReadonlyMap<string, string>): void {
+  for (const [name, value] of readableEnvironment(project.env)) {
+    make.set(name, value, { flavor: "simple", origin: "environment" });
+  }
+  const place = { file: project.configFile };
+  for (const [name, value] of config) make.set(name, value, { place });
+  const column = (pick: (tree: ExternalTree) => string): string => project.externals.map(pick).join(" ");
+  const texts: Record<string, string> = {
+    TOPDIR: project.root,
+    CURDIR: project.root,
+    BASE_DIR: project.output,
+    CONFIG_DIR: project.configFolder,
+    HOSTARCH: machine(),
+    SOURCE_DATE_EPOCH: project.setting("SOURCE_DATE_EPOCH") || DEFAULT_EPOCH,
+    BR2_EXTERNAL_NAMES: column((tree: ExternalTree): string => tree.name),
+    BR2_EXTERNAL_DIRS: column((tree: ExternalTree): string => tree.path),
+    ...externalVariables(project.externals),
+  };
+  for (const tree of project.externals) texts[`BR2_EXTERNAL_${tree.name}_DESC`] = tree.description;
+  for (const [name, value] of Object.entries(texts)) make.set(name, value, { flavor: "simple" });
+  for (const [name, value] of project.variables) if (name !== "O") make.set(name, value, { origin: "command line" });
+}
+
+/** The functions behind the macros of `globals.mk`. */
+export function coreFunctions(make: Make, project: Project): Record<string, NativeFunction> {
+  return {
+    "brt-uppercase": ([text = ""]: string[]): string => prefixOf(text),
+    "brt-lowercase": ([text = ""]: string[]): string => text.toLowerCase(),
+    "brt-recipe-folder": (): string => dirname(make.file ?? "."),
+    "brt-option-text": ([name = ""]: string[], settings: Settings): string => settings.text(name.trim()),
+    "brt-shell-quote": (parts: string[]): string => shellQuote(parts.join(",")),
+    "brt-tree-files": ([paths = ""]: string[]): string =>
+      words(paths.replaceAll('"', ""))
+        .map((path: string): string => project.find(path) ?? path)
+        .join(" "),
+  };
+}
