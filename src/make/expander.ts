@@ -6,10 +6,11 @@ import type { MakeHost, Place, Scope, Variable } from "./types.ts";
 import { automatic, Variables } from "./variables.ts";
 import { words } from "./words.ts";
 
-const MAX_DEPTH: number = 1500;
+/** About half of what the stack holds. Reaching its end is not safe: V8 aborts if it is compiling a regular expression. */
+const MAX_DEPTH: number = 1200;
 const MAX_SIZE: number = 16 * 1024 * 1024;
 /** A reference costs one step, and so does each 32 characters that it gives. */
-const MAX_STEPS: number = 10_000_000;
+const MAX_STEPS: number = 5_000_000;
 
 /** A recursive variable that is being expanded. */
 interface Activation {
@@ -49,7 +50,8 @@ export class Expander {
   place: Place | undefined;
   private parsed: WeakMap<Variable, Expression> = new WeakMap();
   private frame: Frame = new Frame({});
-  private depth: number = 0;
+  /** A measure of the stack in use. An expression counts 1, and what needs more stack adds to it. */
+  depth: number = 0;
   private readonly awaited: Set<string> = new Set();
 
   constructor(host: MakeHost, evaluate: (text: string) => void) {
@@ -84,8 +86,14 @@ export class Expander {
     return new MakeError(message, { place, fix, details: [...new Set(chain.reverse())].slice(0, 8) });
   }
 
-  runaway(message: string): MakeError {
+  private runaway(message: string): MakeError {
     return this.fault(message, "Look for a variable or function that uses itself without end.");
+  }
+
+  /** The engine's own limits on stack and strings can come before ours. */
+  translate(error: unknown): unknown {
+    const limit = error instanceof RangeError && /call stack|string length|array length/.test(error.message);
+    return limit ? this.runaway("an expansion is too deep or too long") : error;
   }
 
   warn(text: string): void {
@@ -118,13 +126,17 @@ export class Expander {
   }
 
   withLocal(name: string, value: string, body: Expression): string {
-    const { locals } = this.frame;
+    const { locals, args } = this.frame;
+    if (this.isArgument(name))
+      return this.withArguments(Object.assign([...args], { [name]: value }), () => this.run(body));
     const outer = locals.get(name);
     locals.set(name, automatic(value));
     this.frame.steps++;
+    this.depth++;
     try {
       return this.run(body);
     } finally {
+      this.depth--;
       if (outer) locals.set(name, outer);
       else locals.delete(name);
     }
@@ -161,7 +173,7 @@ export class Expander {
   run(expression: Expression): string {
     const { frame } = this;
     if (frame.depth === 0) frame.steps = 0;
-    if (this.depth >= MAX_DEPTH) throw this.runaway(`an expansion is nested more than ${MAX_DEPTH} deep`);
+    if (this.depth >= MAX_DEPTH) throw this.runaway("an expansion is nested too deep");
     this.depth++;
     frame.depth++;
     try {
@@ -220,11 +232,13 @@ export class Expander {
   private withArguments(args: readonly string[], action: () => string): string {
     const { frame } = this;
     const { args: outer, argCount } = frame;
+    this.depth++;
     frame.args = args;
     frame.argCount = Math.max(argCount, args.length);
     try {
       return action();
     } finally {
+      this.depth--;
       frame.args = outer;
       frame.argCount = argCount;
     }
@@ -253,11 +267,13 @@ export class Expander {
     }
   }
 
+  private isArgument(name: string): boolean {
+    return name.charCodeAt(0) <= 57 && /^(?:0|[1-9]\d*)$/.test(name) && Number(name) < this.frame.argCount;
+  }
+
   private findLocal(name: string): Variable | undefined {
-    const { locals, args, argCount, scope } = this.frame;
-    if (argCount > 0 && name.charCodeAt(0) <= 57 && /^(?:0|[1-9]\d*)$/.test(name) && Number(name) < argCount) {
-      return automatic(args[Number(name)] ?? "");
-    }
+    const { locals, args, scope } = this.frame;
+    if (this.isArgument(name)) return automatic(args[Number(name)] ?? "");
     const local = locals.size > 0 ? locals.get(name) : undefined;
     if (local || !scope.variables) return local;
     const value = scope.variables.get(name);

@@ -93,9 +93,7 @@ export class Make {
     try {
       return scope ? this.expander.within(scope, action) : action();
     } catch (error) {
-      // The engine's own limits on stack and strings can come before ours.
-      if (!(error instanceof RangeError && /call stack|string length|array length/.test(error.message))) throw error;
-      throw this.expander.runaway("an expansion is too deep or too long");
+      throw this.expander.translate(error);
     }
   }
 

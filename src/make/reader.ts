@@ -13,6 +13,7 @@ export interface ReaderContext {
   include(names: string, optional: boolean): void;
 }
 
+const READER_DEPTH: number = 4;
 const DEFINE_EDGE: RegExp = /^[ \t-\r]*(define|endef)(?:[ \t]|$)/;
 
 /** Evaluates the lines of one makefile or `$(eval)`. */
@@ -35,6 +36,7 @@ export class Reader {
   read(placeOf: (offset: number) => Place): void {
     const { expander, lines } = this;
     const outer = expander.place;
+    expander.depth += READER_DEPTH;
     try {
       for (let line = lines.next(); line !== undefined; line = lines.next()) {
         if (line === "" || line[0] === "#") continue;
@@ -42,8 +44,11 @@ export class Reader {
         this.statement(line, expander.place);
       }
       this.conditionals.finish();
+    } catch (error) {
+      throw expander.translate(error);
     } finally {
       expander.place = outer;
+      expander.depth -= READER_DEPTH;
     }
   }
 
