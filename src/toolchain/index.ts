@@ -1,0 +1,28 @@
+import type { Settings } from "../base/settings.ts";
+import { compilerInputs, findCompiler } from "./distro.ts";
+import { installDistroToolchain } from "./install.ts";
+import { hostNeeds, portOf, refusal } from "./ports.ts";
+
+export { distroEnvironment } from "./distro.ts";
+
+export type ToolchainFunction = (args: string[], settings: Settings) => string;
+
+/** Functions for the recipes under `toolchain/`. None fails for want of a compiler: `brt doctor` calls them too. */
+export function toolchainFunctions(
+  _env?: Readonly<Record<string, string | undefined>>,
+): Record<string, ToolchainFunction> {
+  return {
+    "brt-distro-needs": ([triplet = "", cxx = ""]: string[]): string =>
+      hostNeeds(portOf(triplet), cxx !== "").join(" "),
+    "brt-distro-inputs": ([triplet = ""]: string[]): string => {
+      const compiler = findCompiler(triplet);
+      return compiler ? compilerInputs(compiler).join(" ") : "";
+    },
+    "brt-distro-refusal": ([triplet = ""]: string[], settings: Settings): string => refusal(portOf(triplet), settings),
+  };
+}
+
+/** What recipes run as `$(BRT_TOOL) NAME ARGS…`. */
+export const toolchainTools: Record<string, (args: string[]) => Promise<void>> = {
+  "distro-toolchain": installDistroToolchain,
+};

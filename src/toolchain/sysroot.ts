@@ -1,0 +1,82 @@
+import * as fs from "node:fs";
+import { basename } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { copyFile, listFolder, stat, walk } from "../base/files.ts";
+import { type DistroCompiler, GCC_LIBRARIES, sharedLibrary } from "./distro.ts";
+
+/** glibc's libraries that every image gets. It loads the name services itself, so no program names them. */
+const RUNTIME: RegExp = /^(ld[-.\w]*|lib(c|m|mvec|dl|rt|pthread|resolv|util|anl|crypt|nss_files|nss_dns))\.so\.\d+$/;
+
+/** The sanitizers are most of the folder's size, and gcc finds them through links in its own. */
+const LEFT_OUT: RegExp = /^lib[a-z]+san\./;
+
+const LARGEST_SCRIPT: number = 4096;
+
+/** Copies the C library and the kernel's headers into the layout of a root filesystem. */
+export function makeSysroot(compiler: DistroCompiler, sysroot: string): void {
+  for (const folder of ["lib", "usr/lib", "usr/include"]) fs.mkdirSync(`${sysroot}/${folder}`, { recursive: true });
+  const headers = `${compiler.libcFolder}/include`;
+  walk(headers, (path: string, stats: fs.Stats): boolean => {
+    // g++ reads its own headers where they are installed.
+    if (path === "c++") return false;
+    if (stats.isDirectory()) fs.mkdirSync(`${sysroot}/usr/include/${path}`, { recursive: true });
+    else fs.cpSync(`${headers}/${path}`, `${sysroot}/usr/include/${path}`, { dereference: true, recursive: true });
+    return true;
+  });
+
+  const libraries = `${compiler.libcFolder}/lib`;
+  for (const name of listFolder(libraries)) {
+    const file = `${libraries}/${name}`;
+    if (!LEFT_OUT.test(name) && stat(file)?.isFile()) placeLibrary(file, sysroot);
+  }
+  for (const name of GCC_LIBRARIES) {
+    for (const file of sharedLibrary(compiler.libraryFolders, name)) placeLibrary(file, sysroot);
+  }
+}
+
+/** Gives the target what its programs load at run time, and the libraries named in `more`. */
+export function installRuntime(compiler: DistroCompiler, root: string, more: readonly string[]): void {
+  const libraries = `${compiler.libcFolder}/lib`;
+  for (const folder of ["lib", "usr/lib"]) fs.mkdirSync(`${root}/${folder}`, { recursive: true });
+  for (const name of listFolder(libraries)) if (RUNTIME.test(name)) placeLibrary(`${libraries}/${name}`, root);
+  for (const name of more) {
+    const files = sharedLibrary(compiler.libraryFolders, name);
+    if (files.length === 0) {
+      throw new BrtError(`the toolchain has no shared library ${name} in ${libraries}`, {
+        fix: "Check BR2_TOOLCHAIN_EXTRA_LIBS: it takes names without .so, such as libasan.",
+      });
+    }
+    for (const file of files) placeLibrary(file, root);
+  }
+}
+
+/** What programs load goes in /lib, and what only the linker reads in /usr/lib. */
+function homeOf(name: string): string {
+  return name.includes(".so.") && !name.startsWith("libstdc++") ? `/lib/${name}` : `/usr/lib/${name}`;
+}
+
+function placeLibrary(file: string, root: string): void {
+  const name = basename(file);
+  const real = basename(fs.realpathSync(file));
+  const to = root + homeOf(name);
+  fs.rmSync(to, { force: true });
+  if (real !== name) {
+    fs.symlinkSync(homeOf(name).replace(name, real) === homeOf(real) ? real : `../..${homeOf(real)}`, to);
+    return;
+  }
+  const script = linkerScript(file);
+  // The linker looks for a script's absolute paths inside the sysroot.
+  if (script)
+    fs.writeFileSync(
+      to,
+      script.replace(/(?<=[\s(])\/\w[^\s)]*/g, (path: string) => homeOf(basename(path))),
+    );
+  else copyFile(file, to);
+  fs.chmodSync(to, name.includes(".so.") ? 0o755 : 0o644);
+}
+
+function linkerScript(file: string): string | undefined {
+  if (fs.statSync(file).size > LARGEST_SCRIPT) return undefined;
+  const text = fs.readFileSync(file, "latin1");
+  return text.startsWith("/* GNU ld script") ? text : undefined;
+}

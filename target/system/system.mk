@@ -1,0 +1,80 @@
+# The system options. They edit the merged tree, so changing one builds no package again.
+
+# $(call system-word,SYMBOL) is the option's text as one word for the shell.
+system-word = $(call shell-quote,$(call option-text,$(1)))
+# $(call system-replace,PATTERN,TEXT,FILE) puts TEXT, whatever it holds, where a file of the image matches PATTERN.
+system-replace = if [ -f $(TARGET_DIR)$(3) ]; then \
+	$(SED) $(call shell-quote,s|$(1)|$(subst |,\|,$(subst &,\&,$(subst \,\\,$(2))))|) $(TARGET_DIR)$(3); fi
+SYSTEM_HASH_SIGN := \#
+
+# $(call SYSTEM_TOP_FOLDERS,ROOT) gives a tree the folders for programs and libraries.
+define SYSTEM_TOP_FOLDERS
+	mkdir -p $(addprefix $(1)/usr/,bin sbin lib)
+	$(if $(BR2_ROOTFS_MERGED_USR),ln -sf usr/bin usr/sbin usr/lib $(1)/,mkdir -p $(addprefix $(1)/,bin sbin lib))
+	for link in $(addsuffix /lib$(if $(BR2_ARCH_IS_64),64,32),$(1) $(1)/usr); do [ -e $$link ] || ln -s lib $$link; done
+endef
+
+ifeq ($(BR2_ROOTFS_SKELETON_DEFAULT),y)
+
+define SYSTEM_SET_HOSTNAME
+	printf '%s\n' $(call system-word,BR2_TARGET_GENERIC_HOSTNAME) > $(TARGET_DIR)/etc/hostname
+	printf '127.0.1.1\t%s\n' $(call system-word,BR2_TARGET_GENERIC_HOSTNAME) >> $(TARGET_DIR)/etc/hosts
+endef
+TARGET_FINALIZE_HOOKS += $(if $(call option-text,BR2_TARGET_GENERIC_HOSTNAME),SYSTEM_SET_HOSTNAME)
+
+define SYSTEM_SET_ISSUE
+	printf '%s\n' $(call system-word,BR2_TARGET_GENERIC_ISSUE) > $(TARGET_DIR)/etc/issue
+endef
+TARGET_FINALIZE_HOOKS += $(if $(call option-text,BR2_TARGET_GENERIC_ISSUE),SYSTEM_SET_ISSUE)
+
+SYSTEM_ROOT_PASSWORD = $(call option-text,BR2_TARGET_GENERIC_ROOT_PASSWD)
+SYSTEM_ROOT_HASH = $(if $(SYSTEM_ROOT_PASSWORD),$(call hash-password,$(call qstrip,$(BR2_TARGET_GENERIC_PASSWD_METHOD)),$(SYSTEM_ROOT_PASSWORD)))
+define SYSTEM_SET_ROOT_PASSWORD
+	$(call system-replace,^root:[^:]*:,root:$(if $(BR2_TARGET_ENABLE_ROOT_LOGIN),$(SYSTEM_ROOT_HASH),*):,/etc/shadow)
+endef
+TARGET_FINALIZE_HOOKS += SYSTEM_SET_ROOT_PASSWORD
+
+define SYSTEM_SET_PATH
+	$(call system-replace,^export PATH=.*,export PATH=$(call system-word,BR2_SYSTEM_DEFAULT_PATH),/etc/profile)
+endef
+TARGET_FINALIZE_HOOKS += SYSTEM_SET_PATH
+
+define SYSTEM_REMOVE_SHELL
+	rm -f $(TARGET_DIR)/bin/sh
+	$(SED) '/^root:/s|[^:]*$$|/bin/false|' $(TARGET_DIR)/etc/passwd
+endef
+TARGET_FINALIZE_HOOKS += $(if $(BR2_SYSTEM_BIN_SH_NONE),SYSTEM_REMOVE_SHELL)
+
+# Users' post-build scripts look for the GENERIC_SERIAL mark to add a second getty.
+SYSTEM_GETTY_PORT = $(patsubst /dev/%,%,$(call option-text,BR2_TARGET_GENERIC_GETTY_PORT))
+SYSTEM_GETTY_LINE = $(SYSTEM_GETTY_PORT)::respawn:/sbin/getty -L $(call option-text,BR2_TARGET_GENERIC_GETTY_OPTIONS) \
+	$(SYSTEM_GETTY_PORT) $(call qstrip,$(BR2_TARGET_GENERIC_GETTY_BAUDRATE)) \
+	$(call option-text,BR2_TARGET_GENERIC_GETTY_TERM) $(SYSTEM_HASH_SIGN) GENERIC_SERIAL
+define SYSTEM_SET_GETTY
+	$(call system-replace,^.*GENERIC_SERIAL$$,$(SYSTEM_GETTY_LINE),/etc/inittab)
+endef
+TARGET_FINALIZE_HOOKS += $(if $(BR2_TARGET_GENERIC_GETTY),SYSTEM_SET_GETTY)
+
+define SYSTEM_KEEP_ROOT_READ_ONLY
+	$(call system-replace,^::sysinit:/bin/mount -o remount.rw /$$,$(SYSTEM_HASH_SIGN) The root filesystem stays as the kernel mounted it.,/etc/inittab)
+	$(SED) '\|^/dev/root|s/rw,/ro,/' $(TARGET_DIR)/etc/fstab
+endef
+TARGET_FINALIZE_HOOKS += $(if $(BR2_TARGET_GENERIC_REMOUNT_ROOTFS_RW),,SYSTEM_KEEP_ROOT_READ_ONLY)
+
+define SYSTEM_SET_DHCP
+	printf '\nauto %s\niface %s inet dhcp\n\thostname $$(hostname)\n' \
+		$(call system-word,BR2_SYSTEM_DHCP) $(call system-word,BR2_SYSTEM_DHCP) >> $(TARGET_DIR)/etc/network/interfaces
+endef
+TARGET_FINALIZE_HOOKS += $(if $(call option-text,BR2_SYSTEM_DHCP),SYSTEM_SET_DHCP)
+
+endif
+
+define SYSTEM_SET_LOCALTIME
+	zone=$(call system-word,BR2_TARGET_LOCALTIME); \
+	if [ ! -f $(TARGET_DIR)/usr/share/zoneinfo/"$$zone" ]; then \
+		echo "There is no time zone $$zone. Check BR2_TARGET_LOCALTIME, and that BR2_TARGET_TZ_ZONELIST has its region."; \
+		exit 1; \
+	fi; \
+	ln -sf "../usr/share/zoneinfo/$$zone" $(TARGET_DIR)/etc/localtime && printf '%s\n' "$$zone" > $(TARGET_DIR)/etc/timezone
+endef
+TARGET_FINALIZE_HOOKS += $(if $(call option-text,BR2_TARGET_LOCALTIME),SYSTEM_SET_LOCALTIME)
