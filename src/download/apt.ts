@@ -1,0 +1,139 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { publish, stat, writeAtomically } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { acquireLock } from "../base/lock.ts";
+import { cleanPath, type Environment, findProgram, type ProgramResult } from "../base/process.ts";
+import type { Task } from "../base/task.ts";
+import { sourceEntries } from "./apt-sources.ts";
+import { type DebianSource, isTarballOf } from "./debian-source.ts";
+import { runRedacted } from "./redacted-run.ts";
+import type { DownloadOptions } from "./source.ts";
+
+/** The host's hooks act on the host's own lists and caches. */
+const CONFIG: string = `#clear APT::Update::Pre-Invoke;
+#clear APT::Update::Post-Invoke;
+#clear APT::Update::Post-Invoke-Success;
+#clear APT::Update::Post-Invoke-Stats;
+APT::Default-Release "";
+Acquire::GzipIndexes "true";
+Acquire::Languages "none";
+Acquire::Retries "1";
+Acquire::http::Timeout "15";
+Dir::Cache::pkgcache "";
+Dir::Cache::srcpkgcache "";
+Dir::Etc::sourcelist "/dev/null";
+Dir::State::status "/dev/null";
+`;
+
+/** One revision of a source package that has the wanted tarball. */
+interface Revision {
+  readonly version: string;
+  readonly tarball: string;
+  readonly security: boolean;
+}
+
+/** Gets upstream tarballs from the host's apt archives, with lists of its own: it needs no root and changes no host file. */
+export class Apt {
+  private readonly env: Environment;
+  private folder: Promise<string> | undefined;
+  private update: Promise<string | undefined> | undefined;
+
+  constructor(private readonly options: DownloadOptions) {
+    this.env = { ...options.env, PATH: cleanPath(options.env.PATH), LC_ALL: "C" };
+  }
+
+  isOnHost(): boolean {
+    return findProgram("apt-get", this.env.PATH ?? "") !== undefined;
+  }
+
+  /** Downloads into the folder `work`, and gives the tarball's name there. Lists that do not lead to it are renewed. */
+  async fetch(source: DebianSource, work: string, task: Task): Promise<string> {
+    this.folder ??= this.prepare(task);
+    const folder = await this.folder;
+    const first = stat(join(folder, "lists/lock")) && (await this.download(folder, source, work, task));
+    if (typeof first === "string") return first;
+    this.update ??= this.updateLists(folder, task);
+    const updateFault = await this.update;
+    const second = await this.download(folder, source, work, task);
+    if (typeof second === "string") return second;
+    throw new BrtError(second.fault + (updateFault ? ` (apt-get update: ${updateFault})` : ""));
+  }
+
+  /** Each set of sources has its own folder, since containers of several releases may share a cache. */
+  private async prepare(task: Task): Promise<string> {
+    const query = ["apt-config", "shell", "LIST", "Dir::Etc::sourcelist/f", "PARTS", "Dir::Etc::sourceparts/d"];
+    const { stdout } = await runRedacted(query, { env: this.env }, task);
+    const path = (name: string): string => new RegExp(`^${name}='(.*)'$`, "m").exec(stdout)?.[1] ?? "";
+    const entries = sourceEntries(path("LIST"), path("PARTS"));
+    if (entries.size === 0) throw new BrtError("the host has no apt sources");
+    const folder = resolve(this.options.cacheFolder, "apt-1", sha256(JSON.stringify([...entries])).slice(0, 16));
+    mkdirSync(join(folder, "lists/partial"), { recursive: true });
+    writeAtomically(join(folder, "apt.conf"), CONFIG);
+    for (const [name, text] of entries) {
+      publish(join(folder, "sources", name), (file: string): void => writeFileSync(file, text, { mode: 0o600 }));
+    }
+    return folder;
+  }
+
+  /** Gives apt's complaint, if any. A source that is down is no failure while another has the package. */
+  private async updateLists(folder: string, task: Task): Promise<string | undefined> {
+    task.progress("updating apt's source lists");
+    let waited = false;
+    const onWait = (): void => {
+      waited = true;
+    };
+    const lock = await acquireLock(join(folder, "lock"), { signal: task.signal, onWait });
+    try {
+      if (waited && lock.tookOverFrom === undefined) return undefined;
+      return complaint(await this.run(folder, ["apt-get", "update"], folder, task));
+    } finally {
+      lock.release();
+    }
+  }
+
+  private async download(
+    folder: string,
+    source: DebianSource,
+    work: string,
+    task: Task,
+  ): Promise<string | { fault: string }> {
+    const { stdout } = await this.run(folder, ["apt-cache", "showsrc", "--only-source", source.name], work, task);
+    const listed = [...new Set(stdout.match(/(?<=^Version: ).*/gm))].join(", ");
+    let fault = listed ? `apt lists only ${source.name} ${listed}` : `apt lists no source package ${source.name}`;
+    for (const { version, tarball } of revisionsWith(source, stdout)) {
+      task.progress(`${tarball} from apt`);
+      const argv = ["apt-get", "source", "--download-only", "--tar-only", "--only-source", `${source.name}=${version}`];
+      const result = await this.run(folder, argv, work, task);
+      if (result.status === 0 && stat(join(work, tarball))) return tarball;
+      fault = complaint(result) ?? `apt-get did not deliver ${tarball}`;
+    }
+    return { fault };
+  }
+
+  private run(folder: string, argv: readonly string[], cwd: string, task: Task): Promise<ProgramResult> {
+    const settings = [
+      `--config-file=${folder}/apt.conf`,
+      `--option=Dir::Etc::sourceparts=${folder}/sources`,
+      `--option=Dir::State::lists=${folder}/lists`,
+      `--option=Dir::Cache=${folder}`,
+    ];
+    return runRedacted([...argv, ...settings], { cwd, env: this.env }, task);
+  }
+}
+
+/** Security archives come last, as mirrors often lack their source files. */
+function revisionsWith(source: DebianSource, records: string): Revision[] {
+  const revisions = records.split("\n\n").flatMap((record: string): Revision[] => {
+    const version = /^Version: (.*)/m.exec(record)?.[1];
+    const files: string[] = record.match(/(?<=^ [\da-f]+ \d+ )\S+$/gm) ?? [];
+    const tarball = files.find((file: string): boolean => isTarballOf(source, file));
+    return version && tarball ? [{ version, tarball, security: /^Directory: pool\/updates\//m.test(record) }] : [];
+  });
+  return revisions.sort((a: Revision, b: Revision): number => Number(a.security) - Number(b.security));
+}
+
+function complaint({ stderr }: ProgramResult): string | undefined {
+  return (/^E: (.*)/m.exec(stderr) ?? /^W: (Failed to fetch.*)/m.exec(stderr))?.[1];
+}

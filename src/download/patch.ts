@@ -1,0 +1,105 @@
+import * as fs from "node:fs";
+import { join, resolve } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { listFolder, removeTree, stat } from "../base/files.ts";
+import type { Task } from "../base/task.ts";
+import { decodeText, readText, words } from "../base/text.ts";
+import { compressionOf, headOf } from "./compression.ts";
+import { extractArchive } from "./extract.ts";
+
+/** No fuzz, no questions, no backups, and a patch that is already applied is a failure. */
+const PATCH: readonly string[] = ["patch", "-p1", "-F0", "-g0", "-t", "-N", "--no-backup-if-mismatch"];
+
+const ARCHIVE: RegExp = /\.(tar(\.\w+)?|tbz2?|tgz|zip)$/;
+const ANY_PATCH: RegExp = /\.(patch|diff|gz$|bz2$|xz$|Z$)/;
+
+/** The patches that a folder's `series` file lists, or else its `*.patch` files in bytewise order. */
+export function patchesIn(folder: string): string[] {
+  return seriesOf(folder) ?? visibleFiles(folder).filter((file: string): boolean => file.endsWith(".patch"));
+}
+
+function visibleFiles(folder: string): string[] {
+  const names = listFolder(folder).filter((name: string): boolean => !name.startsWith("."));
+  return names.map((name: string): string => join(folder, name));
+}
+
+function seriesOf(folder: string): string[] | undefined {
+  const series = join(folder, "series");
+  if (!stat(series)?.isFile()) return undefined;
+  return readText(series)
+    .split("\n")
+    .flatMap((line: string, index: number): string[] => {
+      const [name] = words(line);
+      if (name === undefined || name.startsWith("#")) return [];
+      if (stat(join(folder, name))) return [join(folder, name)];
+      throw new BrtError(`there is no patch ${name} in ${folder}`, {
+        place: { file: series, line: index + 1 },
+        fix: "Add the patch, or take its line out.",
+      });
+    });
+}
+
+/** Applies a patch, plain or compressed, or all the patches in an archive or a folder. */
+export async function applyPatch(file: string, folder: string, task: Task): Promise<void> {
+  const work = fs.mkdtempSync(join(resolve(folder), ".patch-"));
+  try {
+    await applyAny(resolve(file), file, { folder, work, task });
+  } finally {
+    removeTree(work);
+  }
+}
+
+interface Patching {
+  readonly folder: string;
+  /** For what must be unpacked first. */
+  readonly work: string;
+  readonly task: Task;
+}
+
+async function applyAny(file: string, shownAs: string, patching: Patching): Promise<void> {
+  const stats = stat(file);
+  if (!stats) throw new BrtError(`there is no patch ${shownAs}`, { fix: "Check the path." });
+  if (stats.isDirectory()) {
+    const wanted = (path: string): boolean =>
+      ANY_PATCH.test(path.slice(file.length)) || stat(path)?.isDirectory() === true;
+    for (const inner of seriesOf(file) ?? visibleFiles(file).filter(wanted)) {
+      await applyAny(inner, shownAs + inner.slice(file.length), patching);
+    }
+  } else if (ARCHIVE.test(file)) {
+    const unpacked = fs.mkdtempSync(join(patching.work, "archive-"));
+    await extractArchive(file, unpacked, { stripComponents: 0, excludes: [] }, patching.task);
+    await applyAny(unpacked, shownAs, patching);
+  } else await applyOne(await readPatch(file, patching), shownAs, patching);
+}
+
+/** Keeps the bytes, which must match the source's, apart from what Windows editors do to a whole file. */
+async function readPatch(file: string, { work, task }: Patching): Promise<Buffer> {
+  const program = compressionOf(headOf(file))?.program;
+  const plain = program === undefined ? file : join(work, "plain");
+  if (program !== undefined) {
+    const fd = fs.openSync(plain, "w");
+    await task.run([program, "-d", "-c", file], { stdout: fd }).finally((): void => fs.closeSync(fd));
+  }
+  const bytes = fs.readFileSync(plain);
+  if (["fffe", "feff"].includes(bytes.toString("hex", 0, 2))) return Buffer.from(decodeText(bytes));
+  return bytes.toString("hex", 0, 3) === "efbbbf" ? bytes.subarray(3) : bytes;
+}
+
+async function applyOne(input: Buffer, shownAs: string, { folder, task }: Patching): Promise<void> {
+  task.log(`Applying ${shownAs}`);
+  const options = { cwd: folder, input, capture: true, mayFail: true };
+  const crlf = input.includes("\r\n");
+  // If a patch's headers end in CRLF, `patch` drops every CR, which is right only for a source that has none.
+  const keepsCr = crlf && (await task.run([...PATCH, "--dry-run"], options)).status !== 0;
+  const binary = keepsCr && (await task.run([...PATCH, "--binary", "--dry-run"], options)).status === 0;
+  const { status, stdout, stderr } = await task.run(binary ? [...PATCH, "--binary"] : PATCH, options);
+  if (status === 0) return;
+  const output = stdout + stderr;
+  throw new BrtError(`the patch ${shownAs} does not apply`, {
+    details: output.trim().split("\n").slice(-15),
+    fix:
+      crlf || output.includes("different line endings")
+        ? "The patch or the file that it changes has CRLF line ends. Give both the same ends, or refresh the patch."
+        : "Refresh it against this version of the source. Patches apply with -p1 and no fuzz.",
+  });
+}

@@ -1,0 +1,18 @@
+import { compressionByName } from "./compression.ts";
+import { debianSourceOf, isTarballOf } from "./debian-source.ts";
+import { HashList } from "./hash-file.ts";
+import { methodOf, type Source } from "./source.ts";
+
+/** The host programs that fetching and extracting a source may need. apt is never needed, only used if it is there. */
+export function programsFor(source: Source): string[] {
+  const debian = debianSourceOf(source);
+  const repacked = debian ? new HashList(source.hashFiles).names().filter(isTarballOf.bind(undefined, debian)) : [];
+  const forGit = methodOf(source) === "git" ? ["git", "find", "sort", "tar", "gzip"] : [];
+  return [...new Set(["flock", ...forGit, ...[source.file, ...repacked].flatMap(unpackersOf)])];
+}
+
+function unpackersOf(file: string): string[] {
+  if (file.endsWith(".zip")) return ["unzip"];
+  const program = compressionByName(file)?.program;
+  return [...(/\.(tar|t[gbx]z2?|tzst)\b/.test(file) ? ["tar"] : []), ...(program ? [program] : [])];
+}

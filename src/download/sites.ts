@@ -1,0 +1,115 @@
+import { chmod, copyFile } from "node:fs/promises";
+import { join } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { stat } from "../base/files.ts";
+import { redact } from "../base/http-address.ts";
+import type { Task } from "../base/task.ts";
+import { Apt } from "./apt.ts";
+import type { DebianSource } from "./debian-source.ts";
+import { fetchFromGit } from "./git.ts";
+import { type DownloadOptions, methodOf, schemeOf } from "./source.ts";
+import type { Wanted } from "./wanted.ts";
+import { Web } from "./web.ts";
+
+/** One place that may have a source. */
+export interface Site {
+  /** For messages: it holds no credentials. */
+  readonly label: string;
+  readonly kind: "copy" | "debian" | "git";
+  /** Brings the file into the empty folder `work`, or throws a `BrtError` that says why not. */
+  fetch(work: string, task: Task): Promise<Arrival>;
+}
+
+/** A file that is not yet checked. */
+export interface Arrival {
+  readonly file: string;
+  /** The name to check it by, and to keep it under. */
+  readonly name: string;
+}
+
+/** The places to try for a source, in order. */
+export class Sites {
+  private readonly web: Web;
+  private readonly apt: Apt;
+
+  constructor(private readonly options: DownloadOptions) {
+    this.web = new Web(options);
+    this.apt = new Apt(options);
+  }
+
+  of(wanted: Wanted): Site[] {
+    const primary = this.mirror(this.options.primarySite, wanted);
+    if (this.options.primarySiteOnly) return primary;
+    return [
+      ...primary,
+      ...(wanted.debian && this.hasDebian() ? [this.debian(wanted, wanted.debian)] : []),
+      ...(wanted.source.site === "" ? [] : [this.upstream(wanted)]),
+      ...this.mirror(this.options.backupSite, wanted),
+    ];
+  }
+
+  hasDebian(): boolean {
+    return !this.options.primarySiteOnly && this.apt.isOnHost();
+  }
+
+  /** A mirror is a copy of someone's download folder, so it may have either name, in either layout. */
+  private mirror(site: string, wanted: Wanted): Site[] {
+    if (site === "") return [];
+    const scheme = schemeOf(site);
+    const encode = (path: string): string =>
+      scheme === "file" ? path : path.split("/").map(encodeURIComponent).join("/");
+    return wanted.names().flatMap((name: string): Site[] => {
+      const paths = new Set([join(wanted.source.subdir, name), name]);
+      return [...paths].map((path: string): Site => this.copy(scheme, below(site, encode(path)), name, wanted));
+    });
+  }
+
+  private upstream(wanted: Wanted): Site {
+    const { source, name } = wanted;
+    const method = methodOf(source);
+    if (method !== "git") return this.copy(method, below(source.site, source.file), name, wanted);
+    const fetch = async (work: string, task: Task): Promise<Arrival> => {
+      if (!wanted.mayUse(name)) throw wanted.missingHash(name);
+      const file = join(work, "download");
+      task.progress(`${source.version} from git`);
+      await fetchFromGit(source, file, work, this.options, task);
+      return { file, name };
+    };
+    return { label: `${redact(source.site)} at ${source.version}`, kind: "git", fetch };
+  }
+
+  private debian(wanted: Wanted, debian: DebianSource): Site {
+    const fetch = async (work: string, task: Task): Promise<Arrival> => {
+      const tarball = await this.apt.fetch(debian, work, task);
+      const name = wanted.nameForDebians(tarball);
+      if (!wanted.mayUse(name)) throw wanted.missingHash(tarball);
+      // apt links to a file of a `file:` archive, and the download folder must outlive that.
+      const file = join(work, "download");
+      await copyLocal(join(work, tarball), file);
+      return { file, name };
+    };
+    return { label: `Debian's ${debian.name}_${debian.version}.orig.tar.*`, kind: "debian", fetch };
+  }
+
+  private copy(method: string, url: string, name: string, wanted: Wanted): Site {
+    const fetch = async (work: string, task: Task): Promise<Arrival> => {
+      if (!wanted.mayUse(name)) throw wanted.missingHash(name);
+      const file = join(work, "download");
+      if (method === "http" || method === "https") await this.web.fetch(url, file, task);
+      else if (method === "file") await copyLocal(url.replace(/^file:\/\//i, ""), file);
+      else throw new BrtError(`brt has no site method ${method}; it has http, https, file, git and local`);
+      return { file, name };
+    };
+    return { label: redact(url), kind: "copy", fetch };
+  }
+}
+
+function below(site: string, path: string): string {
+  return site.endsWith("/") ? site + path : `${site}/${path}`;
+}
+
+async function copyLocal(from: string, to: string): Promise<void> {
+  if (!stat(from)?.isFile()) throw new BrtError("there is no such file");
+  await copyFile(from, to);
+  await chmod(to, 0o644);
+}

@@ -1,0 +1,48 @@
+import type { Place } from "../base/error.ts";
+import type { Environment } from "../base/process.ts";
+
+/** One file that a package needs. */
+export interface Source {
+  readonly package: string;
+  /** `FOO_DL_SUBDIR`: the file lives in this folder below the download folder. */
+  readonly subdir: string;
+  readonly file: string;
+  /** May be empty: then only the download folder, the mirrors and Debian can serve the file. */
+  readonly site: string;
+  /** `FOO_SITE_METHOD`, or empty to take it from the site's URL. */
+  readonly method: string;
+  /** The git ref, and the version to ask Debian for if `debian` names none. */
+  readonly version: string;
+  readonly gitSubmodules: boolean;
+  /** The top folder of the tarball made from git. */
+  readonly archiveRoot: string;
+  /** `FOO_DEBIAN_SOURCE`, or empty. */
+  readonly debian: string;
+  /** The existing `.hash` files that apply. */
+  readonly hashFiles: readonly string[];
+  /** The file is in `BR_NO_CHECK_HASH_FOR`: the `.hash` files need not list it, unless hashes are forced. */
+  readonly hashOptional?: boolean;
+  /** The recipe. */
+  readonly place: Place;
+}
+
+export interface DownloadOptions {
+  readonly folder: string;
+  readonly cacheFolder: string;
+  readonly primarySite: string;
+  readonly primarySiteOnly: boolean;
+  readonly backupSite: string;
+  readonly noUpstream: boolean;
+  readonly forceHashes: boolean;
+  /** The caller's, for proxies, the ssh agent and `HOME`. */
+  readonly env: Environment;
+}
+
+/** The scheme of a URL. A bare path has the scheme `file`. */
+export function schemeOf(site: string): string {
+  return /^([a-z][a-z\d+.-]*):\/\//i.exec(site)?.[1]?.toLowerCase() ?? "file";
+}
+
+export function methodOf(source: Source): string {
+  return ["", "wget", "curl"].includes(source.method) ? schemeOf(source.site) : source.method;
+}

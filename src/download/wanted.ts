@@ -1,0 +1,77 @@
+import { basename, join, resolve } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { listFolder, stat } from "../base/files.ts";
+import { nearest } from "../base/suggest.ts";
+import { type DebianSource, debianSourceOf, isTarballOf } from "./debian-source.ts";
+import { HashList } from "./hash-file.ts";
+import type { DownloadOptions, Source } from "./source.ts";
+
+/** The names that a source may have in the download folder, and what is promised for each. */
+export class Wanted {
+  /** Upstream's name. */
+  readonly name: string;
+  /** The name of Debian's tarball, if the `.hash` files list it as a file of its own. */
+  readonly repacked: string | undefined;
+  /** The package's own folder in the download folder. */
+  readonly folder: string;
+  readonly debian: DebianSource | undefined;
+  readonly hashes: HashList;
+
+  constructor(
+    readonly source: Source,
+    private readonly options: DownloadOptions,
+  ) {
+    this.name = basename(source.file);
+    if (["", ".", ".."].includes(this.name) || source.subdir.split("/").includes("..")) {
+      throw new BrtError(`${source.package}: "${source.subdir}/${source.file}" is no file in the download folder`, {
+        place: source.place,
+        fix: "Give _SOURCE a file name, and _DL_SUBDIR a folder name with no `..`.",
+      });
+    }
+    this.folder = join(resolve(options.folder), source.subdir);
+    this.debian = debianSourceOf(source);
+    this.hashes = new HashList(source.hashFiles);
+    this.repacked = this.hashes.names().find((name: string): boolean => this.isDebians(name));
+  }
+
+  /** The names to look for, upstream's first. */
+  names(): string[] {
+    return this.repacked === undefined ? [this.name] : [this.name, this.repacked];
+  }
+
+  /** The files that may be the source, best first. None is checked yet. */
+  present(): string[] {
+    const unlisted = listFolder(this.folder).filter(
+      (name: string): boolean => this.isDebians(name) && this.nameForDebians(name) === name,
+    );
+    return [...new Set([...this.names(), ...unlisted])]
+      .filter((name: string): boolean => name !== this.name || this.repacked === undefined || this.mayUse(name))
+      .flatMap((name: string): string[] => [join(this.folder, name), resolve(this.options.folder, name)])
+      .filter((file: string): boolean => stat(file)?.isFile() === true);
+  }
+
+  /** Debian's tarball takes upstream's name only where a hash will prove it to be upstream's. */
+  nameForDebians(tarball: string): string {
+    const mustBeUpstreams = this.hashes.of(this.name).length > 0 || !this.mayUse(tarball);
+    return this.hashes.names().includes(tarball) || !mustBeUpstreams ? tarball : this.name;
+  }
+
+  /** False for a file that the `.hash` files should list, and do not. */
+  mayUse(name: string): boolean {
+    if (this.hashes.files.length === 0 || this.hashes.of(name).length > 0) return true;
+    return !this.options.forceHashes && (this.source.hashOptional === true || this.hashes.names().includes(name));
+  }
+
+  missingHash(name: string): BrtError {
+    const near = nearest(name, this.hashes.names());
+    return new BrtError(`${this.source.package}: there is no hash for ${name}`, {
+      place: { file: this.hashes.files[0] ?? this.source.place.file },
+      details: near === undefined || near === name ? [] : [`There is one for ${near}.`],
+      fix: `Add the line \`sha256  HASH  ${name}\`, with the hash that upstream publishes.`,
+    });
+  }
+
+  private isDebians(name: string): boolean {
+    return this.debian !== undefined && name !== this.name && isTarballOf(this.debian, name);
+  }
+}
