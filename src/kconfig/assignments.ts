@@ -1,0 +1,114 @@
+import { type Diagnostic, excerpt, type Place } from "./error.ts";
+import { isLogical, type KconfigSymbol, type KconfigTree } from "./model.ts";
+import { isValidText } from "./numbers.ts";
+
+/** One line of a `.config`, a defconfig or a fragment. */
+export interface Assignment {
+  /** As it was typed, with the dialect's prefix. */
+  readonly name: string;
+  /** Nothing if the tree has no such option. */
+  readonly symbol: KconfigSymbol | undefined;
+  /** `y`, `m`, `n` or unquoted text. Nothing if the line gives no value, as `is not set` does for a string. */
+  readonly value: string | undefined;
+  /** The line without blanks around it. */
+  readonly text: string;
+  readonly place: Place | undefined;
+}
+
+export interface ConfigFile {
+  readonly assignments: readonly Assignment[];
+  /** The lines that could not be understood. */
+  readonly faults: readonly Diagnostic[];
+  /** Whether it has the header of a whole `.config`. */
+  readonly generated: boolean;
+}
+
+const SETTING: RegExp = /^([\w-]+)\s*[:?]?=\s*(.*)$/s;
+const NOT_SET: RegExp = /^#\s*([\w-]+)\s+is\s+not\s+set\b/;
+const LETTERS: ReadonlyMap<string, string> = new Map([
+  ...["y", "yes", "true", "on", "1"].map((word: string): [string, string] => [word, "y"]),
+  ...["n", "no", "false", "off", "0"].map((word: string): [string, string] => [word, "n"]),
+  ["m", "m"],
+]);
+
+/** Splits a file into assignments. It reads a line as it was meant where that is clear: `A = Y`, `B=text`. */
+export function parseConfig(tree: KconfigTree, text: string, file: string): ConfigFile {
+  const assignments: Assignment[] = [];
+  const faults: Diagnostic[] = [];
+  text.split("\n").forEach((raw: string, index: number): void => {
+    const line = raw.trim();
+    const place = { file, line: index + 1 };
+    const [, name, typed] = (line.startsWith("#") ? NOT_SET : SETTING).exec(line) ?? [];
+    if (name === undefined) {
+      if (line === "" || line.startsWith("#")) return;
+      const fix = "Write `NAME=value` or `# NAME is not set`, or start a comment with `#`.";
+      faults.push({ message: `${excerpt(line)} is not a setting`, place, fix });
+      return;
+    }
+    const symbol = findSymbol(tree, name);
+    // "# This is not set" is a comment.
+    if (typed === undefined && !symbol && !/^[A-Z\d]{2}|_/.test(name)) return;
+    const read = typed === undefined ? notSet(symbol) : symbol ? readValue(symbol, typed) : { value: typed };
+    if (read.fix)
+      faults.push({ message: `${name} cannot be ${typed ? excerpt(typed) : "empty"}`, place, fix: read.fix });
+    else assignments.push({ name, symbol, value: read.value, text: line, place });
+  });
+  return { assignments, faults, generated: /^#\r?\n# Automatically generated /.test(text) };
+}
+
+/** Reads `NAME=value` words of a command line. A string is taken as it stands, unless all of it is in quotes. */
+export function parseSettings(tree: KconfigTree, settings: Iterable<readonly [string, string]>): ConfigFile {
+  const assignments: Assignment[] = [];
+  const faults: Diagnostic[] = [];
+  for (const [name, typed] of settings) {
+    const symbol = findSymbol(tree, name);
+    const literal = !symbol || (symbol.type === "string" && !/^"([^"\\]|\\.)*"$/.test(typed));
+    const { value, fix }: Reading = /[\n\r]/.test(typed)
+      ? { fix: "Keep the value on one line." }
+      : literal
+        ? { value: typed }
+        : readValue(symbol, typed);
+    if (fix) faults.push({ message: `${name} cannot be ${typed ? excerpt(typed) : "empty"}`, fix });
+    else assignments.push({ name, symbol, value, text: `${name}=${typed}`, place: undefined });
+  }
+  return { assignments, faults, generated: false };
+}
+
+/** The option that a name with the dialect's prefix stands for. */
+export function findSymbol(tree: KconfigTree, name: string): KconfigSymbol | undefined {
+  const { prefix } = tree.dialect;
+  return name.startsWith(prefix) ? tree.symbols.get(name.slice(prefix.length)) : undefined;
+}
+
+/** A value, no value, or what to write instead. */
+interface Reading {
+  readonly value?: string | undefined;
+  readonly fix?: string;
+}
+
+function notSet(symbol: KconfigSymbol | undefined): Reading {
+  return !symbol || isLogical(symbol) ? { value: "n" } : {};
+}
+
+function readValue(symbol: KconfigSymbol, typed: string): Reading {
+  const value = unquoted(typed);
+  if (value === undefined) return { fix: 'Put all of the value between two `"`, and write `\\"` for one within it.' };
+  if (isLogical(symbol)) {
+    const letter = LETTERS.get(value.toLowerCase());
+    if (letter && (letter !== "m" || symbol.type === "tristate")) return { value: letter };
+    return { fix: symbol.type === "bool" ? "It is a bool: write y or n." : "It is a tristate: write y, m or n." };
+  }
+  if (isValidText(symbol.type, value)) return { value };
+  // The C tools write `NAME=` for a number that has no default.
+  if (value === "" || symbol.type === "unknown") return {};
+  return { fix: `Write a ${symbol.type === "hex" ? "hexadecimal number" : "decimal number with no leading zero"}.` };
+}
+
+function unquoted(typed: string): string | undefined {
+  if (!/^["'“‘]/.test(typed)) return typed.replace(/\s#.*/s, "").trimEnd();
+  if (!typed.startsWith('"')) return /^(?:'([^']*)'|[“‘](.*)[”’])\s*(?:#.*)?$/s.exec(typed)?.slice(1).join("");
+  let end = 1;
+  while (end < typed.length && typed[end] !== '"') end += typed[end] === "\\" ? 2 : 1;
+  if (end >= typed.length || !/^\s*(#|$)/.test(typed.slice(end + 1))) return undefined;
+  return typed.slice(1, end).replace(/\\(.)/gs, "$1");
+}

@@ -1,0 +1,192 @@
+import { ATTRIBUTES, EntryParser } from "./entry-parser.ts";
+import { excerpt, KconfigError, type Place, type Warn } from "./error.ts";
+import { ExpressionParser } from "./expression-parser.ts";
+import { Lexer } from "./lexer.ts";
+import type { Macros } from "./macros.ts";
+import { ALWAYS, type KconfigSymbol, MenuNode, type NodeKind } from "./model.ts";
+import { closestName } from "./spelling.ts";
+import type { SymbolTable } from "./table.ts";
+
+export interface ParseContext {
+  readonly table: SymbolTable;
+  readonly macros: Macros | undefined;
+  readonly warn: Warn;
+  /** Parses the file that a `source` line names, into a block that is `depth` deep. */
+  readonly source: (path: string, place: Place, block: MenuNode, depth: number) => void;
+}
+
+const STATEMENTS: readonly string[] =
+  "config menuconfig choice endchoice menu endmenu if endif comment source mainmenu".split(" ");
+const OLD_KEYWORDS: ReadonlyMap<string, string> = new Map([
+  ["requires", "depends"],
+  ["enable", "select"],
+  ["boolean", "bool"],
+  ["def_boolean", "def_bool"],
+]);
+const MAX_DEPTH: number = 100;
+
+/** Reads the statements of one file into the menu tree. */
+export class FileParser {
+  private readonly lexer: Lexer;
+  private readonly expressions: ExpressionParser;
+  private readonly entries: EntryParser;
+  /** The innermost open block. */
+  private block: MenuNode;
+  /** The entry that attribute lines describe. */
+  private entry: MenuNode | undefined = undefined;
+
+  constructor(
+    text: string,
+    file: string,
+    private readonly context: ParseContext,
+    private readonly outer: MenuNode,
+    private depth: number,
+  ) {
+    this.lexer = new Lexer(text, file, context.macros, context.warn);
+    this.expressions = new ExpressionParser(this.lexer, context.table);
+    this.entries = new EntryParser(this.lexer, this.expressions, context.table, context.warn);
+    this.block = outer;
+  }
+
+  parse(): void {
+    const { lexer } = this;
+    while (lexer.nextStatement()) {
+      const place = lexer.place();
+      this.statement(lexer.take("a keyword", false), place);
+      this.endOfLine();
+    }
+    if (this.block !== this.outer) {
+      const { kind, place } = this.block;
+      throw new KconfigError(`this \`${kind}\` is never closed`, {
+        place,
+        fix: `Add \`end${kind}\` in the same file.`,
+      });
+    }
+  }
+
+  private endOfLine(): void {
+    if (this.lexer.token === "end") return;
+    throw this.lexer.expected("the end of the line", "Put text with blanks in quotes, and `&&` or `||` between tests.");
+  }
+
+  private statement(keyword: string, place: Place): void {
+    const { lexer } = this;
+    const { table } = this.context;
+    switch (keyword) {
+      case "config":
+      case "menuconfig":
+        this.add(keyword, this.define(lexer.take("a symbol's name", false), place), place);
+        break;
+      case "choice":
+        this.open(this.add(keyword, table.choice(lexer.token === "word" ? lexer.take("", false) : ""), place));
+        break;
+      case "menu":
+        this.open(this.title(this.add(keyword, undefined, place), place));
+        break;
+      case "comment":
+        this.title(this.add(keyword, undefined, place), place);
+        break;
+      case "if":
+        this.open(this.add(keyword, undefined, place));
+        this.block.dependency = this.expressions.condition();
+        break;
+      case "endmenu":
+      case "endchoice":
+      case "endif":
+        this.close(keyword.slice("end".length), place);
+        break;
+      case "source": {
+        const path = lexer.take("a path in quotes", true);
+        this.endOfLine();
+        this.entry = undefined;
+        this.context.source(path, place, this.block, this.depth);
+        break;
+      }
+      case "mainmenu":
+        this.entry = undefined;
+        table.root.properties.length = 0;
+        this.title(table.root, place);
+        break;
+      default:
+        this.attributeOrAssignment(keyword, place);
+    }
+  }
+
+  private attributeOrAssignment(word: string, place: Place): void {
+    const { lexer, entry } = this;
+    const { table, macros } = this.context;
+    if (macros && lexer.token === "operator" && ["=", ":=", "+="].includes(lexer.value)) {
+      macros.assign(word, lexer.value, lexer.restOfLine(), place);
+      this.entry = undefined;
+      return;
+    }
+    const keyword = word === "---help---" ? "help" : (table.dialect.oldKeywords && OLD_KEYWORDS.get(word)) || word;
+    const owners = ATTRIBUTES.get(keyword);
+    if (!owners) {
+      const meant = OLD_KEYWORDS.get(word) ?? closestName(word, [...STATEMENTS, ...ATTRIBUTES.keys()], 2);
+      const fix = entry?.rawHelp
+        ? "If this line is help, indent it at least as far as the help's first line."
+        : "Start a comment with `#`, and put `help` before help text.";
+      throw new KconfigError(`${excerpt(word)} is not a keyword`, {
+        place,
+        fix: meant ? `Did you mean \`${meant}\`?${entry?.rawHelp ? ` ${fix}` : ""}` : fix,
+      });
+    }
+    if (!entry || !owners.includes(entry.kind)) {
+      throw new KconfigError(`\`${word}\` cannot stand here`, {
+        place,
+        fix: `Put it below a line that starts with ${owners.map((kind: string): string => `\`${kind}\``).join(" or ")}.`,
+      });
+    }
+    this.entries.attribute(keyword, entry, place);
+  }
+
+  private define(name: string, place: Place): KconfigSymbol {
+    const { table } = this.context;
+    const symbol = table.named(name);
+    if (symbol.role === "constant") throw new KconfigError(`${name} is a value`, { place, fix: "Use another name." });
+    if (symbol.nodes.length === 0) table.symbols.set(name, symbol);
+    return symbol;
+  }
+
+  private add(kind: NodeKind, symbol: KconfigSymbol | undefined, place: Place): MenuNode {
+    const node = new MenuNode(kind, symbol, place, this.block);
+    symbol?.nodes.push(node);
+    this.block.children.push(node);
+    this.entry = node;
+    return node;
+  }
+
+  private title(node: MenuNode, place: Place): MenuNode {
+    node.prompt = { text: this.lexer.take("a title in quotes", true).trimStart(), condition: ALWAYS, place };
+    node.properties.push(node.prompt);
+    return node;
+  }
+
+  private open(node: MenuNode): void {
+    const { kind, place } = node;
+    if (++this.depth > MAX_DEPTH) {
+      throw new KconfigError(`blocks nest more than ${MAX_DEPTH} deep`, { place, fix: "Close an earlier block." });
+    }
+    if (kind !== "if" && this.block.kind === "choice") {
+      throw new KconfigError(`a choice cannot hold a \`${kind}\``, { place, fix: "Put `endchoice` before it." });
+    }
+    this.block = node;
+  }
+
+  private close(kind: string, place: Place): void {
+    const { block } = this;
+    if (block === this.outer || !block.parent) {
+      throw new KconfigError(`this file has no open \`${kind}\` to end`, { place, fix: `Remove this \`end${kind}\`.` });
+    }
+    if (block.kind !== kind) {
+      throw new KconfigError(`the \`${block.kind}\` of line ${block.place.line} is still open`, {
+        place,
+        fix: `Put \`end${block.kind}\` before this \`end${kind}\`.`,
+      });
+    }
+    this.block = block.parent;
+    this.entry = undefined;
+    this.depth--;
+  }
+}
