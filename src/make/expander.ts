@@ -7,7 +7,7 @@ import { automatic, Variables } from "./variables.ts";
 import { words } from "./words.ts";
 
 /** About half of what the stack holds. Reaching its end is not safe: V8 aborts if it is compiling a regular expression. */
-const MAX_DEPTH: number = 1200;
+const MAX_DEPTH: number = 800;
 const MAX_SIZE: number = 16 * 1024 * 1024;
 /** A reference costs one step, and so does each 32 characters that it gives. */
 const MAX_STEPS: number = 5_000_000;

@@ -6,7 +6,7 @@ import { TEXT_FUNCTIONS } from "./text-functions.ts";
 import type { MakeHost, Place, Rule, Scope, SetOptions, Variable } from "./types.ts";
 import { fileNames } from "./words.ts";
 
-const MAX_INCLUDE_DEPTH: number = 200;
+const MAX_INCLUDE_DEPTH: number = 150;
 
 /** GNU make 4.3's variable language. Rules are recorded, and never run. */
 export class Make {

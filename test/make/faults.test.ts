@@ -46,7 +46,7 @@ it("names the variables behind an error, and works on afterwards", () => {
 
 it("allows a deep recursion that ends", () => {
   const make = inMemory({ "main.mk": "count = $(if $1,x$(call count,$(wordlist 2,999,$1)))" });
-  expect(make.expand(`$(call count,${"a ".repeat(300)})`)).toHaveLength(300);
+  expect(make.expand(`$(call count,${"a ".repeat(250)})`)).toHaveLength(250);
 });
 
 it("throws nothing but MakeError for random text", () => {

@@ -44,7 +44,7 @@ export function onDisk(cwd, print) {
     wildcard: (pattern) => glob(pattern, cwd),
     realpath: (path) => (existsSync(resolve(cwd, path)) ? realpathSync(resolve(cwd, path)) : undefined),
     cwd: () => cwd,
-    shell: (command) => spawnSync("sh", ["-c", command], { cwd, env: ENV, encoding: "utf8" }),
+    shell: (command) => spawnSync("bash", ["-c", command], { cwd, env: ENV, encoding: "utf8" }),
     message: (kind, text) => kind === "info" && print(text),
   });
 }
