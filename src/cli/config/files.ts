@@ -1,0 +1,116 @@
+import { readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { relative } from "node:path";
+import { BrtError, type Diagnostic, errorCode, formatPlace, type Place } from "../../base/error.ts";
+import { isInside, stat, writeAtomically } from "../../base/files.ts";
+import { readText } from "../../base/text.ts";
+import {
+  type ConfigFile,
+  type Configuration,
+  formatConfig,
+  KconfigError,
+  type KconfigTree,
+  type LoadOptions,
+  loadKconfig,
+  parseConfig,
+  unmetSelects,
+} from "../../kconfig/index.ts";
+import type { Session } from "../goal.ts";
+
+/** `loadKconfig`, with its faults as brt's own. */
+export function openKconfig(file: string, options: LoadOptions): KconfigTree {
+  try {
+    return loadKconfig(file, options);
+  } catch (error) {
+    throw error instanceof KconfigError ? new BrtError(error.message, error) : error;
+  }
+}
+
+/** A path as messages give it: from the current folder if it is below that. */
+export function shownPath(session: Session, file: string): string {
+  return isInside(file, session.cwd) ? relative(session.cwd, file) : file;
+}
+
+export function readConfigFile(session: Session, tree: KconfigTree, file: string, namedAt?: Place): ConfigFile {
+  return parseConfig(tree, readText(file, namedAt), shownPath(session, file));
+}
+
+/** Warns of lines that did not take effect, or fails on them under `BRT_STRICT_CONFIG`. */
+export function reportLosses(session: Session, losses: readonly Diagnostic[]): void {
+  if (losses.length > 0 && !/^(|0|n|no|false)$/i.test(session.env.BRT_STRICT_CONFIG ?? "")) {
+    throw lossError(losses, "Nothing was written, because BRT_STRICT_CONFIG is set.");
+  }
+  for (const loss of losses) session.warn(loss);
+}
+
+export function lossError(losses: readonly Diagnostic[], outcome: string): BrtError {
+  const [first] = losses;
+  if (first && losses.length === 1) {
+    return new BrtError(first.message, { ...first, details: [...(first.details ?? []), outcome] });
+  }
+  const details = losses.flatMap(({ message, place, fix }: Diagnostic): string[] => [
+    place ? `${formatPlace(place)}: ${message}` : message,
+    ...(fix ? [`  ${fix}`] : []),
+  ]);
+  return new BrtError(`${losses.length} settings do not take effect`, { details: [...details, outcome] });
+}
+
+/** Replaces a `.config` by rename and keeps the last one as `.config.old`. Returns the text. */
+export function writeConfig(session: Session, config: Configuration, file: string): string {
+  for (const warning of unmetSelects(config)) session.warn(warning);
+  const text = formatConfig(config, headerDate(session));
+  const shown = shownPath(session, file);
+  if (session.flags.dryRun) session.say(`Would write ${shown}`);
+  else session.say(replaceConfig(session, file, text) ? `Configuration written to ${shown}` : `No change to ${shown}`);
+  return text;
+}
+
+/** False if the file already has this text. */
+export function replaceConfig(session: Session, file: string, text: string): boolean {
+  return writing(file, (): boolean => {
+    const earlier = stat(file)?.isFile() ? readFileSync(file) : undefined;
+    if (earlier?.equals(Buffer.from(text))) return false;
+    if (earlier) writeAtomically(`${file}.old`, earlier);
+    writeOver(file, text, Boolean(session.env.KCONFIG_OVERWRITECONFIG));
+    return true;
+  });
+}
+
+export function writeDefconfig(session: Session, text: string, file: string): void {
+  if (!session.flags.dryRun) writing(file, (): void => writeOver(file, text, true));
+  session.say(`${session.flags.dryRun ? "Would write" : "Defconfig written to"} ${shownPath(session, file)}`);
+}
+
+function writeOver(file: string, text: string, throughLink: boolean): void {
+  const stats = stat(file);
+  // A rename would replace /dev/stdout or a pipe, not write to it.
+  if (stats && (!stats.isFile() || file.startsWith("/dev/std"))) writeFileSync(file, text);
+  else writeAtomically(stats && throughLink ? realpathSync(file) : file, text);
+}
+
+const WRITE_FAULTS: Readonly<Record<string, string>> = {
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EROFS: "the file system is read-only",
+  EISDIR: "it is a folder",
+  ENOTDIR: "a part of its path is a file",
+  EEXIST: "a part of its path is a file",
+  ENOSPC: "the disk is full",
+};
+
+function writing<T>(file: string, write: () => T): T {
+  try {
+    return write();
+  } catch (error) {
+    const reason = WRITE_FAULTS[errorCode(error) ?? ""];
+    if (reason === undefined) throw error;
+    throw new BrtError(`cannot write ${file}: ${reason}`, { fix: "Check the path and its permissions." });
+  }
+}
+
+/** The date in BusyBox's header, as C's `ctime` spells it. */
+function headerDate({ env }: Session): string | undefined {
+  if (env.KCONFIG_NOTIMESTAMP) return undefined;
+  const date = /^\d+$/.test(env.SOURCE_DATE_EPOCH ?? "") ? new Date(Number(env.SOURCE_DATE_EPOCH) * 1000) : new Date();
+  const [weekday, month, day = "", year, time] = date.toString().split(" ");
+  return `${weekday} ${month} ${day.replace(/^0/, " ")} ${time} ${year}`;
+}
