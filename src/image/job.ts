@@ -1,0 +1,84 @@
+import { BrtError } from "../base/error.ts";
+import type { Settings } from "../base/settings.ts";
+import type { Task } from "../base/task.ts";
+import type { Manifest } from "../rootfs/entry.ts";
+
+/** One enabled format, with its options read. */
+export interface ImageJob {
+  readonly name: string;
+  /** Recipes that put the format's tools on the task's `PATH`. */
+  readonly hostPackages: string[];
+  /** Other programs that the host must have. */
+  readonly programs: string[];
+  /** Plain data: all but the manifest, the tools and `inputs` that decides the bytes. */
+  readonly options: object;
+  /** Files of the host that `write` reads. */
+  readonly inputs?: string[];
+  /** Puts the image, its compressed copy and its links into an empty folder. `${folder}.work` is scratch space. */
+  write(manifest: Manifest, folder: string, task: Task): Promise<void>;
+}
+
+/** Gives the absolute path of a file that an option names. */
+export type Locate = (path: string) => string;
+
+/** What a format's writer works with. */
+export interface Output {
+  readonly manifest: Manifest;
+  /** The image to create. Others may go beside it. */
+  readonly file: string;
+  /** An empty folder. */
+  readonly work: string;
+  /** The time of every file, in seconds. */
+  readonly time: number;
+  readonly task: Task;
+}
+
+/** The part of a job that differs between formats. */
+export interface Plan extends Partial<Pick<ImageJob, "hostPackages" | "programs" | "inputs">> {
+  readonly options: object;
+  write(output: Output): Promise<void>;
+  /** Runs after the compressed copy is made. `suffix` is that copy's, or empty. */
+  finish?(output: Output, suffix: string): Promise<void>;
+}
+
+export type Format = (settings: Settings, locate: Locate) => Plan;
+
+export interface NumberRule {
+  readonly fallback: number;
+  readonly min?: number;
+  readonly max?: number;
+  readonly powerOfTwo?: boolean;
+  /** Kconfig takes a `hex` value with or without its `0x`. */
+  readonly hex?: boolean;
+}
+
+export function numberOption(settings: Settings, name: string, rule: NumberRule): number {
+  const { fallback, min = 0, max = 0x7fffffff, powerOfTwo, hex } = rule;
+  const text = settings.text(name);
+  if (text === "") return fallback;
+  const value = Number(hex ? `0x${text.replace(/^0x/i, "")}` : text);
+  if (Number.isInteger(value) && value >= min && value <= max && !(powerOfTwo && value & (value - 1))) return value;
+  const show = (number: number): string => (hex ? `0x${number.toString(16)}` : `${number}`);
+  throw new BrtError(`${name} cannot be ${text}`, {
+    fix: `Set it to a ${powerOfTwo ? "power of two" : "number"} from ${show(min)} to ${show(max)}.`,
+  });
+}
+
+/** An option that holds a tool's arguments, split and unquoted as a shell would, with nothing expanded. */
+export function argumentsOption(settings: Settings, name: string): string[] {
+  const text = settings.text(name);
+  const word = /(?:[^\s'"\\]|\\.|'[^']*'|"[^"]*")+/gs;
+  if (text.replace(word, "").trim() !== "") {
+    throw new BrtError(`${name} has a quote that is not closed: ${text}`, { fix: "Close the quote." });
+  }
+  return (text.match(word) ?? []).map((quoted: string) => quoted.replace(/\\(.)|'([^']*)'|"([^"]*)"/gs, "$1$2$3"));
+}
+
+/** The first of a choice's values whose symbol, `prefix` and the value in capitals, is on. */
+export function choiceOption<T extends string>(
+  settings: Settings,
+  prefix: string,
+  values: readonly T[],
+): T | undefined {
+  return values.find((value: T): boolean => settings.flag(prefix + value.toUpperCase()));
+}

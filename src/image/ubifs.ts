@@ -1,0 +1,43 @@
+import { BrtError } from "../base/error.ts";
+import type { Settings } from "../base/settings.ts";
+import { FAKEROOT_PROGRAMS } from "../rootfs/fakeroot.ts";
+import { argumentsOption, choiceOption, type Locate, numberOption, type Output, type Plan } from "./job.ts";
+import { checkLimits, inPlainNamespace } from "./limits.ts";
+import { runOnTree } from "./tool.ts";
+import { ubi } from "./ubi.ts";
+
+const PREFIX: string = "BR2_TARGET_ROOTFS_UBIFS";
+
+/** UBIFS, and the UBI image around it if that is on. */
+export function ubifs(settings: Settings, locate: Locate): Plan {
+  const minIo = numberOption(settings, `${PREFIX}_MINIOSIZE`, { hex: true, fallback: 0x800, min: 1, powerOfTwo: true });
+  const lebSize = numberOption(settings, `${PREFIX}_LEBSIZE`, {
+    hex: true,
+    fallback: 0x1f800,
+    min: 0x3c00,
+    max: 0x200000,
+  });
+  const maxLebs = numberOption(settings, `${PREFIX}_MAXLEBCNT`, { fallback: 2048, min: 1 });
+  if (lebSize % Math.max(minIo, 8) !== 0) {
+    throw new BrtError(`${PREFIX}_LEBSIZE is not a multiple of 8 and of ${PREFIX}_MINIOSIZE`, {
+      fix: "Take both from `ubinfo` on the board.",
+    });
+  }
+  const compressor = choiceOption(settings, `${PREFIX}_RT_`, ["none", "zlib", "lzo"]) ?? "lzo";
+  const args = [
+    ...["-m", `${minIo}`, "-e", `${lebSize}`, "-c", `${maxLebs}`, "-x", compressor],
+    ...argumentsOption(settings, `${PREFIX}_OPTS`),
+  ];
+  const wrapper = settings.flag("BR2_TARGET_ROOTFS_UBI") ? ubi(settings, locate, minIo, lebSize) : undefined;
+  return {
+    hostPackages: ["host-mtd"],
+    programs: [...FAKEROOT_PROGRAMS],
+    options: { args, ubi: wrapper?.options },
+    inputs: wrapper?.inputs ?? [],
+    async write(output: Output): Promise<void> {
+      checkLimits("UBIFS", output.manifest, { holdsXattr: inPlainNamespace });
+      await runOnTree(output, "UBIFS needs", (root: string) => ["mkfs.ubifs", ...args, "-d", root, "-o", output.file]);
+      await wrapper?.write(output);
+    },
+  };
+}
