@@ -50,7 +50,8 @@ export class Downloader {
   /** The path of the checked file. One that is already there takes no lock and no network. */
   async fetch(source: Source, task: Task): Promise<string> {
     const wanted = new Wanted(source, this.options);
-    if (!wanted.names().some((name: string): boolean => wanted.mayUse(name))) throw wanted.missingHash(wanted.name);
+    const usable = wanted.names().filter((name: string): boolean => wanted.mayUse(name));
+    if (usable.length === 0) throw wanted.missingHash(wanted.name);
     try {
       return (
         (await usePresent(wanted, [], task)) ?? (await this.limit((): Promise<string> => this.download(wanted, task)))
