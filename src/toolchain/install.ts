@@ -6,7 +6,8 @@ import { hashFile, sha256 } from "../base/hash.ts";
 import { runProgram } from "../base/process.ts";
 import { words } from "../base/text.ts";
 import { compilerInputs, type DistroCompiler, findCompiler } from "./distro.ts";
-import { installRuntime, makeSysroot } from "./sysroot.ts";
+import { portOf } from "./ports.ts";
+import { installRuntime, linkMultiarch, makeSysroot } from "./sysroot.ts";
 import { installWrappers } from "./wrapper.ts";
 
 /** The `distro-toolchain` tool: makes the sysroot, the programs in `host/bin` and the target's libraries. */
@@ -30,7 +31,7 @@ export async function installDistroToolchain(args: string[]): Promise<void> {
       openmp: flag,
     },
   });
-  const { name, template, cxx, "host-dir": host } = values;
+  const { name, template, cxx, "host-dir": host, "target-dir": target } = values;
   const compiler = findCompiler(values.triplet);
   if (!compiler) {
     throw new BrtError(`the host has no working ${values.triplet}-gcc`, { fix: "Run `brt doctor --install`." });
@@ -38,14 +39,17 @@ export async function installDistroToolchain(args: string[]): Promise<void> {
   const flags = words(values.flags);
   const macros = await predefinedMacros(compiler, [...words(values["cpu-flags"]), ...flags]);
 
-  makeSysroot(compiler, `${host}/${name}/sysroot`);
-  installRuntime(compiler, values["target-dir"], [
+  const sysroot = `${host}/${name}/sysroot`;
+  makeSysroot(compiler, sysroot);
+  installRuntime(compiler, target, [
     "libgcc_s",
     "libatomic",
     ...(cxx ? ["libstdc++"] : []),
     ...(values.openmp ? ["libgomp"] : []),
     ...words(values["extra-libraries"]),
   ]);
+  const { multiarch } = portOf(values.triplet);
+  if (multiarch) for (const root of [sysroot, target]) linkMultiarch(root, multiarch);
   installWrappers(
     {
       template,

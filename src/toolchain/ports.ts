@@ -9,6 +9,8 @@ export interface Port {
   readonly triplet: string;
   /** Whether Arch Linux packages it too. Fedora's cross compilers come with no C library. */
   readonly onArch?: true;
+  /** For a port that a host may be too: the folder of /lib in which Debian's loader looks first. */
+  readonly multiarch?: string;
   /** Choices that its C library cannot run or link with. */
   readonly limits: readonly Limit[];
 }
@@ -46,15 +48,16 @@ export const PORTS: readonly Port[] = [
     triplet: "arm-linux-gnueabi",
     limits: [{ symbols: ["BR2_ARM_CPU_ARMV4"], needs: "ARMv5TE or later", fix: "choose a later core" }],
   },
-  { name: "arm64", triplet: "aarch64-linux-gnu", onArch: true, limits: [] },
+  { name: "arm64", triplet: "aarch64-linux-gnu", onArch: true, multiarch: "aarch64-linux-gnu", limits: [] },
   { name: "mips", triplet: "mips-linux-gnu", limits: MIPS_LIMITS },
   { name: "mipsel", triplet: "mipsel-linux-gnu", limits: MIPS_LIMITS },
   {
     name: "i386",
     triplet: "i686-linux-gnu",
+    multiarch: "i386-linux-gnu",
     limits: [{ symbols: ["BR2_BRT_X86_CPU_BEFORE_I686"], needs: "an i686 or later", fix: "set BR2_x86_i686=y" }],
   },
-  { name: "amd64", triplet: "x86_64-linux-gnu", limits: [] },
+  { name: "amd64", triplet: "x86_64-linux-gnu", multiarch: "x86_64-linux-gnu", limits: [] },
 ];
 
 export function portOf(triplet: string): Port {

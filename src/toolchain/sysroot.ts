@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { basename } from "node:path";
 import { BrtError } from "../base/error.ts";
-import { copyFile, listFolder, stat, walk } from "../base/files.ts";
+import { copyFile, listFolder, lstat, stat, walk } from "../base/files.ts";
 import { type DistroCompiler, GCC_LIBRARIES, sharedLibrary } from "./distro.ts";
 
 /** glibc's libraries that every image gets. It loads the name services itself, so no program names them. */
@@ -48,6 +48,14 @@ export function installRuntime(compiler: DistroCompiler, root: string, more: rea
     }
     for (const file of files) placeLibrary(file, root);
   }
+}
+
+/**
+ * `qemu-x86_64 -L ROOT` falls back on the host for a file that ROOT lacks. So the loader reads the host's cache, and
+ * would load the host's C library, unless the path in that cache leads to ours.
+ */
+export function linkMultiarch(root: string, folder: string): void {
+  if (!lstat(`${root}/lib/${folder}`)) fs.symlinkSync(".", `${root}/lib/${folder}`);
 }
 
 /** What programs load goes in /lib, and what only the linker reads in /usr/lib. */

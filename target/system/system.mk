@@ -5,7 +5,6 @@ system-word = $(call shell-quote,$(call option-text,$(1)))
 # $(call system-replace,PATTERN,TEXT,FILE) puts TEXT, whatever it holds, where a file of the image matches PATTERN.
 system-replace = if [ -f $(TARGET_DIR)$(3) ]; then \
 	$(SED) $(call shell-quote,s|$(1)|$(subst |,\|,$(subst &,\&,$(subst \,\\,$(2))))|) $(TARGET_DIR)$(3); fi
-SYSTEM_HASH_SIGN := \#
 
 # $(call SYSTEM_TOP_FOLDERS,ROOT) gives a tree the folders for programs and libraries.
 define SYSTEM_TOP_FOLDERS
@@ -49,14 +48,14 @@ TARGET_FINALIZE_HOOKS += $(if $(BR2_SYSTEM_BIN_SH_NONE),SYSTEM_REMOVE_SHELL)
 SYSTEM_GETTY_PORT = $(patsubst /dev/%,%,$(call option-text,BR2_TARGET_GENERIC_GETTY_PORT))
 SYSTEM_GETTY_LINE = $(SYSTEM_GETTY_PORT)::respawn:/sbin/getty -L $(call option-text,BR2_TARGET_GENERIC_GETTY_OPTIONS) \
 	$(SYSTEM_GETTY_PORT) $(call qstrip,$(BR2_TARGET_GENERIC_GETTY_BAUDRATE)) \
-	$(call option-text,BR2_TARGET_GENERIC_GETTY_TERM) $(SYSTEM_HASH_SIGN) GENERIC_SERIAL
+	$(call option-text,BR2_TARGET_GENERIC_GETTY_TERM) $(SHARP_SIGN) GENERIC_SERIAL
 define SYSTEM_SET_GETTY
 	$(call system-replace,^.*GENERIC_SERIAL$$,$(SYSTEM_GETTY_LINE),/etc/inittab)
 endef
 TARGET_FINALIZE_HOOKS += $(if $(BR2_TARGET_GENERIC_GETTY),SYSTEM_SET_GETTY)
 
 define SYSTEM_KEEP_ROOT_READ_ONLY
-	$(call system-replace,^::sysinit:/bin/mount -o remount.rw /$$,$(SYSTEM_HASH_SIGN) The root filesystem stays as the kernel mounted it.,/etc/inittab)
+	$(call system-replace,^::sysinit:/bin/mount -o remount.rw /$$,$(SHARP_SIGN) The root filesystem stays as the kernel mounted it.,/etc/inittab)
 	$(SED) '\|^/dev/root|s/rw,/ro,/' $(TARGET_DIR)/etc/fstab
 endef
 TARGET_FINALIZE_HOOKS += $(if $(BR2_TARGET_GENERIC_REMOUNT_ROOTFS_RW),,SYSTEM_KEEP_ROOT_READ_ONLY)

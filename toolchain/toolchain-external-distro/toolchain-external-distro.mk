@@ -1,6 +1,5 @@
 # The host distribution's cross compiler, with a sysroot made from its C library.
 
-TOOLCHAIN_EXTERNAL_DISTRO_KCONFIG_VAR = BR2_TOOLCHAIN_EXTERNAL_DISTRO
 TOOLCHAIN_EXTERNAL_DISTRO_SOURCE =
 TOOLCHAIN_EXTERNAL_DISTRO_LICENSE = LGPL-2.1+ (glibc), GPL-3.0+ with GCC-exception-3.1 (gcc's libraries)
 TOOLCHAIN_EXTERNAL_DISTRO_PROVIDES = toolchain

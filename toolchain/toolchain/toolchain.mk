@@ -1,6 +1,5 @@
 # Every target package depends on this name, which stands for the chosen kind of toolchain.
 
-TOOLCHAIN_KCONFIG_VAR = BR2_TOOLCHAIN
 TOOLCHAIN_ADD_TOOLCHAIN_DEPENDENCY = NO
 
 $(eval $(virtual-package))

@@ -1,0 +1,45 @@
+import { chownSync } from "node:fs";
+import { expect, test } from "vitest";
+import { scratch } from "../support/scratch.ts";
+import { must, run } from "../toolchain/build.ts";
+import { ROOT } from "../toolchain/support.ts";
+
+const NOBODY = 65534;
+
+/** Where root runs the tests, the build is done by nobody, in a cache of its own. */
+function ordinaryUser() {
+  const home = scratch();
+  if (process.getuid() !== 0) return { cwd: home };
+  must(`${ROOT}/brt`, ["--version"]);
+  chownSync(home, NOBODY, NOBODY);
+  return { cwd: home, uid: NOBODY, gid: NOBODY, env: { HOME: home, BRT_CACHE_DIR: `${home}/cache` } };
+}
+
+test.each([
+  ["arm", "arm", /Machine: +ARM\n[\s\S]*hard-float ABI/, "-l"],
+  ["mips", "mips", /big endian[\s\S]*Machine: +MIPS/, "-b"],
+  ["x86", "i386", /Machine: +Intel 80386/, "-l"],
+])("%s_defconfig gives an ordinary user sound images with a working BusyBox", (name, qemu, header, byteOrder) => {
+  const user = ordinaryUser();
+  const tool = (program, ...args) => must(program, args, user);
+  tool(`${ROOT}/brt`, "O=out", `${name}_defconfig`);
+  tool(`${ROOT}/brt`, "O=out");
+  const image = (format) => `out/images/rootfs.${format}`;
+
+  tool("e2fsck", "-fn", image("ext2"));
+  expect(tool("debugfs", "-R", "stat /bin/busybox", image("ext2"))).toMatch(/Mode: +04755[\s\S]*User: +0 +Group: +0 /);
+  expect(tool("unsquashfs", "-ll", image("squashfs"))).toMatch(/^-rwsr-xr-x root\/root .*\/bin\/busybox$/m);
+  expect(tool("tar", "--numeric-owner", "-tvf", image("tar"))).toMatch(/^-rwsr-xr-x 0\/0 .*bin\/busybox$/m);
+  const nodes = must("jffs2dump", [byteOrder, "-c", image("jffs2")], { ...user, maxBuffer: 2 ** 26 });
+  expect(nodes).toMatch(/name busybox$/m);
+  expect(nodes).not.toMatch(/Wrong/);
+
+  tool("unsquashfs", "-d", "root", image("squashfs"));
+  expect(tool("readelf", "-h", "root/bin/busybox")).toMatch(header);
+  const emulate = (...args) => run(`qemu-${qemu}-static`, ["-L", "root", ...args], user).output;
+  expect(emulate("root/bin/su", "--help")).toMatch(/Usage: su /);
+  expect(emulate("root/bin/sh", "-c", "echo $((6 * 7))")).toBe("42\n");
+  expect(emulate("root/bin/busybox").split("\n")[0]).toMatch(/^BusyBox v[\d.]+ (\(\) )?multi-call binary/);
+  const applets = emulate("root/bin/busybox", "--list").split("\n");
+  expect(applets).toEqual(expect.arrayContaining(["su", "login", "passwd", "getty", "init", "mdev"]));
+});

@@ -1,0 +1,50 @@
+import { spawnSync } from "node:child_process";
+import { readdirSync, writeFileSync } from "node:fs";
+import { cleanPath } from "../../src/base/process.ts";
+import { scratch } from "../support/scratch.ts";
+import { defconfig, ROOT } from "./support.ts";
+
+export const NO_BUSYBOX = defconfig("INIT_NONE SYSTEM_BIN_SH_NONE !PACKAGE_BUSYBOX");
+
+export function run(program, args, options = {}) {
+  const env = { ...process.env, PATH: cleanPath(process.env.PATH), ...options.env };
+  const { status, stdout, stderr, error } = spawnSync(program, args, { encoding: "utf8", ...options, env });
+  if (error) throw error;
+  return { status, stdout, output: stdout + stderr };
+}
+
+/** The program's standard output. It must succeed. */
+export function must(program, args, options = {}) {
+  const { status, stdout, output } = run(program, args, options);
+  if (status !== 0) throw new Error(`${program} ${args.join(" ")} ended with ${status}:\n${output}`);
+  return stdout;
+}
+
+/** A project folder with its own cache. `packages` are the files of an external tree whose packages are all on. */
+export function project(packages = {}) {
+  const names = [...new Set(Object.keys(packages).map((path) => path.split("/")[0]))];
+  const home = scratch({
+    "tree/external.desc": "name: TEST\n",
+    "tree/Config.in": names.map((name) => `config BR2_PACKAGE_${name.toUpperCase()}\n\tdef_bool y\n`).join(""),
+    "tree/external.mk": "include $(sort $(wildcard $(BR2_EXTERNAL_TEST_PATH)/package/*/*.mk))\n",
+    ...Object.fromEntries(Object.entries(packages).map(([path, text]) => [`tree/package/${path}`, text])),
+  });
+  const attempt = (text, output = "out", env = {}) => {
+    const options = { cwd: home, env: { BRT_CACHE_DIR: `${home}/cache`, ...env } };
+    writeFileSync(`${home}/defconfig`, text);
+    must(`${ROOT}/brt`, [`O=${output}`, "BR2_EXTERNAL=tree", "BR2_DEFCONFIG=defconfig", "defconfig"], options);
+    return run(`${ROOT}/brt`, [`O=${output}`], options);
+  };
+  const build = (text, output = "out", env = {}) => {
+    const result = attempt(text, output, env);
+    if (result.status !== 0) throw new Error(result.output);
+    return `${home}/${output}`;
+  };
+  return { home, attempt, build };
+}
+
+/** The start of the paths of an output folder's cross tools. */
+export function crossPrefix(output) {
+  const gcc = readdirSync(`${output}/host/bin`).find((name) => name.endsWith("-gcc"));
+  return `${output}/host/bin/${gcc.slice(0, -3)}`;
+}
