@@ -87,7 +87,10 @@ export class Configuration extends Evaluator {
   /** The value that `savedefconfig` takes to need no line. */
   defaultValue(symbol: KconfigSymbol): string {
     const found = this.active(symbol.defaults);
-    if (!isLogical(symbol)) return this.defaultText(found);
+    if (!isLogical(symbol)) {
+      const text = this.defaultText(symbol, found);
+      return this.tree.dialect.wholeDefaults ? this.withinRange(symbol, text) : text;
+    }
     let value = found ? lower(this.evaluate(found.value), this.evaluate(found.condition)) : NO;
     value = higher(value, this.floor(symbol));
     if (value === MODULE && (symbol.type === "bool" || (!symbol.choice && this.type(symbol) === "bool"))) value = YES;

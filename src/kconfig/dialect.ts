@@ -21,8 +21,12 @@ export interface Dialect {
   readonly conditionLimitsDefault: boolean;
   /** Whether a hidden symbol whose default is n is written. */
   readonly writesDefaultNo: boolean;
+  /** Whether a choice at y still shows a member that can only be m. */
+  readonly mixedChoices: boolean;
   /** Whether a number pushed into its range is spelled as the bound is. */
   readonly keepsBoundSpelling: boolean;
+  /** Whether a number with no default is 0 rather than empty, and a default pushed into its range needs no line. */
+  readonly wholeDefaults: boolean;
   readonly loopIsError: boolean;
   /** Which of two lines for one symbol counts. */
   readonly winner: "first" | "last";
@@ -43,7 +47,9 @@ const BUILDROOT: Dialect = {
   weakImply: false,
   conditionLimitsDefault: true,
   writesDefaultNo: false,
+  mixedChoices: false,
   keepsBoundSpelling: false,
+  wholeDefaults: false,
   loopIsError: true,
   winner: "last",
   answersInOrder: false,
@@ -58,6 +64,7 @@ const UCLIBC: Dialect = {
   modulesByName: true,
   comparison: "text",
   writesDefaultNo: true,
+  mixedChoices: true,
 };
 
 export const DIALECTS: Readonly<Record<DialectName, Dialect>> = {
@@ -71,6 +78,7 @@ export const DIALECTS: Readonly<Record<DialectName, Dialect>> = {
     comparison: "tristates",
     weakImply: true,
     keepsBoundSpelling: true,
+    wholeDefaults: true,
     layout: "menu-ends",
   },
   busybox: {

@@ -127,7 +127,7 @@ export class Evaluator {
   promptVisibility(symbol: KconfigSymbol, prompt: Prompt): Tristate {
     const value = this.evaluate(prompt.condition);
     // A choice at y has one member at y, which a member that is limited to m cannot be.
-    const excluded = value === MODULE && symbol.type === "tristate" && symbol.choice;
+    const excluded = value === MODULE && symbol.type === "tristate" && !this.tree.dialect.mixedChoices && symbol.choice;
     return excluded && this.evaluate(excluded) === YES ? NO : value;
   }
 
@@ -140,8 +140,18 @@ export class Evaluator {
   }
 
   /** The text that a default gives a string or number. */
-  defaultText(found: Default | undefined): string {
-    return found?.value.kind === "symbol" ? this.result(found.value).text : "";
+  protected defaultText(symbol: KconfigSymbol, found: Default | undefined): string {
+    if (found?.value.kind === "symbol") return this.result(found.value).text;
+    return !this.tree.dialect.wholeDefaults || symbol.type === "string" ? "" : symbol.type === "hex" ? "0x0" : "0";
+  }
+
+  /** The text, or the bound of the symbol's range that it lies beyond. */
+  protected withinRange(symbol: KconfigSymbol, text: string): string {
+    const bound = this.exceededBound(symbol, text);
+    if (!bound) return text;
+    if (this.tree.dialect.keepsBoundSpelling) return this.result(bound).text;
+    const number = this.bound(bound, symbol);
+    return symbol.type === "hex" ? `0x${BigInt.asUintN(64, number).toString(16)}` : String(number);
   }
 
   /** The bound of the active range that a number lies beyond. */
@@ -258,12 +268,9 @@ export class Evaluator {
     const given = result.visibility === NO ? undefined : this.user.texts.get(symbol);
     const found = given === undefined ? this.active(symbol.defaults) : undefined;
     if (found?.value.kind === "symbol") result.written = true;
-    result.text = given ?? this.defaultText(found);
-    const bound = this.exceededBound(symbol, result.text);
-    if (!bound) return;
-    const number = this.bound(bound, symbol);
-    if (this.tree.dialect.keepsBoundSpelling) result.text = this.result(bound).text;
-    else result.text = symbol.type === "hex" ? `0x${BigInt.asUintN(64, number).toString(16)}` : String(number);
+    // The range's bounds may depend on this very symbol.
+    result.text = given ?? this.defaultText(symbol, found);
+    result.text = this.withinRange(symbol, result.text);
   }
 
   private bound(bound: KconfigSymbol, of: KconfigSymbol): bigint {

@@ -1,7 +1,7 @@
 import type { ConfigFile } from "./assignments.ts";
 import { Configuration } from "./configuration.ts";
 import { higher } from "./evaluator.ts";
-import { isLogical, type KconfigSymbol, type KconfigTree, letterOf, MODULE, NO, tristateOf, YES } from "./model.ts";
+import { isLogical, type KconfigSymbol, type KconfigTree, letterOf, NO, tristateOf, YES } from "./model.ts";
 import type { UserValues } from "./user-values.ts";
 
 /** The configuration that these files give, each laid over those before it. All else takes its default. */
@@ -63,8 +63,7 @@ function assign(user: UserValues, file: ConfigFile, firstWins: boolean): void {
     }
     const earlier = seen.has(choice) ? (user.tristate(choice) ?? NO) : NO;
     if (tristate === YES && !(firstWins && earlier !== NO)) user.members.set(choice, symbol);
-    // A member at m after one at y puts the choice back to its lowest mode.
-    user.setTristate(choice, tristate === MODULE ? MODULE : higher(earlier, tristate));
+    user.setTristate(choice, higher(earlier, tristate));
     seen.add(choice);
   }
 }
