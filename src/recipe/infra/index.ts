@@ -1,9 +1,13 @@
+import { autotools } from "./autotools.ts";
+import { cmake } from "./cmake.ts";
 import type { Infrastructure } from "./declaration.ts";
 import { generic } from "./generic.ts";
 import { virtual } from "./virtual.ts";
 
 /** Each gives `$(NAME-package)` and `$(host-NAME-package)`. */
 export const INFRASTRUCTURES: ReadonlyMap<string, Infrastructure> = new Map([
+  ["autotools", autotools],
+  ["cmake", cmake],
   ["generic", generic],
   ["virtual", virtual],
 ]);

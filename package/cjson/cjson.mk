@@ -1,0 +1,14 @@
+CJSON_VERSION = 1.7.15
+CJSON_SITE = $(call github,DaveGamble,cJSON,v$(CJSON_VERSION))
+CJSON_DEBIAN_SOURCE = cjson
+CJSON_LICENSE = MIT
+CJSON_LICENSE_FILES = LICENSE
+CJSON_CPE_ID_VENDOR = cjson_project
+CJSON_INSTALL_STAGING = YES
+
+# Its custom flags are -Werror and a stack protector, which the configuration should decide.
+HOST_CJSON_CONF_OPTS = -DENABLE_CJSON_TEST=OFF -DENABLE_CJSON_UTILS=ON -DENABLE_CUSTOM_COMPILER_FLAGS=OFF
+CJSON_CONF_OPTS = $(HOST_CJSON_CONF_OPTS) -DBUILD_SHARED_AND_STATIC_LIBS=$(if $(BR2_SHARED_STATIC_LIBS),ON,OFF)
+
+$(eval $(cmake-package))
+$(eval $(host-cmake-package))

@@ -1,0 +1,12 @@
+LZ4_VERSION = 1.9.4
+LZ4_SITE = $(call github,lz4,lz4,v$(LZ4_VERSION))
+LZ4_DEBIAN_SOURCE = lz4
+LZ4_LICENSE = BSD-2-Clause (liblz4), GPL-2.0+ (lz4)
+LZ4_LICENSE_FILES = lib/LICENSE programs/COPYING
+LZ4_CPE_ID_VENDOR = lz4_project
+
+HOST_LZ4_RUN_MAKE = $(HOST_CONFIGURE_OPTS) $(MAKE) -C $(@D) PREFIX=$(HOST_DIR) BUILD_STATIC=no
+HOST_LZ4_BUILD_CMDS = $(HOST_LZ4_RUN_MAKE) lib lz4
+HOST_LZ4_INSTALL_CMDS = $(HOST_LZ4_RUN_MAKE) install
+
+$(eval $(host-generic-package))
