@@ -20,8 +20,8 @@ type Run = string[] | string;
  */
 class Script {
   readonly runs: Run[] = [];
-  /** The inodes that debugfs should say that it gave to regular files. */
-  readonly fileInodes: number[] = [];
+  /** The inodes that debugfs should say that it gave out: those of files and nodes. */
+  readonly announced: number[] = [];
   private readonly inodes: Map<string, number> = new Map([
     ["/", ROOT_INODE],
     ["/lost+found", LOST_AND_FOUND_INODE],
@@ -75,9 +75,10 @@ class Script {
     if (entry.type === "folder") this.addNamed("mkdir", entry.path);
     else if (entry.type === "link") this.addNamed("symlink", entry.path, quote(entry.target));
     else if (entry.type === "file") {
-      this.fileInodes.push(inode);
+      this.announced.push(inode);
       this.addNamed(`write ${this.source(entry)}`, entry.path);
     } else {
+      this.announced.push(inode);
       const kind = isDevice(entry) ? `${entry.type[0]} ${entry.major} ${Math.min(entry.minor, 0xffff)}` : "p";
       if (fitsScript(basename(entry.path))) this.addNamed("mknod", entry.path, kind);
       else {
@@ -160,5 +161,5 @@ export async function populate(output: Output, geometry: Geometry): Promise<stri
     closeSync(stdout);
   }
   const given = Array.from(readFileSync(transcript, "latin1").matchAll(/^Allocated inode: (\d+)$/gm), ([, n]) => n);
-  return `${given}` === `${script.fileInodes}` ? [] : ["it did not hand out inodes in order"];
+  return `${given}` === `${script.announced}` ? [] : ["it did not hand out inodes in order"];
 }

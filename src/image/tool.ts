@@ -4,8 +4,8 @@ import { manifestHash } from "../rootfs/entry.ts";
 import { underFakeroot } from "../rootfs/fakeroot.ts";
 import type { Output } from "./job.ts";
 
-/** Runs a tool that can only read a folder, on the manifest laid out under fakeroot. It gives the tool's output. */
-export function runOnTree(output: Output, reason: string, command: (root: string) => string[]): Promise<string> {
+/** Runs a tool that can only read a folder, on the manifest laid out under fakeroot. */
+export function runOnTree(output: Output, reason: string, command: (root: string) => string[]): Promise<void> {
   const { manifest, work, time, task } = output;
   const root = `${work}/root`;
   const env = { SOURCE_DATE_EPOCH: `${time}` };

@@ -1,12 +1,13 @@
-import { mkdirSync, rmSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { BrtError } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
 import { type Environment, findProgram } from "../base/process.ts";
 import type { Task } from "../base/task.ts";
 import { shellQuote } from "../base/text.ts";
-import type { Manifest } from "./entry.ts";
+import { type Manifest, xattrsOf } from "./entry.ts";
 import { sealTree } from "./manifest.ts";
+import { showPath } from "./paths.ts";
 import { readTarTree } from "./tar-reader.ts";
 import { tarStream } from "./tar-writer.ts";
 
@@ -30,29 +31,46 @@ export const TAR_KEEPS_ALL: readonly string[] = ["--numeric-owner", "--xattrs", 
 
 /**
  * Lays a manifest out with its owners, nodes and attributes, and runs commands on it. It is all one fakeroot session,
- * because the state that fakeroot can save has no extended attributes. The result is what the commands printed.
+ * because the state that fakeroot can save has no extended attributes.
  */
-export async function underFakeroot(manifest: Manifest, run: FakerootRun, task: Task): Promise<string> {
-  if (!findProgram("fakeroot", run.env?.PATH ?? task.env.PATH ?? "")) {
-    throw new BrtError(`the host has no fakeroot, which ${run.reason}`, { fix: "Install the package fakeroot." });
-  }
-  removeTree(run.root);
-  mkdirSync(run.root, { recursive: true });
-  const quote = (argv: readonly string[]): string => argv.map(shellQuote).join(" ");
-  const unpack = ["tar", "-xpPf", "-", "--same-owner", "--warning=no-timestamp", ...TAR_KEEPS_ALL, "-C", run.root];
+export async function underFakeroot(manifest: Manifest, run: FakerootRun, task: Task): Promise<void> {
+  const { root, commands, time, cwd } = run;
+  const need = (program: string, from: string, reason: string): string => {
+    const file = findProgram(program, run.env?.PATH ?? task.env.PATH ?? "");
+    if (file) return file;
+    throw new BrtError(`the host has no ${program}, which ${reason}`, { fix: `Install the package ${from}.` });
+  };
+  const fakeroot = need("fakeroot", "fakeroot", run.reason);
   const script = [
-    quote(unpack),
-    "exec </dev/null 2>&1",
-    ...run.commands.map((argv) => `printf '$ %s\\n' ${shellQuote(quote(argv))}\n${quote(argv)}`),
+    quote(["tar", "-xpPf", "-", "--numeric-owner", "--same-owner", "--warning=no-timestamp", "-C", root]),
   ];
-  const { stdout } = await task.run(["fakeroot", "--", "sh", "-ec", script.join("\n")], {
-    input: Readable.from(tarStream(manifest, { time: run.time, sparse: true }), { objectMode: false }),
+  // Not by tar, which creates such a file with mknod, so that fakeroot records no type for it.
+  for (const entry of manifest.entries) {
+    for (const [name, value] of entry.sameAs ? [] : xattrsOf(entry)) {
+      const setfattr = need("setfattr", "attr", `the attributes of ${showPath(entry.path)} need`);
+      script.push(quote([setfattr, "-h", "-n", name, "-v", `0s${value.toString("base64")}`, root + entry.path]));
+    }
+  }
+  script.push("exec </dev/null");
+  for (const argv of commands) script.push(quote(["printf", "$ %s\\n", quote(argv)]), quote(argv));
+  removeTree(root);
+  mkdirSync(root, { recursive: true });
+  writeFileSync(`${root}.sh`, `${script.join("\n")}\n`);
+  await task.run([...interpreterOf(fakeroot), fakeroot, "--", "sh", "-e", `${root}.sh`], {
+    input: Readable.from(tarStream(manifest, { time, sparse: true }), { objectMode: false }),
     env: { ...run.env, FAKEROOTDONTTRYCHOWN: "1" },
-    cwd: run.cwd,
-    capture: true,
-    shownAs: `fakeroot ${run.commands.map(quote).join(" && ")}`,
+    cwd,
+    shownAs: `fakeroot ${commands.map(quote).join(" && ")}`,
   });
-  return stdout;
+}
+
+function quote(argv: readonly string[]): string {
+  return argv.map(shellQuote).join(" ");
+}
+
+/** fakeroot is a script that ends its daemon in an EXIT trap. After a SIGTERM, bash runs that trap and dash does not. */
+function interpreterOf(fakeroot: string): string[] {
+  return /^#! ?(\/usr)?\/bin\/sh\n/.test(readFileSync(fakeroot, "latin1")) ? ["bash", "--posix"] : [];
 }
 
 /** Runs post-fakeroot scripts on `work`/target, which then holds the content of the new manifest's files. */
