@@ -88,7 +88,12 @@ export class HttpClient {
         throw new HttpError(`BRT_NO_UPSTREAM forbids ${url === first ? "" : "the redirect to "}${url.hostname}`);
       }
       const authorization = url.origin === first.origin ? own : authorizationFor(url, this.options.env);
-      const response = await this.send(url, request, authorization);
+      const response = await this.send(url, request, authorization).catch((error: unknown): never => {
+        if (url.origin === first.origin || !(error instanceof HttpError)) throw error;
+        // The first server did answer, and may well serve other files.
+        const fault = error.fault === "flaky" ? "flaky" : "final";
+        throw new HttpError(`after a redirect to ${url.host}, ${error.message}`, fault);
+      });
       const location = response.header("location");
       if (![301, 302, 303, 307, 308].includes(response.status) || location === undefined) return response;
       await response.discard();

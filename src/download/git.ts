@@ -132,9 +132,12 @@ class Git {
   ) {
     const settings = [
       ...NEUTRAL_SETTINGS,
+      // By default git waits for a silent server for ever.
+      "http.lowSpeedLimit=1",
+      "http.lowSpeedTime=60",
       // A repository on this machine may have its submodules here too; one from a server may not.
       ...(local ? ["protocol.file.allow=always"] : []),
-      ...(options.noUpstream ? ["http.followRedirects=false", "core.gitProxy=none"] : []),
+      ...(options.noUpstream ? ["http.followRedirects=false"] : []),
     ];
     const kept = ([name]: [string, string]): boolean => !REPOSITORY_VARIABLES.test(name);
     this.env = {
