@@ -29,9 +29,3 @@ define brt-adopt-macros
 		[ ! -f "$$file" ] || $(INSTALL) -m 644 "$$file" $(ACLOCAL_HOST_DIR) || exit; \
 	done
 endef
-
-# A cross build sees the foo-config scripts of its dependencies, and none of the host's.
-BRT_GUARDS = $($(PKG)_DIR)/.brt-guards
-BRT_GUARDS_HOOK = $(TOPDIR)/support/guards/config-scripts.sh $(BRT_GUARDS) $(STAGING_DIR) "$(BRT_HOST_PATH)"
-BRT_GUARDED_ENV = BRT_GUARDS=$(BRT_GUARDS) \
-	PATH="$(HOST_DIR)/bin:$(HOST_DIR)/sbin:$(BRT_GUARDS)/sysroot:$(BRT_GUARDS)/host:$(BRT_HOST_PATH)"

@@ -1,4 +1,4 @@
-import { defaultCommands, hideHostLibraries, makeEnvironment } from "./build-system.ts";
+import { defaultCommands, makeEnvironment } from "./build-system.ts";
 import type { Declaration } from "./declaration.ts";
 import { generic } from "./generic.ts";
 
@@ -9,8 +9,8 @@ const COMMON_OPTIONS: readonly string[] = [
 ];
 
 const TARGET_CONFIGURE: readonly string[] = [
-  "$(TARGET_CONFIGURE_OPTS) $(BRT_GUARDED_ENV) $(TARGET_CONFIGURE_ARGS) $(FOO_CONF_ENV)",
-  "CONFIG_SITE=$(TOPDIR)/support/guards/config.site ./configure",
+  "$(TARGET_CONFIGURE_OPTS) $(TARGET_CONFIGURE_ARGS) $(FOO_CONF_ENV)",
+  "CONFIG_SITE=$(TOPDIR)/support/autotools/config.site ./configure",
   // With both names, which always differ, configure cross-compiles even where the host can run the target's programs.
   "--target=$(GNU_TARGET_NAME) --host=$(GNU_TARGET_NAME) --build=$(GNU_HOST_NAME)",
   '--prefix=/usr --exec-prefix=/usr --sysconfdir=/etc --localstatedir=/var --program-prefix=""',
@@ -38,7 +38,8 @@ export function autotools(pkg: Declaration): void {
     INSTALL_TARGET_OPTS: "DESTDIR=$(TARGET_DIR) install",
   });
   prepareScripts(pkg);
-  hideHostLibraries(pkg);
+  // Many scripts look for pkg-config unasked, and must find the one that sees only the sysroot.
+  if (pkg.kind === "target") pkg.append("DEPENDENCIES", "host-pkgconf");
   const configure = (pkg.kind === "host" ? HOST_CONFIGURE : TARGET_CONFIGURE).join(" ");
   const make = (options: string): string =>
     `${makeEnvironment(pkg)} $(FOO_MAKE_ENV) $(FOO_MAKE) $(FOO_${options}) -C $(FOO_SRCDIR)`;

@@ -9,12 +9,5 @@ export function defaultCommands(pkg: Declaration, commands: Readonly<Record<stri
 
 /** The environment of a build system's commands. */
 export function makeEnvironment(pkg: Declaration): string {
-  return pkg.kind === "host" ? "$(HOST_MAKE_ENV)" : "$(TARGET_MAKE_ENV) $(BRT_GUARDED_ENV)";
-}
-
-/** Build systems look for libraries by themselves, and would ask the host's `pkg-config` and `foo-config`. */
-export function hideHostLibraries(pkg: Declaration): void {
-  if (pkg.kind === "host") return;
-  pkg.append("DEPENDENCIES", "host-pkgconf");
-  pkg.append("PRE_CONFIGURE_HOOKS", "BRT_GUARDS_HOOK");
+  return pkg.kind === "host" ? "$(HOST_MAKE_ENV)" : "$(TARGET_MAKE_ENV)";
 }

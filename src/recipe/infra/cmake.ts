@@ -1,5 +1,5 @@
 import { BrtError } from "../../base/error.ts";
-import { defaultCommands, hideHostLibraries, makeEnvironment } from "./build-system.ts";
+import { defaultCommands, makeEnvironment } from "./build-system.ts";
 import type { Declaration } from "./declaration.ts";
 import { generic } from "./generic.ts";
 
@@ -33,7 +33,6 @@ export function cmake(pkg: Declaration): void {
   pkg.defaults({ SUPPORTS_IN_SOURCE_BUILD: "YES", CMAKE_BACKEND: "make", MAKE: "$(MAKE)" });
   if (pkg.get("SUPPORTS_IN_SOURCE_BUILD") !== "YES") pkg.defaults({ BUILDDIR: "$(FOO_SRCDIR)/buildroot-build" });
   pkg.append("DEPENDENCIES", "host-cmake host-pkgconf");
-  hideHostLibraries(pkg);
   const jobs = chooseBackend(pkg);
   const host = pkg.kind === "host";
   const env = `${makeEnvironment(pkg)} ${OLD_PROJECTS}`;
