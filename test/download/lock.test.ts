@@ -18,7 +18,7 @@ test("a waiter learns the holder's pid, and takes over when it is killed, though
   const holder = spawn(process.execPath, [script, path]);
   const [child] = await once(holder.stdout, "data");
   onTestFinished(() => process.kill(Number(child)));
-  let seen;
+  let seen = 0;
   const onWait = (pid) => {
     seen = pid;
     holder.kill("SIGKILL");
