@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import { CommandError } from "../base/task.ts";
-import { inodesNeeded, needsLargeBlocks } from "./ext2-space.ts";
+import { countInodes } from "../rootfs/entry.ts";
+import { needsLargeBlocks } from "./ext2-space.ts";
 import type { Output } from "./job.ts";
 import { imageUuid } from "./tool.ts";
 
@@ -70,7 +71,7 @@ export class Mke2fs {
   ) {
     this.uuid = imageUuid(output, options);
     this.largeBlocks = needsLargeBlocks(output.manifest);
-    this.files = inodesNeeded(output.manifest);
+    this.files = countInodes(output.manifest);
   }
 
   blockSize(kib: number): number {

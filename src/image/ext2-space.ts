@@ -9,10 +9,6 @@ const DIRECT_BLOCKS: number = 12;
 /** A shorter link target is stored in the inode. */
 const FAST_LINK_BYTES: number = 60;
 
-export function inodesNeeded(manifest: Manifest): number {
-  return manifest.entries.filter(({ sameAs }: Entry): boolean => sameAs === undefined).length;
-}
-
 /** Whether a link's target or a file's attributes need more than a block of 1 KiB. Each must fit in one. */
 export function needsLargeBlocks(manifest: Manifest): boolean {
   return manifest.entries.some((entry: Entry): boolean => oneBlockBytes(entry) >= 1024);

@@ -2,10 +2,10 @@ import { symlinkSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
-import { type Entry, xattrsOf } from "../rootfs/entry.ts";
+import { countInodes, type Entry, xattrsOf } from "../rootfs/entry.ts";
 import { populate } from "./ext2-debugfs.ts";
 import { type Ext2Options, type Geometry, Mke2fs, OWN_INODES } from "./ext2-mkfs.ts";
-import { blocksNeeded, inodesNeeded } from "./ext2-space.ts";
+import { blocksNeeded } from "./ext2-space.ts";
 import { argumentsOption, numberOption, type Output, type Plan } from "./job.ts";
 import { checkLimits } from "./limits.ts";
 import { incompleteImage } from "./tool.ts";
@@ -68,7 +68,7 @@ async function write(options: Ext2Options, output: Output): Promise<void> {
     options.size === undefined
       ? (await fit(mke2fs, options, output, true)).geometry
       : await mke2fs.tryFormat(options.size);
-  const files = inodesNeeded(output.manifest);
+  const files = countInodes(output.manifest);
   if (geometry && geometry.freeInodes < files - 1) {
     throw new BrtError(`rootfs.ext2 has inodes for ${geometry.freeInodes} files, but there are ${files - 1}`, {
       fix: `Set ${PREFIX}_INODES to ${Math.ceil(files * 1.05) + OWN_INODES} or more.`,
@@ -110,7 +110,7 @@ async function fit(
     return (withSpare ? bytes * (1 + SPARE_SHARE) + SPARE_BYTES : bytes) / 1024;
   };
   const wholeMib = (kib: number): number => Math.ceil(kib / 1024) * 1024;
-  const inodeKib = (Math.max(options.inodes, inodesNeeded(manifest)) * options.inodeSize) / 1024;
+  const inodeKib = (Math.max(options.inodes, countInodes(manifest)) * options.inodeSize) / 1024;
   // With room to spare, a guess that is a little high is better than a second run of mke2fs.
   let kib = wholeMib((kibNeeded(mke2fs.blockSize(0)) + 2 * inodeKib) * (withSpare ? 1.16 : 1));
   for (;;) {

@@ -1,11 +1,10 @@
 import * as fs from "node:fs";
-import { errorCode } from "../base/error.ts";
 import { writeContent } from "../rootfs/content.ts";
-import type { FileEntry, Manifest } from "../rootfs/entry.ts";
+import type { Manifest } from "../rootfs/entry.ts";
 
 /**
- * Lays the names and content of folders, files and links out in a new folder, for a tool that only reads it. Modes and
- * owners there mean nothing. Where it can, a file is a hard link to its source.
+ * Lays the names and content of folders, files and links out in a new folder. Modes and owners there mean nothing.
+ * Files are copies, because the tools look at link counts and holes, which would otherwise be those of the sources.
  */
 export function layOut(manifest: Manifest, root: string): void {
   for (const entry of manifest.entries) {
@@ -13,17 +12,6 @@ export function layOut(manifest: Manifest, root: string): void {
     if (entry.sameAs !== undefined) fs.linkSync(root + entry.sameAs, to);
     else if (entry.type === "folder") fs.mkdirSync(to);
     else if (entry.type === "link") fs.symlinkSync(entry.target, to);
-    else if (entry.type === "file" && !tryLink(entry, to)) writeContent(entry, to);
-  }
-}
-
-function tryLink({ content }: FileEntry, to: string): boolean {
-  if (!("file" in content)) return false;
-  try {
-    fs.linkSync(content.file, to);
-    return true;
-  } catch (error) {
-    if (["EXDEV", "EPERM", "EMLINK"].includes(errorCode(error) ?? "")) return false;
-    throw error;
+    else if (entry.type === "file") writeContent(entry, to);
   }
 }

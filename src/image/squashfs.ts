@@ -1,12 +1,12 @@
-import { closeSync, openSync, readSync } from "node:fs";
-import { Readable } from "node:stream";
+import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
-import type { Entry } from "../rootfs/entry.ts";
-import { tarStream } from "../rootfs/tar-writer.ts";
+import { countInodes, type Entry, isDevice } from "../rootfs/entry.ts";
+import { showPath } from "../rootfs/paths.ts";
 import { argumentsOption, choiceOption, type Output, type Plan } from "./job.ts";
+import { layOut } from "./layout.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
-import { incompleteImage } from "./tool.ts";
+import { incompleteImage, runOnTree } from "./tool.ts";
 
 const PREFIX: string = "BR2_TARGET_ROOTFS_SQUASHFS";
 const COMPRESSORS: readonly string[] = ["gzip", "lz4", "lzma", "lzo", "xz", "zstd", "none"];
@@ -30,27 +30,42 @@ export function squashfs(settings: Settings): Plan {
   };
 }
 
-async function write(args: readonly string[], { manifest, file, time, task }: Output): Promise<void> {
-  // mksquashfs passes over the archive's entry for the root, and has options for all of it but attributes.
-  checkLimits("squashfs", manifest, {
-    holdsXattr: (name: string, { path }: Entry): boolean => inPlainNamespace(name) && path !== "/",
-  });
-  const { mode = 0o755, uid = 0, gid = 0 } = manifest.entries[0] ?? {};
-  const command = [
-    ...["mksquashfs", "-", file, "-tar", "-noappend", "-quiet", "-no-progress", "-exit-on-error", "-mem", "256M"],
-    // These two are the defaults when it reads a folder.
-    ...["-exports", "-no-tailends"],
-    ...["-root-mode", mode.toString(8), "-root-uid", `${uid}`, "-root-gid", `${gid}`, "-root-time", `${time}`],
-    ...args,
+async function write(args: readonly string[], output: Output): Promise<void> {
+  const { manifest, file, time, task } = output;
+  checkLimits("squashfs", manifest, { holdsXattr: inPlainNamespace });
+  // mksquashfs refuses its options for times beside this variable, which only sets a ceiling.
+  const command = (root: string): string[] => [
+    ...["/usr/bin/env", "-u", "SOURCE_DATE_EPOCH", "mksquashfs", root, file],
+    ...["-noappend", "-quiet", "-no-progress", "-exit-on-error", "-mem", "256M"],
+    ...["-mkfs-time", `${time}`, "-all-time", `${time}`, ...args],
   ];
-  const { stderr } = await task.run(command, {
-    input: Readable.from(tarStream(manifest, { time, sparse: false }), { objectMode: false }),
-    env: { SOURCE_DATE_EPOCH: `${time}` },
-    capture: true,
-  });
-  const wanted = manifest.entries.filter(({ sameAs }: Entry): boolean => sameAs === undefined).length;
-  const written = inodeCount(file);
-  if (written !== wanted) throw incompleteImage("mksquashfs", [`it wrote ${written} of ${wanted} inodes`, stderr]);
+  // Before 4.6, pseudo definitions have no attributes. A tar stream has, but 4.5 gives its root to the user who builds.
+  const withXattrs = manifest.entries.find((entry: Entry): boolean => entry.xattrs !== undefined);
+  if (withXattrs) await runOnTree(output, `mksquashfs needs for ${showPath(withXattrs.path)}`, command);
+  else {
+    layOut(manifest, `${output.work}/root`);
+    await task.run([...command(`${output.work}/root`), "-no-xattrs", ...pseudoArguments(output)]);
+  }
+  const [written, wanted] = [inodeCount(file), countInodes(manifest)];
+  if (written !== wanted) throw incompleteImage("mksquashfs", [`it wrote ${written} of ${wanted} inodes`]);
+}
+
+/** The arguments that give each file its mode and owner, and make the nodes. */
+function pseudoArguments({ manifest, work }: Output): string[] {
+  const args: string[] = [];
+  const lines: string[] = [];
+  for (const entry of manifest.entries) {
+    const [mode, uid, gid] = [entry.mode.toString(8), `${entry.uid}`, `${entry.gid}`];
+    const name = entry.path.replace(/[\s"\\]/g, "\\$&");
+    let definition = `${name} m ${mode} ${uid} ${gid}`;
+    if (isDevice(entry)) definition = `${name} ${entry.type[0]} ${mode} ${uid} ${gid} ${entry.major} ${entry.minor}`;
+    if (entry.type === "fifo") definition = `${name} i ${mode} ${uid} ${gid} f`;
+    if (entry.path === "/") args.push("-root-mode", mode, "-root-uid", uid, "-root-gid", gid);
+    else if (name.includes("\n")) args.push("-p", definition);
+    else lines.push(`${definition}\n`);
+  }
+  writeFileSync(`${work}/pseudo`, lines.join(""));
+  return [...args, "-pf", `${work}/pseudo`];
 }
 
 function inodeCount(image: string): number {

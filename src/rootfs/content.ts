@@ -1,6 +1,5 @@
 import * as fs from "node:fs";
 import { BrtError } from "../base/error.ts";
-import { copyFile } from "../base/files.ts";
 import type { FileNode } from "./entry.ts";
 
 export type Content = Pick<FileNode, "size" | "content">;
@@ -14,7 +13,7 @@ const CHUNK_BYTES: number = 1024 * 1024;
 const ZEROS: Buffer = Buffer.alloc(4096);
 
 /** Smaller files are not searched for holes. */
-export const SPARSE_FROM: number = 256 * 1024;
+const SPARSE_FROM: number = 256 * 1024;
 
 /** A file's bytes in pieces of bounded size, which the caller may keep. */
 export function* readContent(file: Content, range: Range = { start: 0, end: file.size }): Generator<Buffer> {
@@ -59,12 +58,8 @@ export function dataRanges(file: Content): Range[] {
   return ranges;
 }
 
-/** Writes content to a new file of the host, and keeps its holes. */
+/** Writes content to a new file of the host, with holes for its zeros. */
 export function writeContent(file: Content, to: string): void {
-  if ("file" in file.content && fs.statSync(file.content.file).blocks * 512 >= file.size) {
-    copyFile(file.content.file, to);
-    return;
-  }
   const fd = fs.openSync(to, "wx");
   try {
     for (const range of dataRanges(file)) {

@@ -76,6 +76,10 @@ export function xattrsOf(node: Readonly<Attributes>): [name: string, value: Buff
     .map((name: string): [string, Buffer] => [name, Buffer.from(xattrs[name] ?? "", "hex")]);
 }
 
+export function countInodes(manifest: Manifest): number {
+  return manifest.entries.filter(({ sameAs }: Entry): boolean => sameAs === undefined).length;
+}
+
 /** How many names each hard-linked file has, by its first path. */
 export function linkCounts(manifest: Manifest): Map<string, number> {
   const counts = new Map<string, number>();

@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { BrtError, errorCode } from "../base/error.ts";
-import { listFolder, lstat, stat } from "../base/files.ts";
+import { copyFile, listFolder, lstat, stat } from "../base/files.ts";
 import { writeContent } from "./content.ts";
 import { childPath, readFolder, resolveBelow, showPath, withAccess } from "./paths.ts";
 
@@ -33,6 +33,7 @@ export function applyOverlay(overlay: string, root: string): void {
     const inode = stats.nlink > 1 ? fs.lstatSync(from, { bigint: true }).ino : undefined;
     const first = inode === undefined ? undefined : linked.get(inode);
     if (first !== undefined && first !== to) fs.linkSync(first, to);
+    else if (stats.blocks * 512 >= stats.size) copyFile(from, to);
     else writeContent({ size: stats.size, content: { file: from } }, to);
     if (inode !== undefined) linked.set(inode, to);
     fs.chmodSync(to, (stats.mode & 0o6000) | (stats.mode & 0o111 ? 0o755 : 0o644));

@@ -1,10 +1,13 @@
 import { createHash } from "node:crypto";
 import apacheMd5 from "apache-md5";
-import { encrypt } from "unixcrypt";
 import { BrtError, type Place } from "../base/error.ts";
+import { shaCrypt } from "./sha-crypt.ts";
 
 /** The library's types declare an ES default export, but it assigns `module.exports`. */
 const md5Crypt = apacheMd5 as unknown as (password: string, salt: string) => string;
+
+/** musl refuses a longer one. */
+const MAX_PASSWORD_BYTES: number = 256;
 
 const VERIFIABLE: readonly RegExp[] = [
   /^[./0-9A-Za-z]{13}$/,
@@ -23,11 +26,14 @@ const OTHER_KINDS: readonly (readonly [prefix: RegExp, name: string])[] = [
 
 /** A crypt(3) hash by `md5`, `sha-256` or `sha-512`. The salt comes from `saltSeed`, so that builds repeat. */
 export function hashPassword(clear: string, method: string, saltSeed: string): string {
+  if (Buffer.byteLength(clear) > MAX_PASSWORD_BYTES) {
+    throw new BrtError(`a password is longer than ${MAX_PASSWORD_BYTES} bytes`, { fix: "Shorten it." });
+  }
   const salt = createHash("sha256").update(saltSeed).digest("base64").replaceAll("+", ".");
   // This library takes one byte from each character.
   if (method === "md5") return md5Crypt(Buffer.from(clear).toString("latin1"), `$1$${salt.slice(0, 8)}`);
-  if (method === "sha-256") return encrypt(clear, `$5$${salt.slice(0, 16)}`);
-  if (method === "sha-512") return encrypt(clear, `$6$${salt.slice(0, 16)}`);
+  if (method === "sha-256") return shaCrypt(clear, salt.slice(0, 16), "sha256");
+  if (method === "sha-512") return shaCrypt(clear, salt.slice(0, 16), "sha512");
   throw new BrtError(`"${method}" is not a password method`, {
     fix: "Set BR2_TARGET_GENERIC_PASSWD_METHOD to sha-256, sha-512 or md5.",
   });

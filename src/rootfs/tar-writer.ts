@@ -59,16 +59,16 @@ function* member(entry: Entry, { time, sparse }: TarOptions): Generator<Buffer> 
     records.push(["GNU.sparse.major", 1], ["GNU.sparse.minor", 0]);
     records.push(["GNU.sparse.name", name], ["GNU.sparse.realsize", file?.size ?? 0]);
   } else if (!PLAIN_NAME.test(name)) records.push(["path", name]);
-  if (target && !PLAIN_NAME.test(target)) {
-    // mksquashfs 4.5 takes the leading / and ../ off a pax linkpath, but not off GNU's long form.
-    if (entry.sameAs) records.push(["linkpath", target]);
-    else yield* extension("././@LongLink", "NextFileHasLongLinkpath", Buffer.from(`${target}\0`), time);
-  }
+  if (target && !PLAIN_NAME.test(target)) records.push(["linkpath", target]);
   if (size > MAX_PLAIN_SIZE) records.push(["size", size]);
   for (const id of ["uid", "gid"] as const) if (entry[id] > MAX_PLAIN_ID) records.push([id, entry[id]]);
   if (!entry.sameAs) for (const [key, value] of xattrsOf(entry)) records.push([XATTR_RECORD + key, value]);
-  if (records.length > 0)
-    yield* extension("./PaxHeader", "ExtendedHeader", Buffer.concat(records.map(encodeRecord)), time);
+  if (records.length > 0) {
+    const body = Buffer.concat(records.map(encodeRecord));
+    yield header({ path: "./PaxHeader", type: "ExtendedHeader", mode: 0o644, size: body.length }, time);
+    yield body;
+    yield padding(body.length, TAR_BLOCK);
+  }
 
   const { mode, uid, gid } = entry;
   const path = shorten(map ? `./GNUSparseFile.0${entry.path}` : name);
@@ -80,18 +80,13 @@ function* member(entry: Entry, { time, sparse }: TarOptions): Generator<Buffer> 
   yield padding(size, TAR_BLOCK);
 }
 
-/** A member that says more about the next one. */
-function extension(path: string, type: HeaderData["type"], body: Buffer, time: number): Buffer[] {
-  return [header({ path, type, mode: 0o644, size: body.length }, time), body, padding(body.length, TAR_BLOCK)];
-}
-
 function header(fields: HeaderData, time: number): Buffer {
   const block = Buffer.alloc(TAR_BLOCK);
   new Header({ uid: 0, gid: 0, devmaj: 0, devmin: 0, mtime: new Date(time * 1000), ...fields }).encode(block);
   return block;
 }
 
-/** What stands in the plain header. A name that this changes also has an extension. */
+/** What stands in the plain header. A name that this changes also has a pax record. */
 function shorten(name: string): string {
   return PLAIN_NAME.test(name)
     ? name

@@ -5,10 +5,14 @@ import { failureOf } from "../rootfs/support.ts";
 import { readExt2, readJffs2, readUbifs, tool, unpacked } from "./readers.ts";
 import { awkwardTree, comparable, SPARSE_BYTES, writeImage } from "./trees.ts";
 
-/** Under fakeroot, tar cannot restore attributes. Their values are checked in squashfs, which gets the same stream. */
+/** Under fakeroot, tar cannot restore attributes. */
 function untar(image) {
   expect(tool("tar", "-tvvf", image, "--xattrs", "--xattrs-include=*")).toMatch(/name-0\n +x: 20 security.capability/);
   return unpacked(image, 'tar -xpf "$1" -C "$2" --numeric-owner');
+}
+
+function unsquash(image) {
+  return unpacked(image, 'unsquashfs -f -d "$2" "$1"');
 }
 
 function checkedExt2(image) {
@@ -44,7 +48,8 @@ const CASES = [
   },
   { name: "ext2", format: "ext2", read: checkedExt2 },
   { name: "ext4", format: "ext2", options: { GEN: 4, SIZE: "11M" }, read: checkedExt2 },
-  { name: "squashfs", format: "squashfs", read: (image) => unpacked(image, 'unsquashfs -f -d "$2" "$1"') },
+  { name: "squashfs", format: "squashfs", read: unsquash },
+  { name: "squashfs by table", format: "squashfs", lacks: ["xattrs"], read: unsquash },
   { name: "jffs2", format: "jffs2", lacks: NOT_IN_JFFS2, read: checkedJffs2 },
   {
     name: "big-endian jffs2 by table",
