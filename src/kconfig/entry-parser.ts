@@ -4,6 +4,7 @@ import type { ExpressionParser } from "./expression-parser.ts";
 import type { Lexer } from "./lexer.ts";
 import {
   ALWAYS,
+  appended,
   type Expression,
   type KconfigSymbol,
   type MenuNode,
@@ -79,19 +80,28 @@ export class EntryParser {
       case "def_tristate":
       case "default":
         if (keyword !== "default") this.setType(symbol, keyword === "def_bool" ? "bool" : "tristate", place);
-        add(node, symbol.defaults, { value: expressions.value(), condition: expressions.optionalIf(), place });
+        symbol.defaults = add(node, symbol.defaults, {
+          value: expressions.value(),
+          condition: expressions.optionalIf(),
+          place,
+        });
         break;
       case "select":
       case "imply": {
         const target = this.table.named(lexer.take("a symbol's name", false));
         const selection = { by: symbol, target, condition: expressions.optionalIf(), place };
-        add(node, keyword === "select" ? symbol.selects : symbol.implies, selection);
-        (keyword === "select" ? target.selectedBy : target.impliedBy).push(selection);
+        if (keyword === "select") {
+          symbol.selects = add(node, symbol.selects, selection);
+          target.selectedBy = appended(target.selectedBy, selection);
+        } else {
+          symbol.implies = add(node, symbol.implies, selection);
+          target.impliedBy = appended(target.impliedBy, selection);
+        }
         break;
       }
       case "range": {
         const [low, high] = [expressions.operand(), expressions.operand()];
-        add(node, symbol.ranges, { low, high, condition: expressions.optionalIf(), place });
+        symbol.ranges = add(node, symbol.ranges, { low, high, condition: expressions.optionalIf(), place });
         break;
       }
       case "optional":
@@ -118,7 +128,7 @@ export class EntryParser {
     for (let menu = node.parent; menu; menu = menu.parent) condition = and(condition, menu.visibleIf);
     if (node.prompt) this.warn({ message: `${symbolText(symbol)} has two prompts in one definition`, place });
     node.prompt = { text, condition, place };
-    add(node, symbol.prompts, node.prompt);
+    symbol.prompts = add(node, symbol.prompts, node.prompt);
   }
 
   private option(symbol: KconfigSymbol, place: Place): void {
@@ -131,8 +141,10 @@ export class EntryParser {
     else if (name === "env") {
       symbol.unwritten = true;
       const value = Object.hasOwn(table.env, argument) ? table.env[argument] : undefined;
+      if (value === undefined) return;
       // This default is no property of the definition: it applies whatever the dependencies are.
-      if (value !== undefined) symbol.defaults.push({ value: table.constant(value), condition: ALWAYS, place });
+      const constant = table.constant(value.replace(/[\r\n]/g, " "));
+      symbol.defaults = appended(symbol.defaults, { value: constant, condition: ALWAYS, place });
     } else this.warn({ message: `ignoring the unknown option ${excerpt(name)}`, place });
   }
 
@@ -145,12 +157,13 @@ export class EntryParser {
   }
 }
 
-function add<T extends Property>(node: MenuNode, list: T[], property: T): void {
-  list.push(property);
-  node.properties.push(property);
+function add<T extends Property>(node: MenuNode, list: readonly T[], property: T): readonly T[] {
+  node.properties = appended(node.properties, property);
+  return appended(list, property);
 }
 
 /** Keeps a run of `depends on` lines flat, however long it is. */
 function extended(earlier: Expression, more: Expression): Expression {
-  return junction("and", earlier.kind === "and" ? [...earlier.operands, more] : [earlier, more]);
+  if (earlier === ALWAYS) return more;
+  return junction("and", earlier.kind === "and" ? appended(earlier.operands, more) : [earlier, more]);
 }

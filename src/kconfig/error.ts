@@ -34,7 +34,11 @@ export function placeText({ file, line }: Place): string {
   return line === undefined ? file : `${file}:${line}`;
 }
 
-/** A user's text as a message quotes it: short, and with nothing that a terminal would obey. */
+/** A user's text as a message gives it: short, and with nothing that a terminal would obey. */
+export function printable(text: string, length: number): string {
+  return text.slice(0, length).replace(/\p{Cc}/gu, "?") + (text.length > length ? "…" : "");
+}
+
 export function excerpt(text: string): string {
-  return `\`${text.slice(0, 60).replace(/\p{Cc}/gu, "?")}${text.length > 60 ? "…" : ""}\``;
+  return `\`${printable(text, 60)}\``;
 }

@@ -69,6 +69,9 @@ export function fillRandom(config: Configuration, seed: number, odds: Odds = EVE
       pending.delete(choice);
     }
   }
+  // `.config` cannot tell a choice at m with no member on from one that is off.
+  for (const choice of pending)
+    if (choice.members.every((member) => config.evaluate(member) === NO)) config.set(choice, "n");
 }
 
 /** Whole numbers below a limit, from a 32-bit counter that is hashed at each step. */

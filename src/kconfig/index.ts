@@ -1,5 +1,6 @@
 export { type Assignment, type ConfigFile, findSymbol, parseConfig, parseSettings } from "./assignments.ts";
 export { type Change, Configuration, changesSince, type Snapshot } from "./configuration.ts";
+export { formatDefconfig } from "./defconfig.ts";
 export { DIALECTS, type Dialect, type DialectName, isDialectName } from "./dialect.ts";
 export { type Diagnostic, KconfigError, type Place, type Warn } from "./error.ts";
 export { formatExpression } from "./expression.ts";
@@ -31,4 +32,4 @@ export { allQuestions, newQuestions, newSymbols, type Question } from "./questio
 export { applyConfig, readConfig } from "./read.ts";
 export { activeSelectors, type Reason, unmetParts, unmetSelects, whyHidden, whyLocked, whyNot } from "./reasons.ts";
 export { type Setting, settingsToAllow, settingsToShow } from "./remedy.ts";
-export { configLine, configValues, formatConfig, formatDefconfig, writtenValue } from "./write.ts";
+export { configLine, configValues, formatConfig, writtenValue } from "./write.ts";

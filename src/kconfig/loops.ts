@@ -1,12 +1,18 @@
 import { type Diagnostic, KconfigError, type Place, placeText } from "./error.ts";
 import { symbolText } from "./expression.ts";
-import type { Expression, KconfigSymbol, KconfigTree } from "./model.ts";
+import type { Expression, KconfigSymbol, KconfigTree, Property } from "./model.ts";
 
 /** One link of a chain: `symbol`'s value needs that of the next link's symbol. */
 interface Link {
   readonly symbol: KconfigSymbol;
   verb: string;
   place: Place | undefined;
+}
+
+/** The link of the symbol being looked at, with the depth so far and the greatest height below it. */
+interface Visit extends Link {
+  readonly depth: number;
+  height: number;
 }
 
 const OPEN: number = -1;
@@ -58,33 +64,37 @@ class LoopFinder {
   }
 
   private visit(symbol: KconfigSymbol, outer: number): number {
-    const link: Link = { symbol, verb: "", place: undefined };
-    let height = 0;
-    const follow = (verb: string, place: Place, expression: Expression): void => {
-      link.verb = verb;
-      link.place = place;
-      height = Math.max(height, this.walk(expression, outer + SYMBOL_DEPTH));
-    };
     if (outer > MAX_DEPTH) throw tooDeep(symbol);
+    const link: Visit = { symbol, verb: "", place: undefined, depth: outer + SYMBOL_DEPTH, height: 0 };
     this.chain.push(link);
-    for (const node of symbol.nodes) follow("depends on", node.place, node.dependency);
+    for (const node of symbol.nodes) this.follow(link, "depends on", node.place, node.dependency);
     for (const { by, condition, place } of symbol.selectedBy) {
-      follow("is selected by", place, by);
-      follow("is selected depending on", place, condition);
+      this.follow(link, "is selected by", place, by);
+      if (condition !== by.dependency) this.follow(link, "is selected depending on", place, condition);
     }
     for (const { by, condition, place } of symbol.impliedBy) {
-      follow("is implied by", place, by);
-      follow("is implied depending on", place, condition);
+      this.follow(link, "is implied by", place, by);
+      this.follow(link, "is implied depending on", place, condition);
     }
-    for (const { condition, place } of symbol.prompts) follow("has a prompt that depends on", place, condition);
-    for (const { condition, place } of symbol.ranges) follow("has a range that depends on", place, condition);
-    for (const { value, condition, place } of symbol.defaults) {
-      follow("has a default that depends on", place, condition);
-      if (symbol.role !== "choice") follow("takes its default from", place, value);
+    for (const prompt of symbol.prompts) this.followCondition(link, "has a prompt that depends on", prompt);
+    for (const range of symbol.ranges) this.followCondition(link, "has a range that depends on", range);
+    for (const found of symbol.defaults) {
+      this.followCondition(link, "has a default that depends on", found);
+      if (symbol.role !== "choice") this.follow(link, "takes its default from", found.place, found.value);
     }
     this.chain.pop();
-    if (height > MAX_DEPTH) throw tooDeep(symbol);
-    return height + SYMBOL_DEPTH;
+    if (link.height > MAX_DEPTH) throw tooDeep(symbol);
+    return link.height + SYMBOL_DEPTH;
+  }
+
+  private followCondition(link: Visit, verb: string, { condition, place }: Property): void {
+    if (condition !== link.symbol.dependency) this.follow(link, verb, place, condition);
+  }
+
+  private follow(link: Visit, verb: string, place: Place, expression: Expression): void {
+    link.verb = verb;
+    link.place = place;
+    link.height = Math.max(link.height, this.walk(expression, link.depth));
   }
 
   private walk(expression: Expression, depth: number): number {

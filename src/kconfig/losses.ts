@@ -1,6 +1,6 @@
 import type { Assignment, ConfigFile } from "./assignments.ts";
 import type { Configuration } from "./configuration.ts";
-import { type Diagnostic, placeText } from "./error.ts";
+import { type Diagnostic, placeText, printable } from "./error.ts";
 import { quote } from "./expression.ts";
 import type { KconfigSymbol, KconfigTree } from "./model.ts";
 import { type Reason, whyNot } from "./reasons.ts";
@@ -63,10 +63,14 @@ export function nearestSymbol(tree: KconfigTree, typed: string): string | undefi
   return name && prefix + name;
 }
 
+function shown({ text }: Assignment): string {
+  return printable(text.startsWith("#") ? `"${text}"` : text, 120);
+}
+
 function unknownName(tree: KconfigTree, assignment: Assignment): Loss {
   const meant = nearestSymbol(tree, assignment.name);
   return {
-    message: `${assignment.text} has no effect: there is no such option`,
+    message: `${shown(assignment)} has no effect: there is no such option`,
     place: assignment.place,
     fix: meant ? `Did you mean ${meant}?` : "Check the name, or leave it out.",
     assignment,
@@ -80,10 +84,9 @@ function ineffective(
   file: ConfigFile,
   withFix: boolean,
 ): Loss {
-  const { name, value, text, place } = assignment;
-  const shown = text.startsWith("#") ? `"${text}"` : text;
+  const { name, value, place } = assignment;
   const loss = (why: string, more: Partial<Loss>): Loss => ({
-    message: `${shown} has no effect: ${why}`,
+    message: `${shown(assignment)} has no effect: ${why}`,
     place,
     assignment,
     ...more,

@@ -3,7 +3,7 @@ import { excerpt, KconfigError, type Place, type Warn } from "./error.ts";
 import { ExpressionParser } from "./expression-parser.ts";
 import { Lexer } from "./lexer.ts";
 import type { Macros } from "./macros.ts";
-import { ALWAYS, type KconfigSymbol, MenuNode, type NodeKind } from "./model.ts";
+import { ALWAYS, appended, type KconfigSymbol, MenuNode, type NodeKind } from "./model.ts";
 import { closestName } from "./spelling.ts";
 import type { SymbolTable } from "./table.ts";
 
@@ -104,7 +104,6 @@ export class FileParser {
       }
       case "mainmenu":
         this.entry = undefined;
-        table.root.properties.length = 0;
         this.title(table.root, place);
         break;
       default:
@@ -151,15 +150,15 @@ export class FileParser {
 
   private add(kind: NodeKind, symbol: KconfigSymbol | undefined, place: Place): MenuNode {
     const node = new MenuNode(kind, symbol, place, this.block);
-    symbol?.nodes.push(node);
-    this.block.children.push(node);
+    if (symbol) symbol.nodes = appended(symbol.nodes, node);
+    this.block.children = appended(this.block.children, node);
     this.entry = node;
     return node;
   }
 
   private title(node: MenuNode, place: Place): MenuNode {
     node.prompt = { text: this.lexer.take("a title in quotes", true).trimStart(), condition: ALWAYS, place };
-    node.properties.push(node.prompt);
+    node.properties = [node.prompt];
     return node;
   }
 

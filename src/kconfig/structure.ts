@@ -1,5 +1,5 @@
 import { and, conjuncts, formatExpression, junction, mentions, simplified } from "./expression.ts";
-import { ALWAYS, type Expression, type KconfigSymbol, type MenuNode } from "./model.ts";
+import { ALWAYS, appended, type Expression, type KconfigSymbol, type MenuNode, NONE } from "./model.ts";
 import type { SymbolTable } from "./table.ts";
 
 /** Options that would nest deeper than this in implicit submenus stay beside each other. */
@@ -9,13 +9,11 @@ const MAX_IMPLICIT_DEPTH: number = 200;
 export function buildStructure(table: SymbolTable): void {
   arrange(table.root, table, 0);
   for (const symbol of table.all) {
-    if (symbol.nodes.length === 0) continue;
+    const { nodes } = symbol;
     // As in the C tools, a definition with no dependencies does not lift those of the others.
-    const dependencies = symbol.nodes.map((node: MenuNode): Expression => node.dependency);
-    symbol.dependency = junction(
-      "or",
-      dependencies.filter((dependency: Expression): boolean => dependency !== ALWAYS),
-    );
+    const isGiven = (dependency: Expression): boolean => dependency !== ALWAYS;
+    if (nodes.length > 1) symbol.dependency = junction("or", nodes.map((node) => node.dependency).filter(isGiven));
+    else symbol.dependency = nodes[0]?.dependency ?? ALWAYS;
   }
 }
 
@@ -23,14 +21,14 @@ function arrange(block: MenuNode, table: SymbolTable, depth: number): void {
   const { symbol: choice, children: written } = block;
   // The entries of a choice depend on its mode, which stands for its own dependencies.
   for (const node of written) inherit(node, choice ?? block.dependency);
-  block.children = [];
+  block.children = NONE;
   let next = 0;
   const place = (node: MenuNode, parent: MenuNode, level: number): void => {
     const { symbol } = node;
     next++;
     if (node.kind !== "if") {
       node.parent = parent;
-      parent.children.push(node);
+      parent.children = appended(parent.children, node);
     }
     if (node.kind !== "config" && node.kind !== "menuconfig") arrange(node, table, level + 1);
     else if (symbol && level < MAX_IMPLICIT_DEPTH) {
@@ -41,9 +39,9 @@ function arrange(block: MenuNode, table: SymbolTable, depth: number): void {
     if (node.prompt) return;
     for (const child of node.children) {
       child.parent = parent;
-      parent.children.push(child);
+      parent.children = appended(parent.children, child);
     }
-    node.children = [];
+    node.children = NONE;
   };
   for (let node = written[0]; node; node = written[next]) place(node, block, depth);
   if (choice) enlist(choice, block, table);
@@ -58,11 +56,19 @@ function inherit(node: MenuNode, outer: Expression): void {
 function belongsUnder(node: MenuNode, owner: MenuNode, symbol: KconfigSymbol): boolean {
   const condition = node.prompt?.condition ?? node.dependency;
   if (!mentions(condition, symbol)) return false;
+  if (hasConjunct(condition, symbol)) return true;
   const parts = conjuncts(condition).map(simplified);
   if (parts.some((part: Expression): boolean => requires(part, symbol))) return true;
   const texts = new Set(parts.map((part: Expression): string => formatExpression(part)));
   return conjuncts(owner.prompt?.condition ?? ALWAYS).every((part: Expression): boolean =>
     texts.has(formatExpression(simplified(part))),
+  );
+}
+
+/** The common case of `requires`, with no list made. */
+function hasConjunct(condition: Expression, symbol: KconfigSymbol): boolean {
+  return (
+    condition === symbol || (condition.kind === "and" && condition.operands.some((part) => hasConjunct(part, symbol)))
   );
 }
 
@@ -81,7 +87,7 @@ function enlist(choice: KconfigSymbol, block: MenuNode, table: SymbolTable): voi
     const { symbol: member } = node;
     if (member?.role !== "option" || member.choice) continue;
     member.choice = choice;
-    choice.members.push(member);
+    choice.members = appended(choice.members, member);
     if (member.type === "unknown") member.type = choice.type;
     if (choice.type === "tristate" && member.type !== "tristate") {
       inherit(node, { kind: "compare", relation: "=", left: choice, right: table.constant("y") });

@@ -1,6 +1,6 @@
 import type { Configuration } from "./configuration.ts";
 import { quote } from "./expression.ts";
-import { descendants, isLogical, type KconfigSymbol, type MenuNode } from "./model.ts";
+import { isLogical, type KconfigSymbol, type MenuNode } from "./model.ts";
 
 /** What follows `=` in `.config`: a string in quotes, and `n` where the file says `is not set`. */
 export function writtenValue(config: Configuration, symbol: KconfigSymbol): string {
@@ -49,29 +49,6 @@ export function formatConfig(config: Configuration, date?: string): string {
   };
   for (const node of root.children) visit(node);
   return `${lines.join("\n")}\n`;
-}
-
-/** The text of a defconfig: only the lines that the configuration does not get by default. */
-export function formatDefconfig(config: Configuration): string {
-  const symbols = new Set(descendants(config.tree.root).flatMap((node: MenuNode) => node.symbol ?? []));
-  return [...symbols]
-    .filter((symbol: KconfigSymbol): boolean => needsLine(config, symbol))
-    .map((symbol: KconfigSymbol): string => `${configLine(config, symbol)}\n`)
-    .join("");
-}
-
-function needsLine(config: Configuration, symbol: KconfigSymbol): boolean {
-  if (!config.isWritten(symbol) || !config.isChangeable(symbol)) return false;
-  const value = config.value(symbol);
-  if (value === config.defaultValue(symbol)) return false;
-  const { choice } = symbol;
-  return !(
-    choice &&
-    !choice.optional &&
-    symbol.type === "bool" &&
-    value === "y" &&
-    config.defaultMember(choice) === symbol
-  );
 }
 
 /** The options that `.config` sets, by their names there, with `writtenValue`. Those that are not set are left out. */

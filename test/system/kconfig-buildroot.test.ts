@@ -8,7 +8,7 @@ import { CACHE, checkout, corpus } from "./kconfig-corpus.ts";
 const found = checkout("BUILDROOT", "output/build/buildroot-config/conf");
 
 describe.skipIf(!found)("Buildroot's tree against its conf", () => {
-  let buildroot;
+  let buildroot: ReturnType<typeof corpus>;
   beforeAll(() => {
     const kinds = ["paths", "menus", "toolchains", "jpeg", "openssl", "skeleton", "init", "linux"];
     writeFiles(`${CACHE}/base`, Object.fromEntries(kinds.map((kind) => [`.br2-external.in.${kind}`, ""])));

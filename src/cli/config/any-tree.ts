@@ -1,8 +1,7 @@
-import { resolve } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import { BrtError, type Place, UsageError } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import { nearest } from "../../base/suggest.ts";
-import { readText } from "../../base/text.ts";
 import {
   type Configuration,
   DIALECTS,
@@ -14,7 +13,7 @@ import {
   readConfig,
 } from "../../kconfig/index.ts";
 import type { Session } from "../goal.ts";
-import { openKconfig, readConfigFile, reportLosses, writeConfig, writeDefconfig } from "./files.ts";
+import { openKconfig, readConfigFile, readKconfigText, reportLosses, writeConfig, writeDefconfig } from "./files.ts";
 import { type Fill, locate, wholeConfig } from "./fill.ts";
 import { interview, listNew } from "./interview.ts";
 
@@ -129,7 +128,8 @@ export async function configureAnyTree(outer: Session, operands: readonly string
     dialect,
     env,
     cwd,
-    read: (path: string, namedAt: Place | undefined): string => readText(resolve(cwd, path), namedAt),
+    read: (path: string, namedAt: Place | undefined): string =>
+      readKconfigText(isAbsolute(path) ? path : `${cwd}/${path}`, namedAt),
     info: (text: string): void => session.print(text),
     warn: session.warn,
   });

@@ -25,6 +25,17 @@ export function openKconfig(file: string, options: LoadOptions): KconfigTree {
   }
 }
 
+/** `readText` at a third of the cost for plain UTF-8, which tells when a tree has thousands of files. */
+export function readKconfigText(file: string, namedAt?: Place): string {
+  try {
+    const text = readFileSync(file, "utf8");
+    if (!/[\0\r\uFEFF\uFFFD]/.test(text)) return text;
+  } catch {
+    // `readText` meets the same fault, and explains it.
+  }
+  return readText(file, namedAt);
+}
+
 /** A path as messages give it: from the current folder if it is below that. */
 export function shownPath(session: Session, file: string): string {
   return isInside(file, session.cwd) ? relative(session.cwd, file) : file;

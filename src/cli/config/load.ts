@@ -4,7 +4,6 @@ import { BrtError, type Place } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import type { Environment } from "../../base/process.ts";
 import { StateFile } from "../../base/state.ts";
-import { readText } from "../../base/text.ts";
 import {
   type ConfigFile,
   type Configuration,
@@ -19,7 +18,7 @@ import type { Project } from "../../recipe/project.ts";
 import { distroEnvironment } from "../../toolchain/index.ts";
 import type { Session } from "../goal.ts";
 import { EXTERNAL_KCONFIG, externalKconfigs, externalPaths } from "./external.ts";
-import { openKconfig, readConfigFile, reportLosses, shownPath, writeConfig } from "./files.ts";
+import { openKconfig, readConfigFile, readKconfigText, reportLosses, shownPath, writeConfig } from "./files.ts";
 
 /** Parses brt's `Config.in` with those of the external trees. `more` adds to what `option env` sees. */
 export function openProjectTree(session: Session, more: Environment = {}): KconfigTree {
@@ -45,7 +44,7 @@ export function openProjectTree(session: Session, more: Environment = {}): Kconf
       own.add(beside);
       return beside;
     },
-    read: (file: string, namedAt: Place | undefined): string => generated.get(file) ?? readText(file, namedAt),
+    read: (file: string, namedAt: Place | undefined): string => generated.get(file) ?? readKconfigText(file, namedAt),
     warn: session.warn,
   });
 }
