@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { type Diagnostic, excerpt, type Place } from "./error.ts";
 import { isLogical, type KconfigSymbol, type KconfigTree } from "./model.ts";
 import { isValidText } from "./numbers.ts";
@@ -36,7 +37,8 @@ export function parseConfig(tree: KconfigTree, text: string, file: string): Conf
   const assignments: Assignment[] = [];
   const faults: Diagnostic[] = [];
   text.split("\n").forEach((raw: string, index: number): void => {
-    const line = raw.trim();
+    // `grep --color=always … > fragment` leaves colour codes in.
+    const line = (raw.includes("\x1b") ? stripVTControlCharacters(raw) : raw).trim();
     const place = { file, line: index + 1 };
     const [, name, typed] = (line.startsWith("#") ? NOT_SET : SETTING).exec(line) ?? [];
     if (name === undefined) {

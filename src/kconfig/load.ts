@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import { DIALECTS, type DialectName } from "./dialect.ts";
-import { KconfigError, type Place, placeText, type Warn } from "./error.ts";
+import { excerpt, KconfigError, type Place, placeText, type Warn } from "./error.ts";
 import { Evaluator } from "./evaluator.ts";
 import { lint } from "./lint.ts";
 import { findLoops } from "./loops.ts";
@@ -139,15 +139,19 @@ function readPlain(file: string, place: Place | undefined): string {
 function systemShell(cwd: string, env: Environment): (command: string) => string {
   const outputs = new Map<string, string>();
   return (command: string): string => {
-    const output =
-      outputs.get(command) ??
-      spawnSync("/bin/sh", ["-c", command.replaceAll("\0", "")], {
-        cwd,
-        env,
-        stdio: ["ignore", "pipe", "inherit"],
-      }).stdout?.toString() ??
-      "";
-    outputs.set(command, output);
-    return output;
+    const known = outputs.get(command);
+    if (known !== undefined) return known;
+    const { error, signal, stdout } = spawnSync("/bin/sh", ["-c", command.replaceAll("\0", "")], {
+      cwd,
+      env,
+      stdio: ["ignore", "pipe", "inherit"],
+    });
+    // A probe that Ctrl-C has ended must not count as the answer "no".
+    if (error || signal) {
+      const cause = error?.message ?? `it was ended by ${signal}`;
+      throw new KconfigError(`cannot run ${excerpt(command)}`, { details: [cause] });
+    }
+    outputs.set(command, stdout.toString());
+    return stdout.toString();
   };
 }

@@ -43,6 +43,12 @@ describe("defconfigs", () => {
     expect(read("typed")).toBe(BOARD);
   });
 
+  test("a value that is not UTF-8 is a guess, and says so", async () => {
+    const { brt } = workplace({ old: Buffer.from('BR2_NAME="caf\xe9"', "latin1"), new: 'BR2_NAME="café 中"' });
+    expect((await brt("defconfig", { BR2_DEFCONFIG: "old" })).warnings).toMatchObject([{ place: { line: 1 } }]);
+    expect((await brt("defconfig", { BR2_DEFCONFIG: "new" })).warnings).toEqual([]);
+  });
+
   test("a lost line is a warning, or with BRT_STRICT_CONFIG an error that writes nothing", async () => {
     const { brt, cwd } = workplace({ "configs/my_defconfig": "\nBR2_PACKAGE_A=y\n" });
     const loss = { place: { file: "configs/my_defconfig", line: 2 }, message: expect.stringContaining("BR2_arm [=n]") };
@@ -95,6 +101,10 @@ describe("the build's configuration", () => {
     expect(() => currentConfig(workplace().session())).toThrow(
       expect.objectContaining({ fix: expect.stringContaining("list-defconfigs") }),
     );
+  });
+
+  test("an emptied .config is not taken for the defaults", () => {
+    expect(() => currentConfig(workplace({ ".config": "" }).session())).toThrow(/sets nothing/);
   });
 
   test("has the values as written, and leaves a file with the right values alone", async () => {

@@ -74,6 +74,11 @@ describe("a fault has its line and a fix", () => {
     expect(treeOf("$(warning-if,y,mind)", "linux").warnings).toMatchObject([{ message: "mind" }]);
   });
 
+  test("a command that is killed gives no answer", () => {
+    const cwd = scratch({ Kconfig: "x := $(shell,kill $$)" });
+    expect(() => loadKconfig("Kconfig", { dialect: "linux", cwd })).toThrow(/cannot run/);
+  });
+
   test("the default reader reports a folder", () => {
     expect(() => loadKconfig(".", { dialect: "linux", cwd: scratch() })).toThrow(KconfigError);
   });

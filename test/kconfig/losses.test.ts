@@ -19,6 +19,7 @@ describe("a line is read as it was meant", () => {
     ["\tBR2_WCHAR=y\r", "y"],
     ["\uFEFFBR2_WCHAR=y", "y"],
     ["# BR2_WCHAR=y", "n"],
+    ["\x1b[31m# BR2_ON\x1b[0m is not set", "n"],
     ...["BR2_ON=n", "BR2_ON = No", "#BR2_ON is not set", "#  BR2_ON  is not set."].map((line) => [line, "n"]),
     ...["two words", "'two words'", "“two words”", '"two words" # why', "two words # why"].map((value) => [
       `BR2_NAME=${value}`,
@@ -63,7 +64,7 @@ describe("a line that does not take effect is reported", () => {
   });
 
   test("with nothing in it that a terminal would obey", () => {
-    const losses = configOf(tree, 'BR2_X="\x1b[2J"\n\x1b[2J\nBR2_JOBS=\x07').losses();
+    const losses = configOf(tree, 'BR2_X="\x9b"\n\b\b\nBR2_JOBS=\x07').losses();
     expect(losses).toHaveLength(3);
     expect(losses.map((loss) => loss.message).join("")).not.toMatch(/\p{Cc}/u);
   });

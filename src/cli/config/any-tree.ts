@@ -122,7 +122,7 @@ function parseRequest(operands: readonly string[]): Request {
 export async function configureAnyTree(outer: Session, operands: readonly string[]): Promise<void> {
   const { dialect, mode, argument, file, variables } = parseRequest(operands);
   const env = { ...outer.env, ...variables };
-  const session: Session = Object.create(outer, { env: { value: env } });
+  const session: Session = { ...outer, env };
   const { cwd } = session;
   const tree = openKconfig(file, {
     dialect,

@@ -47,9 +47,10 @@ export function loadNamedDefconfig(session: Session, name: string): void {
     .map((tree: string): string => join(tree, "configs", name))
     .find((candidate: string): boolean => stat(candidate) !== undefined);
   if (file === undefined) {
-    const meant = nearest(name.replace(/^.*configs\//, ""), defconfigNames(project));
+    const stem = (path: string): string => path.replace(/^.*configs\/|_defconfig$/g, "");
+    const meant = nearest(stem(name), defconfigNames(project).map(stem));
     const byPath = `To use that file, run \`brt defconfig BR2_DEFCONFIG=${name}\`.`;
-    const guess = `${meant ? `Did you mean ${meant}? ` : ""}\`brt list-defconfigs\` shows all that there are.`;
+    const guess = `${meant ? `Did you mean ${meant}_defconfig? ` : ""}\`brt list-defconfigs\` shows all that there are.`;
     throw new BrtError(`no tree has configs/${name}`, {
       details: [`Looked in: ${searchOrder(project).join(", ")}`],
       fix: stat(resolve(session.cwd, name)) ? byPath : guess,

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { relative } from "node:path";
 import { BrtError, type Diagnostic, errorCode, formatPlace, type Place } from "../../base/error.ts";
@@ -41,8 +42,14 @@ export function shownPath(session: Session, file: string): string {
   return isInside(file, session.cwd) ? relative(session.cwd, file) : file;
 }
 
-export function readConfigFile(session: Session, tree: KconfigTree, file: string, namedAt?: Place): ConfigFile {
-  return parseConfig(tree, readText(file, namedAt), shownPath(session, file));
+export function readConfigFile(session: Session, tree: KconfigTree, file: string): ConfigFile {
+  const parsed = parseConfig(tree, readText(file), shownPath(session, file));
+  const foreign = parsed.assignments.filter(({ value }): boolean => !isUtf8(Buffer.from(value ?? "", "latin1")));
+  for (const { name, value = "", place } of foreign) {
+    if (!stat(file)?.isFile() || !readFileSync(file).includes(Buffer.from(value, "latin1"))) continue;
+    session.warn({ message: `${name} is not in UTF-8, and is read as Latin-1`, place, fix: "Save the file as UTF-8." });
+  }
+  return parsed;
 }
 
 /** Warns of lines that did not take effect, or fails on them under `BRT_STRICT_CONFIG`. */

@@ -114,9 +114,15 @@ function worthTelling(project: Project, file: ConfigFile, losses: readonly Loss[
  */
 export function currentConfig(session: Session): Map<string, string> {
   requireConfigFile(session);
-  const { config, losses } = readProjectConfig(session);
+  const { configFile } = session.project();
+  const { config, files, losses } = readProjectConfig(session);
   reportLosses(session, losses);
-  const onDisk = readFileSync(session.project().configFile, "utf8");
+  if (files[0]?.assignments.length === 0) {
+    throw new BrtError(`${shownPath(session, configFile)} sets nothing`, {
+      fix: "Put .config.old in its place, load a defconfig, or run `brt olddefconfig` to take the defaults.",
+    });
+  }
+  const onDisk = readFileSync(configFile, "utf8");
   if (!session.flags.dryRun && (losses.length > 0 || settings(onDisk) !== settings(formatConfig(config)))) {
     saveProjectConfig(session, config);
   }
