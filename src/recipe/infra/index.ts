@@ -2,6 +2,7 @@ import { autotools } from "./autotools.ts";
 import { cmake } from "./cmake.ts";
 import type { Infrastructure } from "./declaration.ts";
 import { generic } from "./generic.ts";
+import { kconfig } from "./kconfig.ts";
 import { virtual } from "./virtual.ts";
 
 /** Each gives `$(NAME-package)` and `$(host-NAME-package)`. */
@@ -9,5 +10,6 @@ export const INFRASTRUCTURES: ReadonlyMap<string, Infrastructure> = new Map([
   ["autotools", autotools],
   ["cmake", cmake],
   ["generic", generic],
+  ["kconfig", kconfig],
   ["virtual", virtual],
 ]);

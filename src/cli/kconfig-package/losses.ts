@@ -1,0 +1,77 @@
+import { BrtError, type Diagnostic, formatPlace } from "../../base/error.ts";
+import { readText } from "../../base/text.ts";
+import {
+  type ConfigFile,
+  type Configuration,
+  findLosses,
+  type KconfigTree,
+  type Loss,
+  NO,
+  parseConfig,
+  readConfig,
+} from "../../kconfig/index.ts";
+import { formatLine, formatLines, type Line, merged, parseLines, readLines } from "./lines.ts";
+
+/** What was asked of a package's configuration. */
+export interface Request {
+  readonly name: string;
+  readonly files: readonly string[];
+  readonly menu: readonly Line[];
+}
+
+/** The lines that a configuration does not follow, each with the reason. */
+export function explainLosses(config: Configuration, { name, files, menu }: Request): Diagnostic[] {
+  const parsed = files.map((file: string): ConfigFile => parseConfig(config.tree, readText(file), file));
+  const fromMenu = parseConfig(config.tree, formatLines(menu), `${name}-menuconfig`);
+  const whole = new Set(files.filter((_: string, index: number) => parsed[index]?.generated));
+  return findLosses(config, [...parsed, fromMenu]).flatMap((loss: Loss): Diagnostic | [] => {
+    const { assignment } = loss;
+    if (!assignment) return loss;
+    const { symbol, value, place } = assignment;
+    const isOwnLine = files.includes(place?.file ?? "");
+    const rival = parsed.flatMap((file: ConfigFile) => file.assignments.filter((other) => other.symbol === symbol));
+    // With nothing in its way, only the recipe can have changed it.
+    const isFixed =
+      symbol && value !== undefined && !symbol.choice && config.accepts(symbol, value) && rival.length < 2;
+    if (whole.has(place?.file ?? "")) {
+      // Most of a whole .config only records what followed from other options, or from another compiler.
+      const isWish = value === "y" || value === "m" || (symbol && value !== "n" && config.visibility(symbol) !== NO);
+      if (!isWish || isFixed || symbol?.prompts.length === 0) return [];
+    }
+    const found = isFixed
+      ? {
+          message: `\`${assignment.text}\` has no effect: the fixups of ${name} set it to ${config.value(symbol)}`,
+          place,
+        }
+      : loss;
+    return isOwnLine ? found : { ...found, place: { file: `${name}-menuconfig` } };
+  });
+}
+
+/** The same for a `.config` that the package's own `conf` wrote. The tree is loaded only if something is amiss. */
+export function lossesIn(dotConfig: string, request: Request, openTree: () => KconfigTree): Diagnostic[] {
+  const text = readText(dotConfig);
+  const got = merged(parseLines(text, dotConfig));
+  const asked = merged(...request.files.map(readLines), request.menu);
+  const missed = [...asked.values()].filter((line: Line): boolean => got.get(line.name)?.value !== line.value);
+  const hasStrayText = request.files.some((file: string): boolean => /^[ \t]*[^#\s][^=\n]*$/m.test(readText(file)));
+  if (missed.length === 0 && !hasStrayText) return [];
+  try {
+    const tree = openTree();
+    return explainLosses(readConfig(tree, [parseConfig(tree, text, dotConfig)]), request);
+  } catch (error) {
+    if (!(error instanceof BrtError)) throw error;
+    return missed
+      .filter((line: Line): boolean => (got.get(line.name)?.value ?? "n") !== line.value)
+      .map((line: Line): Diagnostic => {
+        const now = got.get(line.name);
+        const outcome = now ? `the result is \`${formatLine(now)}\`` : "it is unknown, or its dependencies are not met";
+        return { message: `\`${formatLine(line)}\` has no effect: ${outcome}`, place: line.place };
+      });
+  }
+}
+
+/** A step speaks to the user in single lines. */
+export function oneLine({ message, place, fix }: Diagnostic): string {
+  return `${place ? `${formatPlace(place)}: ` : ""}${message}${fix ? `. ${fix}` : ""}`;
+}
