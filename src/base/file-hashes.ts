@@ -5,6 +5,8 @@ import { StateFile } from "./state.ts";
 
 /** A file changed this recently could change again within the same tick of the file system's clock. */
 const SETTLE_MS: number = 2000;
+/** Beyond the files of the current run, the least recently used are forgotten. */
+const MOST_KEPT: number = 20_000;
 
 /** Leaves out a file or folder, given by its path below the root of a listing. */
 export type Skip = (path: string, stats: Stats) => boolean;
@@ -13,6 +15,7 @@ export type Skip = (path: string, stats: Stats) => boolean;
 export class FileHashes {
   private readonly state: StateFile<Record<string, string>>;
   private readonly known: Map<string, string>;
+  private readonly used: Set<string> = new Set();
   private changed: boolean = false;
 
   constructor(stateFile: string) {
@@ -25,7 +28,12 @@ export class FileHashes {
     if (!stats.isFile()) return "not a file";
     const signature = `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} `;
     const known = this.known.get(file);
-    if (known?.startsWith(signature)) return known.slice(signature.length);
+    this.used.add(file);
+    this.known.delete(file);
+    if (known?.startsWith(signature)) {
+      this.known.set(file, known);
+      return known.slice(signature.length);
+    }
     const settled = Date.now() - stats.ctimeMs > SETTLE_MS;
     const hash = hashFile(file);
     if (settled) {
@@ -52,7 +60,8 @@ export class FileHashes {
   }
 
   save(): void {
-    if (this.changed) this.state.write(Object.fromEntries(this.known));
+    if (this.changed)
+      this.state.writeIfPossible(Object.fromEntries([...this.known].slice(-Math.max(MOST_KEPT, this.used.size))));
     this.changed = false;
   }
 

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
-import { errorCode } from "./error.ts";
+import { BrtError, errorCode } from "./error.ts";
 import { bytewise } from "./text.ts";
 
 /** A name beside `file`, for writing what is then renamed over it. */
@@ -63,6 +63,9 @@ export function walk(root: string, visit: (path: string, stats: fs.Stats) => boo
   const descend = (prefix: string): void => {
     for (const name of listFolder(`${root}/${prefix}`)) {
       const stats = lstat(`${root}/${prefix}${name}`);
+      if (!stats && name.includes("\uFFFD")) {
+        throw new BrtError(`the name of ${root}/${prefix}${name} is not UTF-8`, { fix: "Rename the file." });
+      }
       if (stats && visit(prefix + name, stats) !== false && stats.isDirectory()) descend(`${prefix}${name}/`);
     }
   };

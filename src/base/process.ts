@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { accessSync, constants, existsSync } from "node:fs";
 import { Readable } from "node:stream";
 import { BrtError, errorCode } from "./error.ts";
 import { stat } from "./files.ts";
@@ -13,7 +14,7 @@ export interface ProgramOptions {
   readonly stdout?: number | undefined;
   readonly stderr?: number | undefined;
   /** Descriptors that the program inherits as 3, 4 and so on. */
-  readonly inherit?: readonly number[] | undefined;
+  readonly inherit?: readonly (number | "ignore")[] | undefined;
   /** Ends the program and all its children, and rejects with the signal's reason. */
   readonly signal?: AbortSignal | undefined;
 }
@@ -96,17 +97,26 @@ function missingProgram(program: string): BrtError {
 /** The first executable file of that name along a `PATH`. */
 export function findProgram(name: string, searchPath: string): string | undefined {
   const candidates = name.includes("/") ? [name] : searchPath.split(":").map((folder: string) => `${folder}/${name}`);
-  return candidates.find((file: string): boolean => {
-    const stats = stat(file);
-    return stats?.isFile() === true && (stats.mode & 0o111) !== 0;
-  });
+  return candidates.find((file: string): boolean => allows(file, constants.X_OK) && stat(file)?.isFile() === true);
+}
+
+function allows(path: string, mode: number): boolean {
+  try {
+    // The test that throws nothing comes first: most candidates do not exist.
+    if (!existsSync(path)) return false;
+    accessSync(path, mode);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /**
- * The caller's `PATH` without the entries that break builds (empty, relative, with blanks), and with the `sbin`
+ * The caller's `PATH` without the entries that break builds (empty, relative, closed, with blanks), and with the `sbin`
  * folders, where the mkfs tools are and an ordinary user's `PATH` does not look.
  */
 export function cleanPath(path: string | undefined): string {
   const usable = (path ?? "").split(":").filter((entry: string): boolean => /^\/[^\s"'`$;&|<>()#*?\\]*$/.test(entry));
-  return [...new Set([...usable, "/usr/bin", "/bin", "/usr/sbin", "/sbin"])].join(":");
+  const folders = [...new Set([...usable, "/usr/bin", "/bin", "/usr/sbin", "/sbin"])];
+  return folders.filter((folder: string): boolean => allows(folder, constants.R_OK | constants.X_OK)).join(":");
 }

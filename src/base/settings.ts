@@ -1,3 +1,5 @@
+import { BrtError } from "./error.ts";
+
 /** Reads make variables, and with them the configuration's symbols. */
 export interface Settings {
   /** The expanded value, as `$(NAME)` gives it. Unset is empty. */
@@ -25,4 +27,14 @@ export function unquote(value: string): string {
   const trimmed = value.trim();
   const inner = /^"((?:[^"\\]|\\.)*)"$/s.exec(trimmed)?.[1];
   return inner === undefined ? trimmed.replaceAll('"', "") : inner.replace(/\\(.)/gs, "$1");
+}
+
+/** An option that holds a program's arguments, split and unquoted as a shell would, with nothing expanded. */
+export function argumentsOption(settings: Settings, name: string): string[] {
+  const text = settings.text(name);
+  const word = /(?:[^\s'"\\]|\\.|'[^']*'|"[^"]*")+/gs;
+  if (text.replace(word, "").trim() !== "") {
+    throw new BrtError(`${name} has a quote that is not closed: ${text}`, { fix: "Close the quote." });
+  }
+  return (text.match(word) ?? []).map((quoted: string) => quoted.replace(/\\(.)|'([^']*)'|"([^"]*)"/gs, "$1$2$3"));
 }

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { errorCode } from "./error.ts";
 import { writeAtomically } from "./files.ts";
 
 /** A JSON file that brt keeps between runs. One that is missing, damaged or of another format is a miss. */
@@ -19,5 +20,14 @@ export class StateFile<T> {
 
   write(data: T): void {
     writeAtomically(this.file, JSON.stringify({ format: this.format, data }));
+  }
+
+  /** For what only saves time: a full or read-only disk is then no failure. */
+  writeIfPossible(data: T): void {
+    try {
+      this.write(data);
+    } catch (error) {
+      if (errorCode(error) === undefined) throw error;
+    }
   }
 }

@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, mkdirSync, openSync, readSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
-import { BrtError, type Warn } from "./error.ts";
+import { BrtError, type Place, type Warn } from "./error.ts";
 import { type Environment, type ProgramOptions, type ProgramResult, runProgram } from "./process.ts";
 import { shellQuote } from "./text.ts";
 
@@ -28,8 +28,10 @@ export class CommandError extends BrtError {
   constructor(
     readonly command: string,
     readonly status: number | string,
+    place?: Place,
   ) {
-    super(typeof status === "number" ? `a command exited with status ${status}` : `a command was killed by ${status}`);
+    const end = typeof status === "number" ? `exited with status ${status}` : `was killed by ${status}`;
+    super(`a command ${end}`, { place });
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Warn } from "../base/error.ts";
 import type { Environment } from "../base/process.ts";
 import type { Project } from "../recipe/project.ts";
+import type { Terminal } from "./terminal.ts";
 
 export interface Flags {
   readonly jobs: number | undefined;
@@ -14,6 +15,8 @@ export interface Flags {
 export interface Session {
   /** Opened on first use, which can fail: a goal that needs no project does not ask for it. */
   project(): Project;
+  /** brt's own tree. */
+  readonly root: string;
   readonly cwd: string;
   readonly flags: Flags;
   /** The caller's environment, with the command line's `VAR=value` words over it. */
@@ -21,6 +24,7 @@ export interface Session {
   /** Aborted by Ctrl-C. */
   readonly signal: AbortSignal;
   readonly warn: Warn;
+  readonly terminal: Terminal;
   /** Writes a line that tells what brt does. `-s` drops it. */
   say(text: string): void;
   /** Writes a line of what the user asked to see. */

@@ -49,7 +49,7 @@ export class HostTools {
   }
 
   save(): void {
-    if (this.changed) this.state.write(this.versions);
+    if (this.changed) this.state.writeIfPossible(this.versions);
     this.changed = false;
   }
 }

@@ -33,6 +33,9 @@ export interface Selection {
 
 const PRELUDE: readonly string[] = [
   "support/make/globals.mk",
+  "support/make/autotools.mk",
+  "support/make/cmake.mk",
+  "support/make/kconfig.mk",
   "target/arch/arch.mk",
   "toolchain/toolchain.mk",
   "target/system/system.mk",

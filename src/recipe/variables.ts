@@ -1,7 +1,7 @@
 import { machine } from "node:os";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import type { Environment } from "../base/process.ts";
-import type { Settings } from "../base/settings.ts";
+import { type Settings, unquote } from "../base/settings.ts";
 import { shellQuote, words } from "../base/text.ts";
 import type { Make } from "../make/index.ts";
 import type { ExternalTree } from "./external.ts";
@@ -60,8 +60,15 @@ export function coreFunctions(make: Make, project: Project): Record<string, Nati
     "brt-uppercase": ([text = ""]: string[]): string => prefixOf(text),
     "brt-lowercase": ([text = ""]: string[]): string => text.toLowerCase(),
     "brt-recipe-folder": (): string => dirname(make.file ?? "."),
-    "brt-option-text": ([name = ""]: string[], settings: Settings): string => settings.text(name.trim()),
+    // Only a reference to a variable that is set is expanded: `pa$word` and `$5$salt$…` are text.
+    "brt-option-text": ([name = ""]: string[]): string =>
+      unquote(make.expand(`$(value ${name.trim()})`)).replace(
+        /\$\((\w+)\)|\$\{(\w+)\}/g,
+        (whole: string, round?: string, curly: string = ""): string =>
+          make.lookup(round ?? curly) ? unquote(make.get(round ?? curly)) : whole,
+      ),
     "brt-shell-quote": (parts: string[]): string => shellQuote(parts.join(",")),
+    "brt-user-path": ([path = ""]: string[]): string => resolve(project.home, path),
     "brt-tree-files": ([paths = ""]: string[]): string =>
       words(paths.replaceAll('"', ""))
         .map((path: string): string => project.find(path) ?? path)

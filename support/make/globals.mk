@@ -1,5 +1,5 @@
 # The variables and macros that every recipe can use, apart from those that depend on the target.
-# brt itself sets the folders that they build on: TOPDIR, BASE_DIR, CONFIG_DIR, DL_DIR and BRT_HOST_PATH.
+# brt itself sets the folders that they build on: TOPDIR, BASE_DIR, CONFIG_DIR and BRT_HOST_PATH.
 
 empty :=
 space := $(empty) $(empty)
@@ -37,6 +37,7 @@ O = $(BASE_DIR)
 CANONICAL_O = $(BASE_DIR)
 BR2_CONFIG = $(CONFIG_DIR)/.config
 BUILD_DIR = $(BASE_DIR)/build
+DL_DIR = $(brt-user-path $(or $(call qstrip,$(BR2_DL_DIR)),$(BRT_DEFAULT_DL_DIR)))
 GRAPHS_DIR = $(BASE_DIR)/graphs
 PER_PACKAGE_DIR = $(BASE_DIR)/per-package
 

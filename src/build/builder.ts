@@ -1,0 +1,243 @@
+import { randomUUID } from "node:crypto";
+import type { BrtError } from "../base/error.ts";
+import { isEarly, rankOf, type StepName } from "../recipe/steps.ts";
+import { outputHash } from "../store/artifact.ts";
+import type { Fetched } from "./actions.ts";
+import { BuildFolder } from "./build-folder.ts";
+import type { BuildContext } from "./context.ts";
+import { prepareEnvironment } from "./environment.ts";
+import { explain } from "./explain.ts";
+import type { Graph } from "./graph.ts";
+import { Keyring } from "./keyring.ts";
+import type { Keys, StepKey } from "./keys.ts";
+import { baseLayer, type Layer } from "./layers.ts";
+import { missingFiles, provided } from "./missing-file.ts";
+import { type Result, runPackage } from "./package-run.ts";
+import type { PackageRecord } from "./records.ts";
+import { Scheduler } from "./scheduler.ts";
+import { someOf } from "./set-aside.ts";
+import { StepError } from "./step.ts";
+import { downloadParts, fetchAll, NOT_DOWNLOADED } from "./upstream.ts";
+
+/** Guesses, in milliseconds, for a package that this output folder has never built. */
+const FIRST_ESTIMATE: Readonly<Record<string, number>> = { archive: 30_000, folder: 5000, none: 300, host: 10 };
+
+/** Brings packages up to date: from the output folder's records, else from the cache, else by their steps. */
+export class Builder {
+  readonly scheduler: Scheduler;
+  readonly keyring: Keyring;
+  private readonly priorities: ReadonlyMap<string, number>;
+  /** The last work asked of each build folder, which the next waits for. */
+  private readonly turns: Map<string, Promise<unknown>> = new Map();
+  private readonly wanted: Set<string> = new Set();
+  private prepared: boolean = false;
+
+  constructor(
+    private readonly context: BuildContext,
+    readonly graph: Graph,
+  ) {
+    this.scheduler = new Scheduler(context.keepGoing, (error: BrtError): void => this.onFailure(error));
+    this.keyring = new Keyring(context, graph);
+    this.priorities = graph.remainingPaths((name: string): number => this.estimate(name));
+  }
+
+  estimate(name: string): number {
+    return this.context.records.get(name)?.milliseconds ?? FIRST_ESTIMATE[this.graph.node(name).pkg.origin.kind] ?? 0;
+  }
+
+  /** Makes the package's artifact current. With `redo`, it runs the steps from there on, whatever their stamps say. */
+  install(name: string, redo?: StepName): Promise<PackageRecord> {
+    this.wanted.add(name);
+    return this.scheduler.once(`install ${name}`, async (): Promise<PackageRecord> => {
+      const { records, cache, blobs, reporter } = this.context;
+      const keys = await this.keys(name, false);
+      const current = redo ? undefined : records.current(name, keys.key);
+      const restored = current || redo ? undefined : await cache.restore(keys.key, blobs);
+      const cached = restored && records.fits(restored) ? restored : undefined;
+      let record = current;
+      if (cached)
+        record = this.record(
+          name,
+          keys,
+          { artifact: cached, clean: true, edited: [], milliseconds: undefined },
+          "cached",
+        );
+      record ??= await this.build(name, redo);
+      if (record.edited.length > 0) this.remindOfEdits(name, record);
+      reporter.done(name, current ? "current" : record.origin);
+      return record;
+    });
+  }
+
+  /** Makes the package's build folder current up to a step, or to its end. The cache does not hold build folders. */
+  advance(name: string, until?: StepName): Promise<void> {
+    return this.scheduler.once(`advance ${name} ${until}`, async (): Promise<void> => {
+      if (!until) await this.install(name);
+      await this.inTurn(name, async (): Promise<void> => {
+        const keys = await this.keys(name, until !== undefined && isEarly(until));
+        const { stamps } = new BuildFolder(this.context, this.graph.node(name).pkg);
+        const due = keys.steps.filter(({ step }: StepKey): boolean => !until || rankOf(step) <= rankOf(until));
+        if (!due.every(({ key }: StepKey, index: number): boolean => stamps[index]?.key === key))
+          await this.run(name, until);
+      });
+    });
+  }
+
+  fetch(name: string): Promise<Fetched[]> {
+    return this.scheduler.once(
+      `fetch ${name}`,
+      (): Promise<Fetched[]> => fetchAll(this.context, this.graph.node(name).pkg),
+    );
+  }
+
+  /** The artifacts of some installed packages and of all that they depend on, over the folders that every view has. */
+  layers(names: readonly string[], withSysroot: boolean): Layer[] {
+    const { records, recipes } = this.context;
+    const layerOf = (name: string): Layer => ({
+      name,
+      changes: records.get(name)?.artifact.changes ?? [],
+      dependencies: this.graph.closure(this.graph.node(name).pkg.dependencies),
+    });
+    const sysroot = withSysroot ? recipes.settings.raw("STAGING_SUBDIR") : undefined;
+    return [baseLayer(sysroot), ...this.graph.closure(names).map(layerOf)];
+  }
+
+  /** Waits for what the keys are made from. They are decided only now, so that an unchanged output stops a ripple. */
+  private async keys(name: string, early: boolean): Promise<Keys> {
+    await this.prerequisites(name, early);
+    return this.keyring.keys(name, early);
+  }
+
+  private prerequisites(name: string, early: boolean): Promise<unknown> {
+    return this.scheduler.once(`prerequisites ${name} ${early}`, (): Promise<unknown> => {
+      const { pkg, builtFolders, patchedFolders } = this.graph.node(name);
+      const unknownSource = Object.values(downloadParts(this.context, pkg)).includes(NOT_DOWNLOADED);
+      const installed = early ? pkg.earlyDependencies : [...pkg.dependencies, ...builtFolders];
+      return Promise.all([
+        unknownSource && this.fetch(name),
+        ...installed.map((dependency: string) => this.install(dependency)),
+        ...patchedFolders.map((owner: string) => this.prerequisites(owner, true)),
+      ]);
+    });
+  }
+
+  private async build(name: string, redo: StepName | undefined): Promise<PackageRecord> {
+    const { cache, blobs } = this.context;
+    const [keys, result] = await this.inTurn(name, (): Promise<[Keys, Result]> => this.run(name, undefined, redo));
+    // If a file changed while the steps ran, the artifact belongs to neither its old key nor its new one.
+    const isSteady = this.keyring.fresh(name, false).key === keys.key;
+    const record = this.record(name, isSteady ? keys : { ...keys, key: "unsteady" }, result, "built", redo);
+    if (result.clean && isSteady) await cache.save(keys.key, result.artifact, blobs);
+    return record;
+  }
+
+  private async run(name: string, until: StepName | undefined, redo?: StepName): Promise<[Keys, Result]> {
+    const { context, graph } = this;
+    const node = graph.node(name);
+    const { pkg } = node;
+    const early = until !== undefined && isEarly(until);
+    this.scheduler.checkpoint(name);
+    if (!this.prepared) prepareEnvironment(context);
+    this.prepared = true;
+    if (!until && pkg.origin.kind !== "host") this.fetchAhead(name);
+    const owners = [...node.patchedFolders, ...(early ? [] : node.builtFolders)];
+    const [fetched] = await Promise.all([
+      this.fetch(name),
+      ...owners.map((owner: string) =>
+        this.advance(owner, node.builtFolders.includes(owner) && !early ? undefined : "patch"),
+      ),
+    ]);
+    // The download may have brought upstream's file where Debian's was expected.
+    const keys = this.keyring.fresh(name, early);
+    const result = await runPackage(context, {
+      node,
+      keys,
+      until,
+      redo,
+      fetched,
+      layers: (forEarly: boolean) =>
+        this.layers(forEarly ? pkg.earlyDependencies : pkg.dependencies, pkg.kind === "target"),
+      buildDirs: [name, ...owners].map((owner: string): string => graph.node(owner).pkg.buildDir),
+      priority: this.priorities.get(name) ?? 0,
+      checkpoint: (): void => this.scheduler.checkpoint(name),
+    });
+    return [keys, result];
+  }
+
+  /** What depends on a package that is being built will most likely be built too, so its downloads start now. */
+  private fetchAhead(name: string): void {
+    for (const other of this.wanted) {
+      const isNew = this.context.records.get(other) === undefined;
+      if (isNew && this.graph.closure(this.graph.node(other).pkg.dependencies).includes(name)) void this.fetch(other);
+    }
+  }
+
+  private inTurn<T>(name: string, work: () => Promise<T>): Promise<T> {
+    const turn = (this.turns.get(name) ?? Promise.resolve()).then(work);
+    this.turns.set(name, turn);
+    return turn;
+  }
+
+  private record(
+    name: string,
+    keys: Keys,
+    result: Result,
+    origin: PackageRecord["origin"],
+    redo?: StepName,
+  ): PackageRecord {
+    const before = this.context.records.get(name);
+    const now = { parts: keys.parts, options: this.graph.node(name).expander.options() };
+    const record: PackageRecord = {
+      ...now,
+      key: keys.key,
+      artifact: result.artifact,
+      output: outputHash(result.artifact),
+      revision: result.clean ? keys.key : randomUUID(),
+      edited: result.edited,
+      reasons: redo && before?.key === keys.key ? [`you asked for its ${redo} step again`] : explain(before, now),
+      origin,
+      milliseconds: result.milliseconds ?? before?.milliseconds,
+    };
+    this.context.records.set(name, record);
+    return record;
+  }
+
+  private remindOfEdits(name: string, { edited }: PackageRecord): void {
+    this.context.warn({
+      message: `${name} is built with your edits in ${this.graph.node(name).pkg.buildDir}: ${someOf(edited)}`,
+      fix: `A clean build will not have them. \`brt ${name}-dirclean\` sets them aside.`,
+    });
+  }
+
+  private onFailure(error: BrtError): void {
+    this.context.reporter.fail(error);
+    if (error instanceof StepError && this.graph.nodes.has(error.step.name)) this.nameUndeclared(error);
+  }
+
+  /** If a step lacked a file, finds the package that has it. The libraries that are still to be built go on for that. */
+  private nameUndeclared({ step: { name }, output }: StepError): void {
+    const endings = missingFiles(output);
+    if (endings.length === 0) return;
+    const { pkg } = this.graph.node(name);
+    const declared = this.graph.closure([name]);
+    const others = [...this.wanted].filter(
+      (other: string): boolean => !declared.includes(other) && !this.graph.closure([other]).includes(name),
+    );
+    const tell = (other: string): boolean => {
+      const record = this.context.records.get(other);
+      const file = record && provided(record.artifact, endings);
+      if (!file) return false;
+      this.context.warn({
+        message: `${file} belongs to ${other}, which ${name} does not declare, and so cannot see`,
+        place: pkg.place,
+        fix: `Add ${other} to ${pkg.prefix}_DEPENDENCIES, and select it in Config.in.`,
+      });
+      return true;
+    };
+    if (others.some(tell)) return;
+    const libraries = others.filter((other: string) => this.graph.node(other).pkg.variables.flag("INSTALL_STAGING"));
+    this.scheduler.spare(this.graph.closure(libraries));
+    for (const other of others)
+      void this.scheduler.once(`search ${name} ${other}`, () => this.install(other).then(() => tell(other)));
+  }
+}

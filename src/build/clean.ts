@@ -1,0 +1,35 @@
+import { rmdirSync } from "node:fs";
+import { listFolder, lstat, removeTree } from "../base/files.ts";
+import { ownBuildFolders } from "./build-folder.ts";
+import type { BuildContext } from "./context.ts";
+import { ImagesFolder } from "./images-folder.ts";
+import type { Layout } from "./layout.ts";
+import { isClaimed } from "./output-lock.ts";
+import { Snapshot } from "./snapshot.ts";
+
+/** What `clean` keeps of brt's state: the trees, the lock, and what the user saved in a menu. */
+const KEPT: RegExp = /^(?:project\.json|lock|.*config.*)$/;
+
+/** Deletes all that builds made in an output folder, and nothing else. */
+export function cleanOutput(layout: Layout, warn: BuildContext["warn"]): void {
+  if (isClaimed(layout)) {
+    const images = new ImagesFolder(layout);
+    images.recover();
+    for (const stage of images.stages()) images.remove(stage);
+    for (const name of ["host", "target"] as const) {
+      new Snapshot(layout, name).open(warn, "Delete it there when you no longer need it.");
+      removeTree(layout[name]);
+    }
+    for (const name of ownBuildFolders(layout)) removeTree(`${layout.build}/${name}`);
+    for (const folder of [layout.views, `${layout.output}/staging`]) removeTree(folder);
+    for (const folder of [layout.images, layout.build]) removeIfEmpty(folder);
+  }
+  // The records go first: they are what says that the rest is whole.
+  for (const name of ["packages", "stages", ...listFolder(layout.state)]) {
+    if (!KEPT.test(name)) removeTree(`${layout.state}/${name}`);
+  }
+}
+
+export function removeIfEmpty(folder: string): void {
+  if (lstat(folder)?.isDirectory() && listFolder(folder).length === 0) rmdirSync(folder);
+}

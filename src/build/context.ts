@@ -1,0 +1,38 @@
+import type { Warn } from "../base/error.ts";
+import type { FileHashes } from "../base/file-hashes.ts";
+import type { Downloader } from "../download/index.ts";
+import type { HostTools } from "../recipe/host-tools.ts";
+import type { Project } from "../recipe/project.ts";
+import type { Recipes } from "../recipe/recipes.ts";
+import type { Blobs } from "../store/blobs.ts";
+import type { Cache } from "../store/cache.ts";
+import type { Jobserver } from "./jobserver.ts";
+import type { Layout } from "./layout.ts";
+import type { Records } from "./records.ts";
+import type { Reporter } from "./reporter.ts";
+import type { Views } from "./views.ts";
+
+/** All that the steps of one run of brt share. */
+export interface BuildContext {
+  readonly project: Project;
+  readonly config: ReadonlyMap<string, string>;
+  readonly recipes: Recipes;
+  readonly layout: Layout;
+  readonly hashes: FileHashes;
+  readonly hostTools: HostTools;
+  readonly downloader: Downloader;
+  /** The output folder's own store, so that it needs nothing from the cache. */
+  readonly blobs: Blobs;
+  readonly cache: Cache;
+  readonly records: Records;
+  readonly views: Views;
+  readonly jobs: Jobserver;
+  readonly reporter: Reporter;
+  /** Writes the paths of this machine as names that are the same everywhere. */
+  readonly portable: (text: string) => string;
+  /** Variables for each step that change how it runs and not what it makes. */
+  readonly unkeyedEnv: Readonly<Record<string, string>>;
+  readonly keepGoing: boolean;
+  readonly warn: Warn;
+  readonly signal: AbortSignal;
+}

@@ -1,0 +1,138 @@
+import { BrtError } from "../base/error.ts";
+import { nearest } from "../base/suggest.ts";
+import type { Package } from "../recipe/package.ts";
+import { type Action, isEarly, type StepName } from "../recipe/steps.ts";
+import type { BuildContext } from "./context.ts";
+import { KeyExpander } from "./expansion.ts";
+import { escapeRegExp } from "./portable.ts";
+
+export interface Node {
+  readonly pkg: Package;
+  /** Each step's commands as expanded for the key, with a line for what brt does itself. */
+  readonly commands: ReadonlyMap<StepName, string>;
+  readonly expander: KeyExpander;
+  /** Packages whose build folder it uses, and which must be built there. */
+  readonly builtFolders: readonly string[];
+  /** Packages whose build folder it uses once their source is patched. */
+  readonly patchedFolders: readonly string[];
+}
+
+/** The packages that some goals need. It does not change once it is made. */
+export class Graph {
+  readonly nodes: Map<string, Node> = new Map();
+  private readonly closures: Map<string, readonly string[]> = new Map();
+
+  constructor(context: BuildContext, roots: readonly Package[]) {
+    const pending = new Set(roots);
+    for (const pkg of pending) {
+      const node = nodeOf(context, pkg);
+      this.nodes.set(pkg.name, node);
+      for (const name of [...pkg.dependencies, ...node.builtFolders, ...node.patchedFolders]) {
+        pending.add(dependencyOf(context, pkg, name));
+      }
+    }
+    this.refuseCycles();
+  }
+
+  node(name: string): Node {
+    const node = this.nodes.get(name);
+    if (!node) throw new Error(`${name} is not in the graph`);
+    return node;
+  }
+
+  /** The packages and all that they depend on, each after its dependencies and otherwise in the order given. */
+  closure(names: readonly string[]): readonly string[] {
+    const key = names.join(" ");
+    let closure = this.closures.get(key);
+    if (!closure) {
+      const ordered = new Set<string>();
+      const visit = (name: string): void => {
+        if (ordered.has(name)) return;
+        this.node(name).pkg.dependencies.forEach(visit);
+        ordered.add(name);
+      };
+      names.forEach(visit);
+      closure = [...ordered];
+      this.closures.set(key, closure);
+    }
+    return closure;
+  }
+
+  /** For each package, the length of the longest path from its start to the end of the build. */
+  remainingPaths(estimate: (name: string) => number): Map<string, number> {
+    const remaining = new Map<string, number>();
+    for (const name of this.closure([...this.nodes.keys()]).toReversed()) {
+      const length = (remaining.get(name) ?? 0) + estimate(name);
+      remaining.set(name, length);
+      for (const next of this.node(name).pkg.dependencies) {
+        remaining.set(next, Math.max(remaining.get(next) ?? 0, length));
+      }
+    }
+    return remaining;
+  }
+
+  /** A package and its patched source, `foo-patch`, are separate stops: the second needs less. */
+  private refuseCycles(): void {
+    const cleared = new Set<string>();
+    const visit = (name: string, early: boolean, path: readonly string[]): void => {
+      const stop = early ? `${name}-patch` : name;
+      if (cleared.has(stop)) return;
+      const { pkg, builtFolders, patchedFolders } = this.node(name);
+      if (path.includes(stop)) {
+        throw new BrtError(`packages depend on each other: ${[...path.slice(path.indexOf(stop)), stop].join(" -> ")}`, {
+          place: pkg.place,
+          fix: "Take one of these out of its dependant's _DEPENDENCIES. Naming a package's build folder also counts.",
+        });
+      }
+      const onward = [...path, stop];
+      for (const next of early ? pkg.earlyDependencies : [...pkg.dependencies, ...builtFolders])
+        visit(next, false, onward);
+      for (const next of early ? patchedFolders : [name]) visit(next, true, onward);
+      cleared.add(stop);
+    };
+    for (const name of this.nodes.keys()) visit(name, false, []);
+  }
+}
+
+function nodeOf(context: BuildContext, pkg: Package): Node {
+  const expander = new KeyExpander(context, pkg);
+  const commands = new Map<StepName, string>();
+  const built = new Set<string>();
+  const patched = new Set(pkg.patchDependencies);
+  const buildDir = new RegExp(`${escapeRegExp(context.layout.build)}/[\\w.+@~=-]+`, "g");
+  for (const { name, actions } of pkg.steps) {
+    const describe = (action: Action): string =>
+      action.kind === "commands" ? expander.commands(action.template, name) : `# ${action.kind}`;
+    const text = actions.map(describe).filter(Boolean).join("\n");
+    commands.set(name, text);
+    for (const folder of new Set(text.match(buildDir))) {
+      const owner = folder === pkg.buildDir ? undefined : context.recipes.buildDirs().get(folder);
+      if (!owner) continue;
+      const sourceOnly = isEarly(name) || (pkg.patchDependencies.includes(owner) && !pkg.dependencies.includes(owner));
+      (sourceOnly ? patched : built).add(owner);
+    }
+  }
+  return { pkg, commands, expander, builtFolders: [...built], patchedFolders: [...patched] };
+}
+
+function dependencyOf({ recipes }: BuildContext, pkg: Package, name: string): Package {
+  const place = recipes.make.lookup(`${pkg.prefix}_DEPENDENCIES`)?.place ?? pkg.place;
+  const dependency = recipes.find(name);
+  if (!dependency) {
+    const near = nearest(name, recipes.names());
+    throw new BrtError(`${pkg.name} depends on ${name}, and there is no such package`, {
+      place,
+      fix: near ? `Did you mean ${near}?` : "Add its recipe to an external tree, or drop the dependency.",
+    });
+  }
+  const mustBeOn = pkg.enabled && pkg.dependencies.includes(name) && dependency.kind === "target";
+  const hasProvider = dependency.virtual && ["skeleton", "toolchain"].includes(name);
+  if (mustBeOn && !dependency.enabled && !hasProvider) {
+    const symbol = dependency.symbol.replace(/^BR2_PACKAGE_HAS_/, "BR2_PACKAGE_");
+    throw new BrtError(`${pkg.name} depends on ${name}, which the configuration has off`, {
+      place,
+      fix: `Add \`select ${symbol}\` to ${pkg.symbol} in ${pkg.folder}/Config.in.`,
+    });
+  }
+  return dependency;
+}

@@ -1,0 +1,133 @@
+import * as fs from "node:fs";
+import { dirname } from "node:path";
+import { listFolder, lstat, removeTree } from "../base/files.ts";
+import { StateFile } from "../base/state.ts";
+import type { Layout } from "./layout.ts";
+import { type Listing, listingOf, signatureOf } from "./snapshot.ts";
+
+interface Stored {
+  /** The files that each stage made, as they were when brt last finished with them. */
+  readonly made: Record<string, Listing>;
+  /** A stage that is writing into the folder, and what was there when it began. */
+  readonly pending?: { readonly stage: string; readonly before: readonly string[] };
+}
+
+/** `images/`, which stages and users' scripts write into and the user may keep files in. It knows which are brt's. */
+export class ImagesFolder {
+  private readonly file: StateFile<Stored>;
+  private readonly made: Record<string, Listing>;
+  private readonly folder: string;
+  private readonly backup: string;
+
+  constructor(layout: Layout) {
+    this.folder = layout.images;
+    this.backup = `${layout.state}/last-images`;
+    this.file = new StateFile(`${layout.state}/stages/images-files.json`, 1);
+    this.made = this.file.read()?.made ?? {};
+  }
+
+  stages(): string[] {
+    return Object.keys(this.made);
+  }
+
+  /** The paths of all that brt made, each after its parent. */
+  paths(): string[] {
+    return [...new Set(Object.values(this.made).flatMap(Object.keys))].sort();
+  }
+
+  /** Whether a stage's files are all as brt left them. */
+  isIntact(stage: string): boolean {
+    return Object.entries(this.made[stage] ?? {}).every(([path, signature]: [string, string]): boolean => {
+      const stats = lstat(`${this.folder}/${path}`);
+      return stats !== undefined && signatureOf(stats) === signature;
+    });
+  }
+
+  /** Undoes the work of a stage that was killed. Call before any other change. */
+  recover(): void {
+    const { pending } = this.file.read() ?? {};
+    if (pending) this.rollBack(pending.stage, pending.before);
+  }
+
+  /**
+   * Lets `work` write a stage's files anew, with its old ones out of the way. If it fails, those come back.
+   * Returns the other stages whose files it changed or removed.
+   */
+  async rewrite(stage: string, work: () => Promise<void>): Promise<string[]> {
+    fs.mkdirSync(this.folder, { recursive: true });
+    removeTree(this.backup);
+    const own = this.made[stage] ?? {};
+    const all = listingOf(this.folder);
+    const before = Object.keys(all).filter((path: string): boolean => !Object.hasOwn(own, path));
+    this.file.write({ made: this.made, pending: { stage, before } });
+    this.takeOut(own, this.backup);
+    try {
+      await work();
+    } catch (error) {
+      this.rollBack(stage, before);
+      throw error;
+    }
+    const now = listingOf(this.folder);
+    const others = this.stages().filter((other: string): boolean => other !== stage);
+    const isChanged = (path: string): boolean => now[path] !== all[path];
+    const altered = others.filter((other: string): boolean => Object.keys(this.made[other] ?? {}).some(isChanged));
+    const theirs = new Set(others.flatMap((other: string): string[] => Object.keys(this.made[other] ?? {})));
+    for (const other of altered) this.made[other] = pick(now, (path: string) => path in (this.made[other] ?? {}));
+    this.made[stage] = pick(now, (path: string) => !theirs.has(path) && (Object.hasOwn(own, path) || isChanged(path)));
+    this.file.write({ made: this.made });
+    removeTree(this.backup);
+    return altered;
+  }
+
+  /** Moves the files of a flat folder in as a stage's. Each replaces the old one at a stroke. */
+  publish(stage: string, from: string): void {
+    const names = listFolder(from);
+    const fresh = listingOf(from);
+    this.made[stage] = { ...this.made[stage], ...fresh };
+    this.file.write({ made: this.made });
+    fs.mkdirSync(this.folder, { recursive: true });
+    for (const name of names) fs.renameSync(`${from}/${name}`, `${this.folder}/${name}`);
+    this.takeOut(pick(this.made[stage], (path: string): boolean => !names.includes(path)));
+    this.made[stage] = fresh;
+    this.file.write({ made: this.made });
+  }
+
+  remove(stage: string): void {
+    this.takeOut(this.made[stage] ?? {});
+    delete this.made[stage];
+    this.file.write({ made: this.made });
+  }
+
+  private rollBack(stage: string, before: readonly string[]): void {
+    const kept = new Set(before);
+    const own = this.made[stage] ?? {};
+    // One of the stage's old files that is still there, unchanged, was not yet moved when the kill came.
+    const now = listingOf(this.folder);
+    this.takeOut(pick(now, (path: string): boolean => !kept.has(path) && now[path] !== own[path]));
+    for (const [path, signature] of Object.entries(listingOf(this.backup))) {
+      if (!signature.startsWith("folder")) move(`${this.backup}/${path}`, `${this.folder}/${path}`);
+    }
+    this.file.write({ made: this.made });
+  }
+
+  /** Deletes files, or moves them to `into`. A folder goes only if that leaves it empty. */
+  private takeOut(listing: Listing, into?: string): void {
+    for (const path of Object.keys(listing).sort().reverse()) {
+      const file = `${this.folder}/${path}`;
+      const stats = lstat(file);
+      if (stats?.isDirectory()) {
+        if (listFolder(file).length === 0) fs.rmdirSync(file);
+      } else if (stats && into) move(file, `${into}/${path}`);
+      else if (stats) fs.unlinkSync(file);
+    }
+  }
+}
+
+function pick(listing: Listing, wanted: (path: string) => boolean): Listing {
+  return Object.fromEntries(Object.entries(listing).filter(([path]: [string, string]): boolean => wanted(path)));
+}
+
+function move(from: string, to: string): void {
+  fs.mkdirSync(dirname(to), { recursive: true });
+  fs.renameSync(from, to);
+}

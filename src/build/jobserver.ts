@@ -1,0 +1,146 @@
+import { spawnSync } from "node:child_process";
+import * as fs from "node:fs";
+import { Socket, type SocketConstructorOpts } from "node:net";
+import { dirname } from "node:path";
+import { BrtError, errorCode } from "../base/error.ts";
+
+export interface Lease {
+  readonly count: number;
+  release(): void;
+}
+
+export interface Demand {
+  /** The highest is served first. */
+  readonly priority: number;
+  readonly least?: number;
+  readonly most?: number;
+}
+
+/** What a command needs in order to share the budget. */
+export interface Access {
+  readonly makeflags: string;
+  readonly inherit: readonly (number | "ignore")[];
+}
+
+interface Waiter extends Required<Demand> {
+  readonly grant: (lease: Lease) => void;
+}
+
+interface Fifo {
+  /** Ours does not block. */
+  readonly own: number;
+  readonly shared: number;
+  readonly reader: Socket;
+}
+
+/** Above the descriptors that shell scripts redirect for themselves. */
+const CHILD_FD: number = 20;
+
+/** GNU make's jobserver for all packages together. A step holds one token, which is its make's implicit job. */
+export class Jobserver {
+  private fifo: Fifo | undefined;
+  private readonly waiters: Waiter[] = [];
+  /** Tokens taken from the FIFO and not yet granted. */
+  private held: number = 0;
+  private leases: number = 0;
+
+  constructor(
+    readonly budget: number,
+    private readonly path: string,
+  ) {}
+
+  acquire({ priority, least = 1, most = least }: Demand): Promise<Lease> {
+    this.open();
+    return new Promise((grant: (lease: Lease) => void): void => {
+      this.waiters.push({ priority, least, most, grant });
+      this.waiters.sort((a: Waiter, b: Waiter): number => b.priority - a.priority);
+      // All that becomes ready together is weighed together.
+      setImmediate((): void => this.serve());
+    });
+  }
+
+  /** make 4.3 dies on the FIFO's name; make 4.4 and ninja 1.13 take it. */
+  access(byName: boolean): Access {
+    const { shared } = this.open();
+    const auth = byName ? `fifo:${this.path}` : `${CHILD_FD},${CHILD_FD + 1}`;
+    const unused = Array.from({ length: CHILD_FD - 3 }, (): "ignore" => "ignore");
+    return { makeflags: `-j${this.budget} --jobserver-auth=${auth}`, inherit: [...unused, shared, shared] };
+  }
+
+  close(): void {
+    if (!this.fifo) return;
+    this.fifo.reader.destroy();
+    fs.closeSync(this.fifo.shared);
+    fs.rmSync(this.path, { force: true });
+    this.fifo = undefined;
+  }
+
+  private serve(): void {
+    if (!this.fifo) return;
+    const { own, reader } = this.fifo;
+    if (this.leases === 0) {
+      // With no step running, all tokens are ours: this also brings back those of a make that was killed.
+      take(own, 2 ** 16);
+      this.held = this.budget;
+    }
+    for (let next = this.waiters[0]; next; next = this.waiters[0]) {
+      this.held += take(own, next.most - this.held);
+      if (this.held < next.least) {
+        reader.resume();
+        return;
+      }
+      this.waiters.shift();
+      next.grant(this.lease(Math.min(this.held, next.most)));
+    }
+    reader.pause();
+    if (this.held > 0) fs.writeSync(own, "+".repeat(this.held));
+    this.held = 0;
+  }
+
+  private lease(count: number): Lease {
+    this.held -= count;
+    this.leases++;
+    let live = true;
+    const release = (): void => {
+      if (!live) return;
+      live = false;
+      this.leases--;
+      this.held += count;
+      // The packages that this one frees get to ask before a running make takes the tokens.
+      setImmediate((): void => this.serve());
+    };
+    return { count, release };
+  }
+
+  private open(): Fifo {
+    if (this.fifo) return this.fifo;
+    fs.mkdirSync(dirname(this.path), { recursive: true });
+    fs.rmSync(this.path, { force: true });
+    const made = spawnSync("mkfifo", ["-m", "600", this.path], { encoding: "utf8" });
+    if (made.status !== 0) {
+      throw new BrtError(`cannot make the jobserver's FIFO: ${made.error?.message ?? made.stderr.trim()}`, {
+        fix: "Put the output folder on a Linux file system that has free space.",
+      });
+    }
+    const own = fs.openSync(this.path, fs.constants.O_RDWR | fs.constants.O_NONBLOCK);
+    const onToken = (count: number): boolean => {
+      this.held += count;
+      this.serve();
+      return this.waiters.length > 0;
+    };
+    // A buffer of one byte keeps the socket from reading ahead, which would take tokens from the compilers.
+    const options = { fd: own, writable: false, onread: { buffer: Buffer.alloc(1), callback: onToken } };
+    const reader = new Socket(options as SocketConstructorOpts).pause();
+    this.fifo = { own, shared: fs.openSync(this.path, "r+"), reader };
+    return this.fifo;
+  }
+}
+
+function take(fd: number, most: number): number {
+  try {
+    return most > 0 ? fs.readSync(fd, Buffer.alloc(most)) : 0;
+  } catch (error) {
+    if (errorCode(error) === "EAGAIN") return 0;
+    throw error;
+  }
+}

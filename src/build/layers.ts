@@ -1,0 +1,119 @@
+import { readFileSync } from "node:fs";
+import { bytewise } from "../base/text.ts";
+import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
+import type { Blobs } from "../store/blobs.ts";
+import { mergeText } from "./merge-text.ts";
+
+export interface Layer {
+  readonly name: string;
+  readonly changes: Artifact["changes"];
+  /** The packages whose files it saw, and may replace without a word. */
+  readonly dependencies: readonly string[];
+}
+
+export interface Placed {
+  readonly entry: Entry;
+  /** The package that put it there; empty for a folder that every view has. */
+  readonly owner: string;
+}
+
+/** Files by path, each after its parent. */
+export type Tree = Map<string, Placed>;
+
+/** Two packages that do not know of each other have different files at one path. */
+export interface Collision {
+  readonly path: string;
+  readonly loser: string;
+  readonly winner: string;
+  /** Both edited a dependency's file. */
+  readonly edits: boolean;
+}
+
+export interface MergeOptions {
+  readonly blobs: Blobs;
+  /** Leave out the links that give way. In a view, a package's `cp` would write through them. */
+  readonly withoutWeak?: boolean;
+  readonly onCollision?: (collision: Collision) => void;
+}
+
+const FOLDER: Entry = { type: "folder", mode: 0o755 };
+
+/** What is in every view before any package. `sysroot` is `STAGING_DIR` below `HOST_DIR`, for a target package. */
+export function baseLayer(sysroot?: string): Layer {
+  const folders = ["host/bin", "host/lib", "target", "images", ...(sysroot ? [`host/${sysroot}`] : [])];
+  const changes: [string, Change][] = folders.map((path: string): [string, Change] => [path, FOLDER]);
+  changes.push(["host/usr", { type: "link", target: "." }], ["host/lib64", { type: "link", target: "lib" }]);
+  return { name: "", changes, dependencies: [] };
+}
+
+/** Lays artifacts over each other, in the order given. */
+export function mergeLayers(layers: readonly Layer[], options: MergeOptions): Tree {
+  const tree: Tree = new Map();
+  for (const layer of layers) {
+    for (const [path, change] of layer.changes) {
+      if (options.withoutWeak && isWeak(change)) continue;
+      const present = tree.get(path);
+      const entry = present ? resolve(path, present, change, layer, options) : change;
+      if (entry === present?.entry) continue;
+      if (present?.entry.type === "folder" && entry.type !== "folder") removeBelow(tree, path);
+      if (entry.type === "deleted") tree.delete(path);
+      else if (makeParent(tree, path, layer.name, options)) tree.set(path, { entry, owner: layer.name });
+    }
+  }
+  return tree;
+}
+
+/** The entries below one of `host`, `target` and `images`, by their paths within it. */
+export function subtree(tree: Tree, top: string): Tree {
+  const below = [...tree].filter(([path]: [string, Placed]): boolean => path.startsWith(`${top}/`));
+  below.sort(([a]: [string, Placed], [b]: [string, Placed]): number => bytewise(a, b));
+  return new Map(below.map(([path, placed]: [string, Placed]) => [path.slice(top.length + 1), placed]));
+}
+
+function resolve(path: string, present: Placed, change: Change, layer: Layer, options: MergeOptions): Change {
+  const { entry, owner } = present;
+  if (change.type === "deleted" || isWeak(entry)) return change;
+  if (isWeak(change) || isSame(entry, change)) return entry;
+  const related = owner === "" || owner === layer.name || layer.dependencies.includes(owner);
+  // A folder that a package made by `mkdir -p` on its way has no opinion on the mode.
+  if (entry.type === "folder" && change.type === "folder") return related || change.mode !== 0o755 ? change : entry;
+  const edits = entry.type === "file" && change.type === "file" && change.base !== undefined;
+  if (edits && change.base === entry.hash) return change;
+  const merged = edits ? mergeFiles(entry, change, options.blobs) : undefined;
+  if (!merged && (edits || !related)) options.onCollision?.({ path, loser: owner, winner: layer.name, edits });
+  return merged ?? change;
+}
+
+function mergeFiles(present: FileEntry, change: FileEntry, blobs: Blobs): FileEntry | undefined {
+  const read = (hash: string = ""): string => readFileSync(blobs.path(hash), "latin1");
+  const current = read(present.hash);
+  const text = current.includes("\0") ? undefined : mergeText(read(change.base), current, read(change.hash));
+  if (text === undefined) return undefined;
+  const relocate = change.relocate ?? present.relocate;
+  const hash = blobs.addBytes(Buffer.from(text, "latin1"));
+  return { type: "file", mode: change.mode, hash, size: text.length, ...(relocate && { relocate }) };
+}
+
+/** False if a file or link of another package stands where the parent should be. */
+function makeParent(tree: Tree, path: string, owner: string, options: MergeOptions): boolean {
+  const parent = path.slice(0, Math.max(0, path.lastIndexOf("/")));
+  const present = tree.get(parent);
+  if (parent === "" || present?.entry.type === "folder") return true;
+  if (present) options.onCollision?.({ path, loser: owner, winner: present.owner, edits: false });
+  if (present || !makeParent(tree, parent, owner, options)) return false;
+  tree.set(parent, { entry: FOLDER, owner });
+  return true;
+}
+
+function removeBelow(tree: Tree, folder: string): void {
+  for (const path of tree.keys()) if (path.startsWith(`${folder}/`)) tree.delete(path);
+}
+
+function isWeak(change: Change): boolean {
+  return "weak" in change;
+}
+
+export function isSame(a: Entry, b: Entry): boolean {
+  if (a.type === "link" || b.type === "link") return a.type === "link" && b.type === "link" && a.target === b.target;
+  return a.type === b.type && a.mode === b.mode && (a.type !== "file" || b.type !== "file" || a.hash === b.hash);
+}

@@ -1,0 +1,73 @@
+import { isEarly, rankOf, type StepName } from "../recipe/steps.ts";
+import type { Artifact } from "../store/artifact.ts";
+import type { Keys, StepKey } from "./keys.ts";
+
+/** A finished step. */
+export interface Stamp extends StepKey {
+  /** What the steps so far have changed in the view. Not kept for install steps, which are never resumed from. */
+  readonly changes: Artifact["changes"];
+}
+
+export interface FolderState {
+  /** `failed`: a command ended with an error. `broken`: one was cut short, and may have left half a file. */
+  readonly status: "idle" | "failed" | "broken";
+  readonly stamps: readonly Stamp[];
+  /** `Keys.base` of the tree, once it has been configured. */
+  readonly base?: string;
+  /** The files that the user has changed. */
+  readonly edited: readonly string[];
+}
+
+export interface Request {
+  readonly keys: Pick<Keys, "steps" | "base">;
+  /** Run this step and those after it in the tree as it is: `foo-rebuild` and its kin. */
+  readonly redo?: StepName | undefined;
+  /** The recipe says that its build system tracks its own inputs. */
+  readonly incremental: boolean;
+  /** The source is a folder of the user's, which is copied in again over the old files. */
+  readonly local: boolean;
+}
+
+export interface Course {
+  /** The stamps that stay. Without them, the folder is made afresh. */
+  readonly kept?: readonly Stamp[];
+  /** The result is known to be that of a clean build. */
+  readonly clean: boolean;
+}
+
+/** Decides how much of a build folder can serve a request. */
+export function courseOf(state: FolderState | undefined, request: Request): Course {
+  if (!state) return { clean: true };
+  const { keys, redo } = request;
+  const { stamps, edited, status } = state;
+  const agreeing = (field: "key" | "frame"): number => {
+    const first = stamps.findIndex((stamp: Stamp, index: number) => stamp[field] !== keys.steps[index]?.[field]);
+    return first < 0 ? stamps.length : first;
+  };
+  // A local source is copied again, so its step never stays.
+  const keep = (count: number): Stamp[] =>
+    stamps.slice(0, count).flatMap((stamp: Stamp, index: number): Stamp | [] => {
+      const isInstall = rankOf(stamp.step) > rankOf("build");
+      return isInstall || (request.local && index === 0) ? [] : { ...stamp, ...keys.steps[index] };
+    });
+  const earlyCount = keys.steps.filter(({ step }: StepKey): boolean => isEarly(step)).length;
+  const hasSource = earlyCount > 0 && agreeing("frame") >= earlyCount;
+  const sameBase = state.base === undefined || keys.base === undefined || state.base === keys.base;
+
+  if (
+    redo &&
+    hasSource &&
+    (edited.length > 0 || (agreeing("frame") === stamps.length && sameBase && status !== "broken"))
+  ) {
+    const before = keys.steps.filter(({ step }: StepKey): boolean => rankOf(step) < rankOf(redo)).length;
+    return { kept: keep(Math.min(before, agreeing("frame"))), clean: false };
+  }
+  const isUnfinished = stamps.every(({ step }: Stamp): boolean => rankOf(step) <= rankOf("build"));
+  if (status === "idle" && isUnfinished && agreeing("key") === stamps.length && sameBase) {
+    return { kept: stamps, clean: edited.length === 0 };
+  }
+  if (request.incremental && hasSource && sameBase && status !== "broken" && edited.length === 0) {
+    return { kept: keep(earlyCount), clean: true };
+  }
+  return { clean: true };
+}

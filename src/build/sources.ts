@@ -1,0 +1,64 @@
+import { basename, dirname } from "node:path";
+import { stat } from "../base/files.ts";
+import { patchesIn, type Source } from "../download/index.ts";
+import type { Package } from "../recipe/package.ts";
+import type { BuildContext } from "./context.ts";
+
+/** A file that a package downloads. */
+export interface Download {
+  readonly role: "source" | "patch" | "extra";
+  readonly source: Source;
+}
+
+export function downloadsOf(context: BuildContext, pkg: Package): Download[] {
+  if (pkg.origin.kind === "folder" || pkg.origin.kind === "host") return [];
+  const { variables } = pkg;
+  const unchecked = context.recipes.settings.list("BR_NO_CHECK_HASH_FOR");
+  const hashFiles = searchFolders(context, pkg).flatMap((folder: string): string | [] => {
+    const candidates = [`${folder}/${pkg.version}/${pkg.rawName}.hash`, `${folder}/${pkg.rawName}.hash`];
+    return candidates.find((file: string): boolean => stat(file) !== undefined) ?? [];
+  });
+  const download = (role: Download["role"], given: string): Download => {
+    const isUrl = given.includes("://");
+    const site = isUrl ? dirname(given) : variables.text("SITE");
+    const method = isUrl ? "" : variables.text("SITE_METHOD");
+    const isPath = site !== "" && !site.includes(":");
+    const file = isUrl ? basename(given) : given;
+    const source: Source = {
+      package: pkg.name,
+      subdir: variables.text("DL_SUBDIR"),
+      file,
+      site: (isPath && context.project.find(site)) || site,
+      method,
+      version: variables.text("DL_VERSION"),
+      gitSubmodules: variables.flag("GIT_SUBMODULES"),
+      archiveRoot: `${variables.text("DL_SUBDIR")}-${pkg.version}`,
+      debian: role === "source" ? variables.text("DEBIAN_SOURCE") : "",
+      hashFiles,
+      hashOptional: unchecked.includes(file),
+      place: pkg.place,
+    };
+    return { role, source };
+  };
+  return [
+    ...(pkg.origin.kind === "archive" ? [download("source", variables.text("SOURCE"))] : []),
+    ...variables.list("PATCH").map((given: string): Download => download("patch", given)),
+    ...variables.list("EXTRA_DOWNLOADS").map((given: string): Download => download("extra", given)),
+  ];
+}
+
+/** The patches in the package's folder and in `BR2_GLOBAL_PATCH_DIR`. A version's subfolder replaces its parent. */
+export function localPatches(context: BuildContext, pkg: Package): string[] {
+  return searchFolders(context, pkg).flatMap((folder: string): string[] => {
+    const forVersion = `${folder}/${pkg.variables.text("DL_VERSION").replace(/[\s:/]/g, "_")}`;
+    return patchesIn(stat(forVersion)?.isDirectory() ? forVersion.replace(/\/$/, "") : folder);
+  });
+}
+
+function searchFolders({ project, recipes }: BuildContext, pkg: Package): string[] {
+  const global = recipes.settings.list("BR2_GLOBAL_PATCH_DIR");
+  return [
+    pkg.folder,
+    ...global.map((path: string) => `${project.require(path, "BR2_GLOBAL_PATCH_DIR")}/${pkg.rawName}`),
+  ];
+}

@@ -1,0 +1,112 @@
+import { rmSync } from "node:fs";
+import { relative } from "node:path";
+import { isInside, lstat, removeTree } from "../base/files.ts";
+import { formatSize } from "../base/text.ts";
+import { cleanOutput, removeIfEmpty } from "../build/clean.ts";
+import { forecast, type Prospect } from "../build/forecast.ts";
+import { raiseRefusals } from "../build/host-needs.ts";
+import { Layout } from "../build/layout.ts";
+import { lockOutput } from "../build/output-lock.ts";
+import type { Assembly } from "../image/assembly.ts";
+import { duration } from "./display.ts";
+import { requireHostTools } from "./doctor.ts";
+import type { Goal, Session } from "./goal.ts";
+import { Plan } from "./plan.ts";
+import { printable } from "./terminal.ts";
+import { type Workspace, withWorkspace } from "./workspace.ts";
+
+export const buildGoals: readonly Goal[] = [
+  { name: "all", section: "Build", summary: "Build the images (the default goal)", run: buildAll },
+  { name: "source", section: "Build", summary: "Download all sources, for a build with no network", run: fetchSources },
+  {
+    name: "clean",
+    section: "Build",
+    summary: "Delete what builds made; keep the configuration, downloads and cache",
+    run: (session: Session): Promise<undefined> => clean(session, false),
+  },
+  {
+    name: "distclean",
+    section: "Build",
+    summary: "Delete that and the configuration",
+    run: (session: Session): Promise<undefined> => clean(session, true),
+  },
+];
+
+export function buildAll(session: Session): Promise<undefined> {
+  const started = performance.now();
+  return withWorkspace(session, {}, async (workspace: Workspace): Promise<undefined> => {
+    const plan = new Plan(workspace);
+    const { builder, roots } = plan;
+    const assembly = plan.assembly();
+    const packages = plan.packages(roots);
+    requireHostTools(plan.lacks(packages, assembly));
+    raiseRefusals(packages);
+    if (session.flags.dryRun) return showForecast(session, await forecast(workspace, builder, roots), assembly);
+    plan.announce(roots);
+    for (const name of builder.graph.closure(roots)) void builder.install(name);
+    await builder.scheduler.settle();
+    await assembly.run();
+    workspace.reporter.close();
+    session.say(workspace.reporter.didWork ? `Done in ${duration(performance.now() - started)}.` : "Nothing to do.");
+    listImages(session, workspace.layout.images, assembly.images.paths());
+  });
+}
+
+/** What `-n` prints. */
+export function showForecast(session: Session, prospects: readonly Prospect[], assembly?: Assembly): undefined {
+  const verbs = { build: "would be built", restore: "would come from the cache", maybe: "may be built" };
+  const entries = prospects.map(
+    ({ name, action, reasons }: Prospect) => [`${name} ${verbs[action]}`, reasons] as const,
+  );
+  if (assembly && prospects.length > 0)
+    entries.push(["target/ and the images may be made", ["if a package's files change"]]);
+  const stages = assembly && prospects.length === 0 ? assembly.forecast() : [];
+  for (const [stage, reasons] of stages) entries.push([`${stage} would be made`, reasons]);
+  if (stages.some(([stage]): boolean => !/^(?:rootfs\.|post-)/.test(stage))) {
+    entries.push(["the images may be made", ["if the root filesystem comes out different"]]);
+  }
+  for (const [title, reasons] of entries) session.print(printable([title, ...reasons].join("\n  ")));
+  if (entries.length === 0) session.print("Nothing to do.");
+}
+
+function listImages(session: Session, folder: string, paths: readonly string[]): void {
+  const shown = isInside(folder, session.cwd) ? relative(session.cwd, folder) : folder;
+  const width = Math.max(...paths.map((path: string): number => path.length));
+  for (const path of paths) {
+    const stats = lstat(`${folder}/${path}`);
+    if (stats?.isFile())
+      session.say(`  ${shown}/${printable(path).padEnd(width)}  ${formatSize(stats.size).padStart(9)}`);
+  }
+}
+
+function fetchSources(session: Session): Promise<undefined> {
+  return withWorkspace(session, {}, async (workspace: Workspace): Promise<undefined> => {
+    const plan = new Plan(workspace);
+    for (const { name, origin } of plan.packages(plan.roots)) {
+      if (!session.flags.dryRun) void plan.builder.fetch(name);
+      else if (origin.kind === "archive") session.print(`the source of ${name} would be fetched, or checked`);
+    }
+    await plan.builder.scheduler.settle();
+  });
+}
+
+async function clean(session: Session, configurationToo: boolean): Promise<undefined> {
+  const { output, configFile } = session.project();
+  const layout = new Layout(output);
+  if (session.flags.dryRun) {
+    session.print(`what brt made in ${output} would be deleted${configurationToo ? `, and ${configFile}` : ""}`);
+    return;
+  }
+  if (lstat(layout.state)) {
+    const lock = await lockOutput(layout, session.signal, session.warn);
+    try {
+      cleanOutput(layout, session.warn);
+      if (configurationToo) removeTree(layout.state);
+    } finally {
+      lock.release();
+    }
+  }
+  if (!configurationToo) return;
+  for (const file of [configFile, `${configFile}.old`]) rmSync(file, { force: true });
+  if (!session.project().variables.has("O") && output !== session.cwd) removeIfEmpty(output);
+}

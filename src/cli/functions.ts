@@ -1,0 +1,22 @@
+import type { Environment } from "../base/process.ts";
+import { extractorOf } from "../download/index.ts";
+import type { NativeFunction } from "../recipe/variables.ts";
+import { checkPasswordHash, hashPassword, isForeignHash } from "../rootfs/password.ts";
+import { toolchainFunctions } from "../toolchain/index.ts";
+
+/** The make functions that folders after `recipe` provide. */
+export function nativeFunctions(env: Environment): Record<string, NativeFunction> {
+  return {
+    ...toolchainFunctions(env),
+    "brt-extractor": ([file = ""]: string[]): string => extractorOf(file.trim()),
+    "brt-hash-password": ([method = "", ...rest]: string[]): string => rootPassword(method.trim(), rest.join(",")),
+  };
+}
+
+/** A password that is a hash already stays as it is. Buildroot's users write one with each `$` doubled. */
+function rootPassword(method: string, text: string): string {
+  const hash = text.startsWith("$$") ? text.replaceAll("$$", "$") : text;
+  if (!/^\$[156]\$/.test(hash) && !isForeignHash(hash)) return hashPassword(text, method, "root");
+  checkPasswordHash(hash, "root");
+  return hash;
+}

@@ -1,0 +1,155 @@
+import { removeTree } from "../base/files.ts";
+import { BuildFolder } from "../build/build-folder.ts";
+import { forecast } from "../build/forecast.ts";
+import { raiseRefusals } from "../build/host-needs.ts";
+import { ImagesFolder } from "../build/images-folder.ts";
+import { Installed } from "../build/installed.ts";
+import type { Package } from "../recipe/package.ts";
+import { isEarly, type StepName } from "../recipe/steps.ts";
+import { TargetStage } from "../rootfs/stage-target.ts";
+import { showForecast } from "./build-goals.ts";
+import { requireHostTools } from "./doctor.ts";
+import type { Goal, Session } from "./goal.ts";
+import { Plan } from "./plan.ts";
+import { openShell } from "./shell.ts";
+import { type Workspace, withWorkspace } from "./workspace.ts";
+
+export interface PackageWork {
+  readonly session: Session;
+  readonly workspace: Workspace;
+  readonly plan: Plan;
+  readonly pkg: Package;
+}
+
+interface PackageGoal {
+  /** What follows the package's name; empty for the name alone. */
+  readonly suffix: string;
+  readonly summary: string;
+  run(work: PackageWork): Promise<number | undefined>;
+}
+
+const upTo = (step: StepName, summary: string): PackageGoal => ({
+  suffix: `-${step}`,
+  summary,
+  run: (work: PackageWork): Promise<undefined> => advance(work, step),
+});
+
+const again = (suffix: string, step: StepName, summary: string): PackageGoal => ({
+  suffix,
+  summary,
+  run: (work: PackageWork): Promise<undefined> => install(work, [work.pkg.name], step),
+});
+
+const whole = (suffix: string, summary: string): PackageGoal => ({
+  suffix,
+  summary,
+  run: (work: PackageWork): Promise<undefined> => install(work, [work.pkg.name]),
+});
+
+/** One with no summary is another name, which help leaves out. */
+export const PACKAGE_GOALS: readonly PackageGoal[] = [
+  whole("", "Build and install the package foo, and what it depends on"),
+  { suffix: "-source", summary: "Download its source", run: fetchSource },
+  upTo("extract", "Extract it into build/"),
+  upTo("patch", "Extract and patch it"),
+  { suffix: "-depends", summary: "Build what it depends on", run: (work) => install(work, work.pkg.dependencies) },
+  upTo("configure", "Run its steps up to configure"),
+  upTo("build", "Run its steps up to build"),
+  whole("-install", "The same as foo"),
+  ...["host", "staging", "target", "images"].map((place: string): PackageGoal => whole(`-install-${place}`, "")),
+  again("-reconfigure", "configure", "Configure, build and install it again, in its folder as that is"),
+  again("-rebuild", "build", "Build and install it again, with your edits in its folder"),
+  again("-reinstall", "install-host", "Install it again"),
+  { suffix: "-dirclean", summary: "Delete its build folder", run: removeFolder },
+  { suffix: "-shell", summary: "Open a shell in its build folder, with its environment", run: shell },
+];
+
+/** The packages that a word could be a goal of. */
+function candidates(word: string): [name: string, goal: PackageGoal][] {
+  return PACKAGE_GOALS.filter(({ suffix }: PackageGoal): boolean => word.endsWith(suffix)).map((goal: PackageGoal) => [
+    word.slice(0, word.length - goal.suffix.length),
+    goal,
+  ]);
+}
+
+/** Runs `foo` or `foo-SUFFIX`. If no package has such a goal, throws what `unknown` makes of the goals that there are. */
+export function runPackageGoal(
+  session: Session,
+  word: string,
+  unknown: (known: string[]) => Error,
+): ReturnType<Goal["run"]> {
+  const named = candidates(word).map(([name]): string => name);
+  return withWorkspace(session, { named }, (workspace: Workspace): Promise<number | undefined> => {
+    for (const [name, goal] of candidates(word)) {
+      const pkg = workspace.recipes.find(name);
+      if (pkg) return goal.run({ session, workspace, pkg, plan: new Plan(workspace, [name]) });
+    }
+    throw unknown(
+      workspace.recipes.names().flatMap((name: string) => PACKAGE_GOALS.map(({ suffix }) => name + suffix)),
+    );
+  });
+}
+
+/** Makes the checks that come before a build. True if the build is then to run. */
+async function begin({ session, workspace, plan }: PackageWork, names: readonly string[]): Promise<boolean> {
+  const packages = plan.packages(names);
+  requireHostTools(plan.lacks(packages));
+  raiseRefusals(packages);
+  if (session.flags.dryRun) showForecast(session, await forecast(workspace, plan.builder, names));
+  else plan.announce(names);
+  return !session.flags.dryRun;
+}
+
+async function install(work: PackageWork, names: readonly string[], redo?: StepName): Promise<undefined> {
+  const { workspace, plan, pkg, session } = work;
+  const { builder } = plan;
+  if (redo && session.flags.dryRun) session.print(`${pkg.name} would run its steps again from ${redo} on`);
+  if (!(await begin(work, names))) return;
+  for (const name of builder.graph.closure(names)) void builder.install(name, name === pkg.name ? redo : undefined);
+  await builder.scheduler.settle();
+  // What earlier builds installed stays in host/ beside it.
+  const earlier = plan.roots.filter((name: string): boolean => {
+    const record = workspace.records.get(name);
+    return record !== undefined && workspace.records.current(name, record.key) !== undefined;
+  });
+  const installed = new Installed(workspace, builder, [...new Set([...earlier, ...names])].sort());
+  const images = new ImagesFolder(workspace.layout);
+  images.recover();
+  installed.layHost();
+  await new TargetStage(workspace, installed, images).add(builder.graph.closure(names));
+}
+
+async function advance(work: PackageWork, step: StepName): Promise<undefined> {
+  const { session, plan, pkg } = work;
+  if (!isEarly(step) && !(await begin(work, pkg.dependencies))) return;
+  requireHostTools(plan.lacks([pkg]));
+  if (session.flags.dryRun) session.print(`the folder of ${pkg.name} would be brought up to its ${step} step`);
+  else void plan.builder.advance(pkg.name, step);
+  await plan.builder.scheduler.settle();
+}
+
+async function fetchSource({ session, plan, pkg }: PackageWork): Promise<undefined> {
+  if (session.flags.dryRun) session.print(`the source of ${pkg.name} would be fetched, or checked`);
+  else void plan.builder.fetch(pkg.name);
+  await plan.builder.scheduler.settle();
+}
+
+async function removeFolder({ session, workspace, pkg }: PackageWork): Promise<undefined> {
+  if (session.flags.dryRun) return void session.print(`${pkg.buildDir} would be deleted`);
+  const folder = new BuildFolder(workspace, pkg);
+  workspace.records.delete(pkg.name);
+  folder.inspect();
+  folder.remove("its folder is deleted");
+  removeTree(workspace.layout.view(pkg.name));
+}
+
+async function shell(work: PackageWork): Promise<number | undefined> {
+  const { workspace, plan, pkg } = work;
+  if (!(await begin(work, pkg.dependencies))) return undefined;
+  for (const name of pkg.dependencies) void plan.builder.install(name);
+  // A tree that is there stays as it is, even after a failure: it is what the user has come to see.
+  if (new BuildFolder(workspace, pkg).stamps.length < 2) void plan.builder.advance(pkg.name, "patch");
+  await plan.builder.scheduler.settle();
+  workspace.reporter.close();
+  return openShell(work);
+}

@@ -1,0 +1,72 @@
+import { UsageError } from "../base/error.ts";
+import { nearest } from "../base/suggest.ts";
+import { Builder } from "../build/builder.ts";
+import { helperPrograms } from "../build/compile-helpers.ts";
+import { Graph, type Node } from "../build/graph.ts";
+import { hostLacks, type Lack } from "../build/host-needs.ts";
+import { Assembly } from "../image/assembly.ts";
+import { type ImageJob, imageJobs } from "../image/index.ts";
+import type { Package } from "../recipe/package.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** The work that a configuration calls for. Making it checks the configuration and runs nothing. */
+export class Plan {
+  readonly builder: Builder;
+  readonly jobs: readonly ImageJob[];
+  /** The enabled packages, and the tools of the enabled image formats. */
+  readonly roots: readonly string[];
+
+  constructor(
+    private readonly workspace: Workspace,
+    named: readonly string[] = [],
+  ) {
+    const { recipes, project } = workspace;
+    this.jobs = imageJobs(recipes.settings, (path: string): string => project.require(path, "an image option"));
+    const tools = this.jobs.flatMap((job: ImageJob): string[] => job.hostPackages);
+    this.roots = [...new Set([...recipes.enabled().map((pkg: Package): string => pkg.name), ...tools])].sort();
+    const packages = [...this.roots, ...named].map((name: string): Package => requirePackage(workspace, name));
+    this.builder = new Builder(workspace, new Graph(workspace, packages));
+  }
+
+  /** Some packages and all that they depend on. */
+  packages(names: readonly string[]): Package[] {
+    const { graph } = this.builder;
+    const reached = new Set(names);
+    for (const name of reached) {
+      const { pkg, builtFolders, patchedFolders }: Node = graph.node(name);
+      for (const next of [...pkg.dependencies, ...builtFolders, ...patchedFolders]) reached.add(next);
+    }
+    return [...reached].map((name: string): Package => graph.node(name).pkg);
+  }
+
+  assembly(): Assembly {
+    return new Assembly(this.workspace, this.builder, this.roots, this.jobs);
+  }
+
+  /** What the host lacks for some packages, and with `assembly` for the images too. */
+  lacks(packages: readonly Package[], assembly?: Assembly): Lack[] {
+    const { workspace } = this;
+    const forImages = assembly
+      ? [...this.jobs.flatMap((job: ImageJob) => job.programs), ...assembly.manifest.programs()]
+      : [];
+    return hostLacks(workspace, packages, [
+      ...forImages,
+      ...helperPrograms(workspace.recipes.settings, workspace.project.env),
+    ]);
+  }
+
+  /** Tells the display what lies ahead. */
+  announce(names: readonly string[]): void {
+    const { builder, workspace } = this;
+    workspace.reporter.plan(
+      new Map(builder.graph.closure(names).map((name: string) => [name, builder.estimate(name)])),
+    );
+  }
+}
+
+export function requirePackage({ recipes }: Workspace, name: string): Package {
+  const pkg = recipes.find(name);
+  if (pkg) return pkg;
+  const near = nearest(name, recipes.names());
+  throw new UsageError(`there is no package ${name}`, { fix: near && `Did you mean ${near}?` });
+}

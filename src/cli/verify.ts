@@ -1,0 +1,81 @@
+import * as fs from "node:fs";
+import { dirname } from "node:path";
+import { copyFile, listFolder, removeTree } from "../base/files.ts";
+import { ImagesFolder } from "../build/images-folder.ts";
+import { Installed } from "../build/installed.ts";
+import type { Tree } from "../build/layers.ts";
+import { Layout } from "../build/layout.ts";
+import { lockOutput } from "../build/output-lock.ts";
+import { Project } from "../recipe/project.ts";
+import { buildAll } from "./build-goals.ts";
+import type { Goal, Session } from "./goal.ts";
+import { ownerOf } from "./inspect-goals.ts";
+import { Plan } from "./plan.ts";
+import { printable } from "./terminal.ts";
+import { type Workspace, withWorkspace } from "./workspace.ts";
+
+export const verifyGoal: Goal = {
+  name: "verify",
+  section: "Inspect",
+  summary: "Build again from nothing in a scratch folder, and name each file that differs",
+  async run(session: Session): Promise<number> {
+    await buildAll(session);
+    if (session.flags.dryRun) return 0;
+    return withWorkspace(session, {}, async (workspace: Workspace): Promise<number> => {
+      const scratch = new Layout(`${workspace.layout.state}/verify`);
+      session.say(`Building again from nothing in ${scratch.output}`);
+      if (fs.existsSync(scratch.state)) (await lockOutput(scratch, session.signal, session.warn)).release();
+      removeTree(scratch.output);
+      await buildAll(scratchSession(session, workspace, scratch));
+      const differences = compare(workspace, scratch);
+      for (const line of differences) session.print(printable(line));
+      if (differences.length > 0) session.print(`The two builds differ. The second is kept in ${scratch.output}`);
+      else {
+        removeTree(scratch.output);
+        session.print("The two builds are identical.");
+      }
+      return differences.length > 0 ? 1 : 0;
+    });
+  },
+};
+
+/** The same configuration and trees, with another output folder and no cache. */
+function scratchSession(session: Session, { project, layout, recipes }: Workspace, scratch: Layout): Session {
+  fs.mkdirSync(scratch.state, { recursive: true });
+  copyFile(project.configFile, `${scratch.output}/.config`);
+  for (const name of listFolder(layout.state).filter((kept: string): boolean => kept.includes("config"))) {
+    fs.cpSync(`${layout.state}/${name}`, `${scratch.state}/${name}`, { recursive: true, preserveTimestamps: true });
+  }
+  const variables = new Map(project.variables)
+    .set("O", scratch.output)
+    .set("CONFIG_DIR", dirname(project.configFile))
+    .set("BR2_EXTERNAL", recipes.settings.list("BR2_EXTERNAL_DIRS").join(":"));
+  const env = { ...session.env, BRT_NO_CACHE: "1", CCACHE_DISABLE: "1" };
+  const second = new Project({ root: project.root, cwd: project.home, variables, env });
+  return { ...session, env, project: (): Project => second };
+}
+
+function compare(workspace: Workspace, scratch: Layout): string[] {
+  const { layout, hashes } = workspace;
+  const plan = new Plan(workspace);
+  const installed = new Installed(workspace, plan.builder, plan.roots);
+  const differing = (top: "target" | "images"): string[] => {
+    // A link's state also has the content that it leads to on the host, which says nothing of the image.
+    const [first, second] = [layout, scratch].map((side: Layout) => hashes.listing(side[top]));
+    const state = (listing: Map<string, string> | undefined, path: string): string | undefined =>
+      listing?.get(path)?.replace(/^(link .*) (?:[0-9a-f]{64}|missing|not a file)$/s, "$1");
+    const own = top === "images" ? new ImagesFolder(layout).paths() : (first?.keys() ?? []);
+    return [...new Set([...own, ...(second?.keys() ?? [])])].filter(
+      (path) => state(first, path) !== state(second, path),
+    );
+  };
+  const [target, images]: [Tree, Tree] = [installed.files("target"), installed.files("images")];
+  return [
+    ...differing("target").map(
+      (path: string) => `/${path} differs (${ownerOf(workspace, target, path) ?? "only in the second"})`,
+    ),
+    ...differing("images").map(
+      (path: string) => `images/${path} differs${images.has(path) ? ` (${images.get(path)?.owner})` : ""}`,
+    ),
+  ];
+}

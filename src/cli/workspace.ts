@@ -1,0 +1,147 @@
+import { availableParallelism } from "node:os";
+import { resolve } from "node:path";
+import { UsageError } from "../base/error.ts";
+import { FileHashes } from "../base/file-hashes.ts";
+import { isSwitchedOn } from "../base/http-address.ts";
+import { cleanPath } from "../base/process.ts";
+import { unquote } from "../base/settings.ts";
+import { shellQuote } from "../base/text.ts";
+import { compileHelpers, remoteJobs } from "../build/compile-helpers.ts";
+import type { BuildContext } from "../build/context.ts";
+import { Jobserver } from "../build/jobserver.ts";
+import { Layout } from "../build/layout.ts";
+import { claimOutput, lockOutput } from "../build/output-lock.ts";
+import { pathReplacer } from "../build/portable.ts";
+import { Records } from "../build/records.ts";
+import { Views } from "../build/views.ts";
+import { Downloader } from "../download/index.ts";
+import { type ExternalTree, refuseUnsafePath } from "../recipe/external.ts";
+import { HostTools } from "../recipe/host-tools.ts";
+import { Recipes } from "../recipe/recipes.ts";
+import { Blobs } from "../store/blobs.ts";
+import { Cache, cacheFolder } from "../store/cache.ts";
+import { currentConfig, requireConfigFile } from "./config/load.ts";
+import { Display } from "./display.ts";
+import { nativeFunctions } from "./functions.ts";
+import type { Session } from "./goal.ts";
+
+/** The build engine, opened on an output folder. */
+export interface Workspace extends BuildContext {
+  readonly reporter: Display;
+}
+
+export interface WorkspaceOptions {
+  /** Packages that the goal names. */
+  readonly named?: readonly string[];
+  /** The goal only looks: it takes no lock and writes nothing. */
+  readonly readOnly?: boolean;
+}
+
+/** Evaluates the configuration and the recipes, and holds the output folder while `work` runs. */
+export async function withWorkspace<T>(
+  session: Session,
+  options: WorkspaceOptions,
+  work: (workspace: Workspace) => Promise<T>,
+): Promise<T> {
+  const project = session.project();
+  refuseUnsafePath(project.root, "brt itself");
+  requireConfigFile(session);
+  const layout = new Layout(project.output);
+  const writes = !options.readOnly && !session.flags.dryRun;
+  if (writes) project.remember();
+  const lock = writes ? await lockOutput(layout, session.signal, session.warn) : undefined;
+  try {
+    if (writes) claimOutput(layout);
+    const workspace = open({ ...session, flags: { ...session.flags, dryRun: !writes } }, layout, options.named ?? []);
+    try {
+      const result = await work(workspace);
+      await workspace.cache.close();
+      if (writes) workspace.records.sweep(workspace.views.pool.folder);
+      return result;
+    } catch (error) {
+      await workspace.cache.close();
+      throw error;
+    } finally {
+      workspace.reporter.close();
+      workspace.jobs.close();
+      if (writes) for (const memory of [workspace.hashes, workspace.hostTools]) memory.save();
+    }
+  } finally {
+    lock?.release();
+  }
+}
+
+function open(session: Session, layout: Layout, named: readonly string[]): Workspace {
+  const project = session.project();
+  const { env, warn, signal, flags } = session;
+  const config = currentConfig(session);
+  const option = (name: string): string => project.variables.get(name) ?? unquote(config.get(name) ?? "");
+  const shared = cacheFolder(env);
+  const hashes = new FileHashes(`${shared}/host/file-hashes.json`);
+  const hostTools = new HostTools(cleanPath(env.PATH), hashes, `${shared}/host/versions.json`);
+  const budget =
+    flags.jobs ?? (jobLevel(env.BR2_JLEVEL ?? option("BR2_JLEVEL")) || availableParallelism() + 1) + remoteJobs(env);
+  const variables = {
+    PARALLEL_JOBS: String(budget),
+    BRT_HOST_PATH: hostTools.searchPath,
+    BRT_TOOL: [process.execPath, `${project.root}/brt`, "--tool"].map(shellQuote).join(" "),
+    BRT_DEFAULT_DL_DIR: `${shared}/dl`,
+    VERBOSE: flags.verbose ? "1" : "",
+    ...(env.BR2_DL_DIR && { BR2_DL_DIR: resolve(session.cwd, env.BR2_DL_DIR) }),
+  };
+  const shellEnv = { PATH: hostTools.searchPath, LC_ALL: "C", TZ: "UTC", HOME: env.HOME ?? "/" };
+  const functions = nativeFunctions(env);
+  const recipes = new Recipes({ project, config, variables, functions, shellEnv, hostTools, warn, named });
+  const { settings } = recipes;
+  const downloads = settings.raw("DL_DIR");
+  const site = (name: string): string => env[name] ?? settings.text(name);
+  const blobs = new Blobs(`${layout.state}/store`);
+  return {
+    project,
+    config,
+    recipes,
+    layout,
+    hashes,
+    hostTools,
+    blobs,
+    warn,
+    signal,
+    keepGoing: flags.keepGoing,
+    downloader: new Downloader({
+      folder: downloads,
+      cacheFolder: shared,
+      primarySite: site("BR2_PRIMARY_SITE"),
+      primarySiteOnly: site("BR2_PRIMARY_SITE_ONLY") === "y",
+      backupSite: site("BR2_BACKUP_SITE"),
+      noUpstream: isSwitchedOn(env.BRT_NO_UPSTREAM),
+      forceHashes: settings.flag("BR2_DOWNLOAD_FORCE_CHECK_HASHES"),
+      env,
+    }),
+    cache: new Cache({ env, warn, signal }),
+    records: new Records(layout, blobs),
+    views: new Views(layout, blobs),
+    jobs: new Jobserver(budget, `${layout.state}/jobserver`),
+    reporter: new Display(session.terminal, flags),
+    portable: pathReplacer([
+      [layout.output, "$(O)"],
+      [downloads, "$(DL_DIR)"],
+      ...project.externals.map((tree: ExternalTree): [string, string] => [
+        tree.path,
+        `$(BR2_EXTERNAL_${tree.name}_PATH)`,
+      ]),
+      [project.root, "$(TOPDIR)"],
+      [project.home, "."],
+    ]),
+    unkeyedEnv: {
+      ...(flags.verbose && { VERBOSE: "1" }),
+      ...(env.TMPDIR && { TMPDIR: env.TMPDIR }),
+      ...(env.BRT_STRICT_CONFIG && { BRT_STRICT_CONFIG: env.BRT_STRICT_CONFIG }),
+      ...compileHelpers(settings, env, hostTools, shared),
+    },
+  };
+}
+
+function jobLevel(text: string): number {
+  if (/^\d{0,4}$/.test(text)) return Number(text);
+  throw new UsageError(`BR2_JLEVEL must be a number up to 9999, or 0 to use all processors, not "${text}"`);
+}

@@ -1,0 +1,198 @@
+import { mkdirSync } from "node:fs";
+import { removeTree } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import type { Task } from "../base/task.ts";
+import type { Builder } from "../build/builder.ts";
+import type { BuildContext } from "../build/context.ts";
+import { stepEnvironment } from "../build/environment.ts";
+import { ImagesFolder } from "../build/images-folder.ts";
+import { fileParts } from "../build/inputs.ts";
+import { Installed } from "../build/installed.ts";
+import type { StepParts } from "../build/keys.ts";
+import { isUntouched } from "../build/snapshot.ts";
+import { Stage } from "../build/stage.ts";
+import { runCommands, runStep } from "../build/step.ts";
+import type { Manifest } from "../rootfs/manifest.ts";
+import { ManifestStage } from "../rootfs/stage-manifest.ts";
+import { ambientParts, Scripts } from "../rootfs/stage-scripts.ts";
+import { scriptLines, TargetStage } from "../rootfs/stage-target.ts";
+import type { ImageJob } from "./job.ts";
+
+/** The stage that makes a file of `images/`, and why it would run. */
+export type Forecast = readonly (readonly [stage: string, reasons: readonly string[]])[];
+
+const POST_IMAGE: string = "post-image";
+
+/** All that follows the packages: `host/`, `target/`, the images and the post-image scripts, each only if needed. */
+export class Assembly {
+  readonly images: ImagesFolder;
+  readonly installed: Installed;
+  readonly target: TargetStage;
+  readonly manifest: ManifestStage;
+  private readonly scripts: Scripts;
+  /** Its result is the earlier stages whose files the scripts changed. */
+  private readonly postImage: Stage<string[]>;
+  private readonly ambient: Stage;
+
+  /** Reads and checks all that the stages need, so that a fault shows before anything is built. */
+  constructor(
+    private readonly context: BuildContext,
+    private readonly builder: Builder,
+    roots: readonly string[],
+    private readonly jobs: readonly ImageJob[],
+  ) {
+    this.images = new ImagesFolder(context.layout);
+    this.installed = new Installed(context, builder, roots);
+    this.target = new TargetStage(context, this.installed, this.images);
+    this.manifest = new ManifestStage(context, this.installed.names);
+    this.scripts = new Scripts(context, "IMAGE");
+    this.postImage = new Stage(context.layout, POST_IMAGE);
+    this.ambient = new Stage(context.layout, "script-inputs");
+  }
+
+  /** What would run, if the packages are up to date. A stage that runs may leave the later ones nothing to do. */
+  forecast(): Forecast {
+    const ambient = this.ambientChanges();
+    const stages: [string, string[]][] = [
+      ["target/", [...ambient, ...this.target.changes()]],
+      ["users and devices", this.manifest.changes(this.targetRevision())],
+      ...this.jobs.map((job: ImageJob): [string, string[]] => [stageOf(job), this.imageChanges(job)]),
+      [POST_IMAGE, this.postImageChanges()],
+    ];
+    return stages.filter(([, reasons]: [string, string[]]): boolean => reasons.length > 0);
+  }
+
+  /** Call once the packages are installed. */
+  async run(): Promise<void> {
+    const { images, context } = this;
+    images.recover();
+    this.installed.layHost();
+    const ambientChanged = this.ambientChanges().length > 0;
+    if (ambientChanged) this.target.stage.clear();
+    const ran = await this.makeImages();
+    if (ran.length > 0 || this.postImageChanges().length > 0) await this.runPostImage(ran);
+    const stages = ["target", POST_IMAGE, ...this.jobs.map(stageOf)];
+    for (const stage of images.stages().filter((name: string): boolean => !stages.includes(name))) {
+      new Stage(context.layout, stage).clear();
+      images.remove(stage);
+    }
+    // Taken last, so that a script that writes beside itself does not call for its own next run.
+    const ambient = ambientParts(context);
+    if (this.ambient.changes(ambient).length > 0) this.ambient.finish(ambient, null);
+  }
+
+  /** Returns the stages that ran. */
+  private async makeImages(): Promise<string[]> {
+    const ran: string[] = [];
+    const stale = (): ImageJob[] => this.jobs.filter((job: ImageJob): boolean => this.imageChanges(job).length > 0);
+    if (this.target.changes().length > 0) {
+      await this.target.make();
+      ran.push("target");
+    }
+    if (this.manifest.changes(this.targetRevision()).length === 0 && stale().length === 0) return ran;
+    try {
+      const manifest = await this.manifest.make(this.targetRevision());
+      const due = stale();
+      await this.writeImages(due, manifest);
+      return [...ran, ...due.map(stageOf)];
+    } finally {
+      this.manifest.release();
+    }
+  }
+
+  /** The new images go into `images/` only when all are made. */
+  private async writeImages(due: readonly ImageJob[], manifest: Manifest): Promise<void> {
+    const { context } = this;
+    const { scheduler } = this.builder;
+    const work = `${context.layout.state}/new-images`;
+    removeTree(work);
+    mkdirSync(work);
+    const parts = due.map((job: ImageJob): StepParts => this.imageParts(job));
+    for (const job of due) {
+      void scheduler.once(`${stageOf(job)} ${this.targetRevision()} ${performance.now()}`, async (): Promise<void> => {
+        const lease = await context.jobs.acquire({ priority: 0 });
+        const options = { name: stageOf(job), version: "", step: "image", env: stepEnvironment(context) };
+        const write = (task: Task): Promise<void> => job.write(manifest, `${work}/${job.name}`, task);
+        await runStep(context, options, write).finally(lease.release);
+      });
+    }
+    await scheduler.settle();
+    for (const [index, job] of due.entries()) {
+      const stage = new Stage(context.layout, stageOf(job));
+      stage.clear();
+      this.images.publish(stageOf(job), `${work}/${job.name}`);
+      stage.finish(parts[index] ?? {}, null);
+    }
+    removeTree(work);
+  }
+
+  private async runPostImage(ran: readonly string[]): Promise<void> {
+    const { context, images, target } = this;
+    // What the scripts changed last time must be made anew, or they would change it twice.
+    const altered = (this.postImage.read()?.result ?? []).filter((stage: string): boolean => !ran.includes(stage));
+    for (const stage of altered) new Stage(context.layout, stage).clear();
+    this.postImage.clear();
+    if (altered.length > 0) await this.makeImages();
+    const parts = this.postImageParts();
+    const lines = scriptLines(this.scripts.commands(context.layout.images));
+    const options = { name: "images", version: "", step: POST_IMAGE, env: this.scripts.environment() };
+    const touched = await images.rewrite(POST_IMAGE, async (): Promise<void> => {
+      if (lines.length === 0) return;
+      await runStep(context, options, (task: Task) => runCommands(context, task, lines, { cwd: context.project.home }));
+    });
+    if (lines.length > 0 && !isUntouched(target.snapshot.compare())) {
+      touched.push("target");
+      target.snapshot.take();
+    }
+    this.postImage.finish(parts, touched);
+  }
+
+  private ambientChanges(): string[] {
+    const parts = ambientParts(this.context);
+    if (Object.keys(parts).length === 0) return [];
+    return this.context.recipes.settings.raw("BRT_RUN_SCRIPTS") === "1"
+      ? ["BRT_RUN_SCRIPTS=1"]
+      : this.ambient.changes(parts);
+  }
+
+  private targetRevision(): string {
+    return this.target.stage.read()?.result.revision ?? "";
+  }
+
+  private imageChanges(job: ImageJob): string[] {
+    const changes = new Stage(this.context.layout, stageOf(job)).changes(this.imageParts(job));
+    return changes.length > 0 || this.images.isIntact(stageOf(job)) ? changes : ["its file was changed or removed"];
+  }
+
+  private imageParts(job: ImageJob): StepParts {
+    const { context } = this;
+    const tools = job.programs.map((name: string) => [`tool ${name}`, context.hostTools.find(name)?.identity ?? ""]);
+    return Object.assign(
+      {
+        "the root filesystem": this.manifest.stage.read()?.result ?? "",
+        "an option of the format": sha256(context.portable(JSON.stringify(job.options))),
+      },
+      new Installed(context, this.builder, job.hostPackages).parts(),
+      Object.fromEntries(tools),
+      ...(job.inputs ?? []).map((file: string): StepParts => fileParts(context, file)),
+    );
+  }
+
+  private postImageChanges(): string[] {
+    if (this.scripts.files.length === 0 && !this.postImage.read()) return [];
+    const changes = this.postImage.changes(this.postImageParts());
+    return changes.length > 0 || this.images.isIntact(POST_IMAGE)
+      ? changes
+      : ["a file of theirs was changed or removed"];
+  }
+
+  private postImageParts(): StepParts {
+    if (this.scripts.files.length === 0) return {};
+    const images = this.jobs.map((job: ImageJob) => new Stage(this.context.layout, stageOf(job)).read()?.parts);
+    return { "target/": this.targetRevision(), "an image": sha256(JSON.stringify(images)), ...this.scripts.parts() };
+  }
+}
+
+function stageOf(job: ImageJob): string {
+  return `rootfs.${job.name}`;
+}

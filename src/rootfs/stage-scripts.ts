@@ -1,0 +1,133 @@
+import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { isInside, stat } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { argumentsOption } from "../base/settings.ts";
+import { shellQuote } from "../base/text.ts";
+import type { BuildContext } from "../build/context.ts";
+import { stepEnvironment } from "../build/environment.ts";
+import { fileParts, skipIncidental } from "../build/inputs.ts";
+import type { StepParts } from "../build/keys.ts";
+import type { ExternalTree } from "../recipe/external.ts";
+import { readableEnvironment } from "../recipe/variables.ts";
+
+export type ScriptPoint = "BUILD" | "FAKEROOT" | "IMAGE";
+
+const POINTS: readonly ScriptPoint[] = ["BUILD", "FAKEROOT", "IMAGE"];
+
+/** The user's scripts of one kind: `BR2_ROOTFS_POST_BUILD_SCRIPT` and its kin. */
+export class Scripts {
+  readonly files: readonly string[];
+  private readonly args: readonly string[];
+
+  constructor(
+    private readonly context: BuildContext,
+    point: ScriptPoint,
+  ) {
+    const { settings } = context.recipes;
+    const symbol = `BR2_ROOTFS_POST_${point}_SCRIPT`;
+    this.files = settings.list(symbol).map((path: string): string => checked(context.project.require(path, symbol)));
+    this.args = ["BR2_ROOTFS_POST_SCRIPT_ARGS", `${symbol}_ARGS`].flatMap((name) => argumentsOption(settings, name));
+  }
+
+  /** Each script's words, with the folder that it acts on as its first argument. */
+  commands(folder: string): string[][] {
+    return this.files.map((file: string): string[] => [file, folder, ...this.args]);
+  }
+
+  /** Buildroot's variables, the command line's, and those of the caller's that a script's text names. */
+  environment(): Record<string, string> {
+    const { project, layout, recipes } = this.context;
+    return {
+      ...stepEnvironment(this.context),
+      ...this.userVariables(),
+      O: layout.output,
+      TOPDIR: project.root,
+      CONFIG_DIR: project.configFolder,
+      BR2_CONFIG: project.configFile,
+      BR2_DL_DIR: recipes.settings.raw("DL_DIR"),
+      PARALLEL_JOBS: String(this.context.jobs.budget),
+    };
+  }
+
+  /** A script may read any option, so all count. */
+  parts(): StepParts {
+    if (this.files.length === 0) return {};
+    const { context } = this;
+    const parts: StepParts = {
+      "setting script arguments": context.portable(this.commands("DIR").flat().map(shellQuote).join(" ")),
+    };
+    for (const [name, value] of context.config) parts[`setting ${name}`] = value;
+    for (const [name, value] of Object.entries(this.userVariables())) parts[`variable ${name}`] = sha256(value);
+    return Object.assign(parts, ...this.files.map((file: string): StepParts => fileParts(context, file)));
+  }
+
+  /** The files that the arguments name. */
+  named(): string[] {
+    const paths = this.args.flatMap((word: string) => this.context.project.find(word.replace(/^-[\w-]*=/, "")) ?? []);
+    return paths.filter((path: string): boolean => stat(path)?.isFile() === true);
+  }
+
+  private userVariables(): Record<string, string> {
+    const { env, variables } = this.context.project;
+    const text = this.files.map((file: string): string => readFileSync(file, "latin1")).join("\n");
+    const named = new Set(text.match(/(?<=\$\{?|(?:environ|getenv)\W+(?:get\W+)?)[A-Za-z_]\w*/g));
+    const fixed = stepEnvironment(this.context);
+    const inherited = readableEnvironment(env).filter(
+      ([name]) => named.has(name) && (name === "HOME" || !(name in fixed)),
+    );
+    const given = [...variables].filter(
+      ([name]): boolean => !/^(?:O|V|BR2_(?:EXTERNAL|JLEVEL|DL_DIR)|BRT_\w+)$/.test(name),
+    );
+    return Object.fromEntries([...inherited, ...given]);
+  }
+}
+
+/**
+ * The files that scripts may read without naming them: their own folders, the external trees, and
+ * `BRT_SCRIPT_INPUTS`. Nothing if there is no script.
+ */
+export function ambientParts(context: BuildContext): StepParts {
+  const { project, recipes, layout } = context;
+  const all = POINTS.map((point: ScriptPoint): Scripts => new Scripts(context, point));
+  const files = all.flatMap((scripts: Scripts): readonly string[] => scripts.files);
+  if (files.length === 0) return {};
+  const parts: StepParts = {};
+  const externals = project.externals.map((tree: ExternalTree): string => tree.path);
+  for (const folder of new Set([...externals, ...files.map(dirname)])) {
+    // A script may lie in the user's home folder, or in /tmp: only a board's own folder is searched in depth.
+    const isBoard = project.trees.some(
+      (tree: string): boolean => tree !== "/" && tree !== folder && isInside(folder, tree),
+    );
+    const incidental = skipIncidental(context, folder);
+    const deep = isBoard || externals.includes(folder);
+    if (!deep && !project.trees.includes(folder) && isInside(layout.output, folder)) continue;
+    Object.assign(
+      parts,
+      fileParts(context, folder, (path, stats) => (!deep && stats.isDirectory()) || incidental(path, stats)),
+    );
+  }
+  const declared = recipes.settings.list("BRT_SCRIPT_INPUTS");
+  for (const path of [...all.flatMap((scripts: Scripts): string[] => scripts.named()), ...declared]) {
+    if (!isInside(path, layout.images)) Object.assign(parts, fileParts(context, project.find(path) ?? path));
+  }
+  return parts;
+}
+
+function checked(file: string): string {
+  const stats = stat(file);
+  if (!stats?.isFile() || (stats.mode & 0o111) === 0) {
+    throw new BrtError("the script is not an executable file", {
+      place: { file },
+      fix: `chmod +x ${shellQuote(file)}`,
+    });
+  }
+  if (/^(?:\xef\xbb\xbf)?#![^\n]*\r\n|^\xef\xbb\xbf#!/.test(readFileSync(file, "latin1"))) {
+    throw new BrtError("the script has CRLF line ends or a byte-order mark, so it cannot be run", {
+      place: { file, line: 1 },
+      fix: `Save it as plain UTF-8 with LF line ends: dos2unix ${shellQuote(file)}`,
+    });
+  }
+  return file;
+}

@@ -1,0 +1,172 @@
+import { randomUUID } from "node:crypto";
+import { mkdirSync } from "node:fs";
+import { dirname } from "node:path";
+import { lstat, removeTree } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { settingsOf } from "../base/settings.ts";
+import type { Task } from "../base/task.ts";
+import { shellQuote } from "../base/text.ts";
+import type { BuildContext } from "../build/context.ts";
+import { keyedEnvironment, stepEnvironment } from "../build/environment.ts";
+import { KeyExpander } from "../build/expansion.ts";
+import type { ImagesFolder } from "../build/images-folder.ts";
+import { fileParts, namedFileParts } from "../build/inputs.ts";
+import type { Installed } from "../build/installed.ts";
+import type { StepParts } from "../build/keys.ts";
+import type { Tree } from "../build/layers.ts";
+import { Placer } from "../build/place.ts";
+import { isUntouched, Snapshot } from "../build/snapshot.ts";
+import { Stage } from "../build/stage.ts";
+import { runCommands, runStep } from "../build/step.ts";
+import { type CommandLine, commandLines } from "../make/index.ts";
+import { hooksTemplate } from "../recipe/steps.ts";
+import { finalizeTree } from "./finalize.ts";
+import { applyOverlay } from "./overlay.ts";
+import { resolveBelow } from "./paths.ts";
+import { Scripts } from "./stage-scripts.ts";
+
+interface Made {
+  /** Names this making of the tree. */
+  readonly revision: string;
+  /** The settings that finalizing read, which are part of the key. */
+  readonly settings: readonly string[];
+}
+
+const HOOKS: readonly string[] = ["TARGET_FINALIZE_HOOKS", "ROOTFS_PRE_CMD_HOOKS"];
+const USE_AN_OVERLAY: string = "To put files in the image, list a folder of them in BR2_ROOTFS_OVERLAY.";
+
+/** `target/`: the packages' files, finalized, under the overlays and after the post-build scripts. */
+export class TargetStage {
+  readonly stage: Stage<Made>;
+  readonly snapshot: Snapshot;
+  private readonly scripts: Scripts;
+  private readonly overlays: readonly string[];
+  private readonly expander: KeyExpander;
+
+  constructor(
+    private readonly context: BuildContext,
+    private readonly installed: Installed,
+    private readonly images: ImagesFolder,
+  ) {
+    const { layout, project, recipes } = context;
+    this.stage = new Stage(layout, "target");
+    this.snapshot = new Snapshot(layout, "target");
+    this.scripts = new Scripts(context, "BUILD");
+    this.expander = new KeyExpander(context);
+    const overlays = recipes.settings.list("BR2_ROOTFS_OVERLAY");
+    this.overlays = overlays.map((path: string): string => project.require(path, "BR2_ROOTFS_OVERLAY"));
+  }
+
+  changes(): string[] {
+    const parts = { ...this.parts(), ...this.settingParts(this.stage.read()?.result.settings ?? []) };
+    const changes = this.stage.changes(parts, this.expander.options());
+    if (changes.length > 0) return changes;
+    if (!isUntouched(this.snapshot.compare())) return ["files in target/ were changed by hand"];
+    return this.images.isIntact("target") ? [] : ["a package's file in images/ was changed or removed"];
+  }
+
+  /** Makes the tree afresh, so that a script that appends does so once. */
+  async make(): Promise<void> {
+    const { context } = this;
+    const parts = this.parts();
+    const read = new Set<string>();
+    this.stage.clear();
+    this.snapshot.open(context.warn, USE_AN_OVERLAY);
+    const options = { name: "rootfs", version: "", step: "finalize", env: stepEnvironment(context) };
+    try {
+      await this.images.rewrite("target", async (): Promise<void> => {
+        await runStep(context, options, (task: Task): Promise<void> => this.finalize(task, read));
+        const env = this.scripts.environment();
+        const hooks = this.hookLines("ROOTFS_PRE_CMD_HOOKS");
+        if (this.scripts.files.length + hooks.length === 0) return;
+        await runStep(context, { ...options, step: "post-build", env }, async (task: Task): Promise<void> => {
+          const lines = [...scriptLines(this.scripts.commands(context.layout.target)), ...hooks];
+          await runCommands(context, task, lines, { cwd: context.project.home });
+        });
+      });
+    } finally {
+      this.snapshot.take();
+    }
+    const made = { revision: randomUUID(), settings: [...read] };
+    this.stage.finish({ ...parts, ...this.settingParts(made.settings) }, made, this.expander.options());
+  }
+
+  /** For a goal that names packages: puts their files in place, unfinalized, until the next whole build. */
+  async add(names: readonly string[]): Promise<void> {
+    const { context, installed } = this;
+    const laid = this.stage.read()?.parts ?? {};
+    const due = names.filter((name: string) => laid[`dependency ${name}`] !== context.records.get(name)?.output);
+    if (due.length === 0) return;
+    const only = (tree: Tree): Tree => new Map([...tree].filter(([, { owner }]): boolean => due.includes(owner)));
+    this.stage.clear();
+    this.snapshot.open(context.warn, USE_AN_OVERLAY);
+    this.lay(context.layout.target, only(installed.files("target")));
+    this.snapshot.take();
+    await this.images.rewrite("target", async () => this.lay(context.layout.images, installed.files("images")));
+  }
+
+  private async finalize(task: Task, read: Set<string>): Promise<void> {
+    const { context, installed } = this;
+    const { layout, recipes, project, blobs } = context;
+    const files = installed.files("target");
+    removeTree(layout.target);
+    new Placer(blobs, layout).mirror(layout.target, files);
+    this.lay(layout.images, installed.files("images"));
+    for (const top of ["target", "images"]) installed.reportCollisions(top);
+    await runCommands(context, task, this.hookLines("TARGET_FINALIZE_HOOKS"), { cwd: project.home });
+    const settings = settingsOf((name: string): string => {
+      read.add(name);
+      return recipes.settings.raw(name);
+    });
+    await finalizeTree(layout.target, { settings, ownerOf: (path: string) => files.get(path)?.owner }, task);
+    for (const overlay of this.overlays) applyOverlay(overlay, layout.target);
+  }
+
+  /** Lays files over what a folder holds. */
+  private lay(folder: string, tree: Tree): void {
+    const placer = new Placer(this.context.blobs, this.context.layout);
+    mkdirSync(folder, { recursive: true });
+    for (const [path, { entry }] of tree) {
+      const parent = `${folder}/${resolveBelow(folder, dirname(path)) ?? ""}`;
+      const file = `${parent}/${path.slice(path.lastIndexOf("/") + 1)}`;
+      if (entry.type === "folder" && lstat(file)) continue;
+      mkdirSync(parent, { recursive: true });
+      removeTree(file);
+      placer.place(file, entry);
+    }
+  }
+
+  private hookLines(hooks: string): CommandLine[] {
+    return commandLines(this.context.recipes.expand(hooksTemplate(hooks), this.context.project.home, {}));
+  }
+
+  private parts(): StepParts {
+    const { context } = this;
+    const hooks = HOOKS.map((name: string): string => this.expander.commands(hooksTemplate(name))).join("\n");
+    return Object.assign(
+      {
+        "a finalize hook": sha256(context.portable(hooks)),
+        "order overlays": context.portable(this.overlays.join(" ")),
+        "environment SOURCE_DATE_EPOCH": keyedEnvironment(context).SOURCE_DATE_EPOCH,
+      },
+      this.installed.parts(),
+      namedFileParts(context, hooks, context.project.home),
+      this.scripts.parts(),
+      ...this.overlays.map((overlay: string): StepParts => fileParts(context, overlay)),
+    );
+  }
+
+  private settingParts(names: readonly string[]): StepParts {
+    const { portable, recipes } = this.context;
+    return Object.fromEntries(names.map((name: string) => [`setting ${name}`, portable(recipes.settings.raw(name))]));
+  }
+}
+
+/** Scripts go through bash, which also runs one that has no `#!` line. Their words stay text. */
+export function scriptLines(commands: readonly (readonly string[])[]): CommandLine[] {
+  return commands.map((argv: readonly string[]) => ({
+    text: argv.map(shellQuote).join(" "),
+    silent: false,
+    ignoreErrors: false,
+  }));
+}
