@@ -3,6 +3,7 @@ import { basename } from "node:path";
 import { lstat, stat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { bytewise } from "../base/text.ts";
+import { versionOf } from "../base/version.ts";
 import type { Package } from "../recipe/package.ts";
 import { isEarly, type StepName } from "../recipe/steps.ts";
 import type { BuildContext } from "./context.ts";
@@ -127,7 +128,7 @@ function surroundings(context: BuildContext, { pkg, expander }: Node): StepParts
 function stepParts(context: BuildContext, { pkg, commands }: Node, step: StepName): StepParts {
   const text = commands.get(step) ?? "";
   const parts: StepParts = { commands: sha256(context.portable(text)), ...namedFileParts(context, text, pkg.cwd) };
-  if (text.includes("@BRT_TOOL@")) Object.assign(parts, fileParts(context, `${context.project.root}/src/toolchain`));
+  if (text.includes("@BRT_TOOL@")) parts["setting brt's version"] = versionOf(context.project.root);
   for (const suffix of SETTINGS[step] ?? []) parts[`setting ${pkg.prefix}_${suffix}`] = pkg.variables.raw(suffix);
   if (step === "extract" && pkg.origin.kind === "folder") {
     for (const [path, state] of localFiles(context, pkg, pkg.origin.path)) parts[`local ${path}`] = state;

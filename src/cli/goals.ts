@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import { UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
+import { versionOf } from "../base/version.ts";
 import { buildGoals } from "./build-goals.ts";
 import { cacheGoal } from "./cache.ts";
 import { configGoals } from "./config/goals.ts";
@@ -9,12 +9,14 @@ import { doctorGoal } from "./doctor.ts";
 import type { Goal, Session } from "./goal.ts";
 import { helpText } from "./help.ts";
 import { inspectGoals } from "./inspect-goals.ts";
+import { kconfigPackageGoals } from "./kconfig-package/index.ts";
 import { runPackageGoal } from "./package-goals.ts";
 import { verifyGoal } from "./verify.ts";
 
 const GOALS: readonly Goal[] = [
   ...configGoals,
   ...buildGoals,
+  ...kconfigPackageGoals,
   ...inspectGoals,
   verifyGoal,
   doctorGoal,
@@ -30,7 +32,7 @@ const GOALS: readonly Goal[] = [
     section: "Other",
     summary: "Show brt's version (also --version)",
     async run(session: Session): Promise<undefined> {
-      session.print(`brt ${JSON.parse(readFileSync(`${session.root}/package.json`, "utf8")).version}`);
+      session.print(`brt ${versionOf(session.root)}`);
     },
   },
 ];

@@ -3,13 +3,14 @@ import { UsageError } from "../base/error.ts";
 import { listFolder, removeTree, temporaryName } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { Task } from "../base/task.ts";
+import { kconfigPackageTools } from "./kconfig-package/index.ts";
 
 type Tool = (args: string[]) => Promise<void>;
 
 /** Runs what a recipe's command asks for as `$(BRT_TOOL) NAME ARGS…`. */
 export async function runTool([name = "", ...args]: readonly string[]): Promise<void> {
   const { toolchainTools } = await import("../toolchain/index.ts");
-  const tools: Record<string, Tool> = { ...toolchainTools, "apply-patches": applyPatches };
+  const tools: Record<string, Tool> = { ...toolchainTools, ...kconfigPackageTools, "apply-patches": applyPatches };
   const tool = tools[name];
   if (!tool) throw new UsageError(`there is no tool ${name}`);
   await tool(args);

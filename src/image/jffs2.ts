@@ -87,7 +87,7 @@ async function runMkfs(command: readonly string[], output: Output): Promise<void
   });
   layOut(manifest, `${work}/root`);
   writeFileSync(`${work}/table`, table.join(""));
-  await task.run([...command, "-D", `${work}/table`, "-d", `${work}/root`]);
+  await task.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", `${work}/root`]);
 }
 
 /** mkfs.jffs2 outgrows the size without a word, and sumtool drops the padding. */
