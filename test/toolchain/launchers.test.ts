@@ -69,14 +69,13 @@ async function distccd() {
   return { env: { ...UNCACHED, BRT_DISTCC_HOSTS: `127.0.0.1:${port}/2` }, compiled: () => log.match(/COMPILE_OK.*/g) };
 }
 
-test.each([
-  ["alone", PLAIN],
-  ["behind ccache", PLAIN + defconfig("CCACHE")],
-  ["with debug information", DEBUG],
-])("distcc %s gives the bytes of a local compile", async (_name, text) => {
+test("distcc takes the compiles that give the same bytes there, also behind ccache", async () => {
   const { build } = project(HELLO);
   const server = await distccd();
-  const remote = build(text, "remote", server.env);
-  await expect.poll(server.compiled, { timeout: 10_000 }).toEqual([expect.stringMatching(/gnueabihf-gcc.*hello\.c/)]);
-  expect(hello(remote).equals(hello(build(text.replace("BR2_CCACHE=y\n", ""), "local", UNCACHED)))).toBe(true);
+  const local = hello(build(PLAIN, "local", UNCACHED));
+  expect(hello(build(PLAIN, "remote", server.env)).equals(local)).toBe(true);
+  expect(hello(build(PLAIN + defconfig("CCACHE"), "both", server.env)).equals(local)).toBe(true);
+  build(DEBUG, "remote", server.env);
+  const job = expect.stringMatching(/gnueabihf-gcc.*hello\.c/);
+  await expect.poll(server.compiled, { timeout: 10_000 }).toEqual([job, job]);
 });

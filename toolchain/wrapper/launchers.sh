@@ -1,7 +1,16 @@
 # Hands the command in "$@" to ccache, distcc or both. The compiler wrapper reads this file.
 
-# A distcc server takes only a bare name. This one holds gcc's major version, so another version cannot answer.
-if [ -n "$BRT_DISTCC" ]; then
+# A distcc server sees preprocessed text, from which it would make other debug information than a local compile does.
+_remote=$BRT_DISTCC
+for _arg; do
+	case $_arg in
+	-g0) _remote=$BRT_DISTCC ;;
+	-g | -g[1-3] | -ggdb* | -gdwarf*) _remote= ;;
+	esac
+done
+
+# It takes only a bare name. This one holds gcc's major version, so another version cannot answer.
+if [ -n "$_remote" ]; then
 	PATH=${_real%/*}:$PATH
 	_run='"$BRT_DISTCC" "${BRT_COMPILER##*/}"'
 else
@@ -12,14 +21,17 @@ export BRT_COMPILER="$_real"
 
 # A view's path is padded to suit the output folder's. ccache needs a name for it that is the same in all of them.
 _view=${BRT_VIEW_DIR:-/nowhere} _alias=${BRT_VIEW_DIR%/*}/view
-[ -z "$BRT_VIEW_DIR" ] || [ "$_alias" -ef "$_view" ] || ln -sfn "${_view##*/}" "$_alias"
+if [ -n "$BRT_VIEW_DIR" ]; then
+	[ "$_alias" -ef "$_view" ] || ln -sfn "${_view##*/}" "$_alias"
+	set -- "$@" "-ffile-prefix-map=$_alias=/brt" "-fdebug-prefix-map=$_alias=/brt"
+fi
 
 # ccache gets hits across output folders by making paths relative, which would change __FILE__ and debug
 # information. So its form of the command serves only for the look-up: on a miss, replay.sh runs this one.
 _count=0 _shape= _words=
 for _arg; do
 	case $_arg in
-	-[DU]*) ;;
+	-[DU]* | -f*-prefix-map=*) ;;
 	*"$_view"*) _arg=${_arg%%"$_view"*}$_alias${_arg#*"$_view"} ;;
 	esac
 	case $_arg in /* | -I/*) _shape=$_shape/ ;; *) _shape=$_shape. ;; esac
