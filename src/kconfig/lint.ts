@@ -41,11 +41,9 @@ function lintProperties(symbol: KconfigSymbol, report: Report): void {
       report(place, `has a bound that is no ${symbol.type}`, "Give two numbers.");
     }
   }
-  for (const selections of [symbol.selects, symbol.implies]) {
-    for (const { target, place } of selections) {
-      if (isLogical(symbol) && (isLogical(target) || target.type === "unknown")) continue;
-      report(place, `cannot turn on ${target.name}`, "Both must be `bool` or `tristate`.");
-    }
+  for (const { target, place } of symbol.implies.length > 0 ? [...symbol.selects, ...symbol.implies] : symbol.selects) {
+    if (isLogical(symbol) && (isLogical(target) || target.type === "unknown")) continue;
+    report(place, `cannot turn on ${target.name}`, "Both must be `bool` or `tristate`.");
   }
 }
 

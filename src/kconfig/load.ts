@@ -81,12 +81,7 @@ class Loader implements ParseContext {
   private parse(path: string, place: Place | undefined, block: MenuNode, depth: number): void {
     const { options, open, table } = this;
     const file = options.resolve ? options.resolve(path, place) : this.find(path);
-    if (file === undefined) {
-      throw new KconfigError(`cannot find ${path === "" ? "a file with an empty name" : path}`, {
-        place,
-        fix: "Check the path and the variables in it. A relative path starts at the top of the tree, not at this file.",
-      });
-    }
+    if (file === undefined) throw notFound(path, place);
     if (open.has(file) || open.size >= MAX_SOURCE_DEPTH) {
       const fault = open.has(file) ? `${file} sources itself` : `\`source\` nests more than ${MAX_SOURCE_DEPTH} deep`;
       const details = [...open, [file, place] as const].flatMap(([name, at]): string[] =>
@@ -98,15 +93,23 @@ class Loader implements ParseContext {
       throw new KconfigError("more than 100,000 files are sourced", { place, fix: "Source each file once." });
     }
     open.set(file, place);
-    const text = options.read ? options.read(file, place) : readPlain(resolve(this.cwd, file), place);
-    new FileParser(text, file, this, block, depth).parse();
+    new FileParser(this.read(file, place), file, this, block, depth).parse();
     open.delete(file);
   }
 
-  private find(path: string): string | undefined {
+  /** With one place to look, `read` finds out whether the file is there. */
+  private find(path: string): string {
     const { srctree } = this.table.env;
-    const candidates = srctree && !isAbsolute(path) ? [path, join(srctree, path)] : [path];
-    return candidates.find((file: string): boolean => existsSync(isAbsolute(file) ? file : `${this.cwd}/${file}`));
+    return !srctree || isAbsolute(path) || existsSync(resolve(this.cwd, path)) ? path : join(srctree, path);
+  }
+
+  private read(file: string, place: Place | undefined): string {
+    const { options, cwd } = this;
+    try {
+      return options.read ? options.read(file, place) : readPlain(resolve(cwd, file), place);
+    } catch (error) {
+      throw options.resolve || (file !== "" && existsSync(resolve(cwd, file))) ? error : notFound(file, place);
+    }
   }
 
   /** Replaces `$NAME` with the value that the symbol has so far, or else with the environment's. */
@@ -125,6 +128,13 @@ class Loader implements ParseContext {
       throw new KconfigError("this needs a chain of dependencies that is too long to follow", { place });
     }
   }
+}
+
+function notFound(path: string, place: Place | undefined): KconfigError {
+  return new KconfigError(`cannot find ${path === "" ? "a file with an empty name" : path}`, {
+    place,
+    fix: "Check the path and the variables in it. A relative path starts at the top of the tree, not at this file.",
+  });
 }
 
 function readPlain(file: string, place: Place | undefined): string {

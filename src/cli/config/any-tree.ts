@@ -1,4 +1,5 @@
 import { isAbsolute, resolve } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { BrtError, type Place, UsageError } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import { nearest } from "../../base/suggest.ts";
@@ -124,6 +125,8 @@ export async function configureAnyTree(outer: Session, operands: readonly string
   const env = { ...outer.env, ...variables };
   const session: Session = { ...outer, env };
   const { cwd } = session;
+  // A large tree is parsed before the optimizer's inlining pays back, and it takes a third of the command's CPU time.
+  setFlagsFromString("--no-turbo-inlining");
   const tree = openKconfig(file, {
     dialect,
     env,
