@@ -22,7 +22,7 @@ export function inPlainNamespace(name: string): boolean {
   return /^(user|trusted|security)\./.test(name);
 }
 
-export function checkLimits(format: string, manifest: Manifest, limits: Limits): void {
+export function checkLimits(format: string, manifest: Manifest, limits: Limits, fix?: string): void {
   const faults: string[] = [];
   for (const entry of manifest.entries) {
     const fault = faultOf(entry, limits);
@@ -32,7 +32,7 @@ export function checkLimits(format: string, manifest: Manifest, limits: Limits):
   const unlisted = faults.length > MAX_LISTED ? [`and ${faults.length - MAX_LISTED} more`] : [];
   throw new BrtError(`${format} cannot hold ${faults[0]}`, {
     details: [...faults.slice(1, MAX_LISTED), ...unlisted],
-    fix: `Change the file or its line in a table, or choose another format than ${format}.`,
+    fix: fix ?? `Change the file or its line in a table, or choose another format than ${format}.`,
   });
 }
 

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
-import { countInodes, type Entry, isDevice } from "../rootfs/entry.ts";
+import { countInodes, type Entry, isDevice, type Manifest } from "../rootfs/entry.ts";
 import { showPath } from "../rootfs/paths.ts";
 import { argumentsOption, choiceOption, type Output, type Plan } from "./job.ts";
 import { layOut } from "./layout.ts";
@@ -10,6 +10,7 @@ import { incompleteImage, runOnTree } from "./tool.ts";
 
 const PREFIX: string = "BR2_TARGET_ROOTFS_SQUASHFS";
 const COMPRESSORS: readonly string[] = ["gzip", "lz4", "lzma", "lzo", "xz", "zstd", "none"];
+const MAX_COMPARISONS: number = 10_000_000;
 
 export function squashfs(settings: Settings): Plan {
   const compressor = choiceOption(settings, `${PREFIX}4_`, COMPRESSORS) ?? "gzip";
@@ -33,10 +34,12 @@ export function squashfs(settings: Settings): Plan {
 async function write(args: readonly string[], output: Output): Promise<void> {
   const { manifest, file, time, task } = output;
   checkLimits("squashfs", manifest, { holdsXattr: inPlainNamespace });
+  const search = isWorthDeduplicating(manifest) ? [] : ["-no-duplicates"];
   // mksquashfs refuses its options for times beside this variable, which only sets a ceiling.
   const command = (root: string): string[] => [
     ...["/usr/bin/env", "-u", "SOURCE_DATE_EPOCH", "mksquashfs", root, file],
     ...["-noappend", "-quiet", "-no-progress", "-exit-on-error", "-mem", "256M"],
+    ...search,
     ...["-mkfs-time", `${time}`, "-all-time", `${time}`, ...args],
   ];
   // Before 4.6, pseudo definitions have no attributes. A tar stream has, but 4.5 gives its root to the user who builds.
@@ -48,6 +51,26 @@ async function write(args: readonly string[], output: Output): Promise<void> {
   }
   const [written, wanted] = [inodeCount(file), countInodes(manifest)];
   if (written !== wanted) throw incompleteImage("mksquashfs", [`it wrote ${written} of ${wanted} inodes`]);
+}
+
+/**
+ * To find duplicates, mksquashfs compares each file with every earlier one of its size. That takes minutes for 100,000
+ * files of one size, so it is left out where it would be slow and save under a hundredth.
+ */
+function isWorthDeduplicating(manifest: Manifest): boolean {
+  const hashes = new Set<string>();
+  const countBySize = new Map<number, number>();
+  let [comparisons, total, saved] = [0, 0, 0];
+  for (const entry of manifest.entries) {
+    if (entry.type !== "file" || entry.sameAs !== undefined) continue;
+    const earlier = countBySize.get(entry.size) ?? 0;
+    comparisons += earlier;
+    total += entry.size;
+    if (hashes.has(entry.hash)) saved += entry.size;
+    else countBySize.set(entry.size, earlier + 1);
+    hashes.add(entry.hash);
+  }
+  return comparisons < MAX_COMPARISONS || saved > total / 100;
 }
 
 /** The arguments that give each file its mode and owner, and make the nodes. */

@@ -1,4 +1,5 @@
 import { BrtError } from "../base/error.ts";
+import { fileChunks } from "../base/hash.ts";
 import type { Settings } from "../base/settings.ts";
 import { FAKEROOT_PROGRAMS } from "../rootfs/fakeroot.ts";
 import { argumentsOption, choiceOption, type Locate, numberOption, type Output, type Plan } from "./job.ts";
@@ -7,6 +8,11 @@ import { runOnTree } from "./tool.ts";
 import { ubi } from "./ubi.ts";
 
 const PREFIX: string = "BR2_TARGET_ROOTFS_UBIFS";
+
+/** From `ubifs-media.h`. */
+const NODE_MAGIC: Buffer = Buffer.from("31181006", "hex");
+const NODE_TYPE_OFFSET: number = 20;
+const XATTR_NODE: number = 3;
 
 /** UBIFS, and the UBI image around it if that is on. */
 export function ubifs(settings: Settings, locate: Locate): Plan {
@@ -37,7 +43,20 @@ export function ubifs(settings: Settings, locate: Locate): Plan {
     async write(output: Output): Promise<void> {
       checkLimits("UBIFS", output.manifest, { holdsXattr: inPlainNamespace });
       await runOnTree(output, "UBIFS needs", (root: string) => ["mkfs.ubifs", ...args, "-d", root, "-o", output.file]);
+      checkXattrs(output);
       await wrapper?.write(output);
     },
   };
+}
+
+/** A mkfs.ubifs that was built with SELinux, as Debian's is, drops all other attributes and exits with 0. */
+function checkXattrs({ manifest, file }: Output): void {
+  if (manifest.entries.every(({ xattrs }): boolean => xattrs === undefined)) return;
+  for (const piece of fileChunks(file)) {
+    for (let at = piece.indexOf(NODE_MAGIC); at >= 0; at = piece.indexOf(NODE_MAGIC, at + 1)) {
+      if (at % 8 === 0 && piece[at + NODE_TYPE_OFFSET] === XATTR_NODE) return;
+    }
+  }
+  const fix = "Remove the attribute, or put a mkfs.ubifs that was built --without-selinux first on the PATH.";
+  checkLimits("UBIFS from this host's mkfs.ubifs", manifest, { holdsXattr: (): boolean => false }, fix);
 }

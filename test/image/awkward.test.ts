@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { hashFile } from "../../src/base/hash.ts";
-import { failureOf } from "../rootfs/support.ts";
+import { entryAt, failureOf } from "../rootfs/support.ts";
 import { readExt2, readJffs2, readUbifs, tool, unpacked } from "./readers.ts";
 import { awkwardTree, comparable, SPARSE_BYTES, writeImage } from "./trees.ts";
 
@@ -65,7 +65,7 @@ const CASES = [
     unread: ["sameAs"],
     read: (image) => unpacked(image, 'rmdir "$2"; fsck.cramfs --extract="$2" "$1"'),
   },
-  { name: "UBIFS", format: "ubifs", options: { RT_NONE: "y" }, read: readUbifs, varies: true },
+  { name: "UBIFS", format: "ubifs", options: { RT_NONE: "y" }, lacks: ["xattrs"], read: readUbifs, varies: true },
   {
     name: "EROFS",
     format: "erofs",
@@ -92,5 +92,13 @@ describe("one awkward tree", () => {
     ["cramfs", "cramfs cannot hold /bin/applet-with-a-name-0: it has the extended attribute"],
   ])("is refused by %s, which names the file", async ([format, message]) => {
     expect(await failureOf(() => writeImage(format, awkwardTree()))).toContain(message);
+  });
+
+  test("does not lose its attributes in UBIFS in silence, however mkfs.ubifs was built", async () => {
+    const outcome = await writeImage("ubifs", awkwardTree(), { RT_NONE: "y" }).then(
+      (image) => Object.keys(entryAt(readUbifs(image), "/bin/ping").xattrs).join(),
+      (error) => error.message,
+    );
+    expect(outcome).toContain("security.capability");
   });
 });

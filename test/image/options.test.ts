@@ -108,7 +108,7 @@ describe("jffs2", () => {
     expect(await dump({ EBSIZE: "0x4000" })).toContain("node at 0x0000400c");
     expect(await dump({ EBSIZE: "0x4000", NOCLEANMARKER: "y" })).toContain("node at 0x00004000");
     expect(await dump({ USE_CUSTOM_PAGESIZE: "y", CUSTOM_PAGESIZE: "0x2000" })).toMatch(/dsize +8192/);
-    expect(await dump({ SUMMARY: "y" })).toMatch(/Sum/);
+    expect(await dump({ EBSIZE: "0x4000", SUMMARY: "y" })).toMatch(/Sum/);
   });
 
   test.for(["0x1080", "0x2100"])("holds the files with DataFlash's erase block of %s", async (EBSIZE) => {

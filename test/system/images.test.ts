@@ -26,6 +26,7 @@ const CASES = [
   { format: "ext2", mount: fromDisk("ext4") },
   { format: "ext2", options: { GEN: 4 }, mount: fromDisk("ext4") },
   { format: "squashfs", options: { PAD: "y" }, mount: fromDisk("squashfs") },
+  { format: "squashfs", options: { PAD: "y" }, lacks: ["xattrs"], mount: fromDisk("squashfs") },
   { format: "erofs", options: { LZ4HC: "y" }, mount: fromDisk("erofs") },
   { format: "jffs2", options: { PAD: "y" }, lacks: NOT_IN_JFFS2, mount: fromFlash },
   {
@@ -34,7 +35,12 @@ const CASES = [
     lacks: [...NOT_IN_JFFS2, "xattrs", "odd nodes"],
     mount: fromFlash,
   },
-  { format: "ubifs", more: { BR2_TARGET_ROOTFS_UBI: "y", BR2_TARGET_ROOTFS_UBI_SUBSIZE: 512 }, mount: fromNand },
+  {
+    format: "ubifs",
+    lacks: ["xattrs"],
+    more: { BR2_TARGET_ROOTFS_UBI: "y", BR2_TARGET_ROOTFS_UBI_SUBSIZE: 512 },
+    mount: fromNand,
+  },
 ];
 
 /** Debian's kernel has a module for nearly every format, which the boards' small kernels lack. Nothing is installed. */
