@@ -8,7 +8,8 @@ TOOLCHAIN_EXTERNAL_DISTRO_INSTALL_STAGING = YES
 
 BRT_DISTRO_TRIPLET = $(call qstrip,$(BR2_BRT_DISTRO_TRIPLET))
 TOOLCHAIN_EXTERNAL_DISTRO_BRT_HOST_NEEDS = $(brt-distro-needs $(BRT_DISTRO_TRIPLET),$(BR2_INSTALL_LIBSTDCPP))
-TOOLCHAIN_EXTERNAL_DISTRO_BRT_INPUTS = $(brt-distro-inputs $(BRT_DISTRO_TRIPLET)) $(TOPDIR)/toolchain/wrapper
+TOOLCHAIN_EXTERNAL_DISTRO_BRT_INPUTS = $(brt-distro-inputs $(BRT_DISTRO_TRIPLET)) \
+	$(TOPDIR)/toolchain/wrapper $(TOPDIR)/src/toolchain
 TOOLCHAIN_EXTERNAL_DISTRO_BRT_REFUSAL = $(brt-distro-refusal $(BRT_DISTRO_TRIPLET))
 
 # One command fills host/, staging/ and target/, because starting it costs more than its work.
