@@ -1,12 +1,12 @@
 import { symlinkSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
-import type { Settings } from "../base/settings.ts";
+import { argumentsOption, type Settings } from "../base/settings.ts";
 import { countInodes, type Entry, xattrsOf } from "../rootfs/entry.ts";
 import { populate } from "./ext2-debugfs.ts";
 import { type Ext2Options, type Geometry, Mke2fs, OWN_INODES } from "./ext2-mkfs.ts";
 import { blocksNeeded } from "./ext2-space.ts";
-import { argumentsOption, numberOption, type Output, type Plan } from "./job.ts";
+import { numberOption, type Output, type Plan } from "./job.ts";
 import { checkLimits } from "./limits.ts";
 import { incompleteImage } from "./tool.ts";
 

@@ -64,16 +64,6 @@ export function numberOption(settings: Settings, name: string, rule: NumberRule)
   });
 }
 
-/** An option that holds a tool's arguments, split and unquoted as a shell would, with nothing expanded. */
-export function argumentsOption(settings: Settings, name: string): string[] {
-  const text = settings.text(name);
-  const word = /(?:[^\s'"\\]|\\.|'[^']*'|"[^"]*")+/gs;
-  if (text.replace(word, "").trim() !== "") {
-    throw new BrtError(`${name} has a quote that is not closed: ${text}`, { fix: "Close the quote." });
-  }
-  return (text.match(word) ?? []).map((quoted: string) => quoted.replace(/\\(.)|'([^']*)'|"([^"]*)"/gs, "$1$2$3"));
-}
-
 /** The first of a choice's values whose symbol, `prefix` and the value in capitals, is on. */
 export function choiceOption<T extends string>(
   settings: Settings,

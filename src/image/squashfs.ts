@@ -1,9 +1,9 @@
 import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
-import type { Settings } from "../base/settings.ts";
+import { argumentsOption, type Settings } from "../base/settings.ts";
 import { countInodes, type Entry, isDevice, type Manifest } from "../rootfs/entry.ts";
 import { showPath } from "../rootfs/paths.ts";
-import { argumentsOption, choiceOption, type Output, type Plan } from "./job.ts";
+import { choiceOption, type Output, type Plan } from "./job.ts";
 import { layOut } from "./layout.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
 import { incompleteImage, runOnTree } from "./tool.ts";

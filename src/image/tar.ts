@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
-import type { Settings } from "../base/settings.ts";
+import { argumentsOption, type Settings } from "../base/settings.ts";
 import type { Entry } from "../rootfs/entry.ts";
 import { FAKEROOT_PROGRAMS, TAR_KEEPS_ALL } from "../rootfs/fakeroot.ts";
 import { tarStream } from "../rootfs/tar-writer.ts";
-import { argumentsOption, type Output, type Plan } from "./job.ts";
+import type { Output, Plan } from "./job.ts";
 import { runOnTree } from "./tool.ts";
 
 export function tar(settings: Settings): Plan {

@@ -1,9 +1,9 @@
 import { symlinkSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
-import type { Settings } from "../base/settings.ts";
+import { argumentsOption, type Settings } from "../base/settings.ts";
 import { readText } from "../base/text.ts";
-import { argumentsOption, type Locate, numberOption, type Output } from "./job.ts";
+import { type Locate, numberOption, type Output } from "./job.ts";
 import { imageUuid } from "./tool.ts";
 
 const PREFIX: string = "BR2_TARGET_ROOTFS_UBI";

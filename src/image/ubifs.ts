@@ -1,8 +1,8 @@
 import { BrtError } from "../base/error.ts";
 import { fileChunks } from "../base/hash.ts";
-import type { Settings } from "../base/settings.ts";
+import { argumentsOption, type Settings } from "../base/settings.ts";
 import { FAKEROOT_PROGRAMS } from "../rootfs/fakeroot.ts";
-import { argumentsOption, choiceOption, type Locate, numberOption, type Output, type Plan } from "./job.ts";
+import { choiceOption, type Locate, numberOption, type Output, type Plan } from "./job.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
 import { runOnTree } from "./tool.ts";
 import { ubi } from "./ubi.ts";
