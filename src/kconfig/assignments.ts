@@ -18,6 +18,8 @@ export interface Assignment {
 
 export interface ConfigFile {
   readonly assignments: readonly Assignment[];
+  /** Comments that are nearly `# NAME is not set`. Linux's own defconfigs have one, and rely on its doing nothing. */
+  readonly nearMisses: readonly Assignment[];
   /** The lines that could not be understood. */
   readonly faults: readonly Diagnostic[];
   /** Whether it has the header of a whole `.config`. */
@@ -35,6 +37,7 @@ const LETTERS: ReadonlyMap<string, string> = new Map([
 /** Splits a file into assignments. It reads a line as it was meant where that is clear: `A = Y`, `B=text`. */
 export function parseConfig(tree: KconfigTree, text: string, file: string): ConfigFile {
   const assignments: Assignment[] = [];
+  const nearMisses: Assignment[] = [];
   const faults: Diagnostic[] = [];
   text.split("\n").forEach((raw: string, index: number): void => {
     // `grep --color=always … > fragment` leaves colour codes in.
@@ -50,12 +53,16 @@ export function parseConfig(tree: KconfigTree, text: string, file: string): Conf
     const symbol = findSymbol(tree, name);
     // "# This is not set" is a comment.
     if (typed === undefined && !symbol && !/^[A-Z\d]{2}|_/.test(name)) return;
+    if (typed === undefined && !line.startsWith(`# ${name} is not set`)) {
+      nearMisses.push({ name, symbol, value: "n", text: line, place });
+      return;
+    }
     const read = typed === undefined ? notSet(symbol) : symbol ? readValue(symbol, typed) : { value: typed };
     if (read.fix)
       faults.push({ message: `${name} cannot be ${typed ? excerpt(typed) : "empty"}`, place, fix: read.fix });
     else assignments.push({ name, symbol, value: read.value, text: line, place });
   });
-  return { assignments, faults, generated: /^#\r?\n# Automatically generated /.test(text) };
+  return { assignments, nearMisses, faults, generated: /^#\r?\n# Automatically generated /.test(text) };
 }
 
 /** Reads `NAME=value` words of a command line. A string is taken as it stands, unless all of it is in quotes. */
@@ -73,7 +80,7 @@ export function parseSettings(tree: KconfigTree, settings: Iterable<readonly [st
     if (fix) faults.push({ message: `${name} cannot be ${typed ? excerpt(typed) : "empty"}`, fix });
     else assignments.push({ name, symbol, value, text: `${name}=${typed}`, place: undefined });
   }
-  return { assignments, faults, generated: false };
+  return { assignments, nearMisses: [], faults, generated: false };
 }
 
 /** The option that a name with the dialect's prefix stands for. */

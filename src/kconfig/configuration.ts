@@ -1,5 +1,15 @@
 import { Evaluator, higher, lower } from "./evaluator.ts";
-import { isLogical, type KconfigSymbol, letterOf, type MenuNode, MODULE, NO, tristateOf, YES } from "./model.ts";
+import {
+  isLogical,
+  type KconfigSymbol,
+  letterOf,
+  type MenuNode,
+  MODULE,
+  NO,
+  type Tristate,
+  tristateOf,
+  YES,
+} from "./model.ts";
 import { isValidText } from "./numbers.ts";
 import type { UserValues } from "./user-values.ts";
 
@@ -40,7 +50,10 @@ export class Configuration extends Evaluator {
     if (symbol.choice && visibility === YES) return ["y"];
     const noModule = this.type(symbol) === "bool" || (this.implied(symbol) === YES && !this.tree.dialect.weakImply);
     return [NO, MODULE, YES]
-      .filter((value) => value >= this.floor(symbol) && value <= visibility && !(value === MODULE && noModule))
+      .filter(
+        (value: Tristate): boolean =>
+          value >= this.floor(symbol) && value <= visibility && !(value === MODULE && noModule),
+      )
       .map(letterOf);
   }
 

@@ -18,7 +18,9 @@ export function fillAll(config: Configuration, value: "n" | "m" | "y"): void {
 }
 
 function open(config: Configuration, user: UserValues): KconfigSymbol[] {
-  return config.tree.all.filter((symbol) => symbol.role !== "constant" && isLogical(symbol) && !user.has(symbol));
+  return config.tree.all.filter(
+    (symbol: KconfigSymbol): boolean => symbol.role !== "constant" && isLogical(symbol) && !user.has(symbol),
+  );
 }
 
 /** BusyBox goes through its menus twice, since an option can be turned off only after those that select it. */
@@ -70,8 +72,10 @@ export function fillRandom(config: Configuration, seed: number, odds: Odds = EVE
     }
   }
   // `.config` cannot tell a choice at m with no member on from one that is off.
-  for (const choice of pending)
-    if (choice.members.every((member) => config.evaluate(member) === NO)) config.set(choice, "n");
+  for (const choice of pending) {
+    const isEmpty = choice.members.every((member: KconfigSymbol): boolean => config.evaluate(member) === NO);
+    if (isEmpty) config.set(choice, "n");
+  }
 }
 
 /** Whole numbers below a limit, from a 32-bit counter that is hashed at each step. */

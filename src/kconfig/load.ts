@@ -84,8 +84,9 @@ class Loader implements ParseContext {
     if (file === undefined) throw notFound(path, place);
     if (open.has(file) || open.size >= MAX_SOURCE_DEPTH) {
       const fault = open.has(file) ? `${file} sources itself` : `\`source\` nests more than ${MAX_SOURCE_DEPTH} deep`;
-      const details = [...open, [file, place] as const].flatMap(([name, at]): string[] =>
-        at ? [`${placeText(at)}: sources ${name}`] : [],
+      const details = [...open, [file, place] as const].flatMap(
+        ([name, at]: readonly [string, Place | undefined]): string[] =>
+          at ? [`${placeText(at)}: sources ${name}`] : [],
       );
       throw new KconfigError(fault, { place, details, fix: "Remove one of these lines." });
     }

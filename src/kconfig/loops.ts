@@ -118,7 +118,9 @@ class LoopFinder {
     if (this.reported.has(head)) return 0;
     this.reported.add(head);
     const start = this.chain.findLastIndex((link: Link): boolean => link.symbol === symbol);
-    const links = this.chain.slice(start >= 0 ? start : this.chain.findIndex((link) => link.symbol === head));
+    const links = this.chain.slice(
+      start >= 0 ? start : this.chain.findIndex((link: Link): boolean => link.symbol === head),
+    );
     if (start < 0) links.unshift({ symbol, verb: "is a member of", place: symbol.nodes[0]?.place });
     this.loops.push({
       message: `the value of ${symbolText(symbol)} depends on itself`,

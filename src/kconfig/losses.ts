@@ -2,7 +2,7 @@ import type { Assignment, ConfigFile } from "./assignments.ts";
 import type { Configuration } from "./configuration.ts";
 import { type Diagnostic, placeText, printable } from "./error.ts";
 import { quote } from "./expression.ts";
-import type { KconfigSymbol, KconfigTree } from "./model.ts";
+import { type KconfigSymbol, type KconfigTree, NO } from "./model.ts";
 import { type Reason, whyNot } from "./reasons.ts";
 import { type Setting, settingsToAllow } from "./remedy.ts";
 import { closestName } from "./spelling.ts";
@@ -32,6 +32,12 @@ export function findLosses(config: Configuration, files: readonly ConfigFile[]):
   let fixes = MAX_FIXES;
   return files.flatMap((file: ConfigFile): Loss[] => {
     const losses: Loss[] = [...file.faults];
+    for (const assignment of file.nearMisses) {
+      const { name, symbol, place } = assignment;
+      if (!symbol || config.evaluate(symbol) === NO || lastFile.get(symbol) === file) continue;
+      const message = `${shown(assignment)} has no effect: spaced so, it is a comment`;
+      losses.push({ message, place, fix: `Write \`# ${name} is not set\` or \`${name}=n\`.` });
+    }
     for (const assignment of file.assignments) {
       const { symbol, value } = assignment;
       if (!symbol) {
@@ -114,7 +120,9 @@ function ineffective(
 function fixFor(config: Configuration, symbol: KconfigSymbol, value: string, reason?: Reason): string | undefined {
   if (reason?.kind === "choice") return value === "n" ? "Set another member to y." : "Set only one member to y.";
   if (reason?.kind === "range") return `Give a number in that range. It is now ${config.value(symbol)}.`;
-  const settings = settingsToAllow(config, symbol, value)?.filter((setting) => setting.symbol.role === "option");
+  const settings = settingsToAllow(config, symbol, value)?.filter(
+    (setting: Setting): boolean => setting.symbol.role === "option",
+  );
   if (!settings?.length) return undefined;
   const spelled = ({ symbol: other, value: text }: Setting): string =>
     `${config.tree.dialect.prefix}${other.name}=${other.type === "string" ? quote(text) : text}`;

@@ -1,5 +1,6 @@
 import type { Configuration } from "./configuration.ts";
 import { type KconfigSymbol, type MenuNode, MODULE } from "./model.ts";
+import type { UserValues } from "./user-values.ts";
 
 export interface Question {
   /** `member` asks which member of a choice; `value` asks for an option's value or a choice's mode. */
@@ -20,7 +21,7 @@ export function* allQuestions(config: Configuration): Generator<Question> {
 export function* newQuestions(config: Configuration): Generator<Question> {
   for (let again = true; again; ) {
     again = false;
-    for (const question of walk(config, config.tree.root, (symbol) => config.isNew(symbol))) {
+    for (const question of walk(config, config.tree.root, (symbol: KconfigSymbol): boolean => config.isNew(symbol))) {
       again = true;
       yield question;
     }
@@ -46,7 +47,8 @@ function* walk(config: Configuration, parent: MenuNode, asks: (symbol: KconfigSy
 function keep(config: Configuration, symbol: KconfigSymbol): void {
   const value = config.value(symbol);
   // A number with no default is empty, which `set` refuses.
-  if (symbol.type !== "unknown" && !config.set(symbol, value)) config.edit((user) => user.texts.set(symbol, value));
+  if (symbol.type === "unknown" || config.set(symbol, value)) return;
+  config.edit((user: UserValues): void => void user.texts.set(symbol, value));
 }
 
 /** The options that `listnewconfig` lists. */

@@ -15,8 +15,11 @@ export function readConfig(tree: KconfigTree, files: readonly ConfigFile[]): Con
   config.edit((user: UserValues): void => {
     // A hidden option's line in a whole .config is no wish of the user's: once shown, it is new and takes its default.
     const symbols = [...tree.symbols.values()];
-    if (tree.dialect.layout !== "every-symbol" && !symbols.every((symbol) => agrees(config, user, symbol))) return;
-    const hidden = symbols.filter((symbol) => !symbol.choice && config.visibility(symbol) === NO);
+    const isWhole = symbols.every((symbol: KconfigSymbol): boolean => agrees(config, user, symbol));
+    if (!isWhole && tree.dialect.layout !== "every-symbol") return;
+    const hidden = symbols.filter(
+      (symbol: KconfigSymbol): boolean => !symbol.choice && config.visibility(symbol) === NO,
+    );
     for (const symbol of hidden) user.delete(symbol);
   });
   return config;
@@ -31,7 +34,7 @@ export function applyConfig(config: Configuration, files: readonly ConfigFile[])
   config.edit((user: UserValues): void => {
     // A number out of its range falls to its default, not to the nearest bound.
     const outside = [...user.texts].filter(
-      ([symbol, text]): boolean => config.exceededBound(symbol, text) !== undefined,
+      ([symbol, text]: [KconfigSymbol, string]): boolean => config.exceededBound(symbol, text) !== undefined,
     );
     for (const [symbol] of outside) user.delete(symbol);
   });

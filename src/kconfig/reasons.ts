@@ -9,6 +9,7 @@ import {
   type MenuNode,
   MODULE,
   NO,
+  type Prompt,
   type Selection,
   type Tristate,
   tristateOf,
@@ -36,9 +37,11 @@ export function unmetParts(config: Configuration, condition: Expression, needed:
     .flatMap((part: Expression): Expression[] => {
       const hidden = part.kind === "symbol" && part.role === "choice" && config.visibility(part) === NO;
       const prompt = hidden ? part.prompts[0] : undefined;
-      return prompt ? conjuncts(prompt.condition).filter((inner) => config.evaluate(inner) < needed) : [part];
+      return prompt
+        ? conjuncts(prompt.condition).filter((inner: Expression): boolean => config.evaluate(inner) < needed)
+        : [part];
     });
-  return [...new Map(parts.map((part: Expression) => [formatExpression(part), part])).values()];
+  return [...new Map(parts.map((part: Expression): [string, Expression] => [formatExpression(part), part])).values()];
 }
 
 function dependency(config: Configuration, condition: Expression, needed: Tristate, place: Place): Reason {
@@ -91,7 +94,7 @@ export function whyNot(config: Configuration, symbol: KconfigSymbol, value: stri
   const visibility = config.visibility(symbol);
   if (visibility === NO || (wanted === YES && visibility !== YES)) {
     const needed = visibility === NO ? MODULE : YES;
-    return symbol.prompts.map((prompt): Reason => dependency(config, prompt.condition, needed, prompt.place));
+    return symbol.prompts.map((prompt: Prompt): Reason => dependency(config, prompt.condition, needed, prompt.place));
   }
   if (wanted === undefined) {
     const text = `its range is ${config.range(symbol)?.join(" to ")}`;
@@ -114,7 +117,13 @@ export function whyNot(config: Configuration, symbol: KconfigSymbol, value: stri
   }
   return symbol.impliedBy
     .filter((selection: Selection): boolean => config.strength(selection) === YES)
-    .map(({ by, place: at }): Reason => ({ kind: "implied", text: `it is implied by ${by.name} [=y]`, place: at }));
+    .map(
+      ({ by, place: at }: Selection): Reason => ({
+        kind: "implied",
+        text: `it is implied by ${by.name} [=y]`,
+        place: at,
+      }),
+    );
 }
 
 /** A warning for each symbol that a `select` holds above what its dependencies allow, with the chain of selections. */
@@ -132,7 +141,9 @@ export function unmetSelects(config: Configuration): Diagnostic[] {
       message: `${symbol.name} is selected although ${unmet[0]?.text}`,
       place: selectors[0]?.place,
       details: [
-        ...unmet.map(({ text, place }) => `${place && placeText(place)}: ${text.replace(/^it/, symbol.name)}`),
+        ...unmet.map(
+          ({ text, place }: Reason): string => `${place && placeText(place)}: ${text.replace(/^it/, symbol.name)}`,
+        ),
         ...selectors.flatMap((selection: Selection): string[] => selectionChain(config, selection)),
       ],
       fix: `Meet the dependency, or add it to ${selectors[0]?.by.name}.`,
@@ -148,6 +159,7 @@ function selectionChain(config: Configuration, first: Selection): string[] {
     if (next) chain.add(next);
   }
   return [...chain].map(
-    ({ by, target, place }) => `${placeText(place)}: ${formatExpression(by, config)} selects ${symbolText(target)}`,
+    ({ by, target, place }: Selection): string =>
+      `${placeText(place)}: ${formatExpression(by, config)} selects ${symbolText(target)}`,
   );
 }

@@ -1,6 +1,16 @@
 import type { Configuration, Snapshot } from "./configuration.ts";
 import { and, simplified } from "./expression.ts";
-import { type Comparison, type Expression, isLogical, type KconfigSymbol, type MenuNode, NO } from "./model.ts";
+import {
+  type Comparison,
+  type Default,
+  type Expression,
+  isLogical,
+  type KconfigSymbol,
+  type MenuNode,
+  NO,
+  type Prompt,
+  type Selection,
+} from "./model.ts";
 import { activeSelectors } from "./reasons.ts";
 
 export interface Setting {
@@ -63,8 +73,8 @@ class Planner {
         }
         return this.cheapest(
           expression.operands.map(
-            (operand): Way =>
-              () =>
+            (operand: Expression): Way =>
+              (): boolean =>
                 this.satisfy(operand, wanted) && holds(),
           ),
         );
@@ -77,18 +87,21 @@ class Planner {
     if (allowed()) return true;
     if (value === "n" && isLogical(symbol)) {
       if (config.chosen(symbol.choice ?? symbol) === symbol) {
-        const others = symbol.choice?.members.filter((member) => member !== symbol && config.accepts(member, "y"));
+        const others = symbol.choice?.members.filter(
+          (member: KconfigSymbol): boolean => member !== symbol && config.accepts(member, "y"),
+        );
         return others?.[0] !== undefined && this.set(others[0], "y");
       }
       for (const { by, condition } of activeSelectors(config, symbol)) {
-        if (!this.cheapest([() => this.satisfy(by, false), () => this.satisfy(condition, false)])) return false;
+        if (!this.cheapest([(): boolean => this.satisfy(by, false), (): boolean => this.satisfy(condition, false)]))
+          return false;
       }
       if (allowed()) return true;
     }
     return this.cheapest(
       symbol.prompts.map(
-        ({ condition }): Way =>
-          () =>
+        ({ condition }: Prompt): Way =>
+          (): boolean =>
             this.satisfy(condition, true) && allowed(),
       ),
     );
@@ -100,19 +113,19 @@ class Planner {
     const done: Way = (): boolean => (config.evaluate(symbol) !== NO) === on;
     const direct =
       (value: string): Way =>
-      () =>
+      (): boolean =>
         this.allow(symbol, value) && (done() || this.set(symbol, value));
     const both =
       (a: Expression, b: Expression): Way =>
-      () =>
+      (): boolean =>
         this.satisfy(and(a, b), true) && done();
     let ways: Way[];
     if (!on) ways = [direct("n"), (): boolean => this.withoutCauses(symbol) && done()];
     else if (symbol.prompts.length > 0) ways = (symbol.type === "bool" ? ["y"] : ["y", "m"]).map(direct);
     else {
       ways = [
-        ...symbol.defaults.map(({ condition, value }): Way => both(condition, value)),
-        ...symbol.selectedBy.map(({ condition, by }): Way => both(by, condition)),
+        ...symbol.defaults.map(({ condition, value }: Default): Way => both(condition, value)),
+        ...symbol.selectedBy.map(({ condition, by }: Selection): Way => both(by, condition)),
       ];
     }
     this.open.add(symbol);
@@ -125,8 +138,8 @@ class Planner {
   private withoutCauses(symbol: KconfigSymbol): boolean {
     if (this.config.visibility(symbol) !== NO) return false;
     return (
-      symbol.selectedBy.every(({ by, condition }): boolean => this.satisfy(and(by, condition), false)) &&
-      symbol.defaults.every(({ value, condition }): boolean => this.satisfy(and(value, condition), false))
+      symbol.selectedBy.every(({ by, condition }: Selection): boolean => this.satisfy(and(by, condition), false)) &&
+      symbol.defaults.every(({ value, condition }: Default): boolean => this.satisfy(and(value, condition), false))
     );
   }
 
@@ -158,7 +171,7 @@ class Planner {
       if (way()) {
         const cost = this.settings
           .slice(settings.length)
-          .reduce((sum, { symbol }) => sum + (symbol.choice ? CHOICE_COST : 1), 0);
+          .reduce((sum: number, { symbol }: Setting): number => sum + (symbol.choice ? CHOICE_COST : 1), 0);
         if (!best || cost < best.cost) best = { cost, settings: this.settings, state: config.snapshot() };
       }
       if (this.settings !== settings) config.restore(start);

@@ -12,7 +12,8 @@ export function buildStructure(table: SymbolTable): void {
     const { nodes } = symbol;
     // As in the C tools, a definition with no dependencies does not lift those of the others.
     const isGiven = (dependency: Expression): boolean => dependency !== ALWAYS;
-    if (nodes.length > 1) symbol.dependency = junction("or", nodes.map((node) => node.dependency).filter(isGiven));
+    if (nodes.length > 1)
+      symbol.dependency = junction("or", nodes.map((node: MenuNode): Expression => node.dependency).filter(isGiven));
     else symbol.dependency = nodes[0]?.dependency ?? ALWAYS;
   }
 }
@@ -68,7 +69,8 @@ function belongsUnder(node: MenuNode, owner: MenuNode, symbol: KconfigSymbol): b
 /** The common case of `requires`, with no list made. */
 function hasConjunct(condition: Expression, symbol: KconfigSymbol): boolean {
   return (
-    condition === symbol || (condition.kind === "and" && condition.operands.some((part) => hasConjunct(part, symbol)))
+    condition === symbol ||
+    (condition.kind === "and" && condition.operands.some((part: Expression): boolean => hasConjunct(part, symbol)))
   );
 }
 

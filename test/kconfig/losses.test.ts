@@ -20,7 +20,7 @@ describe("a line is read as it was meant", () => {
     ["\uFEFFBR2_WCHAR=y", "y"],
     ["# BR2_WCHAR=y", "n"],
     ["\x1b[31m# BR2_ON\x1b[0m is not set", "n"],
-    ...["BR2_ON=n", "BR2_ON = No", "#BR2_ON is not set", "#  BR2_ON  is not set."].map((line) => [line, "n"]),
+    ...["BR2_ON=n", "BR2_ON = No", "  # BR2_ON is not set."].map((line) => [line, "n"]),
     ...["two words", "'two words'", "“two words”", '"two words" # why', "two words # why"].map((value) => [
       `BR2_NAME=${value}`,
       "two words",
@@ -42,6 +42,7 @@ describe("a line that does not take effect is reported", () => {
     ["br2_package_nano=y", 1, /no such option/, "Did you mean BR2_PACKAGE_NANO?"],
     ["CONFIG_BR2_WCHAR=y", 1, /no such option/, "Did you mean BR2_WCHAR?"],
     ["# BR2_ONN is not set", 1, /no such option/, "Did you mean BR2_ON?"],
+    ["#BR2_ON is not set", 1, /it is a comment/, "`# BR2_ON is not set`"],
     ["BR2_PACKAGE_VIM=y", 1, /no such option/, "Check the name"],
     ["BR2_SYSV=y; BR2_NONE=y", 1, /BR2_NONE won the choice "Init"/, "only one"],
     ["# BR2_SYSV is not set", 1, /needs one member on/, "another member"],

@@ -3,6 +3,7 @@ import { BrtError } from "../../base/error.ts";
 import { isInside, stat, walk } from "../../base/files.ts";
 import { nearest } from "../../base/suggest.ts";
 import { type Configuration, findLosses, formatDefconfig, readConfig } from "../../kconfig/index.ts";
+import type { ExternalTree } from "../../recipe/external.ts";
 import type { Project } from "../../recipe/project.ts";
 import type { Session } from "../goal.ts";
 import { externalPaths } from "./external.ts";
@@ -11,8 +12,10 @@ import { openProjectTree, readProjectConfig, requireConfigFile, saveProjectConfi
 
 /** The trees whose `configs/` are searched. As in Buildroot, the last external tree goes before the others. */
 function searchOrder(project: Project): string[] {
-  const externals = project.externals.map(({ path }): string => path).reverse();
-  const user = [project.home, project.cwd].filter((tree) => tree !== project.root && !externals.includes(tree));
+  const externals = project.externals.map(({ path }: ExternalTree): string => path).reverse();
+  const user = [project.home, project.cwd].filter(
+    (tree: string): boolean => tree !== project.root && !externals.includes(tree),
+  );
   return [...new Set([...user, ...externals, project.root])];
 }
 
@@ -33,7 +36,7 @@ export function listDefconfigs(session: Session): void {
   for (const tree of searchOrder(project).reverse()) {
     const names = defconfigsIn(tree);
     if (names.length === 0) continue;
-    const external = project.externals.find(({ path }): boolean => path === tree);
+    const external = project.externals.find(({ path }: ExternalTree): boolean => path === tree);
     const other = external ? `External configs in "${external.description}":` : `Configs in ${tree}:`;
     session.print(tree === project.root ? "Built-in configs:" : other);
     for (const name of names) session.print(`  ${name.padEnd(35)} - Build for ${name.replace(/_defconfig$/, "")}`);

@@ -28,7 +28,9 @@ export function externalKconfigs(trees: readonly ExternalTree[]): Map<string, st
 
 /** `BR2_EXTERNAL_NAME_PATH` of each tree. */
 export function externalPaths(trees: readonly ExternalTree[]): Record<string, string> {
-  return Object.fromEntries(trees.map(({ name, path }: ExternalTree) => [`BR2_EXTERNAL_${name}_PATH`, path]));
+  return Object.fromEntries(
+    trees.map(({ name, path }: ExternalTree): [string, string] => [`BR2_EXTERNAL_${name}_PATH`, path]),
+  );
 }
 
 function externalMenu(trees: readonly ExternalTree[]): string {
@@ -41,7 +43,11 @@ function externalMenu(trees: readonly ExternalTree[]): string {
     return trees.length > 1 ? [`menu ${quoted(tree.description)}`, ...body, "endmenu"] : body;
   });
   return [
-    ...Object.entries(constants).flatMap(([name, value]) => [`config ${name}`, "string", `default ${quoted(value)}`]),
+    ...Object.entries(constants).flatMap(([name, value]: [string, string]): string[] => [
+      `config ${name}`,
+      "string",
+      `default ${quoted(value)}`,
+    ]),
     'menu "External options"',
     ...menus,
     "endmenu",

@@ -5,6 +5,7 @@ import { BrtError, type Diagnostic, errorCode, formatPlace, type Place } from ".
 import { isInside, stat, writeAtomically } from "../../base/files.ts";
 import { readText } from "../../base/text.ts";
 import {
+  type Assignment,
   type ConfigFile,
   type Configuration,
   formatConfig,
@@ -44,7 +45,9 @@ export function shownPath(session: Session, file: string): string {
 
 export function readConfigFile(session: Session, tree: KconfigTree, file: string): ConfigFile {
   const parsed = parseConfig(tree, readText(file), shownPath(session, file));
-  const foreign = parsed.assignments.filter(({ value }): boolean => !isUtf8(Buffer.from(value ?? "", "latin1")));
+  const foreign = parsed.assignments.filter(
+    ({ value }: Assignment): boolean => !isUtf8(Buffer.from(value ?? "", "latin1")),
+  );
   for (const { name, value = "", place } of foreign) {
     if (!stat(file)?.isFile() || !readFileSync(file).includes(Buffer.from(value, "latin1"))) continue;
     session.warn({ message: `${name} is not in UTF-8, and is read as Latin-1`, place, fix: "Save the file as UTF-8." });

@@ -4,6 +4,7 @@ import {
   type Configuration,
   helpText,
   isLogical,
+  type KconfigSymbol,
   type MenuNode,
   newQuestions,
   newSymbols,
@@ -68,8 +69,11 @@ class Interviewer {
 
   private async askMember({ node, symbol: choice }: Question): Promise<boolean> {
     const { config, session } = this;
-    const members = choice.members.filter((member): boolean => config.accepts(member, "y"));
-    const entries = members.flatMap((member) => member.nodes.find((entry) => config.isVisible(entry)) ?? []);
+    const members = choice.members.filter((member: KconfigSymbol): boolean => config.accepts(member, "y"));
+    const entries = members.flatMap(
+      (member: KconfigSymbol): MenuNode | [] =>
+        member.nodes.find((entry: MenuNode): boolean => config.isVisible(entry)) ?? [],
+    );
     session.print(label(node));
     for (const [index, entry] of entries.entries()) {
       const isNew = entry.symbol && config.isNew(entry.symbol) ? " (NEW)" : "";

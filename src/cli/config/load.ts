@@ -5,11 +5,13 @@ import { stat } from "../../base/files.ts";
 import type { Environment } from "../../base/process.ts";
 import { StateFile } from "../../base/state.ts";
 import {
+  type Assignment,
   type ConfigFile,
   type Configuration,
   configValues,
   findLosses,
   formatConfig,
+  type KconfigSymbol,
   type KconfigTree,
   type Loss,
   readConfig,
@@ -94,9 +96,11 @@ function worthTelling(project: Project, file: ConfigFile, losses: readonly Loss[
   const written = lastWritten(project).read();
   const lines = new Set(written?.split("\n"));
   const isEdited = (text: string): boolean => (written === undefined ? !file.generated : !lines.has(text));
-  const anyEdited = file.assignments.some(({ text }): boolean => isEdited(text));
+  const anyEdited = file.assignments.some(({ text }: Assignment): boolean => isEdited(text));
   const chosenByHand = new Set(
-    file.assignments.filter(({ text }) => isEdited(text)).map(({ symbol }) => symbol?.choice),
+    file.assignments
+      .filter(({ text }: Assignment): boolean => isEdited(text))
+      .map(({ symbol }: Assignment): KconfigSymbol | undefined => symbol?.choice),
   );
   return losses.filter(({ assignment }: Loss): boolean => {
     if (!assignment || isEdited(assignment.text)) return true;

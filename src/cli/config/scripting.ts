@@ -3,6 +3,8 @@ import { BrtError, UsageError } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import {
   applyConfig,
+  type Change,
+  type ConfigFile,
   type Configuration,
   changesSince,
   findLosses,
@@ -40,7 +42,7 @@ export function setValues(session: Session, operands: readonly string[]): void {
   applyConfig(config, files);
   const losses = findLosses(config, files);
   if (losses.length > 0) throw lossError(losses, "Nothing was changed.");
-  const changes = changesSince(config, before).filter(({ symbol }): boolean => symbol.prompts.length > 0);
+  const changes = changesSince(config, before).filter(({ symbol }: Change): boolean => symbol.prompts.length > 0);
   for (const { symbol } of changes.slice(0, MAX_LISTED)) session.say(`${symbol.name}=${writtenValue(config, symbol)}`);
   if (changes.length > MAX_LISTED) session.say(`and ${changes.length - MAX_LISTED} more changes`);
   saveProjectConfig(session, config);
@@ -68,7 +70,7 @@ export function mergeFragments(session: Session, paths: readonly string[]): void
     throw new UsageError("merge needs a file", { fix: "Write it as in `brt merge debug.config`." });
   }
   const config = startFrom(session);
-  const files = paths.map((path: string) => {
+  const files = paths.map((path: string): ConfigFile => {
     const here = resolve(session.cwd, path);
     return readConfigFile(session, config.tree, stat(here) ? here : (session.project().find(path) ?? here));
   });
