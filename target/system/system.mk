@@ -68,6 +68,13 @@ TARGET_FINALIZE_HOOKS += $(if $(call option-text,BR2_SYSTEM_DHCP),SYSTEM_SET_DHC
 
 endif
 
+define SYSTEM_NAME_OS
+	mkdir -p $(TARGET_DIR)/etc $(TARGET_DIR)/usr/lib
+	printf '%s\n' NAME=brt ID=brt ID_LIKE=buildroot PRETTY_NAME=brt > $(TARGET_DIR)/usr/lib/os-release
+	ln -sf ../usr/lib/os-release $(TARGET_DIR)/etc/os-release
+endef
+TARGET_FINALIZE_HOOKS += SYSTEM_NAME_OS
+
 define SYSTEM_SET_LOCALTIME
 	zone=$(call system-word,BR2_TARGET_LOCALTIME); \
 	if [ ! -f $(TARGET_DIR)/usr/share/zoneinfo/"$$zone" ]; then \

@@ -1,10 +1,17 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { afterAll } from "vitest";
+import { removeTree } from "../../src/base/files.ts";
 import { cleanPath } from "../../src/base/process.ts";
 import { scratch } from "../support/scratch.ts";
 import { defconfig, ROOT } from "./support.ts";
 
 export const NO_BUSYBOX = defconfig("INIT_NONE SYSTEM_BIN_SH_NONE !PACKAGE_BUSYBOX");
+
+/** One for all tests of a file, which then hash and install each compiler once. */
+const cache = mkdtempSync(`${tmpdir()}/brt-`);
+afterAll(() => removeTree(cache));
 
 export function run(program, args, options = {}) {
   const env = { ...process.env, PATH: cleanPath(process.env.PATH), ...options.env };
@@ -20,7 +27,7 @@ export function must(program, args, options = {}) {
   return stdout;
 }
 
-/** A project folder with its own cache. `packages` are the files of an external tree whose packages are all on. */
+/** A project folder. `packages` are the files of an external tree whose packages are all on. */
 export function project(packages = {}) {
   const names = [...new Set(Object.keys(packages).map((path) => path.split("/")[0]))];
   const home = scratch({
@@ -30,10 +37,10 @@ export function project(packages = {}) {
     ...Object.fromEntries(Object.entries(packages).map(([path, text]) => [`tree/package/${path}`, text])),
   });
   const attempt = (text, output = "out", env = {}) => {
-    const options = { cwd: home, env: { BRT_CACHE_DIR: `${home}/cache`, ...env } };
+    const options = { cwd: home, env: { BRT_CACHE_DIR: cache, ...env } };
     writeFileSync(`${home}/defconfig`, text);
-    must(`${ROOT}/brt`, [`O=${output}`, "BR2_EXTERNAL=tree", "BR2_DEFCONFIG=defconfig", "defconfig"], options);
-    return run(`${ROOT}/brt`, [`O=${output}`], options);
+    const variables = [`O=${output}`, "BR2_EXTERNAL=tree", "BR2_DEFCONFIG=defconfig"];
+    return run(`${ROOT}/brt`, [...variables, "defconfig", "all"], options);
   };
   const build = (text, output = "out", env = {}) => {
     const result = attempt(text, output, env);

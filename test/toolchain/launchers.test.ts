@@ -11,6 +11,7 @@ const HELLO = {
   "hello/hello.mk": `HELLO_SITE = $(HELLO_PKGDIR)/src
 HELLO_SITE_METHOD = local
 define HELLO_BUILD_CMDS
+	: $(notdir $(BASE_DIR)) makes the key differ, so each output folder compiles
 	echo 'static const char *header(void) { return __FILE__; }' > $(STAGING_DIR)/usr/include/hello.h
 	cd $(@D) && $(TARGET_CC) $(TARGET_CFLAGS) -I$(STAGING_DIR)/usr/include -MD -c $(@D)/hello.c -o hello.o
 	cd $(@D) && $(TARGET_CC) $(TARGET_CFLAGS) -c $(@D)/nothing.S -o nothing.o
@@ -32,17 +33,16 @@ int main(void) { int   shown = SHOW(__FILE__,   header()); return   shown < 0; }
 
 const PLAIN = defconfig("arm cortex_a7 !STRIP_strip") + NO_BUSYBOX;
 const DEBUG = PLAIN + defconfig("ENABLE_DEBUG");
-const UNCACHED = { BRT_NO_CACHE: "1" };
 const hello = (output) => readFileSync(`${output}/target/usr/bin/hello`);
 
 test("ccache hits across output folders, and no folder's path reaches a program", () => {
   const { home, build } = project(HELLO);
   const cached = `${DEBUG}BR2_CCACHE=y\nBR2_CCACHE_DIR="${home}/ccache"\n`;
   const count = (name) => must("ccache", ["-d", `${home}/ccache`, "--print-stats"]).match(`${name}\t(\\d+)`)[1];
-  const plain = build(DEBUG, "plain", UNCACHED);
-  const first = build(cached, "first", UNCACHED);
+  const plain = build(DEBUG, "plain");
+  const first = build(cached, "first");
   expect([count("\ncache_miss"), count("direct_cache_hit")]).toEqual(["2", "0"]);
-  const second = build(cached, "a/longer/path", UNCACHED);
+  const second = build(cached, "a/longer/path");
   expect([count("\ncache_miss"), count("direct_cache_hit")]).toEqual(["2", "2"]);
 
   expect(hello(plain).includes(home)).toBe(false);
@@ -66,16 +66,16 @@ async function distccd() {
     log += text;
   });
   await expect.poll(() => log, { timeout: 60_000 }).toMatch(/listening on/);
-  return { env: { ...UNCACHED, BRT_DISTCC_HOSTS: `127.0.0.1:${port}/2` }, compiled: () => log.match(/COMPILE_OK.*/g) };
+  return { env: { BRT_DISTCC_HOSTS: `127.0.0.1:${port}/2` }, compiled: () => log.match(/COMPILE_OK.*/g) };
 }
 
 test("distcc takes the compiles that give the same bytes there, also behind ccache", async () => {
   const { build } = project(HELLO);
   const server = await distccd();
-  const local = hello(build(PLAIN, "local", UNCACHED));
+  const local = hello(build(PLAIN, "local"));
   expect(hello(build(PLAIN, "remote", server.env)).equals(local)).toBe(true);
   expect(hello(build(PLAIN + defconfig("CCACHE"), "both", server.env)).equals(local)).toBe(true);
-  build(DEBUG, "remote", server.env);
+  build(DEBUG, "debug", server.env);
   const job = expect.stringMatching(/gnueabihf-gcc.*hello\.c/);
   await expect.poll(server.compiled, { timeout: 10_000 }).toEqual([job, job]);
 });

@@ -25,6 +25,7 @@ test("the defaults give a getty on the console and a root with no password", () 
   expect(read("/etc/inittab")).toMatch(/^console::respawn:\/sbin\/getty -L +console 0 vt100 # GENERIC_SERIAL$/m);
   expect(read("/etc/inittab")).toContain("remount,rw");
   expect(read("/etc/passwd")).toMatch(/^root:.*:\/bin\/false$/m);
+  expect(read("/etc/os-release")).toContain("ID=brt\n");
   expect(rootHash(output)).toBe("");
   expect(must("tar", ["-tvf", `${output}/images/rootfs.tar`])).toMatch(/^-rw------- .*etc\/shadow$/m);
 });
