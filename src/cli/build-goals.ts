@@ -11,6 +11,7 @@ import type { Assembly } from "../image/assembly.ts";
 import { duration } from "./display.ts";
 import { requireHostTools } from "./doctor.ts";
 import type { Goal, Session } from "./goal.ts";
+import { remindOfMenuChanges } from "./kconfig-package/index.ts";
 import { Plan } from "./plan.ts";
 import { printable } from "./terminal.ts";
 import { type Workspace, withWorkspace } from "./workspace.ts";
@@ -47,6 +48,7 @@ export function buildAll(session: Session): Promise<undefined> {
     await builder.scheduler.settle();
     await assembly.run();
     workspace.reporter.close();
+    remindOfMenuChanges(workspace);
     session.say(workspace.reporter.didWork ? `Done in ${duration(performance.now() - started)}.` : "Nothing to do.");
     listImages(session, workspace.layout.images, assembly.images.paths());
   });

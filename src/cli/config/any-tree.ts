@@ -17,6 +17,7 @@ import type { Session } from "../goal.ts";
 import { openKconfig, readConfigFile, readKconfigText, reportLosses, writeConfig, writeDefconfig } from "./files.ts";
 import { type Fill, locate, wholeConfig } from "./fill.ts";
 import { interview, listNew } from "./interview.ts";
+import { editFile, requireTerminal } from "./menu.ts";
 
 interface Job {
   readonly session: Session;
@@ -35,6 +36,7 @@ const MODES: ReadonlyMap<string, Mode> = new Map<string, Mode>([
   ["defconfig", (job: Job): Configuration => fromFile(job, job.argument && locate(job.session, job.argument))],
   ["savedefconfig", saveMinimal],
   ["olddefconfig", current],
+  ["menuconfig", inMenu],
   ["oldconfig", (job: Job): Promise<Configuration> => ask(job, "new")],
   ["oldaskconfig", (job: Job): Promise<Configuration> => ask(job, "all")],
   ["listnewconfig", (job: Job): undefined => void listNew(job.session, current(job))],
@@ -65,6 +67,14 @@ async function ask(job: Job, scope: "all" | "new"): Promise<Configuration> {
   const config = current(job);
   await interview(job.session, config, scope);
   return config;
+}
+
+async function inMenu(job: Job): Promise<undefined> {
+  await requireTerminal(
+    job.session,
+    "In a script, edit the file and run --olddefconfig. For a project, use `brt set`.",
+  );
+  await editFile(job.session, current(job), job.configFile);
 }
 
 function saveMinimal(job: Job): undefined {

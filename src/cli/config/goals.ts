@@ -5,6 +5,7 @@ import { reportLosses } from "./files.ts";
 import { type Fill, filledConfig, wholeConfig } from "./fill.ts";
 import { interview, listNew } from "./interview.ts";
 import { openProjectTree, readProjectConfig, requireConfigFile, saveProjectConfig } from "./load.ts";
+import { projectMenu } from "./menu.ts";
 import { getValues, mergeFragments, setValues } from "./scripting.ts";
 
 type Action = (session: Session, operands: readonly string[], word: string) => void | Promise<void>;
@@ -48,6 +49,8 @@ export const configGoals: readonly Goal[] = [
     matches: (word: string): boolean => word.endsWith("_defconfig"),
     words: (session: Session): string[] => defconfigNames(session.project()),
   }),
+  goal("menuconfig", "Change the configuration in a menu", projectMenu),
+  goal("nconfig", "The same as menuconfig", projectMenu),
   goal("list-defconfigs", "List the defconfigs of all trees", listDefconfigs),
   goal("defconfig", "Start from the file BR2_DEFCONFIG=FILE", loadGivenDefconfig),
   goal("savedefconfig", "Save what differs from the defaults, to BR2_DEFCONFIG", saveDefconfig),

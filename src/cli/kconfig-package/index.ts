@@ -1,4 +1,7 @@
-import type { Goal } from "../goal.ts";
+import type { Warn } from "../../base/error.ts";
+import type { Recipes } from "../../recipe/recipes.ts";
+import type { Goal, Session } from "../goal.ts";
+import { remind } from "./reminder.ts";
 
 type Tool = (args: string[]) => Promise<void>;
 
@@ -10,4 +13,34 @@ export const kconfigPackageTools: Record<string, Tool> = Object.fromEntries(
   ]),
 );
 
-export const kconfigPackageGoals: readonly Goal[] = [];
+function goal(actions: readonly string[], summary: string): Goal {
+  const pattern = new RegExp(`^(.+)-(${actions.join("|")})$`);
+  return {
+    name: `foo-${actions[0]}`,
+    section: "Packages",
+    summary,
+    matches: (word: string): boolean => pattern.test(word),
+    words: (): string[] => ["busybox", "linux"].map((name: string): string => `${name}-${actions[0]}`),
+    async run(session: Session, word: string): Promise<undefined> {
+      const [, name = "", action = ""] = pattern.exec(word) ?? [];
+      await (await import("./goals.ts")).runKconfigGoal(session, name, action);
+    },
+  };
+}
+
+export const kconfigPackageGoals: readonly Goal[] = [
+  goal(
+    ["menuconfig", "nconfig", "xconfig", "gconfig"],
+    "Configure BusyBox, Linux or another Kconfig package in a menu",
+  ),
+  goal(["diff-config"], "Print the menu's changes as a fragment"),
+  goal(["update-config"], "Store its whole configuration in your project's file"),
+  goal(["update-defconfig"], "Store what differs from its defaults in your project's file"),
+  goal(["savedefconfig"], "Write that to defconfig in its build folder"),
+  goal(["reset-config"], "Drop the menu's changes"),
+];
+
+/** After a build: names the changes from packages' menus that the project's files do not have. */
+export function remindOfMenuChanges({ recipes, warn }: { readonly recipes: Recipes; readonly warn: Warn }): void {
+  remind(recipes.enabled(), warn);
+}

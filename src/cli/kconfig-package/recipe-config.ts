@@ -1,0 +1,60 @@
+import { readText } from "../../base/text.ts";
+import {
+  type Configuration,
+  formatConfig,
+  isLogical,
+  type KconfigSymbol,
+  type KconfigTree,
+  NO,
+  parseConfig,
+  readConfig,
+  writtenValue,
+} from "../../kconfig/index.ts";
+import { type Fixup, fixedUp } from "./fixups.ts";
+import { formatLines, type Line, parseLines } from "./lines.ts";
+
+/** Works out, with no build, the configuration that a package's configure step makes. */
+export class RecipeConfig {
+  /** The defconfig and the project's files, completed with defaults. */
+  private readonly completed: readonly Line[];
+
+  constructor(
+    readonly tree: KconfigTree,
+    layers: readonly string[],
+    private readonly fixups: readonly Fixup[],
+  ) {
+    const files = layers.map((file: string) => parseConfig(tree, readText(file), file));
+    this.completed = parseLines(formatConfig(readConfig(tree, files)), "");
+  }
+
+  /** The result with these changes from the menu. */
+  with(changes: readonly Line[]): Configuration {
+    return configFrom(this.tree, formatLines(fixedUp([...this.completed, ...changes], this.fixups)));
+  }
+
+  /** The changes that give `wanted`, as far as the fixups allow. */
+  changesTo(wanted: Configuration): Line[] {
+    const { symbols, dialect } = this.tree;
+    const shown = [...symbols.values()].filter((symbol: KconfigSymbol): boolean => wanted.visibility(symbol) !== NO);
+    const taken = new Set<KconfigSymbol>();
+    const lineOf = (symbol: KconfigSymbol): Line => ({
+      name: dialect.prefix + symbol.name,
+      value: writtenValue(wanted, symbol),
+    });
+    for (;;) {
+      const changes = shown.filter((symbol: KconfigSymbol): boolean => taken.has(symbol)).map(lineOf);
+      const got = this.with(changes);
+      const differing = shown.filter((symbol) => !taken.has(symbol) && got.value(symbol) !== wanted.value(symbol));
+      if (differing.length === 0) return changes;
+      // What is hidden or selected may follow by itself once the others are set.
+      const causes = differing.filter(
+        (symbol) => got.visibility(symbol) !== NO && (!isLogical(symbol) || wanted.isChangeable(symbol)),
+      );
+      for (const symbol of causes.length > 0 ? causes : differing) taken.add(symbol);
+    }
+  }
+}
+
+export function configFrom(tree: KconfigTree, text: string): Configuration {
+  return readConfig(tree, [parseConfig(tree, text, ".config")]);
+}

@@ -1,0 +1,39 @@
+import type { Diagnostic, Warn } from "../../base/error.ts";
+import { stat } from "../../base/files.ts";
+import type { Package } from "../../recipe/package.ts";
+import { type Line, merged, readLines } from "./lines.ts";
+import { readSaved, standingOf } from "./saved.ts";
+
+const MAX_NAMED: number = 3;
+
+/** How the changes in a package's menu get into the project. */
+export function howToStore({ name, variables }: Package): string {
+  const asFragment = `\`brt ${name}-diff-config\` prints them as a fragment`;
+  if (variables.list("KCONFIG_FRAGMENT_FILES").length > 0) {
+    return `${asFragment}: add that to yours, since ${name}-update-config works only without fragments.`;
+  }
+  if (variables.list("KCONFIG_FILE").length > 0) return `\`brt ${name}-update-config\` stores them in your project.`;
+  return `${asFragment}. Or name a configuration file of your own, and \`brt ${name}-update-config\` writes it.`;
+}
+
+export function reminderOf(pkg: Package, changes: readonly Line[]): Diagnostic {
+  const names = changes.slice(0, MAX_NAMED).map(({ name }: Line): string => name);
+  const more = changes.length > MAX_NAMED ? ` and ${changes.length - MAX_NAMED} more` : "";
+  return {
+    message: `${pkg.name} has changes from its menu that only this output folder holds: ${names.join(", ")}${more}`,
+    details: [howToStore(pkg)],
+    fix: `\`brt ${pkg.name}-reset-config\` drops them.`,
+  };
+}
+
+/** Says what a build has that the project's files alone would not give. */
+export function remind(packages: readonly Package[], warn: Warn): void {
+  for (const pkg of packages.filter(({ infrastructure }: Package): boolean => infrastructure === "kconfig")) {
+    const saved = readSaved(pkg.variables.raw("BRT_KCONFIG_SAVED"));
+    if (!saved) continue;
+    const files = pkg.variables.list("BRT_KCONFIG_FILES").filter((file: string) => stat(file)?.isFile());
+    const { unstored, overridden } = standingOf(pkg.name, saved, merged(...files.map(readLines)));
+    for (const warning of overridden) warn(warning);
+    if (unstored.length > 0) warn(reminderOf(pkg, unstored));
+  }
+}

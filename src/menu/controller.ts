@@ -1,0 +1,31 @@
+import { BrtError, type Diagnostic } from "../base/error.ts";
+import type { Configuration } from "../kconfig/index.ts";
+import type { Key, Paste } from "./keys.ts";
+import { failed, loaded, press, saved, warned } from "./machine.ts";
+import type { State } from "./state.ts";
+
+/** How a menu reaches files. Neither function may print. A `BrtError` is shown, and the menu goes on. */
+export interface Storage {
+  /** Returns the settings that will not take effect. */
+  save(file: string): readonly Diagnostic[];
+  load(file: string): { readonly config: Configuration; readonly losses: readonly Diagnostic[] };
+}
+
+/** Presses a key and meets what it asks for. The only request that stays in the state is to leave. */
+export function handle(previous: State, key: Key | Paste, storage: Storage): State {
+  const state = press(previous, key);
+  const { request } = state;
+  if (!request || request.kind === "leave") return state;
+  try {
+    if (request.kind === "load") {
+      const { config, losses } = storage.load(request.file);
+      return loaded(state, config.snapshot(), losses);
+    }
+    const losses = storage.save(request.file);
+    const next = warned(saved(state, request.file), losses);
+    return request.thenLeave ? { ...next, request: { kind: "leave" } } : next;
+  } catch (error) {
+    if (error instanceof BrtError || (error instanceof Error && "syscall" in error)) return failed(state, error);
+    throw error;
+  }
+}

@@ -1,0 +1,162 @@
+import { BrtError } from "../base/error.ts";
+import type { Environment } from "../base/process.ts";
+import type { Configuration } from "../kconfig/index.ts";
+import { handle, type Storage } from "./controller.ts";
+import { type Key, KeyDecoder, type Paste } from "./keys.ts";
+import { initialState, resized } from "./machine.ts";
+import { type Look, render } from "./render.ts";
+import { Screen } from "./screen.ts";
+import type { State } from "./state.ts";
+
+export type { Storage } from "./controller.ts";
+
+export interface MenuOptions extends Storage {
+  /** Changed in place. */
+  readonly config: Configuration;
+  /** The name that the menu shows, and that `save` gets unless the user types another. */
+  readonly file: string;
+  /** The file is missing or out of date, so that leaving asks to save even with no change. */
+  readonly stale?: boolean;
+  /** Folders that are left out of the names of Kconfig files. */
+  readonly folders?: readonly string[];
+  readonly env: Environment;
+  /** Ends the menu, which then rejects with the signal's reason. Ctrl-C raises SIGINT, for the caller to abort it. */
+  readonly signal: AbortSignal;
+}
+
+/** How long the rest of a key's sequence may take to arrive. */
+const SEQUENCE_MS: number = 25;
+/** How long a stop signal may take to act. A process group that no shell controls ignores it. */
+const STOP_MS: number = 100;
+
+/** Call before any slow work that a menu needs. */
+export function requireTerminal(env: Environment, fix: string): void {
+  if (!process.stdin.isTTY || !process.stdout.isTTY)
+    throw new BrtError("the menu needs a terminal, and there is none", { fix });
+  if (env.TERM === "dumb")
+    throw new BrtError("the menu needs a terminal that can move its cursor, and TERM is dumb", { fix });
+}
+
+/** Shows the menu until the user leaves it. True if they left changes unsaved. */
+export async function runMenu(options: MenuOptions): Promise<boolean> {
+  options.signal.throwIfAborted();
+  const run = new MenuRun(options);
+  try {
+    return await run.open();
+  } finally {
+    run.close();
+  }
+}
+
+function lookOf({ env, folders = [] }: MenuOptions): Look {
+  return {
+    unicode: /utf-?8/i.test(env.LC_ALL || env.LC_CTYPE || env.LANG || ""),
+    shorten(file: string): string {
+      const folder = folders.find((one: string): boolean => file.startsWith(`${one}/`));
+      return folder ? file.slice(folder.length + 1) : file;
+    },
+  };
+}
+
+/** Joins the state machine to the process's terminal and signals. */
+class MenuRun {
+  private readonly screen: Screen;
+  private readonly look: Look;
+  private readonly decoder: KeyDecoder = new KeyDecoder();
+  private readonly cleanups: (() => void)[] = [];
+  private state: State;
+  private flushing: NodeJS.Timeout | undefined;
+  private resuming: NodeJS.Timeout | undefined;
+  private resolve: (unsaved: boolean) => void = (): void => {};
+  private reject: (error: unknown) => void = (): void => {};
+
+  constructor(private readonly options: MenuOptions) {
+    this.screen = new Screen(!options.env.NO_COLOR);
+    this.look = lookOf(options);
+    this.state = initialState(options.config, options.file, this.screen.size, options.stale);
+  }
+
+  open(): Promise<boolean> {
+    return new Promise((resolve: (unsaved: boolean) => void, reject: (error: unknown) => void): void => {
+      [this.resolve, this.reject] = [resolve, reject];
+      const { signal } = this.options;
+      const lost = (): void => reject(new BrtError("the terminal has gone, and nothing more was saved"));
+      signal.addEventListener("abort", (): void => reject(signal.reason), { once: true });
+      this.listen(process, "exit", (): void => this.screen.giveBack());
+      this.listen(process, "uncaughtExceptionMonitor", (): void => this.screen.giveBack());
+      this.listen(process.stdout, "resize", (): void => this.redraw());
+      this.listen(process.stdin, "end", lost);
+      this.listen(process.stdin, "error", lost);
+      this.listen(process.stdin.setEncoding("utf8"), "data", (text: string): void => this.receive(text));
+      this.resume();
+    });
+  }
+
+  close(): void {
+    clearTimeout(this.flushing);
+    clearTimeout(this.resuming);
+    this.screen.giveBack();
+    process.stdin.pause();
+    process.off("SIGTSTP", this.suspend);
+    for (const cleanup of this.cleanups) cleanup();
+  }
+
+  private listen(emitter: NodeJS.EventEmitter, event: string, listener: (text: string) => void): void {
+    const guarded = (text: string): void => this.guard((): void => listener(text));
+    emitter.on(event, guarded);
+    this.cleanups.push((): void => void emitter.off(event, guarded));
+  }
+
+  private guard(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.reject(error);
+    }
+  }
+
+  private receive(text: string): void {
+    clearTimeout(this.flushing);
+    this.pressAll(this.decoder.feed(text, performance.now()));
+    const flush = (): void => this.guard((): void => this.pressAll(this.decoder.flush(performance.now())));
+    if (this.decoder.isWaiting) this.flushing = setTimeout(flush, SEQUENCE_MS);
+  }
+
+  private pressAll(keys: readonly (Key | Paste)[]): void {
+    for (const key of keys) {
+      if (this.state.request) break;
+      if (key === "Ctrl-C") return void process.kill(process.pid, "SIGINT");
+      if (key === "Ctrl-Z") return void this.suspend();
+      if (key === "Ctrl-L") this.screen.forget();
+      else this.state = handle(this.state, key, this.options);
+    }
+    if (this.state.request) this.resolve(this.state.changes.size > 0);
+    else this.screen.draw(render(this.state, this.look));
+  }
+
+  private redraw(): void {
+    this.state = resized(this.state, this.screen.size);
+    this.screen.forget();
+    this.screen.draw(render(this.state, this.look));
+  }
+
+  /** Stops the whole job, as the terminal would outside raw mode. */
+  private readonly suspend: () => void = (): void => {
+    this.screen.giveBack();
+    process.stdin.pause();
+    process.off("SIGTSTP", this.suspend);
+    process.kill(0, "SIGTSTP");
+    this.resuming = setTimeout((): void => {
+      this.guard((): void => this.resume());
+      // A stopped job is not told of a resize.
+      process.kill(process.pid, "SIGWINCH");
+    }, STOP_MS);
+  };
+
+  private resume(): void {
+    this.screen.take();
+    process.on("SIGTSTP", this.suspend);
+    process.stdin.resume();
+    this.redraw();
+  }
+}

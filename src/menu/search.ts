@@ -1,0 +1,48 @@
+import { type Configuration, descendants, type KconfigTree, type MenuNode } from "../kconfig/index.ts";
+
+/** An entry's name and prompt in lower case. */
+export interface Entry {
+  readonly node: MenuNode;
+  readonly name: string;
+  readonly prompt: string;
+}
+
+/** With more results than this, finding which are hidden takes longer than it is worth. */
+const MAX_CHECKED: number = 1500;
+const RANKS: number = 10;
+
+export function entriesOf({ root, dialect }: KconfigTree): Entry[] {
+  // An option is found where it has a prompt, or else at its first definition.
+  const isListed = (node: MenuNode): boolean =>
+    node.prompt ? node.kind !== "comment" : node.symbol?.prompts.length === 0 && node.symbol.nodes[0] === node;
+  return descendants(root)
+    .filter(isListed)
+    .map((node: MenuNode): Entry => {
+      const name = node.symbol?.name ? dialect.prefix + node.symbol.name : "";
+      return { node, name: name.toLowerCase(), prompt: node.prompt?.text.toLowerCase() ?? "" };
+    });
+}
+
+/** The entries that have all words of the query in their name or prompt, the likeliest first. */
+export function search(config: Configuration, entries: readonly Entry[], query: string): MenuNode[] {
+  const whole = query.trim().toLowerCase();
+  if (whole === "") return [];
+  const words = whole.split(/\s+/);
+  const found = entries.filter(({ name, prompt }: Entry): boolean =>
+    words.every((word: string): boolean => name.includes(word) || prompt.includes(word)),
+  );
+  const exact = [whole, config.tree.dialect.prefix.toLowerCase() + whole, `br2_${whole}`, `br2_package_${whole}`];
+  const [ending, wordStart] = [`_${whole}`, ` ${whole}`];
+  const closeness = ({ name, prompt }: Entry): number => {
+    if (exact.includes(name)) return 0;
+    if (prompt === "") return 4;
+    if (prompt === whole || prompt.startsWith(`${whole} `) || name.endsWith(ending)) return 1;
+    return prompt.startsWith(whole) || prompt.includes(wordStart) ? 2 : 3;
+  };
+  const ranked = Array.from({ length: RANKS }, (): MenuNode[] => []);
+  for (const entry of found) {
+    const isHidden = found.length <= MAX_CHECKED && !config.isVisible(entry.node);
+    ranked[closeness(entry) * 2 + Number(isHidden)]?.push(entry.node);
+  }
+  return ([] as MenuNode[]).concat(...ranked);
+}
