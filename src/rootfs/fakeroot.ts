@@ -22,6 +22,8 @@ export interface FakerootRun {
   readonly time: number;
   /** Why fakeroot is needed, for the error if the host has none. */
   readonly reason: string;
+  /** How the commands appear in an error, if not as their words. */
+  readonly shownAs?: string;
   readonly env?: Environment | undefined;
   readonly cwd?: string | undefined;
 }
@@ -44,6 +46,7 @@ export async function underFakeroot(manifest: Manifest, run: FakerootRun, task: 
   const script = [
     quote(["tar", "-xpPf", "-", "--numeric-owner", "--same-owner", "--warning=no-timestamp", "-C", root]),
   ];
+  if (manifest.entries.some(({ mode }): boolean => (mode & 0o600) !== 0o600)) script.push(quote(openToOwner(root)));
   // Not by tar, which creates such a file with mknod, so that fakeroot records no type for it.
   for (const entry of manifest.entries) {
     for (const [name, value] of entry.sameAs ? [] : xattrsOf(entry)) {
@@ -60,8 +63,13 @@ export async function underFakeroot(manifest: Manifest, run: FakerootRun, task: 
     input: Readable.from(tarStream(manifest, { time, sparse: true }), { objectMode: false }),
     env: { ...run.env, FAKEROOTDONTTRYCHOWN: "1" },
     cwd,
-    shownAs: `fakeroot ${commands.map(quote).join(" && ")}`,
+    shownAs: `fakeroot ${run.shownAs ?? commands.map(quote).join(" && ")}`,
   });
+}
+
+/** Changes no mode that fakeroot shows, but each chmod makes it open the real file to its owner. */
+function openToOwner(root: string): string[] {
+  return ["chmod", "-R", "a+", root];
 }
 
 function quote(argv: readonly string[]): string {
@@ -86,8 +94,13 @@ export async function runFakerootScripts(
   const pack = ["tar", "-cSf", archive, "--format=pax", ...TAR_KEEPS_ALL, "-C", root, "."];
   const time = Number(env.SOURCE_DATE_EPOCH ?? task.env.SOURCE_DATE_EPOCH ?? 0);
   const reason = "BR2_ROOTFS_POST_FAKEROOT_SCRIPT needs";
+  const shownAs = scripts.map(quote).join(" && ");
   try {
-    await underFakeroot(manifest, { root, commands: [...scripts, pack], time, reason, env, cwd }, task);
+    await underFakeroot(
+      manifest,
+      { root, commands: [...scripts, openToOwner(root), pack], time, reason, shownAs, env, cwd },
+      task,
+    );
     return sealTree(readTarTree(archive, root));
   } finally {
     rmSync(archive, { force: true });

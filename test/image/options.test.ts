@@ -99,6 +99,11 @@ describe("jffs2", () => {
   const dump = async (options, ...flags) =>
     tool("jffs2dump", "-c", ...flags, await writeImage("jffs2", plainTree(), options));
 
+  test("needs no node", async () => {
+    const manifest = manifestOf(scratch({ a: "a" }));
+    expect(comparable(readJffs2(await writeImage("jffs2", manifest)))).toEqual(comparable(manifest));
+  });
+
   test("is in the target's byte order", async () => {
     const image = await writeImage("jffs2", plainTree(), {}, { BR2_ENDIAN: '"BIG"' });
     expect(fs.readFileSync(image).readUInt16BE(0)).toBe(0x1985);
