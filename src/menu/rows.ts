@@ -65,6 +65,7 @@ export function hotIndex(prompt: string): number {
 /** The value as mconf shows it: `[*]`, `<M>`, `-*-`, `(X)`, `(text)`. */
 function markOf({ config }: State, { symbol }: MenuNode): string {
   if (!symbol) return "   ";
+  if (symbol.prompts.length === 0 && !isLogical(symbol)) return "   ";
   const value = config.value(symbol);
   if (!isLogical(symbol)) return `(${value})`.padEnd(3);
   if (isRadio(config, symbol)) return value === "y" ? "(X)" : "( )";
