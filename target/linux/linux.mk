@@ -1,0 +1,90 @@
+LINUX_KCONFIG_VAR = BR2_LINUX_KERNEL
+LINUX_VERSION = $(call qstrip,$(BR2_LINUX_KERNEL_VERSION))
+LINUX_LICENSE = GPL-2.0
+LINUX_LICENSE_FILES = $(call qstrip,$(BR2_LINUX_KERNEL_LICENSE_FILES))
+LINUX_CPE_ID_VENDOR = linux
+LINUX_CPE_ID_PRODUCT = linux_kernel
+LINUX_CPE_ID_PREFIX = cpe:2.3:o
+LINUX_INSTALL_IMAGES = YES
+LINUX_BRT_INCREMENTAL = YES
+
+include $(pkgdir)/source.mk
+include $(pkgdir)/configuration.mk
+include $(pkgdir)/images.mk
+
+LINUX_KCONFIG_DEPENDENCIES = toolchain host-bison host-flex
+LINUX_DEPENDENCIES += $(if $(filter uImage%,$(LINUX_TARGET_NAME)),host-uboot-tools)
+# The kernel can build in firmware from these.
+LINUX_DEPENDENCIES += $(foreach name,intel-microcode linux-firmware wireless-regdb,\
+	$(if $(BR2_PACKAGE_$(call UPPERCASE,$(name))),$(name)))
+
+LINUX_BRT_HOST_NEEDS = bc perl gzip depmod:kmod:kmod:kmod \
+	$(if $(BR2_LINUX_KERNEL_LZ4),lz4) \
+	$(if $(BR2_LINUX_KERNEL_LZMA),lzma:xz-utils:xz-lzma-compat:xz) \
+	$(if $(BR2_LINUX_KERNEL_LZO),lzop) \
+	$(if $(BR2_LINUX_KERNEL_XZ),xz:xz-utils:xz:xz) \
+	$(if $(BR2_LINUX_KERNEL_ZSTD),zstd) \
+	$(if $(BR2_LINUX_KERNEL_NEEDS_HOST_OPENSSL),/usr/include/openssl/ssl.h:libssl-dev:openssl-devel:openssl) \
+	$(if $(BR2_LINUX_KERNEL_NEEDS_HOST_LIBELF),/usr/include/libelf.h:libelf-dev:elfutils-libelf-devel:libelf) \
+	$(if $(BR2_LINUX_KERNEL_NEEDS_HOST_PAHOLE),pahole:pahole:dwarves:pahole) \
+	$(if $(BR2_LINUX_KERNEL_NEEDS_HOST_PYTHON3),python3:python3:python3:python)
+
+LINUX_BUILD_TIME := $(shell date -u -d @$(SOURCE_DATE_EPOCH))
+
+# Kbuild's own programs use the host's libraries, so the masks over the host's pkg-config must not reach them.
+LINUX_MAKE_ENV = GIT_DIR=. PATH=$(BR_PATH) BR_BINARIES_DIR=$(BINARIES_DIR) \
+	KBUILD_BUILD_VERSION=1 KBUILD_BUILD_USER=brt KBUILD_BUILD_HOST=brt KBUILD_BUILD_TIMESTAMP="$(LINUX_BUILD_TIME)" \
+	$(if $(BR2_LINUX_KERNEL_DTB_OVERLAY_SUPPORT),DTC_FLAGS=-@)
+
+# depmod runs once, over the whole tree, when all packages' modules are there.
+LINUX_MAKE_FLAGS = ARCH=$(KERNEL_ARCH) CROSS_COMPILE=$(TARGET_CROSS) HOSTCC="$(HOSTCC)" KCFLAGS="$(LINUX_CFLAGS)" \
+	WERROR=0 INSTALL_MOD_PATH=$(TARGET_DIR) DEPMOD=true $(if $(BR2_STRIP_strip),INSTALL_MOD_STRIP=1) \
+	$(addprefix LOADADDR=,$(call qstrip,$(BR2_LINUX_KERNEL_UIMAGE_LOADADDR)))
+
+LINUX_KBUILD = $(LINUX_MAKE_ENV) $(MAKE) -C $(LINUX_DIR) $(LINUX_MAKE_FLAGS)
+LINUX_HAS_MODULES = grep -qx CONFIG_MODULES=y $(LINUX_DIR)/.config
+
+# What other packages need of the kernel is installed, so that they build when the kernel came from the cache.
+LINUX_BRT_SHARE = $(HOST_DIR)/share/linux
+LINUX_BRT_KIT = $(LINUX_BRT_SHARE)/module-kit.tar.gz
+LINUX_VERSION_PROBED = `cat $(LINUX_BRT_SHARE)/release`
+
+define LINUX_BUILD_CMDS
+	$(if $(BR2_TARGET_ROOTFS_INITRAMFS),: > $(@D)/rootfs.cpio)
+	$(LINUX_KBUILD) $(LINUX_TARGET_NAME) $$($(LINUX_HAS_MODULES) && echo modules)
+	$(LINUX_BUILD_DTB)
+	$(LINUX_APPEND_DTB)
+endef
+
+define LINUX_INSTALL_TARGET_CMDS
+	$(INSTALL) -D -m 644 $(@D)/include/config/kernel.release $(LINUX_BRT_SHARE)/release
+	$(INSTALL) -m 644 $(@D)/.config $(LINUX_BRT_SHARE)/config
+	if $(LINUX_HAS_MODULES); then \
+		$(LINUX_KBUILD) modules_install && \
+		rm -f $(addprefix $(TARGET_DIR)/lib/modules/$(LINUX_VERSION_PROBED)/,build source) && \
+		$(LINUX_PKGDIR)/pack-module-kit $(@D) $(LINUX_SOURCE_ARCH) $(LINUX_BRT_KIT); \
+	fi
+	$(if $(BR2_LINUX_KERNEL_INSTALL_TARGET),$(call LINUX_INSTALL_IMAGE,$(TARGET_DIR)/boot))
+	$(if $(BR2_LINUX_KERNEL_INSTALL_TARGET),$(call LINUX_INSTALL_DTB,$(TARGET_DIR)/boot))
+endef
+
+define LINUX_INSTALL_IMAGES_CMDS
+	$(if $(BR2_TARGET_ROOTFS_INITRAMFS),,$(call LINUX_INSTALL_IMAGE,$(BINARIES_DIR)))
+	$(call LINUX_INSTALL_DTB,$(BINARIES_DIR))
+endef
+
+# The kernel is built around an empty archive, and linked again once the real one exists.
+LINUX_BRT_RELINK_IMAGES = $(if $(BR2_TARGET_ROOTFS_INITRAMFS),rootfs.cpio)
+define LINUX_BRT_RELINK_CMDS
+	cp $(BINARIES_DIR)/rootfs.cpio $(LINUX_DIR)/rootfs.cpio
+	$(LINUX_KBUILD) $(LINUX_TARGET_NAME)
+	$(LINUX_APPEND_DTB)
+	$(call LINUX_INSTALL_IMAGE,$(BINARIES_DIR))
+endef
+
+define LINUX_RUN_DEPMOD
+	release=$(LINUX_VERSION_PROBED); [ ! -d $(TARGET_DIR)/lib/modules/$$release ] || depmod -a -b $(TARGET_DIR) $$release
+endef
+LINUX_TARGET_FINALIZE_HOOKS += LINUX_RUN_DEPMOD
+
+$(eval $(kconfig-package))
