@@ -1,12 +1,17 @@
-import { readlinkSync, type Stats } from "node:fs";
-import { stat, walk } from "./files.ts";
-import { hashFile } from "./hash.ts";
+import { readlinkSync, realpathSync, type Stats } from "node:fs";
+import { basename } from "node:path";
+import { isInside, stat, walk } from "./files.ts";
+import { hashFile, sha256 } from "./hash.ts";
 import { StateFile } from "./state.ts";
 
 /** A file changed this recently could change again within the same tick of the file system's clock. */
 const SETTLE_MS: number = 2000;
 /** Beyond the files of the current run, the least recently used are forgotten. */
 const MOST_KEPT: number = 20_000;
+
+/** The operating system's own folders. */
+export const SYSTEM_PATH: RegExp =
+  /^\/(?:bin|sbin|lib\w*|usr(?!\/src)|etc|var(?!\/tmp)|run|proc|sys|dev(?!\/shm))(?:\/|$)|^\/(?:tmp)?$/;
 
 /** Leaves out a file or folder, given by its path below the root of a listing. */
 export type Skip = (path: string, stats: Stats) => boolean;
@@ -45,15 +50,17 @@ export class FileHashes {
 
   /**
    * The state of a file, or of all in a folder, by path below it ("" for the file itself).
-   * Modes and link targets count, and so does the content of a file that a link leads to.
+   * Modes and link targets count. So does what a link leads to, unless the tree is one of an image's files.
    */
-  listing(root: string, skip?: Skip): Map<string, string> {
+  listing(root: string, skip?: Skip, isImage: boolean = false): Map<string, string> {
     const states = new Map<string, string>();
     const top = stat(root);
     if (!top?.isDirectory()) return states.set("", top ? this.describe(root, top) : "missing");
     walk(root, (path: string, stats: Stats): boolean => {
       if (skip?.(path, stats)) return false;
-      states.set(path, this.describe(`${root}/${path}`, stats));
+      const file = `${root}/${path}`;
+      const beyond = stats.isSymbolicLink() && !isImage ? ` ${this.beyond(file, root)}` : "";
+      states.set(path, this.describe(file, stats) + beyond);
       return true;
     });
     return states;
@@ -65,8 +72,18 @@ export class FileHashes {
     this.changed = false;
   }
 
+  /** What a link leads to outside `root`. A link into the system's folders is one for the target. */
+  private beyond(link: string, root: string): string {
+    const target = readlinkSync(link);
+    if (!stat(link) || SYSTEM_PATH.test(target)) return "";
+    const [reached, top] = [realpathSync(link), realpathSync(root)];
+    if (isInside(reached, top) || isInside(top, reached) || SYSTEM_PATH.test(reached)) return "";
+    const skip = (path: string): boolean => basename(path) === ".git";
+    return sha256(JSON.stringify([...this.listing(reached, skip, true)]));
+  }
+
   private describe(file: string, stats: Stats): string {
-    if (stats.isSymbolicLink()) return `link ${readlinkSync(file)} ${this.ofFile(file)}`;
+    if (stats.isSymbolicLink()) return `link ${readlinkSync(file)}`;
     return `${(stats.mode & 0o7777).toString(8)} ${stats.isDirectory() ? "folder" : this.ofFile(file, stats)}`;
   }
 }

@@ -42,7 +42,9 @@ export class Builder {
   }
 
   estimate(name: string): number {
-    return this.context.records.get(name)?.milliseconds ?? FIRST_ESTIMATE[this.graph.node(name).pkg.origin.kind] ?? 0;
+    const { origin, variables } = this.graph.node(name).pkg;
+    const declared = origin.kind === "host" ? 0 : Number(variables.text("BRT_SECONDS")) * 1000;
+    return this.context.records.get(name)?.milliseconds ?? (declared || FIRST_ESTIMATE[origin.kind] || 0);
   }
 
   /** Makes the package's artifact current. With `redo`, it runs the steps from there on, whatever their stamps say. */
@@ -125,7 +127,15 @@ export class Builder {
     const { cache, blobs } = this.context;
     const [keys, result] = await this.inTurn(name, (): Promise<[Keys, Result]> => this.run(name, undefined, redo));
     // If a file changed while the steps ran, the artifact belongs to neither its old key nor its new one.
-    const isSteady = this.keyring.fresh(name, false).key === keys.key;
+    const after = this.keyring.fresh(name, false);
+    const isSteady = after.key === keys.key;
+    if (!isSteady) {
+      const details = explain({ parts: keys.parts, options: {} }, { parts: after.parts, options: {} });
+      this.context.warn({
+        message: `an input of ${name} changed while it was built, so the next brt builds it again`,
+        details,
+      });
+    }
     const record = this.record(name, isSteady ? keys : { ...keys, key: "unsteady" }, result, "built", redo);
     if (result.clean && isSteady) await cache.save(keys.key, result.artifact, blobs);
     return record;
@@ -199,6 +209,12 @@ export class Builder {
       milliseconds: result.milliseconds ?? before?.milliseconds,
     };
     this.context.records.set(name, record);
+    if (origin === "cached" && before?.edited.length) {
+      const { buildDir } = this.graph.node(name).pkg;
+      this.context.warn({
+        message: `${name} now comes from the cache, without your edits; they are still in ${buildDir}`,
+      });
+    }
     return record;
   }
 

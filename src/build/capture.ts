@@ -52,8 +52,8 @@ function markLinks(pkg: Package, changes: Map<string, Change>, hardLinks: readon
   const givesWay = (path: string): boolean => path.startsWith("target/") && pkg.variables.flag("BRT_WEAK_LINKS");
   for (const paths of hardLinks.filter((group: string[]): boolean => group.length > 1)) {
     const main = paths.find((path: string): boolean => basename(path) === pkg.rawName) ?? paths[0] ?? "";
-    for (const path of paths) {
-      const weak = path !== main && givesWay(path);
+    for (const path of paths.filter((other: string): boolean => other !== main)) {
+      const weak = givesWay(path);
       changes.set(path, { ...(changes.get(path) as FileEntry), sameAs: main, ...(weak && { weak }) });
     }
   }

@@ -1,7 +1,7 @@
 import { rmdirSync } from "node:fs";
 import { listFolder, lstat, removeTree } from "../base/files.ts";
-import { ownBuildFolders } from "./build-folder.ts";
 import type { BuildContext } from "./context.ts";
+import { findEdits, folderRecord, ownBuildFolders, saveEdits } from "./hand-edits.ts";
 import { ImagesFolder } from "./images-folder.ts";
 import type { Layout } from "./layout.ts";
 import { isClaimed } from "./output-lock.ts";
@@ -20,7 +20,12 @@ export function cleanOutput(layout: Layout, warn: BuildContext["warn"]): void {
       new Snapshot(layout, name).open(warn, "Delete it there when you no longer need it.");
       removeTree(layout[name]);
     }
-    for (const name of ownBuildFolders(layout)) removeTree(`${layout.build}/${name}`);
+    for (const folder of ownBuildFolders(layout)) {
+      const record = folderRecord(layout, folder).read();
+      const edited = record ? findEdits(layout, folder, record) : [];
+      if (edited.length > 0) warn(saveEdits(layout, folder, edited, "the build folders are deleted"));
+      removeTree(folder);
+    }
     for (const folder of [layout.views, `${layout.output}/staging`]) removeTree(folder);
     for (const folder of [layout.images, layout.build]) removeIfEmpty(folder);
   }

@@ -18,14 +18,13 @@ export function keyedEnvironment({ recipes }: BuildContext, pkg?: Package): Reco
 export function stepEnvironment(context: BuildContext, pkg?: Package): Record<string, string> {
   const { layout, project, recipes } = context;
   const root = pkg ? layout.view(pkg.name) : layout.output;
-  const masks = pkg?.kind === "target" ? `${masksOf(layout)}:` : "";
   return {
     ...context.unkeyedEnv,
     ...keyedEnvironment(context, pkg),
     ...externalVariables(project.externals),
     ...(pkg && { BRT_PACKAGE: pkg.name, BRT_VIEW_DIR: root }),
     [OUTPUT_MARK]: layout.output,
-    PATH: `${root}/host/bin:${root}/host/sbin:${masks}${context.hostTools.searchPath}`,
+    PATH: `${root}/host/bin:${root}/host/sbin:${hostPath(context, pkg)}`,
     HOME: `${layout.state}/home`,
     BASE_DIR: layout.output,
     BUILD_DIR: layout.build,
@@ -36,8 +35,12 @@ export function stepEnvironment(context: BuildContext, pkg?: Package): Record<st
   };
 }
 
-/** The folder that comes before the host's in a target package's `PATH`. */
-export function masksOf(layout: Layout): string {
+/** The host's part of a step's `PATH`. For a target package, the masks come first. */
+export function hostPath({ layout, hostTools }: BuildContext, pkg?: Package): string {
+  return pkg?.kind === "target" ? `${masksOf(layout)}:${hostTools.searchPath}` : hostTools.searchPath;
+}
+
+function masksOf(layout: Layout): string {
   return `${layout.state}/masks`;
 }
 

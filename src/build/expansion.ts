@@ -4,6 +4,7 @@ import type { Package } from "../recipe/package.ts";
 import type { Commands, StepName } from "../recipe/steps.ts";
 import { DEFAULT_EPOCH } from "../recipe/variables.ts";
 import type { BuildContext } from "./context.ts";
+import { hostPath } from "./environment.ts";
 import { pathReplacer } from "./portable.ts";
 
 /** Variables that change how a step runs, and not what it makes. */
@@ -62,15 +63,8 @@ export class KeyExpander {
     const { recipes, layout, project } = this.context;
     const variables = packageVariables(this.pkg, step);
     for (const name of PLACEHOLDERS) variables.set(name, `@${name}@`);
-    const changing = [
-      layout.build,
-      layout.views,
-      layout.host,
-      layout.target,
-      layout.images,
-      `${layout.output}/staging`,
-    ];
-    changing.push(recipes.settings.raw("DL_DIR"), ...PLACEHOLDERS.map((name: string): string => `@${name}@`));
+    const marks = PLACEHOLDERS.map((name: string): string => `@${name}@`);
+    const changing = [...layout.products, recipes.settings.raw("DL_DIR"), ...marks];
     const scope: Scope = {
       variables,
       defer: (_fn: string, argument: string) => changing.some((text: string): boolean => argument.includes(text)),
@@ -95,6 +89,7 @@ export class RunExpander {
     const view = layout.view(pkg.name);
     const variables = packageVariables(pkg, step).set("PARALLEL_JOBS", String(jobs));
     variables.set("HOST_DIR", `${view}/host`).set("TARGET_DIR", `${view}/target`).set("BINARIES_DIR", `${view}/images`);
+    variables.set("BRT_HOST_PATH", hostPath(context, pkg));
     // A value that `:=` fixed while recipes were read still has the output's own folders in it.
     this.toView = pathReplacer([
       [layout.host, `${view}/host`],

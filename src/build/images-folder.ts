@@ -37,10 +37,14 @@ export class ImagesFolder {
 
   /** Whether a stage's files are all as brt left them. */
   isIntact(stage: string): boolean {
-    return Object.entries(this.made[stage] ?? {}).every(([path, signature]: [string, string]): boolean => {
-      const stats = lstat(`${this.folder}/${path}`);
-      return stats !== undefined && signatureOf(stats) === signature;
-    });
+    const files = this.made[stage];
+    return (
+      files !== undefined &&
+      Object.entries(files).every(([path, signature]: [string, string]): boolean => {
+        const stats = lstat(`${this.folder}/${path}`);
+        return stats !== undefined && signatureOf(stats) === signature;
+      })
+    );
   }
 
   /** Undoes the work of a stage that was killed. Call before any other change. */

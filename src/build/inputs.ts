@@ -1,17 +1,15 @@
 import type { Stats } from "node:fs";
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname } from "node:path";
 import type { Skip } from "../base/file-hashes.ts";
-import { isInside, lstat, stat } from "../base/files.ts";
+import { isInside, lstat } from "../base/files.ts";
 import type { ExternalTree } from "../recipe/external.ts";
 import type { BuildContext } from "./context.ts";
-import { escapeRegExp } from "./portable.ts";
+import { namedPaths } from "./named-paths.ts";
 
 const VERSION_CONTROL: ReadonlySet<string> = new Set([".git", ".hg", ".svn", ".bzr", "CVS"]);
 const EDITOR_LITTER: RegExp = /~$|^\..*\.sw[a-p]$|^\.?#/;
 /** These count by what they evaluate to, so that a comment in one rebuilds nothing. */
-const EVALUATED: RegExp = /\.(?:mk|hash)$|^Config\.in|^external\.desc$|^\.config(?:\.old)?$/;
-const SYSTEM_FOLDER: RegExp = /^\/(?:usr(?:\/local)?|etc|opt|var|tmp)?$/;
-const WORD_END: string = "\\s\"'`;&|<>(),:=\\\\";
+const EVALUATED: RegExp = /\.hash$|^Config\.in|^external\.(?:desc|mk)$|^local\.mk$/;
 
 /** Leaves version control, output folders and the download folder out of a listing of `root`. */
 export function skipForeign(context: BuildContext, root: string): Skip {
@@ -25,18 +23,27 @@ export function skipForeign(context: BuildContext, root: string): Skip {
   };
 }
 
-/** For a folder that a command may read anything from: also leaves out makefiles and what editors leave about. */
+/** For a folder that a command may read anything from: also leaves out recipes and what editors leave about. */
 export function skipIncidental(context: BuildContext, root: string): Skip {
   const foreign = skipForeign(context, root);
+  const { configFile } = context.project;
+  const read = new Set([configFile, `${configFile}.old`, ...context.recipes.settings.list("MAKEFILE_LIST")]);
+  const isEvaluated = (file: string): boolean =>
+    read.has(file) || EVALUATED.test(basename(file)) || basename(file) === `${basename(dirname(file))}.mk`;
   return (path: string, stats: Stats): boolean =>
-    EDITOR_LITTER.test(basename(path)) || (stats.isFile() && EVALUATED.test(basename(path))) || foreign(path, stats);
+    EDITOR_LITTER.test(basename(path)) || (stats.isFile() && isEvaluated(`${root}/${path}`)) || foreign(path, stats);
 }
 
 /** The state of a file, or of all in a folder, as parts of a key. */
-export function fileParts(context: BuildContext, path: string, skip?: Skip): Record<string, string> {
+export function fileParts(
+  context: BuildContext,
+  path: string,
+  skip?: Skip,
+  isImage: boolean = false,
+): Record<string, string> {
   const name = context.portable(path);
   const parts: Record<string, string> = {};
-  for (const [below, state] of context.hashes.listing(path, skip ?? skipForeign(context, path))) {
+  for (const [below, state] of context.hashes.listing(path, skip ?? skipForeign(context, path), isImage)) {
     parts[`file ${name}${below && `/${below}`}`] = state;
   }
   return parts;
@@ -48,6 +55,10 @@ export function namedFileParts(context: BuildContext, command: string, cwd: stri
   const externals = project.externals.map((tree: ExternalTree): string => tree.path);
   const parts: Record<string, string> = {};
   for (const path of namedPaths(context, command, cwd)) {
+    if (path === project.configFile) {
+      for (const [name, value] of context.config) parts[`setting ${name}`] = value;
+      continue;
+    }
     const isTree = project.trees.includes(path);
     if (isTree && !externals.includes(path)) continue;
     // A whole tree, or a recipe's folder, holds the recipe too.
@@ -55,26 +66,4 @@ export function namedFileParts(context: BuildContext, command: string, cwd: stri
     Object.assign(parts, fileParts(context, path, holdsRecipes ? skipIncidental(context, path) : undefined));
   }
   return parts;
-}
-
-function namedPaths({ project, layout, recipes }: BuildContext, command: string, cwd: string): Set<string> {
-  const trees = project.trees.filter((tree: string): boolean => !SYSTEM_FOLDER.test(tree));
-  const notInputs = [recipes.settings.raw("DL_DIR"), layout.state, layout.build, layout.views];
-  notInputs.push(layout.host, layout.target, layout.images, `${layout.output}/staging`, project.configFile);
-  // What follows `>` is written, not read.
-  const text = command.replace(new RegExp(`>\\s*["']?[^${WORD_END}]+`, "g"), " ");
-  const absolute = new RegExp(`(?:${trees.map(escapeRegExp).join("|")})(?![\\w.+-])[^${WORD_END}]*`, "g");
-  const relative = new RegExp(`(?<![^${WORD_END}])[\\w.][\\w.+-]*/[^${WORD_END}]*`, "g");
-  const paths = new Set<string>();
-  for (const [word] of [...text.matchAll(absolute), ...text.matchAll(relative)]) {
-    // A pattern or a shell variable may stand for anything in the folder before it.
-    const [fixed = "", ...open] = word.split(/[*?[{$]/);
-    const path = resolve(cwd, open.length > 0 ? dirname(`${fixed}x`) : fixed);
-    // A bare path is most often one in the build folder, after a `cd`, so it counts only where it is there.
-    if (!word.startsWith("/") && (!stat(path) || project.trees.includes(path) || !isInside(path, cwd))) continue;
-    if (!word.startsWith("/") && cwd === project.root && !/^(?:package|support|target|toolchain)\/./.test(word))
-      continue;
-    if (path !== layout.output && !notInputs.some((folder: string): boolean => isInside(path, folder))) paths.add(path);
-  }
-  return paths;
 }

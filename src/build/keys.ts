@@ -115,8 +115,11 @@ function surroundings(context: BuildContext, { pkg, expander }: Node): StepParts
     for (const { name, path, identity } of pkg.origin.programs) parts[`tool ${name}`] = `${path} ${identity}`;
     return parts;
   }
-  for (const name of ["HOSTCC", "HOSTCXX", "HOSTLD", "HOSTMAKE"]) {
-    const [program = ""] = context.recipes.settings.list(name);
+  const compilers = ["HOSTCC", "HOSTCXX", "HOSTLD", "HOSTMAKE"].map((name: string) =>
+    context.recipes.settings.raw(name),
+  );
+  for (const entry of [...compilers, ...pkg.variables.list("BRT_HOST_NEEDS")]) {
+    const [program = ""] = entry.trim().split(/[\s:]/);
     parts[`tool ${program}`] = context.hostTools.find(program)?.identity ?? "missing";
   }
   for (const [name, value] of Object.entries({ ...keyedEnvironment(context, pkg), ...expander.exported() })) {

@@ -12,6 +12,8 @@ export class Layout {
   readonly views: string;
   /** brt's own state. */
   readonly state: string;
+  /** The folders whose content builds make. */
+  readonly products: readonly string[];
   /** The length in bytes of every view's path. */
   readonly viewLength: number;
 
@@ -22,6 +24,7 @@ export class Layout {
     this.images = `${output}/images`;
     this.views = `${output}/per-package`;
     this.state = `${output}/.brt`;
+    this.products = [this.build, this.host, this.target, this.images, this.views, `${output}/staging`];
     const needed = Buffer.byteLength(`${this.views}/`) + SHORTEST_SLOT;
     this.viewLength = Math.ceil(needed / VIEW_LENGTH_STEP) * VIEW_LENGTH_STEP;
   }

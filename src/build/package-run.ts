@@ -91,7 +91,7 @@ class PackageRun {
       local: pkg.origin.kind === "folder",
     };
     const { kept, clean } = courseOf(state, request);
-    if (!kept) this.folder.remove("its source must be extracted afresh");
+    if (!kept) await this.folder.remove("its source must be extracted afresh");
     this.edited = (kept && state?.edited) ?? [];
     this.stamps = [...(kept ?? [])];
     this.artifact = { changes: this.stamps.at(-1)?.changes ?? [] };

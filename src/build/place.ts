@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
+import { basename } from "node:path";
 import { copyFile, removeTree, walk } from "../base/files.ts";
 import type { Entry, FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";
@@ -71,13 +72,14 @@ export class Placer {
     return left;
   }
 
-  /** Makes `folder` hold just `tree`, with its hard links. */
+  /** Makes the output's `host/` or `target/` hold just `tree`, with its hard links. */
   mirror(folder: string, tree: Tree): void {
+    const top = basename(folder);
     const left = this.prune(folder, tree);
     const firstNames = new Map<string, string>();
     for (const [path, { entry, owner }] of tree) {
       const file = `${folder}/${path}`;
-      const group = entry.type === "file" && entry.sameAs ? `${owner} ${entry.sameAs}` : "";
+      const group = entry.type === "file" ? `${owner} ${entry.hash} ${entry.sameAs ?? `${top}/${path}`}` : "";
       const first = firstNames.get(group);
       if (group && !first) firstNames.set(group, file);
       if (left.has(path)) continue;

@@ -51,6 +51,7 @@ export class Scheduler {
 
   private fail(error: unknown): never {
     if (error instanceof BrtError) {
+      if (this.failures.includes(error)) throw new Abandoned();
       this.failures.push(error);
       this.onFailure(error);
     } else if (!(error instanceof Abandoned)) this.fatal ??= { error };

@@ -139,7 +139,7 @@ async function removeFolder({ session, workspace, pkg }: PackageWork): Promise<u
   const folder = new BuildFolder(workspace, pkg);
   workspace.records.delete(pkg.name);
   folder.inspect();
-  folder.remove("its folder is deleted");
+  await folder.remove("its folder is deleted");
   removeTree(workspace.layout.view(pkg.name));
 }
 

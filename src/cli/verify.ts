@@ -60,14 +60,9 @@ function compare(workspace: Workspace, scratch: Layout): string[] {
   const plan = new Plan(workspace);
   const installed = new Installed(workspace, plan.builder, plan.roots);
   const differing = (top: "target" | "images"): string[] => {
-    // A link's state also has the content that it leads to on the host, which says nothing of the image.
-    const [first, second] = [layout, scratch].map((side: Layout) => hashes.listing(side[top]));
-    const state = (listing: Map<string, string> | undefined, path: string): string | undefined =>
-      listing?.get(path)?.replace(/^(link .*) (?:[0-9a-f]{64}|missing|not a file)$/s, "$1");
+    const [first, second] = [layout, scratch].map((side: Layout) => hashes.listing(side[top], undefined, true));
     const own = top === "images" ? new ImagesFolder(layout).paths() : (first?.keys() ?? []);
-    return [...new Set([...own, ...(second?.keys() ?? [])])].filter(
-      (path) => state(first, path) !== state(second, path),
-    );
+    return [...new Set([...own, ...(second?.keys() ?? [])])].filter((path) => first?.get(path) !== second?.get(path));
   };
   const [target, images]: [Tree, Tree] = [installed.files("target"), installed.files("images")];
   return [

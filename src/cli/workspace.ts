@@ -124,6 +124,7 @@ function open(session: Session, layout: Layout, named: readonly string[]): Works
     reporter: new Display(session.terminal, flags),
     portable: pathReplacer([
       [layout.output, "$(O)"],
+      [project.configFile, "$(BR2_CONFIG)"],
       [downloads, "$(DL_DIR)"],
       ...project.externals.map((tree: ExternalTree): [string, string] => [
         tree.path,

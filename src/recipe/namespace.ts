@@ -36,6 +36,7 @@ const PRELUDE: readonly string[] = [
   "support/make/autotools.mk",
   "support/make/cmake.mk",
   "support/make/kconfig.mk",
+  "support/make/kernel.mk",
   "target/arch/arch.mk",
   "toolchain/toolchain.mk",
   "target/system/system.mk",

@@ -152,7 +152,7 @@ export class TargetStage {
       this.installed.parts(),
       namedFileParts(context, hooks, context.project.home),
       this.scripts.parts(),
-      ...this.overlays.map((overlay: string): StepParts => fileParts(context, overlay)),
+      ...this.overlays.map((overlay: string): StepParts => fileParts(context, overlay, undefined, true)),
     );
   }
 

@@ -10,7 +10,7 @@ export interface FileEntry {
   readonly relocate?: "text" | "binary";
   /** The blob of the text that this file had in a dependency, before the package changed it. */
   readonly base?: string;
-  /** The main path of a group of hard links. All members have it, the main one too. */
+  /** Another path of the artifact, of which this one is a hard link. */
   readonly sameAs?: string;
   /** Gives way to any other package's file at this path. */
   readonly weak?: true;

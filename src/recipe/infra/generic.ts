@@ -13,6 +13,8 @@ export function generic(pkg: Declaration): void {
   pkg.setText("RAWNAME", pkg.rawName);
   pkg.setText("TYPE", pkg.kind);
   pkg.setText("PKGDIR", dirname(pkg.place.file));
+  // A recipe with only a host form may still write its shared variables without the prefix.
+  if (pkg.kind === "host") pkg.evaluate(`${pkg.rawPrefix}_PKGDIR ?= $(FOO_PKGDIR)`);
   pkg.inherit(...SHARED_WITH_HOST);
   declareVersion(pkg);
   declareSource(pkg);

@@ -1,0 +1,53 @@
+import { dirname, resolve } from "node:path";
+import { SYSTEM_PATH } from "../base/file-hashes.ts";
+import { isInside, stat } from "../base/files.ts";
+import { unquote } from "../base/settings.ts";
+import { externalVariables } from "../recipe/variables.ts";
+import type { BuildContext } from "./context.ts";
+import { escapeRegExp } from "./portable.ts";
+
+const SYSTEM_FOLDER: RegExp = /^\/(?:usr(?:\/local)?|etc|opt|var|tmp)?$/;
+const WORD_END: string = "\\s\"'`;&|<>(),:=\\\\";
+/** What follows `>`, and the operands of these commands, are written and not read. */
+const WRITTEN: RegExp = new RegExp(
+  `>\\s*["']?[^${WORD_END}]+|(?<![^\\s;&|(])(?:tee|touch|mkdir|rmdir|rm) [^;&|<(\`\\n]*`,
+  "g",
+);
+
+/** The files and folders of the user's, and of brt's tree, that a command names. */
+export function namedPaths(context: BuildContext, command: string, cwd: string): Set<string> {
+  const { project, layout, recipes } = context;
+  const externals = externalVariables(project.externals);
+  const text = command
+    .replace(/\$\{?(BR2_EXTERNAL_\w+_PATH)\}?"?/g, (whole: string, name: string): string => externals[name] ?? whole)
+    .replace(WRITTEN, " ");
+  const trees = [...project.trees, project.configFolder].filter((tree: string): boolean => !SYSTEM_FOLDER.test(tree));
+  const starts = [...trees, ...optionPaths(context)].map(escapeRegExp).join("|");
+  const absolute = new RegExp(`(?:${starts})(?![\\w.+-])[^${WORD_END}]*`, "g");
+  const relative = new RegExp(`(?<![^${WORD_END}])[\\w.][\\w.+-]*/[^${WORD_END}]*`, "g");
+  const notInputs = [recipes.settings.raw("DL_DIR"), layout.state, ...layout.products];
+
+  const paths = new Set<string>();
+  for (const [word] of [...text.matchAll(absolute), ...text.matchAll(relative)]) {
+    // A pattern or a shell variable may stand for anything in the folder before it.
+    const [fixed = "", ...open] = word.split(/[*?[{$]/);
+    const path = resolve(cwd, open.length > 0 ? dirname(`${fixed}x`) : fixed);
+    if (!word.startsWith("/") && !isMeant(context, word, path, cwd)) continue;
+    if (path !== layout.output && !notInputs.some((folder: string): boolean => isInside(path, folder))) paths.add(path);
+  }
+  return paths;
+}
+
+/** A bare path is most often one in the build folder, after a `cd`, so it counts only where it is there. */
+function isMeant({ project }: BuildContext, word: string, path: string, cwd: string): boolean {
+  if (cwd === project.root && !/^(?:package|support|target|toolchain)\/./.test(word)) return false;
+  return isInside(path, cwd) && !project.trees.includes(path) && stat(path) !== undefined;
+}
+
+/** Files of the host that options and the command line give by absolute paths, which may be in no tree. A system path is the image's. */
+function optionPaths({ config, project }: BuildContext): string[] {
+  return [...config.values(), ...project.variables.values()]
+    .filter((value: string): boolean => value.includes("/"))
+    .flatMap((value: string): string[] => unquote(value).match(/(?<!\S)\/[^/\s]+\/\S+/g) ?? [])
+    .filter((path: string): boolean => !SYSTEM_PATH.test(path) && stat(path) !== undefined);
+}
