@@ -57,6 +57,7 @@ export async function installDistroToolchain(args: string[]): Promise<void> {
       prefix: compiler.prefix,
       gccFolder: compiler.gccFolder,
       identity: identityOf(compiler),
+      confine: true,
       cxx,
       cpuFlags: values["cpu-flags"],
       flags,

@@ -13,6 +13,8 @@ export interface Wrapping {
   readonly gccFolder: string;
   /** A hash of the compiler, so that whatever is keyed on the wrapper changes with it. */
   readonly identity: string;
+  /** The compiler would search the host's libraries, as a distribution's does. */
+  readonly confine: boolean;
   readonly cxx: boolean;
   readonly cpuFlags: string;
   readonly flags: readonly string[];
@@ -27,7 +29,7 @@ const UNWRAPPED: readonly string[] = words(
 );
 
 export function installWrappers(wrapping: Wrapping, hostFolder: string): void {
-  const { name, prefix, template } = wrapping;
+  const { name, prefix } = wrapping;
   const [bin, support] = [`${hostFolder}/bin/${name}-`, `${hostFolder}/${name}`];
   for (const folder of [`${hostFolder}/bin`, support]) fs.mkdirSync(folder, { recursive: true });
   const link = (target: string, tool: string): void => {
@@ -36,13 +38,13 @@ export function installWrappers(wrapping: Wrapping, hostFolder: string): void {
   };
 
   for (const tool of ["gcc", "cpp", ...(wrapping.cxx ? ["g++"] : [])]) {
-    writeScript(bin + tool, `${template}/compiler.sh`, compilerSettings(wrapping, tool), wrapping.flags);
+    writeScript(bin + tool, "compiler.sh", wrapping, compilerSettings(wrapping, tool));
   }
   link(`${name}-gcc`, "cc");
   if (wrapping.cxx) link(`${name}-g++`, "c++");
-  for (const tool of ["ld", "ld.bfd"]) writeScript(bin + tool, `${template}/linker.sh`, { name, real: prefix + tool });
+  for (const tool of ["ld", "ld.bfd"]) writeScript(bin + tool, "linker.sh", wrapping, { real: prefix + tool });
   for (const tool of UNWRAPPED) if (stat(prefix + tool)) link(prefix + tool, tool);
-  for (const script of ["launchers.sh", "replay.sh"]) writeScript(`${support}/${script}`, `${template}/${script}`, {});
+  for (const script of ["launchers.sh", "replay.sh"]) writeScript(`${support}/${script}`, script, wrapping, {});
 
   // This replaces gcc's own list of library folders, which for a native gcc holds the host's. %R is the sysroot.
   fs.writeFileSync(`${support}/libraries.specs`, `*link_libgcc:\n-L%R/usr/lib -L%R/lib -L${wrapping.gccFolder}\n\n`);
@@ -53,10 +55,10 @@ export function installWrappers(wrapping: Wrapping, hostFolder: string): void {
 function compilerSettings(wrapping: Wrapping, tool: string): Record<string, string> {
   const { pie } = wrapping;
   return {
-    name: wrapping.name,
     real: fs.realpathSync(wrapping.prefix + tool),
     gcc_dir: wrapping.gccFolder,
     identity: wrapping.identity,
+    confine: wrapping.confine ? "yes" : "",
     cpu: wrapping.cpuFlags,
     link: wrapping.linkFlags === "" ? "" : "yes",
     pie_compile: pie === undefined ? "" : pie ? "-fPIE" : "-fno-PIE",
@@ -64,17 +66,15 @@ function compilerSettings(wrapping: Wrapping, tool: string): Record<string, stri
   };
 }
 
-function writeScript(
-  file: string,
-  template: string,
-  settings: Readonly<Record<string, string>>,
-  flags: readonly string[] = [],
-): void {
+function writeScript(file: string, template: string, wrapping: Wrapping, settings: Record<string, string>): void {
   const lines = Object.entries(settings).map(([key, value]: [string, string]) => `_${key}=${shellQuote(value)}`);
+  const parts: Record<string, string> = {
+    NAME: shellQuote(wrapping.name),
+    SETTINGS: lines.join("\n"),
+    FLAGS: wrapping.flags.map(shellQuote).join(" "),
+  };
   const text = fs
-    .readFileSync(template, "utf8")
-    .replace(/@(SETTINGS|FLAGS)@/g, (_match: string, part: string): string =>
-      part === "FLAGS" ? flags.map(shellQuote).join(" ") : lines.join("\n"),
-    );
+    .readFileSync(`${wrapping.template}/${template}`, "utf8")
+    .replace(/@(NAME|SETTINGS|FLAGS)@/g, (_match: string, part: string): string => parts[part] ?? "");
   fs.writeFileSync(file, text, { mode: 0o755 });
 }

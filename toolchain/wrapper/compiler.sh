@@ -3,8 +3,7 @@
 # It runs once for each compiled file, so its usual path starts no other program.
 # The names start with an underscore because the compiler inherits any that the caller exported.
 
-@SETTINGS@
-
+_name=@NAME@
 _host=${0%/*}
 [ -d "$_host/../$_name/sysroot" ] || _host=$(dirname "$(readlink -f "$0")")
 case $_host in
@@ -12,6 +11,8 @@ case $_host in
 *) _host=$(cd -P "$_host/.." && pwd) ;;
 esac
 _sysroot=$_host/$_name/sysroot
+
+@SETTINGS@
 
 _check() {
 	_path=$2
@@ -50,13 +51,15 @@ for _arg; do
 	-march=* | -mcpu=* | -mips[1-6]*) _cpu= ;;
 	-r | -Wl,-r) _pie_link= _link= ;;
 	-static | -shared | -pie | -no-pie | -static-pie) _pie_link= ;;
-	# A native gcc would answer these two from the host's libraries.
+	# A distribution's gcc would answer these two from the host's libraries.
 	-print-search-dirs | --print-search-dirs)
+		[ -n "$_confine" ] || continue
 		"$_real" -print-search-dirs | grep -v '^libraries:'
 		printf '%s\n' "libraries: =$_sysroot/usr/lib/:$_sysroot/lib/:$_gcc_dir/"
 		exit
 		;;
 	-print-file-name=?* | --print-file-name=?*)
+		[ -n "$_confine" ] || continue
 		for _path in "$_gcc_dir/" "$_sysroot/usr/lib/" "$_sysroot/lib/" ""; do
 			[ ! -e "$_path${_arg#*=}" ] || break
 		done
@@ -68,7 +71,8 @@ done
 
 # Linker flags count as input, so they go in a specs file: "gcc -v" must not try to link.
 if [ $_mode = link ]; then
-	set -- "-specs=$_host/$_name/libraries.specs" ${_link:+"-specs=$_host/$_name/link.specs"} $_pie_link "$@"
+	set -- ${_confine:+"-specs=$_host/$_name/libraries.specs"} ${_link:+"-specs=$_host/$_name/link.specs"} \
+		$_pie_link "$@"
 fi
 
 # No binary names the folder that it was built in. gcc 12 tells the assembler only of -fdebug-prefix-map.

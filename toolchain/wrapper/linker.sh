@@ -1,8 +1,10 @@
 #!/bin/sh
 # Runs the real linker with the sysroot beside this script.
 
+_name=@NAME@
+_host=${0%/*}/..
+[ -d "$_host/$_name/sysroot" ] || _host=$(dirname "$(readlink -f "$0")")/..
+
 @SETTINGS@
 
-_bin=${0%/*}
-[ -d "$_bin/../$_name/sysroot" ] || _bin=$(dirname "$(readlink -f "$0")")
-exec "$_real" "--sysroot=$_bin/../$_name/sysroot" "$@"
+exec "$_real" "--sysroot=$_host/$_name/sysroot" "$@"
