@@ -13,9 +13,24 @@ define BUSYBOX_PERMISSIONS
 	/bin/busybox f 4755 0 0 - - - - -
 endef
 
-BUSYBOX_KCONFIG_FILE = $(call tree-files,$(BR2_PACKAGE_BUSYBOX_CONFIG))
-BUSYBOX_KCONFIG_FRAGMENT_FILES = $(call tree-files,$(BR2_PACKAGE_BUSYBOX_CONFIG_FRAGMENT_FILES))
-BUSYBOX_BRT_INPUTS = $(BUSYBOX_KCONFIG_FILE) $(BUSYBOX_KCONFIG_FRAGMENT_FILES)
+BUSYBOX_CONFIG_FILE ?= $(call qstrip,$(BR2_PACKAGE_BUSYBOX_CONFIG))
+BUSYBOX_KCONFIG_FILE = $(BUSYBOX_CONFIG_FILE)
+BUSYBOX_KCONFIG_FRAGMENT_FILES = $(call qstrip,$(BR2_PACKAGE_BUSYBOX_CONFIG_FRAGMENT_FILES))
+BUSYBOX_KCONFIG_OPTS = $(BUSYBOX_MAKE_OPTS)
+# Each run of BusyBox's own conf takes seconds, and its build runs one anyway.
+BUSYBOX_BRT_KCONFIG_BUILTIN = YES
+
+BUSYBOX_NEEDED_OPTIONS = \
+	CONFIG_USE_BB_CRYPT_SHA \
+	$(if $(BR2_STATIC_LIBS),CONFIG_STATIC) \
+	$(if $(BR2_INIT_BUSYBOX),CONFIG_INIT) \
+	$(if $(BR2_ROOTFS_DEVICE_CREATION_DYNAMIC_MDEV),CONFIG_MDEV $(addprefix CONFIG_FEATURE_MDEV_,CONF EXEC LOAD_FIRMWARE))
+
+define BUSYBOX_KCONFIG_FIXUP_CMDS
+	$(foreach option,$(BUSYBOX_NEEDED_OPTIONS),$(call KCONFIG_ENABLE_OPT,$(option))$(sep))
+	$(call KCONFIG_SET_OPT,CONFIG_FEATURE_DEFAULT_PASSWD_ALGO,"$(if $(BR2_TARGET_GENERIC_PASSWD_SHA512),sha512,sha256)")
+	$(PACKAGES_BUSYBOX_CONFIG_FIXUPS)
+endef
 
 # The flags go in the environment, because the Makefile adds its own to them.
 BUSYBOX_MAKE_ENV = $(TARGET_MAKE_ENV) CFLAGS="$(TARGET_CFLAGS)" KCONFIG_NOTIMESTAMP=1
@@ -26,20 +41,17 @@ BUSYBOX_MAKE_OPTS = \
 	ARCH=$(NORMALIZED_ARCH) CROSS_COMPILE=$(TARGET_CROSS) EXTRA_LDFLAGS="$(TARGET_LDFLAGS)" SKIP_STRIP=y \
 	HOSTCC="$(HOSTCC)" HOSTCFLAGS="-std=gnu11 -O0" MTIME_IS_COARSE='@exit 0; :'
 
-# BusyBox keeps the first value that it reads for a symbol, so the lines go in backwards.
-define BUSYBOX_CONFIGURE_CMDS
-	set -o pipefail; awk 1 $(BUSYBOX_KCONFIG_FILE) $(BUSYBOX_KCONFIG_FRAGMENT_FILES) | tac > $(@D)/configs/brt_defconfig
-	$(BUSYBOX_MAKE_ENV) $(MAKE) -C $(@D) $(BUSYBOX_MAKE_OPTS) brt_defconfig > /dev/null
-endef
+# The top Makefile would go through every folder again before it lists the links, and again before it installs.
+BUSYBOX_MAKE_CUSTOM = $(MAKE) -s -C $(BUSYBOX_DIR) -f .config -f Makefile.custom -o busybox \
+	srctree=. objtree=. BB_VER=$(BUSYBOX_VERSION) CC=$(TARGET_CC) HOSTCC="$(HOSTCC)"
 
 define BUSYBOX_BUILD_CMDS
-	$(BUSYBOX_MAKE_ENV) $(MAKE) -C $(@D) $(BUSYBOX_MAKE_OPTS) busybox busybox.links
+	$(BUSYBOX_MAKE_ENV) $(MAKE) -C $(@D) $(BUSYBOX_MAKE_OPTS) busybox
+	$(BUSYBOX_MAKE_CUSTOM) busybox.links
 endef
 
-# The top Makefile would go through every folder again before it installs.
 define BUSYBOX_INSTALL_TARGET_CMDS
-	$(MAKE) -s -C $(@D) -f .config -f Makefile.custom -o busybox -o busybox.links \
-		srctree=. BB_VER=$(BUSYBOX_VERSION) CC=$(TARGET_CC) CONFIG_PREFIX=$(TARGET_DIR) install > /dev/null
+	$(BUSYBOX_MAKE_CUSTOM) CONFIG_PREFIX=$(TARGET_DIR) install > /dev/null
 	$(INSTALL) -D -m 755 $(BUSYBOX_PKGDIR)/udhcpc.script $(TARGET_DIR)/usr/share/udhcpc/default.script
 	for shell in /bin/sh /bin/ash /bin/hush; do \
 		! grep -qx $$shell $(@D)/busybox.links || echo $$shell >> $(TARGET_DIR)/etc/shells; \
@@ -51,4 +63,4 @@ define BUSYBOX_INSTALL_INIT_SYSV
 	[ -e $(TARGET_DIR)/etc/inittab ] || $(INSTALL) -D -m 644 $(BUSYBOX_PKGDIR)/inittab $(TARGET_DIR)/etc/inittab
 endef
 
-$(eval $(generic-package))
+$(eval $(kconfig-package))

@@ -14,6 +14,7 @@ import {
   readConfig,
 } from "../../kconfig/index.ts";
 import type { Session } from "../goal.ts";
+import { readBusyboxText } from "./busybox-files.ts";
 import { openKconfig, readConfigFile, readKconfigText, reportLosses, writeConfig, writeDefconfig } from "./files.ts";
 import { type Fill, locate, wholeConfig } from "./fill.ts";
 import { interview, listNew } from "./interview.ts";
@@ -142,7 +143,7 @@ export async function configureAnyTree(outer: Session, operands: readonly string
     env,
     cwd,
     read: (path: string, namedAt: Place | undefined): string =>
-      readKconfigText(isAbsolute(path) ? path : `${cwd}/${path}`, namedAt),
+      (dialect === "busybox" ? readBusyboxText : readKconfigText)(isAbsolute(path) ? path : `${cwd}/${path}`, namedAt),
     info: (text: string): void => session.print(text),
     warn: session.warn,
   });

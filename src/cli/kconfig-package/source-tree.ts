@@ -4,6 +4,7 @@ import { BrtError, type Place } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import { readText, shellQuote } from "../../base/text.ts";
 import type { DialectName, Environment, KconfigTree } from "../../kconfig/index.ts";
+import { readBusyboxText } from "../config/busybox-files.ts";
 import { openKconfig, readKconfigText } from "../config/files.ts";
 
 /** A package's patched source, and how to run its makefile. */
@@ -39,7 +40,8 @@ export function openSourceTree(source: Source): KconfigTree {
       dialect,
       env,
       cwd: folder,
-      read: (path: string, namedAt: Place | undefined): string => readKconfigText(resolve(folder, path), namedAt),
+      read: (path: string, namedAt: Place | undefined): string =>
+        (dialect === "busybox" ? readBusyboxText : readKconfigText)(resolve(folder, path), namedAt),
     });
   if (has("scripts/gen_build_files.sh")) return load("busybox", { KERNELVERSION: makefileVersion(folder) });
   const env = makeEnvironment(source);
