@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { readBusyboxText } from "../../src/cli/config/busybox-files.ts";
 import { isLogical, loadKconfig } from "../../src/kconfig/index.ts";
 import { engineOutput } from "../kconfig/support.ts";
 import { scratch } from "../support/scratch.ts";
@@ -15,7 +16,12 @@ function busybox() {
   const env = { PATH: process.env.PATH, srctree: found.cwd, KERNELVERSION: "test", KCONFIG_NOTIMESTAMP: "1" };
   execFileSync("sh", [`${found.cwd}/scripts/gen_build_files.sh`, found.cwd, cwd], { cwd });
   mkdirSync(`${cwd}/include`, { recursive: true });
-  const tree = loadKconfig("Config.in", { dialect: "busybox", cwd, env });
+  const tree = loadKconfig("Config.in", {
+    dialect: "busybox",
+    env,
+    resolve: (path) => `${found.cwd}/${path}`,
+    read: readBusyboxText,
+  });
   const theirs = (...flags) => {
     execFileSync(found.conf, [...flags, "Config.in"], { cwd, env, stdio: "ignore", timeout: 10_000 });
     return readFileSync(`${cwd}/.config`, "utf8");

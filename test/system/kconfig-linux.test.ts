@@ -40,9 +40,9 @@ describe.skipIf(!found).each(ARCHITECTURES)("Linux for %s against conf", (arch, 
     const names = readdirSync(folder).filter((name) => name.endsWith("defconfig"));
     expect(names.length).toBeGreaterThan(0);
     expect(warnings).toEqual([]);
-    for (const [index, name] of names.entries()) {
+    for (const name of names) {
       const config = await same("defconfig", readFileSync(`${folder}/${name}`, "utf8"), name);
-      if (index % 10 === 0) await same("savedefconfig", config, name);
+      await same("savedefconfig", config, name);
     }
     for (let seed = 1; seed <= 3; seed++) {
       await same("savedefconfig", await same("olddefconfig", await theirs("randconfig", undefined, seed), seed), seed);
