@@ -14,8 +14,8 @@ endef
 FOO_INSTALL_STAGING_CMDS = cat $(@D)/made >> $(STAGING_DIR)/$(FOO_NAME).out
 FOO_INSTALL_TARGET_CMDS = cat $(@D)/made >> $(TARGET_DIR)/etc/$(FOO_NAME); echo $(FOO_NAME) >> $(TARGET_DIR)/etc/list`;
 
-/** Kills brt at random moments of a build that has work to do. Returns how many kills came before its end. */
-export async function checkKills({ seed, kills }) {
+/** A project in which any step or script that runs twice on one tree spoils the image. */
+export function fragileProject() {
   const rig = new Rig();
   rig.pkg("a", recipe(rig.tarball("a", { source: "a\n" }), ""));
   rig.pkg("b", `${recipe(LOCAL, "a")}\nFOO_BRT_INCREMENTAL = YES\nFOO_CONFIGURE_CMDS = rm -f $(@D)/made`, {
@@ -28,7 +28,12 @@ export async function checkKills({ seed, kills }) {
     "board/image.sh": "#!/bin/sh\ncat $1/rootfs.tar >> $1/disk.img\n",
   });
   rig.set({ BR2_ROOTFS_POST_BUILD_SCRIPT: "board/build.sh", BR2_ROOTFS_POST_IMAGE_SCRIPT: "board/image.sh" });
+  return rig;
+}
 
+/** Kills brt at random moments of a build that has work to do. Returns how many kills came before its end. */
+export async function checkKills({ seed, kills }) {
+  const rig = fragileProject();
   const timed = async () => {
     const started = performance.now();
     expect(await rig.start().ended).toBe(0);

@@ -1,5 +1,5 @@
 import { join, resolve } from "node:path";
-import { BrtError } from "../../base/error.ts";
+import { BrtError, UsageError } from "../../base/error.ts";
 import { isInside, stat, walk } from "../../base/files.ts";
 import { nearest } from "../../base/suggest.ts";
 import { type Configuration, findLosses, formatDefconfig, readConfig } from "../../kconfig/index.ts";
@@ -54,7 +54,7 @@ export function loadNamedDefconfig(session: Session, name: string): void {
     const meant = nearest(stem(name), defconfigNames(project).map(stem));
     const byPath = `To use that file, run \`brt defconfig BR2_DEFCONFIG=${name}\`.`;
     const guess = `${meant ? `Did you mean ${meant}_defconfig? ` : ""}\`brt list-defconfigs\` shows all that there are.`;
-    throw new BrtError(`no tree has configs/${name}`, {
+    throw new UsageError(`no tree has configs/${name}`, {
       details: [`Looked in: ${searchOrder(project).join(", ")}`],
       fix: stat(resolve(session.cwd, name)) ? byPath : guess,
     });
