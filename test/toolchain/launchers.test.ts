@@ -1,8 +1,7 @@
 import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
+import { freePort } from "../support/servers.mjs";
 import { must, NO_BUSYBOX, project } from "./build.ts";
 import { defconfig } from "./support.ts";
 
@@ -54,10 +53,7 @@ test("ccache hits across output folders, and no folder's path reaches a program"
 });
 
 async function distccd() {
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address();
-  await new Promise((closed) => probe.close(closed));
+  const port = await freePort();
   const flags = `--daemon --no-detach --listen 127.0.0.1 --allow 127.0.0.1 --port ${port} --jobs 2 --log-stderr`;
   const server = spawn("distccd", [...flags.split(" "), "--log-level", "info"], { detached: true, cwd: "/" });
   onTestFinished(() => process.kill(-server.pid, "SIGKILL"));

@@ -124,7 +124,8 @@ function writing<T>(file: string, write: () => T): T {
   } catch (error) {
     const reason = WRITE_FAULTS[errorCode(error) ?? ""];
     if (reason === undefined) throw error;
-    throw new BrtError(`cannot write ${file}: ${reason}`, { fix: "Check the path and its permissions." });
+    const fix = errorCode(error) === "ENOSPC" ? "Free some space." : "Check the path and its permissions.";
+    throw new BrtError(`cannot write ${file}: ${reason}`, { fix });
   }
 }
 
