@@ -2,6 +2,7 @@ import { mkdirSync } from "node:fs";
 import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import type { Task } from "../base/task.ts";
+import { buildOf } from "../base/version.ts";
 import type { Builder } from "../build/builder.ts";
 import type { BuildContext } from "../build/context.ts";
 import { stepEnvironment } from "../build/environment.ts";
@@ -169,6 +170,7 @@ export class Assembly {
     const tools = job.programs.map((name: string) => [`tool ${name}`, context.hostTools.find(name)?.identity ?? ""]);
     return Object.assign(
       {
+        "brt itself": buildOf(context.project.root),
         "the root filesystem": this.manifest.stage.read()?.result ?? "",
         "an option of the format": sha256(context.portable(JSON.stringify(job.options))),
       },

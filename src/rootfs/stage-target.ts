@@ -6,6 +6,7 @@ import { sha256 } from "../base/hash.ts";
 import { settingsOf } from "../base/settings.ts";
 import type { Task } from "../base/task.ts";
 import { shellQuote } from "../base/text.ts";
+import { buildOf } from "../base/version.ts";
 import type { BuildContext } from "../build/context.ts";
 import { keyedEnvironment, stepEnvironment } from "../build/environment.ts";
 import { KeyExpander } from "../build/expansion.ts";
@@ -145,6 +146,7 @@ export class TargetStage {
     const hooks = HOOKS.map((name: string): string => this.expander.commands(hooksTemplate(name))).join("\n");
     return Object.assign(
       {
+        "brt itself": buildOf(context.project.root),
         "a finalize hook": sha256(context.portable(hooks)),
         "order overlays": context.portable(this.overlays.join(" ")),
         "environment SOURCE_DATE_EPOCH": keyedEnvironment(context).SOURCE_DATE_EPOCH,

@@ -1,5 +1,6 @@
 import * as fs from "node:fs";
 import { describe, expect, test } from "vitest";
+import { writeFiles } from "../support/scratch.ts";
 import { installs, LOCAL, Rig } from "./rig.ts";
 
 const COPY = "FOO_INSTALL_TARGET_CMDS = cp $(@D)/source $(TARGET_DIR)/etc/$(FOO_NAME)\n";
@@ -45,6 +46,14 @@ describe("what is rebuilt", () => {
     fs.rmSync(`${rig.home}/patches/a/0.patch`);
     await rig.build();
     expect(rig.file("/etc/a")).toBe("3\n");
+  });
+
+  test("another build of brt makes the images again, and no package", async () => {
+    const rig = new Rig().pkg("a", installs("/etc/a", "a"));
+    await rig.build();
+    writeFiles(rig.root, { "dist/stamp": "another" });
+    expect((await rig.build("-n")).text).toMatch(/brt itself changed/);
+    expect((await rig.build()).steps).toEqual(["rootfs finalize", "rootfs.tar image"]);
   });
 
   test("a changed hash file is seen", async () => {

@@ -1,5 +1,6 @@
-import { chownSync } from "node:fs";
+import { chownSync, readdirSync } from "node:fs";
 import { expect, test } from "vitest";
+import { hashFile } from "../../src/base/hash.ts";
 import { scratch } from "../support/scratch.ts";
 import { must, run } from "../toolchain/build.ts";
 import { ROOT } from "../toolchain/support.ts";
@@ -42,4 +43,19 @@ test.each([
   expect(emulate("root/bin/busybox").split("\n")[0]).toMatch(/^BusyBox v[\d.]+ (\(\) )?multi-call binary/);
   const applets = emulate("root/bin/busybox", "--list").split("\n");
   expect(applets).toEqual(expect.arrayContaining(["su", "login", "passwd", "getty", "init", "mdev"]));
+});
+
+test("two users, paths, umasks, locales and job counts give the same images, with no cache", () => {
+  const images = (user, output, umask, variables) => {
+    const brt = `${ROOT}/brt O=${output}`;
+    const libraries = "BR2_PACKAGE_ZLIB=y BR2_PACKAGE_EXPAT=y BR2_PACKAGE_CJSON=y";
+    const script = `umask ${umask}; ${brt} arm_defconfig; ${brt} set ${libraries}; ${brt}`;
+    must("sh", ["-ec", script], { ...user, env: { ...user.env, ...variables, BRT_NO_CACHE: "1" } });
+    const folder = `${user.cwd}/${output}/images`;
+    return Object.fromEntries(readdirSync(folder).map((name) => [name, hashFile(`${folder}/${name}`)]));
+  };
+  const first = images({ cwd: scratch() }, "a", "022", {});
+  expect(Object.keys(first)).toEqual(["rootfs.ext2", "rootfs.jffs2", "rootfs.squashfs", "rootfs.tar"]);
+  const other = { LC_ALL: "C.UTF-8", TZ: "Asia/Tokyo", BR2_JLEVEL: "2", CFLAGS: "-O0" };
+  expect(images(ordinaryUser(), "a/much/longer/path", "077", other)).toEqual(first);
 });
