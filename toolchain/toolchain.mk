@@ -72,13 +72,22 @@ TARGET_CONFIGURE_ARGS = \
 	ac_cv_have_decl_malloc=yes ac_cv_func_memcmp_working=yes ac_cv_func_mmap_fixed_mapped=yes \
 	lt_cv_sys_lib_search_path_spec=""
 
-# What the compiler wrapper adds, as options of the tool that writes it.
+# What the compiler wrapper adds and what the image gets, as options of the tools that install a toolchain.
 BRT_RELRO_FLAGS_NONE = -Wl,-z,norelro
 BRT_RELRO_FLAGS_PARTIAL = -Wl,-z,relro
 BRT_RELRO_FLAGS_FULL = -Wl,-z,relro,-z,now
+BRT_RUNTIME_LIBRARIES = $(if $(BR2_INSTALL_LIBSTDCPP),libstdc++) $(if $(BR2_TOOLCHAIN_HAS_OPENMP),libgomp) \
+	$(if $(BR2_TOOLCHAIN_HAS_FORTRAN),libgfortran $(if $(BR2_TOOLCHAIN_HAS_LIBQUADMATH),libquadmath)) \
+	$(call option-text,BR2_TOOLCHAIN_EXTRA_LIBS)
+BRT_WRAPPER_INPUTS = $(TOPDIR)/toolchain/wrapper $(TOPDIR)/src/toolchain
 BRT_WRAPPER_OPTS = \
+	--name=$(GNU_TARGET_NAME) --host-dir=$(HOST_DIR) --target-dir=$(TARGET_DIR) \
 	--template=$(TOPDIR)/toolchain/wrapper \
 	--cpu-flags='$(strip $(BRT_CPU_FLAGS))' \
 	--flags=$(call shell-quote,$(strip $(BRT_ARCH_FLAGS) $(call qstrip,$(BR2_SSP_OPTION))) $(call option-text,BR2_TARGET_OPTIMIZATION)) \
 	--link-flags='$(strip $(BRT_ARCH_LINK_FLAGS) $(BRT_RELRO_FLAGS_$(call brt-chosen,BR2_RELRO_,NONE PARTIAL FULL)))' \
-	$(if $(BR2_PIC_PIE),--pie)
+	--libraries=$(call shell-quote,$(strip $(BRT_RUNTIME_LIBRARIES))) \
+	$(if $(BR2_PIC_PIE),--pie) $(if $(BR2_STATIC_LIBS),--static) $(if $(BR2_INSTALL_LIBSTDCPP),--cxx)
+
+# For a gcc that is installed in HOST_DIR: puts it behind the wrapper, and its run-time libraries in TARGET_DIR.
+BRT_WRAP_TOOLCHAIN = $(BRT_TOOL) wrap-toolchain $(BRT_WRAPPER_OPTS)

@@ -1,6 +1,7 @@
 import type { Settings } from "../base/settings.ts";
+import { wrapBuiltToolchain } from "./built.ts";
 import { compilerInputs, findCompiler } from "./distro.ts";
-import { installDistroToolchain } from "./install.ts";
+import { installDistroToolchain } from "./distro-install.ts";
 import { hostNeeds, portOf, refusal } from "./ports.ts";
 
 export { distroEnvironment } from "./distro.ts";
@@ -25,4 +26,5 @@ export function toolchainFunctions(
 /** What recipes run as `$(BRT_TOOL) NAME ARGS…`. */
 export const toolchainTools: Record<string, (args: string[]) => Promise<void>> = {
   "distro-toolchain": installDistroToolchain,
+  "wrap-toolchain": wrapBuiltToolchain,
 };

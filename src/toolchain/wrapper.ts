@@ -1,21 +1,34 @@
 import * as fs from "node:fs";
-import { stat } from "../base/files.ts";
+import { relative } from "node:path";
+import { isInside, lstat } from "../base/files.ts";
 import { shellQuote, words } from "../base/text.ts";
+
+/** The programs that get the target's flags. */
+export const COMPILERS: readonly string[] = ["gcc", "cpp", "g++", "gfortran"];
+const OTHER_NAMES: Readonly<Record<string, string>> = { gcc: "cc", "g++": "c++" };
+export const LINKERS: readonly string[] = ["ld", "ld.bfd"];
+
+/** Buildroot's mark of a compiler that stands behind a wrapper. */
+export const REAL: string = ".br_real";
+
+export const BINUTILS: readonly string[] = words(
+  "addr2line ar as c++filt elfedit gcc-ar gcc-nm gcc-ranlib gcov gprof nm objcopy objdump ranlib readelf size strings strip",
+);
 
 /** What the programs in `host/bin` run, and with which flags. It fits any kind of gcc. */
 export interface Wrapping {
   /** The folder with the scripts' templates. */
   readonly template: string;
+  readonly host: string;
   /** `GNU_TARGET_NAME`, which starts the name of each program. */
   readonly name: string;
-  /** The start of the real programs' paths. */
-  readonly prefix: string;
+  /** The real programs, by the end of their names in `host/bin`. */
+  readonly programs: ReadonlyMap<string, string>;
   readonly gccFolder: string;
   /** A hash of the compiler, so that whatever is keyed on the wrapper changes with it. */
   readonly identity: string;
-  /** The compiler would search the host's libraries, as a distribution's does. */
-  readonly confine: boolean;
-  readonly cxx: boolean;
+  /** It would search the host's libraries. It is also the one kind that a distcc server can know by its name. */
+  readonly isDistros: boolean;
   readonly cpuFlags: string;
   readonly flags: readonly string[];
   /** Options of the form `-Wl,…`. */
@@ -24,41 +37,56 @@ export interface Wrapping {
   readonly pie: boolean | undefined;
 }
 
-const UNWRAPPED: readonly string[] = words(
-  "addr2line ar as c++filt elfedit gcc-ar gcc-nm gcc-ranlib gcov gprof nm objcopy objdump ranlib readelf size strings strip",
-);
-
-export function installWrappers(wrapping: Wrapping, hostFolder: string): void {
-  const { name, prefix } = wrapping;
-  const [bin, support] = [`${hostFolder}/bin/${name}-`, `${hostFolder}/${name}`];
-  for (const folder of [`${hostFolder}/bin`, support]) fs.mkdirSync(folder, { recursive: true });
-  const link = (target: string, tool: string): void => {
-    fs.rmSync(bin + tool, { force: true });
-    fs.symlinkSync(target, bin + tool);
-  };
-
-  for (const tool of ["gcc", "cpp", ...(wrapping.cxx ? ["g++"] : [])]) {
-    writeScript(bin + tool, "compiler.sh", wrapping, compilerSettings(wrapping, tool));
+export function installWrappers(wrapping: Wrapping): void {
+  const { name, host } = wrapping;
+  const [bin, support] = [`${host}/bin/${name}-`, `${host}/${name}`];
+  for (const folder of [`${host}/bin`, support]) fs.mkdirSync(folder, { recursive: true });
+  for (const [tool, real] of wrapping.programs) {
+    if (COMPILERS.includes(tool)) writeScript(bin + tool, "compiler.sh", wrapping, compilerSettings(wrapping, real));
+    else if (LINKERS.includes(tool)) writeScript(bin + tool, "linker.sh", wrapping, { real });
+    else link(isInside(real, host) ? relative(`${host}/bin`, real) : real, bin + tool);
+    if (OTHER_NAMES[tool]) link(`${name}-${tool}`, bin + OTHER_NAMES[tool]);
   }
-  link(`${name}-gcc`, "cc");
-  if (wrapping.cxx) link(`${name}-g++`, "c++");
-  for (const tool of ["ld", "ld.bfd"]) writeScript(bin + tool, "linker.sh", wrapping, { real: prefix + tool });
-  for (const tool of UNWRAPPED) if (stat(prefix + tool)) link(prefix + tool, tool);
   for (const script of ["launchers.sh", "replay.sh"]) writeScript(`${support}/${script}`, script, wrapping, {});
 
   // This replaces gcc's own list of library folders, which for a native gcc holds the host's. %R is the sysroot.
-  fs.writeFileSync(`${support}/libraries.specs`, `*link_libgcc:\n-L%R/usr/lib -L%R/lib -L${wrapping.gccFolder}\n\n`);
+  const libraries = `*link_libgcc:\n-L%R/usr/lib -L%R/lib -L${wrapping.gccFolder}\n\n`;
+  if (wrapping.isDistros) fs.writeFileSync(`${support}/libraries.specs`, libraries);
   const linkerWords = wrapping.linkFlags.replaceAll("-Wl,", "").replaceAll(",", " ");
   fs.writeFileSync(`${support}/link.specs`, `*link:\n+ ${linkerWords}\n\n`);
 }
 
-function compilerSettings(wrapping: Wrapping, tool: string): Record<string, string> {
+/** Gives each program of the toolchain a second name in `host/bin`, which starts with `alias`. */
+export function linkAliases(host: string, name: string, alias: string): void {
+  for (const program of fs.readdirSync(`${host}/bin`)) {
+    const file = `${host}/bin/${alias}${program.slice(name.length)}`;
+    if (program.startsWith(`${name}-`) && !lstat(file)) fs.symlinkSync(program, file);
+  }
+}
+
+/** A wrapper's line that sets a variable. A path in `host/` moves with the script. */
+export function settingLine(variable: string, value: string, host: string): string {
+  return `${variable}=${isInside(value, host) ? `$_host${shellQuote(value.slice(host.length))}` : shellQuote(value)}`;
+}
+
+export function link(target: string, file: string): void {
+  fs.rmSync(file, { force: true });
+  fs.symlinkSync(target, file);
+}
+
+/** Removes what is there first: it may be a hard link to a dependency's file. */
+export function writeProgram(file: string, text: string): void {
+  fs.rmSync(file, { force: true });
+  fs.writeFileSync(file, text, { mode: 0o755 });
+}
+
+function compilerSettings(wrapping: Wrapping, real: string): Record<string, string> {
   const { pie } = wrapping;
   return {
-    real: fs.realpathSync(wrapping.prefix + tool),
+    real,
     gcc_dir: wrapping.gccFolder,
     identity: wrapping.identity,
-    confine: wrapping.confine ? "yes" : "",
+    confine: wrapping.isDistros ? "yes" : "",
     cpu: wrapping.cpuFlags,
     link: wrapping.linkFlags === "" ? "" : "yes",
     pie_compile: pie === undefined ? "" : pie ? "-fPIE" : "-fno-PIE",
@@ -67,14 +95,18 @@ function compilerSettings(wrapping: Wrapping, tool: string): Record<string, stri
 }
 
 function writeScript(file: string, template: string, wrapping: Wrapping, settings: Record<string, string>): void {
-  const lines = Object.entries(settings).map(([key, value]: [string, string]) => `_${key}=${shellQuote(value)}`);
+  const lines = Object.entries(settings).map(([key, value]: [string, string]): string =>
+    settingLine(`_${key}`, value, wrapping.host),
+  );
+  if (template === "compiler.sh" && !wrapping.isDistros) lines.push("BRT_DISTCC=");
   const parts: Record<string, string> = {
     NAME: shellQuote(wrapping.name),
     SETTINGS: lines.join("\n"),
     FLAGS: wrapping.flags.map(shellQuote).join(" "),
   };
-  const text = fs
-    .readFileSync(`${wrapping.template}/${template}`, "utf8")
-    .replace(/@(NAME|SETTINGS|FLAGS)@/g, (_match: string, part: string): string => parts[part] ?? "");
-  fs.writeFileSync(file, text, { mode: 0o755 });
+  const text = fs.readFileSync(`${wrapping.template}/${template}`, "utf8");
+  writeProgram(
+    file,
+    text.replace(/@(NAME|SETTINGS|FLAGS)@/g, (_match: string, part: string): string => parts[part] ?? ""),
+  );
 }

@@ -8,16 +8,12 @@ TOOLCHAIN_EXTERNAL_DISTRO_INSTALL_STAGING = YES
 
 BRT_DISTRO_TRIPLET = $(call qstrip,$(BR2_BRT_DISTRO_TRIPLET))
 TOOLCHAIN_EXTERNAL_DISTRO_BRT_HOST_NEEDS = $(brt-distro-needs $(BRT_DISTRO_TRIPLET),$(BR2_INSTALL_LIBSTDCPP))
-TOOLCHAIN_EXTERNAL_DISTRO_BRT_INPUTS = $(brt-distro-inputs $(BRT_DISTRO_TRIPLET)) \
-	$(TOPDIR)/toolchain/wrapper $(TOPDIR)/src/toolchain
+TOOLCHAIN_EXTERNAL_DISTRO_BRT_INPUTS = $(brt-distro-inputs $(BRT_DISTRO_TRIPLET)) $(BRT_WRAPPER_INPUTS)
 TOOLCHAIN_EXTERNAL_DISTRO_BRT_REFUSAL = $(brt-distro-refusal $(BRT_DISTRO_TRIPLET))
 
 # One command fills host/, staging/ and target/, because starting it costs more than its work.
 define TOOLCHAIN_EXTERNAL_DISTRO_INSTALL_STAGING_CMDS
-	$(BRT_TOOL) distro-toolchain --triplet=$(BRT_DISTRO_TRIPLET) --name=$(GNU_TARGET_NAME) \
-		--host-dir=$(HOST_DIR) --target-dir=$(TARGET_DIR) $(BRT_WRAPPER_OPTS) \
-		$(if $(BR2_INSTALL_LIBSTDCPP),--cxx) $(if $(BR2_TOOLCHAIN_HAS_OPENMP),--openmp) \
-		--extra-libraries=$(call shell-quote,$(call option-text,BR2_TOOLCHAIN_EXTRA_LIBS))
+	$(BRT_TOOL) distro-toolchain --triplet=$(BRT_DISTRO_TRIPLET) $(BRT_WRAPPER_OPTS)
 endef
 
 $(eval $(generic-package))

@@ -3,9 +3,7 @@ import { basename } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { copyFile, listFolder, lstat, stat, walk } from "../base/files.ts";
 import { type DistroCompiler, GCC_LIBRARIES, sharedLibrary } from "./distro.ts";
-
-/** glibc's libraries that every image gets. It loads the name services itself, so no program names them. */
-const RUNTIME: RegExp = /^(ld[-.\w]*|lib(c|m|mvec|dl|rt|pthread|resolv|util|anl|crypt|nss_files|nss_dns))\.so\.\d+$/;
+import { C_RUNTIME, homeOf } from "./runtime.ts";
 
 /** The sanitizers are most of the folder's size, and gcc finds them through links in its own. */
 const LEFT_OUT: RegExp = /^lib[a-z]+san\./;
@@ -38,7 +36,7 @@ export function makeSysroot(compiler: DistroCompiler, sysroot: string): void {
 export function installRuntime(compiler: DistroCompiler, root: string, more: readonly string[]): void {
   const libraries = `${compiler.libcFolder}/lib`;
   for (const folder of ["lib", "usr/lib"]) fs.mkdirSync(`${root}/${folder}`, { recursive: true });
-  for (const name of listFolder(libraries)) if (RUNTIME.test(name)) placeLibrary(`${libraries}/${name}`, root);
+  for (const name of listFolder(libraries)) if (C_RUNTIME.test(name)) placeLibrary(`${libraries}/${name}`, root);
   for (const name of more) {
     const files = sharedLibrary(compiler.libraryFolders, name);
     if (files.length === 0) {
@@ -56,11 +54,6 @@ export function installRuntime(compiler: DistroCompiler, root: string, more: rea
  */
 export function linkMultiarch(root: string, folder: string): void {
   if (!lstat(`${root}/lib/${folder}`)) fs.symlinkSync(".", `${root}/lib/${folder}`);
-}
-
-/** What programs load goes in /lib, and what only the linker reads in /usr/lib. */
-function homeOf(name: string): string {
-  return name.includes(".so.") && !name.startsWith("libstdc++") ? `/lib/${name}` : `/usr/lib/${name}`;
 }
 
 function placeLibrary(file: string, root: string): void {

@@ -1,0 +1,38 @@
+import * as fs from "node:fs";
+import { dirname, relative } from "node:path";
+import { listFolder, lstat, stat } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { Compiler } from "./compiler.ts";
+import { pieSwitch, readRequest, targetFlags } from "./request.ts";
+import { installRuntime, stageGccLibraries } from "./runtime.ts";
+import { COMPILERS, installWrappers, link, REAL } from "./wrapper.ts";
+
+/** The `wrap-toolchain` tool, for a gcc that recipes have installed in `host/`. */
+export async function wrapBuiltToolchain(args: string[]): Promise<void> {
+  const request = readRequest(args);
+  const { host, name } = request;
+  const programs = new Map<string, string>();
+  for (const tool of COMPILERS) {
+    const file = `${host}/bin/${name}-${tool}`;
+    if (lstat(file) && !lstat(file + REAL)) fs.renameSync(file, file + REAL);
+    if (lstat(file + REAL)) programs.set(tool, file + REAL);
+  }
+  const gcc = new Compiler(`${host}/bin/${name}-gcc${REAL}`, targetFlags(request));
+  const pie = await pieSwitch(gcc.program, request);
+  const [folder, searched, loader] = await Promise.all([gcc.gccFolder(), gcc.libraryFolders(), gcc.loader()]);
+  const below = relative(fs.realpathSync(host), folder);
+  const identity = identityOf(host, [`${host}/${below.replace(/^lib/, "libexec")}`, `${host}/${name}/bin`]);
+  installWrappers({ ...request, programs, gccFolder: `${host}/${below}`, identity, isDistros: false, pie });
+  for (const program of listFolder(`${host}/bin`)) {
+    if (/^-gcc-[\d.]+$/.test(program.replace(name, ""))) link(`${name}-gcc`, `${host}/bin/${program}`);
+  }
+  stageGccLibraries(request, searched);
+  installRuntime(request, loader);
+}
+
+/** A hash of the programs in some folders. It leaves out the view's path, to be the same in every output folder. */
+function identityOf(host: string, folders: readonly string[]): string {
+  const files = folders.flatMap((folder: string) => listFolder(folder).map((name: string) => `${folder}/${name}`));
+  const hashOf = (file: string): string => sha256(fs.readFileSync(file, "latin1").replaceAll(dirname(host), ""));
+  return sha256(files.map((file: string): string => (stat(file)?.isFile() ? hashOf(file) : "")).join());
+}
