@@ -8,6 +8,7 @@ import type { BuildContext } from "./context.ts";
 import { prepareEnvironment } from "./environment.ts";
 import { explain } from "./explain.ts";
 import type { Graph } from "./graph.ts";
+import { repeatWarnings } from "./kept-warnings.ts";
 import { Keyring } from "./keyring.ts";
 import type { Keys, StepKey } from "./keys.ts";
 import { baseLayer, type Layer } from "./layers.ts";
@@ -65,6 +66,7 @@ export class Builder {
           "cached",
         );
       record ??= await this.build(name, redo);
+      repeatWarnings(this.context, name, record.artifact, cached !== undefined);
       if (record.edited.length > 0) this.remindOfEdits(name, record);
       reporter.done(name, current ? "current" : record.origin);
       return record;

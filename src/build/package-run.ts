@@ -10,6 +10,7 @@ import { stepEnvironment } from "./environment.ts";
 import { RunExpander } from "./expansion.ts";
 import type { Node } from "./graph.ts";
 import type { Lease } from "./jobserver.ts";
+import { withWarnings } from "./kept-warnings.ts";
 import type { Keys, StepKey } from "./keys.ts";
 import { type Layer, mergeLayers, type Tree } from "./layers.ts";
 import { courseOf, type FolderState, type Stamp } from "./resume.ts";
@@ -101,7 +102,7 @@ class PackageRun {
     await this.runSteps(keys.steps.filter(isDue));
     if (!until) this.context.views.recycle(this.view);
     const milliseconds = kept || until ? undefined : Math.round(performance.now() - started);
-    return { artifact: this.artifact, clean, edited: this.edited, milliseconds };
+    return { artifact: withWarnings(this.context, pkg, this.artifact), clean, edited: this.edited, milliseconds };
   }
 
   close(): void {

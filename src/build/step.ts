@@ -81,7 +81,7 @@ export async function runCommands(
 }
 
 /** A command speaks to the user with a line that starts `brt: warning: `. */
-function warningsIn(log: string): Set<string> {
+export function warningsIn(log: string): Set<string> {
   const lines = (lstat(log)?.size ?? Number.POSITIVE_INFINITY) < SEARCHED_BYTES ? readFileSync(log, "utf8") : "";
   return new Set(lines.match(/(?<=^brt: warning: ).*/gm));
 }

@@ -11,6 +11,7 @@ import type { Assembly } from "../image/assembly.ts";
 import { duration } from "./display.ts";
 import { requireHostTools } from "./doctor.ts";
 import type { Goal, Session } from "./goal.ts";
+import { setMenuChangesAside } from "./kconfig-package/aside.ts";
 import { remindOfMenuChanges } from "./kconfig-package/index.ts";
 import { Plan } from "./plan.ts";
 import { printable } from "./terminal.ts";
@@ -103,7 +104,10 @@ async function clean(session: Session, configurationToo: boolean): Promise<undef
     const lock = await lockOutput(layout, session.signal, session.warn);
     try {
       cleanOutput(layout, session.warn);
-      if (configurationToo) removeTree(layout.state);
+      if (configurationToo) {
+        setMenuChangesAside(layout, session.warn);
+        removeTree(layout.state);
+      }
     } finally {
       lock.release();
     }

@@ -40,8 +40,9 @@ export function parseConfig(tree: KconfigTree, text: string, file: string): Conf
   const nearMisses: Assignment[] = [];
   const faults: Diagnostic[] = [];
   text.split("\n").forEach((raw: string, index: number): void => {
-    // `grep --color=always … > fragment` leaves colour codes in.
-    const line = (raw.includes("\x1b") ? stripVTControlCharacters(raw) : raw).trim();
+    // `grep --color=always … > fragment` leaves colour codes in. Within quotes alone, they are a banner's own.
+    const isColoured = raw.includes("\x1b") && raw.replace(/".*"/s, "").includes("\x1b");
+    const line = (isColoured ? stripVTControlCharacters(raw) : raw).trim();
     const place = { file, line: index + 1 };
     const [, name, typed] = (line.startsWith("#") ? NOT_SET : SETTING).exec(line) ?? [];
     if (name === undefined) {

@@ -46,7 +46,8 @@ export function keysDialog(): Dialog {
 
 function changeLine(config: Configuration, symbol: KconfigSymbol, before: string, after: string): Line {
   const shown = (value: string): string => (symbol.type === "string" || value === "" ? `"${value}"` : value);
-  const prompt = symbol.name ? (symbol.prompts[0]?.text ?? "") : "";
+  // A member's prompt, such as "None", says little without its choice's.
+  const prompt = symbol.name ? [symbol.choice, symbol].flatMap((one) => one?.prompts[0]?.text ?? []).join(": ") : "";
   return [
     span(`${nameOf(config, symbol)}  `),
     span(`${shown(before)} -> ${shown(after)}`, "changed"),

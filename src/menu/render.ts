@@ -81,7 +81,7 @@ function listLine(state: State, row: Row, isCursor: boolean, right: Line = []): 
   const { columns } = layoutOf(state.size).list;
   const chosen = symbol?.role === "choice" ? state.config.chosen(symbol) : symbol;
   const margin = [span(isCursor ? ">" : " "), span(chosen && state.changes.has(chosen) ? "+" : " ", "changed")];
-  const line = spread([...margin, ...rowLine(state, row)], right, columns);
+  const line = spread([...margin, ...rowLine(state, row, columns - lineWidth([...margin, ...right]))], right, columns);
   return isCursor ? line.map(({ text }: Span): Span => ({ text, style: "cursor" })) : line;
 }
 

@@ -1,6 +1,11 @@
 import { isLogical, type KconfigSymbol, type MenuNode, NO } from "../kconfig/index.ts";
+import { layoutOf } from "./layout.ts";
 import type { State } from "./state.ts";
-import { type Line, type Style, span } from "./text.ts";
+import { fit, type Line, lineWidth, type Style, span, tail, widthOf } from "./text.ts";
+
+const LEAST_VALUE_WIDTH: number = 20;
+/** The cursor's margin, the brackets and some indentation. */
+const MARGINS: number = 10;
 
 export interface Row {
   readonly node: MenuNode;
@@ -63,11 +68,15 @@ export function hotIndex(prompt: string): number {
 }
 
 /** The value as mconf shows it: `[*]`, `<M>`, `-*-`, `(X)`, `(text)`. */
-function markOf({ config }: State, { symbol }: MenuNode): string {
+function markOf({ config, size }: State, { symbol, prompt }: MenuNode): string {
   if (!symbol) return "   ";
   if (symbol.prompts.length === 0 && !isLogical(symbol)) return "   ";
   const value = config.value(symbol);
-  if (!isLogical(symbol)) return `(${value})`.padEnd(3);
+  if (!isLogical(symbol)) {
+    // A long value must leave the prompt in view.
+    const room = Math.max(LEAST_VALUE_WIDTH, layoutOf(size).list.columns - widthOf(prompt?.text ?? "") - MARGINS);
+    return `(${tail(span(value).text, room)})`.padEnd(3);
+  }
   if (isRadio(config, symbol)) return value === "y" ? "(X)" : "( )";
   const letter = value === "y" ? "*" : value === "m" ? "M" : " ";
   const choices = config.assignable(symbol);
@@ -77,7 +86,8 @@ function markOf({ config }: State, { symbol }: MenuNode): string {
   return config.floor(symbol) === NO ? `<${letter}>` : `{${letter}}`;
 }
 
-export function rowLine(state: State, { node, depth }: Row): Line {
+/** A row that is wider than `width` is cut before its ending, which says what kind of entry it is. */
+export function rowLine(state: State, { node, depth }: Row, width: number): Line {
   const { config } = state;
   const { symbol } = node;
   const indent = "  ".repeat(depth);
@@ -92,13 +102,17 @@ export function rowLine(state: State, { node, depth }: Row): Line {
   const isOn = symbol !== undefined && config.value(symbol) !== "n";
   const isNew =
     !state.stale && symbol?.role === "option" && !symbol.choice && config.isChangeable(symbol) && config.isNew(symbol);
-  return [
+  const main = [
     span(`${markOf(state, node)} `, styled(isOn ? "on" : "plain")),
     span(indent + prompt.slice(0, Math.max(0, hot)), styled("plain")),
     span(prompt[hot] ?? "", styled("hot")),
     span(prompt.slice(hot + 1), styled("plain")),
     span(chosen === undefined ? "" : ` (${chosen})`, styled("on")),
+  ];
+  const ending = [
     span(isSubmenu(node) ? (isEmpty ? "  ----" : "  --->") : "", styled("plain")),
     span(isNew ? " (NEW)" : note, "faint"),
   ];
+  const room = width - lineWidth(ending);
+  return [...(lineWidth(main) > room && room >= LEAST_VALUE_WIDTH ? fit(main, room) : main), ...ending];
 }

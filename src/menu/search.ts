@@ -23,14 +23,31 @@ export function entriesOf({ root, dialect }: KconfigTree): Entry[] {
     });
 }
 
+/** mconf searches by regular expression, so a query that is no plain text of any entry is tried as one. */
+function byPattern({ dialect }: KconfigTree, entries: readonly Entry[], query: string): Entry[] {
+  // A repeated group could take very long.
+  if (!/[$*+?[^|]|\./.test(query) || /\)[*+{]/.test(query)) return [];
+  try {
+    const pattern = new RegExp(query, "i");
+    return entries.filter(({ name, prompt }: Entry): boolean =>
+      [name, name.slice(dialect.prefix.length), prompt].some((text: string): boolean => pattern.test(text)),
+    );
+  } catch {
+    return [];
+  }
+}
+
 /** The entries that have all words of the query in their name or prompt, the likeliest first. */
 export function search(config: Configuration, entries: readonly Entry[], query: string): MenuNode[] {
-  const whole = query.trim().toLowerCase();
+  // A line of a defconfig finds its option.
+  const bare = query.trim().replace(/^(\w+_\w+)=.*|^# (\w+) is not set$/, "$1$2");
+  const whole = bare.toLowerCase();
   if (whole === "") return [];
   const words = whole.split(/\s+/);
-  const found = entries.filter(({ name, prompt }: Entry): boolean =>
+  const literal = entries.filter(({ name, prompt }: Entry): boolean =>
     words.every((word: string): boolean => name.includes(word) || prompt.includes(word)),
   );
+  const found = literal.length > 0 ? literal : byPattern(config.tree, entries, bare);
   const exact = [whole, config.tree.dialect.prefix.toLowerCase() + whole, `br2_${whole}`, `br2_package_${whole}`];
   const [ending, wordStart] = [`_${whole}`, ` ${whole}`];
   const closeness = ({ name, prompt }: Entry): number => {

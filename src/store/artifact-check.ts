@@ -53,7 +53,12 @@ const CHANGES: Readonly<Record<Change["type"], Readonly<Record<string, Check>>>>
   deleted: {},
 };
 
-const ARTIFACT: Checks<Artifact> = { changes: Array.isArray, viewLength: optional(isCount), onlyFor: optional(isText) };
+const ARTIFACT: Checks<Artifact> = {
+  changes: Array.isArray,
+  viewLength: optional(isCount),
+  onlyFor: optional(isText),
+  warnings: optional((value: unknown): boolean => Array.isArray(value) && value.every(isText)),
+};
 
 /** What keeps a value from being an artifact that stays inside its view, if anything. */
 export function artifactFault(value: unknown): string | undefined {

@@ -44,6 +44,8 @@ export interface Artifact {
   readonly viewLength?: number;
   /** Set if a binary for the target holds this output folder's path: the artifact fits no other folder. */
   readonly onlyFor?: string;
+  /** The lines of its Kconfig configuration that had no effect, each with the reason. */
+  readonly warnings?: readonly string[];
 }
 
 /** Equal for two artifacts that put the same files into a view. */

@@ -58,6 +58,22 @@ test("control characters are spelled out", () => {
   expect(menuOf(AWKWARD).press("End").cursor()).toBe("(^[[31m) a^[]0;title^Gb<U+009B>2J<U+202E>");
 });
 
+test("a row that is too long keeps its arrow, and a long value leaves its prompt in view", () => {
+  const long = "word ".repeat(30);
+  const menu = menuOf(
+    `menu "${long}"\nconfig A\n\tbool "a"\nendmenu\nconfig B\n\tstring "Path"\n\tdefault "${long}end"\n`,
+  );
+  expect(menu.cursor()).toMatch(/^ +word .*\.\. {2}--->$/);
+  expect(menu.press("Down").cursor()).toMatch(/^\(\.\..* end\) Path$/);
+});
+
+test.each([
+  ["^z.*b$", "zlib"],
+  ["CONFIG_BASE=0x200", "Base address"],
+  ["# CONFIG_CRYPTO is not set", "Crypto"],
+  ["nothing|host", "Host name"],
+])("a search for %s finds %s", (query, prompt) => expect(menuOf().goTo(query).cursor()).toContain(prompt));
+
 test("wrapping loses nothing but blanks", () => {
   const text = fc.string({ unit: fc.constantFrom("a", "bcd", " ", "語"), maxLength: 60, size: "max" });
   fc.assert(

@@ -23,6 +23,12 @@ config DRIVER
 	tristate "Driver"
 config FORCED
 	bool "Forced"
+config EXTRA
+	bool "Extra"
+	depends on FORCED
+config ECHO
+	bool "Echo"
+	default LOUD
 config LABEL
 	string "Label"
 choice
@@ -78,7 +84,7 @@ function project(files) {
 test("the file, the fragments and the fixups are laid in turn, and lost lines are named", () => {
   const app = project({
     "app.config": "CONFIG_RED=y\r\nCONFIG_DRIVER=m\r\nCONFIG_GREETING = hi there",
-    "one.config": "CONFIG_BLUE=Y\nCONFIG_VOLUME=9\nCONFIG_LUOD=y\n# CONFIG_FORCED is not set\n",
+    "one.config": "CONFIG_BLUE=Y\nCONFIG_VOLUME=9\nCONFIG_LUOD=y\n# CONFIG_FORCED is not set\nCONFIG_EXTRA=y\n",
   });
   const fragments = "APP_KCONFIG_FRAGMENT_FILES=one.config";
   const text = app.build(fragments, "app");
@@ -93,8 +99,17 @@ test("the file, the fragments and the fixups are laid in turn, and lost lines ar
   expect(text).toMatch(/one.config:2: CONFIG_VOLUME=9 has no effect: it depends on LOUD \[=n\]/);
   expect(text).toMatch(/one.config:3: .*Did you mean CONFIG_LOUD\?/);
   expect(text).toMatch(/one.config:4: .*the fixups of app set it to y/);
-  expect(text.match(/warning/g)).toHaveLength(3);
+  expect(text).toMatch(/one.config:5: .*depends on FORCED \[=n\], until the fixups of app run/);
+  expect(text.match(/warning/g)).toHaveLength(4);
   expect(app.brt(fragments, "BRT_STRICT_CONFIG=1", "app-reconfigure").text).toMatch(/error.*BRT_STRICT_CONFIG is set/);
+  const strict = app.brt(fragments, "BRT_STRICT_CONFIG=1", "app");
+  expect([strict.status, strict.text]).toEqual([
+    1,
+    expect.stringMatching(/BRT_STRICT_CONFIG is set[\s\S]*one.config:2/),
+  ]);
+  const cached = app.build(fragments, "clean", "app");
+  expect(cached).toMatch(/one.config:2: CONFIG_VOLUME=9 has no effect/);
+  expect(existsSync(`${app.output}/build/app`)).toBe(false);
   expect(app.brt(fragments, "app-update-config").text).toMatch(/fragment files are set[\s\S]*app-diff-config/);
 
   writeFiles(app.folder, { "one.config": "CONFIG_LOUD=y\n" });
@@ -120,7 +135,7 @@ test("the menu's changes are built, outlive cleaning, give way to a later edit, 
     "n",
   ]);
   expect(said).toMatch(/fixups of app set it to y[\s\S]*app-update-config/);
-  expect(app.build("app-diff-config")).toBe("CONFIG_LOUD=y\nCONFIG_VOLUME=50\n");
+  expect(app.build("app-diff-config")).toBe("CONFIG_LOUD=y\nCONFIG_VOLUME=50\n# CONFIG_ECHO is not set\n");
   expect(app.build("app-dirclean", "clean", "all")).toMatch(
     /changes from its menu.*CONFIG_LOUD[\s\S]*app-update-config/,
   );
@@ -142,9 +157,11 @@ test("a defconfig of the source is changed in the menu, and moved to a new file"
   const app = project({});
   const blue = ["APP_KCONFIG_FILE=", "APP_KCONFIG_DEFCONFIG=blue_defconfig"];
   await app.inMenu(["/", "loud", "Enter", "y"], blue.join(" "));
-  expect(existsSync(`${app.output}/build/app/.config`)).toBe(false);
+  expect(existsSync(`${app.output}/.brt/logs/app/configure.log`)).toBe(false);
+  const inFolder = app.own("out/build/app/.config");
   app.build(...blue, "app");
   const built = app.installed();
+  expect(inFolder).toEqual(built);
   expect(built).toEqual(expect.arrayContaining(["LOUD=y", "BLUE=y"]));
   expect(app.brt(...blue, "app-update-config").text).toContain("configured by a defconfig of its source");
   app.build("app-update-config");
@@ -157,10 +174,25 @@ test("a defconfig of the source is changed in the menu, and moved to a new file"
   expect(app.brt("skeleton-diff-config").text).toContain("skeleton has no Kconfig configuration");
 });
 
+test("dropped changes leave nothing in a configured folder, and distclean sets saved ones aside", async () => {
+  const app = project({ "app.config": "CONFIG_DRIVER=m\n" });
+  app.build("app-configure");
+  await app.inMenu(["/", "loud", "Enter", "y"]);
+  expect(app.own("out/build/app/.config")).toContain("LOUD=y");
+  app.build("app-reset-config", "app");
+  expect(app.installed()).not.toContain("LOUD=y");
+
+  writeFiles(app.output, { "build/app/.config": "CONFIG_BLUE=y\n" });
+  expect(await app.inMenu(["/", "loud", "Enter", "y"])).toMatch(/your edits of .*\.config are not part/);
+  expect(app.own("out/build/app/.config")).toEqual(["BLUE=y"]);
+  expect(app.build("distclean")).toContain("set-aside/app-menuconfig.1/app.fragment");
+  expect(app.read("set-aside/app-menuconfig.1/app.fragment")).toBe("CONFIG_LOUD=y\n# CONFIG_ECHO is not set\n");
+});
+
 test("lines are read as they were meant, and the last one for a name counts", () => {
-  const text = "A=y\nB = yes # why\nC='a \"b\"'\nD=0x1F\n# This is not set\nE=n\n# A is not set\n";
+  const text = "AA=y\nB = yes # why\nC='a \"b\"'\nD=0x1F\n# This is not set\nE=n\n# AA is not set\n";
   expect(formatLines(merged(parseLines(text, "f")).values())).toBe(
-    'B=y\nC="a \\"b\\""\nD=0x1F\n# E is not set\n# A is not set\n',
+    'B=y\nC="a \\"b\\""\nD=0x1F\n# E is not set\n# AA is not set\n',
   );
 });
 
@@ -168,7 +200,7 @@ test("only the macros among a recipe's fixups reach the menu", () => {
   const enable = "grep -qx 'A=[my]' f || { sed -i -E '/^(# )?A[= ]/d' f && printf '%s\\n' A=y >> f; }";
   const fixups = fixupsIn(`touch f\n${enable}`);
   expect(formatLines(fixedUp(parseLines("A=m", ""), fixups))).toBe("A=m\n");
-  expect(formatLines(fixedUp(parseLines("# A is not set", ""), fixups))).toBe("A=y\n");
+  expect(formatLines(fixedUp(parseLines("A=n", ""), fixups))).toBe("A=y\n");
 });
 
 test.each([

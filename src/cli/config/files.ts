@@ -3,6 +3,7 @@ import { readFileSync, realpathSync, writeFileSync } from "node:fs";
 import { relative } from "node:path";
 import { BrtError, type Diagnostic, errorCode, formatPlace, type Place } from "../../base/error.ts";
 import { isInside, stat, writeAtomically } from "../../base/files.ts";
+import { isSwitchedOn } from "../../base/http-address.ts";
 import { readText } from "../../base/text.ts";
 import {
   type Assignment,
@@ -57,7 +58,7 @@ export function readConfigFile(session: Session, tree: KconfigTree, file: string
 
 /** Warns of lines that did not take effect, or fails on them under `BRT_STRICT_CONFIG`. */
 export function reportLosses(session: Session, losses: readonly Diagnostic[]): void {
-  if (losses.length > 0 && !/^(|0|n|no|false)$/i.test(session.env.BRT_STRICT_CONFIG ?? "")) {
+  if (losses.length > 0 && isSwitchedOn(session.env.BRT_STRICT_CONFIG)) {
     throw lossError(losses, "Nothing was written, because BRT_STRICT_CONFIG is set.");
   }
   for (const loss of losses) session.warn(loss);

@@ -7,12 +7,18 @@ import type { Session } from "../goal.ts";
 import type { PackageWork } from "../package-goals.ts";
 import { Plan, requirePackage } from "../plan.ts";
 import { type Workspace, withWorkspace } from "../workspace.ts";
+import { replaceDotConfig } from "./dot-config.ts";
 import type { Line } from "./lines.ts";
 import { explainLosses } from "./losses.ts";
 import { openPackage } from "./open.ts";
 import { howToStore } from "./reminder.ts";
 import { type SavedLine, writeSaved } from "./saved.ts";
 import { currentOf, diffConfig, saveDefconfig, updateFile } from "./store.ts";
+
+interface PackageMenu extends Editing {
+  /** The whole configuration, if the user has saved. */
+  lastSaved(): string | undefined;
+}
 
 const ACTIONS: Readonly<Record<string, (work: PackageWork) => Promise<void>>> = {
   savedefconfig: saveDefconfig,
@@ -31,7 +37,7 @@ export async function runKconfigGoal(session: Session, name: string, action: str
   const editing = await withWorkspace(
     session,
     { named: [name] },
-    async (workspace: Workspace): Promise<Editing | undefined> => {
+    async (workspace: Workspace): Promise<PackageMenu | undefined> => {
       const pkg = requirePackage(workspace, name);
       check(pkg, action);
       if (session.flags.dryRun) return void session.print(`${name}-${action} would be run`);
@@ -41,6 +47,13 @@ export async function runKconfigGoal(session: Session, name: string, action: str
   );
   // The output folder is free again, so that a build can run while the menu is open.
   if (editing) await edit(session, editing);
+  const text = editing?.lastSaved();
+  if (text === undefined) return;
+  await withWorkspace(
+    session,
+    { named: [name] },
+    async (workspace: Workspace): Promise<void> => replaceDotConfig(workspace, requirePackage(workspace, name), text),
+  );
 }
 
 function check(pkg: Package, action: string): void {
@@ -60,35 +73,38 @@ function check(pkg: Package, action: string): void {
   }
 }
 
-async function prepareMenu(work: PackageWork): Promise<Editing> {
+async function prepareMenu(work: PackageWork): Promise<PackageMenu> {
   const { name } = work.pkg;
   const opened = await openPackage(work);
   const { recipe, project, savedFile } = opened;
   const config = currentOf(work, opened);
   const advice = howToStore(work.pkg);
+  let whole: string | undefined;
   const store = (session: Session): void => {
     const changes = recipe
       .changesTo(config)
       .map((line: Line): SavedLine => ({ ...line, over: project.get(line.name)?.value }));
     const result = recipe.with(changes);
-    const lost = explainLosses(result, { name, files: [], menu: changes });
+    const lost = explainLosses(result, { name, files: [], layers: [], menu: changes });
     for (const loss of lost) session.warn(loss);
     const kept = lost.length > 0 ? new Set(recipe.changesTo(result).map((line: Line): string => line.name)) : undefined;
     const effective = changes.filter((line: Line): boolean => kept?.has(line.name) ?? true);
-    writeSaved(savedFile, { changes: effective, whole: formatConfig(result) });
+    whole = formatConfig(result);
+    writeSaved(savedFile, { changes: effective, whole });
     if (effective.length === 0) session.say(`${name} is configured as your project's files say.`);
     else
       session.say(
         `Saved. The next \`brt\` builds ${name} with your changes, which only this output folder holds.\n${advice}`,
       );
   };
-  return { config, file: name, store, folders: [work.pkg.buildDir] };
+  return { config, file: name, store, folders: [work.pkg.buildDir], lastSaved: (): string | undefined => whole };
 }
 
-async function reset({ session, pkg }: PackageWork): Promise<void> {
+async function reset({ session, workspace, pkg }: PackageWork): Promise<void> {
   const file = pkg.variables.raw("BRT_KCONFIG_SAVED");
   session.say(
     stat(file) ? `The changes from ${pkg.name}-menuconfig are dropped.` : `${pkg.name} has no changes from its menu.`,
   );
+  if (stat(file)) replaceDotConfig(workspace, pkg);
   removeTree(file);
 }

@@ -16,11 +16,20 @@ import { formatLine, formatLines, type Line, merged, parseLines, readLines } fro
 export interface Request {
   readonly name: string;
   readonly files: readonly string[];
+  /** What the package's own defconfig goal gave, if it has one, and then those files. */
+  readonly layers: readonly string[];
   readonly menu: readonly Line[];
 }
 
+export function beforeFixups(tree: KconfigTree, { layers, menu }: Request): Configuration {
+  const files = layers.map((file: string): ConfigFile => parseConfig(tree, readText(file), file));
+  return readConfig(tree, [...files, parseConfig(tree, formatLines(menu), "")]);
+}
+
 /** The lines that a configuration does not follow, each with the reason. */
-export function explainLosses(config: Configuration, { name, files, menu }: Request): Diagnostic[] {
+export function explainLosses(config: Configuration, request: Request): Diagnostic[] {
+  const { name, files, menu } = request;
+  let earlier: Loss[] | undefined;
   const parsed = files.map((file: string): ConfigFile => parseConfig(config.tree, readText(file), file));
   const fromMenu = parseConfig(config.tree, formatLines(menu), `${name}-menuconfig`);
   const whole = new Set(files.filter((_: string, index: number) => parsed[index]?.generated));
@@ -37,6 +46,12 @@ export function explainLosses(config: Configuration, { name, files, menu }: Requ
       // Most of a whole .config only records what followed from other options, or from another compiler.
       const isWish = value === "y" || value === "m" || (symbol && value !== "n" && config.visibility(symbol) !== NO);
       if (!isWish || isFixed || symbol?.prompts.length === 0) return [];
+    }
+    if (isFixed && isOwnLine) {
+      // A fixup may have met its dependency too late.
+      earlier ??= findLosses(beforeFixups(config.tree, request), parsed);
+      const lostEarlier = earlier.find((other: Loss): boolean => other.assignment === assignment);
+      if (lostEarlier) return { ...lostEarlier, message: `${lostEarlier.message}, until the fixups of ${name} run` };
     }
     const found = isFixed
       ? {

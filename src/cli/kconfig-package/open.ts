@@ -53,7 +53,7 @@ export async function openPackage(work: PackageWork): Promise<Opened> {
   const base = defconfigs.every((file) => file !== undefined) ? defconfigs : [await madeDefconfig(work)];
   const savedFile = value("BRT_KCONFIG_SAVED");
   return {
-    recipe: new RecipeConfig(tree, [...base, ...files], fixupsIn(value("KCONFIG_FIXUP_CMDS"))),
+    recipe: new RecipeConfig(tree, base, files, fixupsIn(value("KCONFIG_FIXUP_CMDS"))),
     files,
     missing: named.find((file: string): boolean => !files.includes(file)),
     project: merged(...files.map(readLines)),

@@ -1,5 +1,6 @@
 import { readText } from "../../base/text.ts";
 import {
+  type ConfigFile,
   type Configuration,
   formatConfig,
   isLogical,
@@ -15,21 +16,29 @@ import { formatLines, type Line, parseLines } from "./lines.ts";
 
 /** Works out, with no build, the configuration that a package's configure step makes. */
 export class RecipeConfig {
-  /** The defconfig and the project's files, completed with defaults. */
-  private readonly completed: readonly Line[];
+  private readonly layers: readonly ConfigFile[];
 
   constructor(
     readonly tree: KconfigTree,
-    layers: readonly string[],
+    defconfigs: readonly string[],
+    files: readonly string[],
     private readonly fixups: readonly Fixup[],
   ) {
-    const files = layers.map((file: string) => parseConfig(tree, readText(file), file));
-    this.completed = parseLines(formatConfig(readConfig(tree, files)), "");
+    const read = (file: string): ConfigFile => parseConfig(tree, readText(file), file);
+    // Each of the package's own goals leaves a whole .config.
+    let base: ConfigFile[] = [];
+    for (const file of defconfigs) base = [parseConfig(tree, this.completed([...base, read(file)]), file)];
+    this.layers = [...base, ...files.map(read)];
   }
 
-  /** The result with these changes from the menu. */
+  /** The result with these changes from the menu. They are the last fragment, and may also rest on the fixups. */
   with(changes: readonly Line[]): Configuration {
-    return configFrom(this.tree, formatLines(fixedUp([...this.completed, ...changes], this.fixups)));
+    const text = this.completed([...this.layers, parseConfig(this.tree, formatLines(changes), "")]);
+    return configFrom(this.tree, formatLines(fixedUp([...parseLines(text, ""), ...changes], this.fixups)));
+  }
+
+  private completed(files: readonly ConfigFile[]): string {
+    return formatConfig(readConfig(this.tree, files));
   }
 
   /** The changes that give `wanted`, as far as the fixups allow. */

@@ -2,26 +2,29 @@ import { isAbsolute, relative } from "node:path";
 import { BrtError } from "../../base/error.ts";
 import { isInside, removeTree, stat, writeAtomically } from "../../base/files.ts";
 import { unquote } from "../../base/settings.ts";
-import { readText } from "../../base/text.ts";
 import { BuildFolder } from "../../build/build-folder.ts";
 import { type Configuration, formatConfig, formatDefconfig } from "../../kconfig/index.ts";
 import type { ExternalTree } from "../../recipe/external.ts";
 import { shownPath, writeDefconfig } from "../config/files.ts";
 import type { PackageWork } from "../package-goals.ts";
+import { handEditOf, lastDotConfig } from "./dot-config.ts";
 import { formatLine } from "./lines.ts";
 import { type Opened, openPackage } from "./open.ts";
 import { configFrom } from "./recipe-config.ts";
 import { standingOf } from "./saved.ts";
 
 /** What the next build gets. */
-export function currentOf({ session, pkg }: PackageWork, { recipe, saved, project, missing }: Opened): Configuration {
+export function currentOf(
+  { session, workspace, pkg }: PackageWork,
+  { recipe, saved, project, missing }: Opened,
+): Configuration {
   if (missing) {
     throw new BrtError(`the configuration of ${pkg.name} names ${missing}, which does not exist`, {
       fix: `Correct the path. If it is to be a new file, \`brt ${pkg.name}-update-config\` writes it.`,
     });
   }
   const { applied, overridden } = standingOf(pkg.name, saved, project);
-  for (const warning of overridden) session.warn(warning);
+  for (const warning of [...overridden, handEditOf(workspace, pkg)]) if (warning) session.warn(warning);
   return recipe.with(applied);
 }
 
@@ -62,8 +65,7 @@ export async function updateFile(work: PackageWork, form: "config" | "defconfig"
   if (form === "defconfig") requireDefconfig(work);
   const file = destination(work, form);
   // A file that is yet to be written takes the last configuration, which a fresh source would not have.
-  const dotConfig = pkg.variables.raw("BRT_KCONFIG_DOT");
-  const built = stat(dotConfig) && readText(dotConfig);
+  const built = lastDotConfig(work.workspace, pkg);
   const opened = await openPackage(work);
   const last = opened.saved?.whole ?? built;
   if (opened.missing && !last) {

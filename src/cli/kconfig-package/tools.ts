@@ -3,9 +3,10 @@ import { BrtError, type Diagnostic } from "../../base/error.ts";
 import { stat, writeAtomically } from "../../base/files.ts";
 import { isSwitchedOn } from "../../base/http-address.ts";
 import { readText } from "../../base/text.ts";
-import { type Configuration, formatConfig, type KconfigTree, parseConfig, readConfig } from "../../kconfig/index.ts";
+import { formatConfig, type KconfigTree } from "../../kconfig/index.ts";
 import { formatLines, type Line, merged, parseLines, readLines } from "./lines.ts";
-import { explainLosses, lossesIn, oneLine, type Request } from "./losses.ts";
+import { beforeFixups, explainLosses, lossesIn, oneLine, type Request } from "./losses.ts";
+import { configFrom } from "./recipe-config.ts";
 import { readSaved, standingOf } from "./saved.ts";
 import { openSourceTree } from "./source-tree.ts";
 
@@ -13,8 +14,6 @@ const MAX_WARNINGS: number = 25;
 
 interface Job extends Request {
   readonly dotConfig: string;
-  /** What the package's own defconfig goal gave, if it has one, and then the project's files. */
-  readonly layers: readonly string[];
   openTree(): KconfigTree;
 }
 
@@ -42,14 +41,6 @@ function write({ dotConfig }: Job, ...layers: Line[][]): void {
   writeAtomically(dotConfig, formatLines(merged(...layers).values()));
 }
 
-function resolved(job: Job, files: readonly string[]): Configuration {
-  const tree = job.openTree();
-  return readConfig(
-    tree,
-    files.map((file: string) => parseConfig(tree, readText(file), file)),
-  );
-}
-
 function report(losses: readonly Diagnostic[]): void {
   const lines = losses.slice(0, MAX_WARNINGS).map(oneLine);
   if (losses.length > MAX_WARNINGS)
@@ -63,13 +54,13 @@ function report(losses: readonly Diagnostic[]): void {
 
 /** The parts of `kconfig-package`'s configure step that are written in TypeScript. */
 const PARTS: Readonly<Record<string, (job: Job) => void>> = {
-  merge: (job: Job): void => write(job, ...job.layers.map(readLines)),
+  merge: (job: Job): void => write(job, ...job.layers.map(readLines), [...job.menu]),
   "lay-menu": (job: Job): void => write(job, readLines(job.dotConfig), [...job.menu]),
   check: (job: Job): void => report(lossesIn(job.dotConfig, job, job.openTree)),
   // These two stand in for the three above and for the package's `conf`.
-  start: (job: Job): void => write(job, parseLines(formatConfig(resolved(job, job.layers)), ""), [...job.menu]),
+  start: (job: Job): void => write(job, parseLines(formatConfig(beforeFixups(job.openTree(), job)), ""), [...job.menu]),
   finish(job: Job): void {
-    const config = resolved(job, [job.dotConfig]);
+    const config = configFrom(job.openTree(), readText(job.dotConfig));
     writeAtomically(job.dotConfig, formatConfig(config));
     report(explainLosses(config, job));
   },

@@ -10,12 +10,13 @@ const COMPLETE: string =
 const HAS_MENU_CHANGES: string = "$(wildcard $(FOO_BRT_KCONFIG_SAVED))";
 
 /**
- * The project's files are completed with defaults, then the menu's changes and the fixups go over them, and that is
- * completed again. Each run of the package's own `conf` takes seconds, so none is made that can change nothing.
+ * The project's files and the menu's changes are completed with defaults, then the fixups go over them, and that is
+ * completed again. The menu's changes are laid a second time, for the options that only the fixups make visible.
+ * Each run of the package's own `conf` takes seconds, so none is made that can change nothing.
  */
 const BY_OWN_CONF: readonly string[] = [
-  `$(if $(FOO_BRT_KCONFIG_FILES),${tool("merge")})`,
-  `$(if $(FOO_BRT_KCONFIG_FILES),${COMPLETE})`,
+  `$(if $(FOO_BRT_KCONFIG_FILES)${HAS_MENU_CHANGES},${tool("merge")})`,
+  `$(if $(FOO_BRT_KCONFIG_FILES)${HAS_MENU_CHANGES},${COMPLETE})`,
   `$(if ${HAS_MENU_CHANGES},${tool("lay-menu")})`,
   "$(FOO_KCONFIG_FIXUP_CMDS)",
   `$(if $(strip $(FOO_KCONFIG_FIXUP_CMDS) ${HAS_MENU_CHANGES}),${COMPLETE})`,
