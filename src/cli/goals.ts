@@ -11,11 +11,13 @@ import { helpText } from "./help.ts";
 import { inspectGoals } from "./inspect-goals.ts";
 import { kconfigPackageGoals } from "./kconfig-package/index.ts";
 import { runPackageGoal } from "./package-goals.ts";
+import { toolchainGoals } from "./toolchain-goals.ts";
 import { verifyGoal } from "./verify.ts";
 
 const GOALS: readonly Goal[] = [
   ...configGoals,
   ...buildGoals,
+  ...toolchainGoals,
   ...kconfigPackageGoals,
   ...inspectGoals,
   verifyGoal,

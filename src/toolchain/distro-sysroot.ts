@@ -76,7 +76,7 @@ function placeLibrary(file: string, root: string): void {
   fs.chmodSync(to, name.includes(".so.") ? 0o755 : 0o644);
 }
 
-function linkerScript(file: string): string | undefined {
+export function linkerScript(file: string): string | undefined {
   if (fs.statSync(file).size > LARGEST_SCRIPT) return undefined;
   const text = fs.readFileSync(file, "latin1");
   return text.startsWith("/* GNU ld script") ? text : undefined;

@@ -1,7 +1,11 @@
+import { sha256 } from "../base/hash.ts";
+import { cleanPath } from "../base/process.ts";
 import type { Settings } from "../base/settings.ts";
 import { wrapBuiltToolchain } from "./built.ts";
 import { compilerInputs, findCompiler } from "./distro.ts";
 import { installDistroToolchain } from "./distro-install.ts";
+import { absence, externalInputs, installedPrefix } from "./external.ts";
+import { installExternalToolchain } from "./external-install.ts";
 import { hostNeeds, portOf, refusal } from "./ports.ts";
 
 export { distroEnvironment } from "./distro.ts";
@@ -10,7 +14,7 @@ export type ToolchainFunction = (args: string[], settings: Settings) => string;
 
 /** Functions for the recipes under `toolchain/`. None fails for want of a compiler: `brt doctor` calls them too. */
 export function toolchainFunctions(
-  _env?: Readonly<Record<string, string | undefined>>,
+  env: Readonly<Record<string, string | undefined>> = {},
 ): Record<string, ToolchainFunction> {
   return {
     "brt-distro-needs": ([triplet = "", cxx = ""]: string[]): string =>
@@ -20,11 +24,17 @@ export function toolchainFunctions(
       return compiler ? compilerInputs(compiler).join(" ") : "";
     },
     "brt-distro-refusal": ([triplet = ""]: string[], settings: Settings): string => refusal(portOf(triplet), settings),
+    "brt-external-prefix": ([root = "", prefix = ""]: string[]): string =>
+      installedPrefix(root.trim(), prefix.trim(), cleanPath(env.PATH)),
+    "brt-external-inputs": ([prefix = ""]: string[]): string => externalInputs(prefix).join(" "),
+    "brt-external-absence": ([prefix = ""]: string[]): string => absence(prefix),
+    "brt-external-place": ([prefix = ""]: string[]): string => sha256(prefix),
   };
 }
 
 /** What recipes run as `$(BRT_TOOL) NAME ARGS…`. */
 export const toolchainTools: Record<string, (args: string[]) => Promise<void>> = {
   "distro-toolchain": installDistroToolchain,
+  "external-toolchain": installExternalToolchain,
   "wrap-toolchain": wrapBuiltToolchain,
 };

@@ -47,7 +47,8 @@ export function project(packages = {}) {
     if (result.status !== 0) throw new Error(result.output);
     return `${home}/${output}`;
   };
-  return { home, attempt, build };
+  const brt = (...args) => run(`${ROOT}/brt`, args, { cwd: home, env: { BRT_CACHE_DIR: cache } });
+  return { home, attempt, build, brt };
 }
 
 /** The start of the paths of an output folder's cross tools. */

@@ -1,0 +1,21 @@
+import { BrtError } from "../base/error.ts";
+import type { Goal, Session } from "./goal.ts";
+import { runPackageGoal } from "./package-goals.ts";
+import { detectToolchain } from "./toolchain-detect.ts";
+
+export const toolchainGoals: readonly Goal[] = [
+  {
+    name: "toolchain",
+    section: "Build",
+    summary: "Stop after the toolchain, which is then in host/bin",
+    run: (session: Session): ReturnType<Goal["run"]> =>
+      runPackageGoal(session, "toolchain", (): Error => new BrtError("brt's tree has no recipe for the toolchain")),
+  },
+  {
+    name: "toolchain-detect",
+    operands: "[PATH|URL]",
+    section: "Configure",
+    summary: "Set all options for an external toolchain: a folder or a tarball",
+    run: (session: Session, _word: string, operands: readonly string[]) => detectToolchain(session, operands),
+  },
+];

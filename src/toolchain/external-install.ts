@@ -1,0 +1,101 @@
+import * as fs from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, dirname } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { isInside, listFolder, removeTree, stat } from "../base/files.ts";
+import { words } from "../base/text.ts";
+import { Compiler } from "./compiler.ts";
+import { absence, externalInputs } from "./external.ts";
+import { importSysroot, linkLibraryFolders } from "./external-sysroot.ts";
+import { requireMatch } from "./findings.ts";
+import { identityOf } from "./identity.ts";
+import { type Probe, probeToolchain, realProgram, tryToLink } from "./probe.ts";
+import { pieSwitch, type Request, readRequest, targetFlags } from "./request.ts";
+import { installRuntime, stageGccLibraries } from "./runtime.ts";
+import { COMPILERS, installWrappers, linkAliases, REAL, writeProgram } from "./wrapper.ts";
+
+/** Other names of the compilers, which must not get past the wrapper. */
+const UNLINKED: RegExp = /^(?:cc|c\+\+|(?:gcc|g\+\+|gfortran)-[\d.]+)$/;
+
+/** The `external-toolchain` tool: checks a toolchain against the options, and installs it as any other. */
+export async function installExternalToolchain(args: string[]): Promise<void> {
+  const given = readRequest(args, ["prefix", "place", "options", "target-flags"]);
+  const request = { ...given, flags: [...words(given.own["target-flags"] ?? ""), ...given.flags] };
+  const { prefix = "", options = "" } = request.own;
+  const chosen = (symbol: string): boolean => words(options).includes(symbol);
+  if (absence(prefix)) throw new BrtError(absence(prefix));
+  const probe = await probeToolchain(prefix, targetFlags(request));
+  requireMatch(probe, chosen);
+
+  const { gcc } = probe;
+  const [loader, gccFolder, pie] = await Promise.all([gcc.loader(), gcc.gccFolder(), pieSwitch(gcc.program, request)]);
+  importSysroot(probe, loader, request.sysroot);
+  stageGccLibraries(request, probe.libraryFolders);
+  if (!request.isStatic) linkLibraryFolders(probe, request.target);
+  installRuntime(request, loader);
+  installTargetPrograms(probe, request, chosen("BR2_TOOLCHAIN_EXTERNAL_GDB_SERVER_COPY"));
+
+  const programs = programsOf(prefix);
+  if (chosen("BR2_PACKAGE_HOST_GDB")) programs.delete("gdb");
+  // Our sysroot holds one variant, at its top. Older compilers lack the flag.
+  const isSuffixless = (await gcc.run(["--no-sysroot-suffix", "-print-sysroot"])).status === 0;
+  const flags = [...(isSuffixless ? ["--no-sysroot-suffix"] : []), ...request.flags];
+  const identity = identityOf(externalInputs(prefix));
+  installWrappers({
+    ...request,
+    flags,
+    programs,
+    gccFolder: asGiven(gccFolder, request),
+    identity,
+    pie,
+    isDistros: false,
+  });
+  linkAliases(request.host, request.name, basename(prefix).slice(0, -1));
+  await requireWorking(request);
+}
+
+/** A real path in `host/` by the name that the engine knows that folder by. */
+function asGiven(path: string, { host }: Request): string {
+  const real = fs.realpathSync(host);
+  return isInside(path, real) ? host + path.slice(real.length) : path;
+}
+
+function programsOf(prefix: string): Map<string, string> {
+  const programs = new Map<string, string>();
+  for (const name of listFolder(dirname(prefix))) {
+    const tool = name.slice(basename(prefix).length);
+    if (!name.startsWith(basename(prefix)) || tool.endsWith(REAL) || UNLINKED.test(tool)) continue;
+    const program = COMPILERS.includes(tool) ? realProgram(prefix, tool) : prefix + tool;
+    if (program && stat(program)) programs.set(tool, program);
+  }
+  for (const tool of ["ar", "nm", "ranlib"])
+    if (!programs.has(`gcc-${tool}`)) programs.set(`gcc-${tool}`, prefix + tool);
+  return programs;
+}
+
+function installTargetPrograms(probe: Probe, request: Request, withServer: boolean): void {
+  const bin = `${request.target}/usr/bin`;
+  fs.mkdirSync(bin, { recursive: true });
+  const ldd = `${request.sysroot}/usr/bin/ldd`;
+  // glibc's asks for bash, and does without it.
+  const script = probe.libc === "glibc" && stat(ldd) ? fs.readFileSync(ldd, "utf8") : undefined;
+  if (script) writeProgram(`${bin}/ldd`, script.replace(/^#!.*/, "#!/bin/sh"));
+  if (!withServer) return;
+  const root = dirname(dirname(request.own.prefix ?? ""));
+  const places = [`${probe.sysroot}/usr`, `${probe.sysroot}/../debug-root/usr`, probe.startFolder, root];
+  const server = places.map((place: string) => `${place}/bin/gdbserver`).find((file: string) => stat(file));
+  if (!server) {
+    throw new BrtError("the external toolchain has no gdbserver", {
+      fix: "Turn BR2_TOOLCHAIN_EXTERNAL_GDB_SERVER_COPY off.",
+    });
+  }
+  fs.writeFileSync(`${bin}/gdbserver`, fs.readFileSync(server), { mode: 0o755 });
+}
+
+/** A layout that brt has misread must show here, and not in some package's configure script. */
+async function requireWorking({ host, name, isStatic }: Request): Promise<void> {
+  const scratch = fs.mkdtempSync(`${tmpdir()}/brt-probe-`);
+  const details = await tryToLink(new Compiler(`${host}/bin/${name}-gcc`, isStatic ? ["-static"] : []), scratch);
+  removeTree(scratch);
+  if (details) throw new BrtError("the external toolchain cannot link against brt's copy of its sysroot", { details });
+}

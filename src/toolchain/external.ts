@@ -1,0 +1,57 @@
+import { spawnSync } from "node:child_process";
+import { realpathSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { isInside, listFolder, stat } from "../base/files.ts";
+import { findProgram } from "../base/process.ts";
+import { probeEnvironment } from "./compiler.ts";
+import { distributionsFault, realProgram } from "./probe.ts";
+
+/** The prefixes of the cross compilers in a folder, longest first. Those that are only aliases are left out. */
+export function prefixesIn(bin: string): string[] {
+  const prefixes = listFolder(bin).flatMap((name: string) => /^(.+)-gcc$/.exec(name)?.[1] ?? []);
+  const byProgram = new Map<string, string>();
+  for (const prefix of prefixes.sort((a: string, b: string): number => b.length - a.length)) {
+    const program = realProgram(`${bin}/${prefix}-`, "gcc");
+    const real = program && realpathSync(program);
+    if (real && (!byProgram.has(real) || basename(real).startsWith(`${prefix}-gcc`))) byProgram.set(real, prefix);
+  }
+  return [...byProgram.values()];
+}
+
+/** The start of the paths of an installed toolchain's programs. With no `root`, it is looked for along `searchPath`. */
+export function installedPrefix(root: string, prefix: string, searchPath: string): string {
+  if (root) return `${root.replace(/\/+$/, "")}/bin/${prefix}-`;
+  return findProgram(`${prefix}-gcc`, searchPath)?.slice(0, -"gcc".length) ?? `${prefix}-`;
+}
+
+/** Why there is no toolchain to be used at `prefix`. Empty if there is one. */
+export function absence(prefix: string): string {
+  const gcc = `${prefix}gcc`;
+  if (!prefix.includes("/"))
+    return `there is no ${gcc} in PATH. Set BR2_TOOLCHAIN_EXTERNAL_PATH to the toolchain's folder.`;
+  if (findProgram(gcc, "")) return ["/", "/usr"].includes(rootOf(prefix)) ? distributionsFault(gcc) : "";
+  const others = prefixesIn(dirname(prefix));
+  const fix =
+    others.length > 0
+      ? `Set BR2_TOOLCHAIN_EXTERNAL_CUSTOM_PREFIX to ${others.join(" or ")}, or run \`brt toolchain-detect\`.`
+      : "Run `brt toolchain-detect PATH` with the toolchain's folder or tarball.";
+  return `the external toolchain has no program ${gcc}. ${fix}`;
+}
+
+/** The folder that the toolchain is installed in. */
+export function rootOf(prefix: string): string {
+  return dirname(dirname(realpathSync(`${prefix}gcc`)));
+}
+
+/** The folders whose content decides what the toolchain makes. A vendor's may keep parts outside its own. */
+export function externalInputs(prefix: string): string[] {
+  if (absence(prefix)) return [];
+  const ask = (option: string): string => {
+    const { stdout } = spawnSync(`${prefix}gcc`, [option], { encoding: "utf8", env: probeEnvironment() });
+    const path = stdout?.trim() ?? "";
+    return path.startsWith("/") && stat(path) ? realpathSync.native(path) : "/";
+  };
+  const root = rootOf(prefix);
+  const parts = [ask("-print-sysroot"), dirname(ask("-print-file-name=include"))];
+  return [root, ...parts.filter((folder: string): boolean => folder !== "/" && !isInside(folder, root))];
+}
