@@ -1,4 +1,4 @@
-import { chmod, copyFile } from "node:fs/promises";
+import { chmod, copyFile, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
@@ -109,7 +109,9 @@ function below(site: string, path: string): string {
 }
 
 async function copyLocal(from: string, to: string): Promise<void> {
-  if (!stat(from)?.isFile()) throw new BrtError("there is no such file");
+  const stats = stat(from);
+  if (!stats?.isFile()) throw new BrtError("there is no such file");
   await copyFile(from, to);
   await chmod(to, 0o644);
+  await utimes(to, stats.atime, stats.mtime);
 }

@@ -6,6 +6,9 @@ import { type DebianSource, debianSourceOf, isTarballOf } from "./debian-source.
 import { HashList } from "./hash-file.ts";
 import type { DownloadOptions, Source } from "./source.ts";
 
+/** Setting a file's time loses its finest digits. */
+const SAME_TIME_MS: number = 2;
+
 /** The names that a source may have in the download folder, and what is promised for each. */
 export class Wanted {
   /** Upstream's name. */
@@ -47,7 +50,7 @@ export class Wanted {
     return [...new Set([...this.names(), ...unlisted])]
       .filter((name: string): boolean => name !== this.name || this.repacked === undefined || this.mayUse(name))
       .flatMap((name: string): string[] => [join(this.folder, name), resolve(this.options.folder, name)])
-      .filter((file: string): boolean => stat(file)?.isFile() === true);
+      .filter((file: string): boolean => stat(file)?.isFile() === true && !this.isOutdated(file));
   }
 
   /** Debian's tarball takes upstream's name only where a hash will prove it to be upstream's. */
@@ -69,6 +72,17 @@ export class Wanted {
       details: near === undefined || near === name ? [] : [`There is one for ${near}.`],
       fix: `Add the line \`sha256  HASH  ${name}\`, with the hash that upstream publishes.`,
     });
+  }
+
+  /** With no hash to tell, a copy of a file on this machine holds only as long as that file is unchanged. */
+  private isOutdated(copy: string): boolean {
+    const { site, file, method } = this.source;
+    const isLocal = (method === "" || method === "file") && /^(?:file:\/\/)?\//i.test(site);
+    if (!isLocal || this.hashes.of(basename(copy)).length > 0) return false;
+    const [original, copied] = [join(site.replace(/^file:\/\//i, ""), file), copy].map((path: string) => stat(path));
+    if (!original || !copied || original.ino === copied.ino) return false;
+    const isAlike = original.size === copied.size && Math.abs(original.mtimeMs - copied.mtimeMs) < SAME_TIME_MS;
+    return !isAlike || original.ctimeMs > copied.ctimeMs;
   }
 
   private isDebians(name: string): boolean {

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { programsFor } from "../../src/download/index.ts";
@@ -29,6 +29,17 @@ describe("sites", () => {
       `${web.url}/p/foo/${NAME}: the server answered 404`,
       `${web.url}/p/${NAME}: the server answered 404`,
     ]);
+  });
+
+  test("a local file with no hash is copied again when it changes, even to an older one of the same size", async () => {
+    const site = scratch({ [NAME]: BODY });
+    const r = rig({ source: { site, hashFiles: [] } });
+    const copy = await r.fetch();
+    expect(r.downloader.find(r.source)).toBe(copy);
+    writeFileSync(join(site, NAME), BODY.toUpperCase());
+    utimesSync(join(site, NAME), 1000, 1000);
+    expect(r.downloader.find(r.source)).toBeUndefined();
+    expect(readFileSync(await r.fetch(), "utf8")).toBe(BODY.toUpperCase());
   });
 
   test.each(["file://", ""])("a folder is a site, written as %sPATH", async (scheme) => {
