@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { BrtError } from "../base/error.ts";
+import type { Package } from "../recipe/package.ts";
 import { isEarly, rankOf, type StepName } from "../recipe/steps.ts";
 import { outputHash } from "../store/artifact.ts";
 import type { Fetched } from "./actions.ts";
@@ -7,6 +8,7 @@ import { BuildFolder } from "./build-folder.ts";
 import type { BuildContext } from "./context.ts";
 import { prepareEnvironment } from "./environment.ts";
 import { explain } from "./explain.ts";
+import { isFreestanding, withoutUserland } from "./freestanding.ts";
 import type { Graph } from "./graph.ts";
 import { repeatWarnings } from "./kept-warnings.ts";
 import { Keyring } from "./keyring.ts";
@@ -101,9 +103,18 @@ export class Builder {
       name,
       changes: records.get(name)?.artifact.changes ?? [],
       dependencies: this.graph.closure(this.graph.node(name).pkg.dependencies),
+      freestanding: isFreestanding(this.graph.node(name).pkg),
     });
     const sysroot = withSysroot ? recipes.settings.raw("STAGING_SUBDIR") : undefined;
     return [baseLayer(sysroot), ...this.graph.closure(names).map(layerOf)];
+  }
+
+  /** The layers of a package's view, for its early steps or for the others. */
+  seenBy(pkg: Package, early: boolean): Layer[] {
+    const layers = this.layers(early ? pkg.earlyDependencies : pkg.dependencies, pkg.kind === "target");
+    if (!isFreestanding(pkg)) return layers;
+    const sysroot = this.context.recipes.settings.raw("STAGING_SUBDIR");
+    return layers.map((layer: Layer): Layer => ({ ...layer, changes: withoutUserland(layer.changes, sysroot) }));
   }
 
   /** Waits for what the keys are made from. They are decided only now, so that an unchanged output stops a ripple. */
@@ -167,8 +178,7 @@ export class Builder {
       until,
       redo,
       fetched,
-      layers: (forEarly: boolean) =>
-        this.layers(forEarly ? pkg.earlyDependencies : pkg.dependencies, pkg.kind === "target"),
+      layers: (forEarly: boolean) => this.seenBy(pkg, forEarly),
       buildDirs: [name, ...owners].map((owner: string): string => graph.node(owner).pkg.buildDir),
       priority: this.priorities.get(name) ?? 0,
       checkpoint: (): void => this.scheduler.checkpoint(name),

@@ -104,6 +104,12 @@ export class RunExpander {
     return commandLines(this.expand(commands.template));
   }
 
+  /** The variables that makefiles export. */
+  exported(): Record<string, string> {
+    const names = this.context.recipes.make.exported();
+    return Object.fromEntries(names.map((name: string): [string, string] => [name, this.expand(`$(${name})`)]));
+  }
+
   expand(template: string): string {
     return this.toView(this.context.recipes.expand(template, this.pkg.cwd, this.scope));
   }

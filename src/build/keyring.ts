@@ -1,4 +1,7 @@
+import type { Package } from "../recipe/package.ts";
+import { outputHash } from "../store/artifact.ts";
 import type { BuildContext } from "./context.ts";
+import { isFreestanding, withoutUserland } from "./freestanding.ts";
 import type { Graph } from "./graph.ts";
 import { type Keys, keysOf, type StepParts } from "./keys.ts";
 import { dependencyParts, downloadParts } from "./upstream.ts";
@@ -21,20 +24,32 @@ export class Keyring {
   fresh(name: string, early: boolean): Keys {
     const { context, graph } = this;
     const node = graph.node(name);
-    const outputOf = (dependency: string): string => context.records.get(dependency)?.output ?? "not built";
     const folders = (owners: readonly string[], keyOf: (owner: string) => string): StepParts =>
       Object.fromEntries(owners.map((owner: string): [string, string] => [`folder ${owner}`, keyOf(owner)]));
     const first: StepParts = {
       ...downloadParts(context, node.pkg),
-      ...dependencyParts(graph.closure(node.pkg.earlyDependencies), outputOf),
+      ...this.seen(node.pkg, node.pkg.earlyDependencies),
       ...folders(node.patchedFolders, (owner: string): string => this.keys(owner, true).key),
     };
     const late: StepParts = {
-      ...dependencyParts(graph.closure(node.pkg.dependencies), outputOf),
+      ...this.seen(node.pkg, node.pkg.dependencies),
       ...folders(node.builtFolders, (owner: string): string => context.records.get(owner)?.revision ?? "not built"),
     };
     const keys = keysOf(context, node, { early: first, ...(!early && { late }) });
     this.known.set(`${name} ${early}`, keys);
     return keys;
+  }
+
+  /** The parts for what a package sees of some dependencies, and of theirs. */
+  private seen(pkg: Package, dependencies: readonly string[]): StepParts {
+    const { records, recipes } = this.context;
+    const sysroot = recipes.settings.raw("STAGING_SUBDIR");
+    const outputOf = (name: string): string => {
+      const record = records.get(name);
+      if (!record || !isFreestanding(pkg)) return record?.output ?? "not built";
+      const changes = withoutUserland(record.artifact.changes, sysroot);
+      return changes.length > 0 ? outputHash({ changes }) : "";
+    };
+    return dependencyParts(this.graph.closure(dependencies).filter(outputOf), outputOf);
   }
 }

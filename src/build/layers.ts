@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { bytewise } from "../base/text.ts";
 import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";
+import { landingPlace } from "./freestanding.ts";
 import { mergeText } from "./merge-text.ts";
 
 export interface Layer {
@@ -9,6 +10,8 @@ export interface Layer {
   readonly changes: Artifact["changes"];
   /** The packages whose files it saw, and may replace without a word. */
   readonly dependencies: readonly string[];
+  /** It did not see their files in `target/`. */
+  readonly freestanding?: boolean;
 }
 
 export interface Placed {
@@ -50,8 +53,9 @@ export function baseLayer(sysroot?: string): Layer {
 export function mergeLayers(layers: readonly Layer[], options: MergeOptions): Tree {
   const tree: Tree = new Map();
   for (const layer of layers) {
-    for (const [path, change] of layer.changes) {
-      if (options.withoutWeak && isWeak(change)) continue;
+    for (const [given, change] of layer.changes) {
+      const path = layer.freestanding ? landingPlace(tree, given, change) : given;
+      if (path === undefined || (options.withoutWeak && isWeak(change))) continue;
       const present = tree.get(path);
       const entry = present ? resolve(path, present, change, layer, options) : change;
       if (entry === present?.entry) continue;

@@ -153,8 +153,7 @@ class PackageRun {
     const countsJobs = commands.includes("@PARALLEL_JOBS@");
     if (countsJobs) await this.exchangeLease(Math.ceil(context.jobs.budget / 2), context.jobs.budget);
     const expander = new RunExpander(context, pkg, step.name, this.lease.count);
-    const exported = context.recipes.make.exported().map((name: string) => [name, expander.expand(`$(${name})`)]);
-    const env = { ...stepEnvironment(context, pkg), ...Object.fromEntries(exported) };
+    const env = { ...stepEnvironment(context, pkg), ...expander.exported() };
     const options = { name: pkg.name, version: pkg.version, step: step.name, env, quiet: commands === "# fix-staging" };
     await runStep(context, options, async (task: Task): Promise<void> => {
       // As in make, all of a step is expanded before any of it runs.

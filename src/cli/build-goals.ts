@@ -65,7 +65,7 @@ export function showForecast(session: Session, prospects: readonly Prospect[], a
     entries.push(["target/ and the images may be made", ["if a package's files change"]]);
   const stages = assembly && prospects.length === 0 ? assembly.forecast() : [];
   for (const [stage, reasons] of stages) entries.push([`${stage} would be made`, reasons]);
-  if (stages.some(([stage]): boolean => !/^(?:rootfs\.|post-)/.test(stage))) {
+  if (stages.some(([stage]): boolean => !/^(?:rootfs\.|post-)|-relink$/.test(stage))) {
     entries.push(["the images may be made", ["if the root filesystem comes out different"]]);
   }
   for (const [title, reasons] of entries) session.print(printable([title, ...reasons].join("\n  ")));

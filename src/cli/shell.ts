@@ -13,10 +13,7 @@ export function enterPackage({ workspace, plan, pkg }: PackageWork): Record<stri
   const { views, blobs } = workspace;
   prepareEnvironment(workspace);
   const view = views.open(pkg.name);
-  views.fill(
-    view,
-    mergeLayers(plan.builder.layers(pkg.dependencies, pkg.kind === "target"), { blobs, withoutWeak: true }),
-  );
+  views.fill(view, mergeLayers(plan.builder.seenBy(pkg, false), { blobs, withoutWeak: true }));
   views.leave(view);
   return stepEnvironment(workspace, pkg);
 }

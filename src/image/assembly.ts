@@ -10,6 +10,7 @@ import { ImagesFolder } from "../build/images-folder.ts";
 import { fileParts } from "../build/inputs.ts";
 import { Installed } from "../build/installed.ts";
 import type { StepParts } from "../build/keys.ts";
+import { isRelink, Relink } from "../build/relink.ts";
 import { isUntouched } from "../build/snapshot.ts";
 import { Stage } from "../build/stage.ts";
 import { runCommands, runStep } from "../build/step.ts";
@@ -30,6 +31,7 @@ export class Assembly {
   readonly installed: Installed;
   readonly target: TargetStage;
   readonly manifest: ManifestStage;
+  private readonly relinks: readonly Relink[];
   private readonly scripts: Scripts;
   /** Its result is the earlier stages whose files the scripts changed. */
   private readonly postImage: Stage<string[]>;
@@ -46,6 +48,9 @@ export class Assembly {
     this.installed = new Installed(context, builder, roots);
     this.target = new TargetStage(context, this.installed, this.images);
     this.manifest = new ManifestStage(context, this.installed.names);
+    this.relinks = roots
+      .map((name: string): Relink => new Relink(context, builder, this.images, builder.graph.node(name).pkg))
+      .filter((relink: Relink): boolean => relink.inputs.length > 0);
     this.scripts = new Scripts(context, "IMAGE");
     this.postImage = new Stage(context.layout, POST_IMAGE);
     this.ambient = new Stage(context.layout, "script-inputs");
@@ -58,6 +63,7 @@ export class Assembly {
       ["target/", [...ambient, ...this.target.changes()]],
       ["users and devices", this.manifest.changes(this.targetRevision())],
       ...this.jobs.map((job: ImageJob): [string, string[]] => [stageOf(job), this.imageChanges(job)]),
+      ...this.relinks.map((relink: Relink): [string, string[]] => [relink.name, relink.changes()]),
       [POST_IMAGE, this.postImageChanges()],
     ];
     return stages.filter(([, reasons]: [string, string[]]): boolean => reasons.length > 0);
@@ -68,22 +74,43 @@ export class Assembly {
     const { images, context } = this;
     images.recover();
     this.installed.layHost();
+    // With its relink gone, a package's own file takes the same name.
+    this.dropUnused(images.stages().filter(isRelink));
     const ambientChanged = this.ambientChanges().length > 0;
     if (ambientChanged) this.target.stage.clear();
     const ran = await this.makeImages();
     if (ran.length > 0 || this.postImageChanges().length > 0) await this.runPostImage(ran);
-    const stages = ["target", POST_IMAGE, ...this.jobs.map(stageOf)];
-    for (const stage of images.stages().filter((name: string): boolean => !stages.includes(name))) {
-      new Stage(context.layout, stage).clear();
-      images.remove(stage);
-    }
+    this.dropUnused(images.stages());
     // Taken last, so that a script that writes beside itself does not call for its own next run.
     const ambient = ambientParts(context);
     if (this.ambient.changes(ambient).length > 0) this.ambient.finish(ambient, null);
   }
 
+  /** Removes the files of those stages that the configuration no longer has. */
+  private dropUnused(stages: readonly string[]): void {
+    const used = ["target", POST_IMAGE, ...this.imageStages()];
+    for (const stage of stages.filter((name: string): boolean => !used.includes(name))) {
+      new Stage(this.context.layout, stage).clear();
+      this.images.remove(stage);
+    }
+  }
+
   /** Returns the stages that ran. */
   private async makeImages(): Promise<string[]> {
+    const ran = await this.makeFilesystems();
+    for (const relink of this.relinks) {
+      if (relink.changes().length === 0 && !relink.inputs.some((image: string) => ran.includes(image))) continue;
+      await relink.run();
+      ran.push(relink.name);
+    }
+    return ran;
+  }
+
+  private imageStages(): string[] {
+    return [...this.jobs.map(stageOf), ...this.relinks.map((relink: Relink): string => relink.name)];
+  }
+
+  private async makeFilesystems(): Promise<string[]> {
     const ran: string[] = [];
     const stale = (): ImageJob[] => this.jobs.filter((job: ImageJob): boolean => this.imageChanges(job).length > 0);
     if (this.target.changes().length > 0) {
@@ -139,7 +166,8 @@ export class Assembly {
     const options = { name: "images", version: "", step: POST_IMAGE, env: this.scripts.environment() };
     const touched = await images.rewrite(POST_IMAGE, async (): Promise<void> => {
       if (lines.length === 0) return;
-      await runStep(context, options, (task: Task) => runCommands(context, task, lines, { cwd: context.project.home }));
+      const cwd = this.scripts.workFolder();
+      await runStep(context, options, (task: Task) => runCommands(context, task, lines, { cwd }));
     });
     if (lines.length > 0 && !isUntouched(target.snapshot.compare())) {
       touched.push("target");
@@ -190,7 +218,7 @@ export class Assembly {
 
   private postImageParts(): StepParts {
     if (this.scripts.files.length === 0) return {};
-    const images = this.jobs.map((job: ImageJob) => new Stage(this.context.layout, stageOf(job)).read()?.parts);
+    const images = this.imageStages().map((stage: string) => new Stage(this.context.layout, stage).read()?.parts);
     return { "target/": this.targetRevision(), "an image": sha256(JSON.stringify(images)), ...this.scripts.parts() };
   }
 }

@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
-import { isInside, stat } from "../base/files.ts";
+import { isInside, listFolder, lstat, removeTree, stat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { argumentsOption } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
@@ -34,6 +34,22 @@ export class Scripts {
   /** Each script's words, with the folder that it acts on as its first argument. */
   commands(folder: string): string[][] {
     return this.files.map((file: string): string[] => [file, folder, ...this.args]);
+  }
+
+  /**
+   * Makes ready the folder that they run in. Scripts written for Buildroot call `support/scripts/genimage.sh` from its
+   * top folder, so those get a folder of links that has brt's `support` beside all that the user's has.
+   */
+  workFolder(): string {
+    const { project, layout } = this.context;
+    const callsOurs = /(?<![\w/])(?:\.\/)?support\/scripts\//.test(this.text());
+    if (!callsOurs || lstat(`${project.home}/support`)) return project.home;
+    const folder = `${layout.state}/top`;
+    removeTree(folder);
+    mkdirSync(folder);
+    for (const name of listFolder(project.home)) symlinkSync(`${project.home}/${name}`, `${folder}/${name}`);
+    symlinkSync(`${project.root}/support`, `${folder}/support`);
+    return folder;
   }
 
   /** Buildroot's variables, the command line's, and those of the caller's that a script's text names. */
@@ -69,10 +85,13 @@ export class Scripts {
     return paths.filter((path: string): boolean => stat(path)?.isFile() === true);
   }
 
+  private text(): string {
+    return this.files.map((file: string): string => readFileSync(file, "latin1")).join("\n");
+  }
+
   private userVariables(): Record<string, string> {
     const { env, variables } = this.context.project;
-    const text = this.files.map((file: string): string => readFileSync(file, "latin1")).join("\n");
-    const named = new Set(text.match(/(?<=\$\{?|(?:environ|getenv)\W+(?:get\W+)?)[A-Za-z_]\w*/g));
+    const named = new Set(this.text().match(/(?<=\$\{?|(?:environ|getenv)\W+(?:get\W+)?)[A-Za-z_]\w*/g));
     const fixed = stepEnvironment(this.context);
     const inherited = readableEnvironment(env).filter(
       ([name]) => named.has(name) && (name === "HOME" || !(name in fixed)),

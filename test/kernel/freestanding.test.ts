@@ -1,0 +1,23 @@
+import { expect, test } from "vitest";
+import { landingPlace } from "../../src/build/freestanding.ts";
+
+const FOLDER = { type: "folder", mode: 0o755 };
+const FILE = { type: "file", mode: 0o644, hash: "0", size: 0 };
+const link = (target) => ({ type: "link", target });
+const entries = {
+  ...{ target: FOLDER, "target/usr": FOLDER, "target/usr/lib": FOLDER, "target/lib": link("usr/lib") },
+  ...{ "target/boot": link("/lib/../boot"), "target/up": link("../../.."), "target/loop": link("loop") },
+};
+const tree = new Map(Object.entries(entries).map(([path, entry]) => [path, { entry, owner: "skeleton" }]));
+
+test.each([
+  ["target/lib", FOLDER, undefined],
+  ["target/lib", FILE, "target/lib"],
+  ["target/lib/modules/a.ko", FILE, "target/usr/lib/modules/a.ko"],
+  ["target/boot/zImage", FILE, "target/usr/boot/zImage"],
+  ["target/up/file", FILE, "target/file"],
+  ["target/loop/file", FILE, "target/loop/file"],
+  ["images/lib/file", FILE, "images/lib/file"],
+])("%s follows the skeleton's links, and stays in the image (%#)", (path, change, place) => {
+  expect(landingPlace(tree, path, change)).toBe(place);
+});
