@@ -7,37 +7,47 @@ LINUX_CPE_ID_PRODUCT = linux_kernel
 LINUX_CPE_ID_PREFIX = cpe:2.3:o
 LINUX_INSTALL_IMAGES = YES
 LINUX_BRT_INCREMENTAL = YES
+LINUX_BRT_SECONDS = 300
+# A hook of the user's may expect the skeleton's folders, or a library.
+LINUX_BRT_FREESTANDING ?= $(if $(strip $(foreach step,CONFIGURE BUILD INSTALL_TARGET INSTALL_IMAGES,\
+	$(LINUX_PRE_$(step)_HOOKS) $(LINUX_POST_$(step)_HOOKS))),NO,YES)
 
 include $(pkgdir)/source.mk
 include $(pkgdir)/configuration.mk
 include $(pkgdir)/images.mk
 
 LINUX_KCONFIG_DEPENDENCIES = toolchain host-bison host-flex
-LINUX_DEPENDENCIES += $(if $(filter uImage%,$(LINUX_TARGET_NAME)),host-uboot-tools)
+LINUX_DEPENDENCIES += $(if $(filter uImage% %.itb,$(LINUX_TARGET_NAME)),host-uboot-tools)
 # The kernel can build in firmware from these.
 LINUX_DEPENDENCIES += $(foreach name,intel-microcode linux-firmware wireless-regdb,\
 	$(if $(BR2_PACKAGE_$(call UPPERCASE,$(name))),$(name)))
 
-LINUX_BRT_HOST_NEEDS = bc perl gzip depmod:kmod:kmod:kmod \
+LINUX_BRT_HOST_NEEDS = bc perl gzip \
 	$(if $(BR2_LINUX_KERNEL_LZ4),lz4) \
 	$(if $(BR2_LINUX_KERNEL_LZMA),lzma:xz-utils:xz-lzma-compat:xz) \
 	$(if $(BR2_LINUX_KERNEL_LZO),lzop) \
 	$(if $(BR2_LINUX_KERNEL_XZ),xz:xz-utils:xz:xz) \
 	$(if $(BR2_LINUX_KERNEL_ZSTD),zstd) \
-	$(if $(BR2_LINUX_KERNEL_NEEDS_HOST_OPENSSL),/usr/include/openssl/ssl.h:libssl-dev:openssl-devel:openssl) \
+	$(if $(BR2_LINUX_KERNEL_NEEDS_HOST_OPENSSL),$(BRT_NEEDS_OPENSSL)) \
 	$(if $(BR2_LINUX_KERNEL_NEEDS_HOST_LIBELF),/usr/include/libelf.h:libelf-dev:elfutils-libelf-devel:libelf) \
 	$(if $(BR2_LINUX_KERNEL_NEEDS_HOST_PAHOLE),pahole:pahole:dwarves:pahole) \
 	$(if $(BR2_LINUX_KERNEL_NEEDS_HOST_PYTHON3),python3:python3:python3:python)
 
+LINUX_BRT_REFUSAL = $(or $(call brt-first-unset,$(LINUX_SOURCE_SYMBOLS) \
+		$(if $(BR2_LINUX_KERNEL_USE_DEFCONFIG),BR2_LINUX_KERNEL_DEFCONFIG) \
+		$(if $(BR2_LINUX_KERNEL_USE_CUSTOM_CONFIG),BR2_LINUX_KERNEL_CUSTOM_CONFIG_FILE) \
+		$(if $(BR2_LINUX_KERNEL_IMAGE_TARGET_CUSTOM),BR2_LINUX_KERNEL_IMAGE_TARGET_NAME) \
+		$(if $(BR2_LINUX_KERNEL_DTS_SUPPORT),$(if $(strip $(LINUX_DTBS) $(LINUX_DTS_FOLDERS)),,BR2_LINUX_KERNEL_INTREE_DTS_NAME))),\
+	$(call brt-first-absent,$(addprefix BR2_LINUX_KERNEL_,PATCH CUSTOM_DTS_PATH CUSTOM_DTS_DIR)))
+
 LINUX_BUILD_TIME := $(shell date -u -d @$(SOURCE_DATE_EPOCH))
 
-# Kbuild's own programs use the host's libraries, so the masks over the host's pkg-config must not reach them.
 LINUX_MAKE_ENV = GIT_DIR=. PATH=$(BR_PATH) BR_BINARIES_DIR=$(BINARIES_DIR) \
 	KBUILD_BUILD_VERSION=1 KBUILD_BUILD_USER=brt KBUILD_BUILD_HOST=brt KBUILD_BUILD_TIMESTAMP="$(LINUX_BUILD_TIME)" \
 	$(if $(BR2_LINUX_KERNEL_DTB_OVERLAY_SUPPORT),DTC_FLAGS=-@)
 
 # depmod runs once, over the whole tree, when all packages' modules are there.
-LINUX_MAKE_FLAGS = ARCH=$(KERNEL_ARCH) CROSS_COMPILE=$(TARGET_CROSS) HOSTCC="$(HOSTCC)" KCFLAGS="$(LINUX_CFLAGS)" \
+LINUX_MAKE_FLAGS = ARCH=$(KERNEL_ARCH) CROSS_COMPILE=$(TARGET_CROSS) $(BRT_KBUILD_HOSTCC) KCFLAGS="$(LINUX_CFLAGS)" \
 	WERROR=0 INSTALL_MOD_PATH=$(TARGET_DIR) DEPMOD=true $(if $(BR2_STRIP_strip),INSTALL_MOD_STRIP=1) \
 	$(addprefix LOADADDR=,$(call qstrip,$(BR2_LINUX_KERNEL_UIMAGE_LOADADDR)))
 
@@ -51,13 +61,15 @@ LINUX_VERSION_PROBED = `cat $(LINUX_BRT_SHARE)/release`
 
 define LINUX_BUILD_CMDS
 	$(if $(BR2_TARGET_ROOTFS_INITRAMFS),: > $(@D)/rootfs.cpio)
+	$(LINUX_LAY_DTS)
 	$(LINUX_KBUILD) $(LINUX_TARGET_NAME) $$($(LINUX_HAS_MODULES) && echo modules)
-	$(LINUX_BUILD_DTB)
+	$(if $(strip $(LINUX_DTBS)),$(LINUX_BUILD_DTB))
 	$(LINUX_APPEND_DTB)
+	$(INSTALL) -D -m 644 $(@D)/include/config/kernel.release $(LINUX_BRT_SHARE)/release
 endef
 
 define LINUX_INSTALL_TARGET_CMDS
-	$(INSTALL) -D -m 644 $(@D)/include/config/kernel.release $(LINUX_BRT_SHARE)/release
+	if grep -qx CONFIG_DTC=y $(@D)/.config; then $(INSTALL) $(@D)/scripts/dtc/dtc $(HOST_DIR)/bin/linux-dtc; fi
 	$(INSTALL) -m 644 $(@D)/.config $(LINUX_BRT_SHARE)/config
 	if $(LINUX_HAS_MODULES); then \
 		$(LINUX_KBUILD) modules_install && \
@@ -83,7 +95,8 @@ define LINUX_BRT_RELINK_CMDS
 endef
 
 define LINUX_RUN_DEPMOD
-	release=$(LINUX_VERSION_PROBED); [ ! -d $(TARGET_DIR)/lib/modules/$$release ] || depmod -a -b $(TARGET_DIR) $$release
+	release=$(LINUX_VERSION_PROBED); [ ! -d $(TARGET_DIR)/lib/modules/$$release ] || \
+		depmod -a -b $(TARGET_DIR) -C $(TARGET_DIR)/etc/depmod.d $$release
 endef
 LINUX_TARGET_FINALIZE_HOOKS += LINUX_RUN_DEPMOD
 

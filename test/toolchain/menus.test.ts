@@ -1,4 +1,4 @@
-import { symlinkSync } from "node:fs";
+import { readdirSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { loadKconfig } from "../../src/kconfig/index.ts";
 import { toolchainFunctions } from "../../src/toolchain/index.ts";
@@ -19,7 +19,9 @@ test("the menus load without a warning", () => {
   expect(warnings).toEqual([]);
 });
 
-test.each(["arm", "mips", "x86"])("every line of %s_defconfig takes effect, and its C library runs", (name) => {
+const shipped = readdirSync("configs").map((file) => file.replace("_defconfig", ""));
+
+test.each(shipped)("every line of %s_defconfig takes effect, and its C library runs", (name) => {
   expect(configure(tree, shippedDefconfig(name)).losses).toEqual([]);
   expect(refusalOf(shippedDefconfig(name))).toBe("");
 });

@@ -1,0 +1,18 @@
+DTC_VERSION = 1.6.1
+DTC_SOURCE = dtc-$(DTC_VERSION).tar.xz
+DTC_SITE = $(BR2_KERNEL_MIRROR)/software/utils/dtc
+DTC_LICENSE = GPL-2.0+ (tools), GPL-2.0+ or BSD-2-Clause (libfdt)
+DTC_LICENSE_FILES = README.license GPL BSD-2-Clause
+DTC_CPE_ID_VENDOR = dtc_project
+
+HOST_DTC_BRT_HOST_PROGRAMS = dtc fdtdump fdtget fdtoverlay fdtput
+HOST_DTC_BRT_HOST_MIN_VERSION = 1.6
+HOST_DTC_BRT_HOST_PACKAGE = device-tree-compiler:dtc:dtc
+
+HOST_DTC_DEPENDENCIES = host-bison host-flex
+HOST_DTC_RUN_MAKE = $(HOST_CONFIGURE_OPTS) $(MAKE) -C $(@D) PREFIX=$(HOST_DIR) NO_PYTHON=1 NO_VALGRIND=1 NO_YAML=1 \
+	EXTRA_CFLAGS="$(HOST_CFLAGS)" WARNINGS=
+HOST_DTC_BUILD_CMDS = $(HOST_DTC_RUN_MAKE)
+HOST_DTC_INSTALL_CMDS = $(HOST_DTC_RUN_MAKE) install
+
+$(eval $(host-generic-package))

@@ -1,0 +1,36 @@
+KMOD_VERSION = 30
+KMOD_SOURCE = kmod-$(KMOD_VERSION).tar.xz
+KMOD_SITE = $(BR2_KERNEL_MIRROR)/linux/utils/kernel/kmod
+KMOD_DEBIAN_SOURCE = kmod=$(KMOD_VERSION)+20221128
+KMOD_LICENSE = LGPL-2.1+ (libkmod), GPL-2.0+ (tools)
+KMOD_LICENSE_FILES = COPYING tools/COPYING
+KMOD_CPE_ID_VENDOR = kernel
+
+HOST_KMOD_BRT_HOST_PROGRAMS = depmod modinfo
+HOST_KMOD_BRT_HOST_PACKAGE = kmod:kmod:kmod
+
+# Debian's archive has no configure, and lacks the file that gtk-doc would add.
+HOST_KMOD_AUTORECONF = YES
+define HOST_KMOD_STUB_GTK_DOC
+	printf 'EXTRA_DIST =\nCLEANFILES =\n' > $(@D)/libkmod/docs/gtk-doc.make
+endef
+HOST_KMOD_POST_PATCH_HOOKS += HOST_KMOD_STUB_GTK_DOC
+
+HOST_KMOD_COMPRESSORS = $(if $(BR2_PACKAGE_HOST_KMOD_GZ),zlib) $(if $(BR2_PACKAGE_HOST_KMOD_XZ),xz) \
+	$(if $(BR2_PACKAGE_HOST_KMOD_ZSTD),zstd)
+HOST_KMOD_DEPENDENCIES = host-pkgconf $(addprefix host-,$(HOST_KMOD_COMPRESSORS))
+HOST_KMOD_CONF_OPTS = --disable-manpages --with-bashcompletiondir=$(HOST_DIR)/share/bash-completion \
+	$(addprefix --with-,$(HOST_KMOD_COMPRESSORS))
+
+define HOST_KMOD_BRT_ADOPTED_CMDS
+	mkdir -p $(HOST_DIR)/sbin
+	ln -s ../bin/depmod $(HOST_DIR)/sbin/depmod
+endef
+
+define HOST_KMOD_LINK_TOOLS
+	$(foreach tool,$(HOST_KMOD_BRT_HOST_PROGRAMS),ln -sf kmod $(HOST_DIR)/bin/$(tool)$(sep))
+	$(HOST_KMOD_BRT_ADOPTED_CMDS)
+endef
+HOST_KMOD_POST_INSTALL_HOOKS += HOST_KMOD_LINK_TOOLS
+
+$(eval $(host-autotools-package))
