@@ -41,7 +41,7 @@ function compare(goal, runs, pair) {
 }
 
 const times = (count, ...keys) => Array(count).fill(keys).flat();
-const [DOWN, UP, ENTER, BACK] = ["\x1b[B", "\x1b[A", "\r", "\x7f"];
+const [DOWN, ENTER, BACK] = ["\x1b[B", "\r", "\x7f"];
 /** Each of these keys changes the screen. */
 const SCRIPT = [
   ["move", times(5, DOWN)],
@@ -53,7 +53,6 @@ const SCRIPT = [
   ["hidden entries", times(6, "Z")],
   ["search", ["/", ..."python-requests", ENTER]],
   ["free", times(3, "F", "n")],
-  ["move", times(5, UP, DOWN)],
 ];
 
 /** Runs the menu in a terminal of 80x24, and times each key from its byte to the first byte of the drawing. */

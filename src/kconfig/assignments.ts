@@ -34,15 +34,21 @@ const LETTERS: ReadonlyMap<string, string> = new Map([
   ["m", "m"],
 ]);
 
+/** A line without what copying it has added: a web page's no-break spaces, or the codes of `grep --color=always`. */
+export function plainLine(raw: string): string {
+  // Within quotes alone, colour codes are a banner's own.
+  const isColoured = raw.includes("\x1b") && raw.replace(/".*"/s, "").includes("\x1b");
+  const line = (isColoured ? stripVTControlCharacters(raw) : raw).trim();
+  return line.startsWith("#") ? line.replaceAll("\xa0", " ") : line;
+}
+
 /** Splits a file into assignments. It reads a line as it was meant where that is clear: `A = Y`, `B=text`. */
 export function parseConfig(tree: KconfigTree, text: string, file: string): ConfigFile {
   const assignments: Assignment[] = [];
   const nearMisses: Assignment[] = [];
   const faults: Diagnostic[] = [];
   text.split("\n").forEach((raw: string, index: number): void => {
-    // `grep --color=always … > fragment` leaves colour codes in. Within quotes alone, they are a banner's own.
-    const isColoured = raw.includes("\x1b") && raw.replace(/".*"/s, "").includes("\x1b");
-    const line = (isColoured ? stripVTControlCharacters(raw) : raw).trim();
+    const line = plainLine(raw);
     const place = { file, line: index + 1 };
     const [, name, typed] = (line.startsWith("#") ? NOT_SET : SETTING).exec(line) ?? [];
     if (name === undefined) {

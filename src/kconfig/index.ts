@@ -1,4 +1,4 @@
-export { type Assignment, type ConfigFile, findSymbol, parseConfig, parseSettings } from "./assignments.ts";
+export { type Assignment, type ConfigFile, findSymbol, parseConfig, parseSettings, plainLine } from "./assignments.ts";
 export { type Change, Configuration, changesSince, type Snapshot } from "./configuration.ts";
 export { formatDefconfig } from "./defconfig.ts";
 export { DIALECTS, type Dialect, type DialectName, isDialectName } from "./dialect.ts";

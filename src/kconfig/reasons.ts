@@ -41,7 +41,11 @@ export function unmetParts(config: Configuration, condition: Expression, needed:
         ? conjuncts(prompt.condition).filter((inner: Expression): boolean => config.evaluate(inner) < needed)
         : [part];
     });
-  return [...new Map(parts.map((part: Expression): [string, Expression] => [formatExpression(part), part])).values()];
+  // Beside A, `A || B` says nothing more.
+  const telling = parts.filter(
+    (part: Expression): boolean => part.kind !== "or" || !part.operands.some((one: Expression) => parts.includes(one)),
+  );
+  return [...new Map(telling.map((part: Expression): [string, Expression] => [formatExpression(part), part])).values()];
 }
 
 function dependency(config: Configuration, condition: Expression, needed: Tristate, place: Place): Reason {

@@ -20,13 +20,14 @@ describe("a line is read as it was meant", () => {
     ["\uFEFFBR2_WCHAR=y", "y"],
     ["# BR2_WCHAR=y", "n"],
     ["\x1b[31m# BR2_ON\x1b[0m is not set", "n"],
-    ...["BR2_ON=n", "BR2_ON = No", "  # BR2_ON is not set."].map((line) => [line, "n"]),
+    ...["BR2_ON=n", "BR2_ON = No", "  # BR2_ON is not set.", "#\xa0BR2_ON is\xa0not set"].map((line) => [line, "n"]),
     ...["two words", "'two words'", "“two words”", '"two words" # why', "two words # why"].map((value) => [
       `BR2_NAME=${value}`,
       "two words",
     ]),
     ['BR2_NAME="a # \\"b\\" \\\\"', 'a # "b" \\'],
     ["BR2_NAME=", ""],
+    ['BR2_NAME="\x1b[1mbold"', "\x1b[1mbold"],
     ['BR2_JOBS="4"', "4"],
   ])("%s", (line, value) => {
     const config = configOf(tree, line);
@@ -84,4 +85,9 @@ test("a fragment that turns the chosen member off brings the default back", () =
 
 test("prose and options that are off anyway are not reported", () => {
   expect(configOf(tree, "# This is not set yet\n# BR2_PACKAGE_NANO is not set").losses()).toEqual([]);
+});
+
+test("an unmet dependency is not named again as one of several", () => {
+  const source = 'config A; bool "a"; config B; bool "b"; config C; bool "c"; depends on (A || B) && A';
+  expect(configOf(treeOf(lines(source)), "C=y").losses()[0].message).toMatch(/it depends on A \[=n\]$/);
 });

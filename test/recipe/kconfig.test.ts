@@ -169,7 +169,9 @@ test("a defconfig of the source is changed in the menu, and moved to a new file"
 
   const loud = ["APP_KCONFIG_FILE=", "APP_KCONFIG_DEFCONFIG=loudconfig"];
   await app.inMenu(["/", "loud", "Enter", "n"], loud.join(" "));
-  expect(app.build(...loud, "-s", "app-diff-config")).toBe("# CONFIG_LOUD is not set\n");
+  expect(app.build(...loud, "-s", "app-dirclean") + app.build(...loud, "app-diff-config")).toBe(
+    "# CONFIG_LOUD is not set\n",
+  );
   expect(app.build(...loud, "-s", "app-reset-config", "app-diff-config")).toBe("");
   expect(app.brt("skeleton-diff-config").text).toContain("skeleton has no Kconfig configuration");
 });
@@ -190,7 +192,8 @@ test("dropped changes leave nothing in a configured folder, and distclean sets s
 });
 
 test("lines are read as they were meant, and the last one for a name counts", () => {
-  const text = "AA=y\nB = yes # why\nC='a \"b\"'\nD=0x1F\n# This is not set\nE=n\n# AA is not set\n";
+  const text =
+    "AA=y\n#BB is not set\n\x1b[1mB\x1b[m = yes # why\nC='a \"b\"'\nD=0x1F\n# This is not set\nE=n\n#\xa0AA is not set\n";
   expect(formatLines(merged(parseLines(text, "f")).values())).toBe(
     'B=y\nC="a \\"b\\""\nD=0x1F\n# E is not set\n# AA is not set\n',
   );

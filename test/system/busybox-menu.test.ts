@@ -39,6 +39,9 @@ test("an applet turned off in the menu leaves the image, with the bytes of a cle
   expect(brt("third")).toMatch(/busybox 1.35.0 build/);
   expect(readFileSync(`${cwd}/output/images/rootfs.tar`).equals(clean)).toBe(true);
 
+  brt("third", "busybox-dirclean", "mips_defconfig", "busybox-configure");
+  expect(readFileSync(`${cwd}/output/build/busybox-1.35.0/.config`, "utf8")).toContain("# CONFIG_TELNETD is not set");
+
   brt("third", "busybox-dirclean", "busybox-update-defconfig");
   expect(readFileSync(`${cwd}/package/busybox/busybox.config`, "utf8")).toContain("# CONFIG_TELNETD is not set");
   expect(brt("third", "busybox-configure")).not.toContain("warning");

@@ -19,6 +19,9 @@ import {
 } from "../../kconfig/index.ts";
 import type { Session } from "../goal.ts";
 
+/** Node makes such an object anew for each call that names the encoding alone. */
+const AS_UTF8 = { encoding: "utf8" } as const;
+
 /** `loadKconfig`, with its faults as brt's own. */
 export function openKconfig(file: string, options: LoadOptions): KconfigTree {
   try {
@@ -31,7 +34,7 @@ export function openKconfig(file: string, options: LoadOptions): KconfigTree {
 /** `readText` at a third of the cost for plain UTF-8, which tells when a tree has thousands of files. */
 export function readKconfigText(file: string, namedAt?: Place): string {
   try {
-    const text = readFileSync(file, "utf8");
+    const text = readFileSync(file, AS_UTF8);
     if (!/[\0\r\uFEFF\uFFFD]/.test(text)) return text;
   } catch {
     // `readText` meets the same fault, and explains it.

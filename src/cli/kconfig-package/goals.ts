@@ -29,7 +29,12 @@ const ACTIONS: Readonly<Record<string, (work: PackageWork) => Promise<void>>> = 
 };
 
 /** Runs `name-action`. Any action that is not in the table is an editor. */
-export async function runKconfigGoal(session: Session, name: string, action: string): Promise<void> {
+export async function runKconfigGoal(outer: Session, name: string, action: string): Promise<void> {
+  // `brt foo-diff-config > FILE` must give a fragment and nothing else.
+  const isQuiet = action === "diff-config" && !outer.terminal.isInteractive;
+  const session = isQuiet
+    ? { ...outer, flags: { ...outer.flags, silent: true, verbose: false }, say: (): void => {} }
+    : outer;
   const run = ACTIONS[action];
   if (!run && !session.flags.dryRun) {
     await requireTerminal(session, "In a script, put the lines in a fragment, and name that with `brt set`.");

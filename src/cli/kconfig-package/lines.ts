@@ -1,5 +1,6 @@
 import type { Place } from "../../base/error.ts";
 import { readText } from "../../base/text.ts";
+import { plainLine } from "../../kconfig/index.ts";
 
 /** A setting of a configuration file, read without the Kconfig tree, which can take seconds to load. */
 export interface Line {
@@ -12,11 +13,11 @@ export interface Line {
 /** The settings by name, in the order in which they were last given. */
 export type Lines = ReadonlyMap<string, Line>;
 
-const SETTING: RegExp = /^(?:#\s*(\w+)\s+is\s+not\s+set\b|(\w+)\s*[:?]?=\s*(.*))/;
+const SETTING: RegExp = /^(?:# (\w+) is not set\b|(\w+)\s*[:?]?=\s*(.*))/;
 
 export function parseLines(text: string, file: string): Line[] {
   return text.split("\n").flatMap((raw: string, index: number): Line | [] => {
-    const [, unset, name = unset, typed] = SETTING.exec(raw.trim()) ?? [];
+    const [, unset, name = unset, typed] = SETTING.exec(plainLine(raw)) ?? [];
     if (name === undefined || (unset && !/^[A-Z\d]{2}|_/.test(unset))) return [];
     return { name, value: typed === undefined ? "n" : spelled(typed), place: { file, line: index + 1 } };
   });

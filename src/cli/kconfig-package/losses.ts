@@ -12,6 +12,9 @@ import {
 } from "../../kconfig/index.ts";
 import { formatLine, formatLines, type Line, merged, parseLines, readLines } from "./lines.ts";
 
+/** A line that is neither a setting nor a comment, or a comment that is nearly a setting. */
+const STRAY: RegExp = /^[ \t]*(?:[^#\s][^=\n]*$|#(?! \w+ is not set)[ \t]*\w+[ \t]+is[ \t]+not[ \t]+set)/m;
+
 /** What was asked of a package's configuration. */
 export interface Request {
   readonly name: string;
@@ -69,7 +72,7 @@ export function lossesIn(dotConfig: string, request: Request, openTree: () => Kc
   const got = merged(parseLines(text, dotConfig));
   const asked = merged(...request.files.map(readLines), request.menu);
   const missed = [...asked.values()].filter((line: Line): boolean => got.get(line.name)?.value !== line.value);
-  const hasStrayText = request.files.some((file: string): boolean => /^[ \t]*[^#\s][^=\n]*$/m.test(readText(file)));
+  const hasStrayText = request.files.some((file: string): boolean => STRAY.test(readText(file)));
   if (missed.length === 0 && !hasStrayText) return [];
   try {
     const tree = openTree();
