@@ -1,6 +1,7 @@
 import { BrtError } from "../base/error.ts";
 import type { Goal, Session } from "./goal.ts";
 import { runPackageGoal } from "./package-goals.ts";
+import { makeSdk } from "./sdk.ts";
 import { detectToolchain } from "./toolchain-detect.ts";
 
 export const toolchainGoals: readonly Goal[] = [
@@ -10,6 +11,12 @@ export const toolchainGoals: readonly Goal[] = [
     summary: "Stop after the toolchain, which is then in host/bin",
     run: (session: Session): ReturnType<Goal["run"]> =>
       runPackageGoal(session, "toolchain", (): Error => new BrtError("brt's tree has no recipe for the toolchain")),
+  },
+  {
+    name: "sdk",
+    section: "Build",
+    summary: "Build all, and pack the toolchain and libraries for use elsewhere",
+    run: makeSdk,
   },
   {
     name: "toolchain-detect",

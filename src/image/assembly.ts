@@ -23,6 +23,7 @@ import type { ImageJob } from "./job.ts";
 /** The stage that makes a file of `images/`, and why it would run. */
 export type Forecast = readonly (readonly [stage: string, reasons: readonly string[]])[];
 
+export const SDK_STAGE: string = "sdk";
 const POST_IMAGE: string = "post-image";
 
 /** All that follows the packages: `host/`, `target/`, the images and the post-image scripts, each only if needed. */
@@ -88,11 +89,16 @@ export class Assembly {
 
   /** Removes the files of those stages that the configuration no longer has. */
   private dropUnused(stages: readonly string[]): void {
-    const used = ["target", POST_IMAGE, ...this.imageStages()];
+    const used = ["target", POST_IMAGE, ...this.imageStages(), ...(this.isSdkCurrent() ? [SDK_STAGE] : [])];
     for (const stage of stages.filter((name: string): boolean => !used.includes(name))) {
       new Stage(this.context.layout, stage).clear();
       this.images.remove(stage);
     }
+  }
+
+  private isSdkCurrent(): boolean {
+    const made = new Stage(this.context.layout, SDK_STAGE).read()?.parts;
+    return made !== undefined && Object.entries(sdkBasis(this.installed)).every(([part, now]) => made[part] === now);
   }
 
   /** Returns the stages that ran. */
@@ -225,4 +231,9 @@ export class Assembly {
 
 function stageOf(job: ImageJob): string {
   return `rootfs.${job.name}`;
+}
+
+/** A part of the SDK's key. A build that changes it removes the SDK from `images/`, which holds nothing stale. */
+export function sdkBasis(installed: Installed): StepParts {
+  return { "setting packages": sha256(JSON.stringify(installed.parts())) };
 }

@@ -148,11 +148,13 @@ function armFindings({ startAttributes, libcAttributes }: Probe, chosen: Chosen)
   const needed = Math.min(8, Number(/Tag_CPU_arch: v(\d)/.exec(startAttributes)?.[1] ?? 4));
   const isHard = /Tag_ABI_VFP_args: VFP|hard-float ABI/.test(libcAttributes);
   const lowest = Math.max(needed, isHard ? 5 : 4) - 4;
-  const isEnough = chosen("BR2_arm") && ARM_VERSIONS.slice(lowest).some(([symbol]): boolean => chosen(symbol));
+  const hasFpu = chosen("BR2_ARM_CPU_HAS_FPU") || chosen("BR2_ARM_CPU_MAYBE_HAS_FPU");
+  const isNewEnough = ARM_VERSIONS.slice(lowest).some(([symbol]): boolean => chosen(symbol));
+  const isEnough = chosen("BR2_arm") && isNewEnough && (hasFpu || !isHard);
   const core = ARM_VERSIONS[lowest]?.[1] ?? "";
   const mayHaveFpu = isEnough ? chosen("BR2_ARM_CPU_MAYBE_HAS_FPU") : /926|a9/.test(core);
   return [
-    ...(isEnough ? [] : [{ fact: `needs ARMv${lowest + 4} or later`, options: { [core]: true } }]),
+    ...(isEnough ? [] : [{ fact: `needs ARMv${lowest + 4} or later${isHard ? " with an FPU" : ""}`, options: { [core]: true } }]),
     isHard
       ? {
           fact: "passes floats in the FPU's registers",

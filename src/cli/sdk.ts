@@ -1,0 +1,101 @@
+import { mkdirSync, renameSync } from "node:fs";
+import { relative } from "node:path";
+import { UsageError } from "../base/error.ts";
+import { isInside, lstat, removeTree } from "../base/files.ts";
+import type { Task } from "../base/task.ts";
+import { formatSize } from "../base/text.ts";
+import { stepEnvironment } from "../build/environment.ts";
+import { ImagesFolder } from "../build/images-folder.ts";
+import { fileParts } from "../build/inputs.ts";
+import { Installed } from "../build/installed.ts";
+import type { Tree } from "../build/layers.ts";
+import { Layout } from "../build/layout.ts";
+import { Placer } from "../build/place.ts";
+import { Stage } from "../build/stage.ts";
+import { runStep } from "../build/step.ts";
+import { SDK_STAGE, sdkBasis } from "../image/assembly.ts";
+import { NO_PLACE, prepareRelocation } from "../toolchain/sdk/relocation.ts";
+import { makeStandalone } from "../toolchain/sdk/standalone.ts";
+import { buildAll } from "./build-goals.ts";
+import { requireHostTools } from "./doctor.ts";
+import type { Session } from "./goal.ts";
+import { Plan } from "./plan.ts";
+import { printable } from "./terminal.ts";
+import { type Workspace, withWorkspace } from "./workspace.ts";
+
+/** What every SDK has beside the configuration's own packages. */
+const EXTRA: string = "host-environment-setup";
+
+/** Builds everything, as Buildroot's goal does, and packs `host/`. */
+export async function makeSdk(session: Session): Promise<undefined> {
+  const given = session.project().variables.get("BR2_SDK_PREFIX");
+  if (given !== undefined && !/^\w[\w.+@-]*$/.test(given)) {
+    throw new UsageError(`BR2_SDK_PREFIX must be a plain file name, not "${given}"`);
+  }
+  await buildAll(session);
+  return withWorkspace(session, { named: [EXTRA] }, async (workspace: Workspace): Promise<undefined> => {
+    const { layout, recipes, project } = workspace;
+    const plan = new Plan(workspace, [EXTRA]);
+    const { builder } = plan;
+    const name = recipes.settings.raw("BR2_SDK_PREFIX");
+    const file = `${layout.images}/${name}.tar.gz`;
+    const shown = printable(isInside(file, session.cwd) ? relative(session.cwd, file) : file);
+    requireHostTools(plan.lacks(plan.packages([EXTRA])));
+    if (session.flags.dryRun) return void session.print(`${shown} would be made, unless it is up to date`);
+    for (const needed of builder.graph.closure([EXTRA])) void builder.install(needed);
+    await builder.scheduler.settle();
+
+    const installed = new Installed(workspace, builder, [...new Set([...plan.roots, EXTRA])].sort());
+    const parts = {
+      ...installed.parts(),
+      ...sdkBasis(new Installed(workspace, builder, plan.roots)),
+      ...fileParts(workspace, `${project.root}/toolchain/sdk`),
+      ...fileParts(workspace, `${project.root}/src/toolchain/sdk`),
+      "setting BR2_SDK_PREFIX": name,
+      "setting SOURCE_DATE_EPOCH": recipes.settings.raw("SOURCE_DATE_EPOCH"),
+    };
+    const [stage, images] = [new Stage(layout, SDK_STAGE), new ImagesFolder(layout)];
+    if (stage.changes(parts).length > 0 || !images.isIntact(SDK_STAGE)) {
+      stage.clear();
+      const step = { name: "sdk", version: "", step: "pack", env: stepEnvironment(workspace) };
+      await runStep(workspace, step, (task: Task) => pack(workspace, installed.files("host"), name, images, task));
+      stage.finish(parts, null);
+    }
+    workspace.reporter.close();
+    session.say(`The SDK is ${shown} (${formatSize(lstat(file)?.size ?? 0)}).`);
+  });
+}
+
+async function pack(workspace: Workspace, tree: Tree, name: string, images: ImagesFolder, task: Task): Promise<void> {
+  const { layout, blobs, recipes, project, warn } = workspace;
+  const work = `${layout.state}/sdk`;
+  const host = `${work}/host`;
+  const holding = (how: string): string[] =>
+    [...tree].flatMap(([path, { entry }]) => (entry.type === "file" && entry.relocate === how ? path : []));
+  removeTree(work);
+  try {
+    // No file may name this output folder, so that every folder gives the same tarball.
+    const nowhere = Object.assign(new Layout(layout.output), { build: `${NO_PLACE}/build` });
+    new Placer(blobs, nowhere, NO_PLACE).mirror(host, tree);
+    await makeStandalone(host, recipes.settings, warn);
+    const placeholders = { text: holding("text"), binary: holding("binary"), width: layout.viewLength };
+    prepareRelocation(host, `${project.root}/toolchain/sdk`, placeholders);
+    for (const folder of ["in", "out"]) mkdirSync(`${work}/${folder}`);
+    renameSync(host, `${work}/in/${name}`);
+    const fixed = [
+      "--format=gnu",
+      "--sort=name",
+      "--owner=0",
+      "--group=0",
+      "--numeric-owner",
+      "--mode=u+w,go-w,a+rX,a-s",
+    ];
+    const time = `--mtime=@${recipes.settings.raw("SOURCE_DATE_EPOCH")}`;
+    await task.run(["tar", ...fixed, time, "-I", "gzip -n", "-cf", `../out/${name}.tar.gz`, name], {
+      cwd: `${work}/in`,
+    });
+    images.publish(SDK_STAGE, `${work}/out`);
+  } finally {
+    removeTree(work);
+  }
+}

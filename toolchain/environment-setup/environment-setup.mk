@@ -1,0 +1,21 @@
+# What a shell and Meson need to build for the target outside brt. Every SDK has it.
+
+HOST_ENVIRONMENT_SETUP_SOURCE =
+HOST_ENVIRONMENT_SETUP_LICENSE = MIT
+HOST_ENVIRONMENT_SETUP_KCONFIG_VAR = BR2_PACKAGE_HOST_ENVIRONMENT_SETUP
+HOST_ENVIRONMENT_SETUP_DEPENDENCIES = host-pkgconf
+
+BR2_SDK_PREFIX ?= $(GNU_TARGET_NAME)_sdk-buildroot
+
+ENVIRONMENT_SETUP_CONFIGURE_FLAGS = --build=$(GNU_HOST_NAME) --host=$(GNU_TARGET_NAME) --target=$(GNU_TARGET_NAME) \
+	--prefix=/usr --exec-prefix=/usr --sysconfdir=/etc --localstatedir=/var --program-prefix=
+ENVIRONMENT_SETUP_CPU_FAMILY = $(if $(BR2_i386),x86,$(ARCH:mipsel=mips))
+
+define HOST_ENVIRONMENT_SETUP_INSTALL_CMDS
+	bash $(HOST_ENVIRONMENT_SETUP_PKGDIR)/write.sh $(HOST_DIR) $(GNU_TARGET_NAME) $(ENVIRONMENT_SETUP_CPU_FAMILY) \
+		$(or $(GCC_TARGET_CPU),$(GCC_TARGET_ARCH)) $(call LOWERCASE,$(call qstrip,$(BR2_ENDIAN))) \
+		$(TARGET_CONFIGURE_OPTS) ARCH=$(NORMALIZED_ARCH) CROSS_COMPILE=$(TARGET_CROSS) \
+		CONFIGURE_FLAGS="$(ENVIRONMENT_SETUP_CONFIGURE_FLAGS)"
+endef
+
+$(eval $(host-generic-package))
