@@ -154,7 +154,9 @@ function armFindings({ startAttributes, libcAttributes }: Probe, chosen: Chosen)
   const core = ARM_VERSIONS[lowest]?.[1] ?? "";
   const mayHaveFpu = isEnough ? chosen("BR2_ARM_CPU_MAYBE_HAS_FPU") : /926|a9/.test(core);
   return [
-    ...(isEnough ? [] : [{ fact: `needs ARMv${lowest + 4} or later${isHard ? " with an FPU" : ""}`, options: { [core]: true } }]),
+    ...(isEnough
+      ? []
+      : [{ fact: `needs ARMv${lowest + 4} or later${isHard ? " with an FPU" : ""}`, options: { [core]: true } }]),
     isHard
       ? {
           fact: "passes floats in the FPU's registers",

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { mismatches } from "../../src/toolchain/findings.ts";
+import { scratch } from "../support/scratch.ts";
 import { configure, defconfig, loadMenus } from "./support.ts";
 
 const tree = loadMenus();
@@ -28,7 +29,11 @@ function settled(probe, words = "i386") {
     const { settings } = configure(tree, text);
     const [next] = mismatches(probe, settings.flag);
     if (!next) return settings;
-    text += defconfig(Object.entries(next.options).map(([name, on]) => (on ? "" : "!") + name.slice(4)).join(" "));
+    text += defconfig(
+      Object.entries(next.options)
+        .map(([name, on]) => (on ? "" : "!") + name.slice(4))
+        .join(" "),
+    );
   }
   throw new Error(`it does not settle:\n${text}`);
 }
@@ -44,10 +49,20 @@ test.each([
 });
 
 test("uClibc's own settings reach the symbols that packages test", () => {
-  const symbols = ["USE_WCHAR", "ENABLE_LOCALE", "TOOLCHAIN_HAS_THREADS", "TOOLCHAIN_HAS_THREADS_NPTL", "TOOLCHAIN_HAS_ATOMIC"];
+  const symbols = [
+    "USE_WCHAR",
+    "ENABLE_LOCALE",
+    "TOOLCHAIN_HAS_THREADS",
+    "TOOLCHAIN_HAS_THREADS_NPTL",
+    "TOOLCHAIN_HAS_ATOMIC",
+  ];
   const on = (...macros) => symbols.filter((symbol) => settled(probeOf({ macros })).flag(`BR2_${symbol}`));
   expect(on()).toEqual([]);
-  expect(on("__UCLIBC_HAS_WCHAR__", "__UCLIBC_HAS_THREADS__")).toEqual(["USE_WCHAR", "TOOLCHAIN_HAS_THREADS", "TOOLCHAIN_HAS_ATOMIC"]);
+  expect(on("__UCLIBC_HAS_WCHAR__", "__UCLIBC_HAS_THREADS__")).toEqual([
+    "USE_WCHAR",
+    "TOOLCHAIN_HAS_THREADS",
+    "TOOLCHAIN_HAS_ATOMIC",
+  ]);
   expect(settled(probeOf({ sharedFolder: undefined })).flag("BR2_STATIC_LIBS")).toBe(true);
 });
 
@@ -71,6 +86,9 @@ test.each([
 });
 
 test("a package that a poor toolchain hides leaves a comment in its place", () => {
+  const needs = "BR2_USE_WCHAR && BR2_TOOLCHAIN_HAS_THREADS";
+  const text = `config BR2_PACKAGE_X\nbool "x"\ndepends on ${needs}\ncomment "x needs more"\ndepends on !(${needs})\n`;
+  const tree = loadMenus("/usr", undefined, `${scratch({ "Config.in": text })}/Config.in`);
   const configOf = (words) => configure(tree, defconfig(`arm cortex_a7 PACKAGE_BUSYBOX_SHOW_OTHERS ${words}`)).config;
   const rich = configOf("TOOLCHAIN_EXTERNAL");
   const poor = configOf(`${CUSTOM} STATIC_LIBS TOOLCHAIN_EXTERNAL_GCC_4_8 !TOOLCHAIN_EXTERNAL_HAS_THREADS`);
@@ -82,6 +100,6 @@ test("a package that a poor toolchain hides leaves a comment in its place", () =
   const comments = below(tree.root).filter((node) => node.kind === "comment" && poor.isVisible(node));
   const explained = new Set(comments.filter((node) => !rich.isVisible(node)).map((node) => node.place.file));
   const silent = hidden.filter(([, symbol]) => !explained.has(symbol.prompts[0].place.file));
-  expect(hidden).not.toEqual([]);
+  expect(hidden.map(([name]) => name)).toContain("BR2_PACKAGE_X");
   expect(silent.map(([name]) => name)).toEqual([]);
 });

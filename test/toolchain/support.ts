@@ -7,9 +7,9 @@ import { distroEnvironment } from "../../src/toolchain/index.ts";
 export const ROOT = resolve(import.meta.dirname, "../..");
 
 /** brt's own menus, as they are on a host whose compilers are below `usr`. */
-export function loadMenus(usr = "/usr", warn = undefined) {
-  const env = { ...distroEnvironment(process.env, usr), BRT_EXTERNAL_KCONFIG: "external" };
-  const find = (path) => (path.startsWith("external") ? "/dev/null" : resolve(ROOT, path));
+export function loadMenus(usr = "/usr", warn = undefined, external = "external") {
+  const env = { ...distroEnvironment(process.env, usr), BRT_EXTERNAL_KCONFIG: external };
+  const find = (path) => (path === "external" || path.startsWith(`${external}.`) ? "/dev/null" : resolve(ROOT, path));
   return loadKconfig("Config.in", { dialect: "buildroot", resolve: find, env, warn });
 }
 
