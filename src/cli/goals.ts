@@ -11,6 +11,7 @@ import { helpText } from "./help.ts";
 import { inspectGoals } from "./inspect-goals.ts";
 import { kconfigPackageGoals } from "./kconfig-package/index.ts";
 import { runPackageGoal } from "./package-goals.ts";
+import { qemuGoal } from "./run/index.ts";
 import { toolchainGoals } from "./toolchain-goals.ts";
 import { verifyGoal } from "./verify.ts";
 
@@ -18,6 +19,7 @@ const GOALS: readonly Goal[] = [
   ...configGoals,
   ...buildGoals,
   ...toolchainGoals,
+  qemuGoal,
   ...kconfigPackageGoals,
   ...inspectGoals,
   verifyGoal,

@@ -6,7 +6,7 @@ import { countInodes, type Entry, xattrsOf } from "../rootfs/entry.ts";
 import { populate } from "./ext2-debugfs.ts";
 import { type Ext2Options, type Geometry, Mke2fs, OWN_INODES } from "./ext2-mkfs.ts";
 import { blocksNeeded } from "./ext2-space.ts";
-import { numberOption, type Output, type Plan } from "./job.ts";
+import { numberOption, type Output, type Plan, sizeOption } from "./job.ts";
 import { checkLimits } from "./limits.ts";
 import { incompleteImage } from "./tool.ts";
 
@@ -25,7 +25,7 @@ export function ext2(settings: Settings): Plan {
   const options: Ext2Options = {
     generation: numberOption(settings, `${PREFIX}_GEN`, { fallback: 2, min: 2, max: 4 }),
     label: settings.text(`${PREFIX}_LABEL`),
-    size: parseSize(settings.text(`${PREFIX}_SIZE`)),
+    size: sizeOption(settings, `${PREFIX}_SIZE`, "or leave it empty to fit the files"),
     inodes: numberOption(settings, `${PREFIX}_INODES`, { fallback: 0 }),
     inodeSize: numberOption(settings, `${PREFIX}_INODE_SIZE`, { fallback: 256, min: 128, max: 1024, powerOfTwo: true }),
     reservedPercent: numberOption(settings, `${PREFIX}_RESBLKS`, { fallback: 5, max: 50 }),
@@ -45,17 +45,6 @@ export function ext2(settings: Settings): Plan {
       }
     },
   };
-}
-
-/** In KiB, which is also mke2fs's unit for a bare number. */
-function parseSize(text: string): number | undefined {
-  if (text === "" || text === "0") return undefined;
-  const [, number, unit = "k"] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?)?$/.exec(text.toLowerCase()) ?? [];
-  const kib = Math.ceil(Number(number) * 1024 ** "kmgt".indexOf(unit));
-  if (kib > 0 && kib < 2 ** 32) return kib;
-  throw new BrtError(`${PREFIX}_SIZE cannot be "${text}"`, {
-    fix: "Write a size under 4T, such as 60M or 2G, or leave it empty to fit the files.",
-  });
 }
 
 async function write(options: Ext2Options, output: Output): Promise<void> {

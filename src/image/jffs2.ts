@@ -24,12 +24,17 @@ interface Jffs2Options {
   readonly summary: boolean;
 }
 
+export function eraseBlockOf(settings: Settings): number {
+  const rule = { hex: true, fallback: 0x20000, min: 0x1000, max: 0x4000000 };
+  return Math.max(MIN_ERASE_BLOCK, numberOption(settings, `${PREFIX}_EBSIZE`, rule));
+}
+
 export function jffs2(settings: Settings): Plan {
   const hex = (name: string, fallback: number, min: number, max: number): number =>
     numberOption(settings, `${PREFIX}_${name}`, { hex: true, fallback, min, max });
   const flag = (name: string): boolean => settings.flag(`${PREFIX}_${name}`);
   const options: Jffs2Options = {
-    eraseBlock: Math.max(MIN_ERASE_BLOCK, hex("EBSIZE", 0x20000, 0x1000, 0x4000000)),
+    eraseBlock: eraseBlockOf(settings),
     // The tool's default is the page size of the host.
     pageSize: flag("USE_CUSTOM_PAGESIZE") ? hex("CUSTOM_PAGESIZE", 0x1000, 0x100, 0x10000) : 0x1000,
     bigEndian: flag("BE") || (!flag("LE") && settings.text("BR2_ENDIAN") === "BIG"),

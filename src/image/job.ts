@@ -72,3 +72,15 @@ export function choiceOption<T extends string>(
 ): T | undefined {
   return values.find((value: T): boolean => settings.flag(prefix + value.toUpperCase()));
 }
+
+/** In KiB, which is also mke2fs's unit for a bare number. Only an option with an `otherwise` may be empty or 0. */
+export function sizeOption(settings: Settings, name: string, otherwise?: string): number | undefined {
+  const text = settings.text(name);
+  if (otherwise && (text === "" || text === "0")) return undefined;
+  const [, number, unit = "k"] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(?:i?b)?)?$/.exec(text.toLowerCase()) ?? [];
+  const kib = Math.ceil(Number(number) * 1024 ** "kmgt".indexOf(unit));
+  if (kib > 0 && kib < 2 ** 32) return kib;
+  throw new BrtError(`${name} cannot be "${text}"`, {
+    fix: `Write a size under 4T, such as 60M or 2G${otherwise ? `, ${otherwise}` : ""}.`,
+  });
+}

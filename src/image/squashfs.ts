@@ -6,6 +6,7 @@ import { showPath } from "../rootfs/paths.ts";
 import { choiceOption, type Output, type Plan } from "./job.ts";
 import { layOut } from "./layout.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
+import { overlayOf, withOverlayInit, writeEmptyOverlay } from "./overlay.ts";
 import { incompleteImage, runOnTree } from "./tool.ts";
 
 const PREFIX: string = "BR2_TARGET_ROOTFS_SQUASHFS";
@@ -24,10 +25,14 @@ export function squashfs(settings: Settings): Plan {
     ...(compressor === "none" ? ["-noI", "-noD", "-noF", "-noX"] : ["-comp", compressor]),
     ...argumentsOption(settings, `${PREFIX}_COMP_OPTS`),
   ];
+  const overlay = overlayOf(settings);
   return {
-    hostPackages: ["host-squashfs"],
-    options: { args },
-    write: (output: Output): Promise<void> => write(args, output),
+    hostPackages: ["host-squashfs", ...(overlay?.type === "ext4" ? ["host-e2fsprogs"] : [])],
+    options: { args, overlay },
+    async write(output: Output): Promise<void> {
+      await write(args, overlay ? { ...output, manifest: withOverlayInit(output.manifest) } : output);
+      if (overlay) await writeEmptyOverlay(overlay, output);
+    },
   };
 }
 
