@@ -22,9 +22,9 @@ BUSYBOX_BRT_KCONFIG_BUILTIN = YES
 
 BUSYBOX_NEEDED_OPTIONS = \
 	CONFIG_USE_BB_CRYPT_SHA \
-	$(if $(BR2_STATIC_LIBS),CONFIG_STATIC) \
+	$(if $(BR2_STATIC_LIBS)$(BR2_BRT_BUSYBOX_STATIC),CONFIG_STATIC) \
 	$(if $(BR2_INIT_BUSYBOX),CONFIG_INIT) \
-	$(if $(BR2_ROOTFS_DEVICE_CREATION_DYNAMIC_MDEV),CONFIG_MDEV $(addprefix CONFIG_FEATURE_MDEV_,CONF EXEC LOAD_FIRMWARE))
+	$(if $(BR2_ROOTFS_DEVICE_CREATION_DYNAMIC_MDEV),CONFIG_MDEV $(addprefix CONFIG_FEATURE_MDEV_,CONF DAEMON EXEC LOAD_FIRMWARE))
 
 define BUSYBOX_KCONFIG_FIXUP_CMDS
 	$(foreach option,$(BUSYBOX_NEEDED_OPTIONS),$(call KCONFIG_ENABLE_OPT,$(option))$(sep))
@@ -62,5 +62,13 @@ endef
 define BUSYBOX_INSTALL_INIT_SYSV
 	[ -e $(TARGET_DIR)/etc/inittab ] || $(INSTALL) -D -m 644 $(BUSYBOX_PKGDIR)/inittab $(TARGET_DIR)/etc/inittab
 endef
+
+# On the merged tree, so that the choice builds nothing again and other packages' commands have replaced theirs.
+define BUSYBOX_MAKE_HARD_LINKS
+	find $(TARGET_DIR) -type l -lname '*busybox' ! -lname '/*' | while read -r link; do \
+		[ ! "$$link" -ef $(TARGET_DIR)/bin/busybox ] || { rm "$$link" && ln $(TARGET_DIR)/bin/busybox "$$link"; } || exit; \
+	done
+endef
+BUSYBOX_TARGET_FINALIZE_HOOKS += $(if $(BR2_BRT_BUSYBOX_HARD_LINKS),BUSYBOX_MAKE_HARD_LINKS)
 
 $(eval $(kconfig-package))

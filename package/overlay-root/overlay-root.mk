@@ -13,6 +13,12 @@ define OVERLAY_ROOT_LINUX_CONFIG_FIXUPS
 		$(if $(BR2_BRT_SQUASHFS_OVERLAY_JFFS2),CONFIG_MTD CONFIG_JFFS2_FS CONFIG_JFFS2_FS_XATTR,CONFIG_EXT4_FS))
 endef
 
+# brt's own configuration has these, and stays in the cache.
+ifneq ($(call tree-files,$(BR2_PACKAGE_BUSYBOX_CONFIG)),$(TOPDIR)/package/busybox/busybox.config)
+OVERLAY_ROOT_BUSYBOX_CONFIG_FIXUPS = $(foreach option,PIVOT_ROOT FEATURE_MOUNT_FLAGS FEATURE_MOUNT_LABEL FEATURE_VOLUMEID_EXT,\
+	$(call KCONFIG_ENABLE_OPT,CONFIG_$(option))$(sep))
+endif
+
 define OVERLAY_ROOT_INSTALL_TARGET_CMDS
 	$(INSTALL) -D -m 755 $(OVERLAY_ROOT_PKGDIR)/overlay-root $(TARGET_DIR)/sbin/overlay-root
 	mkdir -p $(addprefix $(TARGET_DIR)/,etc/default overlay rom)
