@@ -5,7 +5,7 @@ INITSCRIPTS_LICENSE = MIT
 INITSCRIPTS_ADD_TOOLCHAIN_DEPENDENCY = NO
 
 define INITSCRIPTS_INSTALL_TARGET_CMDS
-	$(INSTALL) -D -m 755 -t $(TARGET_DIR)/etc/init.d $(addprefix $(INITSCRIPTS_PKGDIR)/init.d/,rcS rcK S40network)
+	$(INSTALL) -D -m 755 -t $(TARGET_DIR)/etc/init.d $(addprefix $(INITSCRIPTS_PKGDIR)/init.d/,rcS rcK S02sysctl S40network)
 	$(INSTALL) -m 755 $(INITSCRIPTS_PKGDIR)/init.d/daemon $(TARGET_DIR)/etc/init.d/S01syslogd
 	$(INSTALL) -m 755 $(INITSCRIPTS_PKGDIR)/init.d/daemon $(TARGET_DIR)/etc/init.d/S02klogd
 	$(SED) 's/@DAEMON@/syslogd/' $(TARGET_DIR)/etc/init.d/S01syslogd

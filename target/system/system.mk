@@ -13,11 +13,14 @@ define SYSTEM_TOP_FOLDERS
 	for link in $(addsuffix /lib$(if $(BR2_ARCH_IS_64),64,32),$(1) $(1)/usr); do [ -e $$link ] || ln -s lib $$link; done
 endef
 
+# $(call SYSTEM_ADD_SHELL,PATH) lists a login shell in /etc/shells, from a finalize hook.
+SYSTEM_ADD_SHELL = grep -qsx $(1) $(TARGET_DIR)/etc/shells || echo $(1) >> $(TARGET_DIR)/etc/shells
+
 ifeq ($(BR2_ROOTFS_SKELETON_DEFAULT),y)
 
 define SYSTEM_SET_HOSTNAME
 	printf '%s\n' $(call system-word,BR2_TARGET_GENERIC_HOSTNAME) > $(TARGET_DIR)/etc/hostname
-	printf '127.0.1.1\t%s\n' $(call system-word,BR2_TARGET_GENERIC_HOSTNAME) >> $(TARGET_DIR)/etc/hosts
+	sed 's/^\([^.]*\)\..*/& \1/; s/^/127.0.1.1\t/' $(TARGET_DIR)/etc/hostname >> $(TARGET_DIR)/etc/hosts
 endef
 TARGET_FINALIZE_HOOKS += $(if $(call option-text,BR2_TARGET_GENERIC_HOSTNAME),SYSTEM_SET_HOSTNAME)
 
@@ -43,6 +46,14 @@ define SYSTEM_REMOVE_SHELL
 	$(SED) '/^root:/s|[^:]*$$|/bin/false|' $(TARGET_DIR)/etc/passwd
 endef
 TARGET_FINALIZE_HOOKS += $(if $(BR2_SYSTEM_BIN_SH_NONE),SYSTEM_REMOVE_SHELL)
+
+SYSTEM_SHELL = $(call qstrip,$(BR2_SYSTEM_BIN_SH))
+define SYSTEM_SET_SHELL
+	ln -sf $(SYSTEM_SHELL) $(TARGET_DIR)/bin/sh
+	$(SED) '/^root:/s|[^:]*$$|/bin/$(SYSTEM_SHELL)|' $(TARGET_DIR)/etc/passwd
+	$(call SYSTEM_ADD_SHELL,/bin/sh)
+endef
+TARGET_FINALIZE_HOOKS += $(if $(SYSTEM_SHELL),SYSTEM_SET_SHELL)
 
 # Users' post-build scripts look for the GENERIC_SERIAL mark to add a second getty.
 SYSTEM_GETTY_PORT = $(patsubst /dev/%,%,$(call option-text,BR2_TARGET_GENERIC_GETTY_PORT))
