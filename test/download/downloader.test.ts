@@ -32,12 +32,12 @@ describe("sites", () => {
   });
 
   test("a local file with no hash is copied again when it changes, even to an older one of the same size", async () => {
-    const site = scratch({ [NAME]: BODY });
-    const r = rig({ source: { site, hashFiles: [] } });
+    const site = scratch({ firmware: BODY });
+    const r = rig({ source: { site, file: "firmware", hashFiles: [] } });
     const copy = await r.fetch();
     expect(r.downloader.find(r.source)).toBe(copy);
-    writeFileSync(join(site, NAME), BODY.toUpperCase());
-    utimesSync(join(site, NAME), 1000, 1000);
+    writeFileSync(join(site, "firmware"), BODY.toUpperCase());
+    utimesSync(join(site, "firmware"), 1000, 1000);
     expect(r.downloader.find(r.source)).toBeUndefined();
     expect(readFileSync(await r.fetch(), "utf8")).toBe(BODY.toUpperCase());
   });

@@ -133,3 +133,15 @@ it("links zlib, expat and cJSON, for the target and for the host", () => {
   expect(project.run("/usr/bin/reader")).toBe("3 1 cbf43926");
   expect(project.read("target/etc/from-host")).toBe("3 1 cbf43926");
 });
+
+it("builds the tools for kernels and disks from source", () => {
+  const project = open({}, [], "kmod dosfstools mtools uboot-tools");
+  project.build("host-kmod", "host-dosfstools", "host-mtools", "host-uboot-tools", "host-libconfuse");
+  expectBuilt(project, "sbin/depmod", "sbin/mkdosfs", "bin/mcopy", "bin/mkimage", "lib/libconfuse.so");
+  const script = `echo hello > text && mkimage -A arm -T script -d text boot.scr && mkdosfs -C fat 1024 &&
+    mcopy -i fat boot.scr :: && mtype -i fat ::boot.scr && depmod --version`;
+  const env = { PATH: `${project.output}/host/bin:${project.output}/host/sbin` };
+  expect(String(execFileSync("/bin/sh", ["-c", script], { cwd: project.folder, env }))).toMatch(
+    /hello\nkmod version 30/,
+  );
+});
