@@ -16,7 +16,7 @@ import {
 } from "../kconfig/index.ts";
 import { absence, prefixesIn } from "../toolchain/external.ts";
 import { type Finding, findings, mismatches, requireMatch } from "../toolchain/findings.ts";
-import { type Probe, probeToolchain } from "../toolchain/probe.ts";
+import { defaultCore, type Probe, probeToolchain } from "../toolchain/probe.ts";
 import { lossError, reportLosses } from "./config/files.ts";
 import { readProjectConfig, saveProjectConfig } from "./config/load.ts";
 import type { Session } from "./goal.ts";
@@ -58,16 +58,23 @@ export async function detectToolchain(session: Session, operands: readonly strin
   const probe = await probeToolchain(prefix, files.length > 0 ? evaluated.flags : []);
   const chosen = (symbol: string): boolean => isOn(config, symbol);
   const ofTarget = mismatches(probe, chosen).filter((finding: Finding) => finding.isOfTarget);
+  const arch = findings(probe, chosen)[0]?.options ?? {};
+  if (files.length === 0 || !Object.keys(arch).every(chosen)) {
+    apply(config, asOptions(arch));
+    const core = findSymbol(config.tree, await defaultCore(prefix));
+    if (core?.choice) config.set(core, "y");
+  }
   follow(config, probe);
   if (ofTarget.length === 0 && files.length > 0) requireMatch(probe, chosen);
 
   for (const { symbol } of changesSince(config, before).filter(({ symbol }: Change) => symbol.prompts.length > 0)) {
     const value = writtenValue(config, symbol);
-    if (value !== "n" || !symbol.choice) session.say(`${symbol.name}=${value}`);
+    if (value !== "n" || (!symbol.choice && config.isChangeable(symbol))) session.say(`${symbol.name}=${value}`);
   }
   if (ofTarget.length > 0) {
     session.warn({
-      message: `the target is now one that the toolchain fits: it ${ofTarget.map(({ fact }) => fact).join(" and ")}`,
+      message: "the target is changed to fit the toolchain",
+      details: ofTarget.map(({ fact }: Finding): string => `It ${fact}.`),
       fix: 'Check the core under "Target options" in `brt menuconfig`.',
     });
   }
@@ -158,9 +165,13 @@ function follow(config: Configuration, probe: Probe): void {
   for (let left = 2 * findings(probe, chosen).length; left > 0; left--) {
     const [next] = mismatches(probe, chosen);
     if (!next) return;
-    apply(config, Object.fromEntries(Object.entries(next.options).map(([name, on]) => [name, on ? "y" : "n"])));
+    apply(config, asOptions(next.options));
   }
   requireMatch({ ...probe, complaint: undefined }, chosen);
+}
+
+function asOptions(options: Finding["options"]): Options {
+  return Object.fromEntries(Object.entries(options).map(([name, on]: [string, boolean]) => [name, on ? "y" : "n"]));
 }
 
 function apply(config: Configuration, options: Options): void {

@@ -32,8 +32,9 @@ export async function installExternalToolchain(args: string[]): Promise<void> {
   importSysroot(probe, loader, request.sysroot);
   stageGccLibraries(request, probe.libraryFolders);
   if (!request.isStatic) linkLibraryFolders(probe, request.target);
-  installRuntime(request, loader);
-  installTargetPrograms(probe, request, chosen("BR2_TOOLCHAIN_EXTERNAL_GDB_SERVER_COPY"));
+  const withServer = chosen("BR2_TOOLCHAIN_EXTERNAL_GDB_SERVER_COPY");
+  installRuntime(request, loader, withServer ? ["libthread_db"] : []);
+  installTargetPrograms(probe, request, withServer);
 
   const programs = programsOf(prefix);
   if (chosen("BR2_PACKAGE_HOST_GDB")) programs.delete("gdb");

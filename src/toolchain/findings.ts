@@ -62,7 +62,7 @@ const UCLIBC_FEATURES: readonly (readonly [what: string, symbol: string, macro: 
   ["thread debugging", "HAS_THREADS_DEBUG", "__PTHREADS_DEBUG_SUPPORT__"],
 ];
 
-/** All that the configuration must say for this toolchain. */
+/** All that the configuration must say for this toolchain. The architecture comes first. */
 export function findings(probe: Probe, chosen: Chosen): Finding[] {
   const { libc, links, macros } = probe;
   const has = (what: string, symbol: string, value: boolean): Finding => ({
@@ -78,9 +78,9 @@ export function findings(probe: Probe, chosen: Chosen): Finding[] {
     has(`the headers of Linux ${linux.join(".")}`, `HEADERS_${headersSuffix(...linux)}`, true),
     has(libc, `CUSTOM_${libc.toUpperCase()}`, true),
     ...(libc === "uClibc" ? UCLIBC_FEATURES : []).map(([what, symbol, macro]) => has(what, symbol, macros.has(macro))),
-    has("stack protector", "HAS_SSP", links.ssp),
+    has("stack protection", "HAS_SSP", links.ssp),
     // From gcc 4.9 on, the strong form comes with the plain one.
-    ...(major * 100 + minor < 409 ? [has("strong stack protector", "HAS_SSP_STRONG", links.sspStrong)] : []),
+    ...(major * 100 + minor < 409 ? [has("strong stack protection", "HAS_SSP_STRONG", links.sspStrong)] : []),
     has("Sun RPC in its C library", "INET_RPC", folderWith(probe.headerFolders, "rpc/rpc.h") !== undefined),
     has("C++", "CXX", links.cxx),
     has("Fortran", "FORTRAN", links.fortran),

@@ -128,6 +128,15 @@ async function findParts(gcc: Compiler, prefix: string): Promise<Omit<Probe, "gc
   return { macros, libc, elf, startAttributes, libcAttributes, ...folders };
 }
 
+/** The option for the core that the toolchain compiles for by default. There may be no option of that name. */
+export async function defaultCore(prefix: string): Promise<string> {
+  const { stdout } = await new Compiler(`${prefix}gcc`, []).run(["-Q", "--help=target"]);
+  const [cpu, arch] = ["cpu", "arch"].map(
+    (name: string) => new RegExp(`^ +-m${name}=[ \\t]+([\\w-]+)`, "m").exec(stdout)?.[1],
+  );
+  return `BR2_${cpu ?? `x86_${arch}`}`.replaceAll("-", "_");
+}
+
 export function distributionsFault(gcc: string): string {
   return `${gcc} is the host distribution's compiler, which has no sysroot. Use it with BR2_TOOLCHAIN_EXTERNAL_DISTRO=y.`;
 }

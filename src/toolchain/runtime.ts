@@ -30,8 +30,8 @@ export function stageGccLibraries({ sysroot, libraries }: Request, searched: rea
   }
 }
 
-/** Gives the image the loader and the shared libraries, from the sysroot. */
-export function installRuntime(request: Request, loader: string | undefined): void {
+/** Gives the image the loader and the shared libraries, from the sysroot. It may lack the `optional` ones. */
+export function installRuntime(request: Request, loader: string | undefined, optional: readonly string[] = []): void {
   const { sysroot, target } = request;
   if (request.isStatic) return;
   const missing = request.libraries.filter((name: string): boolean => sonames(sysroot, name).length === 0);
@@ -43,7 +43,9 @@ export function installRuntime(request: Request, loader: string | undefined): vo
   const ofC = ["/lib", "/usr/lib"].flatMap((folder: string): string[] =>
     listFolder(sysroot + folder).flatMap((name: string) => (C_RUNTIME.test(name) ? `${folder}/${name}` : [])),
   );
-  const more = [...IMPLICIT, ...request.libraries].flatMap((name: string): string[] => sonames(sysroot, name));
+  const more = [...IMPLICIT, ...optional, ...request.libraries].flatMap((name: string): string[] =>
+    sonames(sysroot, name),
+  );
   const top = fs.realpathSync(sysroot);
   for (const path of [...ofC, ...more, ...(loader ? [loader] : [])]) {
     const real = followWithin(sysroot + path, top);

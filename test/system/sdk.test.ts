@@ -139,7 +139,7 @@ test("the SDK is the same from any output folder, is made once, and does not out
 
 test("the SDK is another project's toolchain, from a folder or a server, and that project's SDK works too", async () => {
   const maker = project(PACKAGES);
-  const made = maker.build(defconfig("aarch64") + DISTRO);
+  const made = maker.build(defconfig("aarch64 cortex_a72") + DISTRO);
   succeeding(maker.brt)("O=out", "sdk");
   const serve = `require("http").createServer((_, to) => require("fs").createReadStream(process.argv[1]).pipe(to))
     .listen(0, "127.0.0.1", function () { console.log(this.address().port); })`;
@@ -157,6 +157,7 @@ $(USER_PKGDIR)/main.cc -lanswer -o $(TARGET_DIR)/usr/bin/app\n$(eval $(generic-p
     ok("O=out", "toolchain-detect", place, "BRT_NO_UPSTREAM=0");
     ok("O=out", "savedefconfig", "BR2_DEFCONFIG=saved");
     const saved = readFileSync(`${home}/saved`, "utf8");
+    expect(saved).toContain("BR2_cortex_a72=y");
     const output = build(`${saved}${NO_BUSYBOX}BR2_TOOLCHAIN_EXTRA_LIBS="libubsan"\n`);
     const app = [
       "-L",

@@ -40,6 +40,7 @@ test("Arm's layout: all mismatches are listed at once, and toolchain-detect mend
   ok("set", "BR2_TOOLCHAIN_EXTERNAL_CUSTOM_PREFIX=aarch64-none-linux-gnu");
   const { status, output } = brt("toolchain");
   expect(status).toBe(1);
+  expect(output).toMatch(/failed: the configuration does not match the external toolchain\n {2}It /);
   const named = Array.from(output.matchAll(/It .*: BR2_TOOLCHAIN_EXTERNAL_(.*)/g), ([, setting]) => setting);
   expect(named.join(" ")).toMatch(/^GCC_\d+=y HEADERS_\d_\d+=y CUSTOM_GLIBC=y HAS_SSP=y CXX=y OPENMP=n$/);
 
@@ -63,6 +64,7 @@ test("crosstool-NG's layout, from a tarball, also after that is replaced", () =>
   ok("toolchain");
   expect(existsSync(`${home}/output/staging/usr/include/new.h`)).toBe(true);
   expect(must(`${home}/output/target/usr/bin/gdbserver`, [])).toBe("server\n");
+  expect(existsSync(`${home}/output/target/lib/libthread_db.so.1`)).toBe(true);
   expect(outputOf("mipsel-buildroot-linux-gnu-gcc", "hello.c", "mipsel")).toBe("1.41\n");
 });
 
