@@ -21,7 +21,11 @@ export async function wrapBuiltToolchain(args: string[]): Promise<void> {
   const pie = await pieSwitch(gcc.program, request);
   const [folder, searched, loader] = await Promise.all([gcc.gccFolder(), gcc.libraryFolders(), gcc.loader()]);
   const below = relative(fs.realpathSync(host), folder);
-  const identity = identityOf(host, [`${host}/${below.replace(/^lib/, "libexec")}`, `${host}/${name}/bin`]);
+  const identity = identityOf(host, [
+    `${host}/${below}`,
+    `${host}/${below.replace(/^lib/, "libexec")}`,
+    `${host}/${name}/bin`,
+  ]);
   installWrappers({ ...request, programs, gccFolder: `${host}/${below}`, identity, isDistros: false, pie });
   for (const program of listFolder(`${host}/bin`)) {
     if (/^-gcc-[\d.]+$/.test(program.replace(name, ""))) link(`${name}-gcc`, `${host}/bin/${program}`);
