@@ -5,7 +5,7 @@ OVERLAY_ROOT_SOURCE =
 OVERLAY_ROOT_LICENSE = MIT
 OVERLAY_ROOT_ADD_TOOLCHAIN_DEPENDENCY = NO
 
-OVERLAY_ROOT_TYPE = $(if $(BR2_BRT_SQUASHFS_OVERLAY_JFFS2),jffs2,ext4)
+OVERLAY_ROOT_FSTYPE = $(if $(BR2_BRT_SQUASHFS_OVERLAY_JFFS2),jffs2,ext4)
 OVERLAY_ROOT_DEVICE = $(or $(call option-text,BR2_BRT_SQUASHFS_OVERLAY_DEVICE),$(if $(BR2_BRT_SQUASHFS_OVERLAY_JFFS2),mtd:,LABEL=)rootfs_data)
 
 OVERLAY_ROOT_FILESYSTEMS = $(call LINUX_BRT_ENABLE,CONFIG_SQUASHFS CONFIG_OVERLAY_FS \
@@ -26,7 +26,7 @@ endif
 define OVERLAY_ROOT_INSTALL_TARGET_CMDS
 	$(INSTALL) -D -m 755 $(OVERLAY_ROOT_PKGDIR)/overlay-root $(TARGET_DIR)/sbin/overlay-root
 	mkdir -p $(addprefix $(TARGET_DIR)/,etc/default overlay rom)
-	printf '%s\n' type=$(OVERLAY_ROOT_TYPE) $(call shell-quote,device=$(call shell-quote,$(OVERLAY_ROOT_DEVICE))) \
+	printf '%s\n' type=$(OVERLAY_ROOT_FSTYPE) $(call shell-quote,device=$(call shell-quote,$(OVERLAY_ROOT_DEVICE))) \
 		> $(TARGET_DIR)/etc/default/overlay-root
 endef
 

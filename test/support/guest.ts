@@ -55,6 +55,9 @@ export class Guest {
   async answer(password) {
     await this.until(/[Pp]assword: /);
     this.send(`${password}\n`);
+    // BusyBox turns the echo off only after the prompt, so a quick typist may see some of it.
+    const { before } = await this.until(/\n/);
+    if (before === password && password !== "") await this.until(/\n/);
   }
 
   /** Types one line at the shell's prompt, and then each password that it asks for. */
@@ -64,7 +67,7 @@ export class Guest {
     for (const password of passwords) await this.answer(password);
     const { before, match } = await this.until(/END=(\d+)\n/);
     await this.until(PROMPT);
-    return { status: Number(match[1]), output: before.replace(passwords.length > 0 ? /^\n/ : /^/, "") };
+    return { status: Number(match[1]), output: before };
   }
 
   /** The output of a line that must succeed, without its last newline. */
