@@ -30,4 +30,8 @@ define OVERLAY_ROOT_INSTALL_TARGET_CMDS
 		> $(TARGET_DIR)/etc/default/overlay-root
 endef
 
+define OVERLAY_ROOT_INSTALL_INIT_SYSV
+	$(INSTALL) -D -m 755 -t $(TARGET_DIR)/etc/init.d $(OVERLAY_ROOT_PKGDIR)/S00overlay
+endef
+
 $(eval $(generic-package))

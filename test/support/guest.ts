@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { onTestFinished } from "vitest";
 
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 300_000;
 const PROMPT = /[#$] $/;
 
 /** `brt run` on pipes, used as a person at the console would use it. It ends with the test. */

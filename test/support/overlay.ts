@@ -12,6 +12,7 @@ export async function checkOverlay(guest, type, password = undefined) {
   guest.send("reboot\n");
   await guest.until(/Restarting system/);
   expect(await guest.logIn("root", password)).toBe(true);
+  expect(guest.all).not.toContain("recovery complete");
   expect(await guest.must("cat /root/new; hostname; cat /rom/etc/hostname")).toBe("kept\nchanged\nbuildroot");
   await guest.must("[ ! -e /etc/protocols -a ! -e /etc/network/if-up.d -a -e /run/by-inittab ]");
 }

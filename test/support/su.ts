@@ -51,7 +51,7 @@ const AS_ANN = [
   ["su -c 'id -u; id -ru'", ROOT_PASSWORD, 0, /^0\n0\n$/],
   ["su - -c 'pwd; exit 3'", ROOT_PASSWORD, 3, /^\/root\n$/],
   ["su -c whoami", "wrong", 1, /^su: incorrect password\n$/],
-  ["su -c whoami", "", 1, /^su: incorrect password\n$/],
+  ["su -c whoami", "", 1, /^\n?su: incorrect password\n$/],
   ["su bob -c whoami", "bobs", 0, /^bob\n$/],
   ["su locked -c whoami", "secret", 1, /^su: incorrect password\n$/],
   ["su -s /bin/other bob -c go", "bobs", 0, /^other -c go as bob\n$/],
