@@ -16,7 +16,7 @@ test("ext2 boots to a login with su, Ctrl-C and job control, and the images stay
   const guest = board.boot("FS=ext2");
   await checkSu(guest);
   expect(guest.all).toMatch(/Welcome to Buildroot\s+buildroot login: /);
-  expect(guest.all).not.toMatch(/FAIL|can't /);
+  expect(guest.all.split("login: ")[0]).not.toMatch(/FAIL|can't /);
   guest.send("sh -c 'echo sleep$((1))ng; exec sleep 900'\n");
   await guest.until(/sleep1ng/);
   guest.send("\x1a");

@@ -28,6 +28,7 @@ describe.each(BOARDS)("qemu_%s_defconfig", (name) => {
     expect(await guest.must("uname -m")).toBe(MACHINES[name]);
     expect(await guest.must("ip -4 address show eth0")).toContain("inet 10.0.2.15/24");
     expect(await guest.powerOff()).toBe(0);
+    expect(guest.all).not.toContain("FAIL");
     table[name][format] = `login in ${seconds.toFixed(1)} s`;
   });
 

@@ -108,6 +108,7 @@ test("a board whose overlay is missing comes up all the same", async () => {
 
 test("merged /usr, mdev, SHA-512 and a static BusyBox", async () => {
   board.build(`
+    BR2_CCACHE=y
     BR2_ROOTFS_MERGED_USR=y
     BR2_ROOTFS_DEVICE_CREATION_DYNAMIC_MDEV=y
     BR2_TARGET_GENERIC_PASSWD_SHA512=y
@@ -123,10 +124,21 @@ test("merged /usr, mdev, SHA-512 and a static BusyBox", async () => {
   await guest.must("rm /dev/vdb; echo add > /sys/block/vdb/uevent; until [ -b /dev/vdb ]; do sleep 1; done");
 });
 
+test.each(["bash", "dash"])("%s as /bin/sh boots the system and runs commands", async (shell) => {
+  const lines = `BR2_PACKAGE_BUSYBOX_SHOW_OTHERS=y\nBR2_SYSTEM_BIN_SH_${shell.toUpperCase()}=y\nBR2_ROOTFS_OVERLAY="tuned"`;
+  board.build(lines, { "tuned/etc/sysctl.conf": "kernel.pid_max = 9999\n" });
+  const command = "readlink /proc/$$/exe; grep -c ash /etc/shells; cat /proc/sys/kernel/pid_max; exit 5";
+  expect(board.run(command)).toEqual({ status: 5, stdout: `/bin/${shell}\n2\n9999\n`, stderr: "" });
+  const guest = board.boot();
+  await guest.logIn();
+  expect(guest.all).not.toMatch(/FAIL|can't |not found|no job control/);
+  expect(await guest.must("echo $SHELL")).toBe(`/bin/${shell}`);
+});
+
 test("a skeleton and an init of the user's own", () => {
   const init = "#!/bin/sh\nmount -t tmpfs tmpfs /tmp; echo mine > /tmp/by-init\nwhile :; do sleep 9; done\n";
   const lines =
-    'BR2_ROOTFS_SKELETON_CUSTOM=y\nBR2_ROOTFS_SKELETON_CUSTOM_PATH="skeleton"\nBR2_INIT_NONE=y\nBR2_ROOTFS_OVERLAY="own"';
+    'BR2_CCACHE=y\nBR2_ROOTFS_SKELETON_CUSTOM=y\nBR2_ROOTFS_SKELETON_CUSTOM_PATH="skeleton"\nBR2_INIT_NONE=y\nBR2_ROOTFS_OVERLAY="own"';
   board.defconfig = board.defconfig.replace(/^BR2_SYSTEM_DHCP.*/m, "");
   board.build(lines, {
     "skeleton/etc/passwd": "root:x:0:0::/root:/bin/sh\n",
