@@ -45,13 +45,23 @@ BUSYBOX_MAKE_OPTS = \
 BUSYBOX_MAKE_CUSTOM = $(MAKE) -s -C $(BUSYBOX_DIR) -f .config -f Makefile.custom -o busybox \
 	srctree=. objtree=. BB_VER=$(BUSYBOX_VERSION) CC=$(TARGET_CC) HOSTCC="$(HOSTCC)"
 
+# Left to itself, it generates its build files twice, which takes a second or two.
 define BUSYBOX_BUILD_CMDS
-	$(BUSYBOX_MAKE_ENV) $(MAKE) -C $(@D) $(BUSYBOX_MAKE_OPTS) busybox
+	$(BUSYBOX_MAKE_ENV) $(MAKE) -C $(@D) $(BUSYBOX_MAKE_OPTS) silentoldconfig
+	$(BUSYBOX_MAKE_ENV) $(MAKE) -C $(@D) $(BUSYBOX_MAKE_OPTS) -o gen_build_files busybox
 	$(BUSYBOX_MAKE_CUSTOM) busybox.links
 endef
 
+BUSYBOX_INSTALL = $(BUSYBOX_MAKE_CUSTOM) CONFIG_PREFIX=$(TARGET_DIR) install > /dev/null
+
+# Its own script starts four programs for each link, so it is left with the rarer ways to install the applets.
+BUSYBOX_INSTALL_SYMLINKS = $(BUSYBOX_INSTALL) INSTALL_OPTS=--none && cd $(TARGET_DIR) && mkdir -p sbin usr/bin usr/sbin && \
+	sed -E 's,^/[^/]*$$,bin/busybox .&,; s,^/bin/,busybox .&,; s,^/sbin/,../bin/busybox .&,; s,^/usr/,../../bin/busybox .&,' \
+		$(BUSYBOX_DIR)/busybox.links | xargs -r -n 2 ln -fs
+
 define BUSYBOX_INSTALL_TARGET_CMDS
-	$(BUSYBOX_MAKE_CUSTOM) CONFIG_PREFIX=$(TARGET_DIR) install > /dev/null
+	if grep -qx CONFIG_INSTALL_APPLET_SYMLINKS=y $(@D)/.config && ! grep -qx CONFIG_FEATURE_INDIVIDUAL=y $(@D)/.config; \
+		then $(BUSYBOX_INSTALL_SYMLINKS); else $(BUSYBOX_INSTALL); fi
 	$(INSTALL) -D -m 755 $(BUSYBOX_PKGDIR)/udhcpc.script $(TARGET_DIR)/usr/share/udhcpc/default.script
 	for shell in /bin/sh /bin/ash /bin/hush; do \
 		! grep -qx $$shell $(@D)/busybox.links || echo $$shell >> $(TARGET_DIR)/etc/shells; \
