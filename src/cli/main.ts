@@ -9,7 +9,7 @@ import { Abandoned } from "../build/scheduler.ts";
 import { MakeError } from "../make/index.ts";
 import { Project } from "../recipe/project.ts";
 import { type Arguments, parseArguments } from "./arguments.ts";
-import type { Session } from "./goal.ts";
+import type { Goal, Session } from "./goal.ts";
 import { Terminal } from "./terminal.ts";
 import { runTool } from "./tools.ts";
 
@@ -39,7 +39,7 @@ export async function main(root: string, argv: readonly string[]): Promise<numbe
 }
 
 async function runGoals(root: string, argv: readonly string[], terminal: Terminal): Promise<number> {
-  const { findGoal, runGoal } = await import("./goals.ts");
+  const { findGoal, runGoal } = await goalsFor(argv);
   const args = parseArguments(argv, (word: string): boolean => findGoal(word)?.operands !== undefined);
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
@@ -60,6 +60,18 @@ async function runGoals(root: string, argv: readonly string[], terminal: Termina
     if (status !== 0 && !args.flags.keepGoing) break;
   }
   return status;
+}
+
+/** Loading the build engine takes a tenth of a second, which a defconfig need not wait for. */
+async function goalsFor(argv: readonly string[]): Promise<Pick<typeof import("./goals.ts"), "findGoal" | "runGoal">> {
+  const words = argv.filter((word: string): boolean => !/^-|=/.test(word));
+  const isLight = words[0] === "kconfig" || (words.length === 1 && words[0]?.endsWith("_defconfig"));
+  const { configGoals } = await import("./config/goals.ts");
+  const goal = isLight && configGoals.find(({ name, matches }: Goal) => name === words[0] || matches?.(words[0] ?? ""));
+  if (!goal || argv.some((word: string): boolean => /^-[a-z]*[Chv]|^--(?:dir|help|version)/.test(word))) {
+    return import("./goals.ts");
+  }
+  return { findGoal: (word: string): Goal | undefined => (word === words[0] ? goal : undefined), runGoal: goal.run };
 }
 
 function openSession(root: string, args: Arguments, terminal: Terminal, signal: AbortSignal): Session {

@@ -190,9 +190,13 @@ describe("set, get and merge", () => {
     await expect(brt(["get", "BR2_NAM"])).rejects.toMatchObject({ fix: "Did you mean BR2_NAME?" });
   });
 
-  test("merge lays fragments on in order", async () => {
-    const { brt, read } = await configured({ a: 'BR2_NAME="a"\nBR2_PACKAGE_A_SIZE=2\n', b: 'BR2_NAME="b"\nBR2_X=y\n' });
-    expect((await brt(["merge", "a", "b"])).warnings).toMatchObject([{ place: { file: "b", line: 2 } }]);
+  test("merge lays fragments on in order, or fails at a line with no effect and changes nothing", async () => {
+    const files = { a: 'BR2_NAME="a"\nBR2_PACKAGE_A_SIZE=2\n', b: 'BR2_NAME="b"\n', c: "\nBR2_X=y\n" };
+    const { brt, read } = await configured(files);
+    const before = read();
+    await expect(brt(["merge", "a", "c"])).rejects.toMatchObject({ place: { file: "c", line: 2 } });
+    expect(read()).toBe(before);
+    await brt(["merge", "a", "b"]);
     expect(read()).toMatch(/BR2_NAME="b"\n.*BR2_PACKAGE_A_SIZE=2\n/s);
   });
 });

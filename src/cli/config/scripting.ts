@@ -64,7 +64,7 @@ export function getValues(session: Session, names: readonly string[]): void {
   for (const value of values) session.print(value);
 }
 
-/** Lays fragments over `.config`, or over the defaults if there is none. */
+/** Lays fragments over `.config`, or over the defaults if there is none. It takes all their lines or none. */
 export function mergeFragments(session: Session, paths: readonly string[]): void {
   if (paths.length === 0) {
     throw new UsageError("merge needs a file", { fix: "Write it as in `brt merge debug.config`." });
@@ -75,6 +75,7 @@ export function mergeFragments(session: Session, paths: readonly string[]): void
     return readConfigFile(session, config.tree, stat(here) ? here : (session.project().find(path) ?? here));
   });
   applyConfig(config, files);
-  reportLosses(session, findLosses(config, files));
+  const losses = findLosses(config, files);
+  if (losses.length > 0) throw lossError(losses, "Nothing was changed.");
   saveProjectConfig(session, config);
 }
