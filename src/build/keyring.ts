@@ -1,14 +1,18 @@
 import type { Package } from "../recipe/package.ts";
-import { outputHash } from "../store/artifact.ts";
+import { type Artifact, outputHash } from "../store/artifact.ts";
 import type { BuildContext } from "./context.ts";
 import { isFreestanding, withoutUserland } from "./freestanding.ts";
 import type { Graph } from "./graph.ts";
 import { type Keys, keysOf, type StepParts } from "./keys.ts";
+import type { PackageRecord } from "./records.ts";
 import { dependencyParts, downloadParts } from "./upstream.ts";
+
+type Outcome = Pick<PackageRecord, "artifact" | "output" | "revision">;
 
 /** Keys each package on the records of what it depends on, as they are when it is asked. */
 export class Keyring {
   private readonly known: Map<string, Keys> = new Map();
+  private readonly supposed: Map<string, Outcome> = new Map();
 
   constructor(
     private readonly context: BuildContext,
@@ -33,19 +37,28 @@ export class Keyring {
     };
     const late: StepParts = {
       ...this.seen(node.pkg, node.pkg.dependencies),
-      ...folders(node.builtFolders, (owner: string): string => context.records.get(owner)?.revision ?? "not built"),
+      ...folders(node.builtFolders, (owner: string): string => this.outcome(owner)?.revision ?? "not built"),
     };
     const keys = keysOf(context, node, { early: first, ...(!early && { late }) });
     this.known.set(`${name} ${early}`, keys);
     return keys;
   }
 
+  /** For a forecast: keys the dependants of a package as if it had come from the cache. */
+  suppose(name: string, key: string, artifact: Artifact): void {
+    this.supposed.set(name, { artifact, output: outputHash(artifact), revision: key });
+  }
+
+  private outcome(name: string): Outcome | undefined {
+    return this.supposed.get(name) ?? this.context.records.get(name);
+  }
+
   /** The parts for what a package sees of some dependencies, and of theirs. */
   private seen(pkg: Package, dependencies: readonly string[]): StepParts {
-    const { records, recipes } = this.context;
+    const { recipes } = this.context;
     const sysroot = recipes.settings.raw("STAGING_SUBDIR");
     const outputOf = (name: string): string => {
-      const record = records.get(name);
+      const record = this.outcome(name);
       if (!record || !isFreestanding(pkg)) return record?.output ?? "not built";
       const changes = withoutUserland(record.artifact.changes, sysroot);
       return changes.length > 0 ? outputHash({ changes }) : "";

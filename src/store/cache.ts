@@ -36,6 +36,11 @@ export class Cache {
     return this.local?.has(key) || ((await this.remote?.has(key)) ?? false);
   }
 
+  /** What `restore` would give from this machine, if the entry's files are sound. Changes nothing. */
+  async peek(key: string): Promise<Artifact | undefined> {
+    return this.local?.peek(key, this.options.signal);
+  }
+
   /** Puts an artifact's blobs, all checked, into `into`. */
   async restore(key: string, into: Blobs): Promise<Artifact | undefined> {
     const local = await this.restoreLocal(key, into);

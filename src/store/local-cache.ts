@@ -5,7 +5,7 @@ import { listFolder, lstat, temporaryName } from "../base/files.ts";
 import type { Artifact } from "./artifact.ts";
 import { isHash } from "./artifact-check.ts";
 import type { Blobs } from "./blobs.ts";
-import { PackError, PIECE_BYTES, readPack, writePack } from "./pack.ts";
+import { PackError, PIECE_BYTES, peekPack, readPack, writePack } from "./pack.ts";
 
 export interface StoredFile {
   readonly path: string;
@@ -33,6 +33,15 @@ export class LocalCache {
 
   has(key: string): boolean {
     return fs.existsSync(this.path(key));
+  }
+
+  async peek(key: string, signal: AbortSignal): Promise<Artifact | undefined> {
+    try {
+      return await peekPack(key, this.pieces(key, signal));
+    } catch (error) {
+      if (error instanceof PackError) return undefined;
+      throw error;
+    }
   }
 
   /** Throws a `PackError` for an entry that is damaged or unreadable, and removes it. */

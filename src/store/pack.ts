@@ -73,6 +73,16 @@ export async function readPack(key: string, pieces: AsyncIterable<Buffer>, into:
   }
 }
 
+/** A pack's list of files, without the files. */
+export async function peekPack(key: string, pieces: AsyncIterable<Buffer>): Promise<Artifact> {
+  const input = new Input(pieces[Symbol.asyncIterator]());
+  try {
+    return (await readManifest(key, input)).artifact;
+  } finally {
+    await input.close();
+  }
+}
+
 async function readManifest(key: string, input: Input): Promise<Manifest> {
   const head = await input.read(HEADER_BYTES);
   const [format, length = ""] = head.toString("latin1").split(" ");

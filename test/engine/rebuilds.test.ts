@@ -140,6 +140,8 @@ describe("explanations", () => {
     const { text } = await rig.set({ BR2_PACKAGE_A_FAST: true }).build("-n");
     expect(text).toMatch(/a would be built\n {2}BR2_PACKAGE_A_FAST changed from n to y\n.*\nb may be built/);
     expect((await rig.build()).built).toEqual(["a", "b"]);
+    const back = await rig.set({ BR2_PACKAGE_A_FAST: false }).build("-n");
+    expect(back.text.match(/^[ab] .*/gm)).toEqual(["a would come from the cache", "b would come from the cache"]);
   });
 
   test("why names the option, the file and the dependency, and owner the package", async () => {
