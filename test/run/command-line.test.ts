@@ -33,6 +33,7 @@ test("the guest has no route out and no way to write to the image, unless the us
 test("the disk and the network card follow the kernel's drivers", () => {
   const plan = planner("mips", "", { kernel: ["ATA", "BLK_DEV_SD", "SQUASHFS"] });
   expect(plan()).toMatch(/-M malta .*root=\/dev\/sda rootfstype=squashfs.*if=ide,index=0 -nic user,restrict=on\n/);
+  expect(plan("CMD=echo ${ $(")).toMatch(/^0 .* init=\/bin\/sh'/);
   expect(plan("FS=jffs2")).toMatch(/^1 .*without CONFIG_JFFS2_FS=y and CONFIG_MTD_BLOCK2MTD=y/);
 });
 
@@ -42,6 +43,10 @@ test("a machine of the user's choice gets its own console, card slot and device 
   expect(plan()).toMatch(
     /vexpress-a9 -m .*v.dtb -append 'console=ttyAMA0 root=\/dev\/mmcblk0 rootwait'.*if=sd.* 'a b'\n/,
   );
+});
+
+test("a login prompt that will not show gets a warning", () => {
+  expect(planner("arm", 'BR2_TARGET_GENERIC_GETTY_PORT="ttyO0"\n')()).toMatch(/prompt is on ttyO0, but .* ttyAMA0/);
 });
 
 test("what is missing is named", () => {

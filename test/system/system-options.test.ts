@@ -1,5 +1,5 @@
 import { cpSync, readFileSync } from "node:fs";
-import { createServer } from "node:net";
+import { createServer } from "node:http";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { Board } from "../support/board.ts";
 import { checkOverlay } from "../support/overlay.ts";
@@ -74,17 +74,17 @@ test("a read-only root with static nodes, a locked root account and no getty sti
 });
 
 test("the guest reaches the host only with NET=1", async () => {
-  const server = createServer((socket) => socket.end("from the host\n"));
+  const server = createServer((_, response) => response.end("from the host\n"));
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
   onTestFinished(() => void server.close());
   board.build();
   for (const [words, output] of [
-    [[], /^(?!.*from the host)/s],
+    [[], /can't connect/],
     [["NET=1"], /^from the host/],
   ]) {
     const guest = board.boot(...words);
     await guest.logIn();
-    expect((await guest.sh(`sleep 3 | nc -w 3 10.0.2.2 ${server.address().port}`)).output).toMatch(output);
+    expect((await guest.sh(`wget -T 60 -qO- http://10.0.2.2:${server.address().port}`)).output).toMatch(output);
     expect(await guest.powerOff()).toBe(0);
   }
 });

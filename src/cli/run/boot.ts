@@ -90,7 +90,7 @@ export function planBoot(settings: Settings, layout: Layout, request: Request): 
   // The kernel mounts a root only if its initramfs has no first program.
   if (settings.flag("BR2_TARGET_ROOTFS_INITRAMFS")) parameters.push("rdinit=/nonexistent");
   if (overlay) parameters.push(...overlayParameters(overlay, board, has));
-  const disks = [root, ...(overlay ? [{ image: image(overlay.image) }] : [])];
+  const disks = [root, ...(overlay ? [{ image: image(overlay.image), outlivesBuilds: true }] : [])];
   const initParameter = overlay ? "overlay_init" : "init";
   return { board, has, disks, loads, linux: { parameters, initParameter, init: "/sbin/init" } };
 }

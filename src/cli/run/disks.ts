@@ -8,6 +8,8 @@ export interface Disk {
   readonly image: string;
   /** The filesystem cannot be written to, so there is nothing to keep. */
   readonly readOnly?: boolean;
+  /** It holds only the guest's changes, so a kept copy is never out of date. */
+  readonly outlivesBuilds?: boolean;
   /** With `isWholeFlash`, the image has the size of the board's flash already. */
   readonly flash?: { readonly eraseBlock: number; readonly isWholeFlash: boolean };
 }
@@ -40,7 +42,7 @@ export function driveFor(disk: Disk, { keep, scratch, bus, warn }: DiskPlaces): 
     throw new BrtError(`KEEP would let the guest write to ${disk.image} itself`, { fix: "Name another folder." });
   }
   if (!kept) publish(file, (temporary: string): void => copyImage(disk, bus, temporary));
-  else if (built.mtimeMs > (kept.birthtimeMs || kept.mtimeMs) && !basename(file).startsWith("rootfs_data.")) {
+  else if (built.mtimeMs > (kept.birthtimeMs || kept.mtimeMs) && !disk.outlivesBuilds) {
     warn({ message: `${file} is a copy of an earlier build`, fix: "Delete it to boot the last one." });
   }
   return { file, snapshot: false };

@@ -13,7 +13,7 @@ const SHOWN_LINES: number = 40;
 const KILL_GRACE_MS: number = 2000;
 
 /** A kernel that cannot switch the machine off says one of these, and then nothing. */
-const LAST_WORDS: RegExp = /(?:^|\n|\] )(?:reboot: (?:System halted|Power down)|---\[ end (Kernel panic)[^\n]*)\s*$/;
+const LAST_WORDS: RegExp = /(?:^|\n|\] )(?:reboot: (?:System halted|Power down)|Reboot failed[^\n]*|---\[ end (Kernel panic)[^\n]*)\s*$/;
 const SILENCE_MS: number = 1000;
 
 /** A running QEMU and its console. */
@@ -113,7 +113,7 @@ export class Machine {
     clearTimeout(this.silence);
     const last = text.includes("\n") || this.silence ? LAST_WORDS.exec(this.tail) : null;
     this.silence = last ? setTimeout((): void => this.stop(last[1] ? "panic" : "halt"), SILENCE_MS) : undefined;
-    this.wake?.();
+    if (shown) this.wake?.();
   }
 }
 

@@ -32,6 +32,7 @@ export async function runInQemu(session: Session): Promise<number> {
   refuseOtherArchitecture(settings, layout);
   const boot = planBoot(settings, layout, request);
   const entrance = request.command === undefined ? undefined : entranceOf(settings, layout, boot, request);
+  if (!entrance) warnOfOtherGetty(session, settings, boot);
   if (session.flags.dryRun) {
     const drives = boot.disks.map(({ image }: Disk): Drive => ({ file: image, snapshot: true }));
     session.print(qemuArguments(settings, boot, drives, request).map(shellQuote).join(" "));
@@ -109,6 +110,15 @@ function entranceOf(settings: Settings, layout: Layout, { linux }: Boot, request
   if (!linux) return { password: settings.text("BR2_TARGET_GENERIC_ROOT_PASSWD") };
   const own = [...extraParameters(settings, request).matchAll(/(?:^|\s)(?:rd)?init=(\S+)/g)].at(-1)?.[1];
   return { init: own ?? linux.init, readsInittab: own === undefined && settings.flag("BR2_INIT_BUSYBOX") };
+}
+
+function warnOfOtherGetty(session: Session, settings: Settings, { board }: Boot): void {
+  const port = settings.text("BR2_TARGET_GENERIC_GETTY_PORT").replace(/^\/dev\//, "");
+  if (["", "console", board.console.replace(/,.*/, "")].includes(port)) return;
+  session.warn({
+    message: `the login prompt is on ${port}, but this terminal is the guest's ${board.console}`,
+    fix: 'BR2_TARGET_GENERIC_GETTY_PORT="console" suits every board. CMD works either way.',
+  });
 }
 
 /** Such a boot would hang without a word. */
