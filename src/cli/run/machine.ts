@@ -13,7 +13,8 @@ const SHOWN_LINES: number = 40;
 const KILL_GRACE_MS: number = 2000;
 
 /** A kernel that cannot switch the machine off says one of these, and then nothing. */
-const LAST_WORDS: RegExp = /(?:^|\n|\] )(?:reboot: (?:System halted|Power down)|Reboot failed[^\n]*|---\[ end (Kernel panic)[^\n]*)\s*$/;
+const LAST_WORDS: RegExp =
+  /(?:^|\n|\] )(?:reboot: (?:System halted|Power down)|Reboot failed[^\n]*|---\[ end (Kernel panic)[^\n]*)\s*$/;
 const SILENCE_MS: number = 1000;
 
 /** A running QEMU and its console. */
