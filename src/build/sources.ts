@@ -32,10 +32,12 @@ export function downloadsOf(context: BuildContext, pkg: Package): Download[] {
       method,
       version: variables.text("DL_VERSION"),
       gitSubmodules: variables.flag("GIT_SUBMODULES"),
+      svnExternals: variables.flag("SVN_EXTERNALS"),
       archiveRoot: `${variables.text("DL_SUBDIR")}-${pkg.version}`,
       debian: role === "source" ? variables.text("DEBIAN_SOURCE") : "",
       hashFiles,
-      hashOptional: unchecked.includes(file),
+      // Mercurial's archives differ between its versions.
+      hashOptional: unchecked.includes(file) || method === "hg",
       place: pkg.place,
     };
     return { role, source };

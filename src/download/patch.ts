@@ -7,8 +7,8 @@ import { decodeText, readText, words } from "../base/text.ts";
 import { compressionOf, headOf } from "./compression.ts";
 import { extractArchive } from "./extract.ts";
 
-/** No fuzz, no questions, no backups, and a patch that is already applied is a failure. */
-const PATCH: readonly string[] = ["patch", "-p1", "-F0", "-g0", "-t", "-N", "--no-backup-if-mismatch"];
+/** No questions, no backups, and a patch that is already applied is a failure. */
+const PATCH: readonly string[] = ["patch", "-p1", "-g0", "-t", "-N", "--no-backup-if-mismatch"];
 
 const ARCHIVE: RegExp = /\.(tar(\.\w+)?|tbz2?|tgz|zip)$/;
 const ANY_PATCH: RegExp = /\.(patch|diff|gz$|bz2$|xz$|Z$)/;
@@ -40,10 +40,10 @@ function seriesOf(folder: string): string[] | undefined {
 }
 
 /** Applies a patch, plain or compressed, or all the patches in an archive or a folder. */
-export async function applyPatch(file: string, folder: string, task: Task): Promise<void> {
+export async function applyPatch(file: string, folder: string, task: Task, fuzz: number = 0): Promise<void> {
   const work = fs.mkdtempSync(join(resolve(folder), ".patch-"));
   try {
-    await applyAny(resolve(file), file, { folder, work, task });
+    await applyAny(resolve(file), file, { folder, work, task, fuzz });
   } finally {
     removeTree(work);
   }
@@ -54,6 +54,8 @@ interface Patching {
   /** For what must be unpacked first. */
   readonly work: string;
   readonly task: Task;
+  /** How many lines of context may differ. */
+  readonly fuzz: number;
 }
 
 async function applyAny(file: string, shownAs: string, patching: Patching): Promise<void> {
@@ -85,14 +87,15 @@ async function readPatch(file: string, { work, task }: Patching): Promise<Buffer
   return bytes.toString("hex", 0, 3) === "efbbbf" ? bytes.subarray(3) : bytes;
 }
 
-async function applyOne(input: Buffer, shownAs: string, { folder, task }: Patching): Promise<void> {
+async function applyOne(input: Buffer, shownAs: string, { folder, task, fuzz }: Patching): Promise<void> {
+  const patch = [...PATCH, `-F${fuzz}`];
   task.log(`Applying ${shownAs}`);
   const options = { cwd: folder, input, capture: true, mayFail: true };
   const crlf = input.includes("\r\n");
   // If a patch's headers end in CRLF, `patch` drops every CR, which is right only for a source that has none.
-  const keepsCr = crlf && (await task.run([...PATCH, "--dry-run"], options)).status !== 0;
-  const binary = keepsCr && (await task.run([...PATCH, "--binary", "--dry-run"], options)).status === 0;
-  const { status, stdout, stderr } = await task.run(binary ? [...PATCH, "--binary"] : PATCH, options);
+  const keepsCr = crlf && (await task.run([...patch, "--dry-run"], options)).status !== 0;
+  const binary = keepsCr && (await task.run([...patch, "--binary", "--dry-run"], options)).status === 0;
+  const { status, stdout, stderr } = await task.run(binary ? [...patch, "--binary"] : patch, options);
   if (status === 0) return;
   const output = stdout + stderr;
   throw new BrtError(`the patch ${shownAs} does not apply`, {

@@ -8,6 +8,7 @@ import { Apt } from "./apt.ts";
 import type { DebianSource } from "./debian-source.ts";
 import { fetchFromGit } from "./git.ts";
 import { type DownloadOptions, methodOf, schemeOf } from "./source.ts";
+import { archiveFromHg, copyByFtp, copyByScp, exportFromSvn } from "./tools.ts";
 import type { Wanted } from "./wanted.ts";
 import { Web } from "./web.ts";
 
@@ -67,12 +68,14 @@ export class Sites {
   private upstream(wanted: Wanted): Site {
     const { source, name } = wanted;
     const method = methodOf(source);
-    if (method !== "git") return this.copy(method, below(source.site, source.file), name, wanted);
+    if (!["git", "svn", "hg"].includes(method)) return this.copy(method, below(source.site, source.file), name, wanted);
     const fetch = async (work: string, task: Task): Promise<Arrival> => {
       if (!wanted.mayUse(name)) throw wanted.missingHash(name);
       const file = join(work, "download");
-      task.progress(`${source.version} from git`);
-      await fetchFromGit(source, file, work, this.options, task);
+      task.progress(`${source.version} from ${method}`);
+      if (method === "git") await fetchFromGit(source, file, work, this.options, task);
+      else
+        await (method === "svn" ? exportFromSvn : archiveFromHg)(source, { options: this.options, task, file, work });
       return { file, name };
     };
     return { label: `${redact(source.site)} at ${source.version}`, kind: "git", fetch };
@@ -95,9 +98,12 @@ export class Sites {
     const fetch = async (work: string, task: Task): Promise<Arrival> => {
       if (!wanted.mayUse(name)) throw wanted.missingHash(name);
       const file = join(work, "download");
+      const errand = { options: this.options, task, file, work };
       if (method === "http" || method === "https") await this.web.fetch(url, file, task);
       else if (method === "file") await copyLocal(url.replace(/^file:\/\//i, ""), file);
-      else throw new BrtError(`brt has no site method ${method}; it has http, https, file, git and local`);
+      else if (method === "ftp" || method === "ftps") await copyByFtp(url, errand);
+      else if (method === "scp") await copyByScp(url, errand);
+      else throw new BrtError(`brt has no site method ${method}; it has http, ftp, scp, file, git, svn, hg and local`);
       return { file, name };
     };
     return { label: redact(url), kind: "copy", fetch };

@@ -11,10 +11,11 @@ export interface Source {
   readonly site: string;
   /** `FOO_SITE_METHOD`, or empty to take it from the site's URL. */
   readonly method: string;
-  /** The git ref, and the version to ask Debian for if `debian` names none. */
+  /** The ref or revision, and the version to ask Debian for if `debian` names none. */
   readonly version: string;
   readonly gitSubmodules: boolean;
-  /** The top folder of the tarball made from git. */
+  readonly svnExternals?: boolean;
+  /** The top folder of the tarball made from a repository. */
   readonly archiveRoot: string;
   /** `FOO_DEBIAN_SOURCE`, or empty. */
   readonly debian: string;

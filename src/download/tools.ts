@@ -1,0 +1,95 @@
+import { closeSync, openSync } from "node:fs";
+import { join } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { isLoopback } from "../base/http-address.ts";
+import type { ProgramOptions } from "../base/process.ts";
+import type { Task } from "../base/task.ts";
+import { hostOf } from "./git.ts";
+import { listFiles, writeTarball } from "./git-tarball.ts";
+import { runRedacted } from "./redacted-run.ts";
+import type { DownloadOptions, Source } from "./source.ts";
+
+/** One download by a program of the host's. */
+export interface Errand {
+  readonly options: DownloadOptions;
+  readonly task: Task;
+  /** The file to write, in the empty folder `work`. */
+  readonly file: string;
+  readonly work: string;
+}
+
+/** The program behind each site method that has one. */
+export const METHOD_PROGRAMS: ReadonlyMap<string, string> = new Map([
+  ["ftp", "curl"],
+  ["ftps", "curl"],
+  ["scp", "scp"],
+  ["svn", "svn"],
+  ["hg", "hg"],
+]);
+
+export async function copyByFtp(url: string, errand: Errand): Promise<void> {
+  checkAddress(url, errand);
+  const limits = ["--connect-timeout", "10", "--speed-limit", "1", "--speed-time", "60", "--retry", "2"];
+  const direct = errand.options.noUpstream ? ["--noproxy", "*"] : [];
+  const argv = ["curl", "-q", "-sSfg", "--proto", "=ftp,ftps", "--ftp-skip-pasv-ip", "--netrc-optional", ...limits];
+  // On the command line, other users could read a password in the URL.
+  await run([...argv, ...direct, "-o", errand.file, "-K", "-"], errand, { input: `url = ${JSON.stringify(url)}\n` });
+}
+
+/** `scp://[USER@]HOST:PATH`, where a relative path starts in the user's home folder. */
+export async function copyByScp(url: string, errand: Errand): Promise<void> {
+  const address = url.replace(/^scp:\/\//i, "");
+  const remote = /^[^/]*:/.test(address) ? address : address.replace("/", ":/");
+  checkAddress(remote, errand);
+  await run(["scp", "-q", "-o", "BatchMode=yes", "--", remote, errand.file], errand);
+}
+
+/** Packs a revision into the bytes of Buildroot's `-svn5.tar.gz`. */
+export async function exportFromSvn(source: Source, errand: Errand): Promise<void> {
+  const { work, task, options } = errand;
+  checkAddress(source.site, errand);
+  if (source.svnExternals && options.noUpstream) throw new BrtError("BRT_NO_UPSTREAM forbids svn externals");
+  const [tree, list, revision] = [join(work, "tree"), join(work, "list"), `${source.site}@${source.version}`];
+  const svn = (command: string, ...args: string[]): Promise<string> =>
+    run(["svn", command, "--non-interactive", ...args], errand);
+  const externals = source.svnExternals ? [] : ["--ignore-externals"];
+  await svn("export", "--quiet", "--ignore-keywords", ...externals, "--", revision, tree);
+  const time = Math.floor(
+    Date.parse((await svn("info", "--show-item=last-changed-date", "--", revision)).trim()) / 1000,
+  );
+  await listFiles(tree, list, task);
+  await writeTarball({ tree, list, root: source.archiveRoot, time }, errand.file, task);
+}
+
+export async function archiveFromHg(source: Source, errand: Errand): Promise<void> {
+  checkAddress(source.site, errand);
+  const clone = join(errand.work, "clone");
+  await run(["hg", "clone", "--noninteractive", "--quiet", "--noupdate", "--", source.site, clone], errand);
+  const argv = [
+    "hg",
+    "archive",
+    "-R",
+    clone,
+    "--type=tgz",
+    `--prefix=${source.archiveRoot}`,
+    `--rev=${source.version}`,
+  ];
+  const stdout = openSync(errand.file, "w");
+  await run([...argv, "-"], errand, { stdout }).finally((): void => closeSync(stdout));
+}
+
+function checkAddress(address: string, { options }: Errand): void {
+  const host = hostOf(address);
+  if (options.noUpstream && (host === undefined || (host !== "" && !isLoopback(host)))) {
+    throw new BrtError(`BRT_NO_UPSTREAM forbids ${host ?? "an address whose host is unclear"}`);
+  }
+}
+
+async function run(argv: readonly string[], { options, task }: Errand, more: ProgramOptions = {}): Promise<string> {
+  const direct = options.noUpstream ? { no_proxy: "*", http_proxy: "" } : {};
+  // svn refuses file names that the locale cannot spell.
+  const env = { ...task.env, ...options.env, ...direct, LC_ALL: "C.UTF-8", TZ: "UTC", HGPLAIN: "1" };
+  const { status, stdout, stderr } = await runRedacted(argv, { env, ...more }, task);
+  if (status === 0) return stdout;
+  throw new BrtError(stderr.split("\n").at(-1) || `${argv[0]} ended with ${status}`);
+}
