@@ -39,8 +39,9 @@ export const BUILTINS: Readonly<Record<Builtin["kind"], Act>> = {
   },
 
   async patch({ context, pkg, fetched }: Workplace, task: Task): Promise<void> {
+    const fuzz = Number(context.recipes.settings.text("BRT_PATCH_FUZZ")) || 0;
     for (const file of [...filesOf(fetched, "patch"), ...localPatches(context, pkg)]) {
-      await applyPatch(file, pkg.buildDir, task);
+      await applyPatch(file, pkg.buildDir, task, fuzz);
     }
   },
 

@@ -1,12 +1,13 @@
 import { randomUUID } from "node:crypto";
 import type { BrtError } from "../base/error.ts";
 import type { Package } from "../recipe/package.ts";
-import { isEarly, rankOf, type StepName } from "../recipe/steps.ts";
+import { hooksTemplate, isEarly, rankOf, type StepName } from "../recipe/steps.ts";
 import { outputHash } from "../store/artifact.ts";
 import type { Fetched } from "./actions.ts";
 import { BuildFolder } from "./build-folder.ts";
 import type { BuildContext } from "./context.ts";
 import { prepareEnvironment } from "./environment.ts";
+import { runErrand } from "./errand.ts";
 import { explain } from "./explain.ts";
 import { isFreestanding, withoutUserland } from "./freestanding.ts";
 import type { Graph } from "./graph.ts";
@@ -90,10 +91,17 @@ export class Builder {
   }
 
   fetch(name: string): Promise<Fetched[]> {
-    return this.scheduler.once(
-      `fetch ${name}`,
-      (): Promise<Fetched[]> => fetchAll(this.context, this.graph.node(name).pkg),
-    );
+    return this.scheduler.once(`fetch ${name}`, async (): Promise<Fetched[]> => {
+      const { pkg } = this.graph.node(name);
+      const variable = `${pkg.prefix}_PRE_DOWNLOAD_HOOKS`;
+      if (["archive", "none"].includes(pkg.origin.kind) && pkg.variables.list("PRE_DOWNLOAD_HOOKS").length > 0) {
+        await Promise.all(pkg.earlyDependencies.map((dependency: string) => this.install(dependency)));
+        const commands = { kind: "commands", variable, template: hooksTemplate(variable) } as const;
+        const layers = this.seenBy(pkg, true);
+        await runErrand(this.context, pkg, { name: "pre-download", commands, like: "extract", layers });
+      }
+      return fetchAll(this.context, pkg);
+    });
   }
 
   /** The artifacts of some installed packages and of all that they depend on, over the folders that every view has. */
@@ -150,7 +158,8 @@ export class Builder {
       });
     }
     const record = this.record(name, isSteady ? keys : { ...keys, key: "unsteady" }, result, "built", redo);
-    if (result.clean && isSteady) await cache.save(keys.key, result.artifact, blobs);
+    const isCached = !this.graph.node(name).pkg.variables.flag("BRT_UNCACHED");
+    if (result.clean && isSteady && isCached) await cache.save(keys.key, result.artifact, blobs);
     return record;
   }
 

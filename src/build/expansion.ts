@@ -70,7 +70,7 @@ export class KeyExpander {
       defer: (_fn: string, argument: string) => changing.some((text: string): boolean => argument.includes(text)),
       onRead: (name: string, variable: Variable | undefined): void => void this.read.set(name, variable),
     };
-    return showDeferred(recipes.expand(template, this.pkg?.cwd ?? project.home, scope));
+    return showDeferred(recipes.expand(template, this.pkg?.cwd ?? project.workFolder, scope));
   }
 }
 

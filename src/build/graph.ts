@@ -122,7 +122,9 @@ function dependencyOf({ recipes }: BuildContext, pkg: Package, name: string): Pa
     const near = nearest(name, recipes.names());
     throw new BrtError(`${pkg.name} depends on ${name}, and there is no such package`, {
       place,
-      fix: near ? `Did you mean ${near}?` : "Add its recipe to an external tree, or drop the dependency.",
+      fix: near
+        ? `Did you mean ${near}?`
+        : "Add its recipe to an external tree, or name a Buildroot checkout that has it: BRT_CATALOG=PATH.",
     });
   }
   const mustBeOn = pkg.enabled && pkg.dependencies.includes(name) && dependency.kind === "target";

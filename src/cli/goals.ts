@@ -11,6 +11,8 @@ import { helpText } from "./help.ts";
 import { inspectGoals } from "./inspect-goals.ts";
 import { kconfigPackageGoals } from "./kconfig-package/index.ts";
 import { runPackageGoal } from "./package-goals.ts";
+import { recipeGoals } from "./recipe-goals.ts";
+import { mentionsRule } from "./rules/mentions.ts";
 import { qemuGoal } from "./run/index.ts";
 import { toolchainGoals } from "./toolchain-goals.ts";
 import { verifyGoal } from "./verify.ts";
@@ -22,6 +24,7 @@ const GOALS: readonly Goal[] = [
   qemuGoal,
   ...kconfigPackageGoals,
   ...inspectGoals,
+  ...recipeGoals,
   verifyGoal,
   doctorGoal,
   cacheGoal,
@@ -48,15 +51,40 @@ export function findGoal(word: string): Goal | undefined {
   );
 }
 
-/** Runs one of brt's goals, or else a package's. */
-export function runGoal(session: Session, word: string, operands: readonly string[]): ReturnType<Goal["run"]> {
+class UnknownGoal extends UsageError {}
+
+/** Runs a goal: by a rule of the user's makefiles if they have one, else as brt's own or as a package's. */
+export async function runGoal(session: Session, word: string, operands: readonly string[]): ReturnType<Goal["run"]> {
+  const byRule = async (): Promise<boolean> => {
+    if (!stat(session.project().configFile)) return false;
+    const has = (name: string): boolean => findGoal(name) !== undefined;
+    const run = (name: string): ReturnType<Goal["run"]> => runOwnGoal(session, name, []);
+    return (await import("./rules/runner.ts")).runRule(session, word, { has, run });
+  };
+  if (operands.length === 0 && mayHaveRule(word) && mentionsRule(session.project(), word) && (await byRule())) return;
+  try {
+    return await runOwnGoal(session, word, operands);
+  } catch (error) {
+    // A rule's target may be computed, or a pattern.
+    if (!(error instanceof UnknownGoal && (await byRule()))) throw error;
+  }
+}
+
+/** As in Buildroot, goals that configure read no makefile. Nor do those that work with no project. */
+function mayHaveRule(word: string): boolean {
+  const goal = findGoal(word);
+  if (goal?.section === "Configure") return goal.operands !== undefined;
+  return !["help", "version", "distclean"].includes(word);
+}
+
+async function runOwnGoal(session: Session, word: string, operands: readonly string[]): ReturnType<Goal["run"]> {
   const goal = findGoal(word);
   if (goal) return goal.run(session, word, operands);
   const unknown = (ofPackages: readonly string[]): UsageError => {
     const own = GOALS.flatMap((one: Goal): string[] => (one.matches ? (one.words?.(session) ?? []) : [one.name]));
     const near = nearest(word, [...own, ...ofPackages]);
     const otherwise = ofPackages.length > 0 ? "`brt help` lists the goals." : "A package's goals need a configuration.";
-    return new UsageError(`there is no goal ${word}`, { fix: near ? `Did you mean ${near}?` : otherwise });
+    return new UnknownGoal(`there is no goal ${word}`, { fix: near ? `Did you mean ${near}?` : otherwise });
   };
   if (!stat(session.project().configFile)) throw unknown([]);
   return runPackageGoal(session, word, unknown);

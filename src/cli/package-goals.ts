@@ -4,7 +4,9 @@ import { forecast } from "../build/forecast.ts";
 import { raiseRefusals } from "../build/host-needs.ts";
 import { ImagesFolder } from "../build/images-folder.ts";
 import { Installed } from "../build/installed.ts";
+import { RuleBook } from "../make/index.ts";
 import type { Package } from "../recipe/package.ts";
+import type { Recipes } from "../recipe/recipes.ts";
 import { isEarly, type StepName } from "../recipe/steps.ts";
 import { TargetStage } from "../rootfs/stage-target.ts";
 import { showForecast } from "./build-goals.ts";
@@ -60,6 +62,16 @@ export const PACKAGE_GOALS: readonly PackageGoal[] = [
   again("-reconfigure", "configure", "Configure, build and install it again, in its folder as that is"),
   again("-rebuild", "build", "Build and install it again, with your edits in its folder"),
   again("-reinstall", "install-host", "Install it again"),
+  {
+    suffix: "-clean",
+    summary: "Run its FOO_CLEAN_CMDS, so that it is compiled again",
+    run: async (work: PackageWork) => (await import("./undo.ts")).cleanPackage(work),
+  },
+  {
+    suffix: "-uninstall",
+    summary: "Take it out of target/ and staging/, until the next build",
+    run: async (work: PackageWork) => (await import("./undo.ts")).uninstallPackage(work),
+  },
   { suffix: "-dirclean", summary: "Delete its build folder", run: removeFolder },
   { suffix: "-shell", summary: "Open a shell in its build folder, with its environment", run: shell },
 ];
@@ -70,6 +82,10 @@ function candidates(word: string): [name: string, goal: PackageGoal][] {
     word.slice(0, word.length - goal.suffix.length),
     goal,
   ]);
+}
+
+export function isPackageGoal(recipes: Recipes, word: string): boolean {
+  return candidates(word).some(([name]): boolean => recipes.declaration(name) !== undefined);
 }
 
 /** Runs `foo` or `foo-SUFFIX`. If no package has such a goal, throws what `unknown` makes of the goals that there are. */
@@ -84,9 +100,10 @@ export function runPackageGoal(
       const pkg = workspace.recipes.find(name);
       if (pkg) return goal.run({ session, workspace, pkg, plan: new Plan(workspace, [name]) });
     }
-    throw unknown(
-      workspace.recipes.names().flatMap((name: string) => PACKAGE_GOALS.map(({ suffix }) => name + suffix)),
-    );
+    throw unknown([
+      ...new RuleBook(workspace.recipes.make.rules).names(),
+      ...workspace.recipes.names().flatMap((name: string) => PACKAGE_GOALS.map(({ suffix }) => name + suffix)),
+    ]);
   });
 }
 
@@ -121,6 +138,7 @@ async function install(work: PackageWork, names: readonly string[], redo?: StepN
 
 async function advance(work: PackageWork, step: StepName): Promise<undefined> {
   const { session, plan, pkg } = work;
+  if (!isEarly(step)) raiseRefusals([pkg]);
   if (!isEarly(step) && !(await begin(work, pkg.dependencies))) return;
   requireHostTools(plan.lacks([pkg]));
   if (session.flags.dryRun) session.print(`the folder of ${pkg.name} would be brought up to its ${step} step`);

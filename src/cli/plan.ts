@@ -6,6 +6,7 @@ import { Graph, type Node } from "../build/graph.ts";
 import { hostLacks, type Lack } from "../build/host-needs.ts";
 import { Assembly } from "../image/assembly.ts";
 import { type ImageJob, imageJobs } from "../image/index.ts";
+import { withRecipeFormats } from "../image/recipe-formats.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -20,8 +21,8 @@ export class Plan {
     private readonly workspace: Workspace,
     named: readonly string[] = [],
   ) {
-    const { recipes, project } = workspace;
-    this.jobs = imageJobs(recipes.settings, (path: string): string => project.require(path, "an image option"));
+    const { recipes } = workspace;
+    this.jobs = imageJobsOf(workspace);
     const tools = this.jobs.flatMap((job: ImageJob): string[] => job.hostPackages);
     this.roots = [...new Set([...recipes.enabled().map((pkg: Package): string => pkg.name), ...tools])].sort();
     const packages = [...this.roots, ...named].map((name: string): Package => requirePackage(workspace, name));
@@ -64,9 +65,19 @@ export class Plan {
   }
 }
 
-export function requirePackage({ recipes }: Workspace, name: string): Package {
-  const pkg = recipes.find(name);
+export function imageJobsOf(workspace: Workspace): ImageJob[] {
+  const { recipes, project } = workspace;
+  const own = imageJobs(recipes.settings, (path: string): string => project.require(path, "an image option"));
+  return withRecipeFormats(workspace, own);
+}
+
+export function requirePackage(workspace: Workspace, name: string): Package {
+  const pkg = workspace.recipes.find(name);
   if (pkg) return pkg;
+  throw noSuchPackage(workspace, name);
+}
+
+export function noSuchPackage({ recipes }: Workspace, name: string): UsageError {
   const near = nearest(name, recipes.names());
-  throw new UsageError(`there is no package ${name}`, { fix: near && `Did you mean ${near}?` });
+  return new UsageError(`there is no package ${name}`, { fix: near && `Did you mean ${near}?` });
 }

@@ -24,6 +24,7 @@ import { currentConfig, requireConfigFile } from "./config/load.ts";
 import { Display } from "./display.ts";
 import { nativeFunctions } from "./functions.ts";
 import type { Session } from "./goal.ts";
+import { noteOldSpellings } from "./old-spellings.ts";
 
 /** The build engine, opened on an output folder. */
 export interface Workspace extends BuildContext {
@@ -35,6 +36,12 @@ export interface WorkspaceOptions {
   readonly named?: readonly string[];
   /** The goal only looks: it takes no lock and writes nothing. */
   readonly readOnly?: boolean;
+  /** It is about the recipes themselves, so `BR_BUILDING` is empty and they make no checks. */
+  readonly ofRecipes?: boolean;
+  /** Evaluate every recipe, not only those in use. */
+  readonly everything?: boolean;
+  /** The options to follow, if not those of `.config`. */
+  readonly config?: ReadonlyMap<string, string>;
 }
 
 /** Evaluates the configuration and the recipes, and holds the output folder while `work` runs. */
@@ -45,15 +52,16 @@ export async function withWorkspace<T>(
 ): Promise<T> {
   const project = session.project();
   refuseUnsafePath(project.root, "brt itself");
-  requireConfigFile(session);
+  if (!options.config) requireConfigFile(session);
   const layout = new Layout(project.output);
   const writes = !options.readOnly && !session.flags.dryRun;
   if (writes) project.remember();
   const lock = writes ? await lockOutput(layout, session.signal, session.warn) : undefined;
   try {
     if (writes) claimOutput(layout);
-    const workspace = open({ ...session, flags: { ...session.flags, dryRun: !writes } }, layout, options.named ?? []);
+    const workspace = open({ ...session, flags: { ...session.flags, dryRun: !writes } }, layout, options);
     try {
+      if (writes) noteOldSpellings(workspace);
       const result = await work(workspace);
       await workspace.cache.close();
       if (writes) workspace.records.sweep(workspace.views.pool.folder);
@@ -71,10 +79,10 @@ export async function withWorkspace<T>(
   }
 }
 
-function open(session: Session, layout: Layout, named: readonly string[]): Workspace {
+function open(session: Session, layout: Layout, options: WorkspaceOptions): Workspace {
   const project = session.project();
   const { env, warn, signal, flags } = session;
-  const config = currentConfig(session);
+  const config = options.config ?? currentConfig(session);
   const option = (name: string): string => project.variables.get(name) ?? unquote(config.get(name) ?? "");
   const shared = cacheFolder(env);
   const hashes = new FileHashes(`${shared}/host/file-hashes.json`);
@@ -87,11 +95,14 @@ function open(session: Session, layout: Layout, named: readonly string[]): Works
     BRT_TOOL: [process.execPath, `${project.root}/brt`, "--tool"].map(shellQuote).join(" "),
     BRT_DEFAULT_DL_DIR: `${shared}/dl`,
     VERBOSE: flags.verbose ? "1" : "",
+    BR_BUILDING: options.ofRecipes ? "" : "y",
     ...(env.BR2_DL_DIR && { BR2_DL_DIR: resolve(session.cwd, env.BR2_DL_DIR) }),
   };
   const shellEnv = { PATH: hostTools.searchPath, LC_ALL: "C", TZ: "UTC", HOME: env.HOME ?? "/" };
   const functions = nativeFunctions(env);
-  const recipes = new Recipes({ project, config, variables, functions, shellEnv, hostTools, warn, named });
+  const { named = [], everything } = options;
+  const reading = { named, everything, cacheFolder: shared };
+  const recipes = new Recipes({ project, config, variables, functions, shellEnv, hostTools, warn, ...reading });
   const { settings } = recipes;
   const downloads = settings.raw("DL_DIR");
   const site = (name: string): string => env[name] ?? settings.text(name);
@@ -130,6 +141,7 @@ function open(session: Session, layout: Layout, named: readonly string[]): Works
         tree.path,
         `$(BR2_EXTERNAL_${tree.name}_PATH)`,
       ]),
+      ...(project.catalog ? [[project.catalog, "$(BRT_CATALOG)"] as [string, string]] : []),
       [project.root, "$(TOPDIR)"],
       [project.home, "."],
     ]),

@@ -126,9 +126,15 @@ export class Assembly {
     if (this.manifest.changes(this.targetRevision()).length === 0 && stale().length === 0) return ran;
     try {
       const manifest = await this.manifest.make(this.targetRevision());
-      const due = stale();
+      const due = stale().filter((job: ImageJob): boolean => !job.after);
       await this.writeImages(due, manifest);
-      return [...ran, ...due.map(stageOf)];
+      ran.push(...due.map(stageOf));
+      for (const job of this.jobs) {
+        if (!job.after || this.imageChanges(job).length === 0) continue;
+        await this.writeInPlace(job, manifest);
+        ran.push(stageOf(job));
+      }
+      return ran;
     } finally {
       this.manifest.release();
     }
@@ -158,6 +164,19 @@ export class Assembly {
       stage.finish(parts[index] ?? {}, null);
     }
     removeTree(work);
+  }
+
+  /** A recipe's commands may read any file of `images/`, and add others. */
+  private async writeInPlace(job: ImageJob, manifest: Manifest): Promise<void> {
+    const { context } = this;
+    const stage = new Stage(context.layout, stageOf(job));
+    const parts = this.imageParts(job);
+    const options = { name: stageOf(job), version: "", step: "image", env: stepEnvironment(context) };
+    stage.clear();
+    await this.images.rewrite(stageOf(job), () =>
+      runStep(context, options, (task: Task): Promise<void> => job.write(manifest, context.layout.images, task)),
+    );
+    stage.finish(parts, null);
   }
 
   private async runPostImage(ran: readonly string[]): Promise<void> {
@@ -201,6 +220,7 @@ export class Assembly {
 
   private imageParts(job: ImageJob): StepParts {
     const { context } = this;
+    const madeFrom = (name: string): unknown => new Stage(context.layout, `rootfs.${name}`).read()?.parts;
     const tools = job.programs.map((name: string) => [`tool ${name}`, context.hostTools.find(name)?.identity ?? ""]);
     return Object.assign(
       {
@@ -210,6 +230,7 @@ export class Assembly {
       },
       new Installed(context, this.builder, job.hostPackages).parts(),
       Object.fromEntries(tools),
+      job.after && { "target/": this.targetRevision(), "an image": sha256(JSON.stringify(job.after.map(madeFrom))) },
       ...(job.inputs ?? []).map((file: string): StepParts => fileParts(context, file)),
     );
   }

@@ -14,6 +14,10 @@ export interface ImageJob {
   readonly options: object;
   /** Files of the host that `write` reads. */
   readonly inputs?: string[];
+  /** Set if a recipe has commands in it. It then writes into `images/` itself, after the others and after these. */
+  readonly after?: readonly string[];
+  /** The image's file, if that is not `rootfs.NAME`. */
+  readonly fileName?: string;
   /** Puts the image, its compressed copy and its links into an empty folder. `${folder}.work` is scratch space. */
   write(manifest: Manifest, folder: string, task: Task): Promise<void>;
 }

@@ -3,4 +3,16 @@ export { isDeferred, showDeferred } from "./deferred.ts";
 export { MakeError } from "./error.ts";
 export { glob } from "./glob.ts";
 export { Make } from "./make.ts";
-export type { DiskFunction, Flavor, MakeHost, Origin, Place, Rule, Scope, SetOptions, Variable } from "./types.ts";
+export { RuleBook, type Target, targetScope } from "./rule-book.ts";
+export type {
+  DiskFunction,
+  Flavor,
+  MakeHost,
+  Origin,
+  Place,
+  Rule,
+  Scope,
+  SetOptions,
+  TargetVariable,
+  Variable,
+} from "./types.ts";

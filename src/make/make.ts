@@ -37,6 +37,11 @@ export class Make {
     return this.expander.place;
   }
 
+  /** What holds for the expansion that is under way. */
+  get scope(): Scope {
+    return this.expander.scope;
+  }
+
   /** The makefile being read. */
   get file(): string | undefined {
     return this.reading.at(-1);

@@ -61,13 +61,19 @@ export function parseRule(line: string, place: Place, afterRule: boolean, expand
   }
   const targets = fileNames((computed < 0 ? expanded : expanded.slice(0, computed)).replace(/&$/, ""));
   const known = computed < 0 ? "" : expanded.slice(computed).replaceAll("$", "$$$$");
-  const rest = (known + (written < 0 ? "" : head.slice(written))).replace(/^::?/, "");
+  const fromColon = known + (written < 0 ? "" : head.slice(written));
+  const rest = fromColon.replace(/^::?/, "");
   const specific = parseAssignment(rest.slice(skipSpace(rest, 0)));
   if (specific?.kind === "assign") {
     const text = command === undefined ? specific.value : `${specific.value};${joinContinued(command)}`;
     const { operator } = specific;
     const value = operator === ":=" ? expander.expand(text) : text;
-    const assignment = { name: expander.expand(specific.name), operator, value };
+    const assignment = {
+      name: expander.expand(specific.name),
+      operator,
+      value,
+      ...(specific.exported && { exported: true as const }),
+    };
     return { targets, prerequisites: [], orderOnly: [], recipe: [], assignment, place };
   }
   const [needs, inline = command] = splitAt(targets.length === 0 ? "" : expander.expand(rest), ";");
@@ -81,6 +87,7 @@ export function parseRule(line: string, place: Place, afterRule: boolean, expand
     prerequisites: fileNames(normal),
     orderOnly: fileNames(orderOnly),
     pattern: after === undefined ? undefined : trim(before),
+    ...(fromColon.startsWith("::") && { doubleColon: true }),
     recipe: inline === undefined ? [] : [recipeLine(inline)],
     place,
   };

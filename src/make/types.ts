@@ -30,10 +30,19 @@ export interface Rule {
   readonly orderOnly: readonly string[];
   /** The target pattern of a static pattern rule. */
   readonly pattern?: string | undefined;
+  /** It was written with `::`, so its recipe adds to those of other rules for the target. */
+  readonly doubleColon?: true;
   /** The lines of the recipe, not expanded. */
   readonly recipe: readonly string[];
-  readonly assignment?: { readonly name: string; readonly operator: Operator; readonly value: string };
+  readonly assignment?: TargetVariable;
   readonly place: Place;
+}
+
+export interface TargetVariable {
+  readonly name: string;
+  readonly operator: Operator;
+  readonly value: string;
+  readonly exported?: true;
 }
 
 /** Everything that the evaluator needs of the world. */

@@ -61,6 +61,18 @@ function readDescription(file: string): Omit<ExternalTree, "path"> {
   return { name, description: fields.get("desc") || name };
 }
 
+/** The real path of the Buildroot checkout that `BRT_CATALOG` names. */
+export function openCatalog(given: string): string {
+  if (!stat(`${given}/package/pkg-generic.mk`)) {
+    throw new BrtError(`BRT_CATALOG names ${given}, which is not a Buildroot checkout`, {
+      fix: "Pass BRT_CATALOG=PATH with the folder that holds Buildroot's package/, or BRT_CATALOG= to do without.",
+    });
+  }
+  const path = realpathSync(given);
+  refuseUnsafePath(path, "the catalogue");
+  return path;
+}
+
 /** Recipes put paths into make and shell text unquoted, so a path must be one plain word to both. */
 export function refuseUnsafePath(path: string, what: string): void {
   const [character] = /[\s"'`$;&|<>()#*?[\]{}\\:,%]/.exec(path) ?? [];

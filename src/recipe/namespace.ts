@@ -2,13 +2,17 @@ import { spawnSync } from "node:child_process";
 import { realpathSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { BrtError, type Diagnostic, formatPlace, type Place } from "../base/error.ts";
-import { stat } from "../base/files.ts";
+import { isInside, stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
-import { readText } from "../base/text.ts";
+import { readText, words } from "../base/text.ts";
 import { glob, Make, type MakeHost, type Scope } from "../make/index.ts";
+import { releaseSettings } from "./catalog.ts";
 import { Declaration, type PackageKind } from "./infra/declaration.ts";
+import { HandWritten } from "./infra/hand-written.ts";
 import { INFRASTRUCTURES } from "./infra/index.ts";
+import { missingInfrastructure } from "./infra/missing.ts";
+import { modernize } from "./infra/old-spellings.ts";
 import type { Project } from "./project.ts";
 import type { IndexedRecipe, RecipeIndex } from "./recipe-index.ts";
 import { coreFunctions, type NativeFunction, seedVariables } from "./variables.ts";
@@ -24,19 +28,22 @@ export interface NamespaceInputs {
   readonly shellEnv: Environment;
 }
 
-/** Which of brt's own recipes to read. Both sets grow as a namespace learns more. */
+/** Which recipes of brt and of the catalogue to read. Both grow as a namespace learns more. */
 export interface Selection {
   readonly wanted: Set<IndexedRecipe>;
-  /** Replaced by an external tree's recipe of the same name. */
-  readonly shadowed: Set<IndexedRecipe>;
+  /** The names that an external tree has a recipe of, each with the file that this replaces. */
+  readonly shadowed: Map<string, string>;
 }
 
 const PRELUDE: readonly string[] = [
   "support/make/globals.mk",
+  "support/make/compat.mk",
   "support/make/autotools.mk",
   "support/make/cmake.mk",
+  "support/make/meson.mk",
   "support/make/kconfig.mk",
   "support/make/kernel.mk",
+  "support/make/vendor-toolchain.mk",
   "target/arch/arch.mk",
   "toolchain/toolchain.mk",
   "target/system/system.mk",
@@ -52,6 +59,7 @@ export class Namespace {
   /** False once a recipe was read out of turn, or one that was read proved to be replaced. */
   inOrder: boolean = true;
   private readonly loaded: Set<IndexedRecipe> = new Set();
+  private readonly handWritten: Map<string, HandWritten> = new Map();
   /** Recipes after this one are not read on demand, since they would not have been read yet in a full load. */
   private horizon: number = -1;
   private cwd: string;
@@ -70,24 +78,24 @@ export class Namespace {
     for (const [name, run] of Object.entries({ ...coreFunctions(this.make, project), ...inputs.functions })) {
       this.make.defineFunction(name, (args: string[]): string => run(args, this.settings));
     }
-    this.make.defineFunction("brt-package", ([name = "", kind]: string[]) => this.declare(name, kind as PackageKind));
-    for (const name of INFRASTRUCTURES.keys()) {
-      this.make.set(`${name}-package`, `$(brt-package ${name},target)`);
-      this.make.set(`host-${name}-package`, `$(brt-package ${name},host)`);
-    }
+    this.make.defineFunction("brt-package", (args: string[]): string => this.declare(args));
+    this.make.defineFunction("brt-rule-commands", ([name = ""]: string[]): string => this.ruleCommands(name));
+    for (const name of INFRASTRUCTURES.keys()) this.offer(name);
   }
 
   /** Reads the makefiles in Buildroot's order. */
   loadAll(): void {
     const { project } = this.inputs;
     for (const file of PRELUDE) this.make.load(`${project.root}/${file}`);
+    if (project.catalog) this.make.evaluate(releaseSettings(project.catalog), { file: `${project.catalog}/Makefile` });
     const overrides = project.find(this.settings.text("BR2_PACKAGE_OVERRIDE_FILE"));
     if (overrides && stat(overrides)?.isFile()) this.within(project.home, (): void => this.make.load(overrides));
     for (const recipe of this.index.recipes) if (this.selection.wanted.has(recipe)) this.load(recipe);
     this.horizon = Number.POSITIVE_INFINITY;
     for (const tree of project.externals) {
-      this.within(project.home, (): void => this.make.load(`${tree.path}/external.mk`));
+      this.within(project.workFolder, (): void => this.make.load(`${tree.path}/external.mk`));
     }
+    if (this.make.lookup("TARGETS")?.origin === "file") this.declareHandWritten(words(this.make.get("TARGETS")));
   }
 
   /** The package of that name, whose recipe is read now if it has not been. */
@@ -102,57 +110,141 @@ export class Namespace {
     return this.within(cwd, (): string => this.make.expand(text, scope));
   }
 
+  /** The macros give a line for `$(eval)` to read, so that another macro can set variables before it. */
+  private offer(infrastructure: string): void {
+    const set = (name: string, args: string): void =>
+      this.make.set(name, `$$(brt-package ${infrastructure},${args})`, { origin: "default" });
+    set(`${infrastructure}-package`, "target");
+    set(`host-${infrastructure}-package`, "host");
+    set(`inner-${infrastructure}-package`, "$(4),$(patsubst host-%,%,$(1))");
+  }
+
+  private isShadowed(recipe: IndexedRecipe): boolean {
+    return (
+      recipe.packages.every((name: string): boolean => this.selection.shadowed.has(name.replace(/^host-/, ""))) &&
+      this.selection.shadowed.has(recipe.name)
+    );
+  }
+
   private demand(recipe: IndexedRecipe): void {
-    if (recipe.order > this.horizon || this.loaded.has(recipe) || this.selection.shadowed.has(recipe)) return;
+    if (recipe.order > this.horizon || this.loaded.has(recipe) || this.isShadowed(recipe)) return;
     this.selection.wanted.add(recipe);
     this.inOrder = false;
     this.load(recipe);
   }
 
   private load(recipe: IndexedRecipe): void {
-    if (this.loaded.has(recipe) || this.selection.shadowed.has(recipe)) return;
+    if (this.loaded.has(recipe) || this.isShadowed(recipe)) return;
     this.loaded.add(recipe);
     const outer = this.horizon;
     this.horizon = recipe.order;
     try {
-      this.within(this.inputs.project.root, (): void => this.make.load(recipe.file));
+      this.within(recipe.tree, (): void => this.make.load(recipe.file));
     } finally {
       this.horizon = outer;
     }
   }
 
-  /** An external tree is about to define `name`, so brt's recipe of that name gives way. */
-  private shadow(name: string): void {
-    const ours = this.index.ofPackage(name) ?? this.index.ofPackage(`host-${name}`);
-    if (!ours || this.selection.shadowed.has(ours)) return;
-    this.selection.shadowed.add(ours);
-    if (this.loaded.has(ours)) this.inOrder = false;
-    for (const pkg of ours.packages) this.declarations.delete(pkg);
+  private get isExternal(): boolean {
+    return this.horizon === Number.POSITIVE_INFINITY;
   }
 
-  private declare(infrastructure: string, kind: PackageKind): string {
+  /** An external tree is about to define `name`, so the recipe of that name gives way. */
+  private shadow(name: string): void {
+    for (const form of this.selection.shadowed.has(name) ? [] : [`host-${name}`, name]) {
+      const other = this.index.ofPackage(form);
+      if (!other) continue;
+      this.selection.shadowed.set(name, other.name === name ? other.file : `${dirname(other.file)}/${name}/${name}.mk`);
+      if (this.loaded.has(other)) this.inOrder = false;
+      this.declarations.delete(form);
+    }
+  }
+
+  /** `oldName` is the macro of an old recipe, such as `GENTARGETS`. */
+  private declare([infrastructure = "", form = "", given = "", oldName]: readonly string[]): string {
     const file = this.make.file;
     if (!file) throw new BrtError("a package can be declared only while recipes are read", { place: this.make.place });
-    const name = basename(dirname(file));
+    const name = given.trim() || basename(dirname(file));
+    const kind: PackageKind = form.trim() === "host" ? "host" : "target";
     const place: Place = this.make.place?.file === file ? this.make.place : { file };
-    if (this.horizon === Number.POSITIVE_INFINITY) this.shadow(name);
-    const pkg = new Declaration(this.make, name, kind, infrastructure, place, this.cwd);
+    const { overlaps } = this.index;
+    const raw = overlaps?.sharedPrefix(file, name);
+    const pkg = new Declaration(this.make, name, kind, infrastructure, place, this.cwd, { raw });
+    if (this.isExternal) this.shadow(name);
+    else if (this.selection.shadowed.has(name) || overlaps?.isOverruled(file, pkg.name)) return "";
+    this.enter(pkg);
+    if (oldName)
+      pkg.oldSpellings.push([oldName, `$(eval $(${kind === "host" ? "host-" : ""}${infrastructure}-package))`]);
+    modernize(pkg);
+    const fill = INFRASTRUCTURES.get(infrastructure);
+    if (fill) fill(pkg);
+    else missingInfrastructure(pkg, INFRASTRUCTURES.keys());
+    return "";
+  }
+
+  private enter(pkg: Declaration): void {
     const earlier = this.declarations.get(pkg.name);
     if (earlier) {
       throw new BrtError(`the package ${pkg.name} is already defined at ${formatPlace(earlier.place)}`, {
-        place,
+        place: pkg.place,
         fix: "A package takes its folder's name. Rename one folder, or include the recipe only once.",
       });
     }
     this.declarations.set(pkg.name, pkg);
-    INFRASTRUCTURES.get(infrastructure)?.(pkg);
-    return "";
+  }
+
+  private declareHandWritten(goals: readonly string[]): void {
+    const isPackage = (name: string): boolean =>
+      goals.includes(name) || this.declarations.has(name) || this.index.ofPackage(name) !== undefined;
+    const cwd = this.inputs.project.workFolder;
+    for (const goal of new Set(goals)) {
+      const rules = new HandWritten(this.make, goal, cwd, isPackage);
+      const pkg = this.within(cwd, (): Declaration | undefined => rules.declare());
+      if (!pkg && isPackage(goal) && this.find(goal)) continue;
+      if (!pkg) {
+        const place = this.make.lookup("TARGETS")?.place;
+        throw new BrtError(`TARGETS lists ${goal}, and no rule makes that`, {
+          place,
+          fix: "Add its rule, or take it out.",
+        });
+      }
+      this.shadow(pkg.name);
+      this.enter(pkg);
+      this.handWritten.set(pkg.name, rules);
+    }
+  }
+
+  private ruleCommands(name: string): string {
+    const folders = new Map([...this.declarations].map(([key, pkg]: [string, Declaration]) => [key, pkg.get("DIR")]));
+    return this.handWritten.get(name)?.commands(folders.get(name) ?? "", new Set(folders.values())) ?? "";
   }
 
   private missing(name: string): void {
-    const [, infrastructure] = /^(?:host-)?([a-z]+)-package$/.exec(name) ?? [];
-    if (infrastructure && this.make.file) this.declare(infrastructure, name.startsWith("host-") ? "host" : "target");
-    for (const recipe of this.index.ofVariable(name)) this.demand(recipe);
+    if (this.selection.wanted.size < this.index.recipes.length) {
+      for (const recipe of this.index.ofVariable(name)) this.demand(recipe);
+    }
+    if (!name.endsWith("-package") || !this.make.file || this.make.lookup(name)) return;
+    this.offer(name.replace(/^(?:host-|inner-)|-package$/g, ""));
+  }
+
+  private read(file: string, namedAt?: Place): string {
+    const { root, catalog, externals } = this.inputs.project;
+    const text = readText(file, namedAt);
+    if (!catalog || this.isExternal || externals.some(({ path }): boolean => isInside(file, path))) return text;
+    const isOurs = (name: string): boolean => {
+      const definedIn = this.make.lookup(name)?.place?.file ?? "";
+      return definedIn.endsWith(".mk") && isInside(definedIn, root) && !isInside(definedIn, catalog);
+    };
+    return this.index.overlaps?.adapt(file, text, isOurs) ?? text;
+  }
+
+  /** A recipe of an external tree replaces another before it is read, so that it sees none of that one's variables. */
+  private mayInclude(file: string): boolean {
+    const name = basename(dirname(file));
+    if (basename(file) !== `${name}.mk`) return true;
+    if (!this.isExternal) return this.selection.shadowed.get(name) !== file;
+    if (/-package\)|TARGETS\b/.test(readText(file))) this.shadow(name);
+    return true;
   }
 
   private within<T>(cwd: string, action: () => T): T {
@@ -168,7 +260,7 @@ export class Namespace {
   private host(): MakeHost {
     const existing = (path: string): string | undefined => (stat(path) ? path : undefined);
     return {
-      read: readText,
+      read: (file: string, namedAt?: Place): string => this.read(file, namedAt),
       resolve: (path: string) => existing(resolve(this.cwd, path)) ?? this.inputs.project.find(path),
       wildcard: (pattern: string): string[] => glob(pattern, this.cwd),
       realpath: (path: string) => existing(resolve(this.cwd, path)) && realpathSync(resolve(this.cwd, path)),
@@ -181,13 +273,7 @@ export class Namespace {
       },
       message: (_kind: string, message: string, place?: Place): void => void this.messages.push({ message, place }),
       missing: (name: string): void => this.missing(name),
-      include: (file: string): boolean => {
-        const name = basename(dirname(file));
-        if (this.horizon === Number.POSITIVE_INFINITY && basename(file) === `${name}.mk`) {
-          if (/-package\)/.test(readText(file))) this.shadow(name);
-        }
-        return true;
-      },
+      include: (file: string): boolean => this.mayInclude(file),
     };
   }
 }

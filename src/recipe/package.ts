@@ -5,7 +5,6 @@ import { type Settings, settingsOf } from "../base/settings.ts";
 import { bytewise } from "../base/text.ts";
 import { type HostProgram, type HostTools, isAtLeast } from "./host-tools.ts";
 import type { Declaration, PackageKind } from "./infra/declaration.ts";
-import { INFRASTRUCTURES } from "./infra/index.ts";
 import type { Project } from "./project.ts";
 import { adoptionSteps, type Step, stepsOf } from "./steps.ts";
 
@@ -48,7 +47,7 @@ export interface Package {
 /** Reads a declared package's variables, once all makefiles are loaded. */
 export function readPackage(pkg: Declaration, project: Project, hostTools: HostTools): Package {
   const variables = settingsOf((suffix: string): string => pkg.get(suffix));
-  const origin = INFRASTRUCTURES.has(pkg.infrastructure) ? originOf(pkg, variables, project, hostTools) : NO_ORIGIN;
+  const origin = originOf(pkg, variables, project, hostTools);
   const adopted = origin.kind === "host";
   const listed = (...suffixes: string[]): string[] => [...new Set(suffixes.flatMap(variables.list))].sort(bytewise);
   const early = adopted || origin.kind === "folder" ? [] : ["DOWNLOAD_DEPENDENCIES", "EXTRACT_DEPENDENCIES"];
@@ -76,8 +75,6 @@ export function readPackage(pkg: Declaration, project: Project, hostTools: HostT
   };
 }
 
-const NO_ORIGIN: Origin = { kind: "none" };
-
 function originOf(pkg: Declaration, variables: Settings, project: Project, hostTools: HostTools): Origin {
   const override = variables.text("OVERRIDE_SRCDIR");
   if (override || variables.text("SITE_METHOD") === "local") {
@@ -89,7 +86,7 @@ function originOf(pkg: Declaration, variables: Settings, project: Project, hostT
   }
   const programs = pkg.kind === "host" ? hostCopy(pkg, variables, project, hostTools) : undefined;
   if (programs) return { kind: "host", programs };
-  return variables.text("SOURCE") ? { kind: "archive" } : NO_ORIGIN;
+  return variables.text("SOURCE") ? { kind: "archive" } : { kind: "none" };
 }
 
 /** The host's own programs, if the recipe would take them and they are all there and new enough. */

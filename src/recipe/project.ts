@@ -4,7 +4,7 @@ import { BrtError, type Place } from "../base/error.ts";
 import { isInside, stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { StateFile } from "../base/state.ts";
-import { type ExternalTree, openExternalTrees, refuseUnsafePath } from "./external.ts";
+import { type ExternalTree, openCatalog, openExternalTrees, refuseUnsafePath } from "./external.ts";
 
 export interface ProjectRequest {
   /** brt's own tree. */
@@ -22,6 +22,7 @@ interface Remembered {
   readonly home: string;
   readonly configFolder: string;
   readonly externals: readonly string[];
+  readonly catalog?: string | undefined;
 }
 
 /** Where the files of one build are. Opening a project writes nothing. */
@@ -38,6 +39,8 @@ export class Project {
   readonly configFolder: string;
   readonly configFile: string;
   readonly externals: readonly ExternalTree[];
+  /** The Buildroot checkout whose packages are offered beside brt's. */
+  readonly catalog: string | undefined;
 
   constructor(request: ProjectRequest) {
     this.root = request.root;
@@ -62,12 +65,28 @@ export class Project {
     this.externals = openExternalTrees(
       listed === undefined ? (memory?.externals ?? []).map(recall) : this.splitTrees(listed),
     );
+    const named = this.setting("BRT_CATALOG");
+    const catalog =
+      named === undefined
+        ? memory?.catalog && recall(memory.catalog)
+        : named && resolve(this.cwd, this.expandTilde(named));
+    this.catalog = catalog ? openCatalog(catalog) : undefined;
   }
 
   /** The folders along which a relative path is looked for. */
   get trees(): string[] {
     const externals = this.externals.map((tree: ExternalTree): string => tree.path);
-    return [...new Set([this.home, this.cwd, ...externals, this.root])];
+    return [...new Set([this.home, this.cwd, ...externals, this.root, this.catalog ?? this.root])];
+  }
+
+  /** `TOPDIR`. Files that were written beside a catalogue name its files by this. */
+  get top(): string {
+    return this.catalog ?? this.root;
+  }
+
+  /** Where the commands of external trees run. */
+  get workFolder(): string {
+    return this.catalog ?? this.home;
   }
 
   /** A setting from the command line, else from the environment. */
@@ -77,7 +96,10 @@ export class Project {
 
   /** Looks a path up along the trees. Buildroot's `system/…` and `fs/…` are below brt's `target/`. */
   find(path: string): string | undefined {
-    const candidates = [...this.trees, `${this.root}/target`].map((tree: string): string => resolve(tree, path));
+    const { trees } = this;
+    const candidates = trees
+      .toSpliced(trees.at(-1) === this.catalog ? -1 : trees.length, 0, `${this.root}/target`)
+      .map((tree: string): string => resolve(tree, path));
     return candidates.find((file: string): boolean => stat(file) !== undefined);
   }
 
@@ -100,6 +122,7 @@ export class Project {
       home: store(this.home),
       configFolder: relative(this.output, this.configFolder) || ".",
       externals: this.externals.map((tree: ExternalTree): string => store(tree.path)),
+      catalog: this.catalog && store(this.catalog),
     };
     const memory = memoryOf(this.output);
     if (JSON.stringify(memory.read()) !== JSON.stringify(now)) memory.write(now);

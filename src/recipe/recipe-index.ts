@@ -1,77 +1,111 @@
-import { basename, dirname } from "node:path";
 import { listFolder, stat } from "../base/files.ts";
 import { readText } from "../base/text.ts";
+import { type CatalogEntry, catalogList, indexCatalog } from "./catalog.ts";
 import { prefixOf } from "./infra/declaration.ts";
+import { type Outline, outlineOf } from "./outline.ts";
+import { Overlaps } from "./overlaps.ts";
+import type { Project } from "./project.ts";
 
-/** A recipe of brt's own tree, as far as a look at its text tells. */
-export interface IndexedRecipe {
+/** A recipe of brt's own tree or of the catalogue, as far as a look at its text tells. */
+export interface IndexedRecipe extends Outline {
   readonly file: string;
+  /** The top folder of its tree, where it is read and its commands run. */
+  readonly tree: string;
   /** Its place in the order of loading. */
   readonly order: number;
   readonly name: string;
-  readonly packages: readonly string[];
-  /** The recipe is needed if one of these is `y`. */
-  readonly symbols: readonly string[];
 }
 
-/** In Buildroot's order. */
-const RECIPE_FOLDERS: readonly string[] = ["toolchain", "package", "target"];
+type Found = Omit<IndexedRecipe, "order">;
 
 /** Finds the file that defines a package or a variable, so that only the recipes in use are evaluated. */
 export class RecipeIndex {
-  readonly recipes: IndexedRecipe[] = [];
-  private readonly byPrefix: Map<string, IndexedRecipe> = new Map();
+  readonly recipes: readonly IndexedRecipe[];
+  /** Set if there is a catalogue. */
+  readonly overlaps: Overlaps | undefined;
+  private readonly root: string;
+  private readonly byPackage: Map<string, IndexedRecipe> = new Map();
+  private readonly byPrefix: Map<string, IndexedRecipe[]> = new Map();
   private readonly byVariable: Map<string, IndexedRecipe[]> = new Map();
 
-  constructor(root: string) {
-    for (const folder of RECIPE_FOLDERS) this.scan(`${root}/${folder}`);
+  constructor({ root, catalog }: Pick<Project, "root" | "catalog">, cacheFolder?: string) {
+    this.root = root;
+    const early = [...this.scan(`${root}/toolchain`), ...this.scan(`${root}/package`)];
+    const late = this.scan(`${root}/target`);
+    this.overlaps = catalog === undefined ? undefined : new Overlaps(root, catalog, [...early, ...late]);
+    const theirs = catalog === undefined ? [] : this.fromCatalog(catalog, cacheFolder);
+    // In Buildroot's order: the kernel comes after the packages that ask things of it.
+    this.recipes = [...early, ...theirs, ...late].map((found: Found, order: number) => ({ ...found, order }));
+    for (const recipe of this.recipes) {
+      for (const name of recipe.packages) this.byPackage.set(name, recipe);
+      const names = recipe.tree === root ? recipe.packages : recipe.packages.flatMap(bothForms);
+      for (const prefix of new Set(names.map(prefixOf))) addTo(this.byPrefix, prefix, recipe);
+      for (const variable of recipe.variables) addTo(this.byVariable, variable, recipe);
+    }
+  }
+
+  /** The recipes that a configuration needs, by the symbols that it has on. */
+  enabledBy(symbols: readonly string[]): IndexedRecipe[] {
+    const on = new Set(symbols);
+    const prefixes = new Set(
+      symbols.flatMap((symbol: string): string[] =>
+        ["BR2_PACKAGE_", "BR2_PACKAGE_HAS_", "BR2_TARGET_", "BR2_"]
+          .filter((start: string): boolean => symbol.startsWith(start))
+          .map((start: string): string => symbol.slice(start.length)),
+      ),
+    );
+    return this.recipes.filter(
+      (recipe: IndexedRecipe): boolean =>
+        recipe.packages.some((name: string): boolean => prefixes.has(prefixOf(name))) ||
+        recipe.symbols.some((symbol: string): boolean => on.has(symbol)),
+    );
   }
 
   ofPackage(name: string): IndexedRecipe | undefined {
-    const recipe = this.byPrefix.get(prefixOf(name));
-    return recipe?.packages.includes(name) ? recipe : undefined;
+    return this.byPackage.get(name);
   }
 
   /** The recipes that assign a variable, or else the one whose infrastructure may: `LINUX_DIR` leads to linux. */
   ofVariable(name: string): readonly IndexedRecipe[] {
-    const assigning = this.byVariable.get(name);
-    if (assigning || name.startsWith("BR2_")) return assigning ?? [];
-    for (let end = name.lastIndexOf("_"); end > 0; end = name.lastIndexOf("_", end - 1)) {
-      const recipe = this.byPrefix.get(name.slice(0, end));
-      if (recipe) return [recipe];
+    const found = [...(this.byVariable.get(name) ?? [])];
+    const isOurs = (recipe: IndexedRecipe): boolean => recipe.tree === this.root;
+    const start = name.startsWith("BR2_") ? -1 : name.lastIndexOf("_");
+    for (let end = start; end > 0; end = name.lastIndexOf("_", end - 1)) {
+      // The catalogue's index leaves out a package's own variables, so any of its prefixes may be the one.
+      for (const recipe of this.byPrefix.get(name.slice(0, end)) ?? []) {
+        if (!isOurs(recipe) || !found.some(isOurs)) found.push(recipe);
+      }
     }
-    return [];
+    return found;
   }
 
-  private scan(parent: string): void {
-    for (const name of listFolder(parent)) {
+  private scan(parent: string): Found[] {
+    return listFolder(parent).flatMap((name: string): Found[] => {
       const folder = `${parent}/${name}`;
-      if (name.includes(".") && !stat(folder)?.isDirectory()) continue;
-      if (stat(`${folder}/${name}.mk`)) this.add(`${folder}/${name}.mk`);
-      this.scan(folder);
-    }
+      if (name.includes(".") && !stat(folder)?.isDirectory()) return [];
+      const file = `${folder}/${name}.mk`;
+      const outline = stat(file) && outlineOf(file, readText(file));
+      return [...(outline?.packages.length ? [{ ...outline, file, name, tree: this.root }] : []), ...this.scan(folder)];
+    });
   }
 
-  private add(file: string): void {
-    const text = readText(file);
-    const name = basename(dirname(file));
-    const forms = captures(text, /\$\(eval \$\(((?:host-)?)[a-z]+-package\)\)/g);
-    if (forms.length === 0) return;
-    const packages = forms.map((host: string): string => host + name);
-    const prefixes = packages.map(prefixOf);
-    const symbols = ["BR2_PACKAGE_", "BR2_PACKAGE_HAS_", "BR2_TARGET_", "BR2_"]
-      .flatMap((start: string): string[] => prefixes.map((prefix: string): string => start + prefix))
-      .concat(captures(text, /_KCONFIG_VAR\s*=\s*(\w+)/g));
-    const recipe: IndexedRecipe = { file, order: this.recipes.length, name, packages, symbols };
-    this.recipes.push(recipe);
-    for (const prefix of prefixes) this.byPrefix.set(prefix, recipe);
-    const assigned = captures(text, /^ *(?:export |override )*([\w.-]+)[ \t]*[:+?!]*=/gm);
-    for (const variable of new Set([...assigned, ...captures(text, /^ *define[ \t]+([\w.-]+)/gm)])) {
-      this.byVariable.set(variable, [...(this.byVariable.get(variable) ?? []), recipe]);
-    }
+  private fromCatalog(tree: string, cacheFolder: string | undefined): Found[] {
+    const leftOut = catalogList(this.root, "left-out");
+    return indexCatalog(tree, cacheFolder).flatMap((entry: CatalogEntry): Found | [] => {
+      const { name, variables, symbols } = entry;
+      const file = `${tree}/${entry.folder}/${name}.mk`;
+      const packages = leftOut.has(name) ? undefined : this.overlaps?.admit(file, name, entry.packages);
+      return packages ? { file, tree, name, packages, variables, symbols } : [];
+    });
   }
 }
 
-function captures(text: string, pattern: RegExp): string[] {
-  return Array.from(text.matchAll(pattern), (match: RegExpExecArray): string => match[1] ?? "");
+function bothForms(name: string): string[] {
+  return [name, name.replace(/^host-/, "")];
+}
+
+function addTo(map: Map<string, IndexedRecipe[]>, key: string, recipe: IndexedRecipe): void {
+  const list = map.get(key);
+  if (list) list.push(recipe);
+  else map.set(key, [recipe]);
 }

@@ -1,10 +1,9 @@
-import { BrtError, formatPlace, type Warn } from "../base/error.ts";
+import { formatPlace, type Warn } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
 import { bytewise } from "../base/text.ts";
 import type { Make, Scope } from "../make/index.ts";
 import type { HostTools } from "./host-tools.ts";
 import type { Declaration } from "./infra/declaration.ts";
-import { INFRASTRUCTURES } from "./infra/index.ts";
 import { Namespace, type NamespaceInputs, type Selection } from "./namespace.ts";
 import { type Package, readPackage } from "./package.ts";
 import { type IndexedRecipe, RecipeIndex } from "./recipe-index.ts";
@@ -15,7 +14,9 @@ export interface RecipeInputs extends NamespaceInputs {
   /** Packages that goals name, which need not be enabled. */
   readonly named: readonly string[];
   /** Read every recipe, not only those in use. */
-  readonly everything?: boolean;
+  readonly everything?: boolean | undefined;
+  /** Where the catalogue's index is kept. */
+  readonly cacheFolder?: string;
 }
 
 /** The evaluated recipes of one configuration. */
@@ -27,11 +28,11 @@ export class Recipes {
   private readonly said: Set<string> = new Set();
 
   constructor(private readonly inputs: RecipeInputs) {
-    this.index = new RecipeIndex(inputs.project.root);
-    const isOn = (symbol: string): boolean =>
-      (inputs.project.variables.get(symbol) ?? inputs.config.get(symbol)) === "y";
-    const wanted = this.index.recipes.filter((recipe: IndexedRecipe) => inputs.everything || recipe.symbols.some(isOn));
-    this.selection = { wanted: new Set(wanted), shadowed: new Set() };
+    this.index = new RecipeIndex(inputs.project, inputs.cacheFolder);
+    const values = new Map([...inputs.config, ...inputs.project.variables]);
+    const on = [...values.keys()].filter((symbol: string): boolean => values.get(symbol) === "y");
+    const wanted = inputs.everything ? this.index.recipes : this.index.enabledBy(on);
+    this.selection = { wanted: new Set(wanted), shadowed: new Map() };
     // A recipe read out of turn may have seen later ones, so start again until the selection is complete.
     do {
       this.packages.clear();
@@ -63,8 +64,22 @@ export class Recipes {
 
   /** The build folder of each package whose recipe has been read. */
   buildDirs(): Map<string, string> {
-    const declared = [...this.namespace.declarations.values()];
-    return new Map(declared.map((pkg: Declaration): [string, string] => [pkg.get("DIR"), pkg.name]));
+    return new Map(this.declared().map((pkg: Declaration): [string, string] => [pkg.get("DIR"), pkg.name]));
+  }
+
+  /** The packages whose recipes have been read. */
+  declared(): Declaration[] {
+    return [...this.namespace.declarations.values()];
+  }
+
+  /** A package's variables alone. Unlike `find`, this checks nothing and looks at no file. */
+  declaration(name: string): Declaration | undefined {
+    return this.namespace.find(name);
+  }
+
+  /** The recipe of brt or of the catalogue that an external tree's recipe of this name replaces. */
+  replaced(rawName: string): string | undefined {
+    return this.selection.shadowed.get(rawName);
   }
 
   find(name: string): Package | undefined {
@@ -73,12 +88,6 @@ export class Recipes {
     const declaration = this.namespace.find(name);
     if (!declaration) return undefined;
     const pkg = readPackage(declaration, this.inputs.project, this.inputs.hostTools);
-    if (!INFRASTRUCTURES.has(pkg.infrastructure)) {
-      throw new BrtError(`${name} uses ${pkg.infrastructure}-package, which brt does not have`, {
-        place: pkg.place,
-        fix: `Use one of: ${[...INFRASTRUCTURES.keys()].map((known: string) => `${known}-package`).join(", ")}.`,
-      });
-    }
     this.packages.set(name, pkg);
     return pkg;
   }
@@ -93,10 +102,8 @@ export class Recipes {
   }
 
   private enabledNames(): string[] {
-    const isOn = (pkg: Declaration): boolean =>
-      pkg.expand(`$($(or $(FOO_KCONFIG_VAR),BR2_PACKAGE_${pkg.prefix}))`) === "y";
-    const declared = [...this.namespace.declarations.values()];
-    return declared
+    const isOn = (pkg: Declaration): boolean => this.make.get(pkg.get("KCONFIG_VAR")) === "y";
+    return this.declared()
       .filter(isOn)
       .map((pkg: Declaration): string => pkg.name)
       .sort(bytewise);

@@ -33,6 +33,11 @@ export interface Step {
   readonly actions: readonly Action[];
 }
 
+/** An external tree may provide the last two. A package without OpenRC's commands gives it its SysV script. */
+const INIT_SYSTEM: string =
+  "$(if $(BR2_INIT_BUSYBOX)$(BR2_INIT_SYSV),SYSV,$(if $(BR2_INIT_SYSTEMD),SYSTEMD," +
+  "$(if $(BR2_INIT_OPENRC),$(if $(value FOO_INSTALL_INIT_OPENRC),OPENRC,SYSV))))";
+
 /** Whether a step only prepares the source, and so sees none but the download and extract dependencies. */
 export function isEarly(step: StepName): boolean {
   return step === "extract" || step === "patch";
@@ -48,13 +53,13 @@ export function stepsOf(pkg: Declaration, origin: "archive" | "folder" | "none")
   const step = (name: StepName, ...actions: Action[]): Step => ({ name, actions });
   const unpack: Action[] = origin === "archive" ? [{ kind: "unpack" }] : [];
   const extract = pkg.has("EXTRACT_CMDS") ? [commands("EXTRACT_CMDS")] : unpack;
-  const downloadHooks = [hooks("PRE_DOWNLOAD"), hooks("POST_DOWNLOAD")];
+  const patch: Action[] = pkg.has("BRT_PATCHES_ITSELF") ? [] : [{ kind: "patch" }];
   const prepare =
     origin === "folder"
       ? [step("extract", ...hooked("RSYNC", { kind: "sync" })), step("patch")]
       : [
-          step("extract", ...downloadHooks, ...hooked("EXTRACT", ...extract)),
-          step("patch", ...hooked("PATCH", { kind: "patch" })),
+          step("extract", hooks("POST_DOWNLOAD"), ...hooked("EXTRACT", ...extract)),
+          step("patch", ...hooked("PATCH", ...patch)),
         ];
   const steps = [
     ...prepare,
@@ -67,7 +72,8 @@ export function stepsOf(pkg: Declaration, origin: "archive" | "folder" | "none")
     steps.push(step("install-staging", ...install, { kind: "fix-staging" }));
   }
   if (pkg.get("INSTALL_TARGET") === "YES") {
-    const init = pkg.expand("$(BR2_INIT_BUSYBOX)$(BR2_INIT_SYSV)") ? [commands("INSTALL_INIT_SYSV")] : [];
+    const system = pkg.expand(INIT_SYSTEM);
+    const init = system ? [commands(`INSTALL_INIT_${system}`)] : [];
     const dropScripts = commands(
       "CONFIG_SCRIPTS",
       (scripts: string): string => `$(if $(${scripts}),$(RM) $(addprefix $(TARGET_DIR)/usr/bin/,$(${scripts})))`,

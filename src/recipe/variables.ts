@@ -39,8 +39,9 @@ export function seedVariables(make: Make, project: Project, config: ReadonlyMap<
   for (const [name, value] of config) make.set(name, value, { place });
   const column = (pick: (tree: ExternalTree) => string): string => project.externals.map(pick).join(" ");
   const texts: Record<string, string> = {
-    TOPDIR: project.root,
-    CURDIR: project.root,
+    TOPDIR: project.top,
+    CURDIR: project.top,
+    BRT_TOPDIR: project.root,
     BASE_DIR: project.output,
     CONFIG_DIR: project.configFolder,
     HOSTARCH: machine(),

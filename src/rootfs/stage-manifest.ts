@@ -69,7 +69,7 @@ export class ManifestStage {
       const env = { ...scripts.environment(), TARGET_DIR: root };
       const tabled = manifest;
       manifest = await runStep(context, { name: "rootfs", version: "", step: "post-fakeroot", env }, (task: Task) =>
-        runFakerootScripts(tabled, scripts.commands(root), this.work, env, task, context.project.home),
+        runFakerootScripts(tabled, scripts.commands(root), this.work, env, task, scripts.home),
       );
     }
     this.stage.finish(parts, manifestHash(manifest));

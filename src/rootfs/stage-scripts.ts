@@ -31,6 +31,12 @@ export class Scripts {
     this.args = ["BR2_ROOTFS_POST_SCRIPT_ARGS", `${symbol}_ARGS`].flatMap((name) => argumentsOption(settings, name));
   }
 
+  /** The catalogue's scripts name their files from its top folder. */
+  get home(): string {
+    const { catalog, home } = this.context.project;
+    return catalog && this.files.some((file: string): boolean => isInside(file, catalog)) ? catalog : home;
+  }
+
   /** Each script's words, with the folder that it acts on as its first argument. */
   commands(folder: string): string[][] {
     return this.files.map((file: string): string[] => [file, folder, ...this.args]);
@@ -43,7 +49,7 @@ export class Scripts {
   workFolder(): string {
     const { project, layout } = this.context;
     const callsOurs = /(?<![\w/])(?:\.\/)?support\/scripts\//.test(this.text());
-    if (!callsOurs || lstat(`${project.home}/support`)) return project.home;
+    if (!callsOurs || lstat(`${this.home}/support`)) return this.home;
     const folder = `${layout.state}/top`;
     removeTree(folder);
     mkdirSync(folder);
@@ -59,7 +65,7 @@ export class Scripts {
       ...stepEnvironment(this.context),
       ...this.userVariables(),
       O: layout.output,
-      TOPDIR: project.root,
+      TOPDIR: project.top,
       CONFIG_DIR: project.configFolder,
       BR2_CONFIG: project.configFile,
       BR2_DL_DIR: recipes.settings.raw("DL_DIR"),

@@ -81,8 +81,9 @@ export class TargetStage {
         const hooks = this.hookLines("ROOTFS_PRE_CMD_HOOKS");
         if (this.scripts.files.length + hooks.length === 0) return;
         await runStep(context, { ...options, step: "post-build", env }, async (task: Task): Promise<void> => {
-          const lines = [...scriptLines(this.scripts.commands(context.layout.target)), ...hooks];
-          await runCommands(context, task, lines, { cwd: context.project.home });
+          const lines = scriptLines(this.scripts.commands(context.layout.target));
+          await runCommands(context, task, lines, { cwd: this.scripts.home });
+          await runCommands(context, task, hooks, { cwd: context.project.workFolder });
         });
       });
     } finally {
@@ -114,7 +115,7 @@ export class TargetStage {
     new Placer(blobs, layout).mirror(layout.target, files);
     this.lay(layout.images, installed.files("images"));
     for (const top of ["target", "images"]) installed.reportCollisions(top);
-    await runCommands(context, task, this.hookLines("TARGET_FINALIZE_HOOKS"), { cwd: project.home });
+    await runCommands(context, task, this.hookLines("TARGET_FINALIZE_HOOKS"), { cwd: project.workFolder });
     const settings = settingsOf((name: string): string => {
       read.add(name);
       return recipes.settings.raw(name);
@@ -138,7 +139,7 @@ export class TargetStage {
   }
 
   private hookLines(hooks: string): CommandLine[] {
-    return commandLines(this.context.recipes.expand(hooksTemplate(hooks), this.context.project.home, {}));
+    return commandLines(this.context.recipes.expand(hooksTemplate(hooks), this.context.project.workFolder, {}));
   }
 
   private parts(): StepParts {
@@ -152,7 +153,7 @@ export class TargetStage {
         "environment SOURCE_DATE_EPOCH": keyedEnvironment(context).SOURCE_DATE_EPOCH,
       },
       this.installed.parts(),
-      namedFileParts(context, hooks, context.project.home),
+      namedFileParts(context, hooks, context.project.workFolder),
       this.scripts.parts(),
       ...this.overlays.map((overlay: string): StepParts => fileParts(context, overlay, undefined, true)),
     );

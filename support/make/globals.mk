@@ -32,6 +32,8 @@ github = https://github.com/$(1)/$(2)/archive/$(3)
 gitlab = https://gitlab.com/$(1)/$(2)/-/archive/$(3)
 geturischeme = $(firstword $(subst ://, ,$(call qstrip,$(1))))
 BR_FMT_VERSION_git = -git4
+BR_FMT_VERSION_svn = -svn5
+pkg_source_ext = $(BR_FMT_VERSION_$($(1)_SITE_METHOD))$(BR_FMT_VERSION_$($(1)_DOWNLOAD_POST_PROCESS)).tar.gz
 
 O = $(BASE_DIR)
 CANONICAL_O = $(BASE_DIR)
@@ -50,7 +52,8 @@ STAGING_DIR = $(HOST_DIR)/$(STAGING_SUBDIR)
 BASE_TARGET_DIR = $(TARGET_DIR)
 BR_PATH = "$(HOST_DIR)/bin:$(HOST_DIR)/sbin:$(BRT_HOST_PATH)"
 
-BR_BUILDING = y
+# Goals that only look set it to nothing.
+BR_BUILDING ?= y
 Q = @
 SHELL = /bin/bash
 

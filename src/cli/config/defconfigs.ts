@@ -14,9 +14,9 @@ import { openProjectTree, readProjectConfig, requireConfigFile, saveProjectConfi
 function searchOrder(project: Project): string[] {
   const externals = project.externals.map(({ path }: ExternalTree): string => path).reverse();
   const user = [project.home, project.cwd].filter(
-    (tree: string): boolean => tree !== project.root && !externals.includes(tree),
+    (tree: string): boolean => tree !== project.root && tree !== project.catalog && !externals.includes(tree),
   );
-  return [...new Set([...user, ...externals, project.root])];
+  return [...new Set([...user, ...externals, project.root, project.top])];
 }
 
 function defconfigsIn(tree: string): string[] {
@@ -103,8 +103,9 @@ function defconfigTarget(project: Project, config: Configuration): string {
   const fallback = join(project.configFolder, "defconfig");
   if (!stored) return fallback;
   const file = resolve(project.home, expandPath(project, stored));
-  // A configuration that began as one of brt's own is saved over it only by those who work in brt's tree.
-  return isInside(file, `${project.root}/configs`) && project.home !== project.root ? fallback : file;
+  // A configuration that began as one of brt's or the catalogue's is saved over it only by those who work in that tree.
+  const isOthers = (tree: string): boolean => isInside(file, `${tree}/configs`) && project.home !== tree;
+  return isOthers(project.root) || isOthers(project.top) ? fallback : file;
 }
 
 /** Expands `~` and the make variables that such a path commonly holds. */
@@ -112,7 +113,7 @@ function expandPath(project: Project, path: string): string {
   const known: Readonly<Record<string, string | undefined>> = {
     ...externalPaths(project.externals),
     CONFIG_DIR: project.configFolder,
-    TOPDIR: project.home,
+    TOPDIR: project.workFolder,
     BASE_DIR: project.output,
     O: project.output,
   };

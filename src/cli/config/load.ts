@@ -19,13 +19,16 @@ import {
 import type { Project } from "../../recipe/project.ts";
 import { distroEnvironment } from "../../toolchain/index.ts";
 import type { Session } from "../goal.ts";
+import { CatalogMenu } from "./catalog.ts";
 import { EXTERNAL_KCONFIG, externalKconfigs, externalPaths } from "./external.ts";
 import { openKconfig, readConfigFile, readKconfigText, reportLosses, shownPath, writeConfig } from "./files.ts";
 
-/** Parses brt's `Config.in` with those of the external trees. `more` adds to what `option env` sees. */
+/** Parses brt's `Config.in` with those of the catalogue and the external trees. `more` adds to what `option env` sees. */
 export function openProjectTree(session: Session, more: Environment = {}): KconfigTree {
   const project = session.project();
   const generated = externalKconfigs(project.externals);
+  const catalog = project.catalog ? new CatalogMenu(project.root, project.catalog) : undefined;
+  if (catalog) generated.set(EXTERNAL_KCONFIG, catalog.lines() + generated.get(EXTERNAL_KCONFIG));
   const root = `${project.root}/Config.in`;
   const own = new Set([root]);
   return openKconfig(root, {
@@ -40,13 +43,18 @@ export function openProjectTree(session: Session, more: Environment = {}): Kconf
     },
     resolve: (path: string, namedAt: Place | undefined): string | undefined => {
       if (generated.has(path)) return path;
+      const inCatalog = catalog?.resolve(path, namedAt?.file ?? "");
+      if (inCatalog) return inCatalog;
       // The current folder may be a Buildroot checkout, whose files have the names of brt's.
       const beside = resolve(project.root, path);
       if (path.startsWith("/") || !own.has(namedAt?.file ?? "") || !stat(beside)) return project.find(path);
       own.add(beside);
       return beside;
     },
-    read: (file: string, namedAt: Place | undefined): string => generated.get(file) ?? readKconfigText(file, namedAt),
+    read: (file: string, namedAt: Place | undefined): string => {
+      const text = generated.get(file) ?? readKconfigText(file, namedAt);
+      return catalog?.adapt(file, text, own.has(file)) ?? text;
+    },
     warn: session.warn,
   });
 }

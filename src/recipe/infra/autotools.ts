@@ -10,7 +10,7 @@ const COMMON_OPTIONS: readonly string[] = [
 
 const TARGET_CONFIGURE: readonly string[] = [
   "$(TARGET_CONFIGURE_OPTS) $(TARGET_CONFIGURE_ARGS) $(FOO_CONF_ENV)",
-  "CONFIG_SITE=$(TOPDIR)/support/autotools/config.site ./configure",
+  "CONFIG_SITE=$(BRT_TOPDIR)/support/autotools/config.site ./configure",
   // With both names, which always differ, configure cross-compiles even where the host can run the target's programs.
   "--target=$(GNU_TARGET_NAME) --host=$(GNU_TARGET_NAME) --build=$(GNU_HOST_NAME)",
   '--prefix=/usr --exec-prefix=/usr --sysconfdir=/etc --localstatedir=/var --program-prefix=""',
@@ -33,6 +33,7 @@ export function autotools(pkg: Declaration): void {
     AUTORECONF: "NO",
     AUTOPOINT: "NO",
     LIBTOOL_PATCH: "YES",
+    CLEAN_OPTS: "clean",
     INSTALL_OPTS: "install",
     INSTALL_STAGING_OPTS: "DESTDIR=$(STAGING_DIR) install",
     INSTALL_TARGET_OPTS: "DESTDIR=$(TARGET_DIR) install",
@@ -49,6 +50,7 @@ export function autotools(pkg: Declaration): void {
     INSTALL_CMDS: make("INSTALL_OPTS"),
     INSTALL_STAGING_CMDS: make("INSTALL_STAGING_OPTS"),
     INSTALL_TARGET_CMDS: make("INSTALL_TARGET_OPTS"),
+    CLEAN_CMDS: `-${make("CLEAN_OPTS")}`,
   });
   generic(pkg);
 }

@@ -50,6 +50,7 @@ export function cmake(pkg: Declaration): void {
       "$(FOO_CONF_OPTS)",
     ].join(" "),
     BUILD_CMDS: `${run} --build $(FOO_BUILDDIR) ${jobs} $(FOO_BUILD_OPTS)`,
+    CLEAN_CMDS: `-${run} --build $(FOO_BUILDDIR) --target clean`,
     INSTALL_CMDS: install("INSTALL_OPTS", ""),
     INSTALL_STAGING_CMDS: install("INSTALL_STAGING_OPTS", "DESTDIR=$(STAGING_DIR)"),
     INSTALL_TARGET_CMDS: install("INSTALL_TARGET_OPTS", "DESTDIR=$(TARGET_DIR)"),

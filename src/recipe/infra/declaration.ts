@@ -19,6 +19,8 @@ export class Declaration {
   readonly prefix: string;
   /** `FOO` */
   readonly rawPrefix: string;
+  /** What the recipe spells as Buildroot once did, each with today's spelling. */
+  readonly oldSpellings: [old: string, now: string][] = [];
 
   constructor(
     private readonly make: Make,
@@ -29,15 +31,17 @@ export class Declaration {
     readonly place: Place,
     /** The folder that its commands run in. */
     readonly cwd: string,
+    /** For a package whose usual prefixes are taken. */
+    prefixes: { readonly own?: string; readonly raw?: string | undefined } = {},
   ) {
     this.name = kind === "host" ? `host-${rawName}` : rawName;
-    this.prefix = prefixOf(this.name);
-    this.rawPrefix = prefixOf(rawName);
+    this.prefix = prefixes.own ?? prefixOf(this.name);
+    this.rawPrefix = prefixes.raw ?? prefixes.own ?? prefixOf(rawName);
   }
 
   /** The expanded value of `FOO_suffix`, trimmed. */
   get(suffix: string): string {
-    return this.expand(`$(FOO_${suffix})`).trim();
+    return this.make.get(`${this.prefix}_${suffix}`).trim();
   }
 
   /** Whether the recipe has assigned `FOO_suffix`, even to nothing. */

@@ -1,11 +1,22 @@
 import { dirname } from "node:path";
 import type { Declaration } from "./declaration.ts";
+import { checkProvider } from "./providers.ts";
 
 const SHARED_WITH_HOST: readonly string[] = [
   ...["SITE", "SITE_METHOD", "SOURCE", "PATCH", "DEBIAN_SOURCE", "DL_SUBDIR", "GIT_SUBMODULES"],
+  ...["DOWNLOAD_POST_PROCESS", "SVN_EXTERNALS", "CPE_ID_VALID"],
   ...["STRIP_COMPONENTS", "SUBDIR", "OVERRIDE_SRCDIR", "LICENSE", "LICENSE_FILES", "REDISTRIBUTE"],
   ...["CPE_ID_VENDOR", "CPE_ID_PRODUCT", "CPE_ID_VERSION", "CPE_ID_UPDATE", "CPE_ID_PREFIX", "IGNORE_CVES"],
 ];
+
+const CPE_DEFAULTS: Readonly<Record<string, string>> = {
+  CPE_ID_VALID: "YES",
+  CPE_ID_PREFIX: "cpe:2.3:a",
+  CPE_ID_VENDOR: "$(FOO_RAWNAME)_project",
+  CPE_ID_PRODUCT: "$(FOO_RAWNAME)",
+  CPE_ID_VERSION: "$(FOO_VERSION)",
+  CPE_ID_UPDATE: "-",
+};
 
 /** `generic-package`: the variables that every package has. Other infrastructures end by calling it. */
 export function generic(pkg: Declaration): void {
@@ -18,6 +29,7 @@ export function generic(pkg: Declaration): void {
   pkg.inherit(...SHARED_WITH_HOST);
   declareVersion(pkg);
   declareSource(pkg);
+  declareCpe(pkg);
   pkg.set("DIR", "$(BUILD_DIR)/$(FOO_BASENAME)");
   pkg.set("SRCDIR", "$(FOO_DIR)/$(FOO_SUBDIR)");
   pkg.defaults({
@@ -32,6 +44,10 @@ export function generic(pkg: Declaration): void {
     if (pkg.get("ADD_TOOLCHAIN_DEPENDENCY") !== "NO") pkg.append("DEPENDENCIES", "toolchain");
   }
   pkg.set("FINAL_DEPENDENCIES", "$(sort $(FOO_DEPENDENCIES))");
+  pkg.set(
+    "FINAL_ALL_DEPENDENCIES",
+    "$(sort $(FOO_DEPENDENCIES) $(FOO_DOWNLOAD_DEPENDENCIES) $(FOO_EXTRACT_DEPENDENCIES) $(FOO_PATCH_DEPENDENCIES))",
+  );
   if (pkg.expand("$($(FOO_KCONFIG_VAR))") === "y") contribute(pkg);
 }
 
@@ -50,8 +66,18 @@ function declareSource(pkg: Declaration): void {
     DL_SUBDIR: "$(FOO_RAWNAME)",
     STRIP_COMPONENTS: "1",
   });
-  if (pkg.get("VERSION")) pkg.defaults({ SOURCE: "$(FOO_BASENAME_RAW)$(BR_FMT_VERSION_$(FOO_SITE_METHOD)).tar.gz" });
+  if (pkg.get("VERSION")) pkg.defaults({ SOURCE: `$(FOO_BASENAME_RAW)$(call pkg_source_ext,${pkg.prefix})` });
   pkg.set("DL_DIR", "$(DL_DIR)/$(FOO_DL_SUBDIR)");
+  const shared = `$(${pkg.rawPrefix}_DOWNLOAD_DEPENDENCIES)`;
+  if (pkg.kind === "host") pkg.defaults({ DOWNLOAD_DEPENDENCIES: `$(filter-out $(FOO_NAME),${shared})` });
+}
+
+/** A recipe that sets any part of its CPE name gets the others. */
+function declareCpe(pkg: Declaration): void {
+  if (!Object.keys(CPE_DEFAULTS).some((suffix: string): boolean => pkg.has(suffix))) return;
+  pkg.defaults(CPE_DEFAULTS);
+  const parts = ["PREFIX", "VENDOR", "PRODUCT", "VERSION", "UPDATE"].map((part: string) => `$(FOO_CPE_ID_${part})`);
+  pkg.set("CPE_ID", `${parts.join(":")}:*:*:*:*:*:*`);
 }
 
 function enablingSymbol(pkg: Declaration): string {
@@ -62,6 +88,7 @@ function enablingSymbol(pkg: Declaration): string {
 
 /** What an enabled package adds to the whole system. */
 function contribute(pkg: Declaration): void {
+  checkProvider(pkg);
   pkg.evaluate(`
 PACKAGES += $(FOO_NAME)
 TARGET_FINALIZE_HOOKS += $(FOO_TARGET_FINALIZE_HOOKS)

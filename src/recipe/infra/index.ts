@@ -3,6 +3,7 @@ import { cmake } from "./cmake.ts";
 import type { Infrastructure } from "./declaration.ts";
 import { generic } from "./generic.ts";
 import { kconfig } from "./kconfig.ts";
+import { meson } from "./meson.ts";
 import { virtual } from "./virtual.ts";
 
 /** Each gives `$(NAME-package)` and `$(host-NAME-package)`. */
@@ -11,5 +12,6 @@ export const INFRASTRUCTURES: ReadonlyMap<string, Infrastructure> = new Map([
   ["cmake", cmake],
   ["generic", generic],
   ["kconfig", kconfig],
+  ["meson", meson],
   ["virtual", virtual],
 ]);

@@ -1,0 +1,120 @@
+import { basename, dirname } from "node:path";
+import { isInside, listFolder } from "../../base/files.ts";
+import { bytewise, words } from "../../base/text.ts";
+import { patchesIn } from "../../download/index.ts";
+import type { Declaration } from "../../recipe/infra/declaration.ts";
+import { downloadsOf, type Survey } from "./survey.ts";
+
+type Json = Record<string, unknown>;
+
+/** The JSON of Buildroot's `show-info`, for these packages and images. */
+export function infoOf(survey: Survey, names: readonly string[]): string {
+  const writer = new InfoWriter(survey);
+  const entries = names.toSorted(bytewise).map((name: string) => [name, writer.entry(name)]);
+  return JSON.stringify(Object.fromEntries(entries));
+}
+
+class InfoWriter {
+  private readonly patchFolders: readonly string[];
+  private readonly listings: Map<string, readonly string[]> = new Map();
+  private readonly primarySite: string;
+  private readonly backupSite: string;
+  private readonly primaryOnly: boolean;
+
+  constructor(private readonly survey: Survey) {
+    const { project, recipes } = survey.workspace;
+    const site = (name: string): string => project.env[name] ?? recipes.settings.text(name);
+    this.patchFolders = recipes.settings
+      .list("BR2_GLOBAL_PATCH_DIR")
+      .flatMap((path: string) => project.find(path) ?? []);
+    this.primarySite = site("BR2_PRIMARY_SITE");
+    this.backupSite = site("BR2_BACKUP_SITE");
+    this.primaryOnly = site("BR2_PRIMARY_SITE_ONLY") === "y";
+  }
+
+  entry(name: string): Json | undefined {
+    const { survey } = this;
+    const image = survey.images.get(name);
+    const dependencies = survey.dependenciesOf(name);
+    if (image) return { type: "rootfs", image_name: image.fileName ?? `rootfs.${image.name}`, dependencies };
+    const pkg = survey.workspace.recipes.declaration(name);
+    if (!pkg) return undefined;
+    const virtual = pkg.get("IS_VIRTUAL") === "YES";
+    const folder = (suffix: string): string => below(survey.workspace.project.configFolder, pkg.get(suffix));
+    const installs = (place: string): boolean => pkg.get(`INSTALL_${place}`) === "YES";
+    const replaced = survey.workspace.recipes.replaced(pkg.rawName);
+    const origin = survey.adoption(pkg)?.origin;
+    return {
+      type: pkg.kind,
+      name: pkg.rawName,
+      virtual,
+      ...(!virtual && this.details(pkg)),
+      package_dir: this.fromTop(pkg.get("PKGDIR")),
+      stamp_dir: folder("DIR"),
+      source_dir: folder("DIR"),
+      build_dir: folder("BUILDDIR"),
+      ...(pkg.kind === "target" && {
+        install_target: installs("TARGET"),
+        install_staging: installs("STAGING"),
+        install_images: installs("IMAGES"),
+      }),
+      dependencies,
+      reverse_dependencies: survey.dependantsOf(name),
+      "cpe-id": pkg.get("CPE_ID") || undefined,
+      ignore_cves: unlessEmpty([...new Set(words(pkg.get("IGNORE_CVES")))].sort(bytewise)),
+      brt_replaces: replaced && this.fromTop(replaced),
+      brt_host_programs: origin?.kind === "host" ? origin.programs.map(({ path }): string => path) : undefined,
+    };
+  }
+
+  private details(pkg: Declaration): Json {
+    const folders = [pkg.get("PKGDIR"), ...this.patchFolders.map((path: string): string => `${path}/${pkg.rawName}`)];
+    const version = pkg.get("DL_VERSION").replace(/[\s:/]/g, "_");
+    const [hashes, patches] = [[] as string[], [] as string[]];
+    for (const folder of folders) {
+      const own = version && this.namesIn(folder).includes(version) ? `${folder}/${version}` : folder;
+      const hashed = [own, folder].find((one: string): boolean => this.namesIn(one).includes(`${pkg.rawName}.hash`));
+      if (hashed) hashes.push(`${hashed}/${pkg.rawName}.hash`);
+      if (this.namesIn(own).some((name: string) => /\.patch$|^series$/.test(name))) patches.push(...patchesIn(own));
+    }
+    const address = (file: string): string =>
+      file.includes("://") ? file : `${pkg.get("SITE_METHOD")}+${pkg.get("SITE").replaceAll('"', "")}/${file}`;
+    return {
+      version: pkg.get("DL_VERSION"),
+      licenses: pkg.expand("$(FOO_LICENSE)"),
+      license_files: words(pkg.get("LICENSE_FILES")),
+      redistributable: pkg.get("REDISTRIBUTE") !== "NO",
+      dl_dir: pkg.get("DL_SUBDIR"),
+      downloads: [...new Set(downloadsOf(pkg).map(address))]
+        .sort(bytewise)
+        .map((url: string) => ({ source: basename(url), uris: this.sitesOf(url, pkg.get("DL_SUBDIR")) })),
+      hashes: hashes.map((file: string): string => this.fromTop(file)),
+      patches: [...patches.map((file: string): string => this.fromTop(file)), ...words(pkg.get("PATCH")).map(address)],
+      provides: unlessEmpty(words(pkg.get("PROVIDES"))),
+    };
+  }
+
+  private sitesOf(url: string, subdir: string): string[] {
+    const mirror = (site: string): string[] =>
+      site ? [`${site}/${subdir}`, site].map((folder: string) => `${site.split("://")[0]}|urlencode+${folder}`) : [];
+    return [...mirror(this.primarySite), ...(this.primaryOnly ? [] : [dirname(url), ...mirror(this.backupSite)])];
+  }
+
+  private namesIn(folder: string): readonly string[] {
+    const names = this.listings.get(folder) ?? listFolder(folder);
+    this.listings.set(folder, names);
+    return names;
+  }
+
+  private fromTop(path: string): string {
+    return below(this.survey.workspace.project.top, path);
+  }
+}
+
+function below(folder: string, path: string): string {
+  return isInside(path, folder) ? path.slice(folder.length + 1) : path;
+}
+
+function unlessEmpty(list: readonly string[]): readonly string[] | undefined {
+  return list.length > 0 ? list : undefined;
+}

@@ -1,0 +1,50 @@
+import type { Diagnostic } from "../../base/error.ts";
+import { isInside } from "../../base/files.ts";
+import { configValues } from "../../kconfig/index.ts";
+import type { Declaration } from "../../recipe/infra/declaration.ts";
+import { readProjectConfig } from "../config/load.ts";
+import type { Session } from "../goal.ts";
+import { oldSpellingsOf } from "../old-spellings.ts";
+import { noSuchPackage } from "../plan.ts";
+import { type Workspace, withWorkspace } from "../workspace.ts";
+import { hashFaults } from "./hashes.ts";
+import { MenuCheck } from "./menu.ts";
+import { VariableCheck } from "./variables.ts";
+
+/** Checks the named packages, or those of the external trees, or with no such tree brt's own. */
+export function lint(session: Session, names: readonly string[]): Promise<number> {
+  const project = session.project();
+  const { config } = readProjectConfig(session);
+  const everything = names.length === 0 && project.externals.length === 0;
+  const options = { readOnly: true, ofRecipes: true, everything, config: configValues(config) };
+  return withWorkspace(session, options, async (workspace: Workspace): Promise<number> => {
+    const { recipes } = workspace;
+    const trees = everything ? [project.root] : project.externals.map(({ path }): string => path);
+    const named = names.flatMap((name: string): Declaration[] => {
+      const forms = [name, `host-${name}`].flatMap((form: string) => recipes.declaration(form) ?? []);
+      if (forms.length === 0) throw noSuchPackage(workspace, name);
+      return forms;
+    });
+    const inTrees = (pkg: Declaration): boolean => trees.some((tree: string) => isInside(pkg.place.file, tree));
+    const packages = names.length > 0 ? named : recipes.declared().filter(inTrees);
+    const checked = packages.filter((pkg: Declaration): boolean => pkg.infrastructure !== "rules");
+    const [variables, menu] = [new VariableCheck(recipes), new MenuCheck(recipes, config.tree)];
+    const faults = unique(
+      checked.flatMap((pkg: Declaration) => [
+        ...variables.faults(pkg),
+        ...hashFaults(workspace, pkg),
+        ...menu.faults(pkg),
+      ]),
+    );
+    for (const note of packages.flatMap(oldSpellingsOf)) session.warn(note);
+    for (const fault of faults) session.terminal.report("error", fault);
+    const count = (n: number, noun: string): string => `${n} ${noun}${n === 1 ? "" : "s"}`;
+    session.say(`${count(packages.length, "package")} checked: ${count(faults.length, "fault")}.`);
+    return faults.length > 0 ? 1 : 0;
+  });
+}
+
+/** A recipe's two forms find the same faults. */
+function unique(faults: readonly Diagnostic[]): Diagnostic[] {
+  return [...new Map(faults.map((fault: Diagnostic) => [`${fault.place?.file} ${fault.message}`, fault])).values()];
+}

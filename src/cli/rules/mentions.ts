@@ -1,0 +1,27 @@
+import { stat } from "../../base/files.ts";
+import { readText, words } from "../../base/text.ts";
+import { glob } from "../../make/index.ts";
+import type { Project } from "../../recipe/project.ts";
+
+/** Buildroot's other names for the whole build, to which makefiles add prerequisites too. */
+export const WHOLE_BUILD: readonly string[] = ["all", "world", "target-post-image"];
+
+/** The makefiles of the user's in which a rule is looked for without evaluating them. */
+export function userMakefiles(project: Project): string[] {
+  const patterns = project.externals.flatMap(({ path }): string[] =>
+    ["", "*/", "*/*/"].map((depth) => `${path}/${depth}*.mk`),
+  );
+  return [...patterns, `${project.configFolder}/local.mk`]
+    .flatMap((pattern: string): string[] => glob(pattern, "/"))
+    .filter((file: string): boolean => stat(file)?.isFile() === true);
+}
+
+/** Whether a line of those looks like a rule for the goal. It spares every other run a second evaluation. */
+export function mentionsRule(project: Project, goal: string): boolean {
+  const names = goal === "all" ? WHOLE_BUILD : [goal];
+  return userMakefiles(project).some((file: string): boolean =>
+    (readText(file).match(/^[^\t#=:\n][^#=:\n]*(?=:(?!:?=))/gm) ?? [])
+      .flatMap(words)
+      .some((target: string): boolean => names.includes(target)),
+  );
+}

@@ -1,0 +1,146 @@
+import type { Make } from "./make.ts";
+import type { Place, Rule, Scope, TargetVariable } from "./types.ts";
+
+/** All that the rules say about one target. */
+export interface Target {
+  readonly name: string;
+  readonly prerequisites: readonly string[];
+  readonly orderOnly: readonly string[];
+  /** The commands, not expanded. */
+  readonly recipe: readonly string[];
+  readonly stem: string;
+  readonly phony: boolean;
+  readonly place: Place;
+}
+
+/** How many pattern rules may follow from each other. */
+const LONGEST_CHAIN: number = 4;
+
+/** Finds how a target is made. There are no built-in rules. */
+export class RuleBook {
+  private readonly explicit: Map<string, Rule[]> = new Map();
+  private readonly patterns: Rule[] = [];
+  private readonly phony: ReadonlySet<string>;
+
+  constructor(private readonly rules: readonly Rule[]) {
+    for (const rule of rules.filter(({ assignment }: Rule): boolean => !assignment)) {
+      if (rule.targets.some((name: string): boolean => name.includes("%"))) this.patterns.push(rule);
+      else for (const name of rule.targets) this.explicit.set(name, [...(this.explicit.get(name) ?? []), rule]);
+    }
+    this.phony = new Set(this.explicit.get(".PHONY")?.flatMap((rule: Rule) => rule.prerequisites));
+  }
+
+  /** The targets that rules name, without special ones such as `.PHONY`. */
+  names(): string[] {
+    return [...this.explicit.keys()].filter((name: string): boolean => !/^\.[A-Z_]+$/.test(name));
+  }
+
+  /** By the rules that name the target. */
+  named(name: string): Target | undefined {
+    const rules = this.explicit.get(name) ?? [];
+    const withRecipe = rules.filter((rule: Rule): boolean => rule.recipe.length > 0);
+    const main = withRecipe.at(-1) ?? rules[0];
+    if (!main) return undefined;
+    // The prerequisites of the rule that has the commands come first, so that `$<` is its own.
+    const ordered = main.doubleColon ? rules : [main, ...rules.filter((rule: Rule): boolean => rule !== main)];
+    const stemFor = (rule: Rule): string | undefined => rule.pattern && stemOf(rule.pattern, name);
+    const all = (field: "prerequisites" | "orderOnly"): string[] =>
+      ordered.flatMap((rule: Rule): string[] => withStem(rule[field], stemFor(rule)));
+    return {
+      name,
+      prerequisites: all("prerequisites"),
+      orderOnly: all("orderOnly"),
+      recipe: main.doubleColon ? withRecipe.flatMap((rule: Rule) => rule.recipe) : main.recipe,
+      stem: stemFor(main) ?? "",
+      phony: this.phony.has(name),
+      place: main.place,
+    };
+  }
+
+  /** As `named`, with the commands of a pattern rule if it has none. `exists` tells what needs no rule. */
+  find(name: string, exists: (name: string) => boolean, depth: number = 0): Target | undefined {
+    const named = this.named(name);
+    if (named?.recipe.length || this.phony.has(name) || depth >= LONGEST_CHAIN) return named;
+    const canBeMade = (other: string): boolean => exists(other) || this.find(other, exists, depth + 1) !== undefined;
+    const match = this.patterns
+      .filter((rule: Rule): boolean => rule.recipe.length > 0)
+      .flatMap((rule: Rule): Target[] => rule.targets.flatMap((pattern: string) => applied(rule, pattern, name) ?? []))
+      .filter(({ stem }: Target): boolean => stem !== name || (depth === 0 && !exists(name)))
+      .sort((a: Target, b: Target): number => a.stem.length - b.stem.length)
+      .find(({ prerequisites }: Target): boolean => prerequisites.every(canBeMade));
+    if (!match || !named) return match ?? named;
+    return {
+      ...match,
+      prerequisites: [...match.prerequisites, ...named.prerequisites],
+      orderOnly: [...match.orderOnly, ...named.orderOnly],
+    };
+  }
+
+  /** The target's own variables, in the order written. They also hold for its prerequisites. */
+  variablesOf(name: string): TargetVariable[] {
+    const applies = (target: string): boolean => target === name || stemOf(target, name) !== undefined;
+    return this.rules.flatMap(({ targets, assignment }: Rule) =>
+      assignment && targets.some(applies) ? assignment : [],
+    );
+  }
+}
+
+function stemOf(pattern: string, name: string): string | undefined {
+  const at = pattern.indexOf("%");
+  const [prefix, suffix] = [pattern.slice(0, at), pattern.slice(at + 1)];
+  const fits = at >= 0 && name.length >= pattern.length && name.startsWith(prefix) && name.endsWith(suffix);
+  return fits ? name.slice(prefix.length, name.length - suffix.length) : undefined;
+}
+
+function withStem(names: readonly string[], stem: string | undefined, folder: string = ""): string[] {
+  return names.map((name: string): string =>
+    stem !== undefined && name.includes("%") ? folder + name.replace("%", (): string => stem) : name,
+  );
+}
+
+/** A pattern without a slash matches the file's name, and the folder goes before the stem. */
+function applied(rule: Rule, pattern: string, name: string): Target | undefined {
+  const folder = pattern.includes("/") ? "" : name.slice(0, name.lastIndexOf("/") + 1);
+  const stem = stemOf(pattern, name.slice(folder.length));
+  if (stem === undefined) return undefined;
+  return {
+    name,
+    prerequisites: withStem(rule.prerequisites, stem, folder),
+    orderOnly: withStem(rule.orderOnly, stem, folder),
+    recipe: rule.recipe,
+    stem: folder + stem,
+    phony: false,
+    place: rule.place,
+  };
+}
+
+/** The scope of a target's commands: the automatic variables and the target's own, over those of `outer`. */
+export function targetScope(
+  make: Make,
+  target: Target,
+  own: readonly TargetVariable[],
+  outer: Scope,
+  newer: readonly string[] = target.prerequisites,
+): Scope & { readonly variables: Map<string, string> } {
+  const unique = (names: readonly string[]): string => [...new Set(names)].join(" ");
+  const variables = new Map([
+    ...(outer.variables ?? []),
+    ...Object.entries({
+      "@": target.name,
+      "<": target.prerequisites[0] ?? "",
+      "^": unique(target.prerequisites),
+      "+": target.prerequisites.join(" "),
+      "|": unique(target.orderOnly),
+      "?": unique(newer),
+      "*": target.stem,
+    }),
+  ]);
+  const scope = { ...outer, variables };
+  for (const { name, operator, value } of own) {
+    const global = make.lookup(name);
+    if (global?.origin === "command line" || (operator === "?=" && (global || variables.has(name)))) continue;
+    const text = operator === ":=" ? value : make.expand(value, scope);
+    variables.set(name, operator === "+=" ? [make.get(name, scope), text].filter(Boolean).join(" ") : text);
+  }
+  return scope;
+}

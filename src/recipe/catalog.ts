@@ -1,0 +1,90 @@
+import { listFolder, stat } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { StateFile } from "../base/state.ts";
+import { readText, words } from "../base/text.ts";
+import { belongsTo, type Outline, outlineOf } from "./outline.ts";
+
+/** A folder of the catalogue. Its recipe includes those of its subfolders, so they are read together. */
+export interface CatalogEntry extends Outline {
+  /** Such as `package/x11r7`. */
+  readonly folder: string;
+  readonly name: string;
+  /** The folders and makefiles that it was made from, and their state then. */
+  readonly watched: readonly string[];
+  readonly stamp: string;
+}
+
+const INDEX_FORMAT: number = 1;
+const FOLDERS: readonly string[] = ["package", "boot"];
+
+/** Outlines a catalogue's recipes. Only those that changed since the index in `cacheFolder` was written are read. */
+export function indexCatalog(catalog: string, cacheFolder: string | undefined): CatalogEntry[] {
+  const file = cacheFolder
+    ? new StateFile<CatalogEntry[]>(`${cacheFolder}/catalogs/${sha256(catalog).slice(0, 16)}.json`, INDEX_FORMAT)
+    : undefined;
+  const known = new Map(file?.read()?.map((entry: CatalogEntry) => [entry.folder, entry]));
+  let changed = false;
+  const entries = FOLDERS.flatMap((top: string): CatalogEntry[] =>
+    listFolder(`${catalog}/${top}`).map((name: string): CatalogEntry => {
+      const old = known.get(`${top}/${name}`);
+      if (old && old.stamp === stampOf(catalog, old.watched)) return old;
+      changed = true;
+      return scan(catalog, `${top}/${name}`, name);
+    }),
+  );
+  if (changed) file?.writeIfPossible(entries);
+  return entries.filter(({ folder, name, watched }: CatalogEntry) => watched.includes(`${folder}/${name}.mk`));
+}
+
+function scan(catalog: string, folder: string, name: string): CatalogEntry {
+  const watched = [folder];
+  for (const path of watched) {
+    for (const inner of isMakefile(path) ? [] : listFolder(`${catalog}/${path}`)) {
+      const mayBeFolder = !/\.(?:patch|hash|in)$/.test(inner);
+      if (isMakefile(inner) || (mayBeFolder && stat(`${catalog}/${path}/${inner}/${inner}.mk`))) {
+        watched.push(`${path}/${inner}`);
+      }
+    }
+  }
+  const stamp = stampOf(catalog, watched);
+  const outlines = watched
+    .filter(isMakefile)
+    .slice(isMakefile(folder) ? 1 : 0)
+    .map((path: string): Outline => outlineOf(path, readText(`${catalog}/${path}`)));
+  const all = (field: keyof Outline): string[] => [...new Set(outlines.flatMap((one: Outline) => one[field]))];
+  const packages = all("packages");
+  // A package's own variables are found by their prefix.
+  const variables = all("variables").filter((variable: string): boolean => !belongsTo(variable, packages));
+  return { folder, name, watched, stamp, packages, variables, symbols: all("symbols") };
+}
+
+function isMakefile(path: string): boolean {
+  return path.endsWith(".mk") || path.endsWith(".mk.in");
+}
+
+function stampOf(catalog: string, paths: readonly string[]): string {
+  return paths
+    .map((path: string): string => {
+      const stats = stat(`${catalog}/${path}`);
+      return `${stats?.size} ${stats?.ctimeMs}`;
+    })
+    .join();
+}
+
+/** One of the lists in `support/catalog/`. */
+export function catalogList(root: string, list: "left-out" | "off-by-default"): Set<string> {
+  return new Set(words(readText(`${root}/support/catalog/${list}.txt`).replace(/#.*/g, "")));
+}
+
+/** What follows from the catalogue's release, as lines of a makefile. */
+export function releaseSettings(catalog: string): string {
+  const read = (path: string): string => (stat(`${catalog}/${path}`) ? readText(`${catalog}/${path}`) : "");
+  const release = /^export BR2_VERSION := (\S+)/m.exec(read("Makefile"))?.[1] ?? "";
+  return [
+    `BR2_VERSION = ${release}`,
+    // Its hash files list the tarballs made from repositories by these suffixes.
+    ...(read("package/pkg-download.mk").match(/^BR_FMT_VERSION_\w+ = [\w.-]*$/gm) ?? []),
+    // Older releases let patches apply with fuzz, and theirs need it.
+    ...(/patch -g0 /.test(read("support/scripts/apply-patches.sh")) ? ["BRT_PATCH_FUZZ ?= 2"] : []),
+  ].join("\n");
+}

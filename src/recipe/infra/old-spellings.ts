@@ -1,0 +1,23 @@
+import type { Declaration } from "./declaration.ts";
+
+const PLURALS: readonly string[] = [
+  ...["CONF", "MAKE", "BUILD", "AUTORECONF", "KCONFIG", "CLEAN"],
+  ...["INSTALL", "INSTALL_STAGING", "INSTALL_TARGET"],
+];
+
+/** The ends of variables' names that Buildroot has changed, each with today's. */
+export const RENAMED: ReadonlyMap<string, string> = new Map([
+  ...PLURALS.map((stem: string): [string, string] => [`${stem}_OPT`, `${stem}_OPTS`]),
+  ["INSTALL_HOST_OPT", "INSTALL_OPTS"],
+  ["INSTALL_HOST_OPTS", "INSTALL_OPTS"],
+  ["GETTEXTIZE", "AUTOPOINT"],
+]);
+
+/** Gives the values of a recipe's old variables to today's. Call before the infrastructure. */
+export function modernize(pkg: Declaration): void {
+  for (const [old, now] of RENAMED) {
+    if (!pkg.has(old)) continue;
+    pkg.append(now, `$(FOO_${old})`);
+    pkg.oldSpellings.push([`${pkg.prefix}_${old}`, `${pkg.prefix}_${now}`]);
+  }
+}
