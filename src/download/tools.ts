@@ -2,7 +2,7 @@ import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isLoopback } from "../base/http-address.ts";
-import type { ProgramOptions } from "../base/process.ts";
+import type { Environment, ProgramOptions } from "../base/process.ts";
 import type { Task } from "../base/task.ts";
 import { hostOf } from "./git.ts";
 import { listFiles, writeTarball } from "./git-tarball.ts";
@@ -86,7 +86,7 @@ function checkAddress(address: string, { options }: Errand): void {
 }
 
 async function run(argv: readonly string[], { options, task }: Errand, more: ProgramOptions = {}): Promise<string> {
-  const direct = options.noUpstream ? { no_proxy: "*", http_proxy: "" } : {};
+  const direct: Environment = options.noUpstream ? { no_proxy: "*", http_proxy: "" } : {};
   // svn refuses file names that the locale cannot spell.
   const env = { ...task.env, ...options.env, ...direct, LC_ALL: "C.UTF-8", TZ: "UTC", HGPLAIN: "1" };
   const { status, stdout, stderr } = await runRedacted(argv, { env, ...more }, task);
