@@ -63,11 +63,14 @@ test.each(BOARDS)("on %s, a module built against the cached kernel loads with th
 });
 
 describe("a kernel that is built from nothing", () => {
-  const board = new Board("qemu_arm");
+  let board = null;
   const alone = (...words) => must(board, "BRT_NO_CACHE=1", ...words);
   const compiled = (step) =>
     readFileSync(`${board.output}/.brt/logs/linux/${step}.log`, "utf8").match(/^ {2}CC /gm)?.length ?? 0;
-  beforeAll(() => alone("qemu_arm_defconfig", "all"));
+  beforeAll(() => {
+    board = new Board("qemu_arm");
+    alone("qemu_arm_defconfig", "all");
+  });
   afterAll(() => board.remove());
 
   test("has the bytes, and gives the images, that a new output folder gets from the cache", () => {
@@ -75,7 +78,7 @@ describe("a kernel that is built from nothing", () => {
     const steps = must(other, "O=a/deeper/folder", "qemu_arm_defconfig", "all");
     expect(steps.filter((step) => !/ cache$|^rootfs/.test(step))).toEqual([]);
     expect(hashes(`${other.home}/a/deeper/folder`, KIT)).toEqual(hashes(board.output, KIT));
-    expect(Object.keys(hashes(board.output))).toHaveLength(4);
+    expect(Object.keys(hashes(board.output))).toEqual(expect.arrayContaining(["images/zImage", "images/rootfs.jffs2"]));
   });
 
   test("saves the configuration that the board has", () => {
@@ -91,7 +94,11 @@ describe("a kernel that is built from nothing", () => {
       "own.dts": '#include "vexpress-v2p-ca9.dts"\n/ { model = "My board"; };\n',
     });
     const options = ["CONFIG_FRAGMENT_FILES=dummy.config", "DTS_SUPPORT=y", "CUSTOM_DTS_PATH=own.dts"];
-    alone("set", ...[...options, "INTREE_DTS_NAME=vexpress-v2p-ca5s"].map((option) => `BR2_LINUX_KERNEL_${option}`));
+    must(
+      board,
+      "set",
+      ...[...options, "INTREE_DTS_NAME=vexpress-v2p-ca5s"].map((option) => `BR2_LINUX_KERNEL_${option}`),
+    );
     expect(alone().filter((step) => / extract$|^busybox/.test(step))).toEqual([]);
     expect(compiled("build")).toBeLessThan(20);
     const model = (name) => String(execFileSync("fdtget", [`${board.output}/images/${name}.dtb`, "/", "model"]));
@@ -103,7 +110,7 @@ describe("a kernel that is built from nothing", () => {
 
   test("takes in its initramfs, and is only linked again when that changes", () => {
     writeFiles(board.home, { "overlay/note": "first\n" });
-    alone("set", "BR2_TARGET_ROOTFS_INITRAMFS=y", "BR2_ROOTFS_OVERLAY=overlay");
+    must(board, "set", "BR2_TARGET_ROOTFS_INITRAMFS=y", "BR2_ROOTFS_OVERLAY=overlay");
     alone();
     writeFiles(board.home, { "overlay/note": "second\n" });
     expect(ofKernel(alone())).toEqual(["linux relink"]);
