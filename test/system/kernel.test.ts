@@ -133,3 +133,17 @@ test("U-Boot starts the ARM board's kernel from sdcard.img, which a second build
   expect(must(board, "O=another/folder", "BRT_NO_CACHE=1", "uboot-dirclean", "all")).toContain("uboot build");
   expect(hashes(`${board.home}/another/folder`)).toEqual(hashes(board.output));
 });
+
+test("U-Boot takes a default environment, which goes to the root filesystem and to uboot-env.bin", () => {
+  const board = open("qemu_arm_uboot");
+  writeFiles(board.home, { variables: "colour=blue\n" });
+  const uboot = ["DEFAULT_ENV_FILE=variables", "INITIAL_ENV=y", "FORMAT_ELF=y", "FORMAT_DTB=y"];
+  const tools = ["ENVIMAGE=y", "ENVIMAGE_SIZE=0x2000"].map((option) => `BR2_PACKAGE_HOST_UBOOT_TOOLS_${option}`);
+  must(board, "qemu_arm_uboot_defconfig", "set", ...tools, ...uboot.map((option) => `BR2_TARGET_UBOOT_${option}`));
+  must(board, "uboot", "uboot-images");
+  const read = (path) => readFileSync(`${board.output}/${path}`, "latin1");
+  expect(read("target/etc/u-boot-initial-env").trim()).toBe("colour=blue");
+  for (const file of ["uboot-env.bin", "u-boot.bin", "u-boot"])
+    expect(read(`images/${file}`)).toContain("colour=blue\0");
+  expect(read("images/u-boot.dtb").slice(0, 4)).toBe("\xd0\x0d\xfe\xed");
+});
