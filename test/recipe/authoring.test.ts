@@ -23,7 +23,8 @@ endif`,
   );
   const menu = (app) =>
     rig.write({
-      "ext/Config.in": lines(`config BR2_THREADS; bool "threads"; config BR2_PACKAGE_LIB; bool "lib"
+      "ext/Config.in":
+        lines(`config BR2_GLIBC; bool "glibc"; config BR2_THREADS; def_bool BR2_GLIBC; config BR2_PACKAGE_LIB; bool "lib"
         config BR2_PACKAGE_EXTRA; bool "extra"; depends on BR2_THREADS; config BR2_PACKAGE_APP; bool "app"; ${app}`),
     });
   const { status, errors } = await menu("select BR2_PACKAGE_EXTRA").run("lint");
@@ -45,7 +46,7 @@ endif`,
     "Add `depends on BR2_THREADS` to BR2_PACKAGE_APP.",
   ]);
   rig.pkg("app", "FOO_DEPENDENCIES = lib extra");
-  const mended = await menu("depends on BR2_THREADS; select BR2_PACKAGE_EXTRA; select BR2_PACKAGE_LIB").run("lint");
+  const mended = await menu("depends on BR2_GLIBC; select BR2_PACKAGE_EXTRA; select BR2_PACKAGE_LIB").run("lint");
   expect([mended.status, mended.errors, mended.text]).toEqual([0, "", "3 packages checked: 0 faults."]);
 });
 

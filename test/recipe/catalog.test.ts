@@ -22,7 +22,7 @@ APP_INSTALL_TARGET_CMDS = echo $(FAR_AWAY) | cat package/app/data $(TOPDIR)/pack
 APP_LAST = cp package/app/data $(TARGET_DIR)/last
 APP_TARGET_FINALIZE_HOOKS += APP_LAST\n${GENERIC}`,
     "package/app/data": "data\n",
-    "package/lib/Config.in": option("LIB"),
+    "package/lib/Config.in": `${option("LIB")}config BR2_FLAWED\n\tint\n\tdefault BR2_OF_THE_KERNEL\n`,
     "package/lib/lib.mk": GENERIC,
     "package/far/far.mk": `FAR_AWAY = far\n${GENERIC}`,
     "package/unused/unused.mk": `$(warning unused was read)\n${GENERIC}`,

@@ -35,11 +35,14 @@ export class CatalogMenu {
     return [title, ...sources, `source "${this.root}/support/catalog/Config.in"`, "endmenu", ""].join("\n");
   }
 
+  /** Whether a file is of the catalogue's own menu. An external tree may lie inside the checkout. */
+  holds(file: string): boolean {
+    return ["package", "boot"].some((folder: string): boolean => isInside(file, `${this.catalog}/${folder}`));
+  }
+
   /** The file that a `source` line of the catalogue names. Nothing for a line of another tree. */
   resolve(path: string, namedIn: string): string | undefined {
-    if (!isInside(namedIn, this.catalog) || !/^\/(?:package|boot)\//.test(namedIn.slice(this.catalog.length))) {
-      return undefined;
-    }
+    if (!this.holds(namedIn)) return undefined;
     const [, providers] = /\/\.br2-external\.in\.(jpeg|openssl)$/.exec(path) ?? [];
     if (providers) return `${EXTERNAL_KCONFIG}.${providers}`;
     return path.startsWith("/") ? path : `${this.catalog}/${path}`;

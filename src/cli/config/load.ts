@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { BrtError, type Place } from "../../base/error.ts";
+import { BrtError, type Diagnostic, type Place } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import type { Environment } from "../../base/process.ts";
 import { StateFile } from "../../base/state.ts";
@@ -55,7 +55,10 @@ export function openProjectTree(session: Session, more: Environment = {}): Kconf
       const text = generated.get(file) ?? readKconfigText(file, namedAt);
       return catalog?.adapt(file, text, own.has(file)) ?? text;
     },
-    warn: session.warn,
+    // A flaw in the catalogue's menu is not the user's to mend.
+    warn: (warning: Diagnostic): void => {
+      if (!catalog?.holds(warning.place?.file ?? "")) session.warn(warning);
+    },
   });
 }
 

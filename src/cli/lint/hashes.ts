@@ -9,7 +9,8 @@ import type { Workspace } from "../workspace.ts";
 export function hashFaults(workspace: Workspace, { name, rawName, place }: Declaration): Diagnostic[] {
   try {
     const pkg = workspace.recipes.find(name);
-    if (!pkg || pkg.variables.text("BRT_REFUSAL").includes("is empty")) return [];
+    // The source of such a package follows from options, which are unset while it is off.
+    if (!pkg || (!pkg.enabled && pkg.version === "")) return [];
     return downloadsOf(workspace, pkg).flatMap(({ source }): Diagnostic | [] => {
       const file = basename(source.file);
       const hashes = new HashList(source.hashFiles);

@@ -120,15 +120,14 @@ function skippedDependencies({ by, target, condition, place }: Selection): Diagn
   const holds = (part: Expression): boolean => {
     if (known.has(formatExpression(part))) return true;
     if (part.kind === "or") return part.operands.some((operand: Expression) => partsOf(operand).every(holds));
-    return part.kind === "symbol" && isAlwaysOn(part);
+    if (part.kind !== "symbol") return false;
+    // An option that nobody is asked about follows its default.
+    const [first] = part.prompts.length === 0 ? part.defaults : [];
+    return part.name === "y" || (first !== undefined && [first.condition, first.value].flatMap(partsOf).every(holds));
   };
   const skipped = partsOf(target.dependency).filter((part: Expression): boolean => !holds(part));
   if (skipped.length === 0) return [];
   const text = formatExpression(skipped.length > 1 ? { kind: "and", operands: skipped } : (skipped[0] ?? ALWAYS));
   const message = `${by.name} selects ${target.name}, but not what that depends on: ${text}`;
   return [{ message, place, fix: `Add \`depends on ${text}\` to ${by.name}.` }];
-}
-
-function isAlwaysOn({ prompts, defaults: [first] }: KconfigSymbol): boolean {
-  return prompts.length === 0 && first?.condition === ALWAYS && formatExpression(first.value) === "y";
 }
