@@ -1,4 +1,4 @@
-import { UsageError } from "../base/error.ts";
+import { BrtError, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
 import { versionOf } from "../base/version.ts";
@@ -61,7 +61,7 @@ export async function runGoal(session: Session, word: string, operands: readonly
     const run = (name: string): ReturnType<Goal["run"]> => runOwnGoal(session, name, []);
     return (await import("./rules/runner.ts")).runRule(session, word, { has, run });
   };
-  if (operands.length === 0 && mayHaveRule(word) && mentionsRule(session.project(), word) && (await byRule())) return;
+  if (operands.length === 0 && mayHaveRule(session, word) && (await byRule())) return;
   try {
     return await runOwnGoal(session, word, operands);
   } catch (error) {
@@ -70,11 +70,17 @@ export async function runGoal(session: Session, word: string, operands: readonly
   }
 }
 
-/** As in Buildroot, goals that configure read no makefile. Nor do those that work with no project. */
-function mayHaveRule(word: string): boolean {
+/** As in Buildroot, goals that configure read no makefile. */
+function mayHaveRule(session: Session, word: string): boolean {
   const goal = findGoal(word);
-  if (goal?.section === "Configure") return goal.operands !== undefined;
-  return !["help", "version", "distclean"].includes(word);
+  if (goal?.section === "Configure" && goal.operands === undefined) return false;
+  try {
+    return !["help", "version", "distclean"].includes(word) && mentionsRule(session.project(), word);
+  } catch (error) {
+    // A goal such as `cache` works where no project can be opened. Any other meets the fault itself.
+    if (error instanceof BrtError) return false;
+    throw error;
+  }
 }
 
 async function runOwnGoal(session: Session, word: string, operands: readonly string[]): ReturnType<Goal["run"]> {

@@ -5,11 +5,11 @@ import { BrtError, type Diagnostic, formatPlace, type Place } from "../base/erro
 import { isInside, stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
-import { readText, words } from "../base/text.ts";
+import { readText } from "../base/text.ts";
 import { glob, Make, type MakeHost, type Scope } from "../make/index.ts";
 import { releaseSettings } from "./catalog.ts";
 import { Declaration, type PackageKind } from "./infra/declaration.ts";
-import { HandWritten } from "./infra/hand-written.ts";
+import { addedTargets, HandWritten } from "./infra/hand-written.ts";
 import { INFRASTRUCTURES } from "./infra/index.ts";
 import { missingInfrastructure } from "./infra/missing.ts";
 import { modernize } from "./infra/old-spellings.ts";
@@ -95,7 +95,7 @@ export class Namespace {
     for (const tree of project.externals) {
       this.within(project.workFolder, (): void => this.make.load(`${tree.path}/external.mk`));
     }
-    if (this.make.lookup("TARGETS")?.origin === "file") this.declareHandWritten(words(this.make.get("TARGETS")));
+    this.declareHandWritten(addedTargets(this.make));
   }
 
   /** The package of that name, whose recipe is read now if it has not been. */
@@ -243,7 +243,7 @@ export class Namespace {
     const name = basename(dirname(file));
     if (basename(file) !== `${name}.mk`) return true;
     if (!this.isExternal) return this.selection.shadowed.get(name) !== file;
-    if (/-package\)|TARGETS\b/.test(readText(file))) this.shadow(name);
+    if (/-package\)|\b(?:GEN|AUTO|CMAKE)?TARGETS\b/.test(readText(file))) this.shadow(name);
     return true;
   }
 

@@ -54,6 +54,12 @@ test("$(MAKE) runs brt where it would have run Buildroot, and make elsewhere", a
   expect(rig.read("log")).toBe("skeleton toolchain\nby make\n");
 });
 
+test("a makefile's own list named TARGETS is no part of the build", async () => {
+  const rig = withRules("TARGETS = flash\nTARGETS += erase\n$(TARGETS): ; echo $@ >> log\n");
+  await rig.build("all", "erase");
+  expect(rig.read("log")).toBe("erase\n");
+});
+
 test("faults name the rule", async () => {
   const rig = withRules("flash: ap\nfail:\n\texit 3\n");
   expect((await rig.run("flash")).errors).toMatch(/external\.mk:2\nflash needs ap, .*\nDid you mean app\?/);

@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { isInside, stat } from "../../base/files.ts";
+import { readText, words } from "../../base/text.ts";
 import { type Make, RuleBook, type Target, type TargetVariable, targetScope } from "../../make/index.ts";
 import { Declaration, prefixOf } from "./declaration.ts";
 import { generic } from "./generic.ts";
@@ -12,6 +13,12 @@ const DOWNLOAD: RegExp = /: brt-download (\S+)/g;
 interface Visit {
   readonly target: Target;
   readonly variables: readonly TargetVariable[];
+}
+
+/** The goals that makefiles add to `TARGETS`. One that sets it outright has a variable of its own by that name. */
+export function addedTargets(make: Make): string[] {
+  const file = make.lookup("TARGETS")?.place?.file;
+  return file && !/^\s*TARGETS\s*[:?!]*=/m.test(readText(file)) ? words(make.get("TARGETS")) : [];
 }
 
 /**
