@@ -140,6 +140,9 @@ function stepParts(context: BuildContext, { pkg, commands }: Node, step: StepNam
     const patches = localPatches(context, pkg);
     for (const patch of patches) parts[`patch ${context.portable(patch)}`] = context.hashes.ofFile(patch);
     parts["order patches"] = context.portable(patches.join(" "));
+    const fuzz = context.recipes.settings.text("BRT_PATCH_FUZZ");
+    const isPatched = patches.length > 0 || pkg.variables.raw("PATCH") !== "";
+    if (fuzz && isPatched) parts["setting BRT_PATCH_FUZZ"] = fuzz;
   }
   // An incremental package keeps its tree when one of these changes, so they come after the early steps.
   if (step === (pkg.variables.flag("BRT_INCREMENTAL") ? "configure" : "extract")) {
