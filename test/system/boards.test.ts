@@ -27,6 +27,7 @@ describe.each(BOARDS)("qemu_%s_defconfig", (name) => {
     expect(await guest.must("grep ' / ' /proc/mounts")).toContain(` / ${mounted}`);
     expect(await guest.must("uname -m")).toBe(MACHINES[name]);
     expect(await guest.must("ip -4 address show eth0")).toContain("inet 10.0.2.15/24");
+    expect(await guest.must("ip route")).toContain("10.0.2.0/24 dev eth0");
     expect(await guest.powerOff()).toBe(0);
     expect(guest.all).not.toContain("FAIL");
     table[name][format] = `login in ${seconds.toFixed(1)} s`;
