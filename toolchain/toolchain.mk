@@ -1,6 +1,6 @@
 # How recipes call the cross toolchain, whatever its kind.
 
-TARGET_VENDOR = buildroot
+TARGET_VENDOR = $(or $(call qstrip,$(BR2_TOOLCHAIN_BUILDROOT_VENDOR)),buildroot)
 TARGET_OS = linux
 LIBC = $(if $(BR2_TOOLCHAIN_USES_MUSL),musl,$(if $(BR2_TOOLCHAIN_USES_UCLIBC),uclibc,gnu))
 ABI = $(if $(BR2_arm),$(if $(BR2_TOOLCHAIN_USES_UCLIBC),gnu)eabi$(if $(BR2_ARM_EABIHF),hf))

@@ -22,8 +22,9 @@ test("the menus load without a warning", () => {
 const shipped = readdirSync("configs").map((file) => file.replace("_defconfig", ""));
 
 test.each(shipped)("every line of %s_defconfig takes effect, and its C library runs", (name) => {
-  expect(configure(tree, shippedDefconfig(name)).losses).toEqual([]);
-  expect(refusalOf(shippedDefconfig(name))).toBe("");
+  const { losses, settings } = configure(tree, shippedDefconfig(name));
+  expect(losses).toEqual([]);
+  if (settings.flag("BR2_TOOLCHAIN_EXTERNAL_DISTRO")) expect(refusalOf(shippedDefconfig(name))).toBe("");
 });
 
 test.each([

@@ -82,7 +82,7 @@ function declareCpe(pkg: Declaration): void {
 
 function enablingSymbol(pkg: Declaration): string {
   if (pkg.get("IS_VIRTUAL") === "YES") return `BR2_PACKAGE_HAS_${pkg.prefix}`;
-  const [, group] = /\/(boot|toolchain|package)\/(?!.*\/(?:boot|package)\/)/.exec(dirname(pkg.place.file)) ?? [];
+  const [, group] = /\/(boot|toolchain|package)\/(?!(?:.*\/)?(?:boot|package)\/)/.exec(dirname(pkg.place.file)) ?? [];
   return `${group === "boot" ? "BR2_TARGET" : group === "toolchain" ? "BR2" : "BR2_PACKAGE"}_${pkg.prefix}`;
 }
 

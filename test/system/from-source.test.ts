@@ -1,0 +1,116 @@
+import { readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { Board } from "../support/board.ts";
+import { checkSu, SU_CONFIG, SU_FILES } from "../support/su.ts";
+import { crossPrefix, must, run } from "../toolchain/build.ts";
+
+const PROGRAMS = `${import.meta.dirname}/programs`;
+
+const TOOLCHAINS = [
+  { name: "arm_musl", triplet: "arm-buildroot-linux-musleabihf", qemu: "arm", board: "qemu_arm", kernel: "zImage" },
+];
+
+/** Names separated by spaces, or `all`. The caller's cache keeps each toolchain for the next run. */
+const WANTED = (process.env.BRT_TEST_TOOLCHAINS ?? "arm_musl").split(" ");
+
+const C_OUTPUT = `tls 7 1007 2007 0
+cancelled 1 1
+atomic 4299262263295
+float 1.414214 0.9093 1099.512 1
+divide 1099508
+`;
+const CXX_OUTPUT = "destroyed local\ncaught stoi\ndestroyed thread_local\n0.125\n";
+
+/** The packages that a run of brt compiled. */
+const compiled = ({ stdout }) => Array.from(stdout.matchAll(/^>>> (\S+) .*\bbuild$/gm), ([, name]) => name);
+
+for (const { name, triplet, qemu, board: kernelBoard, kernel } of TOOLCHAINS) {
+  describe.runIf(WANTED.includes(name) || WANTED.includes("all"))(`${name}_defconfig`, () => {
+    let board = null;
+    beforeAll(() => {
+      board = new Board(name).build();
+    });
+    afterAll(() => board.remove());
+
+    const compile = (tool, source, output, ...flags) =>
+      must(crossPrefix(board.output) + tool, ["-O2", `${PROGRAMS}/${source}`, "-o", output, ...flags], {
+        cwd: board.home,
+      });
+    // The image's libraries, and not the sysroot's.
+    const emulate = (...command) =>
+      run(`qemu-${qemu}-static`, ["-L", `${board.output}/target`, ...command], { cwd: board.home });
+    const programHeaders = (file) => must("readelf", ["-lWd", file], { cwd: board.home });
+
+    test("gives BusyBox and the three images", () => {
+      expect(crossPrefix(board.output)).toBe(`${board.output}/host/bin/${triplet}-`);
+      expect(readdirSync(`${board.output}/images`)).toEqual(
+        expect.arrayContaining(["rootfs.ext2", "rootfs.jffs2", "rootfs.squashfs"]),
+      );
+      expect(emulate("out/target/bin/sh", "-c", "echo $((6 * 7))").output).toBe("42\n");
+    });
+
+    test.each([
+      ["dynamic", []],
+      ["static", ["-static"]],
+    ])("runs %s C and C++ programs", (kind, flags) => {
+      compile("gcc", "runtime.c", "c", "-pthread", "-lm", "-latomic", ...flags);
+      expect(emulate("./c")).toMatchObject({ status: 0, output: C_OUTPUT });
+      compile("g++", "runtime.cc", "cxx", "-pthread", ...flags);
+      expect(emulate("./cxx")).toMatchObject({ status: 0, output: CXX_OUTPUT });
+      expect(programHeaders("cxx").includes("INTERP")).toBe(kind === "dynamic");
+    });
+
+    test("loads a library with thread-local storage, and catches its exception", () => {
+      compile("g++", "plugin.cc", "plugin.so", "-fPIC", "-shared");
+      compile("g++", "loader.cc", "loader", "-ldl");
+      expect(emulate("./loader", "./plugin.so")).toMatchObject({ status: 0, output: "count 41\ncaught 41\n" });
+    });
+
+    test("hardens programs as the configuration says", () => {
+      const busybox = "out/target/bin/busybox";
+      expect(programHeaders(busybox)).toMatch(/Elf file type is DYN[\s\S]*GNU_RELRO[\s\S]*NOW/);
+      expect(must("readelf", ["-WD", "--syms", busybox], { cwd: board.home })).toContain("__stack_chk_fail");
+    });
+
+    test("leaves no path of the build in the compiler or the image", () => {
+      const folders = ["target", "host/libexec/gcc", `host/${triplet}/bin`];
+      expect(run("grep", ["-rlE", "per-package|@BRT_", ...folders], { cwd: board.output }).output).toBe("");
+    });
+
+    test("serves a folder at another path from the cache, once the first is gone", () => {
+      renameSync(`${board.output}/.config`, `${board.home}/kept.config`);
+      rmSync(board.output, { recursive: true });
+      const other = new Board(name);
+      try {
+        renameSync(`${board.home}/kept.config`, `${other.home}/defconfig`);
+        const result = other.brt("BR2_DEFCONFIG=defconfig", "defconfig", "all");
+        expect([result.status, compiled(result)]).toEqual([0, []]);
+      } finally {
+        board.remove();
+        board = other;
+      }
+      compile("g++", "runtime.cc", "cxx", "-pthread");
+      expect(emulate("./cxx").output).toBe(CXX_OUTPUT);
+    });
+
+    test("is not built again for another hostname, package or hardening", () => {
+      const options = ["BR2_TARGET_GENERIC_HOSTNAME=other", "BR2_PACKAGE_CJSON=y", "BR2_SSP_ALL=y"];
+      expect(board.brt("set", ...options).status).toBe(0);
+      const result = board.brt("toolchain");
+      expect([result.status, compiled(result)]).toEqual([0, []]);
+      expect(readFileSync(`${crossPrefix(board.output)}gcc`, "utf8")).toContain("-fstack-protector-all");
+    });
+
+    test("passes the su cases in a booted system", async () => {
+      const withKernel = new Board(kernelBoard);
+      try {
+        withKernel.build();
+        const guest = board.build(SU_CONFIG, SU_FILES).boot(`KERNEL=${withKernel.output}/images/${kernel}`);
+        expect(await checkSu(guest)).toBeGreaterThan(0);
+        await guest.powerOff();
+      } finally {
+        withKernel.remove();
+      }
+    });
+  });
+}
