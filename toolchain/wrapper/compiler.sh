@@ -8,7 +8,7 @@ _host=${0%/*}
 [ -d "$_host/../$_name/sysroot" ] || _host=$(dirname "$(readlink -f "$0")")
 case $_host in
 /*/bin) _host=${_host%/bin} ;;
-*) _host=$(cd -P "$_host/.." && pwd) ;;
+*) _host=$(CDPATH= cd -P "$_host/.." && pwd) ;;
 esac
 _sysroot=$_host/$_name/sysroot
 
