@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const MINUTE: number = 60_000;
@@ -10,6 +11,8 @@ export default defineConfig({
           name: "unit",
           include: ["test/**/*.test.ts"],
           exclude: ["test/system/**"],
+          // Many tests wait for a child process, and the default leaves a processor idle.
+          maxWorkers: availableParallelism() + 1,
           env: { BRT_NO_UPSTREAM: "1" },
           testTimeout: 10 * MINUTE,
           hookTimeout: 15 * MINUTE,
