@@ -1,34 +1,55 @@
 // Bundles src/ into dist/. Run by the launcher when the sources have changed, and by `npm pack`.
-import { mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { basename, dirname } from "node:path";
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 const root = dirname(dirname(fileURLToPath(import.meta.url)));
-const dist = `${root}/dist`;
-const DAY_MS = 86_400_000;
-
-const { outputFiles } = await build({
+const common = {
   absWorkingDir: root,
-  entryPoints: { brt: "src/cli/main.ts", kconfig: "src/kconfig/index.ts" },
-  outdir: dist,
   bundle: true,
-  splitting: true,
-  format: "esm",
   platform: "node",
   target: "node20",
-  packages: "external",
   write: false,
   logLevel: "error",
-});
+};
 
-// Another brt may be running from dist/: its chunks stay for a day, and the entry changes last, by rename.
-mkdirSync(dist, { recursive: true });
-const isEntry = (file) => Number(basename(file.path) === "brt.js");
-for (const file of outputFiles.sort((a, b) => isEntry(a) - isEntry(b))) {
-  writeFileSync(`${file.path}.${process.pid}`, file.contents);
-  renameSync(`${file.path}.${process.pid}`, file.path);
-}
-for (const name of readdirSync(dist).filter((file) => file.endsWith(".js"))) {
-  if (statSync(`${dist}/${name}`).mtimeMs < Date.now() - DAY_MS) rmSync(`${dist}/${name}`, { force: true });
+const [command, library] = await Promise.all([
+  // One CommonJS file with its libraries inside starts 60 ms sooner than modules do. Its parts still run on demand.
+  build({
+    ...common,
+    entryPoints: ["src/cli/main.ts"],
+    outfile: "dist/brt.cjs",
+    format: "cjs",
+    external: ["undici"],
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 120,
+    metafile: true,
+  }),
+  build({
+    ...common,
+    entryPoints: ["src/kconfig/index.ts"],
+    outfile: "dist/kconfig.js",
+    format: "esm",
+    packages: "external",
+  }),
+]);
+
+const folders = Object.keys(command.metafile.inputs).flatMap(
+  (path) => path.match(/.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? [],
+);
+const notices = [...new Set(folders)].map((folder) => {
+  const read = (name) => readFileSync(`${root}/${folder}/${name}`, "utf8");
+  const { name, version, license } = JSON.parse(read("package.json"));
+  const texts = readdirSync(`${root}/${folder}`).filter((file) => /^licen[cs]e/i.test(file));
+  return [`${name} ${version} (${license})`, ...texts.map(read)].join("\n\n");
+});
+const licences = { path: `${root}/dist/LICENSES.txt`, contents: notices.join("\n\n") };
+
+// By rename, since another brt may be starting.
+mkdirSync(`${root}/dist`, { recursive: true });
+for (const { path, contents } of [licences, ...library.outputFiles, ...command.outputFiles]) {
+  writeFileSync(`${path}.${process.pid}`, contents);
+  renameSync(`${path}.${process.pid}`, path);
 }

@@ -53,7 +53,7 @@ source "$BRT_EXTERNAL_KCONFIG"
     "cd $(TARGET_DIR) && mkdir -p etc usr/bin && printf 'one\\ntwo\\nthree\\n' > etc/list",
   ),
   brt: `#!/usr/bin/env node
-import("${ROOT}/dist/brt.js").then(async ({ main }) => { process.exitCode = await main(__dirname, process.argv.slice(2)); });
+require("${ROOT}/dist/brt.cjs").main(__dirname, process.argv.slice(2)).then((status) => { process.exitCode = status; });
 `,
 };
 

@@ -138,6 +138,8 @@ export async function configureAnyTree(outer: Session, operands: readonly string
   const { cwd } = session;
   // A large tree is parsed before the optimizer's inlining pays back, and it takes a third of the command's CPU time.
   setFlagsFromString("--no-turbo-inlining");
+  // Nearly all that it allocates stays, so collecting a small young heap again and again only copies it.
+  setFlagsFromString("--semi-space-growth-factor=32");
   const tree = openKconfig(file, {
     dialect,
     env,
