@@ -7,6 +7,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { median } from "./support.mjs";
 
 const cwd = process.env.BRT_TEST_BUILDROOT;
 if (!cwd) {
@@ -23,7 +24,6 @@ const env = {
   HOST_GCC_VERSION: "12",
   KCONFIG_CONFIG: `${output}/brt.config`,
 };
-const median = (times) => times.toSorted((a, b) => a - b)[times.length >> 1];
 
 function seconds(program, args, variables) {
   const start = performance.now();
