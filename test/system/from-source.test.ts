@@ -8,6 +8,8 @@ const PROGRAMS = `${import.meta.dirname}/programs`;
 
 const TOOLCHAINS = [
   { name: "arm_musl", triplet: "arm-buildroot-linux-musleabihf", qemu: "arm", board: "qemu_arm", kernel: "zImage" },
+  { name: "mips_uclibc", triplet: "mips-buildroot-linux-uclibc", qemu: "mips", board: "qemu_mips", kernel: "vmlinux" },
+  { name: "x86_glibc", triplet: "i686-buildroot-linux-gnu", qemu: "i386", board: "qemu_x86", kernel: "bzImage" },
 ];
 
 /** Names separated by spaces, or `all`. The caller's cache keeps each toolchain for the next run. */

@@ -16,6 +16,12 @@ GCC_FINAL_OPTS_libstdc++-v3 = --disable-libstdcxx-pch --with-gxx-include-dir=$(H
 # The core is known, so libatomic need not choose its code at run time.
 GCC_FINAL_OPTS_libatomic = libat_cv_have_ifunc=no
 
+# The libraries ask the compiler for its thread model, and one compiler serves C libraries with and without threads.
+define GCC_FINAL_DROP_THREADS
+	$(SED) 's/^\( *target_thread_file=\)`.*/\1single/' $(@D)/{libgcc,libstdc++-v3}/configure
+endef
+GCC_FINAL_PRE_CONFIGURE_HOOKS += $(if $(BR2_TOOLCHAIN_HAS_THREADS),,GCC_FINAL_DROP_THREADS)
+
 define GCC_FINAL_CONFIGURE_CMDS
 	$(GCC_UNPACK_KIT)
 	$(call gcc-configure-library,libgcc,$(GCC_FINAL_CONF_OPTS))
@@ -34,6 +40,7 @@ define GCC_FINAL_BUILD_CMDS
 	$(call gcc-make-library,libgcc)
 	rm -f $(addprefix $(GCC_LIB_DIR)/,libgcc.a libgcc_eh.a include/unwind.h)
 	$(call gcc-make-library,libgcc) install
+	$(if $(BR2_STATIC_LIBS),$(GCC_LINK_UNWINDER))
 	echo 'all: $(strip $(GCC_FINAL_LIBRARIES))' > $(@D)/build/Makefile
 	$(foreach library,$(GCC_FINAL_LIBRARIES),$(call GCC_FINAL_WRITE_RULE,$(library)))
 	$(MAKE) -C $(@D)/build

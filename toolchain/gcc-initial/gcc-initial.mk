@@ -14,10 +14,9 @@ endef
 GCC_INITIAL_MAKE_LIBGCC = $(call gcc-make-library,libgcc) INHIBIT_LIBC_CFLAGS=-Dinhibit_libc thread_header=gthr-single.h
 GCC_INITIAL_BUILD_CMDS = $(GCC_INITIAL_MAKE_LIBGCC)
 
-# This libgcc.a holds the unwinder, which the compiler expects in a file of its own.
 define GCC_INITIAL_INSTALL_STAGING_CMDS
 	$(GCC_INITIAL_MAKE_LIBGCC) install-leaf install-unwind_h
-	ln -sf libgcc.a $(GCC_LIB_DIR)/libgcc_eh.a
+	$(GCC_LINK_UNWINDER)
 endef
 
 $(eval $(generic-package))

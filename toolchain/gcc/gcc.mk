@@ -35,14 +35,13 @@ GCC_SHARED_OPTS = \
 HOST_GCC_CONF_OPTS = \
 	--enable-languages=c$(if $(BR2_INSTALL_LIBSTDCPP),$(comma)c++) \
 	--$(if $(BR2_GCC_ENABLE_LTO),enable,disable)-lto \
-	--$(if $(BR2_STATIC_LIBS),disable,enable)-shared \
-	$(addprefix --disable-,analyzer bootstrap fixincludes libcc1 plugin) \
+	--enable-shared $(addprefix --disable-,analyzer bootstrap fixincludes libcc1 plugin) \
 	--without-isl --without-zstd --with-gnu-as --with-gnu-ld --enable-initfini-array --with-pkgversion=brt \
 	$(if $(BR2_ARM_EABIHF),--with-float=hard --with-fpu=vfp --with-arch=armv5te) \
 	$(GCC_SHARED_OPTS)
 
 # configure would read these answers from the C library's headers. Makefiles run it too, so they get the same.
-HOST_GCC_ANSWERS = gcc_cv_libc_provides_ssp=$(if $(BR2_TOOLCHAIN_HAS_SSP),yes,no) gcc_cv_prog_makeinfo_modern=no
+HOST_GCC_ANSWERS = gcc_cv_libc_provides_ssp=yes gcc_cv_prog_makeinfo_modern=no
 
 # No header is "fixed", limits.h passes on to the C library's, and the manual, which Debian's tarball lacks, is left.
 # The linker's name goes into a checksum in cc1, so it must not hold ccache's.
@@ -99,10 +98,13 @@ GCC_UNPACK_KIT = mkdir -p $(@D)/build/gcc/include && $(TAR) -xzf $(GCC_KIT) -C $
 # g++ would link libstdc++ with itself, so C++ goes through gcc.
 gcc-configure-library = mkdir -p $(GCC_LIBRARIES_DIR)/$(1) && cd $(GCC_LIBRARIES_DIR)/$(1) && \
 	$(BRT_LIBRARY_TOOLS) MAKEINFO=true CC="$(BRT_LIBRARY_CC) $(3)" CXX="$(BRT_LIBRARY_CC) -shared-libgcc -nostdinc++" \
-	CFLAGS="$(BRT_LIBRARY_CODE_FLAGS)" CXXFLAGS="$(BRT_LIBRARY_CODE_FLAGS) -D_GNU_SOURCE" LDFLAGS="$(BRT_ARCH_LINK_FLAGS)" \
+	CFLAGS="$(BRT_LIBRARY_CODE_FLAGS)" CXXFLAGS="$(BRT_LIBRARY_CODE_FLAGS) -D_GNU_SOURCE" LDFLAGS="$(BRT_ARCH_LINK_FLAGS)$(BRT_STATIC_FLAG)" \
 	../../../$(1)/configure --build=$(GNU_HOST_NAME) --host=$(GNU_TARGET_NAME) --target=$(GNU_TARGET_NAME) \
 	--with-cross-host=$(GNU_HOST_NAME) --with-target-subdir=$(GNU_TARGET_NAME) --prefix=$(HOST_DIR) \
 	--disable-nls --disable-werror --disable-dependency-tracking $(GCC_SHARED_OPTS) $(2)
+
+# Without a shared libgcc, libgcc.a holds the unwinder, which the compiler expects in a file of its own.
+GCC_LINK_UNWINDER = ln -sf libgcc.a $(GCC_LIB_DIR)/libgcc_eh.a
 
 gcc-make-library = $(TARGET_MAKE_ENV) $(MAKE) -C $(GCC_LIBRARIES_DIR)/$(1) MAKEINFO=true INFO_DEPS= LIBGCC2_DEBUG_CFLAGS=
 
