@@ -65,7 +65,7 @@ define HOST_GCC_INSTALL_CMDS
 	$(INSTALL) -m 644 $(@D)/gcc/gsyslimits.h $(GCC_LIB_DIR)/include-fixed/syslimits.h
 	mkdir -p $(dir $(GCC_KIT))
 	cd $(@D)/build/gcc && $(TAR) -czf $(GCC_KIT) --mtime=@0 --owner=0 --group=0 --numeric-owner \
-		libgcc.mvars tconfig.h tm.h auto-host.h options.h version.h insn-{constants,flags,modes}*.h \
+		libgcc.mvars config.h tconfig.h tm.h auto-host.h options.h version.h insn-{constants,flags,modes}*.h \
 		$(if $(BR2_arm),arm-cpu.h arm-isa.h)
 endef
 
