@@ -6,10 +6,8 @@ INITSCRIPTS_ADD_TOOLCHAIN_DEPENDENCY = NO
 
 define INITSCRIPTS_INSTALL_TARGET_CMDS
 	$(INSTALL) -D -m 755 -t $(TARGET_DIR)/etc/init.d $(addprefix $(INITSCRIPTS_PKGDIR)/init.d/,rcS rcK S02sysctl S40network)
-	$(INSTALL) -m 755 $(INITSCRIPTS_PKGDIR)/init.d/daemon $(TARGET_DIR)/etc/init.d/S01syslogd
-	$(INSTALL) -m 755 $(INITSCRIPTS_PKGDIR)/init.d/daemon $(TARGET_DIR)/etc/init.d/S02klogd
-	$(SED) 's/@DAEMON@/syslogd/' $(TARGET_DIR)/etc/init.d/S01syslogd
-	$(SED) 's/@DAEMON@/klogd/' $(TARGET_DIR)/etc/init.d/S02klogd
+	$(call SYSTEM_INSTALL_DAEMON,01,/sbin/syslogd,-n)
+	$(call SYSTEM_INSTALL_DAEMON,02,/sbin/klogd,-n)
 endef
 
 ifeq ($(BR2_ROOTFS_DEVICE_CREATION_DYNAMIC_MDEV),y)

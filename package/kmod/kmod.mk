@@ -10,11 +10,23 @@ HOST_KMOD_BRT_HOST_PROGRAMS = depmod modinfo
 HOST_KMOD_BRT_HOST_PACKAGE = kmod:kmod:kmod
 
 # Debian's archive has no configure, and lacks the file that gtk-doc would add.
-HOST_KMOD_AUTORECONF = YES
-define HOST_KMOD_STUB_GTK_DOC
+KMOD_AUTORECONF = YES
+define KMOD_STUB_GTK_DOC
 	printf 'EXTRA_DIST =\nCLEANFILES =\n' > $(@D)/libkmod/docs/gtk-doc.make
 endef
-HOST_KMOD_POST_PATCH_HOOKS += HOST_KMOD_STUB_GTK_DOC
+KMOD_POST_PATCH_HOOKS += KMOD_STUB_GTK_DOC
+HOST_KMOD_POST_PATCH_HOOKS += KMOD_STUB_GTK_DOC
+
+KMOD_INSTALL_STAGING = YES
+KMOD_COMPRESSORS = $(call enabled-packages,zlib xz)
+KMOD_DEPENDENCIES = $(KMOD_COMPRESSORS)
+KMOD_CONF_OPTS = --disable-static --disable-manpages --with-bashcompletiondir=/usr/share/bash-completion \
+	$(addprefix --with-,$(KMOD_COMPRESSORS)) $(call if-on,KMOD_TOOLS,,--disable-tools)
+
+define KMOD_LINK_TOOLS
+	$(foreach tool,depmod insmod lsmod modinfo modprobe rmmod,ln -sf /usr/bin/kmod $(TARGET_DIR)/sbin/$(tool)$(sep))
+endef
+KMOD_POST_INSTALL_TARGET_HOOKS += $(call if-on,KMOD_TOOLS,KMOD_LINK_TOOLS)
 
 HOST_KMOD_COMPRESSORS = $(if $(BR2_PACKAGE_HOST_KMOD_GZ),zlib) $(if $(BR2_PACKAGE_HOST_KMOD_XZ),xz) \
 	$(if $(BR2_PACKAGE_HOST_KMOD_ZSTD),zstd)
@@ -33,4 +45,5 @@ define HOST_KMOD_LINK_TOOLS
 endef
 HOST_KMOD_POST_INSTALL_HOOKS += HOST_KMOD_LINK_TOOLS
 
+$(eval $(autotools-package))
 $(eval $(host-autotools-package))

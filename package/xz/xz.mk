@@ -5,5 +5,9 @@ XZ_DEBIAN_SOURCE = xz-utils
 XZ_LICENSE = Public domain, GPL-2.0+ (scripts), LGPL-2.1+ (getopt)
 XZ_LICENSE_FILES = COPYING COPYING.GPLv2 COPYING.LGPLv2.1
 XZ_CPE_ID_VENDOR = tukaani
+XZ_INSTALL_STAGING = YES
 
+XZ_CONF_OPTS = --disable-scripts $(if $(BR2_TOOLCHAIN_HAS_THREADS),,--disable-threads)
+
+$(eval $(autotools-package))
 $(eval $(host-autotools-package))

@@ -25,6 +25,15 @@ shell-quote = $(brt-shell-quote $(1))
 tree-files = $(brt-tree-files $(1))
 hash-password = $(brt-hash-password $(1),$(2))
 
+# $(call if-on,FOO_BAR,THEN,ELSE) asks whether BR2_PACKAGE_FOO_BAR is on.
+if-on = $(if $(BR2_PACKAGE_$(1)),$(2),$(3))
+# $(call enabled-packages,foo bar) gives those that are on, for optional dependencies.
+enabled-packages = $(foreach name,$(1),$(call if-on,$(call UPPERCASE,$(name)),$(name)))
+
+# $(call install-pc,NAME,VERSION,LIBS,PRIVATE LIBS) describes a library of the sysroot to pkg-config.
+install-pc = printf '%s\n' prefix=/usr 'Name: $(1)' 'Description: $(1)' 'Version: $(2)' 'Libs: $(3)' \
+	'Libs.private: $(strip $(4))' | $(INSTALL) -D -m 644 /dev/stdin $(STAGING_DIR)/usr/lib/pkgconfig/$(1).pc
+
 pkgdir = $(brt-recipe-folder $(empty))
 pkgname = $(notdir $(pkgdir))
 

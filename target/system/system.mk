@@ -16,6 +16,13 @@ endef
 # $(call SYSTEM_ADD_SHELL,PATH) lists a login shell in /etc/shells, from a finalize hook.
 SYSTEM_ADD_SHELL = grep -qsx $(1) $(TARGET_DIR)/etc/shells || echo $(1) >> $(TARGET_DIR)/etc/shells
 
+# $(call SYSTEM_INSTALL_DAEMON,ORDER,PROGRAM,OPTIONS,COMMAND) writes an init script. The options keep the program in the
+# foreground, and the command, if any, runs before it.
+SYSTEM_INSTALL_DAEMON = sed $(call shell-quote,s%@NAME@%$(notdir $(2))%; s%@PROGRAM@%$(2)%; s%@OPTIONS@%$(3)%) \
+	$(BRT_TOPDIR)/package/initscripts/init.d/daemon | \
+	sed $(call shell-quote,$(if $(4),s%@PREPARE@%$(subst &,\&,$(4))%,/@PREPARE@/d)) | \
+	$(INSTALL) -D -m 755 /dev/stdin $(TARGET_DIR)/etc/init.d/S$(1)$(notdir $(2))
+
 ifeq ($(BR2_ROOTFS_SKELETON_DEFAULT),y)
 
 define SYSTEM_SET_HOSTNAME

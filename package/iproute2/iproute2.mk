@@ -1,0 +1,22 @@
+IPROUTE2_VERSION = 6.1.0
+IPROUTE2_SOURCE = iproute2-$(IPROUTE2_VERSION).tar.xz
+IPROUTE2_SITE = $(BR2_KERNEL_MIRROR)/linux/utils/net/iproute2
+IPROUTE2_DEBIAN_SOURCE = iproute2
+IPROUTE2_LICENSE = GPL-2.0+
+IPROUTE2_LICENSE_FILES = COPYING
+IPROUTE2_CPE_ID_VENDOR = iproute2_project
+IPROUTE2_DEPENDENCIES = host-bison host-flex host-pkgconf
+
+IPROUTE2_CONFIGURE_CMDS = cd $(@D) && $(TARGET_CONFIGURE_OPTS) ./configure --libbpf_force off
+
+IPROUTE2_RUN_MAKE = $(TARGET_CONFIGURE_OPTS) $(MAKE) -C $(@D) SUBDIRS="lib ip tc bridge misc" HOSTCC="$(HOSTCC)" CCOPTS= \
+	SHARED_LIBS=$(if $(BR2_STATIC_LIBS),n,y)
+IPROUTE2_BUILD_CMDS = $(IPROUTE2_RUN_MAKE)
+
+# routel is written in Python.
+define IPROUTE2_INSTALL_TARGET_CMDS
+	$(IPROUTE2_RUN_MAKE) DESTDIR=$(TARGET_DIR) install
+	$(RM) -r $(TARGET_DIR)/sbin/routel $(TARGET_DIR)/usr/share/bash-completion
+endef
+
+$(eval $(generic-package))
