@@ -49,7 +49,7 @@ export const BUILTINS: Readonly<Record<Builtin["kind"], Act>> = {
   adopt({ context, pkg }: Workplace): void {
     const host = `${context.layout.view(pkg.name)}/host`;
     const programs = pkg.origin.kind === "host" ? pkg.origin.programs : [];
-    for (const { name, path } of programs) {
+    for (const { name, path } of programs.filter(({ isData }): boolean => !isData)) {
       removeTree(`${host}/bin/${basename(name)}`);
       fs.symlinkSync(path, `${host}/bin/${basename(name)}`);
     }

@@ -53,7 +53,9 @@ export function hostLacks(context: BuildContext, packages: readonly Package[], p
   for (const pkg of packages.filter(({ origin }: Package): boolean => origin.kind !== "host")) {
     const forSources = downloadsOf(context, pkg).flatMap(({ source }: Download): string[] => programsFor(source));
     for (const entry of [...pkg.variables.list("BRT_HOST_NEEDS"), ...forSources]) need(entry, pkg.name);
-    const absent = pkg.variables.list("BRT_HOST_PROGRAMS").find((name: string) => !context.hostTools.find(name));
+    const absent =
+      pkg.variables.list("BRT_HOST_PROGRAMS").find((name: string) => !context.hostTools.find(name)) ??
+      pkg.variables.list("BRT_HOST_FILES").find((pattern: string) => !context.hostTools.findFile(pattern));
     const offered = pkg.variables.text("BRT_HOST_PACKAGE");
     if (absent && offered) add(`${absent}:${offered}`, pkg.name, true);
   }

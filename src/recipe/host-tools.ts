@@ -2,12 +2,15 @@ import { spawnSync } from "node:child_process";
 import type { FileHashes } from "../base/file-hashes.ts";
 import { findProgram } from "../base/process.ts";
 import { StateFile } from "../base/state.ts";
+import { glob } from "../make/index.ts";
 
 export interface HostProgram {
   readonly name: string;
   readonly path: string;
   /** The hash of its file. */
   readonly identity: string;
+  /** It is no program, and stays out of `$(HOST_DIR)/bin`. */
+  readonly isData?: boolean;
 }
 
 const PROBE_TIMEOUT_MS: number = 20_000;
@@ -34,6 +37,12 @@ export class HostTools {
       this.found.set(name, path === undefined ? undefined : { name, path, identity: this.hashes.ofFile(path) });
     }
     return this.found.get(name);
+  }
+
+  /** The last of the host's files that match a pattern. */
+  findFile(pattern: string): HostProgram | undefined {
+    const path = glob(pattern, "/").at(-1);
+    return path === undefined ? undefined : { name: path, path, identity: this.hashes.ofFile(path), isData: true };
   }
 
   /** The first dotted number that the program prints for `flag`, or nothing. */

@@ -98,10 +98,13 @@ function hostCopy(
 ): HostProgram[] | undefined {
   const forced = (project.setting("BRT_BUILD_HOST_TOOLS") ?? "").split(/[\s,]+/);
   if (forced.includes("1") || forced.includes(pkg.rawName) || forced.includes(pkg.name)) return undefined;
-  const names = variables.list("BRT_HOST_PROGRAMS");
-  const programs = names.flatMap((name: string): HostProgram | [] => tools.find(name) ?? []);
+  const sought = [
+    ...variables.list("BRT_HOST_PROGRAMS").map((name: string) => tools.find(name)),
+    ...variables.list("BRT_HOST_FILES").map((pattern: string) => tools.findFile(pattern)),
+  ];
+  const programs = sought.filter((one: HostProgram | undefined) => one !== undefined);
   const [first] = programs;
-  if (!first || programs.length < names.length) return undefined;
+  if (!first || programs.length < sought.length) return undefined;
   const minimum = variables.text("BRT_HOST_MIN_VERSION");
   const flag = variables.text("BRT_HOST_VERSION_FLAG") || "--version";
   return !minimum || isAtLeast(tools.version(first, flag), minimum) ? programs : undefined;

@@ -32,7 +32,7 @@ export class CatalogMenu {
       return condition ? [`if ${condition}`, line, "endif"] : [line];
     });
     const title = `menu "Buildroot's catalogue (in ${this.catalog})"`;
-    return [title, ...sources, `source "${this.root}/support/catalog/Config.in"`, "endmenu", ""].join("\n");
+    return [title, ...sources, "endmenu", ""].join("\n");
   }
 
   /** Whether a file is of the catalogue's own menu. An external tree may lie inside the checkout. */

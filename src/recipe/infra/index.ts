@@ -3,7 +3,10 @@ import { cmake } from "./cmake.ts";
 import type { Infrastructure } from "./declaration.ts";
 import { generic } from "./generic.ts";
 import { kconfig } from "./kconfig.ts";
+import { luarocks } from "./luarocks.ts";
 import { meson } from "./meson.ts";
+import { perl } from "./perl.ts";
+import { python } from "./python.ts";
 import { virtual } from "./virtual.ts";
 
 /** Each gives `$(NAME-package)` and `$(host-NAME-package)`. */
@@ -12,6 +15,9 @@ export const INFRASTRUCTURES: ReadonlyMap<string, Infrastructure> = new Map([
   ["cmake", cmake],
   ["generic", generic],
   ["kconfig", kconfig],
+  ["luarocks", luarocks],
   ["meson", meson],
+  ["perl", perl],
+  ["python", python],
   ["virtual", virtual],
 ]);

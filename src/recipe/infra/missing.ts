@@ -6,19 +6,6 @@ import { generic } from "./generic.ts";
 const SOURCES: Readonly<Record<string, Infrastructure>> = {
   golang: (pkg: Declaration): void => vendored(pkg, "go"),
   cargo: (pkg: Declaration): void => vendored(pkg, "cargo"),
-  python(pkg: Declaration): void {
-    pkg.inherit("SETUP_TYPE");
-    if (["maturin", "setuptools-rust"].includes(pkg.get("SETUP_TYPE"))) pkg.setText("DOWNLOAD_POST_PROCESS", "cargo");
-  },
-  luarocks(pkg: Declaration): void {
-    pkg.inherit("NAME_UPSTREAM", "SUBDIR", "SOURCE", "SITE");
-    pkg.defaults({
-      NAME_UPSTREAM: pkg.rawName,
-      SUBDIR: `$(FOO_NAME_UPSTREAM)-${pkg.expand(`$(${pkg.rawPrefix}_VERSION)`).replace(/-\d$/, "")}`,
-      SOURCE: "$(call LOWERCASE,$(FOO_NAME_UPSTREAM))-$(FOO_VERSION).src.rock",
-      SITE: "$(call qstrip,$(BR2_LUAROCKS_MIRROR))",
-    });
-  },
 };
 
 /** Stands in for an infrastructure that brt does not have. The package can be shown, and refuses to be built. */

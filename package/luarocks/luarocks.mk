@@ -1,0 +1,13 @@
+LUAROCKS_VERSION = 3.8.0
+LUAROCKS_SITE = https://luarocks.org/releases
+LUAROCKS_DEBIAN_SOURCE = luarocks=$(LUAROCKS_VERSION)+dfsg1
+LUAROCKS_LICENSE = MIT
+LUAROCKS_LICENSE_FILES = COPYING
+
+HOST_LUAROCKS_DEPENDENCIES = host-lua
+HOST_LUAROCKS_BRT_HOST_NEEDS = unzip
+
+HOST_LUAROCKS_CONFIGURE_CMDS = cd $(@D) && $(HOST_MAKE_ENV) ./configure --prefix=$(HOST_DIR) --with-lua=$(HOST_DIR)
+HOST_LUAROCKS_INSTALL_CMDS = $(HOST_MAKE_ENV) $(MAKE1) -C $(@D) install
+
+$(eval $(host-generic-package))

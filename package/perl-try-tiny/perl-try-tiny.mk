@@ -1,0 +1,9 @@
+PERL_TRY_TINY_VERSION = 0.31
+PERL_TRY_TINY_SOURCE = Try-Tiny-$(PERL_TRY_TINY_VERSION).tar.gz
+PERL_TRY_TINY_SITE = $(BR2_CPAN_MIRROR)/authors/id/E/ET/ETHER
+PERL_TRY_TINY_DEBIAN_SOURCE = libtry-tiny-perl
+PERL_TRY_TINY_LICENSE = MIT
+PERL_TRY_TINY_LICENSE_FILES = LICENCE
+
+$(eval $(perl-package))
+$(eval $(host-perl-package))

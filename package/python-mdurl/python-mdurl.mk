@@ -1,0 +1,9 @@
+PYTHON_MDURL_VERSION = 0.1.2
+PYTHON_MDURL_SOURCE = mdurl-$(PYTHON_MDURL_VERSION).tar.gz
+PYTHON_MDURL_SITE = https://files.pythonhosted.org/packages/source/m/mdurl
+PYTHON_MDURL_DEBIAN_SOURCE = mdurl
+PYTHON_MDURL_LICENSE = MIT
+PYTHON_MDURL_LICENSE_FILES = LICENSE
+PYTHON_MDURL_SETUP_TYPE = flit
+
+$(eval $(python-package))
