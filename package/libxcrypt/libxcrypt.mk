@@ -10,4 +10,10 @@ LIBXCRYPT_BRT_HOST_NEEDS = perl
 # With glibc's old entry points it is libcrypt.so.1, which prebuilt programs ask for.
 LIBXCRYPT_CONF_OPTS = --disable-werror --enable-obsolete-api=glibc --enable-hashes=strong,glibc
 
+# The macro comes with libltdl, which libtool alone lacks. No ELF target puts an underscore before its symbols.
+define LIBXCRYPT_DROP_LTDL_MACRO
+	$(SED) 's/^\( *\)LT_SYS_SYMBOL_USCORE$$/\1sys_symbol_underscore=no/' $(@D)/configure.ac
+endef
+LIBXCRYPT_POST_PATCH_HOOKS += LIBXCRYPT_DROP_LTDL_MACRO
+
 $(eval $(autotools-package))

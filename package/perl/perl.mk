@@ -20,14 +20,15 @@ PERL_ARCHLIB = $(PERL_LIB)/$(PERL_ARCHNAME)
 # Configure learns about the target by running programs there, through ssh. Here it runs them in QEMU.
 define PERL_CONFIGURE_CMDS
 	printf '#!/bin/sh\nexec %s "$$@"\n' '$(PERL_RUN)' > $(@D)/run-on-target && chmod +x $(@D)/run-on-target
-	$(SED) 's/^\( *case \)"$$usecrosscompile$$multiarch" in/\1never in/' -e "s|^\(\s*\)run=''|\1run=$(@D)/run-on-target|" \
+	$(SED) 's/^\( *case \)"$$usecrosscompile$$multiarch" in/\1never in/' \
+		-e "/No targethost for running/{n; s|run=''|run=$(@D)/run-on-target|}" -e 's|&& \./try; then|\&\& $$run ./try; then|' \
 		-e 's/-des -Dusedevel -Dmksymlinks/& -Doptimize=-O1 -Accflags=-std=gnu17/' $(@D)/Configure
 	cd $(@D) && $(TARGET_MAKE_ENV) sh ./Configure -des -Dusecrosscompile -Dcc=$(GNU_TARGET_NAME)-gcc -Dld=$(GNU_TARGET_NAME)-gcc \
 		-Dsysroot=$(STAGING_DIR) -Darchname=$(PERL_ARCHNAME) -Dmyarchname=$(PERL_ARCHNAME) -Dosname=linux -Dosvers=current -Dprefix=/usr \
 		-Doptimize="$(TARGET_CFLAGS)" -Accflags=-std=gnu17 -Aldflags="$(TARGET_LDFLAGS)" \
 		-Dlibs="-lm -ldl -lcrypt $(if $(BR2_TOOLCHAIN_HAS_THREADS),-lpthread)" -Dd_procselfexe=undef -Dman1dir=none -Dman3dir=none \
 		-Dinstallusrbinperl=undef -Dcf_by=brt -Dcf_email=root@localhost -Dperladmin=root@localhost -Dcf_time=unknown \
-		-Dmyhostname=localhost -Dmydomain= -Dmyuname=linux -Dnoextensions="XS/APItest XS/Typemap"
+		-Dmyhostname=localhost -Dmydomain=.localdomain -Dmyuname=linux -Dnoextensions="XS/APItest XS/Typemap"
 endef
 
 PERL_BUILD_CMDS = $(TARGET_MAKE_ENV) $(MAKE) -C $(@D) all

@@ -20,7 +20,7 @@ _check() {
 		case $_path in //*) _path=${_path#/} ;; *) break ;; esac
 	done
 	case $_path/ in
-	"$_host"/* | "${BASE_DIR:-$_host}"/* | "$_gcc_dir"/* | /usr/include/c++/* | /usr/include/*/c++/*) ;;
+	"$_host"/* | "${BRT_OUTPUT_DIR:-$_host}"/* | "$_gcc_dir"/* | /usr/include/c++/* | /usr/include/*/c++/*) ;;
 	/lib/* | /lib32/* | /lib64/* | /usr/include/* | /usr/lib/* | /usr/lib32/* | /usr/lib64/* | \
 		/usr/local/include/* | /usr/local/lib/* | /usr/local/lib64/* | /usr/X11R6/*)
 		printf '%s\n' \
@@ -77,7 +77,7 @@ fi
 
 # No binary names the folder that it was built in. gcc 12 tells the assembler only of -fdebug-prefix-map.
 if [ -n "$BRT_VIEW_DIR" ]; then
-	set -- "-ffile-prefix-map=$BASE_DIR=/brt" "-fdebug-prefix-map=$BASE_DIR=/brt" \
+	set -- "-ffile-prefix-map=$BRT_OUTPUT_DIR=/brt" "-fdebug-prefix-map=$BRT_OUTPUT_DIR=/brt" \
 		"-ffile-prefix-map=$BRT_VIEW_DIR=/brt" "-fdebug-prefix-map=$BRT_VIEW_DIR=/brt" "$@"
 fi
 

@@ -39,7 +39,7 @@ for _arg; do
 	export "BRT_ARG_$_count=$_arg"
 	_words="$_words \"\$BRT_ARG_$_count\""
 done
-export BRT_REPLAY="$_run$_words" CCACHE_PREFIX="$_host/$_name/replay.sh" CCACHE_BASEDIR="${BASE_DIR:-${_host%/*}}"
+export BRT_REPLAY="$_run$_words" CCACHE_PREFIX="$_host/$_name/replay.sh" CCACHE_BASEDIR="${BRT_OUTPUT_DIR:-${_host%/*}}"
 # For the same reason, a command with absolute paths must not get the result of one with relative paths.
 export CCACHE_COMPILERCHECK="string:$_identity$_shape"
 eval "exec \"\$BRT_CCACHE\" \"\$_real\"$_words"

@@ -28,7 +28,8 @@ export class Survey {
 
   /** The host's own programs, if they stand in for the package. */
   adoption(pkg: Declaration): Package | undefined {
-    const read = this.isConfigured && pkg.has("BRT_HOST_PROGRAMS") ? this.workspace.recipes.find(pkg.name) : undefined;
+    const mayAdopt = pkg.has("BRT_HOST_PROGRAMS") || pkg.has("BRT_HOST_FILES");
+    const read = this.isConfigured && mayAdopt ? this.workspace.recipes.find(pkg.name) : undefined;
     return read?.origin.kind === "host" ? read : undefined;
   }
 
