@@ -5,7 +5,7 @@ INITSCRIPTS_LICENSE = MIT
 INITSCRIPTS_ADD_TOOLCHAIN_DEPENDENCY = NO
 
 define INITSCRIPTS_INSTALL_TARGET_CMDS
-	$(INSTALL) -D -m 755 -t $(TARGET_DIR)/etc/init.d $(addprefix $(INITSCRIPTS_PKGDIR)/init.d/,rcS rcK S02sysctl S40network)
+	$(INSTALL) -D -m 755 -t $(TARGET_DIR)/etc/init.d $(addprefix $(INITSCRIPTS_PKGDIR)/init.d/,rcS rcK S02sysctl S11modules S40network)
 	$(call SYSTEM_INSTALL_DAEMON,01,/sbin/syslogd,-n)
 	$(call SYSTEM_INSTALL_DAEMON,02,/sbin/klogd,-n)
 endef

@@ -12,10 +12,23 @@ import type { Records } from "./records.ts";
 import type { Reporter } from "./reporter.ts";
 import type { Views } from "./views.ts";
 
+/** What the menu knows of a package, by the package's symbol. */
+export interface PackageMenu {
+  /** Any symbol's value, which unlike that in `config` may be m. */
+  value(symbol: string): string | undefined;
+  /** Whether it is m: built, and left out of the image. */
+  isModule(symbol: string): boolean;
+  /** The first paragraph of its help, on one line. */
+  description(symbol: string): string;
+  /** The symbols that it and its options select. */
+  selected(symbol: string): string[];
+}
+
 /** All that the steps of one run of brt share. */
 export interface BuildContext {
   readonly project: Project;
   readonly config: ReadonlyMap<string, string>;
+  readonly menu: PackageMenu;
   readonly recipes: Recipes;
   readonly layout: Layout;
   readonly hashes: FileHashes;

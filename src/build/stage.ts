@@ -1,5 +1,7 @@
 import { rmSync } from "node:fs";
+import { type Settings, settingsOf } from "../base/settings.ts";
 import { StateFile } from "../base/state.ts";
+import type { BuildContext } from "./context.ts";
 import { changedOptions, differences } from "./explain.ts";
 import type { StepParts } from "./keys.ts";
 import type { Layout } from "./layout.ts";
@@ -38,4 +40,16 @@ export class Stage<T = null> {
   finish(parts: StepParts, result: T, options: StageStamp<T>["options"] = {}): void {
     this.file.write({ parts, options, result });
   }
+}
+
+/** The settings, which note in `read` each name that is asked for. */
+export function watchedSettings({ recipes }: BuildContext, read: Set<string>): Settings {
+  return settingsOf((name: string): string => {
+    read.add(name);
+    return recipes.settings.raw(name);
+  });
+}
+
+export function settingParts({ portable, recipes }: BuildContext, names: readonly string[]): StepParts {
+  return Object.fromEntries(names.map((name: string) => [`setting ${name}`, portable(recipes.settings.raw(name))]));
 }

@@ -20,7 +20,8 @@ import { HostTools } from "../recipe/host-tools.ts";
 import { Recipes } from "../recipe/recipes.ts";
 import { Blobs } from "../store/blobs.ts";
 import { Cache, cacheFolder } from "../store/cache.ts";
-import { currentConfig, requireConfigFile } from "./config/load.ts";
+import { currentConfig, recipeValues, requireConfigFile } from "./config/load.ts";
+import { packageMenu } from "./config/packages.ts";
 import { Display } from "./display.ts";
 import { nativeFunctions } from "./functions.ts";
 import type { Session } from "./goal.ts";
@@ -82,7 +83,8 @@ export async function withWorkspace<T>(
 function open(session: Session, layout: Layout, options: WorkspaceOptions): Workspace {
   const project = session.project();
   const { env, warn, signal, flags } = session;
-  const config = options.config ?? currentConfig(session);
+  const menu = options.config ? undefined : currentConfig(session);
+  const config = menu ? recipeValues(menu) : (options.config ?? new Map<string, string>());
   const option = (name: string): string => project.variables.get(name) ?? unquote(config.get(name) ?? "");
   const shared = cacheFolder(env);
   const hashes = new FileHashes(`${shared}/host/file-hashes.json`);
@@ -110,6 +112,7 @@ function open(session: Session, layout: Layout, options: WorkspaceOptions): Work
   return {
     project,
     config,
+    menu: packageMenu(menu),
     recipes,
     layout,
     hashes,

@@ -14,24 +14,33 @@ import { isRelink, Relink } from "../build/relink.ts";
 import { isUntouched } from "../build/snapshot.ts";
 import { Stage } from "../build/stage.ts";
 import { runCommands, runStep } from "../build/step.ts";
+import type { Package } from "../recipe/package.ts";
+import { Inventory } from "../rootfs/inventory.ts";
 import type { Manifest } from "../rootfs/manifest.ts";
+import { leftOutOf } from "../rootfs/selection.ts";
 import { ManifestStage } from "../rootfs/stage-manifest.ts";
 import { ambientParts, Scripts } from "../rootfs/stage-scripts.ts";
 import { scriptLines, TargetStage } from "../rootfs/stage-target.ts";
+import { FEED_STAGE, Feed } from "./ipk/feed.ts";
 import type { ImageJob } from "./job.ts";
 
 /** The stage that makes a file of `images/`, and why it would run. */
 export type Forecast = readonly (readonly [stage: string, reasons: readonly string[]])[];
 
 export const SDK_STAGE: string = "sdk";
+export const SBOM_STAGE: string = "sbom";
 const POST_IMAGE: string = "post-image";
 
 /** All that follows the packages: `host/`, `target/`, the images and the post-image scripts, each only if needed. */
 export class Assembly {
   readonly images: ImagesFolder;
+  /** All packages of the build, and those of them that go into the image. */
   readonly installed: Installed;
+  readonly inImage: Installed;
+  readonly inventory: Inventory;
   readonly target: TargetStage;
   readonly manifest: ManifestStage;
+  private readonly feed: Feed | undefined;
   private readonly relinks: readonly Relink[];
   private readonly scripts: Scripts;
   /** Its result is the earlier stages whose files the scripts changed. */
@@ -47,8 +56,15 @@ export class Assembly {
   ) {
     this.images = new ImagesFolder(context.layout);
     this.installed = new Installed(context, builder, roots);
-    this.target = new TargetStage(context, this.installed, this.images);
-    this.manifest = new ManifestStage(context, this.installed.names);
+    const leftOut = leftOutOf(context, builder, roots);
+    const kept = roots.filter((name: string): boolean => !leftOut.some((pkg: Package): boolean => pkg.name === name));
+    this.inImage = leftOut.length > 0 ? new Installed(context, builder, kept) : this.installed;
+    this.feed = context.recipes.settings.flag("BR2_BRT_IPK")
+      ? new Feed(context, builder, this.images, this.installed, this.inImage, leftOut)
+      : undefined;
+    this.target = new TargetStage(context, this.inImage, this.images, this.feed);
+    this.manifest = new ManifestStage(context, this.inImage.names);
+    this.inventory = new Inventory(context.layout);
     this.relinks = roots
       .map((name: string): Relink => new Relink(context, builder, this.images, builder.graph.node(name).pkg))
       .filter((relink: Relink): boolean => relink.inputs.length > 0);
@@ -61,6 +77,7 @@ export class Assembly {
   forecast(): Forecast {
     const ambient = this.ambientChanges();
     const stages: [string, string[]][] = [
+      ["images/packages/", this.feed?.changes() ?? []],
       ["target/", [...ambient, ...this.target.changes()]],
       ["users and devices", this.manifest.changes(this.targetRevision())],
       ...this.jobs.map((job: ImageJob): [string, string[]] => [stageOf(job), this.imageChanges(job)]),
@@ -82,6 +99,12 @@ export class Assembly {
     const ran = await this.makeImages();
     if (ran.length > 0 || this.postImageChanges().length > 0) await this.runPostImage(ran);
     this.dropUnused(images.stages());
+    this.inventory.noteBuild(
+      context,
+      this.installed.names.map((name: string) => this.builder.graph.node(name).pkg),
+      this.inImage.names,
+    );
+    this.dropStaleSbom();
     // Taken last, so that a script that writes beside itself does not call for its own next run.
     const ambient = ambientParts(context);
     if (this.ambient.changes(ambient).length > 0) this.ambient.finish(ambient, null);
@@ -89,11 +112,32 @@ export class Assembly {
 
   /** Removes the files of those stages that the configuration no longer has. */
   private dropUnused(stages: readonly string[]): void {
-    const used = ["target", POST_IMAGE, ...this.imageStages(), ...(this.isSdkCurrent() ? [SDK_STAGE] : [])];
+    const used = ["target", POST_IMAGE, SBOM_STAGE, ...this.imageStages(), ...(this.isSdkCurrent() ? [SDK_STAGE] : [])];
     for (const stage of stages.filter((name: string): boolean => !used.includes(name))) {
       new Stage(this.context.layout, stage).clear();
       this.images.remove(stage);
     }
+  }
+
+  private dropStaleSbom(): void {
+    const stage = new Stage(this.context.layout, SBOM_STAGE);
+    if (!this.images.stages().includes(SBOM_STAGE) || stage.changes(this.sbomParts()).length === 0) return;
+    stage.clear();
+    this.images.remove(SBOM_STAGE);
+  }
+
+  /** A build that changes these removes the SBOM from `images/`, which holds nothing stale. */
+  sbomParts(): StepParts {
+    const { context, installed } = this;
+    const described = installed.names.map((name: string): string[] => {
+      const { variables, symbol } = this.builder.graph.node(name).pkg;
+      const facts = ["LICENSE", "CPE_ID", "IGNORE_CVES", "SITE"].map(variables.text);
+      return [context.records.get(name)?.key ?? "", context.menu.description(symbol), ...facts];
+    });
+    return {
+      "the root filesystem": this.manifest.stage.read()?.result ?? "",
+      "a package": sha256(context.portable(JSON.stringify([described, this.inImage.names]))),
+    };
   }
 
   private isSdkCurrent(): boolean {
@@ -113,19 +157,26 @@ export class Assembly {
   }
 
   private imageStages(): string[] {
-    return [...this.jobs.map(stageOf), ...this.relinks.map((relink: Relink): string => relink.name)];
+    const relinks = this.relinks.map((relink: Relink): string => relink.name);
+    return [...(this.feed ? [FEED_STAGE] : []), ...this.jobs.map(stageOf), ...relinks];
   }
 
   private async makeFilesystems(): Promise<string[]> {
     const ran: string[] = [];
     const stale = (): ImageJob[] => this.jobs.filter((job: ImageJob): boolean => this.imageChanges(job).length > 0);
+    if (this.feed && this.feed.changes().length > 0) {
+      await this.feed.make();
+      ran.push(FEED_STAGE);
+    }
     if (this.target.changes().length > 0) {
       await this.target.make();
       ran.push("target");
     }
-    if (this.manifest.changes(this.targetRevision()).length === 0 && stale().length === 0) return ran;
+    const isListed = this.inventory.lists(this.manifest.stage.read()?.result ?? "");
+    if (isListed && this.manifest.changes(this.targetRevision()).length === 0 && stale().length === 0) return ran;
     try {
       const manifest = await this.manifest.make(this.targetRevision());
+      this.inventory.noteFiles(manifest, this.manifest.stage.read()?.result ?? "", this.target.origins());
       const due = stale().filter((job: ImageJob): boolean => !job.after);
       await this.writeImages(due, manifest);
       ran.push(...due.map(stageOf));

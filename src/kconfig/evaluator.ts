@@ -89,8 +89,10 @@ export class Evaluator {
     switch (expression.kind) {
       case "symbol":
         return this.result(expression).tristate;
-      case "not":
-        return (YES - this.evaluate(expression.operand)) as Tristate;
+      case "not": {
+        const value = this.evaluate(expression.operand);
+        return value === MODULE && this.tree.promoted ? NO : ((YES - value) as Tristate);
+      }
       case "compare":
         return this.holds(expression) ? YES : NO;
       case "and": {

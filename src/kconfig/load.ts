@@ -7,7 +7,7 @@ import { Evaluator } from "./evaluator.ts";
 import { lint } from "./lint.ts";
 import { findLoops } from "./loops.ts";
 import { Macros } from "./macros.ts";
-import { ALWAYS, type Environment, type KconfigTree, type MenuNode } from "./model.ts";
+import { ALWAYS, type Environment, type KconfigSymbol, type KconfigTree, type MenuNode } from "./model.ts";
 import { FileParser, type ParseContext } from "./parser.ts";
 import { buildStructure } from "./structure.ts";
 import { SymbolTable } from "./table.ts";
@@ -27,6 +27,8 @@ export interface LoadOptions {
   /** Takes the text of `$(info,…)`. */
   readonly info?: ((text: string) => void) | undefined;
   readonly warn?: Warn | undefined;
+  /** Picks the bools that become tristates. With it, `!m` is n, since the tree was written for options that are on or off. */
+  readonly modular?: ((symbol: KconfigSymbol) => boolean) | undefined;
 }
 
 const MAX_SOURCE_DEPTH: number = 64;
@@ -67,6 +69,7 @@ class Loader implements ParseContext {
     root.prompt = { text: this.expandSymbols(text, place), condition: ALWAYS, place };
     buildStructure(table);
     lint(table, this.warn);
+    if (this.options.modular) table.promote(this.options.modular);
     for (const loop of findLoops(table)) {
       if (dialect.loopIsError) throw new KconfigError(loop.message, loop);
       this.warn(loop);

@@ -141,6 +141,8 @@ export interface KconfigTree {
   readonly modules: KconfigSymbol | undefined;
   /** What a bare `m` in a condition stands for: m with modules, else n. */
   readonly moduleLevel: KconfigSymbol;
+  /** Whether its tristates were written as bools, so that m counts as on under `!`. */
+  readonly promoted: boolean;
   /** Each file that was read. */
   readonly files: readonly string[];
   readonly env: Environment;

@@ -10,6 +10,7 @@ export class SymbolTable implements KconfigTree {
   readonly files: string[] = [];
   readonly moduleLevel: KconfigSymbol;
   modules: KconfigSymbol | undefined = undefined;
+  promoted: boolean = false;
   private readonly names: Map<string, KconfigSymbol> = new Map();
   private readonly constants: Map<string, KconfigSymbol> = new Map();
 
@@ -45,6 +46,14 @@ export class SymbolTable implements KconfigTree {
     choice.unwritten = true;
     this.choices.push(choice);
     return choice;
+  }
+
+  /** Makes tristates of some bools. A choice's members stay as they are. */
+  promote(wanted: (symbol: KconfigSymbol) => boolean): void {
+    this.promoted = true;
+    for (const symbol of this.symbols.values()) {
+      if (symbol.type === "bool" && !symbol.choice && wanted(symbol)) symbol.type = "tristate";
+    }
   }
 
   private enter(index: Map<string, KconfigSymbol>, name: string, role: KconfigSymbol["role"]): KconfigSymbol {

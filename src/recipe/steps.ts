@@ -94,7 +94,12 @@ export function adoptionSteps(pkg: Declaration): Step[] {
 
 /** The make text that runs each hook of a list in turn. */
 export function hooksTemplate(variable: string): string {
-  return `$(foreach hook,$(${variable}),$(call $(hook))$(sep))`;
+  return callsTemplate(`$(${variable})`);
+}
+
+/** Make text that calls each hook of a list. */
+export function callsTemplate(list: string): string {
+  return `$(foreach hook,${list},$(call $(hook))$(sep))`;
 }
 
 interface ActionMakers {

@@ -1,48 +1,28 @@
 import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import type { Task } from "../base/task.ts";
-import { readText } from "../base/text.ts";
 import type { BuildContext } from "../build/context.ts";
 import type { StepParts } from "../build/keys.ts";
 import { Stage } from "../build/stage.ts";
 import { runStep } from "../build/step.ts";
-import { prefixOf } from "../recipe/infra/declaration.ts";
 import { FAKEROOT_PROGRAMS, runFakerootScripts } from "./fakeroot.ts";
 import { buildManifest, type Manifest, manifestHash, type Table } from "./manifest.ts";
 import { Scripts } from "./stage-scripts.ts";
+import { type Tables, tablesOf } from "./tables.ts";
 
 /** The manifest: `target/` with its users, owners and device nodes, after the post-fakeroot scripts. */
 export class ManifestStage {
   /** Its result is the manifest's hash. */
   readonly stage: Stage<string>;
   private readonly scripts: Scripts;
-  private readonly usersTables: readonly Table[];
-  private readonly deviceTables: readonly Table[];
+  private readonly tables: Tables;
   private readonly work: string;
 
   constructor(
     private readonly context: BuildContext,
     packages: readonly string[],
   ) {
-    const { settings, make } = context.recipes;
-    const inFiles = (symbol: string): Table[] =>
-      settings.list(symbol).map((path: string): Table => {
-        const file = context.project.require(path, symbol);
-        return { text: readText(file), place: { file } };
-      });
-    const inRecipes = (suffix: string): Table[] =>
-      packages.flatMap((name: string): Table | [] => {
-        const variable = `${prefixOf(name)}_${suffix}`;
-        const { file, line = 0 } = make.lookup(variable)?.place ?? {};
-        return file ? { text: settings.raw(variable), place: { file, line: line + 1 } } : [];
-      });
-    const isStatic = settings.flag("BR2_ROOTFS_DEVICE_CREATION_STATIC");
-    this.usersTables = [...inRecipes("USERS"), ...inFiles("BR2_ROOTFS_USERS_TABLES")];
-    this.deviceTables = [
-      ...inRecipes("PERMISSIONS"),
-      ...inFiles("BR2_ROOTFS_DEVICE_TABLE"),
-      ...(isStatic ? [...inFiles("BR2_ROOTFS_STATIC_DEVICE_TABLE"), ...inRecipes("DEVICES")] : []),
-    ];
+    this.tables = tablesOf(context, packages, true);
     this.stage = new Stage(context.layout, "manifest");
     this.scripts = new Scripts(context, "FAKEROOT");
     this.work = `${context.layout.state}/fakeroot`;
@@ -59,10 +39,10 @@ export class ManifestStage {
 
   /** The manifest points at files that stay until `release`. */
   async make(targetRevision: string): Promise<Manifest> {
-    const { context, usersTables, deviceTables, scripts } = this;
+    const { context, scripts } = this;
     const parts = this.parts(targetRevision);
     this.stage.clear();
-    const tables = { settings: context.recipes.settings, usersTables, deviceTables };
+    const tables = { settings: context.recipes.settings, ...this.tables };
     let manifest = buildManifest(context.layout.target, tables, context.warn);
     if (scripts.files.length > 0) {
       const root = `${this.work}/target`;
@@ -82,10 +62,9 @@ export class ManifestStage {
 
   private parts(targetRevision: string): StepParts {
     const { portable, recipes } = this.context;
-    const tables = [...this.usersTables, ...this.deviceTables].map(({ text, place }: Table, index: number) => [
-      `table ${index + 1}, in ${portable(place.file)},`,
-      sha256(text),
-    ]);
+    const tables = [...this.tables.usersTables, ...this.tables.deviceTables].map(
+      ({ text, place }: Table, index: number) => [`table ${index + 1}, in ${portable(place.file)},`, sha256(text)],
+    );
     return {
       "target/": targetRevision,
       "setting BR2_TARGET_GENERIC_PASSWD_METHOD": recipes.settings.raw("BR2_TARGET_GENERIC_PASSWD_METHOD"),

@@ -1,9 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { mkdirSync } from "node:fs";
-import { dirname } from "node:path";
-import { lstat, removeTree } from "../base/files.ts";
+import { mkdirSync, type Stats } from "node:fs";
+import { basename, dirname } from "node:path";
+import { lstat, removeTree, walk } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import { settingsOf } from "../base/settings.ts";
 import type { Task } from "../base/task.ts";
 import { shellQuote } from "../base/text.ts";
 import { buildOf } from "../base/version.ts";
@@ -17,13 +16,16 @@ import type { StepParts } from "../build/keys.ts";
 import type { Tree } from "../build/layers.ts";
 import { Placer } from "../build/place.ts";
 import { isUntouched, Snapshot } from "../build/snapshot.ts";
-import { Stage } from "../build/stage.ts";
+import { Stage, settingParts, watchedSettings } from "../build/stage.ts";
 import { runCommands, runStep } from "../build/step.ts";
 import { type CommandLine, commandLines } from "../make/index.ts";
-import { hooksTemplate } from "../recipe/steps.ts";
+import type { Package } from "../recipe/package.ts";
+import { callsTemplate } from "../recipe/steps.ts";
 import { finalizeTree } from "./finalize.ts";
+import { GENERATED, OVERLAY } from "./inventory.ts";
 import { applyOverlay } from "./overlay.ts";
-import { resolveBelow } from "./paths.ts";
+import { childPath, resolveBelow } from "./paths.ts";
+import { hooksOf } from "./selection.ts";
 import { Scripts } from "./stage-scripts.ts";
 
 interface Made {
@@ -31,6 +33,16 @@ interface Made {
   readonly revision: string;
   /** The settings that finalizing read, which are part of the key. */
   readonly settings: readonly string[];
+}
+
+/** What installable packages change in `target/`. */
+export interface Installer {
+  /** The packages that stay out of the image. */
+  readonly leftOut: readonly Package[];
+  parts(): StepParts;
+  /** Takes the files of packages that stay out from those that go in. */
+  withoutLeftOut(files: Tree): Tree;
+  writeDatabase(root: string): void;
 }
 
 const HOOKS: readonly string[] = ["TARGET_FINALIZE_HOOKS", "ROOTFS_PRE_CMD_HOOKS"];
@@ -48,6 +60,7 @@ export class TargetStage {
     private readonly context: BuildContext,
     private readonly installed: Installed,
     private readonly images: ImagesFolder,
+    private readonly installer?: Installer,
   ) {
     const { layout, project, recipes } = context;
     this.stage = new Stage(layout, "target");
@@ -59,7 +72,7 @@ export class TargetStage {
   }
 
   changes(): string[] {
-    const parts = { ...this.parts(), ...this.settingParts(this.stage.read()?.result.settings ?? []) };
+    const parts = { ...this.parts(), ...settingParts(this.context, this.stage.read()?.result.settings ?? []) };
     const changes = this.stage.changes(parts, this.expander.options());
     if (changes.length > 0) return changes;
     if (!isUntouched(this.snapshot.compare())) return ["files in target/ were changed by hand"];
@@ -90,7 +103,7 @@ export class TargetStage {
       this.snapshot.take();
     }
     const made = { revision: randomUUID(), settings: [...read] };
-    this.stage.finish({ ...parts, ...this.settingParts(made.settings) }, made, this.expander.options());
+    this.stage.finish({ ...parts, ...settingParts(this.context, made.settings) }, made, this.expander.options());
   }
 
   /** For a goal that names packages: puts their files in place, unfinalized, until the next whole build. */
@@ -107,20 +120,34 @@ export class TargetStage {
     await this.images.rewrite("target", async () => this.lay(context.layout.images, installed.files("images")));
   }
 
+  /** Tells where a path of the image comes from: a package's name, `OVERLAY` or `GENERATED`. */
+  origins(): (path: string) => string {
+    const files = this.installed.files("target");
+    const { target } = this.context.layout;
+    const overlaid = new Set<string>();
+    for (const overlay of this.overlays) {
+      const parents = new Map<string, string>();
+      walk(overlay, (path: string, stats: Stats): undefined => {
+        const parent = dirname(`/${path}`);
+        if (!parents.has(parent)) parents.set(parent, resolveBelow(target, parent) ?? parent);
+        if (!stats.isDirectory()) overlaid.add(childPath(parents.get(parent) ?? "", basename(path)));
+      });
+    }
+    return (path: string): string => (overlaid.has(path) ? OVERLAY : files.get(path.slice(1))?.owner || GENERATED);
+  }
+
   private async finalize(task: Task, read: Set<string>): Promise<void> {
     const { context, installed } = this;
-    const { layout, recipes, project, blobs } = context;
-    const files = installed.files("target");
+    const { layout, project, blobs } = context;
+    const files = this.installer?.withoutLeftOut(installed.files("target")) ?? installed.files("target");
     removeTree(layout.target);
     new Placer(blobs, layout).mirror(layout.target, files);
     this.lay(layout.images, installed.files("images"));
     for (const top of ["target", "images"]) installed.reportCollisions(top);
     await runCommands(context, task, this.hookLines("TARGET_FINALIZE_HOOKS"), { cwd: project.workFolder });
-    const settings = settingsOf((name: string): string => {
-      read.add(name);
-      return recipes.settings.raw(name);
-    });
+    const settings = watchedSettings(context, read);
     await finalizeTree(layout.target, { settings, ownerOf: (path: string) => files.get(path)?.owner }, task);
+    this.installer?.writeDatabase(layout.target);
     for (const overlay of this.overlays) applyOverlay(overlay, layout.target);
   }
 
@@ -139,12 +166,17 @@ export class TargetStage {
   }
 
   private hookLines(hooks: string): CommandLine[] {
-    return commandLines(this.context.recipes.expand(hooksTemplate(hooks), this.context.project.workFolder, {}));
+    return commandLines(this.context.recipes.expand(this.template(hooks), this.context.project.workFolder, {}));
+  }
+
+  private template(hooks: string): string {
+    const skipped = this.installer?.leftOut.flatMap((pkg: Package): string[] => hooksOf(this.context, pkg, hooks));
+    return callsTemplate(`$(filter-out ${skipped?.join(" ") ?? ""},$(${hooks}))`);
   }
 
   private parts(): StepParts {
     const { context } = this;
-    const hooks = HOOKS.map((name: string): string => this.expander.commands(hooksTemplate(name))).join("\n");
+    const hooks = HOOKS.map((name: string): string => this.expander.commands(this.template(name))).join("\n");
     return Object.assign(
       {
         "brt itself": buildOf(context.project.root),
@@ -153,15 +185,11 @@ export class TargetStage {
         "environment SOURCE_DATE_EPOCH": keyedEnvironment(context).SOURCE_DATE_EPOCH,
       },
       this.installed.parts(),
+      this.installer?.parts(),
       namedFileParts(context, hooks, context.project.workFolder),
       this.scripts.parts(),
       ...this.overlays.map((overlay: string): StepParts => fileParts(context, overlay, undefined, true)),
     );
-  }
-
-  private settingParts(names: readonly string[]): StepParts {
-    const { portable, recipes } = this.context;
-    return Object.fromEntries(names.map((name: string) => [`setting ${name}`, portable(recipes.settings.raw(name))]));
   }
 }
 

@@ -27,6 +27,13 @@ export interface TarOptions {
   readonly time: number;
   /** Leave holes out, in GNU's sparse format 1.0, which BusyBox's tar cannot read. */
   readonly sparse: boolean;
+  /** Write for a package installer: owners by these names too, long names in GNU's form, and no pax record. */
+  readonly owners?: Owners;
+}
+
+export interface Owners {
+  readonly users: ReadonlyMap<number, string>;
+  readonly groups: ReadonlyMap<number, string>;
 }
 
 /** A manifest as a POSIX tar stream, with numeric owners. */
@@ -45,7 +52,7 @@ export function tarStream(manifest: Manifest, options: TarOptions): Generator<Bu
   return batched(pieces());
 }
 
-function* member(entry: Entry, { time, sparse }: TarOptions): Generator<Buffer> {
+function* member(entry: Entry, { time, sparse, owners }: TarOptions): Generator<Buffer> {
   const name = `.${entry.path}${entry.type === "folder" && entry.path !== "/" ? "/" : ""}`;
   const target = entry.type === "link" ? entry.target : entry.sameAs && `.${entry.sameAs}`;
   const file = entry.type === "file" && !entry.sameAs ? entry : undefined;
@@ -63,7 +70,8 @@ function* member(entry: Entry, { time, sparse }: TarOptions): Generator<Buffer> 
   if (size > MAX_PLAIN_SIZE) records.push(["size", size]);
   for (const id of ["uid", "gid"] as const) if (entry[id] > MAX_PLAIN_ID) records.push([id, entry[id]]);
   if (!entry.sameAs) for (const [key, value] of xattrsOf(entry)) records.push([XATTR_RECORD + key, value]);
-  if (records.length > 0) {
+  if (owners) yield* longNames(records, time);
+  else if (records.length > 0) {
     const body = Buffer.concat(records.map(encodeRecord));
     yield header({ path: "./PaxHeader", type: "ExtendedHeader", mode: 0o644, size: body.length }, time);
     yield body;
@@ -74,10 +82,21 @@ function* member(entry: Entry, { time, sparse }: TarOptions): Generator<Buffer> 
   const path = shorten(map ? `./GNUSparseFile.0${entry.path}` : name);
   const type = entry.sameAs ? "Link" : TYPES[entry.type];
   const device = isDevice(entry) ? { devmaj: entry.major, devmin: entry.minor } : {};
-  yield header({ path, type, mode, uid, gid, size, linkpath: shorten(target ?? ""), ...device }, time);
+  const names = { uname: owners?.users.get(uid), gname: owners?.groups.get(gid) };
+  yield header({ path, type, mode, uid, gid, size, linkpath: shorten(target ?? ""), ...device, ...names }, time);
   if (map) yield map;
   if (file) for (const range of ranges) yield* readContent(file, range);
   yield padding(size, TAR_BLOCK);
+}
+
+function* longNames(records: readonly PaxRecord[], time: number): Generator<Buffer> {
+  for (const [key, value] of records) {
+    if (key !== "path" && key !== "linkpath") continue;
+    const body = Buffer.from(`${value}\0`);
+    const type = key === "path" ? "NextFileHasLongPath" : "NextFileHasLongLinkpath";
+    yield* [header({ path: "././@LongLink", type, mode: 0o644, size: body.length }, time), body];
+    yield padding(body.length, TAR_BLOCK);
+  }
 }
 
 function header(fields: HeaderData, time: number): Buffer {

@@ -7,6 +7,7 @@ LINUX_CPE_ID_PRODUCT = linux_kernel
 LINUX_CPE_ID_PREFIX = cpe:2.3:o
 LINUX_INSTALL_IMAGES = YES
 LINUX_BRT_INCREMENTAL = YES
+LINUX_BRT_IPK_KERNEL = YES
 LINUX_BRT_SECONDS = 300
 # A hook of the user's may expect the skeleton's folders, or a library.
 LINUX_BRT_FREESTANDING ?= $(if $(strip $(foreach step,CONFIGURE BUILD INSTALL_TARGET INSTALL_IMAGES,\

@@ -1,7 +1,7 @@
 import { appendFileSync, existsSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { resolve } from "node:path";
 import { describe, expect, test } from "vitest";
-import { currentConfig } from "../../src/cli/config/load.ts";
+import { currentConfig, recipeValues } from "../../src/cli/config/load.ts";
 import { writeFiles } from "../support/scratch.ts";
 import { workplace } from "./config-support.ts";
 
@@ -110,7 +110,7 @@ describe("the build's configuration", () => {
   test("has the values as written, and leaves a file with the right values alone", async () => {
     const { session, read, cwd } = await configured();
     appendFileSync(`${cwd}/.config`, "# my note\n");
-    const values = currentConfig(session());
+    const values = recipeValues(currentConfig(session()));
     expect([values.get("BR2_ARCH"), values.get("BR2_PACKAGE_A_SIZE"), values.has("BR2_i386")]).toEqual([
       '"arm"',
       "4",
@@ -123,7 +123,7 @@ describe("the build's configuration", () => {
     const { session, read, edit } = await configured();
     edit("BR2_PACKAGE_A=y", "BR2_PACKAGE_A = n");
     const used = session({ BRT_STRICT_CONFIG: "1" });
-    expect(currentConfig(used).has("BR2_PACKAGE_A_SIZE")).toBe(false);
+    expect(recipeValues(currentConfig(used)).has("BR2_PACKAGE_A_SIZE")).toBe(false);
     expect(read()).toContain("# BR2_PACKAGE_A is not set\n");
   });
 
@@ -131,10 +131,9 @@ describe("the build's configuration", () => {
     const { session, read, edit } = await configured();
     edit('BR2_ARCH="arm"', 'BR2_ARCH="mips"');
     const [first, second] = [session(), session()];
-    expect([currentConfig(first), currentConfig(second)].map((values) => values.get("BR2_ARCH"))).toEqual([
-      '"arm"',
-      '"arm"',
-    ]);
+    expect(
+      [recipeValues(currentConfig(first)), recipeValues(currentConfig(second))].map((values) => values.get("BR2_ARCH")),
+    ).toEqual(['"arm"', '"arm"']);
     expect(first.warnings).toMatchObject([
       { place: { file: ".config" }, message: expect.stringContaining("no prompt") },
     ]);
@@ -154,7 +153,7 @@ describe("the build's configuration", () => {
     const { brt, session, root, read } = await configured();
     appendFileSync(`${root}/package/Config.in`, 'config BR2_NEW\n\tbool "new"\n\tdefault y\n');
     expect((await brt("listnewconfig")).printed).toEqual(["BR2_NEW=y"]);
-    expect(currentConfig(session({}, { dryRun: true })).get("BR2_NEW")).toBe("y");
+    expect(recipeValues(currentConfig(session({}, { dryRun: true }))).get("BR2_NEW")).toBe("y");
     expect(read()).not.toContain("BR2_NEW");
     currentConfig(session());
     expect(read()).toContain("BR2_NEW=y");

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { FileHashes } from "../../src/base/file-hashes.ts";
 import { cleanPath } from "../../src/base/process.ts";
-import { currentConfig } from "../../src/cli/config/load.ts";
+import { currentConfig, recipeValues } from "../../src/cli/config/load.ts";
 import { nativeFunctions } from "../../src/cli/functions.ts";
 import { HostTools } from "../../src/recipe/host-tools.ts";
 import { Recipes } from "../../src/recipe/recipes.ts";
@@ -20,7 +20,11 @@ test.each(BOARDS.filter((name) => readdirSync("configs").includes(name)))(
     const hashes = new FileHashes(`${place.cwd}/hashes`);
     const hostTools = new HostTools(cleanPath(process.env.PATH), hashes, `${place.cwd}/versions`);
     const inputs = {
-      ...{ project: session.project(), config: currentConfig(session), functions: nativeFunctions(session.env) },
+      ...{
+        project: session.project(),
+        config: recipeValues(currentConfig(session)),
+        functions: nativeFunctions(session.env),
+      },
       ...{ variables: {}, shellEnv: session.env, hostTools, warn: session.warn, named: [] },
     };
     const described = (everything) => {

@@ -18,7 +18,7 @@ export class CatalogMenu {
   private readonly offByDefault: ReadonlySet<string>;
 
   constructor(
-    private readonly root: string,
+    root: string,
     private readonly catalog: string,
   ) {
     this.leftOut = catalogList(root, "left-out");

@@ -22,6 +22,7 @@ import type { Session } from "../goal.ts";
 import { CatalogMenu } from "./catalog.ts";
 import { EXTERNAL_KCONFIG, externalKconfigs, externalPaths } from "./external.ts";
 import { openKconfig, readConfigFile, readKconfigText, reportLosses, shownPath, writeConfig } from "./files.ts";
+import { isPackageSymbol } from "./packages.ts";
 
 /** Parses brt's `Config.in` with those of the catalogue and the external trees. `more` adds to what `option env` sees. */
 export function openProjectTree(session: Session, more: Environment = {}): KconfigTree {
@@ -55,6 +56,7 @@ export function openProjectTree(session: Session, more: Environment = {}): Kconf
       const text = generated.get(file) ?? readKconfigText(file, namedAt);
       return catalog?.adapt(file, text, own.has(file)) ?? text;
     },
+    modular: (symbol: KconfigSymbol): boolean => isPackageSymbol(symbol, project.externals),
     // A flaw in the catalogue's menu is not the user's to mend.
     warn: (warning: Diagnostic): void => {
       if (!catalog?.holds(warning.place?.file ?? "")) session.warn(warning);
@@ -123,11 +125,8 @@ function worthTelling(project: Project, file: ConfigFile, losses: readonly Loss[
   });
 }
 
-/**
- * The options that the build follows, each with its value as `.config` writes it; those that are not set are absent.
- * It first brings `.config` up to date, as `olddefconfig` does, but leaves the file alone if no value changes.
- */
-export function currentConfig(session: Session): Map<string, string> {
+/** Brings `.config` up to date, as `olddefconfig` does, but leaves the file alone if no value changes. */
+export function currentConfig(session: Session): Configuration {
   requireConfigFile(session);
   const { configFile } = session.project();
   const { config, files, losses } = readProjectConfig(session);
@@ -141,7 +140,12 @@ export function currentConfig(session: Session): Map<string, string> {
   if (!session.flags.dryRun && (losses.length > 0 || settings(onDisk) !== settings(formatConfig(config)))) {
     saveProjectConfig(session, config);
   }
-  return configValues(config);
+  return config;
+}
+
+/** The options that recipes see, as `.config` writes them. Those that are not set are absent, and m is y. */
+export function recipeValues(config: Configuration): Map<string, string> {
+  return new Map([...configValues(config)].map(([name, value]) => [name, value === "m" ? "y" : value]));
 }
 
 /** The lines that scripts read from `.config`, in an order of their own. */

@@ -1,0 +1,61 @@
+import { basename, dirname } from "node:path";
+import { stat } from "../../base/files.ts";
+import type { PackageMenu } from "../../build/context.ts";
+import {
+  type Configuration,
+  helpText,
+  type KconfigSymbol,
+  type MenuNode,
+  MODULE,
+  NO,
+  type Selection,
+} from "../../kconfig/index.ts";
+import type { ExternalTree } from "../../recipe/external.ts";
+import { prefixOf } from "../../recipe/infra/declaration.ts";
+
+const PREFIX: string = "BR2_PACKAGE_";
+
+/** Whether a symbol turns a target package on, and so may be m. A package's other options may not. */
+export function isPackageSymbol({ name, nodes, prompts }: KconfigSymbol, externals: readonly ExternalTree[]): boolean {
+  if (!name.startsWith(PREFIX) || name.startsWith(`${PREFIX}HOST_`) || prompts.length === 0) return false;
+  const own = name.slice(PREFIX.length);
+  if (nodes.some(({ place }: MenuNode): boolean => prefixOf(basename(dirname(place.file))) === own)) return true;
+  // An external tree may keep all its entries in one file.
+  const folders = [own.toLowerCase(), own.toLowerCase().replaceAll("_", "-")];
+  return externals.some(
+    ({ path }: ExternalTree): boolean =>
+      nodes.some(({ place }: MenuNode): boolean => place.file.startsWith(`${path}/`)) &&
+      folders.some((folder: string): boolean => stat(`${path}/package/${folder}/${folder}.mk`) !== undefined),
+  );
+}
+
+export function packageMenu(config: Configuration | undefined): PackageMenu {
+  // A virtual package's entry in the menu has no HAS_ in its name.
+  const find = (name: string): KconfigSymbol | undefined =>
+    config?.tree.symbols.get(name.replace(`${PREFIX}HAS_`, PREFIX)) ?? config?.tree.symbols.get(name);
+  return {
+    value(name: string): string | undefined {
+      const symbol = config?.tree.symbols.get(name);
+      return symbol && config?.value(symbol);
+    },
+    isModule(name: string): boolean {
+      const symbol = find(name);
+      if (!symbol || !config) return false;
+      // A bool cannot be m, but it can stand under an option that is, as a provider in a choice does.
+      const level = symbol.type === "tristate" ? symbol : (symbol.choice ?? symbol).dependency;
+      return config.evaluate(level) === MODULE;
+    },
+    description(name: string): string {
+      const [paragraph = ""] = (find(name)?.nodes.map(helpText).find(Boolean) ?? "").trim().split(/\n\s*\n/);
+      return paragraph.replace(/\s+/g, " ");
+    },
+    selected(name: string): string[] {
+      const own = (node: MenuNode): readonly Selection[] => [
+        ...(node.symbol?.selects ?? []),
+        ...node.children.flatMap(own),
+      ];
+      const selections = find(name)?.nodes.flatMap(own) ?? [];
+      return selections.filter((one: Selection) => config?.strength(one) !== NO).map(({ target }) => target.name);
+    },
+  };
+}

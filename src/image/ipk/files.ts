@@ -1,0 +1,84 @@
+import * as fs from "node:fs";
+import { dirname } from "node:path/posix";
+import { lstat, removeTree } from "../../base/files.ts";
+import { hashFile } from "../../base/hash.ts";
+import type { Settings } from "../../base/settings.ts";
+import type { Task } from "../../base/task.ts";
+import type { BuildContext } from "../../build/context.ts";
+import { type Tree as Files, isSame, type Placed } from "../../build/layers.ts";
+import { Placer } from "../../build/place.ts";
+import { runCommands } from "../../build/step.ts";
+import { commandLines } from "../../make/index.ts";
+import type { Package } from "../../recipe/package.ts";
+import { finalizeTree } from "../../rootfs/finalize.ts";
+import { scanTree } from "../../rootfs/scan.ts";
+import type { Tree } from "../../rootfs/tree.ts";
+
+export interface Difference {
+  readonly pkg: Package;
+  /** `target/` with the package's dependencies, and with the package too. */
+  readonly before: Files;
+  readonly after: Files;
+  /** Make text that runs its finalize hooks, or nothing. */
+  readonly hooks: string;
+  readonly settings: Settings;
+}
+
+export interface OwnFiles {
+  readonly tree: Tree;
+  /** The lines that it adds to the text files of other packages. */
+  readonly added: ReadonlyMap<string, readonly string[]>;
+}
+
+/** Lays out in `root` what a package adds to a system, finalized as the image's files are. */
+export async function ownFiles(context: BuildContext, change: Difference, root: string, task: Task): Promise<OwnFiles> {
+  const { pkg, before, after, hooks, settings } = change;
+  const placer = new Placer(context.blobs, context.layout);
+  const isNew = ([path, { entry }]: [string, Placed]): boolean => {
+    const old = before.get(path)?.entry;
+    return !old || !isSame(old, entry);
+  };
+  removeTree(root);
+  // A hook may read any file of the system.
+  placer.mirror(root, hooks ? after : withParents(new Map([...after].filter(isNew)), after));
+  if (hooks) {
+    const text = context.recipes.expand(hooks, context.project.workFolder, {
+      variables: new Map([["TARGET_DIR", root]]),
+    });
+    const lines = commandLines(text.replaceAll(context.layout.target, root));
+    await runCommands(context, task, lines, { cwd: context.project.workFolder });
+  }
+  const added = new Map<string, string[]>();
+  for (const [path, { entry, owner }] of [...before].reverse()) {
+    const file = `${root}/${path}`;
+    const stats = lstat(file);
+    if (!stats) continue;
+    if (stats.isDirectory()) {
+      if (fs.readdirSync(file).length === 0) fs.rmdirSync(file);
+      continue;
+    }
+    const isEdit = entry.type === "file" && stats.isFile() && !placer.matches(file, stats, entry);
+    const lines = isEdit ? addedLines(context.blobs.path(entry.hash), file) : undefined;
+    if (lines?.length) added.set(`/${path}`, lines);
+    if (lines || placer.matches(file, stats, entry)) fs.rmSync(file);
+    else task.log(`${pkg.name} replaces /${path} of ${owner}`);
+  }
+  await finalizeTree(root, { settings, ownerOf: (): string => pkg.name }, task);
+  return { tree: scanTree(root, hashFile, context.warn), added };
+}
+
+function withParents(files: Files, all: Files): Files {
+  const wanted = new Set(files.keys());
+  for (const path of wanted) if (path.includes("/")) wanted.add(dirname(path));
+  return new Map([...all].filter(([path]: [string, Placed]): boolean => wanted.has(path)));
+}
+
+/** Nothing unless the new text has every line of the old. */
+function addedLines(oldFile: string, newFile: string): string[] | undefined {
+  const [old = [], now = []] = [oldFile, newFile].map((file: string) => fs.readFileSync(file, "utf8").split("\n"));
+  const [had, has] = [new Set(old), new Set(now)];
+  if (now.some((line: string): boolean => line.includes("\0")) || !old.every((line: string) => has.has(line))) {
+    return undefined;
+  }
+  return now.filter((line: string): boolean => !had.has(line));
+}

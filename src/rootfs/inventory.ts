@@ -1,0 +1,106 @@
+import { createHash } from "node:crypto";
+import { lstat } from "../base/files.ts";
+import { StateFile } from "../base/state.ts";
+import type { BuildContext } from "../build/context.ts";
+import type { Layout } from "../build/layout.ts";
+import type { Package } from "../recipe/package.ts";
+import { readContent } from "./content.ts";
+import { type Entry, type FileEntry, isDevice, type Manifest } from "./entry.ts";
+
+/** What stands for a package where none installed a file. */
+export const OVERLAY: string = "(overlay)";
+export const GENERATED: string = "(generated)";
+
+export interface ListedFile {
+  readonly path: string;
+  readonly type: Entry["type"];
+  readonly origin: string;
+  /** Mode, owner and group. */
+  readonly access: string;
+  /** 0 for all but a regular file's first name. */
+  readonly size: number;
+  /** A file's SHA-256, a link's target or a device's numbers. */
+  readonly content: string;
+  /** Set if the content differs from that in `target/`, from which it could be computed later. */
+  readonly sha1?: string | undefined;
+}
+
+export interface ListedPackage {
+  readonly version: string;
+  readonly kind: Package["kind"];
+  readonly inImage: boolean;
+  /** The hash of what it installed. */
+  readonly output: string;
+}
+
+export interface Build {
+  readonly options: Readonly<Record<string, string>>;
+  readonly packages: Readonly<Record<string, ListedPackage>>;
+}
+
+/** What the last whole build of an output folder made, for reports that need no recipe. */
+export class Inventory {
+  private readonly filesFile: StateFile<readonly ListedFile[]>;
+  /** The hash of the manifest that is listed. */
+  private readonly stamp: StateFile<string>;
+  private readonly buildFile: StateFile<Build>;
+
+  constructor(private readonly layout: Layout) {
+    this.filesFile = new StateFile(`${layout.state}/inventory/files.json`, 1);
+    this.stamp = new StateFile(`${layout.state}/inventory/stamp.json`, 1);
+    this.buildFile = new StateFile(`${layout.state}/inventory/build.json`, 1);
+  }
+
+  files(): readonly ListedFile[] | undefined {
+    return this.filesFile.read();
+  }
+
+  build(): Build | undefined {
+    return this.buildFile.read();
+  }
+
+  lists(manifestHash: string): boolean {
+    return this.stamp.read() === manifestHash && lstat(this.filesFile.file) !== undefined;
+  }
+
+  noteFiles({ entries }: Manifest, manifestHash: string, originOf: (path: string) => string): void {
+    const listed = entries.map((entry: Entry): ListedFile => {
+      const { path, type, mode, uid, gid } = entry;
+      const common = {
+        path,
+        type,
+        origin: originOf(path),
+        access: `${mode.toString(8).padStart(4, "0")} ${uid}:${gid}`,
+      };
+      if (entry.type !== "file") {
+        const content = entry.type === "link" ? entry.target : isDevice(entry) ? `${entry.major}:${entry.minor}` : "";
+        return { ...common, size: 0, content };
+      }
+      const isInTarget = "file" in entry.content && entry.content.file.startsWith(`${this.layout.target}/`);
+      return {
+        ...common,
+        size: entry.sameAs ? 0 : entry.size,
+        content: entry.hash,
+        sha1: isInTarget ? undefined : sha1(entry),
+      };
+    });
+    this.filesFile.write(listed);
+    this.stamp.write(manifestHash);
+  }
+
+  noteBuild({ config, menu, records }: BuildContext, packages: readonly Package[], inImage: readonly string[]): void {
+    const listed = packages.map(({ name, version, kind }: Package): [string, ListedPackage] => [
+      name,
+      { version, kind, inImage: kind === "target" && inImage.includes(name), output: records.get(name)?.output ?? "" },
+    ]);
+    const options = [...config].map(([name, value]) => [name, value === "y" && menu.value(name) === "m" ? "m" : value]);
+    const build = { options: Object.fromEntries(options), packages: Object.fromEntries(listed) };
+    if (JSON.stringify(build) !== JSON.stringify(this.build())) this.buildFile.write(build);
+  }
+}
+
+function sha1(file: FileEntry): string {
+  const hash = createHash("sha1");
+  for (const piece of readContent(file)) hash.update(piece);
+  return hash.digest("hex");
+}

@@ -1,0 +1,34 @@
+import { readText } from "../base/text.ts";
+import type { BuildContext } from "../build/context.ts";
+import { prefixOf } from "../recipe/infra/declaration.ts";
+import type { Table } from "./table.ts";
+
+export interface Tables {
+  readonly usersTables: readonly Table[];
+  readonly deviceTables: readonly Table[];
+}
+
+/** The tables of some packages' recipes. With `withFiles`, also those that the configuration names. */
+export function tablesOf(context: BuildContext, packages: readonly string[], withFiles: boolean): Tables {
+  const { settings, make } = context.recipes;
+  const inFiles = (symbol: string): Table[] =>
+    (withFiles ? settings.list(symbol) : []).map((path: string): Table => {
+      const file = context.project.require(path, symbol);
+      return { text: readText(file), place: { file } };
+    });
+  const inRecipes = (suffix: string): Table[] =>
+    packages.flatMap((name: string): Table | [] => {
+      const variable = `${prefixOf(name)}_${suffix}`;
+      const { file, line = 0 } = make.lookup(variable)?.place ?? {};
+      return file ? { text: settings.raw(variable), place: { file, line: line + 1 } } : [];
+    });
+  const isStatic = settings.flag("BR2_ROOTFS_DEVICE_CREATION_STATIC");
+  return {
+    usersTables: [...inRecipes("USERS"), ...inFiles("BR2_ROOTFS_USERS_TABLES")],
+    deviceTables: [
+      ...inRecipes("PERMISSIONS"),
+      ...inFiles("BR2_ROOTFS_DEVICE_TABLE"),
+      ...(isStatic ? [...inFiles("BR2_ROOTFS_STATIC_DEVICE_TABLE"), ...inRecipes("DEVICES")] : []),
+    ],
+  };
+}
