@@ -84,6 +84,10 @@ export function removeTree(path: string): void {
   }
 }
 
+export function removeIfEmpty(folder: string): void {
+  if (lstat(folder)?.isDirectory() && listFolder(folder).length === 0) fs.rmdirSync(folder);
+}
+
 export function isInside(path: string, folder: string): boolean {
   return path === folder || path.startsWith(folder.endsWith("/") ? folder : `${folder}/`);
 }

@@ -1,10 +1,10 @@
-import { rmdirSync } from "node:fs";
-import { listFolder, lstat, removeTree } from "../base/files.ts";
+import { listFolder, removeIfEmpty, removeTree } from "../base/files.ts";
 import type { BuildContext } from "./context.ts";
 import { findEdits, folderRecord, ownBuildFolders, saveEdits } from "./hand-edits.ts";
 import { ImagesFolder } from "./images-folder.ts";
 import type { Layout } from "./layout.ts";
 import { isClaimed } from "./output-lock.ts";
+import { Products } from "./products.ts";
 import { Snapshot } from "./snapshot.ts";
 
 /** What `clean` keeps of brt's state: the trees, the lock, and what the user saved in a menu. */
@@ -15,6 +15,7 @@ export function cleanOutput(layout: Layout, warn: BuildContext["warn"]): void {
   if (isClaimed(layout)) {
     const images = new ImagesFolder(layout);
     images.recover();
+    new Products(layout).remove();
     for (const stage of images.stages()) images.remove(stage);
     for (const name of ["host", "target"] as const) {
       new Snapshot(layout, name).open(warn, "Delete it there when you no longer need it.");
@@ -33,8 +34,4 @@ export function cleanOutput(layout: Layout, warn: BuildContext["warn"]): void {
   for (const name of ["packages", "stages", ...listFolder(layout.state)]) {
     if (!KEPT.test(name)) removeTree(`${layout.state}/${name}`);
   }
-}
-
-export function removeIfEmpty(folder: string): void {
-  if (lstat(folder)?.isDirectory() && listFolder(folder).length === 0) rmdirSync(folder);
 }

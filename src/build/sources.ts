@@ -14,10 +14,7 @@ export function downloadsOf(context: BuildContext, pkg: Package): Download[] {
   if (pkg.origin.kind === "folder" || pkg.origin.kind === "host") return [];
   const { variables } = pkg;
   const unchecked = context.recipes.settings.list("BR_NO_CHECK_HASH_FOR");
-  const hashFiles = searchFolders(context, pkg).flatMap((folder: string): string | [] => {
-    const candidates = [`${folder}/${pkg.version}/${pkg.rawName}.hash`, `${folder}/${pkg.rawName}.hash`];
-    return candidates.find((file: string): boolean => stat(file) !== undefined) ?? [];
-  });
+  const hashFiles = hashFilesOf(context, pkg);
   const download = (role: Download["role"], given: string): Download => {
     const isUrl = given.includes("://");
     const site = isUrl ? dirname(given) : variables.text("SITE");
@@ -47,6 +44,13 @@ export function downloadsOf(context: BuildContext, pkg: Package): Download[] {
     ...variables.list("PATCH").map((given: string): Download => download("patch", given)),
     ...variables.list("EXTRA_DOWNLOADS").map((given: string): Download => download("extra", given)),
   ];
+}
+
+export function hashFilesOf(context: BuildContext, pkg: Package): string[] {
+  return searchFolders(context, pkg).flatMap((folder: string): string | [] => {
+    const candidates = [`${folder}/${pkg.version}/${pkg.rawName}.hash`, `${folder}/${pkg.rawName}.hash`];
+    return candidates.find((file: string): boolean => stat(file) !== undefined) ?? [];
+  });
 }
 
 /** The patches in the package's folder and in `BR2_GLOBAL_PATCH_DIR`. A version's subfolder replaces its parent. */

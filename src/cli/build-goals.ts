@@ -1,8 +1,7 @@
 import { rmSync } from "node:fs";
-import { relative } from "node:path";
-import { isInside, lstat, removeTree } from "../base/files.ts";
+import { lstat, removeIfEmpty, removeTree } from "../base/files.ts";
 import { formatSize } from "../base/text.ts";
-import { cleanOutput, removeIfEmpty } from "../build/clean.ts";
+import { cleanOutput } from "../build/clean.ts";
 import { forecast, type Prospect } from "../build/forecast.ts";
 import { raiseRefusals } from "../build/host-needs.ts";
 import { Layout } from "../build/layout.ts";
@@ -14,7 +13,7 @@ import type { Goal, Session } from "./goal.ts";
 import { setMenuChangesAside } from "./kconfig-package/aside.ts";
 import { remindOfMenuChanges } from "./kconfig-package/index.ts";
 import { Plan } from "./plan.ts";
-import { printable } from "./terminal.ts";
+import { printable, shownPath } from "./terminal.ts";
 import { type Workspace, withWorkspace } from "./workspace.ts";
 
 export const buildGoals: readonly Goal[] = [
@@ -73,7 +72,7 @@ export function showForecast(session: Session, prospects: readonly Prospect[], a
 }
 
 function listImages(session: Session, folder: string, paths: readonly string[]): void {
-  const shown = isInside(folder, session.cwd) ? relative(session.cwd, folder) : folder;
+  const shown = shownPath(session, folder);
   const width = Math.max(...paths.map((path: string): number => path.length));
   for (const path of paths) {
     const stats = lstat(`${folder}/${path}`);

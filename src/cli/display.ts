@@ -3,6 +3,7 @@ import { StringDecoder } from "node:string_decoder";
 import chalk from "chalk";
 import type { BrtError } from "../base/error.ts";
 import type { Outcome, Reporter, RunningStep, StepInfo } from "../build/reporter.ts";
+import type { Timeline } from "../build/timeline.ts";
 import type { Flags } from "./goal.ts";
 import { printable, type Terminal } from "./terminal.ts";
 
@@ -31,6 +32,7 @@ export class Display implements Reporter {
   constructor(
     private readonly terminal: Terminal,
     private readonly flags: Flags,
+    readonly timeline: Timeline,
   ) {
     this.isLive = terminal.isInteractive && !flags.verbose && !flags.silent;
   }
@@ -44,6 +46,7 @@ export class Display implements Reporter {
     this.didWork = true;
     const follow = this.flags.verbose ? follower(info.log, this.terminal) : undefined;
     const step: Running = { info, since: performance.now(), progress: "", follow };
+    const noteEnd = this.timeline.start(info);
     this.running.add(step);
     if (!this.isLive) this.say(`>>> ${titleOf(info)}`);
     this.timer ??= setInterval((): void => this.tick(), TICK_MS).unref();
@@ -54,6 +57,7 @@ export class Display implements Reporter {
       },
       end: (): void => {
         follow?.(true);
+        noteEnd();
         this.running.delete(step);
         this.spent.set(info.name, (this.spent.get(info.name) ?? 0) + performance.now() - step.since);
         this.tick();
@@ -63,6 +67,7 @@ export class Display implements Reporter {
 
   done(name: string, outcome: Outcome): void {
     this.ahead.delete(name);
+    this.timeline.done(name, outcome);
     this.didWork ||= outcome === "cached";
     const spent = this.spent.get(name);
     if (outcome === "cached")

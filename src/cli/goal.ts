@@ -36,7 +36,7 @@ export interface Goal {
   readonly name: string;
   /** What follows the name, such as `SYMBOL=VALUE...`. A goal that has this takes the rest of the command line. */
   readonly operands?: string;
-  readonly section: "Configure" | "Build" | "Packages" | "Inspect" | "Other";
+  readonly section: "Configure" | "Build" | "Packages" | "Inspect" | "Report" | "Other";
   readonly summary: string;
   matches?(word: string): boolean;
   /** The words that `matches` would take, for suggestions. */

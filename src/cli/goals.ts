@@ -12,6 +12,7 @@ import { inspectGoals } from "./inspect-goals.ts";
 import { kconfigPackageGoals } from "./kconfig-package/index.ts";
 import { runPackageGoal } from "./package-goals.ts";
 import { recipeGoals } from "./recipe-goals.ts";
+import { reportGoals } from "./report/index.ts";
 import { mentionsRule } from "./rules/mentions.ts";
 import { qemuGoal } from "./run/index.ts";
 import { toolchainGoals } from "./toolchain-goals.ts";
@@ -25,6 +26,7 @@ const GOALS: readonly Goal[] = [
   ...kconfigPackageGoals,
   ...inspectGoals,
   ...recipeGoals,
+  ...reportGoals,
   verifyGoal,
   doctorGoal,
   cacheGoal,
@@ -65,8 +67,10 @@ export async function runGoal(session: Session, word: string, operands: readonly
   try {
     return await runOwnGoal(session, word, operands);
   } catch (error) {
+    if (!(error instanceof UnknownGoal)) throw error;
+    const asDocument = async (): Promise<boolean> => (await import("./report/documents.ts")).runDocument(session, word);
     // A rule's target may be computed, or a pattern.
-    if (!(error instanceof UnknownGoal && (await byRule()))) throw error;
+    if (!((await byRule()) || (await asDocument()))) throw error;
   }
 }
 

@@ -3,8 +3,14 @@ import { PACKAGE_GOALS } from "./package-goals.ts";
 
 type Row = readonly [usage: string, summary: string];
 
-const SECTIONS: readonly Goal["section"][] = ["Configure", "Build", "Packages", "Inspect", "Other"];
+const SECTIONS: readonly Goal["section"][] = ["Configure", "Build", "Packages", "Inspect", "Report", "Other"];
 const USAGE_WIDTH: number = 26;
+
+const DOCUMENTS: readonly Row[] = [
+  ["manual", "Make an external tree's document of that name, in all formats"],
+  ["manual-FORMAT", "Make it as html, split-html, pdf, epub or text"],
+  ["manual-clean", "Delete what was made of it"],
+];
 
 const OPTIONS: readonly Row[] = [
   ["O=DIR", "Keep .config and all output in DIR"],
@@ -27,6 +33,7 @@ export function helpText(goals: readonly Goal[]): string {
   ];
   const tables = [
     ...SECTIONS.map((section: Goal["section"]) => table(section, rowsOf(section))),
+    table("Documents", DOCUMENTS),
     table("Options", OPTIONS),
   ];
   return ["Usage: brt [option...] [goal...] [VAR=value...]", ...tables].join("\n\n");

@@ -23,6 +23,8 @@ export interface PackageWork {
   readonly pkg: Package;
 }
 
+type InstallWork = Omit<PackageWork, "pkg"> & { readonly pkg?: Package };
+
 interface PackageGoal {
   /** What follows the package's name; empty for the name alone. */
   readonly suffix: string;
@@ -72,6 +74,11 @@ export const PACKAGE_GOALS: readonly PackageGoal[] = [
     summary: "Take it out of target/ and staging/, until the next build",
     run: async (work: PackageWork) => (await import("./undo.ts")).uninstallPackage(work),
   },
+  {
+    suffix: "-legal-info",
+    summary: "Put its licences and sources into legal-info/",
+    run: async (work: PackageWork) => (await import("./report/legal.ts")).packageLegalInfo(work),
+  },
   { suffix: "-dirclean", summary: "Delete its build folder", run: removeFolder },
   { suffix: "-shell", summary: "Open a shell in its build folder, with its environment", run: shell },
 ];
@@ -108,7 +115,7 @@ export function runPackageGoal(
 }
 
 /** Makes the checks that come before a build. True if the build is then to run. */
-async function begin({ session, workspace, plan }: PackageWork, names: readonly string[]): Promise<boolean> {
+async function begin({ session, workspace, plan }: InstallWork, names: readonly string[]): Promise<boolean> {
   const packages = plan.packages(names);
   requireHostTools(plan.lacks(packages));
   raiseRefusals(packages);
@@ -117,12 +124,12 @@ async function begin({ session, workspace, plan }: PackageWork, names: readonly 
   return !session.flags.dryRun;
 }
 
-async function install(work: PackageWork, names: readonly string[], redo?: StepName): Promise<undefined> {
+export async function install(work: InstallWork, names: readonly string[], redo?: StepName): Promise<undefined> {
   const { workspace, plan, pkg, session } = work;
   const { builder } = plan;
-  if (redo && session.flags.dryRun) session.print(`${pkg.name} would run its steps again from ${redo} on`);
+  if (redo && session.flags.dryRun) session.print(`${pkg?.name} would run its steps again from ${redo} on`);
   if (!(await begin(work, names))) return;
-  for (const name of builder.graph.closure(names)) void builder.install(name, name === pkg.name ? redo : undefined);
+  for (const name of builder.graph.closure(names)) void builder.install(name, name === pkg?.name ? redo : undefined);
   await builder.scheduler.settle();
   // What earlier builds installed stays in host/ beside it.
   const earlier = plan.roots.filter((name: string): boolean => {

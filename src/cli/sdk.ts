@@ -1,7 +1,6 @@
 import { mkdirSync, renameSync } from "node:fs";
-import { relative } from "node:path";
 import { UsageError } from "../base/error.ts";
-import { isInside, lstat, removeTree } from "../base/files.ts";
+import { lstat, removeTree } from "../base/files.ts";
 import type { Task } from "../base/task.ts";
 import { formatSize } from "../base/text.ts";
 import { stepEnvironment } from "../build/environment.ts";
@@ -20,7 +19,7 @@ import { buildAll } from "./build-goals.ts";
 import { requireHostTools } from "./doctor.ts";
 import type { Session } from "./goal.ts";
 import { Plan } from "./plan.ts";
-import { printable } from "./terminal.ts";
+import { shownPath } from "./terminal.ts";
 import { type Workspace, withWorkspace } from "./workspace.ts";
 
 /** What every SDK has beside the configuration's own packages. */
@@ -39,7 +38,7 @@ export async function makeSdk(session: Session): Promise<undefined> {
     const { builder } = plan;
     const name = recipes.settings.raw("BR2_SDK_PREFIX");
     const file = `${layout.images}/${name}.tar.gz`;
-    const shown = printable(isInside(file, session.cwd) ? relative(session.cwd, file) : file);
+    const shown = shownPath(session, file);
     requireHostTools(plan.lacks(plan.packages([EXTRA])));
     if (session.flags.dryRun) return void session.print(`${shown} would be made, unless it is up to date`);
     for (const needed of builder.graph.closure([EXTRA])) void builder.install(needed);

@@ -1,6 +1,8 @@
+import { relative } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import chalk, { chalkStderr } from "chalk";
 import { type Diagnostic, formatPlace } from "../base/error.ts";
+import { isInside } from "../base/files.ts";
 
 /** brt's standard output and error. Lines go above the live view, if there is one. */
 export class Terminal {
@@ -62,4 +64,9 @@ export class Terminal {
 /** Text from files and logs must not steer the terminal. */
 export function printable(text: string): string {
   return stripVTControlCharacters(text).replace(/[^\P{Cc}\t\n]/gu, "?");
+}
+
+/** A path as messages give it: from the current folder if it is below that. */
+export function shownPath({ cwd }: { readonly cwd: string }, file: string): string {
+  return printable(isInside(file, cwd) ? relative(cwd, file) : file);
 }

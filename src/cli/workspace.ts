@@ -13,6 +13,7 @@ import { Layout } from "../build/layout.ts";
 import { claimOutput, lockOutput } from "../build/output-lock.ts";
 import { pathReplacer } from "../build/portable.ts";
 import { Records } from "../build/records.ts";
+import { Timeline } from "../build/timeline.ts";
 import { Views } from "../build/views.ts";
 import { Downloader } from "../download/index.ts";
 import { type ExternalTree, refuseUnsafePath } from "../recipe/external.ts";
@@ -73,7 +74,8 @@ export async function withWorkspace<T>(
     } finally {
       workspace.reporter.close();
       workspace.jobs.close();
-      if (writes) for (const memory of [workspace.hashes, workspace.hostTools]) memory.save();
+      if (writes)
+        for (const memory of [workspace.hashes, workspace.hostTools, workspace.reporter.timeline]) memory.save();
     }
   } finally {
     lock?.release();
@@ -135,7 +137,7 @@ function open(session: Session, layout: Layout, options: WorkspaceOptions): Work
     records: new Records(layout, blobs),
     views: new Views(layout, blobs),
     jobs: new Jobserver(budget, `${layout.state}/jobserver`),
-    reporter: new Display(session.terminal, flags),
+    reporter: new Display(session.terminal, flags, new Timeline(layout)),
     portable: pathReplacer([
       [layout.output, "$(O)"],
       [project.configFile, "$(BR2_CONFIG)"],

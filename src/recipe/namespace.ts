@@ -9,6 +9,7 @@ import { readText } from "../base/text.ts";
 import { glob, Make, type MakeHost, type Scope } from "../make/index.ts";
 import { releaseSettings } from "./catalog.ts";
 import { Declaration, type PackageKind } from "./infra/declaration.ts";
+import { type Document, declareDocument } from "./infra/document.ts";
 import { addedTargets, HandWritten } from "./infra/hand-written.ts";
 import { INFRASTRUCTURES } from "./infra/index.ts";
 import { missingInfrastructure } from "./infra/missing.ts";
@@ -47,6 +48,7 @@ const PRELUDE: readonly string[] = [
   "support/make/kconfig.mk",
   "support/make/kernel.mk",
   "support/make/vendor-toolchain.mk",
+  "support/make/reports.mk",
   "target/arch/arch.mk",
   "toolchain/toolchain.mk",
   "target/system/system.mk",
@@ -57,6 +59,7 @@ export class Namespace {
   readonly make: Make;
   readonly settings: Settings;
   readonly declarations: Map<string, Declaration> = new Map();
+  readonly documents: Map<string, Document> = new Map();
   /** What `$(info)` and `$(warning)` said, for the caller to take. */
   readonly messages: Diagnostic[] = [];
   /** False once a recipe was read out of turn, or one that was read proved to be replaced. */
@@ -82,6 +85,7 @@ export class Namespace {
       this.make.defineFunction(name, (args: string[]): string => run(args, this.settings));
     }
     this.make.defineFunction("brt-package", (args: string[]): string => this.declare(args));
+    this.make.defineFunction("brt-document", (): string => declareDocument(this.make, this.documents));
     this.make.defineFunction("brt-rule-commands", ([name = ""]: string[]): string => this.ruleCommands(name));
     for (const name of INFRASTRUCTURES.keys()) this.offer(name);
   }

@@ -4,6 +4,7 @@ import { bytewise } from "../base/text.ts";
 import type { Make, Scope } from "../make/index.ts";
 import type { HostTools } from "./host-tools.ts";
 import type { Declaration } from "./infra/declaration.ts";
+import type { Document } from "./infra/document.ts";
 import { Namespace, type NamespaceInputs, type Selection } from "./namespace.ts";
 import { type Package, readPackage } from "./package.ts";
 import { type IndexedRecipe, RecipeIndex } from "./recipe-index.ts";
@@ -49,6 +50,10 @@ export class Recipes {
 
   get settings(): Settings {
     return this.namespace.settings;
+  }
+
+  get documents(): ReadonlyMap<string, Document> {
+    return this.namespace.documents;
   }
 
   /** The packages that the configuration turns on, by name. */

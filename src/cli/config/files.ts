@@ -1,8 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, realpathSync, writeFileSync } from "node:fs";
-import { relative } from "node:path";
 import { BrtError, type Diagnostic, errorCode, formatPlace, type Place } from "../../base/error.ts";
-import { isInside, stat, writeAtomically } from "../../base/files.ts";
+import { stat, writeAtomically } from "../../base/files.ts";
 import { isSwitchedOn } from "../../base/http-address.ts";
 import { readText } from "../../base/text.ts";
 import {
@@ -18,6 +17,7 @@ import {
   unmetSelects,
 } from "../../kconfig/index.ts";
 import type { Session } from "../goal.ts";
+import { shownPath } from "../terminal.ts";
 
 /** Node makes such an object anew for each call that names the encoding alone. */
 const AS_UTF8 = { encoding: "utf8" } as const;
@@ -40,11 +40,6 @@ export function readKconfigText(file: string, namedAt?: Place): string {
     // `readText` meets the same fault, and explains it.
   }
   return readText(file, namedAt);
-}
-
-/** A path as messages give it: from the current folder if it is below that. */
-export function shownPath(session: Session, file: string): string {
-  return isInside(file, session.cwd) ? relative(session.cwd, file) : file;
 }
 
 export function readConfigFile(session: Session, tree: KconfigTree, file: string): ConfigFile {

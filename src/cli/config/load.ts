@@ -19,9 +19,10 @@ import {
 import type { Project } from "../../recipe/project.ts";
 import { distroEnvironment } from "../../toolchain/index.ts";
 import type { Session } from "../goal.ts";
+import { shownPath } from "../terminal.ts";
 import { CatalogMenu } from "./catalog.ts";
 import { EXTERNAL_KCONFIG, externalKconfigs, externalPaths } from "./external.ts";
-import { openKconfig, readConfigFile, readKconfigText, reportLosses, shownPath, writeConfig } from "./files.ts";
+import { openKconfig, readConfigFile, readKconfigText, reportLosses, writeConfig } from "./files.ts";
 import { isPackageSymbol } from "./packages.ts";
 
 /** Parses brt's `Config.in` with those of the catalogue and the external trees. `more` adds to what `option env` sees. */

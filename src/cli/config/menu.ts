@@ -5,7 +5,8 @@ import { readText } from "../../base/text.ts";
 import { type Configuration, findLosses, formatConfig, type KconfigTree, readConfig } from "../../kconfig/index.ts";
 import type { MenuOptions, Storage } from "../../menu/index.ts";
 import type { Session } from "../goal.ts";
-import { readConfigFile, shownPath, writeConfig } from "./files.ts";
+import { shownPath } from "../terminal.ts";
+import { readConfigFile, writeConfig } from "./files.ts";
 import { readProjectConfig, saveProjectConfig } from "./load.ts";
 
 export interface Editing extends Pick<MenuOptions, "config" | "file" | "stale" | "folders"> {

@@ -1,0 +1,223 @@
+import * as fs from "node:fs";
+import { basename, dirname, resolve } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { copyFile, isInside, lstat, removeTree, stat, walk, writeAtomically } from "../base/files.ts";
+import { hashFile } from "../base/hash.ts";
+import { redact } from "../base/http-address.ts";
+import type { Task } from "../base/task.ts";
+import { bytewise } from "../base/text.ts";
+import type { Fetched } from "../build/actions.ts";
+import type { Builder } from "../build/builder.ts";
+import type { BuildContext } from "../build/context.ts";
+import { stepEnvironment } from "../build/environment.ts";
+import { runErrand } from "../build/errand.ts";
+import { localFiles } from "../build/keys.ts";
+import { Products } from "../build/products.ts";
+import { hashFilesOf, localPatches } from "../build/sources.ts";
+import { runStep } from "../build/step.ts";
+import { findMismatch, HashList } from "../download/index.ts";
+import type { Package } from "../recipe/package.ts";
+import { hooksTemplate } from "../recipe/steps.ts";
+import { csv } from "./csv.ts";
+import { isSoftware } from "./subjects.ts";
+
+const NOT_SAVED: string = "not saved";
+const SUMS: string = "legal-info.sha256";
+const COLUMNS: readonly string[] = [
+  ...["PACKAGE", "VERSION", "LICENSE", "LICENSE FILES"],
+  ...["SOURCE ARCHIVE", "SOURCE SITE", "DEPENDENCIES WITH LICENSES"],
+];
+
+/** The folder `legal-info/`, in Buildroot's layout. */
+export class LegalInfo {
+  readonly folder: string;
+  private readonly rows: Map<Package, string[]> = new Map();
+  private readonly gaps: string[] = [];
+
+  constructor(
+    private readonly context: BuildContext,
+    private readonly builder: Builder,
+  ) {
+    this.folder = new Products(context.layout).claimFolder("legal-info");
+  }
+
+  /** Writes the whole folder anew. Returns what could not be saved. */
+  async writeAll(packages: readonly Package[]): Promise<string[]> {
+    removeTree(this.folder);
+    const gaps = await this.collect(packages);
+    const listed = [...this.rows].sort(([a], [b]): number => bytewise(a.name, b.name));
+    for (const kind of ["target", "host"]) {
+      const rows = listed.flatMap(([pkg, row]): string[][] => (pkg.kind === kind ? [row] : []));
+      writeAtomically(`${this.folder}/${kind === "host" ? "host-" : ""}manifest.csv`, csv([COLUMNS, ...rows]));
+    }
+    copyFile(this.context.project.configFile, `${this.folder}/buildroot.config`);
+    const preface = fs.readFileSync(`${this.context.project.root}/support/report/legal-info.txt`, "utf8");
+    const warnings = gaps.map((gap: string): string => `WARNING: ${gap}\n`).join("");
+    writeAtomically(`${this.folder}/README`, warnings ? `${preface}\n${warnings}` : preface);
+    this.writeSums();
+    return gaps;
+  }
+
+  /** Saves the material of some packages. Returns what could not be saved. */
+  async collect(packages: readonly Package[]): Promise<string[]> {
+    const { scheduler } = this.builder;
+    fs.mkdirSync(this.folder, { recursive: true });
+    for (const pkg of packages.filter(isSoftware)) void scheduler.once(`legal-info ${pkg.name}`, () => this.save(pkg));
+    await scheduler.settle();
+    const ofHooks = `${this.folder}/.warnings`;
+    const said = stat(ofHooks) ? fs.readFileSync(ofHooks, "utf8").split("\n").filter(Boolean) : [];
+    removeTree(ofHooks);
+    return [...this.gaps, ...said].sort(bytewise);
+  }
+
+  private async save(pkg: Package): Promise<void> {
+    const { context, builder } = this;
+    const { variables, origin } = pkg;
+    // The machine's own program did the work, so the recipe's source had no part in the build.
+    if (origin.kind === "host") return;
+    const licences = variables.list("LICENSE_FILES");
+    const hasHooks = ["PRE", "POST"].some((when: string) => variables.list(`${when}_LEGAL_INFO_HOOKS`).length > 0);
+    if (licences.length > 0 || hasHooks) await builder.advance(pkg.name, "patch");
+    const fetched = await builder.fetch(pkg.name);
+    await this.runHooks(pkg, "PRE");
+    const step = { name: pkg.name, version: pkg.version, step: "legal-info", env: stepEnvironment(context) };
+    const archive = await runStep(context, step, async (task: Task): Promise<string> => {
+      await this.saveLicences(pkg, licences);
+      return this.saveSources(pkg, fetched, task);
+    });
+    const site = origin.kind === "folder" ? "local" : variables.text("ACTUAL_SOURCE_SITE") || variables.text("SITE");
+    this.rows.set(pkg, [
+      ...[pkg.rawName, variables.text("DL_VERSION"), variables.text("LICENSE"), licences.join(" ") || NOT_SAVED],
+      ...[archive, archive === NOT_SAVED ? NOT_SAVED : redact(site), this.dependenciesOf(pkg)],
+    ]);
+    await this.runHooks(pkg, "POST");
+  }
+
+  private async runHooks(pkg: Package, when: "PRE" | "POST"): Promise<void> {
+    if (pkg.variables.list(`${when}_LEGAL_INFO_HOOKS`).length === 0) return;
+    const variable = `${pkg.prefix}_${when}_LEGAL_INFO_HOOKS`;
+    await runErrand(this.context, pkg, {
+      name: `${when.toLowerCase()}-legal-info`,
+      commands: { kind: "commands", variable, template: hooksTemplate(variable) },
+      like: "patch",
+      layers: this.builder.seenBy(pkg, true),
+    });
+  }
+
+  private async saveLicences(pkg: Package, names: readonly string[]): Promise<void> {
+    const { prefix, place } = pkg;
+    const folder = this.emptyFolderOf(pkg, "licenses");
+    const hashes = new HashList(hashFilesOf(this.context, pkg));
+    if (names.length === 0)
+      this.gaps.push(`${pkg.name}: no licence text is saved, as ${prefix}_LICENSE_FILES is empty`);
+    for (const name of names) {
+      const file = resolve(pkg.buildDir, name);
+      if (!isInside(file, pkg.buildDir) || !stat(file)?.isFile()) {
+        throw new BrtError(`the source has no licence file ${name}`, {
+          place: this.context.recipes.make.lookup(`${prefix}_LICENSE_FILES`)?.place ?? place,
+          fix: `Give ${prefix}_LICENSE_FILES paths below the top of the source.`,
+        });
+      }
+      // Hashes are those of the released source, which a folder of the user's need not be.
+      const lines = pkg.origin.kind === "folder" && pkg.version === "custom" ? [] : hashes.of(name);
+      const mismatch = await findMismatch(file, lines);
+      if (mismatch) {
+        throw new BrtError(`the licence file ${name} has changed`, {
+          place: mismatch.expected.place,
+          details: [`Expected: ${mismatch.expected.digest}`, `Found:    ${mismatch.actual}`],
+          fix: `Read ${file}, bring ${prefix}_LICENSE up to date, and then this line.`,
+        });
+      }
+      if (hashes.files.length > 0 && hashes.of(name).length === 0) {
+        this.gaps.push(`${pkg.name}: ${name} is not checked, as ${basename(hashes.files[0] ?? "")} has no line for it`);
+      }
+      copyInto(file, folder + file.slice(pkg.buildDir.length));
+    }
+  }
+
+  /** Returns the name of the archive. */
+  private async saveSources(pkg: Package, fetched: readonly Fetched[], task: Task): Promise<string> {
+    const folder = this.emptyFolderOf(pkg, "sources");
+    if (pkg.variables.text("REDISTRIBUTE") !== "YES") return NOT_SAVED;
+    if (pkg.origin.kind === "folder") return this.packFolder(pkg, pkg.origin.path, folder, task);
+    const having = (role: Fetched["role"]): string[] => fetched.flatMap((one) => (one.role === role ? one.file : []));
+    const archive = (await this.actualSource(pkg, fetched, task)) ?? having("source")[0];
+    if (!archive) this.gaps.push(`${pkg.name}: no source is saved, as its recipe has none`);
+    for (const file of [...(archive ? [archive] : []), ...having("extra")])
+      copyInto(file, `${folder}/${basename(file)}`);
+    const series: string[] = [];
+    for (const patch of [...having("patch"), ...localPatches(this.context, pkg)]) {
+      const name = series.includes(basename(patch)) ? `${series.length + 1}-${basename(patch)}` : basename(patch);
+      copyInto(patch, `${folder}/${name}`);
+      series.push(name);
+    }
+    if (series.length > 0) writeAtomically(`${folder}/series`, `${series.join("\n")}\n`);
+    return archive ? basename(archive) : NOT_SAVED;
+  }
+
+  /** A package of binaries may say where their source is. */
+  private async actualSource(pkg: Package, fetched: readonly Fetched[], task: Task): Promise<string | undefined> {
+    const file = pkg.variables.text("ACTUAL_SOURCE_TARBALL");
+    const main = fetched.find(({ role }: Fetched): boolean => role === "source")?.source;
+    if (!main || !file || file === main.file) return undefined;
+    const site = pkg.variables.text("ACTUAL_SOURCE_SITE") || main.site;
+    return this.context.downloader.fetch({ ...main, file, site, method: "", debian: "" }, task);
+  }
+
+  private async packFolder(pkg: Package, source: string, folder: string, task: Task): Promise<string> {
+    const top = pkg.variables.text("BASENAME_RAW");
+    const paths = [...localFiles(this.context, pkg, source).keys()].sort(bytewise);
+    fs.mkdirSync(folder, { recursive: true });
+    const fixed = [
+      "--format=gnu",
+      "--owner=0",
+      "--group=0",
+      "--numeric-owner",
+      "--mode=u+w,go-w,a+rX",
+      "-I",
+      "gzip -n",
+    ];
+    const time = `--mtime=@${this.context.recipes.settings.raw("SOURCE_DATE_EPOCH")}`;
+    const renaming = `--transform=s,^\\.,${top.replace(/[\\&,]/g, "\\$&")},S`;
+    const listing = ["--no-recursion", "--null", "-T", "-"];
+    await task.run(["tar", ...fixed, time, renaming, "-cf", `${folder}/${top}.tar.gz`, ...listing], {
+      cwd: source,
+      input: paths.map((path: string): string => `./${path}\0`).join(""),
+    });
+    return `${top}.tar.gz`;
+  }
+
+  private dependenciesOf(pkg: Package): string {
+    const { graph } = this.builder;
+    const below = graph.closure(pkg.dependencies).toSorted(bytewise);
+    return below
+      .map((name: string): Package => graph.node(name).pkg)
+      .filter((other: Package): boolean => isSoftware(other) && (pkg.kind === "host" || other.kind === "target"))
+      .map((other: Package): string => `${other.name} [${other.variables.text("LICENSE")}]`)
+      .join(" ");
+  }
+
+  private emptyFolderOf(pkg: Package, part: "licenses" | "sources"): string {
+    const folder = `${this.folder}/${pkg.kind === "host" ? "host-" : ""}${part}/${pkg.variables.text("BASENAME_RAW")}`;
+    removeTree(folder);
+    return folder;
+  }
+
+  /** In the form that `sha256sum -c` reads. */
+  private writeSums(): void {
+    const lines: string[] = [];
+    walk(this.folder, (path: string, stats: fs.Stats): undefined => {
+      const escaped = path.replaceAll("\\", "\\\\").replaceAll("\n", "\\n");
+      if (stats.isFile())
+        lines.push(`${escaped === path ? "" : "\\"}${hashFile(`${this.folder}/${path}`)}  ${escaped}\n`);
+    });
+    writeAtomically(`${this.folder}/${SUMS}`, lines.join(""));
+  }
+}
+
+function copyInto(from: string, to: string): void {
+  fs.mkdirSync(dirname(to), { recursive: true });
+  if (lstat(to)) removeTree(to);
+  fs.cpSync(from, to, { recursive: true, dereference: true, mode: fs.constants.COPYFILE_FICLONE });
+  if (lstat(to)?.isFile()) fs.chmodSync(to, 0o644);
+}

@@ -1,0 +1,152 @@
+import { readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { hashFile, sha256 } from "../../base/hash.ts";
+import { bytewise } from "../../base/text.ts";
+import { versionOf } from "../../base/version.ts";
+import type { Builder } from "../../build/builder.ts";
+import type { BuildContext } from "../../build/context.ts";
+import { type Download, downloadsOf, localPatches } from "../../build/sources.ts";
+import { HashList } from "../../download/index.ts";
+import type { Assembly } from "../../image/assembly.ts";
+import type { Package } from "../../recipe/package.ts";
+import type { ListedFile } from "../../rootfs/inventory.ts";
+import { isSoftware, softwareBelow } from "../subjects.ts";
+import { type Licence, readLicence } from "./licence.ts";
+
+/** Digests, by the names of `.hash` files: `sha256`. */
+export type Digests = Readonly<Record<string, string>>;
+
+export interface SourceFile {
+  readonly name: string;
+  readonly role: Download["role"];
+  /** Absent if the file is not upstream's own, or is on this machine. */
+  readonly url: string | undefined;
+  readonly digests: Digests;
+}
+
+export interface Patch {
+  readonly name: string;
+  readonly text: string;
+  readonly digests: Digests;
+  /** The CVEs that its header says it mends. */
+  readonly mends: readonly string[];
+}
+
+export interface ImageFile {
+  readonly path: string;
+  readonly digests: Digests;
+}
+
+export interface Component {
+  readonly name: string;
+  /** Without `host-`. */
+  readonly rawName: string;
+  readonly version: string;
+  readonly description: string;
+  /** In the image, built for the target and left out, or a tool of the build. */
+  readonly use: "image" | "installable" | "build";
+  readonly statedLicence: string;
+  readonly licence: Licence | undefined;
+  readonly cpe: string | undefined;
+  readonly purl: string;
+  readonly sources: readonly SourceFile[];
+  readonly patches: readonly Patch[];
+  readonly ignoredCves: readonly string[];
+  readonly dependencies: readonly string[];
+  readonly files: readonly ImageFile[];
+}
+
+/** What both formats say. It names no path of the machine and no time of day, so equal builds give equal SBOMs. */
+export interface Contents {
+  readonly name: string;
+  readonly toolVersion: string;
+  readonly created: string;
+  readonly uuid: string;
+  readonly components: readonly Component[];
+  /** Those of overlays, scripts, tables and packages that stand for no software. */
+  readonly otherFiles: readonly ImageFile[];
+}
+
+/** Call after a build. */
+export async function contentsOf(context: BuildContext, builder: Builder, assembly: Assembly): Promise<Contents> {
+  const { settings } = context.recipes;
+  const packages = assembly.installed.names
+    .map((name: string): Package => builder.graph.node(name).pkg)
+    .filter((pkg: Package): boolean => isSoftware(pkg) && pkg.origin.kind !== "host")
+    .sort((a: Package, b: Package): number => bytewise(a.name, b.name));
+  const files = new Map(packages.map(({ name }: Package): [string, ImageFile[]] => [name, []]));
+  const otherFiles: ImageFile[] = [];
+  for (const file of assembly.inventory.files() ?? []) {
+    if (file.type === "file") (files.get(file.origin) ?? otherFiles).push(imageFile(context, file));
+  }
+  const describe = async (pkg: Package): Promise<Component> => {
+    const { name, rawName, variables } = pkg;
+    const version = variables.text("DL_VERSION");
+    return {
+      ...{ name, rawName, version },
+      description: context.menu.description(pkg.symbol),
+      use: pkg.kind === "host" ? "build" : assembly.inImage.names.includes(name) ? "image" : "installable",
+      statedLicence: variables.text("LICENSE"),
+      licence: readLicence(variables.text("LICENSE")),
+      cpe: cpeOf(pkg),
+      purl: `pkg:generic/${encodeURIComponent(rawName)}${version && `@${encodeURIComponent(version)}`}`,
+      sources: await Promise.all(downloadsOf(context, pkg).map((one: Download) => sourceFile(context, builder, one))),
+      patches: pkg.origin.kind === "folder" ? [] : localPatches(context, pkg).map(patchOf),
+      ignoredCves: variables.list("IGNORE_CVES"),
+      dependencies: softwareBelow(builder.graph, pkg).filter((other: string): boolean => files.has(other)),
+      files: files.get(name) ?? [],
+    };
+  };
+  const facts = {
+    name: settings.text("BR2_TARGET_GENERIC_HOSTNAME") || "rootfs",
+    toolVersion: versionOf(context.project.root),
+    created: new Date(Number(settings.raw("SOURCE_DATE_EPOCH")) * 1000).toISOString().replace(".000", ""),
+    components: await Promise.all(packages.map(describe)),
+    otherFiles,
+  };
+  // An RFC 4122 name-based UUID in form, from the content.
+  const uuid = sha256(JSON.stringify(facts)).replace(/(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, "$1-$2-5$3-8$4-$5");
+  return { ...facts, uuid };
+}
+
+function imageFile({ layout }: BuildContext, { path, content, sha1 }: ListedFile): ImageFile {
+  return { path, digests: { sha1: sha1 ?? hashFile(`${layout.target}/${path}`, "sha1"), sha256: content } };
+}
+
+/** CPE 2.3 wants punctuation in a field quoted, which most recipes leave undone. */
+function cpeOf({ variables }: Package): string | undefined {
+  const fields = variables.raw("CPE_ID").split(/(?<!\\):/);
+  if (fields.length !== 13) return undefined;
+  const quote = (field: string): string =>
+    field.replace(/\s/g, "_").replace(/\\.|[^\w.*?-]/g, (text: string) => (text.length > 1 ? text : `\\${text}`));
+  return fields.map((field: string): string => quote(field) || "*").join(":");
+}
+
+/** A source that its `.hash` file vouches for is not downloaded for this. */
+async function sourceFile(context: BuildContext, builder: Builder, { role, source }: Download): Promise<SourceFile> {
+  const { downloader, hashes } = context;
+  const promised = (): [string, string][] =>
+    new HashList(source.hashFiles)
+      .of(basename(downloader.plannedFile(source)))
+      .map((line) => [line.algorithm, line.digest]);
+  if (promised().length === 0) await builder.fetch(source.package);
+  const file = downloader.plannedFile(source);
+  const isUpstreams = basename(file) === basename(source.file) && /^(?:https?|ftp):\/\/\S+$/.test(source.site);
+  const isPlain = ["", "http", "https", "ftp", "wget"].includes(source.method);
+  const url = isUpstreams && isPlain ? withoutLogin(`${source.site.replace(/\/+$/, "")}/${source.file}`) : undefined;
+  const digests = promised().length > 0 ? Object.fromEntries(promised()) : { sha256: hashes.ofFile(file) };
+  return { name: basename(file), role, url, digests };
+}
+
+function withoutLogin(address: string): string | undefined {
+  if (!URL.canParse(address)) return undefined;
+  const { protocol, host, pathname } = new URL(address);
+  return `${protocol}//${host}${pathname.replace(/[[\]|^]/g, encodeURIComponent)}`;
+}
+
+function patchOf(file: string): Patch {
+  const text = readFileSync(file, "utf8");
+  const [header = ""] = text.split(/^(?:---|diff) /m, 1);
+  const mends = (header.match(/^CVE:.*/gm) ?? []).flatMap((line: string): string[] => line.match(/CVE-\d+-\d+/g) ?? []);
+  return { name: basename(file), text, digests: { sha1: hashFile(file, "sha1"), sha256: hashFile(file) }, mends };
+}
