@@ -18,10 +18,11 @@ PERL_LIB = usr/lib/perl5/$(PERL_VERSION)
 PERL_ARCHLIB = $(PERL_LIB)/$(PERL_ARCHNAME)
 
 # Configure learns about the target by running programs there, through ssh. Here it runs them in QEMU.
+# It also runs itself for the host's miniperl, and then has no `hostperl` yet.
 define PERL_CONFIGURE_CMDS
 	printf '#!/bin/sh\nexec %s "$$@"\n' '$(PERL_RUN)' > $(@D)/run-on-target && chmod +x $(@D)/run-on-target
 	$(SED) 's/^\( *case \)"$$usecrosscompile$$multiarch" in/\1never in/' \
-		-e "/No targethost for running/{n; s|run=''|run=$(@D)/run-on-target|}" -e 's|&& \./try; then|\&\& $$run ./try; then|' \
+		-e "/No targethost for running/{n; s|run=''|run=\$${hostperl:+$(@D)/run-on-target}|}" -e 's|&& \./try; then|\&\& $$run ./try; then|' \
 		-e 's/-des -Dusedevel -Dmksymlinks/& -Doptimize=-O1 -Accflags=-std=gnu17/' $(@D)/Configure
 	cd $(@D) && $(TARGET_MAKE_ENV) sh ./Configure -des -Dusecrosscompile -Dcc=$(GNU_TARGET_NAME)-gcc -Dld=$(GNU_TARGET_NAME)-gcc \
 		-Dsysroot=$(STAGING_DIR) -Darchname=$(PERL_ARCHNAME) -Dmyarchname=$(PERL_ARCHNAME) -Dosname=linux -Dosvers=current -Dprefix=/usr \

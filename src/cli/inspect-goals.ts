@@ -3,7 +3,6 @@ import { UsageError } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import { forecast, type Prospect } from "../build/forecast.ts";
 import type { Graph } from "../build/graph.ts";
-import { Installed } from "../build/installed.ts";
 import type { Tree } from "../build/layers.ts";
 import { activeSelectors } from "../kconfig/index.ts";
 import type { Package } from "../recipe/package.ts";
@@ -75,8 +74,13 @@ function owners(session: Session, paths: readonly string[]): Promise<number> {
   if (paths.length === 0) throw new UsageError("owner needs a path", { fix: "For example: brt owner /bin/sh" });
   return withWorkspace(session, { readOnly: true }, async (workspace: Workspace): Promise<number> => {
     const plan = new Plan(workspace);
-    const files = new Installed(workspace, plan.builder, plan.roots).files("target");
-    const found = paths.map((path: string): string | undefined => ownerOf(workspace, files, path));
+    const { installed, inImage } = plan.assembly();
+    const [files, packed] = [inImage.files("target"), installed.files("target")];
+    const leftOut = (path: string): string | undefined => {
+      const owner = ownerOf(workspace, packed, path);
+      return owner && `${owner}, whose .ipk is not installed in the image`;
+    };
+    const found = paths.map((path: string): string | undefined => ownerOf(workspace, files, path) ?? leftOut(path));
     for (const [index, path] of paths.entries()) {
       const owner = found[index];
       if (owner) session.print(printable(paths.length > 1 ? `${path}: ${owner}` : owner));

@@ -1,5 +1,5 @@
 import { isLogical, type MenuNode } from "../kconfig/index.ts";
-import { changesDialog, helpDialog, keysDialog, leaveDialog, saveDialog } from "./dialogs.ts";
+import { busyboxDialog, changesDialog, helpDialog, keysDialog, leaveDialog, saveDialog } from "./dialogs.ts";
 import { assigned, edited, freed, toggled, told, travelled } from "./editing.ts";
 import { fieldOf } from "./field.ts";
 import type { Key } from "./keys.ts";
@@ -14,9 +14,22 @@ const atCursor =
   (state: State): State =>
     state.cursor ? command(state, state.cursor) : state;
 
+const BUSYBOX: string = "BR2_PACKAGE_BUSYBOX";
+
+function isUnsaved(state: State): boolean {
+  return state.stale || state.changes.size > 0;
+}
+
+function openBusybox(state: State): State {
+  const symbol = state.config.tree.symbols.get(BUSYBOX);
+  if (!symbol || state.config.value(symbol) === "n")
+    return told(state, "Turn BusyBox on first, under Target packages.");
+  if (isUnsaved(state)) return { ...state, overlay: busyboxDialog(state) };
+  return { ...state, request: { kind: "leave", toBusybox: true } };
+}
+
 function leave(state: State): State {
-  const isUnsaved = state.stale || state.changes.size > 0;
-  return isUnsaved ? { ...state, overlay: leaveDialog(state) } : { ...state, request: { kind: "leave" } };
+  return isUnsaved(state) ? { ...state, overlay: leaveDialog(state) } : { ...state, request: { kind: "leave" } };
 }
 
 function up(state: State): State {
@@ -41,6 +54,7 @@ function select(state: State, node: MenuNode, key: "Enter" | "Space"): State {
   const isFixedChoice = symbol?.role === "choice" && config.assignable(symbol).length < 2;
   if (isSubmenu(node) && (key === "Enter" || !symbol || isFixedChoice)) return enter(state, node);
   if (!symbol) return state;
+  if (symbol.name === BUSYBOX && key === "Enter") return openBusybox(state);
   if (!isLogical(symbol)) return edited(state, node, symbol);
   if (isRadio(config, symbol)) {
     const next = assigned(state, node, "y");
@@ -104,6 +118,7 @@ const FALLBACKS: ReadonlyMap<Key, Command> = table([["z"], showHidden], [["x", "
 /** A key in the list of entries. */
 export function browse(state: State, key: Key): State {
   const command = COMMANDS.get(key);
+  if (key === "B" && state.config.tree.symbols.has(BUSYBOX)) return openBusybox(state);
   if (command) return command(state);
   const button = turned(key, state.button, BUTTONS.length);
   if (button !== undefined) return { ...state, button };

@@ -23,7 +23,7 @@ export function handle(previous: State, key: Key | Paste, storage: Storage): Sta
     }
     const losses = storage.save(request.file);
     const next = warned(saved(state, request.file), losses);
-    return request.thenLeave ? { ...next, request: { kind: "leave" } } : next;
+    return request.thenLeave ? { ...next, request: { kind: "leave", toBusybox: request.toBusybox } } : next;
   } catch (error) {
     if (error instanceof BrtError || (error instanceof Error && "syscall" in error)) return failed(state, error);
     throw error;

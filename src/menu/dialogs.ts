@@ -28,6 +28,7 @@ const KEYS: readonly (readonly [keys: string, meaning: string])[] = [
   ["F", "Offer the changes that free a hidden or locked entry"],
   ["U R", "Undo, redo"],
   ["D", "List the changes since the last save"],
+  ["B", "In the main menu, open BusyBox's own options"],
   ["S L Q", "Save, load, quit"],
   ["Ctrl-C Ctrl-Z", "Leave at once without saving; suspend"],
   ["", ""],
@@ -87,6 +88,15 @@ export function leaveDialog(state: State): Dialog {
     changeLines(state),
     { label: "Yes", key: "y", action: { kind: "save", file: state.file, thenLeave: true } },
     { label: "No", key: "n", action: { kind: "leave" } },
+    CANCEL,
+  );
+}
+
+export function busyboxDialog(state: State): Dialog {
+  return dialog(
+    "BusyBox's options follow the saved configuration. Save it now?",
+    changeLines(state),
+    { label: "Yes", key: "y", action: { kind: "save", file: state.file, thenLeave: true, toBusybox: true } },
     CANCEL,
   );
 }

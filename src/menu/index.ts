@@ -37,8 +37,10 @@ export function requireTerminal(env: Environment, fix: string): void {
     throw new BrtError("the menu needs a terminal that can move its cursor, and TERM is dumb", { fix });
 }
 
-/** Shows the menu until the user leaves it. True if they left changes unsaved. */
-export async function runMenu(options: MenuOptions): Promise<boolean> {
+export type Ending = "saved" | "unsaved" | "to-busybox";
+
+/** Shows the menu until the user leaves it. */
+export async function runMenu(options: MenuOptions): Promise<Ending> {
   options.signal.throwIfAborted();
   const run = new MenuRun(options);
   try {
@@ -67,7 +69,7 @@ class MenuRun {
   private state: State;
   private flushing: NodeJS.Timeout | undefined;
   private resuming: NodeJS.Timeout | undefined;
-  private resolve: (unsaved: boolean) => void = (): void => {};
+  private resolve: (ending: Ending) => void = (): void => {};
   private reject: (error: unknown) => void = (): void => {};
 
   constructor(private readonly options: MenuOptions) {
@@ -76,8 +78,8 @@ class MenuRun {
     this.state = initialState(options.config, options.file, this.screen.size, options.stale);
   }
 
-  open(): Promise<boolean> {
-    return new Promise((resolve: (unsaved: boolean) => void, reject: (error: unknown) => void): void => {
+  open(): Promise<Ending> {
+    return new Promise((resolve: (ending: Ending) => void, reject: (error: unknown) => void): void => {
       [this.resolve, this.reject] = [resolve, reject];
       const { signal } = this.options;
       const lost = (): void => reject(new BrtError("the terminal has gone, and nothing more was saved"));
@@ -130,7 +132,9 @@ class MenuRun {
       if (key === "Ctrl-L") this.screen.forget();
       else this.state = handle(this.state, key, this.options);
     }
-    if (this.state.request) this.resolve(this.state.changes.size > 0);
+    const { request, changes } = this.state;
+    if (request?.kind === "leave" && request.toBusybox) this.resolve("to-busybox");
+    else if (request) this.resolve(changes.size > 0 ? "unsaved" : "saved");
     else this.screen.draw(render(this.state, this.look));
   }
 

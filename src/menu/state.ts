@@ -10,9 +10,9 @@ export interface Size {
 
 /** What only the world outside can do. */
 export type Request =
-  | { readonly kind: "save"; readonly file: string; readonly thenLeave: boolean }
+  | { readonly kind: "save"; readonly file: string; readonly thenLeave: boolean; readonly toBusybox?: boolean }
   | { readonly kind: "load"; readonly file: string }
-  | { readonly kind: "leave" };
+  | { readonly kind: "leave"; readonly toBusybox?: boolean };
 
 export type Action =
   Request | { readonly kind: "close" | "ask-name" } | { readonly kind: "apply"; readonly settings: readonly Setting[] };

@@ -30,7 +30,7 @@ export function differences(before: Side, now: Side): string[] {
     [
       "Files",
       compare(
-        sides.map(({ files }: Side) => files.map((file) => [`/${file.path}`, file] as const)),
+        sides.map(({ files }: Side) => files.map((file) => [file.path, file] as const)),
         FILES,
       ),
     ],

@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isInside, lstat, removeTree, stat } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
@@ -111,10 +111,19 @@ export class DocumentMaker {
     removeTree(scratch);
     fs.cpSync(this.work, `${scratch}/in`, { recursive: true });
     fs.mkdirSync(`${scratch}/out`);
+    // The PDF converters are not told of the resources.
+    for (const path of format.name === "pdf" ? resources : []) {
+      const into = `${scratch}/in/${stat(path)?.isDirectory() ? "" : basename(path)}`;
+      fs.cpSync(path, into, { recursive: true, dereference: true, force: false });
+    }
     const isPages = format.name.endsWith("html");
-    await runStep(context, this.step(format.name), (task: Task) =>
-      task.run(["a2x", ...options, ...(isPages ? ["-D", "../out"] : []), this.mainFile()], { cwd: `${scratch}/in` }),
-    );
+    await runStep(context, this.step(format.name), (task: Task) => {
+      // Debian's a2x runs the first python3 on the path, and a virtual environment's lacks its modules.
+      const beside = context.hostTools.find("a2x")?.path;
+      const env = { PATH: [beside && dirname(beside), task.env.PATH].filter(Boolean).join(":") };
+      const argv = ["a2x", ...options, ...(isPages ? ["-D", "../out"] : []), this.mainFile()];
+      return task.run(argv, { cwd: `${scratch}/in`, env });
+    });
     if (!isPages) fs.renameSync(`${scratch}/in/${name}`, `${scratch}/out/${name}`);
     for (const entry of fs.readdirSync(`${scratch}/out`)) {
       const target = this.products.claimFile(`docs/${document.name}/${entry}`);

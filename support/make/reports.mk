@@ -11,4 +11,4 @@ legal-warning = printf '%s\n' $(call shell-quote,$(1)) >> $(LEGAL_INFO_DIR)/.war
 legal-warning-pkg = $(call legal-warning,$(1): $(2))
 legal-warning-nosource = $(call legal-warning-pkg,$(1),its source is not saved ($(2)))
 
-asciidoc-document = $$(brt-document)
+asciidoc-document = $$(brt-document asciidoc)

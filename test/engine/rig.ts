@@ -19,6 +19,7 @@ const STRINGS = [
 
 const base = (name, commands) => `
 ${name}_KCONFIG_VAR = BR2_ALWAYS
+${name}_BRT_IPK = NO
 ${name}_ADD_SKELETON_DEPENDENCY = NO
 ${name}_ADD_TOOLCHAIN_DEPENDENCY = NO
 ${name}_INSTALL_TARGET_CMDS = ${commands}
@@ -38,6 +39,9 @@ config BR2_TARGET_ROOTFS_TAR
 	default y
 config BR2_TARGET_ROOTFS_CPIO
 	bool "cpio"
+config BR2_BRT_IPK
+	bool "ipk"
+	option modules
 config BR2_PACKAGE_OVERRIDE_FILE
 	string
 	default "local.mk"
@@ -66,6 +70,8 @@ export class Rig {
     this.output = `${this.home}/output`;
     this.env = { PATH: process.env.PATH, BRT_CACHE_DIR: `${this.top}/cache`, BRT_NO_UPSTREAM: "1" };
     this.symbols = new Map();
+    /** More lines for a symbol's entry in the menu. */
+    this.entries = new Map();
     writeFiles(this.root, SMALL_TREE);
     for (const name of ["support", "package.json"]) fs.symlinkSync(`${ROOT}/${name}`, `${this.root}/${name}`);
     fs.renameSync(`${this.root}/brt`, `${this.root}/brt.cjs`);
@@ -82,13 +88,13 @@ export class Rig {
     return this;
   }
 
-  /** Sets symbols in `.config`, and declares those that are new. `true` and `false` are y and n. */
+  /** Sets symbols in `.config`, and declares those that are new. `true` and `false` are y and n; "m" is m. */
   set(values) {
     for (const [name, value] of Object.entries(values)) this.symbols.set(name, value);
     const own = [...this.symbols.keys()].filter((name) => name.startsWith("BR2_PACKAGE_"));
-    const line = ([name, value]) => `${name}=${value === true ? "y" : value === false ? "n" : JSON.stringify(value)}\n`;
+    const line = ([name, value]) => `${name}=${{ true: "y", false: "n", m: "m" }[value] ?? JSON.stringify(value)}\n`;
     return this.write({
-      "ext/Config.in": own.map((name) => `config ${name}\n\tbool "${name}"\n`).join(""),
+      "ext/Config.in": own.map((name) => `config ${name}\n\tbool "${name}"\n${this.entries.get(name) ?? ""}`).join(""),
       ".config": [...this.symbols].map(line).join(""),
     });
   }

@@ -47,3 +47,20 @@ test("an applet turned off in the menu leaves the image, with the bytes of a cle
   expect(brt("third", "busybox-configure")).not.toContain("warning");
   expect(readFileSync(`${cwd}/output/build/busybox-1.35.0/.config`, "utf8")).toContain("# CONFIG_TELNETD is not set");
 });
+
+test("BusyBox's options open from the main menu, which then comes back", async () => {
+  const cwd = scratch();
+  const env = { BRT_CACHE_DIR: `${cwd}/cache`, BR2_DL_DIR: `${cwd}/dl` };
+  const brt = (...args) => execFileSync(BRT, args, { cwd, env: { ...process.env, ...env }, encoding: "utf8" });
+  brt("arm_defconfig");
+  const term = terminal(cwd, env);
+  term.start(`${BRT} menuconfig`);
+  await term.shows("Target packages");
+  await term.press(["/", "BR2_PACKAGE_CJSON", "Enter", "y", "B"], "Save it now?");
+  await term.press(["y"], "Settings");
+  await term.press(["/", "telnetd", "Enter", "n", "Q"], "CONFIG_TELNETD");
+  await term.press(["y"], "Target packages");
+  await term.press(["Q"], "status=0");
+  expect(readFileSync(`${cwd}/.config`, "utf8")).toContain("BR2_PACKAGE_CJSON=y");
+  expect(brt("busybox-diff-config")).toContain("# CONFIG_TELNETD is not set");
+});

@@ -3,7 +3,7 @@ import type { Diagnostic } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import { readText } from "../../base/text.ts";
 import { type Configuration, findLosses, formatConfig, type KconfigTree, readConfig } from "../../kconfig/index.ts";
-import type { MenuOptions, Storage } from "../../menu/index.ts";
+import type { Ending, MenuOptions, Storage } from "../../menu/index.ts";
 import type { Session } from "../goal.ts";
 import { shownPath } from "../terminal.ts";
 import { readConfigFile, writeConfig } from "./files.ts";
@@ -20,7 +20,7 @@ export async function requireTerminal(session: Session, fix: string): Promise<vo
 }
 
 /** Shows the menu on any configuration. */
-export async function edit(session: Session, { store, ...options }: Editing): Promise<void> {
+export async function edit(session: Session, { store, ...options }: Editing): Promise<Ending> {
   const { runMenu } = await import("../../menu/index.ts");
   const { config } = options;
   /** What the last save to each file had to say. */
@@ -43,8 +43,9 @@ export async function edit(session: Session, { store, ...options }: Editing): Pr
   };
   const load: Storage["load"] = (file: string) => loadFile(session, config.tree, typedPath(session, file));
   try {
-    const isUnsaved = await runMenu({ ...options, env: session.env, signal: session.signal, save, load });
-    if (isUnsaved) held.set("", [(): void => session.say("Your last changes were not saved.")]);
+    const ending = await runMenu({ ...options, env: session.env, signal: session.signal, save, load });
+    if (ending === "unsaved") held.set("", [(): void => session.say("Your last changes were not saved.")]);
+    return ending;
   } finally {
     for (const message of [...held.values()].flat()) message();
   }
@@ -69,7 +70,7 @@ export function editFile(
   config: Configuration,
   file: string,
   more: Partial<Editing> = {},
-): Promise<void> {
+): Promise<Ending> {
   const settings = (text: string): string => (text.match(/^(?:\w+=.*|# \w+ is not set)$/gm) ?? []).sort().join("\n");
   return edit(session, {
     config,
@@ -88,5 +89,9 @@ export async function projectMenu(session: Session): Promise<void> {
   // The menu is where these are mended, so they never keep it shut.
   for (const loss of losses) session.warn(loss);
   const store = (quiet: Session): void => saveProjectConfig(quiet, config);
-  await editFile(session, config, project.configFile, { store, folders: [project.root, project.home] });
+  const show = (): Promise<Ending> =>
+    editFile(session, config, project.configFile, { store, folders: [project.root, project.home] });
+  while ((await show()) === "to-busybox") {
+    await (await import("../kconfig-package/goals.ts")).runKconfigGoal(session, "busybox", "menuconfig");
+  }
 }

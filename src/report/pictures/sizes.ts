@@ -22,7 +22,7 @@ export function sharesOf(listed: readonly ListedFile[]): Share[] {
   for (const { type, origin, path, size } of listed) {
     if (type !== "file") continue;
     if (!groups.has(origin)) groups.set(origin, []);
-    groups.get(origin)?.push({ name: `/${path}`, size });
+    groups.get(origin)?.push({ name: path, size });
   }
   return Array.from(groups, ([name, files]) => ({ name, size: totalOf(files), files: files.sort(bySize) })).sort(
     bySize,

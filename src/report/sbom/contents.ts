@@ -110,7 +110,7 @@ export async function contentsOf(context: BuildContext, builder: Builder, assemb
 }
 
 function imageFile({ layout }: BuildContext, { path, content, sha1 }: ListedFile): ImageFile {
-  return { path, digests: { sha1: sha1 ?? hashFile(`${layout.target}/${path}`, "sha1"), sha256: content } };
+  return { path, digests: { sha1: sha1 ?? hashFile(`${layout.target}${path}`, "sha1"), sha256: content } };
 }
 
 /** CPE 2.3 wants punctuation in a field quoted, which most recipes leave undone. */

@@ -92,7 +92,7 @@ function vulnerabilitiesOf({ name, ignoredCves, patches }: Component): object[] 
 }
 
 function fileOf({ path, digests }: ImageFile): object {
-  return { type: "file", name: `/${path}`, hashes: hashesOf(digests) };
+  return { type: "file", name: path, hashes: hashesOf(digests) };
 }
 
 function hashesOf(digests: Digests): object[] {

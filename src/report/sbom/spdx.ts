@@ -20,7 +20,7 @@ export function spdx({ name, toolVersion, created, uuid, components, otherFiles 
     creationInfo: { created, creators: [`Tool: brt-${toolVersion}`] },
     packages: [{ ...image, ...analysisOf(otherFiles) }, ...components.map(packageOf)],
     files: [
-      ...imageFiles.map(({ path, digests }: ImageFile): object => fileOf(idOf("File", path), `./${path}`, digests)),
+      ...imageFiles.map(({ path, digests }: ImageFile): object => fileOf(idOf("File", path), `.${path}`, digests)),
       ...components.flatMap((one: Component) => one.patches.map((patch: Patch): object => patchOf(one, patch))),
     ],
     hasExtractedLicensingInfos: Array.from(references, ([licenseId, words]: [string, string]): object => ({
@@ -117,7 +117,7 @@ function relation(spdxElementId: string, relationshipType: string, relatedSpdxEl
 
 /** An identifier has only letters, digits, `.` and `-`, so a digest keeps apart the names that differ in the rest. */
 function idOf(kind: string, name: string): string {
-  const plain = name.replace(/[^A-Za-z0-9.-]/g, "-");
+  const plain = name.replace(/^\//, "").replace(/[^A-Za-z0-9.-]/g, "-");
   return `SPDXRef-${kind}-${plain}${plain === name ? "" : `-${sha256(name).slice(0, 10)}`}`;
 }
 

@@ -1,0 +1,81 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readFileSync } from "node:fs";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { checkCycloneDx, checkSpdx } from "../report/support.ts";
+import { Board } from "../support/board.ts";
+import { freePort } from "../support/servers.mjs";
+import { crossPrefix, must } from "../toolchain/build.ts";
+import { CHECKS } from "./package-checks.ts";
+
+/** Each defconfig, and the board whose kernel boots it. */
+const SETS = { qemu_arm: "", qemu_mips: "", arm_musl: "qemu_arm" };
+/** Names separated by spaces, or `all`. */
+const WANTED = (process.env.BRT_TEST_SETS ?? "qemu_arm").split(" ");
+
+const OPTIONS = `${readFileSync(`${import.meta.dirname}/all-packages.config`, "utf8")}
+  BR2_TARGET_GENERIC_ROOT_PASSWD="secret"
+  BR2_ROOTFS_USERS_TABLES="users.txt"
+  BR2_ROOTFS_OVERLAY="overlay"
+  BR2_SYSTEM_DHCP="eth0"
+  # BR2_TARGET_ROOTFS_JFFS2 is not set
+  # BR2_TARGET_ROOTFS_SQUASHFS is not set
+`;
+const LIBRARIES = ["cjson", "json-c", "crypt", "z", "expat", "ffi", "png", "pcre2-8"];
+
+for (const [name, kernelBoard] of Object.entries(SETS)) {
+  describe.runIf(WANTED.includes(name) || WANTED.includes("all"))(`all packages with ${name}_defconfig`, () => {
+    let [board, withKernel, guest, port] = [];
+    beforeAll(async () => {
+      board = new Board(name);
+      mkdirSync(`${board.home}/overlay`);
+      board.build(OPTIONS, {
+        "users.txt": "ann -2 ann -2 =anns /home/ann /bin/sh - Ann\n",
+        ask: "#!/bin/sh\necho secret\n",
+      });
+      const words = [`${import.meta.dirname}/programs/libraries.c`, ...LIBRARIES.map((library) => `-l${library}`)];
+      must(`${crossPrefix(board.output)}gcc`, [...words, "-o", "overlay/libraries"], { cwd: board.home });
+      withKernel = kernelBoard && new Board(kernelBoard).build();
+      port = await freePort();
+      guest = board
+        .build(OPTIONS)
+        .boot(`PORTS=${port}:22`, ...(withKernel ? [`KERNEL=${withKernel.output}/images/zImage`] : []));
+      await guest.logIn("root", "secret");
+    });
+    afterAll(async () => {
+      await guest?.powerOff();
+      for (const one of [board, withKernel]) if (one) one.remove();
+    });
+
+    test("has a check for each package in the image", () => {
+      const info = JSON.parse(board.brt("-s", "show-info").stdout);
+      const packages = Object.keys(info).filter(
+        (key) => info[key].type === "target" && info[key].downloads?.length > 0,
+      );
+      const ofSystem = /^(?:busybox|linux|linux-headers|gcc-\w+|musl)$/;
+      expect(packages.filter((key) => !CHECKS[key] && !ofSystem.test(key))).toEqual([]);
+    });
+
+    // A borrowed kernel's modules are not in the image.
+    const checks = Object.entries(CHECKS).filter(([key]) => !(kernelBoard && key === "kmod"));
+    test.each(checks)("%s runs", async (_package, [line, output]) => {
+      expect(await guest.must(line)).toMatch(output);
+    });
+
+    test("ssh logs in from the host, with a password", () => {
+      const options = ["StrictHostKeyChecking=no", "UserKnownHostsFile=/dev/null", "PubkeyAuthentication=no"];
+      const env = { PATH: process.env.PATH, SSH_ASKPASS: `${board.home}/ask`, SSH_ASKPASS_REQUIRE: "force" };
+      const words = ["-F", "none", ...options.map((one) => `-o${one}`), "-p", port, "root@127.0.0.1", "id -un"];
+      expect(spawnSync("ssh", words, { env, encoding: "utf8" })).toMatchObject({ status: 0, stdout: "root\n" });
+    });
+
+    test.runIf(name === "qemu_arm")("gives licences that match their hashes, and valid SBOMs", async ({ skip }) => {
+      const { status, stderr } = board.brt("legal-info", "sbom");
+      expect([status, stderr.match(/.*(?:not checked|error).*/g)]).toEqual([0, null]);
+      must("sha256sum", ["--quiet", "-c", "legal-info.sha256"], { cwd: `${board.output}/legal-info` });
+      const manifest = readFileSync(`${board.output}/legal-info/manifest.csv`, "utf8");
+      for (const key of Object.keys(CHECKS)) expect(manifest).toContain(`\n"${key}",`);
+      await checkCycloneDx(`${board.output}/images/sbom.cdx.json`);
+      checkSpdx(`${board.output}/images/sbom.spdx.json`, skip);
+    });
+  });
+}
