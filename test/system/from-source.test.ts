@@ -9,6 +9,7 @@ const PROGRAMS = `${import.meta.dirname}/programs`;
 const TOOLCHAINS = [
   { name: "arm_musl", triplet: "arm-buildroot-linux-musleabihf", qemu: "arm", board: "qemu_arm", kernel: "zImage" },
   { name: "mips_uclibc", triplet: "mips-buildroot-linux-uclibc", qemu: "mips", board: "qemu_mips", kernel: "vmlinux" },
+  { name: "aarch64_musl", triplet: "aarch64-buildroot-linux-musl", qemu: "aarch64", board: "qemu_aarch64", kernel: "Image" },
   { name: "x86_glibc", triplet: "i686-buildroot-linux-gnu", qemu: "i386", board: "qemu_x86", kernel: "bzImage" },
 ];
 
