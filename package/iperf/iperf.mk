@@ -10,4 +10,8 @@ IPERF_CONF_ENV = CFLAGS="$(TARGET_CFLAGS) -std=gnu17"
 IPERF_MAKE_OPTS = SUBDIRS="compat src"
 IPERF_INSTALL_TARGET_CMDS = $(INSTALL) -D -m 755 -t $(TARGET_DIR)/usr/bin $(@D)/src/iperf
 
+# Debian's archive lacks this file, which only Windows needs.
+IPERF_ADD_SERVICE = touch -a $(@D)/src/service.c
+IPERF_POST_EXTRACT_HOOKS += IPERF_ADD_SERVICE
+
 $(eval $(autotools-package))

@@ -45,6 +45,8 @@ const PRELUDE: readonly string[] = [
   "support/make/python.mk",
   "support/make/perl.mk",
   "support/make/luarocks.mk",
+  "support/make/golang.mk",
+  "support/make/cargo.mk",
   "support/make/kconfig.mk",
   "support/make/kernel.mk",
   "support/make/vendor-toolchain.mk",

@@ -61,11 +61,11 @@ include $(BR2_EXTERNAL_EXT_PATH)/package/app/app.mk
 
 test("an infrastructure that brt lacks is an error only when its package is built", async () => {
   const rig = new Rig().pkg("app", installs("/a", "a"));
-  rig.pkg("tool", "FOO_VERSION = 1\nFOO_SITE = file:///nowhere", {}, "golang");
+  rig.pkg("tool", "FOO_VERSION = 1\nFOO_SITE = file:///nowhere", {}, "rebar");
   expect((await rig.build("tool-show-version")).text).toBe("1");
   await rig.build("app");
   const { errors, built } = await rig.run();
-  expect(errors).toMatch(/tool\.mk:3: tool uses golang-package, which brt does not have/);
+  expect(errors).toMatch(/tool\.mk:3: tool uses rebar-package, which brt does not have/);
   expect(built).toEqual([]);
 });
 

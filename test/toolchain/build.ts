@@ -5,7 +5,7 @@ import { afterAll } from "vitest";
 import { removeTree } from "../../src/base/files.ts";
 import { cleanPath } from "../../src/base/process.ts";
 import { scratch } from "../support/scratch.ts";
-import { defconfig, ROOT } from "./support.ts";
+import { defconfig, ROOT, withToolchain } from "./support.ts";
 
 export const NO_BUSYBOX = defconfig("INIT_NONE SYSTEM_BIN_SH_NONE !PACKAGE_BUSYBOX");
 
@@ -38,7 +38,7 @@ export function project(packages = {}) {
   });
   const attempt = (text, output = "out", env = {}) => {
     const options = { cwd: home, env: { BRT_CACHE_DIR: cache, ...env } };
-    writeFileSync(`${home}/defconfig`, text);
+    writeFileSync(`${home}/defconfig`, withToolchain(text));
     const variables = [`O=${output}`, "BR2_EXTERNAL=tree", "BR2_DEFCONFIG=defconfig"];
     return run(`${ROOT}/brt`, [...variables, "defconfig", "all"], options);
   };

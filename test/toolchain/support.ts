@@ -19,8 +19,13 @@ export function defconfig(words) {
   return words.split(" ").map(line).join("");
 }
 
+/** Chooses the distribution's compiler, unless the text chooses a kind of toolchain. */
+export function withToolchain(text) {
+  return /^BR2_TOOLCHAIN_(?:BUILDROOT|EXTERNAL)=y/m.test(text) ? text : `${text}\nBR2_TOOLCHAIN_EXTERNAL=y\n`;
+}
+
 export function configure(tree, text) {
-  const file = parseConfig(tree, text, "defconfig");
+  const file = parseConfig(tree, withToolchain(text), "defconfig");
   const config = readConfig(tree, [file]);
   const values = configValues(config);
   const settings = settingsOf((name) => values.get(name) ?? "");

@@ -11,3 +11,10 @@ export function defaultCommands(pkg: Declaration, commands: Readonly<Record<stri
 export function makeEnvironment(pkg: Declaration): string {
   return pkg.kind === "host" ? "$(HOST_MAKE_ENV)" : "$(TARGET_MAKE_ENV)";
 }
+
+/** The tarball holds the package's dependencies too. */
+export function vendored(pkg: Declaration, tool: string): void {
+  pkg.setText("DOWNLOAD_POST_PROCESS", tool);
+  pkg.inherit("LICENSE");
+  if (pkg.get("LICENSE")) pkg.append("LICENSE", ", vendored dependencies licenses probably not listed");
+}

@@ -1,4 +1,7 @@
 import { autotools } from "./autotools.ts";
+import { cargo } from "./cargo.ts";
+import { golang } from "./golang.ts";
+import { waf } from "./waf.ts";
 import { cmake } from "./cmake.ts";
 import type { Infrastructure } from "./declaration.ts";
 import { generic } from "./generic.ts";
@@ -12,12 +15,15 @@ import { virtual } from "./virtual.ts";
 /** Each gives `$(NAME-package)` and `$(host-NAME-package)`. */
 export const INFRASTRUCTURES: ReadonlyMap<string, Infrastructure> = new Map([
   ["autotools", autotools],
+  ["cargo", cargo],
   ["cmake", cmake],
   ["generic", generic],
+  ["golang", golang],
   ["kconfig", kconfig],
   ["luarocks", luarocks],
   ["meson", meson],
   ["perl", perl],
   ["python", python],
   ["virtual", virtual],
+  ["waf", waf],
 ]);
