@@ -14,7 +14,7 @@ const common = {
   logLevel: "error",
 };
 
-const [command, library] = await Promise.all([
+const [command, library, replay] = await Promise.all([
   // One CommonJS file with its libraries inside starts 60 ms sooner than modules do. Its parts still run on demand.
   build({
     ...common,
@@ -34,6 +34,7 @@ const [command, library] = await Promise.all([
     format: "esm",
     packages: "external",
   }),
+  build({ ...common, entryPoints: ["src/cli/idle/replay.ts"], outfile: "dist/replay.cjs", format: "cjs", supported: { "dynamic-import": false } }),
 ]);
 
 const folders = Object.keys(command.metafile.inputs).flatMap(
@@ -49,7 +50,7 @@ const licences = { path: `${root}/dist/LICENSES.txt`, contents: notices.join("\n
 
 // By rename, since another brt may be starting.
 mkdirSync(`${root}/dist`, { recursive: true });
-for (const { path, contents } of [licences, ...library.outputFiles, ...command.outputFiles]) {
+for (const { path, contents } of [licences, ...library.outputFiles, ...replay.outputFiles, ...command.outputFiles]) {
   writeFileSync(`${path}.${process.pid}`, contents);
   renameSync(`${path}.${process.pid}`, path);
 }

@@ -23,9 +23,9 @@ define PERL_CONFIGURE_CMDS
 	printf '#!/bin/sh\nexec %s "$$@"\n' '$(PERL_RUN)' > $(@D)/run-on-target && chmod +x $(@D)/run-on-target
 	$(SED) 's/^\( *case \)"$$usecrosscompile$$multiarch" in/\1never in/' \
 		-e "/No targethost for running/{n; s|run=''|run=\$${hostperl:+$(@D)/run-on-target}|}" -e 's|&& \./try; then|\&\& $$run ./try; then|' \
-		-e 's/-des -Dusedevel -Dmksymlinks/& -Doptimize=-O1 -Accflags=-std=gnu17/' $(@D)/Configure
+		-e '/archname=`echo $$targetarch/d' -e 's/-des -Dusedevel -Dmksymlinks/& -Doptimize=-O1 -Accflags=-std=gnu17/' $(@D)/Configure
 	cd $(@D) && $(TARGET_MAKE_ENV) sh ./Configure -des -Dusecrosscompile -Dcc=$(GNU_TARGET_NAME)-gcc -Dld=$(GNU_TARGET_NAME)-gcc \
-		-Dsysroot=$(STAGING_DIR) -Darchname=$(PERL_ARCHNAME) -Dmyarchname=$(PERL_ARCHNAME) -Dosname=linux -Dosvers=current -Dprefix=/usr \
+		-Dsysroot=$(STAGING_DIR) -Darchname=$(PERL_ARCHNAME) -Dosname=linux -Dosvers=current -Dprefix=/usr \
 		-Doptimize="$(TARGET_CFLAGS)" -Accflags=-std=gnu17 -Aldflags="$(TARGET_LDFLAGS)" \
 		-Dlibs="-lm -ldl -lcrypt $(if $(BR2_TOOLCHAIN_HAS_THREADS),-lpthread)" -Dd_procselfexe=undef -Dman1dir=none -Dman3dir=none \
 		-Dinstallusrbinperl=undef -Dcf_by=brt -Dcf_email=root@localhost -Dperladmin=root@localhost -Dcf_time=unknown \

@@ -50,6 +50,7 @@ export function buildAll(session: Session): Promise<undefined> {
     workspace.reporter.close();
     remindOfMenuChanges(workspace);
     session.say(workspace.reporter.didWork ? `Done in ${duration(performance.now() - started)}.` : "Nothing to do.");
+    if (!workspace.reporter.didWork) session.onIdle?.();
     listImages(session, workspace.layout.images, assembly.images.paths());
   });
 }

@@ -2,7 +2,8 @@ import { BrtError, errorCode, UsageError } from "../base/error.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { nearest } from "../base/suggest.ts";
 import { formatSize } from "../base/text.ts";
-import { cacheFolder, maxCacheSize, parseSize, remoteSettings } from "../store/cache-settings.ts";
+import { cacheFolder } from "../store/cache-folder.ts";
+import { maxCacheSize, parseSize, remoteSettings } from "../store/cache-settings.ts";
 import { LocalCache, type StoredFile, totalSize } from "../store/local-cache.ts";
 import type { Goal, Session } from "./goal.ts";
 

@@ -25,6 +25,8 @@ export interface Session {
   readonly signal: AbortSignal;
   readonly warn: Warn;
   readonly terminal: Terminal;
+  /** Tells that the build found nothing to do. */
+  readonly onIdle?: (() => void) | undefined;
   /** Writes a line that tells what brt does. `-s` drops it. */
   say(text: string): void;
   /** Writes a line of what the user asked to see. */

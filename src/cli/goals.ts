@@ -7,7 +7,7 @@ import { cacheGoal } from "./cache.ts";
 import { configGoals } from "./config/goals.ts";
 import { doctorGoal } from "./doctor.ts";
 import type { Goal, Session } from "./goal.ts";
-import { helpText } from "./help.ts";
+import { goalHelp, helpText } from "./help.ts";
 import { inspectGoals } from "./inspect-goals.ts";
 import { kconfigPackageGoals } from "./kconfig-package/index.ts";
 import { runPackageGoal } from "./package-goals.ts";
@@ -32,9 +32,21 @@ const GOALS: readonly Goal[] = [
   cacheGoal,
   {
     name: "help",
+    operands: "[GOAL]",
     section: "Other",
-    summary: "Show this list",
-    run: async (session: Session): Promise<undefined> => void session.print(helpText(GOALS)),
+    summary: "Show this list, or what one goal does and where the manual has more",
+    async run(session: Session, _word: string, words: readonly string[]): Promise<undefined> {
+      if (words.length === 0) session.print(helpText(GOALS));
+      for (const word of words) session.print(goalHelp(session.root, GOALS, findGoal(word), word));
+    },
+  },
+  {
+    name: "completion",
+    operands: "bash|zsh",
+    section: "Other",
+    summary: "Print the script that completes brt's words in that shell",
+    run: async (session: Session, _word: string, operands: readonly string[]): Promise<undefined> =>
+      void session.print((await import("./completion.ts")).completionScript(session.root, operands)),
   },
   {
     name: "version",
@@ -53,6 +65,12 @@ export function findGoal(word: string): Goal | undefined {
   );
 }
 
+/** Prints what could finish a word, after these goals. */
+export async function complete(session: Session, before: readonly string[], start: string): Promise<void> {
+  const { completions } = await import("./completion.ts");
+  for (const word of await completions(session, GOALS, findGoal(before.at(-1) ?? ""), start)) session.print(word);
+}
+
 class UnknownGoal extends UsageError {}
 
 /** Runs a goal: by a rule of the user's makefiles if they have one, else as brt's own or as a package's. */
@@ -60,7 +78,7 @@ export async function runGoal(session: Session, word: string, operands: readonly
   const byRule = async (): Promise<boolean> => {
     if (!stat(session.project().configFile)) return false;
     const has = (name: string): boolean => findGoal(name) !== undefined;
-    const run = (name: string): ReturnType<Goal["run"]> => runOwnGoal(session, name, []);
+    const run = (name: string): ReturnType<Goal["run"]> => runOwnGoal({ ...session, onIdle: undefined }, name, []);
     return (await import("./rules/runner.ts")).runRule(session, word, { has, run });
   };
   if (operands.length === 0 && mayHaveRule(session, word) && (await byRule())) return;

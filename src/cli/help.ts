@@ -1,9 +1,14 @@
+import { UsageError } from "../base/error.ts";
+import { listFolder } from "../base/files.ts";
+import { nearest } from "../base/suggest.ts";
+import { readText } from "../base/text.ts";
 import type { Goal } from "./goal.ts";
 import { PACKAGE_GOALS } from "./package-goals.ts";
 
 type Row = readonly [usage: string, summary: string];
 
 const SECTIONS: readonly Goal["section"][] = ["Configure", "Build", "Packages", "Inspect", "Report", "Other"];
+const MOST_PAGES: number = 2;
 const USAGE_WIDTH: number = 26;
 
 const DOCUMENTS: readonly Row[] = [
@@ -37,6 +42,27 @@ export function helpText(goals: readonly Goal[]): string {
     table("Options", OPTIONS),
   ];
   return ["Usage: brt [option...] [goal...] [VAR=value...]", ...tables].join("\n\n");
+}
+
+/** What `brt help GOAL` prints. `own` is the goal of brt's that the word names, if any. */
+export function goalHelp(root: string, goals: readonly Goal[], own: Goal | undefined, word: string): string {
+  const ofPackage = PACKAGE_GOALS.findLast(({ suffix }): boolean => suffix !== "" && word.endsWith(suffix));
+  const goal = own ?? (ofPackage && { name: `foo${ofPackage.suffix}`, summary: ofPackage.summary, operands: undefined });
+  if (!goal) {
+    const near = nearest(word, goals.map(({ name }: Goal): string => name));
+    throw new UsageError(`there is no help for ${word}`, { fix: near ? `Did you mean ${near}?` : "`brt help` lists the goals." });
+  }
+  const mention = new RegExp(`(?:\`|brt )${goal.name.replace(/^(?:foo|NAME)/, "\\w+")}(?![\\w-])`, "g");
+  const pages = listFolder(`${root}/docs`)
+    .filter((name: string): boolean => name.endsWith(".md"))
+    .map((name: string) => ({ name, count: readText(`${root}/docs/${name}`).match(mention)?.length ?? 0 }))
+    .filter(({ count }): boolean => count > 0)
+    .sort((a, b): number => b.count - a.count);
+  return [
+    `Usage: brt [option...] ${[goal.name, goal.operands].join(" ").trim()}`,
+    ...(goal.summary ? [`${goal.summary}.`] : []),
+    ...pages.slice(0, MOST_PAGES).map(({ name }): string => `See ${root}/docs/${name}`),
+  ].join("\n");
 }
 
 function table(title: string, rows: readonly Row[]): string {

@@ -10,6 +10,8 @@ import { MakeError } from "../make/index.ts";
 import { Project } from "../recipe/project.ts";
 import { type Arguments, parseArguments } from "./arguments.ts";
 import type { Goal, Session } from "./goal.ts";
+import { Watch } from "./idle/watch.ts";
+import { consulted } from "../base/consulted.ts";
 import { Terminal } from "./terminal.ts";
 import { runTool } from "./tools.ts";
 
@@ -29,8 +31,9 @@ class Interrupted extends Error {
 export async function main(root: string, argv: readonly string[]): Promise<number> {
   const terminal = new Terminal();
   try {
-    if (argv[0] !== "--tool") return await runGoals(root, argv, terminal);
-    await runTool(argv.slice(1));
+    if (argv[0] === "--tool") await runTool(argv.slice(1));
+    else if (argv[0] === "--complete") await completeLine(root, argv.slice(1), terminal);
+    else return await runGoals(root, argv, terminal);
     return 0;
   } catch (error) {
     terminal.setLive([]);
@@ -46,7 +49,13 @@ async function runGoals(root: string, argv: readonly string[], terminal: Termina
   const onSignal = (signal: NodeJS.Signals): void => stop.abort(new Interrupted(signal));
   for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   process.umask(0o022);
-  const session = openSession(root, args, terminal, stop.signal);
+  const isBuild = args.goals.every((word: string): boolean => word === "all") && !args.flags.dryRun;
+  const watch = isBuild ? new Watch(root, argv) : undefined;
+  let isIdle = false;
+  const onIdle = (): void => {
+    isIdle = true;
+  };
+  const session = { ...openSession(root, args, terminal, stop.signal), onIdle };
   let status = 0;
   const goals = args.goals.length > 0 ? args.goals : ["all"];
   for (const word of goals) {
@@ -59,7 +68,15 @@ async function runGoals(root: string, argv: readonly string[], terminal: Termina
     stop.signal.throwIfAborted();
     if (status !== 0 && !args.flags.keepGoing) break;
   }
+  if (isIdle && status === 0) watch?.keep();
   return status;
+}
+
+/** For the shells' scripts. The last word is the one being typed. */
+async function completeLine(root: string, words: readonly string[], terminal: Terminal): Promise<void> {
+  const { complete, findGoal } = await import("./goals.ts");
+  const args = parseArguments(words.slice(0, -1), (word: string): boolean => findGoal(word)?.operands !== undefined);
+  await complete(openSession(root, args, terminal, new AbortController().signal), args.goals, words.at(-1) ?? "");
 }
 
 /** Loading the build engine takes a tenth of a second, which a defconfig need not wait for. */
@@ -80,7 +97,7 @@ function openSession(root: string, args: Arguments, terminal: Terminal, signal: 
   if (!stat(folder)?.isDirectory()) throw new UsageError(`-C names ${folder}, which is not a folder`);
   const cwd = realpathSync(folder);
   process.chdir(cwd);
-  const env = { ...process.env, ...Object.fromEntries(variables) } as Environment;
+  const env = consulted.watch({ ...process.env, ...Object.fromEntries(variables) } as Environment);
   const rehome = args.goals.some((word: string): boolean => /(?:^|_)defconfig$/.test(word));
   let project: Project | undefined;
   const warned = new Set<string>();

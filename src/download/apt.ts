@@ -36,12 +36,13 @@ interface Revision {
 
 /** Gets upstream tarballs from the host's apt archives, with lists of its own: it needs no root and changes no host file. */
 export class Apt {
-  private readonly env: Environment;
   private folder: Promise<string> | undefined;
   private update: Promise<string | undefined> | undefined;
 
-  constructor(private readonly options: DownloadOptions) {
-    this.env = { ...options.env, PATH: cleanPath(options.env.PATH), LC_ALL: "C" };
+  constructor(private readonly options: DownloadOptions) {}
+
+  private get env(): Environment {
+    return { ...this.options.env, PATH: cleanPath(this.options.env.PATH), LC_ALL: "C" };
   }
 
   isOnHost(): boolean {

@@ -42,7 +42,7 @@ class Frame {
 /** Turns text with references into plain text. */
 export class Expander {
   readonly host: MakeHost;
-  readonly variables: Variables = new Variables();
+  readonly variables: Variables;
   readonly functions: Map<string, MakeFunction> = new Map();
   /** Reads text as lines of a makefile, for `$(eval)`. */
   readonly evaluate: (text: string) => void;
@@ -56,6 +56,7 @@ export class Expander {
 
   constructor(host: MakeHost, evaluate: (text: string) => void) {
     this.host = host;
+    this.variables = new Variables(host.use);
     this.evaluate = evaluate;
   }
 

@@ -16,7 +16,11 @@ export class Variables {
   /** Set by `export` without names. */
   exportAll: boolean = false;
 
+  /** `onUse` hears each name that is looked up, and nothing when all are listed. */
+  constructor(private readonly onUse?: (name?: string) => void) {}
+
   get(name: string): Variable | undefined {
+    this.onUse?.(name);
     return this.table.get(name);
   }
 
@@ -32,6 +36,7 @@ export class Variables {
   }
 
   names(): Iterable<string> {
+    this.onUse?.();
     return this.table.keys();
   }
 
@@ -40,6 +45,7 @@ export class Variables {
   }
 
   exported(): string[] {
+    if (this.exportAll) this.onUse?.();
     const candidates = [...(this.exportAll ? this.table : this.exports).keys()];
     return candidates.filter(
       (name) => this.exports.get(name) ?? (/^[A-Za-z_]\w*$/.test(name) && this.table.get(name)?.origin !== "default"),

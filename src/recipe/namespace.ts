@@ -1,3 +1,4 @@
+import { consulted } from "../base/consulted.ts";
 import { spawnSync } from "node:child_process";
 import { realpathSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
@@ -281,6 +282,7 @@ export class Namespace {
         return { stdout: stdout ?? "", status: status ?? 127 };
       },
       message: (_kind: string, message: string, place?: Place): void => void this.messages.push({ message, place }),
+      use: consulted.names && ((name?: string): void => consulted.note(name)),
       missing: (name: string): void => this.missing(name),
       include: (file: string): boolean => this.mayInclude(file),
     };

@@ -1,3 +1,4 @@
+import { consulted } from "../base/consulted.ts";
 import { machine } from "node:os";
 import { dirname, resolve } from "node:path";
 import type { Environment } from "../base/process.ts";
@@ -18,9 +19,9 @@ export const DEFAULT_EPOCH: string = "1704067200";
 const FOREIGN: RegExp =
   /^(?:(?:C|CXX|CPP|LD|AS|MAKE|M)FLAGS|CC|CXX|CPP|LD|AR|AS|NM|RANLIB|STRIP|LIBS|GCC|ARCH|CROSS_COMPILE|DESTDIR|PREFIX|CONFIG_SITE|MAKE\w*|LD_\w+|\w*PATH|PKG\w*|LANG\w*|LC_\w+|TZ|Q|V|O|PWD|_|BR2_\w+|(?:HOST|TARGET)_\w+)$/;
 
-/** The part of the caller's environment that recipes and scripts may read. */
+/** The part of the caller's environment that recipes and scripts may read. Note the names that count in `consulted`. */
 export function readableEnvironment(env: Environment): [name: string, value: string][] {
-  return Object.entries(env).filter(([name]: [string, string]): boolean => /^\w+$/.test(name) && !FOREIGN.test(name));
+  return Object.entries(consulted.unwatched(env)).filter(([name]: [string, string]): boolean => /^\w+$/.test(name) && !FOREIGN.test(name));
 }
 
 /** The variables that name the external trees, which steps and scripts also get in their environment. */

@@ -1,3 +1,4 @@
+import { consulted } from "../base/consulted.ts";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
@@ -98,6 +99,7 @@ export class Scripts {
   private userVariables(): Record<string, string> {
     const { env, variables } = this.context.project;
     const named = new Set(this.text().match(/(?<=\$\{?|(?:environ|getenv)\W+(?:get\W+)?)[A-Za-z_]\w*/g));
+    for (const name of named) consulted.note(name);
     const fixed = stepEnvironment(this.context);
     const inherited = readableEnvironment(env).filter(
       ([name]) => named.has(name) && (name === "HOME" || !(name in fixed)),

@@ -1,5 +1,3 @@
-import { homedir } from "node:os";
-import { isAbsolute, join, resolve } from "node:path";
 import { UsageError } from "../base/error.ts";
 import { isSwitchedOn, redact } from "../base/http-address.ts";
 import { basicAuthorization } from "../base/http-credentials.ts";
@@ -17,17 +15,6 @@ export interface RemoteSettings {
 
 const DEFAULT_MAX_SIZE: string = "10G";
 const DEFAULT_TIMEOUT_SECONDS: string = "5";
-
-/** `BRT_CACHE_DIR`, or else `brt` in the user's cache folder. By the XDG rule, a relative `XDG_CACHE_HOME` is ignored. */
-export function cacheFolder(env: Environment): string {
-  const home = (): string => env.HOME || homedir();
-  // No shell expands the tilde in `brt BRT_CACHE_DIR=~/x` for certain.
-  if (env.BRT_CACHE_DIR) return resolve(env.BRT_CACHE_DIR.replace(/^~(?=\/|$)/, home));
-  return join(
-    env.XDG_CACHE_HOME && isAbsolute(env.XDG_CACHE_HOME) ? env.XDG_CACHE_HOME : join(home(), ".cache"),
-    "brt",
-  );
-}
 
 export function maxCacheSize(env: Environment): number {
   return parseSize(env.BRT_CACHE_MAX_SIZE || DEFAULT_MAX_SIZE, "BRT_CACHE_MAX_SIZE");

@@ -3,12 +3,12 @@ import { isSwitchedOn } from "../base/http-address.ts";
 import type { Artifact } from "./artifact.ts";
 import { artifactFault } from "./artifact-check.ts";
 import type { Blobs } from "./blobs.ts";
-import { cacheFolder, maxCacheSize, remoteSettings } from "./cache-settings.ts";
+import { cacheFolder } from "./cache-folder.ts";
+import { maxCacheSize, remoteSettings } from "./cache-settings.ts";
 import { LocalCache } from "./local-cache.ts";
 import { PackError } from "./pack.ts";
 import { type CacheOptions, RemoteCache } from "./remote-cache.ts";
 
-export { cacheFolder };
 
 /**
  * Artifacts by key, on this machine and on a team's server. No fault of either fails a build.

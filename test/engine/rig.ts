@@ -57,7 +57,11 @@ source "$BRT_EXTERNAL_KCONFIG"
     "cd $(TARGET_DIR) && mkdir -p etc usr/bin && printf 'one\\ntwo\\nthree\\n' > etc/list",
   ),
   brt: `#!/usr/bin/env node
-require("${ROOT}/dist/brt.cjs").main(__dirname, process.argv.slice(2)).then((status) => { process.exitCode = status; });
+const argv = process.argv.slice(2);
+require("${ROOT}/dist/replay.cjs").replay(__dirname, argv).then(async (isReplayed) => {
+  if (isReplayed && process.env.BRT_TEST_MARK) console.log("(replayed)");
+  if (!isReplayed) process.exitCode = await require("${ROOT}/dist/brt.cjs").main(__dirname, argv);
+});
 `,
 };
 

@@ -7,7 +7,7 @@ import { sha256 } from "../../src/base/hash.ts";
 import { cacheGoal } from "../../src/cli/cache.ts";
 import { artifactFault } from "../../src/store/artifact-check.ts";
 import { Blobs } from "../../src/store/blobs.ts";
-import { cacheFolder } from "../../src/store/cache.ts";
+import { cacheFolder } from "../../src/store/cache-folder.ts";
 import { LocalCache } from "../../src/store/local-cache.ts";
 import { scratch } from "../support/scratch.ts";
 import { expectHit, KEY, newBlobs, open, sample, saved } from "./rig.ts";

@@ -1,3 +1,4 @@
+import { consulted } from "../../base/consulted.ts";
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { BrtError, type Diagnostic, type Place } from "../../base/error.ts";
@@ -35,14 +36,14 @@ export function openProjectTree(session: Session, more: Environment = {}): Kconf
   const own = new Set([root]);
   return openKconfig(root, {
     dialect: "buildroot",
-    env: {
-      ...session.env,
+    env: consulted.watch({
+      ...consulted.unwatched(session.env),
       ...distroEnvironment(session.env),
       ...externalPaths(project.externals),
       BASE_DIR: project.output,
       BRT_EXTERNAL_KCONFIG: EXTERNAL_KCONFIG,
       ...more,
-    },
+    }),
     resolve: (path: string, namedAt: Place | undefined): string | undefined => {
       if (generated.has(path)) return path;
       const inCatalog = catalog?.resolve(path, namedAt?.file ?? "");

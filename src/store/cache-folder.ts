@@ -1,0 +1,14 @@
+import { homedir } from "node:os";
+import { isAbsolute, join, resolve } from "node:path";
+import type { Environment } from "../base/process.ts";
+
+/** `BRT_CACHE_DIR`, or else `brt` in the user's cache folder. By the XDG rule, a relative `XDG_CACHE_HOME` is ignored. */
+export function cacheFolder(env: Environment): string {
+  const home = (): string => env.HOME || homedir();
+  // No shell expands the tilde in `brt BRT_CACHE_DIR=~/x` for certain.
+  if (env.BRT_CACHE_DIR) return resolve(env.BRT_CACHE_DIR.replace(/^~(?=\/|$)/, home));
+  return join(
+    env.XDG_CACHE_HOME && isAbsolute(env.XDG_CACHE_HOME) ? env.XDG_CACHE_HOME : join(home(), ".cache"),
+    "brt",
+  );
+}
