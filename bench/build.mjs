@@ -1,9 +1,11 @@
 // Times builds of arm_defconfig against the same work by hand, and the caches against a cold build.
+// Then the rows of scale.mjs. Words on the command line choose among the parts.
 // It needs the tools of `npm test`. Downloads come from the usual folder, and are not timed.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import { availableParallelism, homedir, tmpdir } from "node:os";
 import { startNginx } from "../test/support/servers.mjs";
+import { everyday, largeFile, manyFiles, manyPackages, sideBySide } from "./scale.mjs";
 import { median, report, timed } from "./support.mjs";
 
 const top = await mkdtemp(`${tmpdir()}/brt-bench-`);
@@ -26,7 +28,7 @@ function cold() {
     mkdir root/lib && cp /usr/arm-linux-gnueabihf/lib/{ld-*,lib[cm].so.*,libresolv.so.*} root/lib
     mke2fs -q -t ext2 -d root hand.ext2 8M && mksquashfs root hand.squashfs -all-root
     mkfs.jffs2 -U -d root -o hand.jffs2 && tar -C root -cf hand.tar .`);
-  report("Cold `arm_defconfig`, against tar, make and mkfs by hand", ours, theirs, "1.15");
+  report("Cold `arm_defconfig`, against tar, make and mkfs by hand", ours, theirs, "1.05");
 }
 
 /** Each round turns another applet off, so that none comes from the cache. */
@@ -56,21 +58,27 @@ async function warm() {
     return seconds;
   };
   try {
-    const first = build("cold", "cache", { ...remote, BRT_REMOTE_CACHE_PUSH: "1" });
+    const whole = build("cold", "cache", { ...remote, BRT_REMOTE_CACHE_PUSH: "1" });
     const local = median([1, 2, 3].map((round) => build(`local${round}`, "cache")));
-    report("A new output folder with a warm cache, against cold", local, first, "0.05");
+    report("A new output folder with a warm cache, against cold", local, whole, "0.05");
     const far = median([1, 2, 3].map((round) => build(`remote${round}`, `empty${round}`, remote)));
-    report("The same from nginx, with an empty local cache", far, first, "0.05");
+    report("The same from nginx, with an empty local cache", far, whole, "0.05");
   } finally {
     server.stop();
   }
 }
 
-try {
-  console.log("| Work | brt | Against | Result | Target |\n|---|---|---|---|---|");
+const first = () => {
   cold();
   oneOption();
-  await warm();
+};
+const PARTS = { first, warm, everyday, manyPackages, manyFiles, largeFile, sideBySide };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+
+try {
+  if (!chosen.every((name) => Object.hasOwn(PARTS, name))) throw new Error(`the parts are ${Object.keys(PARTS)}`);
+  console.log("| Work | brt | Against | Result | Target |\n|---|---|---|---|---|");
+  for (const name of chosen) await PARTS[name](top, { BR2_DL_DIR: downloads, BRT_CACHE_DIR: `${top}/cache` });
 } finally {
   await rm(top, { recursive: true });
 }

@@ -25,5 +25,10 @@ export function report(work, ours, theirs, target) {
   const result = target.includes("+")
     ? `${ours >= theirs ? "+" : ""}${(ours - theirs).toFixed(1)} s`
     : (ours / theirs).toFixed(3);
-  console.log(`| ${work} | ${ours.toFixed(2)} s | ${theirs.toFixed(2)} s | ${result} | ${target} |`);
+  const shown = (seconds) => (seconds < 1 ? `${Math.round(seconds * 1000)} ms` : `${seconds.toFixed(1)} s`);
+  note(work, shown(ours), shown(theirs), result, target);
+}
+
+export function note(...cells) {
+  console.log(`| ${cells.join(" | ")} |`);
 }
