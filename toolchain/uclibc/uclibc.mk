@@ -33,6 +33,7 @@ define UCLIBC_KCONFIG_FIXUP_CMDS
 	$(if $(BR2_arm),$(call uclibc-follow,CONFIG_ARM_EABI,y))
 	$(if $(BR2_aarch64),$(call uclibc-follow,CONFIG_AARCH64_PAGE_SIZE_$(call qstrip,$(BR2_ARM64_PAGE_SIZE)),y))
 	$(if $(BR2_i386),$(call uclibc-follow,CONFIG_$(ARCH:i%=%),y))
+	$(if $(BR2_i386)$(BR2_x86_64),$(call uclibc-follow,UCLIBC_HAS_FENV,y))
 	$(if $(BR2_MIPS_OABI32),$(call uclibc-follow,CONFIG_MIPS_O32_ABI,y))
 	$(if $(BR2_MIPS_OABI32),$(call uclibc-follow,CONFIG_MIPS_NAN_$(if $(BR2_MIPS_NAN_2008),2008,LEGACY),y))
 	$(call uclibc-follow,HAVE_SHARED,$(if $(BR2_STATIC_LIBS),,y))
