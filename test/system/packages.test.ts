@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync } from "node:fs";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { checkCycloneDx, checkSpdx } from "../report/support.ts";
 import { Board } from "../support/board.ts";
 import { freePort } from "../support/servers.mjs";
@@ -24,27 +24,16 @@ const LIBRARIES = ["cjson", "json-c", "crypt", "z", "expat", "ffi", "png", "pcre
 
 for (const [name, kernelBoard] of Object.entries(SETS)) {
   describe.runIf(WANTED.includes(name) || WANTED.includes("all"))(`all packages with ${name}_defconfig`, () => {
-    let [board, withKernel, guest, port] = [];
-    beforeAll(async () => {
+    let board = null;
+    beforeAll(() => {
       board = new Board(name);
       mkdirSync(`${board.home}/overlay`);
-      board.build(OPTIONS, {
-        "users.txt": "ann -2 ann -2 =anns /home/ann /bin/sh - Ann\n",
-        ask: "#!/bin/sh\necho secret\n",
-      });
+      board.build(OPTIONS, { "users.txt": "ann -2 ann -2 =anns /home/ann /bin/sh - Ann\n", ask: "#!/bin/sh\necho secret\n" });
       const words = [`${import.meta.dirname}/programs/libraries.c`, ...LIBRARIES.map((library) => `-l${library}`)];
       must(`${crossPrefix(board.output)}gcc`, [...words, "-o", "overlay/libraries"], { cwd: board.home });
-      withKernel = kernelBoard && new Board(kernelBoard).build();
-      port = await freePort();
-      guest = board
-        .build(OPTIONS)
-        .boot(`PORTS=${port}:22`, ...(withKernel ? [`KERNEL=${withKernel.output}/images/zImage`] : []));
-      await guest.logIn("root", "secret");
+      board.build(OPTIONS);
     });
-    afterAll(async () => {
-      await guest?.powerOff();
-      for (const one of [board, withKernel]) if (one) one.remove();
-    });
+    afterAll(() => board.remove());
 
     test("has a check for each package in the image", () => {
       const info = JSON.parse(board.brt("-s", "show-info").stdout);
@@ -55,17 +44,23 @@ for (const [name, kernelBoard] of Object.entries(SETS)) {
       expect(packages.filter((key) => !CHECKS[key] && !ofSystem.test(key))).toEqual([]);
     });
 
-    // A borrowed kernel's modules are not in the image.
-    const checks = Object.entries(CHECKS).filter(([key]) => !(kernelBoard && key === "kmod"));
-    test.each(checks)("%s runs", async (_package, [line, output]) => {
-      expect(await guest.must(line)).toMatch(output);
-    });
-
-    test("ssh logs in from the host, with a password", () => {
+    test("boots, runs each package, and lets ssh log in from the host", async () => {
+      const withKernel = kernelBoard && new Board(kernelBoard).build();
+      if (withKernel) onTestFinished(() => withKernel.remove());
+      const port = await freePort();
+      const guest = board.boot(`PORTS=${port}:22`, ...(withKernel ? [`KERNEL=${withKernel.output}/images/zImage`] : []));
+      await guest.logIn("root", "secret");
+      for (const [key, [line, output]] of Object.entries(CHECKS)) {
+        // A borrowed kernel's modules are not in the image.
+        if (withKernel && key === "kmod") continue;
+        const result = await guest.sh(line);
+        expect.soft([result.status, result.output.trimEnd()], key).toEqual([0, expect.stringMatching(output)]);
+      }
       const options = ["StrictHostKeyChecking=no", "UserKnownHostsFile=/dev/null", "PubkeyAuthentication=no"];
       const env = { PATH: process.env.PATH, SSH_ASKPASS: `${board.home}/ask`, SSH_ASKPASS_REQUIRE: "force" };
       const words = ["-F", "none", ...options.map((one) => `-o${one}`), "-p", port, "root@127.0.0.1", "id -un"];
       expect(spawnSync("ssh", words, { env, encoding: "utf8" })).toMatchObject({ status: 0, stdout: "root\n" });
+      await guest.powerOff();
     });
 
     test.runIf(name === "qemu_arm")("gives licences that match their hashes, and valid SBOMs", async ({ skip }) => {
