@@ -82,7 +82,7 @@ export class LegalInfo {
     await this.runHooks(pkg, "PRE");
     const step = { name: pkg.name, version: pkg.version, step: "legal-info", env: stepEnvironment(context) };
     const archive = await runStep(context, step, async (task: Task): Promise<string> => {
-      await this.saveLicences(pkg, licences);
+      await this.saveLicences(pkg, licences, fetched);
       return this.saveSources(pkg, fetched, task);
     });
     const site = origin.kind === "folder" ? "local" : variables.text("ACTUAL_SOURCE_SITE") || variables.text("SITE");
@@ -104,10 +104,14 @@ export class LegalInfo {
     });
   }
 
-  private async saveLicences(pkg: Package, names: readonly string[]): Promise<void> {
+  private async saveLicences(pkg: Package, names: readonly string[], fetched: readonly Fetched[]): Promise<void> {
     const { prefix, place } = pkg;
     const folder = this.emptyFolderOf(pkg, "licenses");
     const hashes = new HashList(hashFilesOf(this.context, pkg));
+    const isUnlisted = ({ role, source, file }: Fetched): boolean =>
+      role === "source" && source.hashOptional === true && hashes.of(basename(file)).length === 0;
+    // The hashes are those of the recipe's own release, and not of a version or folder that the user chose.
+    const isCustom = pkg.variables.text("OVERRIDE_SRCDIR") !== "" || fetched.some(isUnlisted);
     if (names.length === 0)
       this.gaps.push(`${pkg.name}: no licence text is saved, as ${prefix}_LICENSE_FILES is empty`);
     for (const name of names) {
@@ -118,8 +122,7 @@ export class LegalInfo {
           fix: `Give ${prefix}_LICENSE_FILES paths below the top of the source.`,
         });
       }
-      // Hashes are those of the released source, which a folder of the user's need not be.
-      const lines = pkg.origin.kind === "folder" && pkg.version === "custom" ? [] : hashes.of(name);
+      const lines = isCustom ? [] : hashes.of(name);
       const mismatch = await findMismatch(file, lines);
       if (mismatch) {
         throw new BrtError(`the licence file ${name} has changed`, {
@@ -128,8 +131,9 @@ export class LegalInfo {
           fix: `Read ${file}, bring ${prefix}_LICENSE up to date, and then this line.`,
         });
       }
-      if (hashes.files.length > 0 && hashes.of(name).length === 0) {
-        this.gaps.push(`${pkg.name}: ${name} is not checked, as ${basename(hashes.files[0] ?? "")} has no line for it`);
+      if (hashes.files.length > 0 && lines.length === 0) {
+        const why = isCustom ? "the source is not the recipe's own" : `${basename(hashes.files[0] ?? "")} has no line for it`;
+        this.gaps.push(`${pkg.name}: ${name} is not checked, as ${why}`);
       }
       copyInto(file, folder + file.slice(pkg.buildDir.length));
     }

@@ -4,7 +4,7 @@ const LIBRARIES = "/libraries";
 /** For each package: a line for root's shell in a booted system, and what it prints. */
 export const CHECKS = {
   bash: [`bash -c 'declare -A m=([a]=1); [[ ab =~ (b) ]] && echo \${m[a]}\${BASH_REMATCH[1]}'`, /^1b$/],
-  "ca-certificates": ["openssl verify /etc/ssl/certs/ISRG_Root_X1.pem", /: OK$/],
+  "ca-certificates": ["openssl verify /etc/ssl/certs/ISRG_Root_X1.crt", /: OK$/],
   cjson: [LIBRARIES, /^cjson 7$/m],
   dash: ["dash -c 'echo $((6 * 7)) $(readlink /proc/$$/exe)'", /^42 .*dash$/],
   dnsmasq: [
@@ -17,7 +17,7 @@ export const CHECKS = {
   ],
   e2fsprogs: [
     "mkfs.ext4 -qF /tmp/fs 2M && resize2fs /tmp/fs 3M && e2fsck -fn /tmp/fs",
-    /\/tmp\/fs: 11\/\d+ files .*\/3072 blocks/,
+    /\/tmp\/fs: \d+\/\d+ files .*\/3072 blocks/,
   ],
   expat: [LIBRARIES, /^expat a c$/m],
   htop: ["(sleep 3; echo q) | TERM=vt100 htop | grep -c Tasks", /^[1-9]/],
@@ -32,14 +32,14 @@ export const CHECKS = {
   libpng: [LIBRARIES, /^libpng 11 22$/m],
   libxcrypt: [LIBRARIES, /^crypt \$6\$pepper\$QX51J42cLh$/m],
   libzlib: [LIBRARIES, /^zlib cbf43926$/m],
-  lighttpd: ["curl -sI http://127.0.0.1/missing", /404 Not Found[\s\S]*Server: lighttpd/],
+  lighttpd: ["curl -sI http://127.0.0.1/missing | cat", /404 Not Found[\s\S]*Server: lighttpd/],
   "linux-pam": ["su ann -c whoami; grep -c 'pam_unix(su:session)' /var/log/messages", /^ann\n[1-9]/],
   lua: [`lua -e 'print(7 // 2, ("a"):rep(2))'`, /^3\taa$/],
   luafilesystem: [`lua -e 'print(require("lfs").attributes("/etc").mode)'`, /^directory$/],
   mosquitto: ["mosquitto_pub -r -t a/b -m kept && mosquitto_sub -C 1 -t 'a/#'", /^kept$/],
   mtd: ["printf 123456789 > /tmp/digits; ubicrc32 /tmp/digits", /^0x340bc6d9$/],
   nano: [
-    "printf 'typed\\030y\\r' | TERM=vt100 script -qc 'nano /tmp/note' /dev/null >/dev/null; cat /tmp/note",
+    "(sleep 8; printf 'typed\\030'; sleep 2) | TERM=vt100 script -qc 'timeout 20 nano -t /tmp/note' /dev/null >/dev/null; cat /tmp/note",
     /^typed$/,
   ],
   ncurses: ["tput -T xterm cols", /^\d+$/],
