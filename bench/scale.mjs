@@ -19,7 +19,10 @@ $(eval $(generic-package))\n`;
   for (const folder of ["tree", "overlay"]) mkdirSync(`${home}/${folder}`, { recursive: true });
   writeFileSync(`${home}/tree/external.desc`, "name: BENCH\n");
   writeFileSync(`${home}/tree/external.mk`, "include $(wildcard $(BR2_EXTERNAL_BENCH_PATH)/package/*/*.mk)\n");
-  writeFileSync(`${home}/tree/Config.in`, times(packages, (index) => `config BR2_PACKAGE_P${index}\n\tdef_bool y\n`).join(""));
+  writeFileSync(
+    `${home}/tree/Config.in`,
+    times(packages, (index) => `config BR2_PACKAGE_P${index}\n\tdef_bool y\n`).join(""),
+  );
   const run = (script, more = {}) => timed(script, home, { ...env, ...more });
   run(`brt BR2_EXTERNAL=tree arm_defconfig && brt set BR2_ROOTFS_OVERLAY=overlay BR2_TARGET_ROOTFS_TAR=n ${options}`);
   return Object.assign(run, { home });
@@ -33,7 +36,11 @@ function inTurns(rounds, ours, theirs) {
 
 function idle(run, work, target) {
   run("brt; sleep 2; brt; brt");
-  const [ours, theirs] = inTurns(5, () => run("for n in {1..10}; do brt; done"), () => run("for n in {1..10}; do node -e 0; done"));
+  const [ours, theirs] = inTurns(
+    5,
+    () => run("for n in {1..10}; do brt; done"),
+    () => run("for n in {1..10}; do node -e 0; done"),
+  );
   report(work, ours / 10, theirs / 10, target);
 }
 
@@ -42,13 +49,27 @@ export function everyday(top, env) {
   idle(run, "Nothing to do with 50 packages, against `node -e 0`", "2.5");
   const mkfs = `mke2fs -qF -t ext2 -d output/target hand.ext2 16M
     mksquashfs output/target hand.squashfs -noappend -all-root; mkfs.jffs2 -U -d output/target -o hand.jffs2`;
-  const changed = inTurns(5, (round) => run(`echo ${round} > overlay/file; brt`), () => run(mkfs));
-  report("One overlay file, against the three mkfs commands", ...changed, "+1 s");
-  run("cd output; du -sk per-package .brt/pool 2>/dev/null | cut -f1 > ../views; du -sk host target | cut -f1 > ../installed");
-  const [views, installed] = ["views", "installed"].map((name) =>
-    readFileSync(`${run.home}/${name}`, "utf8").split("\n").reduce((sum, line) => sum + Number(line), 0),
+  const changed = inTurns(
+    5,
+    (round) => run(`echo ${round} > overlay/file; brt`),
+    () => run(mkfs),
   );
-  note("Disk that the views keep, against the installed files", `${views} KiB`, `${installed} KiB`, (views / installed).toFixed(2), "2");
+  report("One overlay file, against the three mkfs commands", ...changed, "+1 s");
+  run(
+    "cd output; du -sk per-package .brt/pool 2>/dev/null | cut -f1 > ../views; du -sk host target | cut -f1 > ../installed",
+  );
+  const [views, installed] = ["views", "installed"].map((name) =>
+    readFileSync(`${run.home}/${name}`, "utf8")
+      .split("\n")
+      .reduce((sum, line) => sum + Number(line), 0),
+  );
+  note(
+    "Disk that the views keep, against the installed files",
+    `${views} KiB`,
+    `${installed} KiB`,
+    (views / installed).toFixed(2),
+    "2",
+  );
   const catalog = process.env.BRT_TEST_BUILDROOT;
   if (!catalog) return console.error("Skipping the row with a catalogue: set BRT_TEST_BUILDROOT to a checkout.");
   run('brt BRT_CATALOG="$BRT_TEST_BUILDROOT" olddefconfig');
@@ -90,7 +111,9 @@ export function largeFile(top, env) {
   note("brt's memory, with a file of 2 GiB in the image", `${Math.round(peak / 1024)} MiB`, "", "", "300 MB");
 }
 
-const REAL = "cjson dash expat htop json-c libffi libpng libxcrypt nano oniguruma jq pcre2 ncurses readline xz".split(" ");
+const REAL = "cjson dash expat htop json-c libffi libpng libxcrypt nano oniguruma jq pcre2 ncurses readline xz".split(
+  " ",
+);
 
 /** To build one at a time, each package is made to depend on the one before it. */
 export function sideBySide(top, env) {
@@ -98,8 +121,12 @@ export function sideBySide(top, env) {
   const [ours, theirs] = [false, true].map((isChained) => {
     const run = project(top, `chained-${isChained}`, 0, { ...env, BRT_NO_CACHE: "1" }, `${BARE} ${symbols}`);
     run("brt source toolchain; brt -s show-build-order > order");
-    const order = readFileSync(`${run.home}/order`, "utf8").split("\n").filter((name) => REAL.includes(name));
-    const lines = order.slice(1).map((name, index) => `${name.toUpperCase().replace("-", "_")}_DEPENDENCIES += ${order[index]}\n`);
+    const order = readFileSync(`${run.home}/order`, "utf8")
+      .split("\n")
+      .filter((name) => REAL.includes(name));
+    const lines = order
+      .slice(1)
+      .map((name, index) => `${name.toUpperCase().replace("-", "_")}_DEPENDENCIES += ${order[index]}\n`);
     if (isChained) writeFileSync(`${run.home}/tree/external.mk`, lines.join(""));
     return run("brt");
   });

@@ -34,7 +34,13 @@ const [command, library, replay] = await Promise.all([
     format: "esm",
     packages: "external",
   }),
-  build({ ...common, entryPoints: ["src/cli/idle/replay.ts"], outfile: "dist/replay.cjs", format: "cjs", supported: { "dynamic-import": false } }),
+  build({
+    ...common,
+    entryPoints: ["src/cli/idle/replay.ts"],
+    outfile: "dist/replay.cjs",
+    format: "cjs",
+    supported: { "dynamic-import": false },
+  }),
 ]);
 
 const folders = Object.keys(command.metafile.inputs).flatMap(

@@ -23,7 +23,8 @@ class Consulted {
     const view = new Proxy(env, {
       get: (target: Environment, name: string): string | undefined => note(name) ?? target[name],
       has: (target: Environment, name: string): boolean => note(name) ?? name in target,
-      getOwnPropertyDescriptor: (target: Environment, name: string) => note(name) ?? Object.getOwnPropertyDescriptor(target, name),
+      getOwnPropertyDescriptor: (target: Environment, name: string) =>
+        note(name) ?? Object.getOwnPropertyDescriptor(target, name),
       ownKeys: (target: Environment): string[] => {
         this.note();
         return Object.keys(target);

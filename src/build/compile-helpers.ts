@@ -1,5 +1,5 @@
-import { consulted } from "../base/consulted.ts";
 import { resolve } from "node:path";
+import { consulted } from "../base/consulted.ts";
 import type { Environment } from "../base/process.ts";
 import type { Settings } from "../base/settings.ts";
 import { words } from "../base/text.ts";
@@ -19,7 +19,9 @@ export function compileHelpers(settings: Settings, env: Environment, tools: Host
     helperPrograms(settings, env).includes(name) ? tools.find(name)?.path : undefined,
   );
   const folder = env.BR2_CCACHE_DIR || settings.text("BR2_CCACHE_DIR") || `${cache}/ccache`;
-  const passed = Object.entries(consulted.unwatched(env)).filter(([name]): boolean => /^(?:DISTCC_\w+|SSH_AUTH_SOCK)$/.test(name));
+  const passed = Object.entries(consulted.unwatched(env)).filter(([name]): boolean =>
+    /^(?:DISTCC_\w+|SSH_AUTH_SOCK)$/.test(name),
+  );
   return {
     ...(ccache && { BRT_CCACHE: ccache, CCACHE_DIR: resolve(folder) }),
     ...(distcc && { ...Object.fromEntries(passed), BRT_DISTCC: distcc, DISTCC_HOSTS: env.BRT_DISTCC_HOSTS ?? "" }),

@@ -17,13 +17,23 @@ export function completionScript(root: string, operands: readonly string[]): str
 }
 
 /** The words that start with `start` and can follow `last`, the last goal typed. With none, the shell offers files. */
-export async function completions(session: Session, goals: readonly Goal[], last: Goal | undefined, start: string): Promise<string[]> {
+export async function completions(
+  session: Session,
+  goals: readonly Goal[],
+  last: Goal | undefined,
+  start: string,
+): Promise<string[]> {
   const found = /[=/]/.test(start) ? [] : await candidates(session, goals, last, start);
   // A name from a file must not become code in the user's shell.
   return [...new Set(found)].filter((word: string) => word.startsWith(start) && /^[\w.+-]+$/.test(word)).sort(bytewise);
 }
 
-async function candidates(session: Session, goals: readonly Goal[], last: Goal | undefined, start: string): Promise<string[]> {
+async function candidates(
+  session: Session,
+  goals: readonly Goal[],
+  last: Goal | undefined,
+  start: string,
+): Promise<string[]> {
   const operands = last?.operands ?? "";
   if (last?.name === "completion") return [...SHELLS];
   if (operands.includes("SYMBOL")) {

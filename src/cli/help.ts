@@ -47,10 +47,16 @@ export function helpText(goals: readonly Goal[]): string {
 /** What `brt help GOAL` prints. `own` is the goal of brt's that the word names, if any. */
 export function goalHelp(root: string, goals: readonly Goal[], own: Goal | undefined, word: string): string {
   const ofPackage = PACKAGE_GOALS.findLast(({ suffix }): boolean => suffix !== "" && word.endsWith(suffix));
-  const goal = own ?? (ofPackage && { name: `foo${ofPackage.suffix}`, summary: ofPackage.summary, operands: undefined });
+  const goal =
+    own ?? (ofPackage && { name: `foo${ofPackage.suffix}`, summary: ofPackage.summary, operands: undefined });
   if (!goal) {
-    const near = nearest(word, goals.map(({ name }: Goal): string => name));
-    throw new UsageError(`there is no help for ${word}`, { fix: near ? `Did you mean ${near}?` : "`brt help` lists the goals." });
+    const near = nearest(
+      word,
+      goals.map(({ name }: Goal): string => name),
+    );
+    throw new UsageError(`there is no help for ${word}`, {
+      fix: near ? `Did you mean ${near}?` : "`brt help` lists the goals.",
+    });
   }
   const mention = new RegExp(`(?:\`|brt )${goal.name.replace(/^(?:foo|NAME)/, "\\w+")}(?![\\w-])`, "g");
   const pages = listFolder(`${root}/docs`)

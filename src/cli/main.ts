@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { realpathSync } from "node:fs";
 import { constants } from "node:os";
 import { resolve } from "node:path";
+import { consulted } from "../base/consulted.ts";
 import { BrtError, type Diagnostic, errorCode, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
@@ -11,7 +12,6 @@ import { Project } from "../recipe/project.ts";
 import { type Arguments, parseArguments } from "./arguments.ts";
 import type { Goal, Session } from "./goal.ts";
 import { Watch } from "./idle/watch.ts";
-import { consulted } from "../base/consulted.ts";
 import { Terminal } from "./terminal.ts";
 import { runTool } from "./tools.ts";
 

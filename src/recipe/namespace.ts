@@ -1,7 +1,7 @@
-import { consulted } from "../base/consulted.ts";
 import { spawnSync } from "node:child_process";
 import { realpathSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
+import { consulted } from "../base/consulted.ts";
 import { BrtError, type Diagnostic, formatPlace, type Place } from "../base/error.ts";
 import { isInside, stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";

@@ -1,6 +1,6 @@
-import { consulted } from "../base/consulted.ts";
 import { machine } from "node:os";
 import { dirname, resolve } from "node:path";
+import { consulted } from "../base/consulted.ts";
 import type { Environment } from "../base/process.ts";
 import { type Settings, unquote } from "../base/settings.ts";
 import { shellQuote, words } from "../base/text.ts";
@@ -21,7 +21,9 @@ const FOREIGN: RegExp =
 
 /** The part of the caller's environment that recipes and scripts may read. Note the names that count in `consulted`. */
 export function readableEnvironment(env: Environment): [name: string, value: string][] {
-  return Object.entries(consulted.unwatched(env)).filter(([name]: [string, string]): boolean => /^\w+$/.test(name) && !FOREIGN.test(name));
+  return Object.entries(consulted.unwatched(env)).filter(
+    ([name]: [string, string]): boolean => /^\w+$/.test(name) && !FOREIGN.test(name),
+  );
 }
 
 /** The variables that name the external trees, which steps and scripts also get in their environment. */

@@ -132,7 +132,9 @@ export class LegalInfo {
         });
       }
       if (hashes.files.length > 0 && lines.length === 0) {
-        const why = isCustom ? "the source is not the recipe's own" : `${basename(hashes.files[0] ?? "")} has no line for it`;
+        const why = isCustom
+          ? "the source is not the recipe's own"
+          : `${basename(hashes.files[0] ?? "")} has no line for it`;
         this.gaps.push(`${pkg.name}: ${name} is not checked, as ${why}`);
       }
       copyInto(file, folder + file.slice(pkg.buildDir.length));

@@ -1,6 +1,6 @@
-import { consulted } from "../base/consulted.ts";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname } from "node:path";
+import { consulted } from "../base/consulted.ts";
 import { BrtError } from "../base/error.ts";
 import { isInside, listFolder, lstat, removeTree, stat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";

@@ -9,7 +9,6 @@ import { LocalCache } from "./local-cache.ts";
 import { PackError } from "./pack.ts";
 import { type CacheOptions, RemoteCache } from "./remote-cache.ts";
 
-
 /**
  * Artifacts by key, on this machine and on a team's server. No fault of either fails a build.
  * The blobs given to `restore` and `save` must stay until `close`, since work on them goes on in the background.

@@ -15,11 +15,36 @@ const ROOT = `${import.meta.dirname}/../..`;
 const [RUNS, SEED] = [process.env.BRT_FUZZ_RUNS ?? 500, process.env.BRT_FUZZ_SEED ?? 9].map(Number);
 
 const samples = (pattern) => glob(`${ROOT}/${pattern}`, "/").map((file) => readFileSync(file, "utf8"));
-const ANY = ["\n", "\t", " ", "\\", "\\\n", "\r", "\0", "#", '"', "'", "é", "\ud800", "-1", "0x", "1e999", "99999999999999999999", "__proto__", "constructor"];
+const ANY = [
+  "\n",
+  "\t",
+  " ",
+  "\\",
+  "\\\n",
+  "\r",
+  "\0",
+  "#",
+  '"',
+  "'",
+  "é",
+  "\ud800",
+  "-1",
+  "0x",
+  "1e999",
+  "99999999999999999999",
+  "__proto__",
+  "constructor",
+];
 
 /** Real files, each with a few cuts, repeats and insertions of the format's own words. */
 function damaged(texts, words) {
-  const edit = fc.tuple(fc.nat(), fc.nat(40), fc.constantFrom("", ...words, ...words, ...ANY), fc.constantFrom(1, 1, 1, 2, 300), fc.boolean());
+  const edit = fc.tuple(
+    fc.nat(),
+    fc.nat(40),
+    fc.constantFrom("", ...words, ...words, ...ANY),
+    fc.constantFrom(1, 1, 1, 2, 300),
+    fc.boolean(),
+  );
   return fc.tuple(fc.constantFrom(...texts), fc.array(edit, { minLength: 1, maxLength: 8 })).map(([text, edits]) =>
     edits.reduce((now, [where, length, word, times, cuts]) => {
       const at = where % (now.length + 1);
@@ -45,9 +70,42 @@ function fuzz(inputs, read) {
 }
 
 const KCONFIG = [
-  ...["\nconfig A\n", "\nchoice\n", "\nendchoice\n", "\nif A\n", "\nendif\n", '\nmenu "m"\n', "\nendmenu\n", '\nsource "Kconfig"\n'],
-  ...["\n\tselect A\n", "\n\timply A\n", "\n\tdepends on A\n", "\n\tdefault ", "\n\trange A 1\n", "\n\tint ", "\n\thex ", "\n\ttristate\n"],
-  ...["\n\thelp\n", "\n\toption modules\n", "\n\toptional\n", " if ", "(", ")", "!", "&&", "=", "<=", "$(", "$(A,", "\nA = $(A)\n", "$A"],
+  ...[
+    "\nconfig A\n",
+    "\nchoice\n",
+    "\nendchoice\n",
+    "\nif A\n",
+    "\nendif\n",
+    '\nmenu "m"\n',
+    "\nendmenu\n",
+    '\nsource "Kconfig"\n',
+  ],
+  ...[
+    "\n\tselect A\n",
+    "\n\timply A\n",
+    "\n\tdepends on A\n",
+    "\n\tdefault ",
+    "\n\trange A 1\n",
+    "\n\tint ",
+    "\n\thex ",
+    "\n\ttristate\n",
+  ],
+  ...[
+    "\n\thelp\n",
+    "\n\toption modules\n",
+    "\n\toptional\n",
+    " if ",
+    "(",
+    ")",
+    "!",
+    "&&",
+    "=",
+    "<=",
+    "$(",
+    "$(A,",
+    "\nA = $(A)\n",
+    "$A",
+  ],
 ];
 
 test.each(["buildroot", "linux"])("Kconfig files, in the %s dialect", (dialect) => {
@@ -59,18 +117,54 @@ test.each(["buildroot", "linux"])("Kconfig files, in the %s dialect", (dialect) 
 });
 
 test("defconfigs", () => {
-  const tree = treeOf(samples("target/arch/Config.in*").join("\n").replace(/^source .*/gm, ""));
+  const tree = treeOf(
+    samples("target/arch/Config.in*")
+      .join("\n")
+      .replace(/^source .*/gm, ""),
+  );
   const words = ["=", "=y", "=m", '="', "BR2_", "BR2_ARCH=", "# ", " is not set", "\nBR2_mips=y\n"];
-  const read = (text) => configOf(tree, text).losses().every(({ place }) => place.line > 0);
+  const read = (text) =>
+    configOf(tree, text)
+      .losses()
+      .every(({ place }) => place.line > 0);
   fc.assert(fc.property(damaged(samples("configs/*"), words), read), { numRuns: RUNS, seed: SEED });
 });
 
 test("makefiles", () => {
-  const functions = "call eval foreach if or word wordlist subst patsubst filter value let intcmp file error".split(" ");
+  const functions = "call eval foreach if or word wordlist subst patsubst filter value let intcmp file error".split(
+    " ",
+  );
   const words = [
     ...functions.map((name) => `$(${name} `),
-    ...["$(", "${", "$$", ")", ",", ":", "%", "=", ":=", "+=", "?=", "!=", ";", "$(A)", "\nA = $(A)$(A)\n", "\nA = $(call A)\n"],
-    ...["\ndefine A\n", "\nendef\n", "\nifeq (", "\nelse ", "\nendif\n", "\ninclude main.mk\n", "\nexport ", "\noverride ", "\nundefine A\n"],
+    ...[
+      "$(",
+      "${",
+      "$$",
+      ")",
+      ",",
+      ":",
+      "%",
+      "=",
+      ":=",
+      "+=",
+      "?=",
+      "!=",
+      ";",
+      "$(A)",
+      "\nA = $(A)$(A)\n",
+      "\nA = $(call A)\n",
+    ],
+    ...[
+      "\ndefine A\n",
+      "\nendef\n",
+      "\nifeq (",
+      "\nelse ",
+      "\nendif\n",
+      "\ninclude main.mk\n",
+      "\nexport ",
+      "\noverride ",
+      "\nundefine A\n",
+    ],
   ];
   fuzz(damaged([...samples("package/*/*.mk"), ...samples("support/make/*.mk")], words), (text) => {
     const make = inMemory({ "main.mk": text });
@@ -80,7 +174,11 @@ test("makefiles", () => {
 
 test.each([
   ["users", parseUsersTables, "ann -1 ann -2 =secret /home/ann /bin/sh wheel,audio Ann A\n- - grp 7 - - - -\n"],
-  ["device", parseDeviceTables, "/dev/tty c 666 0 tty 4 0 0 1 4\n/bin/su f 4755 root 0 - - - - -\n|xattr cap_net_raw+p\n/etc r -1 0 0 - - - - -\n"],
+  [
+    "device",
+    parseDeviceTables,
+    "/dev/tty c 666 0 tty 4 0 0 1 4\n/bin/su f 4755 root 0 - - - - -\n|xattr cap_net_raw+p\n/etc r -1 0 0 - - - - -\n",
+  ],
 ])("%s tables", (_kind, parse, sample) => {
   const words = ["-", " - ", "/", "/..", ":", ",", "|xattr ", "=", "!", "*", "4294967296", " b ", "777777"];
   fuzz(damaged([sample], words), (text) => parse([{ text, place: { file: "table" } }]));

@@ -17,9 +17,17 @@ const TREE = {
 
 test("offers the goals, packages and options of the line's own project, and writes nothing", () => {
   const cwd = scratch(TREE);
-  const offered = (line) => execFileSync(BRT, ["--complete", ...line.split(" ")], { cwd, encoding: "utf8" }).split("\n").slice(0, -1);
+  const offered = (line) =>
+    execFileSync(BRT, ["--complete", ...line.split(" ")], { cwd, encoding: "utf8" })
+      .split("\n")
+      .slice(0, -1);
   expect(offered("BR2_EXTERNAL=ext ze")).toEqual(["zebra", "zed_defconfig"]);
-  expect(offered("-k busybox-re")).toEqual(["busybox-rebuild", "busybox-reconfigure", "busybox-reinstall", "busybox-reset-config"]);
+  expect(offered("-k busybox-re")).toEqual([
+    "busybox-rebuild",
+    "busybox-reconfigure",
+    "busybox-reinstall",
+    "busybox-reset-config",
+  ]);
   expect(offered("why busy")).toEqual(["busybox"]);
   expect(offered("O=out set BR2_ARM")).toEqual(["BR2_ARM_ONE", "BR2_ARM_TWO"]);
   expect(offered("diff o")).toEqual([]);

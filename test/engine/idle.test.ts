@@ -21,7 +21,12 @@ async function settle(rig) {
 
 test("a run with nothing to do is answered from a record, until anything that it rests on changes", async () => {
   const rig = new Rig().pkg("app", APP, { "src/text": "one\n" });
-  rig.write({ outside: "a", "first/etc/x": "1", "second/etc/x": "2", "post.sh": '#!/bin/sh\necho "$NOTE" > $1/note\n' });
+  rig.write({
+    outside: "a",
+    "first/etc/x": "1",
+    "second/etc/x": "2",
+    "post.sh": '#!/bin/sh\necho "$NOTE" > $1/note\n',
+  });
   const home = (path) => `${rig.home}/${path}`;
   symlinkSync("first", home("overlay"));
   rig.set({ BR2_ROOTFS_OVERLAY: "overlay", BR2_ROOTFS_POST_BUILD_SCRIPT: "post.sh" }).env.BRT_TEST_MARK = "1";

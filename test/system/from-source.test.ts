@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { Board } from "../support/board.ts";
 import { checkSu, SU_CONFIG, SU_FILES } from "../support/su.ts";
 import { crossPrefix, must, run } from "../toolchain/build.ts";
@@ -9,7 +9,6 @@ const PROGRAMS = `${import.meta.dirname}/programs`;
 const TOOLCHAINS = [
   { name: "arm_musl", triplet: "arm-buildroot-linux-musleabihf", qemu: "arm", board: "qemu_arm", kernel: "zImage" },
   { name: "mips_uclibc", triplet: "mips-buildroot-linux-uclibc", qemu: "mips", board: "qemu_mips", kernel: "vmlinux" },
-  { name: "aarch64_musl", triplet: "aarch64-buildroot-linux-musl", qemu: "aarch64", board: "qemu_aarch64", kernel: "Image" },
   { name: "x86_glibc", triplet: "i686-buildroot-linux-gnu", qemu: "i386", board: "qemu_x86", kernel: "bzImage" },
 ];
 
@@ -117,3 +116,23 @@ for (const { name, triplet, qemu, board: kernelBoard, kernel } of TOOLCHAINS) {
     });
   });
 }
+
+test.runIf(WANTED.includes("aarch64_musl") || WANTED.includes("all"))(
+  "aarch64_musl_defconfig gives C without C++",
+  () => {
+    // An unoptimised compiler is built sooner, and has little to compile here.
+    const board = new Board("aarch64_musl").build('BR2_BRT_TOOLCHAIN_HOST_CFLAGS="-O0"');
+    onTestFinished(() => board.remove());
+    const emulate = (...command) => must("qemu-aarch64-static", ["-L", "out/target", ...command], { cwd: board.home });
+    expect(emulate("out/target/bin/sh", "-c", "echo $((6 * 7))")).toBe("42\n");
+    for (const flags of [[], ["-static"]]) {
+      must(
+        `${crossPrefix(board.output)}gcc`,
+        ["-O2", `${PROGRAMS}/runtime.c`, "-pthread", "-lm", "-latomic", ...flags],
+        { cwd: board.home },
+      );
+      expect(emulate("./a.out")).toBe(C_OUTPUT);
+    }
+    expect(readdirSync(`${board.output}/host/bin`).filter((name) => name.endsWith("++"))).toEqual([]);
+  },
+);

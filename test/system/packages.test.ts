@@ -28,7 +28,10 @@ for (const [name, kernelBoard] of Object.entries(SETS)) {
     beforeAll(() => {
       board = new Board(name);
       mkdirSync(`${board.home}/overlay`);
-      board.build(OPTIONS, { "users.txt": "ann -2 ann -2 =anns /home/ann /bin/sh - Ann\n", ask: "#!/bin/sh\necho secret\n" });
+      board.build(OPTIONS, {
+        "users.txt": "ann -2 ann -2 =anns /home/ann /bin/sh - Ann\n",
+        ask: "#!/bin/sh\necho secret\n",
+      });
       const words = [`${import.meta.dirname}/programs/libraries.c`, ...LIBRARIES.map((library) => `-l${library}`)];
       must(`${crossPrefix(board.output)}gcc`, [...words, "-o", "overlay/libraries"], { cwd: board.home });
       board.build(OPTIONS);
@@ -48,7 +51,10 @@ for (const [name, kernelBoard] of Object.entries(SETS)) {
       const withKernel = kernelBoard && new Board(kernelBoard).build();
       if (withKernel) onTestFinished(() => withKernel.remove());
       const port = await freePort();
-      const guest = board.boot(`PORTS=${port}:22`, ...(withKernel ? [`KERNEL=${withKernel.output}/images/zImage`] : []));
+      const guest = board.boot(
+        `PORTS=${port}:22`,
+        ...(withKernel ? [`KERNEL=${withKernel.output}/images/zImage`] : []),
+      );
       await guest.logIn("root", "secret");
       for (const [key, [line, output]] of Object.entries(CHECKS)) {
         // A borrowed kernel's modules are not in the image.

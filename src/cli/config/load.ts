@@ -1,6 +1,6 @@
-import { consulted } from "../../base/consulted.ts";
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { consulted } from "../../base/consulted.ts";
 import { BrtError, type Diagnostic, type Place } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import type { Environment } from "../../base/process.ts";

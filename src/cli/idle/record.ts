@@ -27,7 +27,16 @@ export interface IdleRecord {
 export function callOf(root: string, argv: readonly string[]): string {
   // Terminals have higher device numbers than /dev/null, and pipes and files have none.
   const terminals = [1, 2].map((fd: number): boolean => fstatSync(fd).rdev > 0x400);
-  return JSON.stringify([1, root, process.cwd(), argv, process.execPath, process.version, process.getuid?.(), terminals]);
+  return JSON.stringify([
+    1,
+    root,
+    process.cwd(),
+    argv,
+    process.execPath,
+    process.version,
+    process.getuid?.(),
+    terminals,
+  ]);
 }
 
 export function recordFile(call: string): string {

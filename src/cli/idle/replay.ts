@@ -1,8 +1,18 @@
 import { readFileSync, writeSync } from "node:fs";
-import { type Command, callOf, environmentDigests, type IdleRecord, recordFile, resultOf, stateOf, type Use } from "./record.ts";
+import {
+  type Command,
+  callOf,
+  environmentDigests,
+  type IdleRecord,
+  recordFile,
+  resultOf,
+  stateOf,
+  type Use,
+} from "./record.ts";
 
 /** What Node and the libraries read for themselves. */
-const ALWAYS_CONSULTED: RegExp = /^(?:PATH|HOME|TMPDIR|TERM\w*|\w*COLOR\w*|CI|NODE_\w+|LD_\w+|BRT_\w+|BR2_\w+|XDG_CACHE_HOME|DISTCC_\w+)$/;
+const ALWAYS_CONSULTED: RegExp =
+  /^(?:PATH|HOME|TMPDIR|TERM\w*|\w*COLOR\w*|CI|NODE_\w+|LD_\w+|BRT_\w+|BR2_\w+|XDG_CACHE_HOME|DISTCC_\w+)$/;
 
 /**
  * If this very call last found nothing to do, and all that it looked at is unchanged, says again what it said.

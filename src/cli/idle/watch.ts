@@ -3,7 +3,16 @@ import fs from "node:fs";
 import { consulted } from "../../base/consulted.ts";
 import { errorCode } from "../../base/error.ts";
 import { publish } from "../../base/files.ts";
-import { type Command, callOf, environmentDigests, type IdleRecord, recordFile, resultOf, stateOf, type Use } from "./record.ts";
+import {
+  type Command,
+  callOf,
+  environmentDigests,
+  type IdleRecord,
+  recordFile,
+  resultOf,
+  stateOf,
+  type Use,
+} from "./record.ts";
 
 /** Any other function of `node:fs` that takes a path ends the watch. */
 const READERS: Readonly<Record<string, Use>> = {
@@ -63,12 +72,18 @@ export class Watch {
       env: environmentDigests(),
       consulted: isAll ? undefined : ` ${[...(names ?? [])].join(" ")} `,
       // What was read has been asked about, too.
-      paths: { kind: [...kind].filter(([path, state]) => content.get(path) !== state), content: [...content], name: [...name] },
+      paths: {
+        kind: [...kind].filter(([path, state]) => content.get(path) !== state),
+        content: [...content],
+        name: [...name],
+      },
       commands: this.commands,
       output: this.output,
     };
     try {
-      publish(recordFile(this.call), (file: string): void => fs.writeFileSync(file, JSON.stringify(record), { mode: 0o600 }));
+      publish(recordFile(this.call), (file: string): void =>
+        fs.writeFileSync(file, JSON.stringify(record), { mode: 0o600 }),
+      );
     } catch (error) {
       if (errorCode(error) === undefined) throw error;
     }
@@ -99,7 +114,11 @@ export class Watch {
   }
 
   private onCommand(original: Call, call: unknown[]): unknown {
-    const [program, args, { cwd = process.cwd(), env, input }] = call as [string, string[], Command["options"] & { input?: unknown }];
+    const [program, args, { cwd = process.cwd(), env, input }] = call as [
+      string,
+      string[],
+      Command["options"] & { input?: unknown },
+    ];
     const outcome = original(...call) as SpawnSyncReturns<string>;
     if (input !== undefined || outcome.error) this.stop();
     else this.commands.push({ program, args, options: { cwd, env: env && { ...env } }, result: resultOf(outcome) });

@@ -17,7 +17,8 @@ export function golang(pkg: Declaration): void {
     `-ldflags "$(FOO_LDFLAGS) $(if ${linking},-extldflags '${linking}')" -tags "$(FOO_TAGS) $(BRT_GO_${form}_TAGS)"`,
     `$(FOO_BUILD_OPTS) -o $(@D)/bin/${program} ./$(goal)`,
   ];
-  const install = (folder: string): string => `$(INSTALL) -D -m 755 -t ${folder} $(addprefix $(@D)/bin/,$(FOO_INSTALL_BINS))`;
+  const install = (folder: string): string =>
+    `$(INSTALL) -D -m 755 -t ${folder} $(addprefix $(@D)/bin/,$(FOO_INSTALL_BINS))`;
   defaultCommands(pkg, {
     BUILD_CMDS: forEach(build.join(" ")),
     INSTALL_CMDS: install("$(HOST_DIR)/bin"),

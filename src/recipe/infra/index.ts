@@ -1,16 +1,16 @@
 import { autotools } from "./autotools.ts";
 import { cargo } from "./cargo.ts";
-import { golang } from "./golang.ts";
-import { waf } from "./waf.ts";
 import { cmake } from "./cmake.ts";
 import type { Infrastructure } from "./declaration.ts";
 import { generic } from "./generic.ts";
+import { golang } from "./golang.ts";
 import { kconfig } from "./kconfig.ts";
 import { luarocks } from "./luarocks.ts";
 import { meson } from "./meson.ts";
 import { perl } from "./perl.ts";
 import { python } from "./python.ts";
 import { virtual } from "./virtual.ts";
+import { waf } from "./waf.ts";
 
 /** Each gives `$(NAME-package)` and `$(host-NAME-package)`. */
 export const INFRASTRUCTURES: ReadonlyMap<string, Infrastructure> = new Map([

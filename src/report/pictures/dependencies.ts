@@ -13,7 +13,7 @@ export interface GraphOptions {
   readonly depth: number;
   /** Also draw an arrow where a longer path leads to the same package. */
   readonly transitive: boolean;
-  /** For the root, for target packages and for host packages. */
+  /** For the root (none if empty), for target packages and for host packages. */
   readonly colours: readonly string[];
   stopsAt(name: string): boolean;
   excludes(name: string): boolean;
@@ -124,5 +124,5 @@ function curve(points: readonly { x: number; y: number }[]): string {
 }
 
 function colourOf(name: string, index: number, { colours }: GraphOptions): string {
-  return colours[index === 0 ? 0 : name.startsWith("host-") ? 2 : 1] ?? "";
+  return (index === 0 && colours[0]) || (colours[name.startsWith("host-") ? 2 : 1] ?? "");
 }

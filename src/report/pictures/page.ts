@@ -64,6 +64,9 @@ function sizes({ shares }: ReportFacts): Markup {
 
 function dependencies({ arrows, packages: all }: ReportFacts): Markup {
   const descriptions = new Map(all.map(({ name, description }: PackageFacts) => [name, description]));
+  // The root's arrows to all that is turned on say nothing, and cross the whole picture.
+  const withoutRoot = new Map([...arrows].slice(1));
+  const options = { ...WHOLE_GRAPH, colours: WHOLE_GRAPH.colours.with(0, "") };
   const search = element("input", { type: "search", placeholder: "Search packages", "aria-label": "Search packages" });
   return section(
     "dependencies",
@@ -72,7 +75,7 @@ function dependencies({ arrows, packages: all }: ReportFacts): Markup {
     element(
       "div",
       { class: "scrolled" },
-      graphPicture(arrows, WHOLE_GRAPH, false, (name) => descriptions.get(name) ?? ""),
+      graphPicture(withoutRoot, options, false, (name) => descriptions.get(name) ?? ""),
     ),
   );
 }
