@@ -9,7 +9,7 @@ import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";
 import { isSame, type Tree } from "./layers.ts";
 import { isIntact } from "./place.ts";
-import { type Birthplace, neutralize, neutralLink } from "./relocate.ts";
+import { type Birthplace, localize, neutralize, neutralLink } from "./relocate.ts";
 
 /** A larger file is not read into memory: if it holds a path, its artifact stays with its output folder. */
 const RELOCATE_UP_TO: number = 128 * 1024 * 1024;
@@ -28,7 +28,7 @@ export function capture(pkg: Package, tree: Tree, place: Birthplace, blobs: Blob
     if (IGNORED.test(path)) return false;
     missing.delete(path);
     const before = tree.get(path)?.entry;
-    if (before?.type === "file" && !before.relocate && isIntact(before, stats)) return true;
+    if (before?.type === "file" && reader.isAsPlaced(path, before, stats)) return true;
     const entry = reader.read(path, stats);
     if (before && isSame(before, entry)) return true;
     const isEdit = before?.type === "file" && entry.type === "file" && isText(before, blobs) && isText(entry, blobs);
@@ -75,6 +75,15 @@ class EntryReader {
     private readonly place: Birthplace,
     private readonly blobs: Blobs,
   ) {}
+
+  /** A relocated file may name its own package's build folder, which `read` would take for a path of this output. */
+  isAsPlaced(path: string, entry: FileEntry, stats: fs.Stats): boolean {
+    if (!entry.relocate) return isIntact(entry, stats);
+    if (!stats.isFile() || (stats.mode & 0o7777) !== entry.mode) return false;
+    const { view, layout } = this.place;
+    const placed = localize(fs.readFileSync(this.blobs.path(entry.hash)), entry.relocate, view, layout);
+    return placed.length === stats.size && placed.equals(fs.readFileSync(`${view}/${path}`));
+  }
 
   read(path: string, stats: fs.Stats): Entry {
     const file = `${this.place.view}/${path}`;

@@ -106,7 +106,7 @@ export class Watch {
   private note(path: string, use: Use): void {
     if (this.seen[use].has(path)) return;
     // The kernel's own files change while their times stand still.
-    if (/^\/(?:proc|sys)\//.test(path) && use === "content") return this.stop();
+    if (/^\/(?:proc|sys)\//.test(path) && use === "content") this.stop();
     const onChange = (time: number): void => {
       if (Date.now() - time < (time % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS)) this.stop();
     };
