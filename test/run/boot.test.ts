@@ -17,12 +17,13 @@ test("ext2 boots to a login with su, Ctrl-C and job control, and the images stay
   await checkSu(guest);
   expect(guest.all).toMatch(/Welcome to Buildroot\s+buildroot login: /);
   expect(guest.all.split("login: ")[0]).not.toMatch(/FAIL|can't /);
-  guest.send("sh -c 'echo sleep$((1))ng; exec sleep 900'\n");
+  guest.send("sh -c 'trap \"echo awak$((3))\" CONT; echo sleep$((1))ng; while sleep 1; do :; done'\n");
   await guest.until(/sleep1ng/);
   guest.send("\x1a");
   await guest.until(/Stopped.*\n# $/);
   guest.send("fg\n");
-  await guest.until(/sleep 900.*\n/);
+  // The shell names the job before it hands over the terminal.
+  await guest.until(/^awak3$/m);
   guest.send("\x03");
   await guest.until(/# $/);
   expect(await guest.must("jobs")).toBe("");
