@@ -22,6 +22,10 @@ define GCC_FINAL_DROP_THREADS
 endef
 GCC_FINAL_PRE_CONFIGURE_HOOKS += $(if $(BR2_TOOLCHAIN_HAS_THREADS),,GCC_FINAL_DROP_THREADS)
 
+# Weak references take no function out of libc.a, so a static program would call address 0 to join a thread.
+GCC_FINAL_NEED_THREADS = echo '$(SHARP_SIGN)define _GLIBCXX_GTHREAD_USE_WEAK 0' >> $(@D)/libstdc++-v3/config/os/uclibc/os_defines.h
+GCC_FINAL_PRE_CONFIGURE_HOOKS += $(if $(BR2_TOOLCHAIN_USES_UCLIBC),GCC_FINAL_NEED_THREADS)
+
 define GCC_FINAL_CONFIGURE_CMDS
 	$(GCC_UNPACK_KIT)
 	$(call gcc-configure-library,libgcc,$(GCC_FINAL_CONF_OPTS))
