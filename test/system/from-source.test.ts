@@ -106,7 +106,7 @@ for (const { name, triplet, qemu, board: kernelBoard, kernel } of TOOLCHAINS) {
     test("passes the su cases in a booted system", async () => {
       const withKernel = new Board(kernelBoard);
       try {
-        withKernel.build();
+        expect(withKernel.brt(`${kernelBoard}_defconfig`, "linux").status).toBe(0);
         const guest = board.build(SU_CONFIG, SU_FILES).boot(`KERNEL=${withKernel.output}/images/${kernel}`);
         expect(await checkSu(guest)).toBeGreaterThan(0);
         await guest.powerOff();
