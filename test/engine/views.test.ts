@@ -156,8 +156,13 @@ endef`;
 
 test("a dependency's file that names its build folder keeps no dependant from the cache", async () => {
   const rig = new Rig();
-  rig.pkg("lib", "FOO_INSTALL_STAGING = YES\nFOO_INSTALL_STAGING_CMDS = echo $(@D) $(STAGING_DIR) > $(STAGING_DIR)/settings");
+  rig.pkg(
+    "lib",
+    "FOO_INSTALL_STAGING = YES\nFOO_INSTALL_STAGING_CMDS = echo $(@D) $(STAGING_DIR) > $(STAGING_DIR)/settings",
+  );
   await rig.pkg("app", `FOO_DEPENDENCIES = lib\n${installs("/app", "app")}`).build();
-  const { built, cached } = await rig.write({ "other/.config": fs.readFileSync(`${rig.home}/.config`) }).build("O=other");
+  const { built, cached } = await rig
+    .write({ "other/.config": fs.readFileSync(`${rig.home}/.config`) })
+    .build("O=other");
   expect([built, cached]).toEqual([[], expect.arrayContaining(["app", "lib"])]);
 });
