@@ -1,6 +1,7 @@
 import { mkdirSync, renameSync } from "node:fs";
 import { UsageError } from "../base/error.ts";
 import { lstat, removeTree } from "../base/files.ts";
+import { reproducibleTar } from "../base/tar.ts";
 import type { Task } from "../base/task.ts";
 import { formatSize } from "../base/text.ts";
 import { stepEnvironment } from "../build/environment.ts";
@@ -82,15 +83,11 @@ async function pack(workspace: Workspace, tree: Tree, name: string, images: Imag
     for (const folder of ["in", "out"]) mkdirSync(`${work}/${folder}`);
     renameSync(host, `${work}/in/${name}`);
     const fixed = [
-      "--format=gnu",
+      ...reproducibleTar(recipes.settings.raw("SOURCE_DATE_EPOCH")),
       "--sort=name",
-      "--owner=0",
-      "--group=0",
-      "--numeric-owner",
       "--mode=u+w,go-w,a+rX,a-s",
     ];
-    const time = `--mtime=@${recipes.settings.raw("SOURCE_DATE_EPOCH")}`;
-    await task.run(["tar", ...fixed, time, "-I", "gzip -n", "-cf", `../out/${name}.tar.gz`, name], {
+    await task.run(["tar", ...fixed, "-cf", `../out/${name}.tar.gz`, name], {
       cwd: `${work}/in`,
     });
     images.publish(SDK_STAGE, `${work}/out`);

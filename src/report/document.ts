@@ -67,7 +67,7 @@ export class DocumentMaker {
         fix: "Choose another output folder with O=DIR.",
       });
     }
-    for (const given of this.variables.list("SOURCES")) this.path(given, "SOURCES");
+    const sources = this.paths("SOURCES");
     prepareEnvironment(context);
     await this.runHooks("CHECK_DEPENDENCIES_HOOKS");
     for (const { name } of formats) await this.runHooks(`CHECK_DEPENDENCIES_${prefixOf(name)}_HOOKS`);
@@ -75,7 +75,7 @@ export class DocumentMaker {
     fs.cpSync(source, this.work, { recursive: true, dereference: true });
     await this.runHooks("POST_RSYNC_HOOKS");
     const made: string[] = [];
-    for (const format of formats) made.push(await this.convert(format));
+    for (const format of formats) made.push(await this.convert(format, destination, sources));
     return made;
   }
 
@@ -83,11 +83,10 @@ export class DocumentMaker {
     for (const folder of ["docs", "build/docs"]) this.products.remove(`${folder}/${this.document.name}`);
   }
 
-  private async convert(format: Format): Promise<string> {
+  private async convert(format: Format, destination: string, sources: readonly string[]): Promise<string> {
     const { context, document, variables } = this;
     const name = `${document.name}.${format.extension}`;
-    const destination = `${context.layout.output}/docs/${document.name}`;
-    const resources = variables.list("RESOURCES").map((given: string): string => this.path(given, "RESOURCES"));
+    const resources = this.paths("RESOURCES");
     const options = this.options(format, resources);
     const stage = new Stage(context.layout, `document.${name}`);
     const parts = Object.assign(
@@ -95,10 +94,8 @@ export class DocumentMaker {
         "setting options": options.join(" "),
         "setting SOURCE_DATE_EPOCH": context.recipes.settings.raw("SOURCE_DATE_EPOCH"),
       },
-      Object.fromEntries([...context.hashes.listing(this.work, (): boolean => false)]),
-      ...[...resources, ...variables.list("SOURCES").map((given: string) => this.path(given, "SOURCES"))].map(
-        (path: string) => fileParts(context, path),
-      ),
+      Object.fromEntries(context.hashes.listing(this.work)),
+      ...[...resources, ...sources].map((path: string) => fileParts(context, path)),
       { "tool a2x": context.hostTools.find("a2x")?.identity ?? "" },
       ...variables
         .list("DEPENDENCIES")
@@ -182,6 +179,10 @@ export class DocumentMaker {
 
   private has(program: string): boolean {
     return (this.context.hostTools.find(program) ?? stat(`${this.context.layout.host}/bin/${program}`)) !== undefined;
+  }
+
+  private paths(suffix: string): string[] {
+    return this.variables.list(suffix).map((given: string): string => this.path(given, suffix));
   }
 
   /** A relative path is looked for beside the makefile first. */

@@ -4,6 +4,7 @@ import { BrtError } from "../base/error.ts";
 import { copyFile, isInside, lstat, removeTree, stat, walk, writeAtomically } from "../base/files.ts";
 import { hashFile } from "../base/hash.ts";
 import { redact } from "../base/http-address.ts";
+import { reproducibleTar } from "../base/tar.ts";
 import type { Task } from "../base/task.ts";
 import { bytewise } from "../base/text.ts";
 import type { Fetched } from "../build/actions.ts";
@@ -174,19 +175,10 @@ export class LegalInfo {
     const top = pkg.variables.text("BASENAME_RAW");
     const paths = [...localFiles(this.context, pkg, source).keys()].sort(bytewise);
     fs.mkdirSync(folder, { recursive: true });
-    const fixed = [
-      "--format=gnu",
-      "--owner=0",
-      "--group=0",
-      "--numeric-owner",
-      "--mode=u+w,go-w,a+rX",
-      "-I",
-      "gzip -n",
-    ];
-    const time = `--mtime=@${this.context.recipes.settings.raw("SOURCE_DATE_EPOCH")}`;
+    const fixed = [...reproducibleTar(this.context.recipes.settings.raw("SOURCE_DATE_EPOCH")), "--mode=u+w,go-w,a+rX"];
     const renaming = `--transform=s,^\\.,${top.replace(/[\\&,]/g, "\\$&")},S`;
     const listing = ["--no-recursion", "--null", "-T", "-"];
-    await task.run(["tar", ...fixed, time, renaming, "-cf", `${folder}/${top}.tar.gz`, ...listing], {
+    await task.run(["tar", ...fixed, renaming, "-cf", `${folder}/${top}.tar.gz`, ...listing], {
       cwd: source,
       input: paths.map((path: string): string => `./${path}\0`).join(""),
     });
