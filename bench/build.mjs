@@ -5,6 +5,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import { availableParallelism, homedir, tmpdir } from "node:os";
 import { startNginx } from "../test/support/servers.mjs";
+import { limits } from "./limits.mjs";
 import { everyday, largeFile, manyFiles, manyPackages, sideBySide } from "./scale.mjs";
 import { median, report, timed } from "./support.mjs";
 
@@ -72,7 +73,7 @@ const first = () => {
   cold();
   oneOption();
 };
-const PARTS = { first, warm, everyday, manyPackages, manyFiles, largeFile, sideBySide };
+const PARTS = { first, warm, everyday, manyPackages, manyFiles, largeFile, sideBySide, limits };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 
 try {

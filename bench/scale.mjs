@@ -1,6 +1,6 @@
 // Times brt's own work, on made-up packages and files.
 import { mkdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
-import { median, note, report, timed } from "./support.mjs";
+import { median, memoryProbe, note, report, timed } from "./support.mjs";
 
 const BARE = "BR2_INIT_NONE=y BR2_SYSTEM_BIN_SH_NONE=y BR2_PACKAGE_BUSYBOX=n";
 const times = (count, work) => Array.from({ length: count }, (_, index) => work(index));
@@ -104,11 +104,9 @@ export function largeFile(top, env) {
   const run = project(top, "large", 0, env, `${BARE} BR2_TARGET_ROOTFS_JFFS2=n`);
   writeFileSync(`${run.home}/overlay/large`, "start");
   truncateSync(`${run.home}/overlay/large`, 2 ** 31);
-  const probe = `process.on("exit", () => require("fs").appendFileSync("${run.home}/peaks", process.resourceUsage().maxRSS + " "))`;
-  writeFileSync(`${run.home}/probe.cjs`, probe);
-  run("brt", { NODE_OPTIONS: `--require ${run.home}/probe.cjs` });
-  const peak = Math.max(...readFileSync(`${run.home}/peaks`, "utf8").split(" ").map(Number));
-  note("brt's memory, with a file of 2 GiB in the image", `${Math.round(peak / 1024)} MiB`, "", "", "300 MB");
+  const probe = memoryProbe(run.home);
+  run("brt", probe.env);
+  note("brt's memory, with a file of 2 GiB in the image", `${probe.peak()} MiB`, "", "", "300 MB");
 }
 
 const REAL = "cjson dash expat htop json-c libffi libpng libxcrypt nano oniguruma jq pcre2 ncurses readline xz".split(

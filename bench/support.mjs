@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -14,6 +15,15 @@ export function timed(script, cwd, env = {}) {
     stdio: "pipe",
   });
   return (performance.now() - start) / 1000;
+}
+
+/** The variables that make each Node process of a run note its peak memory, and what gives the highest, in MiB. */
+export function memoryProbe(folder) {
+  const peaks = JSON.stringify(`${folder}/peaks`);
+  const code = `process.on("exit", () => require("fs").appendFileSync(${peaks}, process.resourceUsage().maxRSS + " "))`;
+  writeFileSync(`${folder}/probe.cjs`, code);
+  const peak = () => Math.round(Math.max(...readFileSync(`${folder}/peaks`, "utf8").split(" ").map(Number)) / 1024);
+  return { env: { NODE_OPTIONS: `--require ${folder}/probe.cjs` }, peak };
 }
 
 export function median(values) {

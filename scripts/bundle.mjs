@@ -1,4 +1,5 @@
 // Bundles src/ into dist/. Run by the launcher when the sources have changed, and by `npm pack`.
+import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -54,9 +55,12 @@ const notices = [...new Set(folders)].map((folder) => {
 });
 const licences = { path: `${root}/dist/LICENSES.txt`, contents: notices.join("\n\n") };
 
+const hash = createHash("sha256").update(command.outputFiles[0].contents).digest("hex");
+const files = [licences, { path: `${root}/dist/build`, contents: hash }, ...library.outputFiles, ...replay.outputFiles];
+
 // By rename, since another brt may be starting.
 mkdirSync(`${root}/dist`, { recursive: true });
-for (const { path, contents } of [licences, ...library.outputFiles, ...replay.outputFiles, ...command.outputFiles]) {
+for (const { path, contents } of [...files, ...command.outputFiles]) {
   writeFileSync(`${path}.${process.pid}`, contents);
   renameSync(`${path}.${process.pid}`, path);
 }

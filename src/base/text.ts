@@ -1,16 +1,19 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { BrtError, errorCode, type Place } from "./error.ts";
+import { fileChunks } from "./hash.ts";
 
 const MAX_TEXT_BYTES: number = 64 * 1024 * 1024;
+/** Node makes such an object anew for each call that names the encoding alone. */
+const AS_UTF8 = { encoding: "utf8" } as const;
 
 /** The one reader of files that people type: any common encoding and line end gives the same text. */
 export function readText(file: string, namedAt?: Place): string {
   try {
-    if (statSync(file).size > MAX_TEXT_BYTES) {
-      throw new BrtError(`${file} is larger than 64 MiB, the limit for a text file`, { place: namedAt });
-    }
-    return decodeText(readFileSync(file));
+    const stats = statSync(file);
+    const text = !stats.isFile() ? readStream(file) : stats.size <= MAX_TEXT_BYTES ? readFile(file) : undefined;
+    if (text !== undefined) return text;
+    throw new BrtError(`${file} is larger than 64 MiB, the limit for a text file`, { place: namedAt });
   } catch (error) {
     const reason = READ_FAULTS[errorCode(error) ?? ""];
     if (reason === undefined) throw error;
@@ -19,6 +22,24 @@ export function readText(file: string, namedAt?: Place): string {
       fix: "Check the path and its permissions.",
     });
   }
+}
+
+/** Plain UTF-8 takes a short cut, which tells when a tree has thousands of files. */
+function readFile(file: string): string {
+  const text = readFileSync(file, AS_UTF8);
+  return /[\0\r\uFEFF\uFFFD]/.test(text) ? decodeText(readFileSync(file)) : text;
+}
+
+/** A pipe or a device does not tell its size, and may have no end. Nothing if it is too long. */
+function readStream(file: string): string | undefined {
+  const pieces: Buffer[] = [];
+  let size = 0;
+  for (const piece of fileChunks(file)) {
+    size += piece.length;
+    if (size > MAX_TEXT_BYTES) return undefined;
+    pieces.push(Buffer.from(piece));
+  }
+  return decodeText(Buffer.concat(pieces));
 }
 
 const READ_FAULTS: Readonly<Record<string, string>> = {

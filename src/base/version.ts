@@ -5,8 +5,8 @@ export function versionOf(root: string): string {
   return JSON.parse(readFileSync(`${root}/package.json`, "utf8")).version;
 }
 
-/** Changes with each release, and in a checkout with each change of the sources, which the launcher stamps. */
+/** The bundle's hash. Two installs from git may have the same version and other code. */
 export function buildOf(root: string): string {
-  const stamp = `${root}/dist/stamp`;
-  return existsSync(stamp) ? readFileSync(stamp, "utf8") : versionOf(root);
+  const file = `${root}/dist/build`;
+  return existsSync(file) ? readFileSync(file, "utf8") : versionOf(root);
 }

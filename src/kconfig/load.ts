@@ -32,7 +32,7 @@ export interface LoadOptions {
 }
 
 const MAX_SOURCE_DEPTH: number = 64;
-const MAX_FILES: number = 100_000;
+const MAX_FILES: number = 20_000;
 
 /** Parses a Kconfig file and all that it sources. */
 export function loadKconfig(file: string, options: LoadOptions): KconfigTree {
@@ -94,7 +94,7 @@ class Loader implements ParseContext {
       throw new KconfigError(fault, { place, details, fix: "Remove one of these lines." });
     }
     if (table.files.push(file) > MAX_FILES) {
-      throw new KconfigError("more than 100,000 files are sourced", { place, fix: "Source each file once." });
+      throw new KconfigError("more than 20,000 files are sourced", { place, fix: "Source each file once." });
     }
     open.set(file, place);
     new FileParser(this.read(file, place), file, this, block, depth).parse();

@@ -30,9 +30,10 @@ function bracketItem(_item: string, name: string | undefined, low: string, high:
   return low <= high ? `${literal(low)}-${literal(high)}` : "";
 }
 
-function compile(segment: string): RegExp {
+/** A shell pattern as a regular expression for a whole text. Its wildcards match a slash too. */
+export function globRegExp(pattern: string): RegExp {
   const runs: string[] = [""];
-  for (const [token, quoted, negated, items] of segment.matchAll(TOKEN)) {
+  for (const [token, quoted, negated, items] of pattern.matchAll(TOKEN)) {
     if (token.startsWith("*")) runs.push("");
     else if (items === undefined) runs[runs.length - 1] += token === "?" ? "." : literal(quoted ?? token);
     else runs[runs.length - 1] += `[${negated ? "^" : ""}${items.replace(BRACKET_ITEM, bracketItem)}]`;
@@ -70,7 +71,7 @@ export function glob(pattern: string, cwd: string): string[] {
   for (const [index, segment] of full.split("/").entries()) {
     const folders = index === 0 ? paths : paths.map((path) => `${path}/`);
     if (/[*?[]/.test(segment)) {
-      const matcher = compile(segment);
+      const matcher = globRegExp(segment);
       const hidden = /^\\?\./.test(segment);
       paths = folders.flatMap((folder) =>
         entries(base + folder)

@@ -7,6 +7,8 @@ import type { MakeHost, Place, Rule, Scope, SetOptions, Variable } from "./types
 import { fileNames } from "./words.ts";
 
 const MAX_INCLUDE_DEPTH: number = 150;
+/** Buildroot has about 3,500. */
+const MAX_FILES: number = 20_000;
 
 /** GNU make 4.3's variable language. Rules are recorded, and never run. */
 export class Make {
@@ -14,6 +16,7 @@ export class Make {
   private readonly expander: Expander;
   private readonly context: ReaderContext;
   private readonly reading: string[] = [];
+  private filesRead: number = 0;
 
   constructor(host: MakeHost) {
     this.host = host;
@@ -106,6 +109,9 @@ export class Make {
     if (this.reading.length >= MAX_INCLUDE_DEPTH) {
       const message = `makefiles are included more than ${MAX_INCLUDE_DEPTH} deep`;
       throw this.expander.fault(message, `Check whether ${file} includes itself, directly or through another file.`);
+    }
+    if (++this.filesRead > MAX_FILES) {
+      throw this.expander.fault("more than 20,000 makefiles are included", "Include each file once.");
     }
     const text = this.host
       .read(file, this.place)

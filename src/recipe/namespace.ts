@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { realpathSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { consulted } from "../base/consulted.ts";
-import { BrtError, type Diagnostic, formatPlace, type Place } from "../base/error.ts";
+import { BrtError, type Diagnostic, errorCode, formatPlace, type Place } from "../base/error.ts";
 import { isInside, stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
@@ -276,8 +276,11 @@ export class Namespace {
       realpath: (path: string) => existing(resolve(this.cwd, path)) && realpathSync(resolve(this.cwd, path)),
       cwd: (): string => this.cwd,
       shell: (command: string): { stdout: string; status: number } => {
-        const options = { cwd: this.cwd, env: this.inputs.shellEnv, encoding: "utf8", maxBuffer: 2 ** 28 } as const;
-        const { stdout, stderr, status } = spawnSync("bash", ["-c", command], options);
+        const options = { cwd: this.cwd, env: this.inputs.shellEnv, encoding: "utf8", maxBuffer: 2 ** 24 } as const;
+        const { stdout, stderr, status, error } = spawnSync("bash", ["-c", command], options);
+        if (errorCode(error) === "ENOBUFS") {
+          throw new BrtError("a $(shell) command prints more than 16 MiB", { place: this.make.place });
+        }
         if (stderr) this.messages.push({ message: stderr.trimEnd(), place: this.make.place });
         return { stdout: stdout ?? "", status: status ?? 127 };
       },

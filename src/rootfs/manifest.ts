@@ -1,5 +1,4 @@
 import type { Warn } from "../base/error.ts";
-import { hashFile } from "../base/hash.ts";
 import type { Settings } from "../base/settings.ts";
 import { parseDeviceTables } from "./device-table.ts";
 import { applyDeviceLines } from "./devices.ts";
@@ -17,15 +16,13 @@ export interface ManifestContext {
   readonly settings: Settings;
   readonly usersTables: readonly Table[];
   readonly deviceTables: readonly Table[];
-  /** The SHA-256 of a file of the host, for a caller that knows it already. */
-  readonly hashOf?: ((file: string) => string) | undefined;
 }
 
 /** Describes the image that the folder `root` and the tables make. `root` stays as it is, and holds the content. */
 export function buildManifest(root: string, context: ManifestContext, warn: Warn): Manifest {
   const users = parseUsersTables(context.usersTables);
   const devices = parseDeviceTables(context.deviceTables);
-  const tree = scanTree(root, context.hashOf ?? hashFile, warn);
+  const tree = scanTree(root, warn);
   addUsers(tree, users, context.settings.text("BR2_TARGET_GENERIC_PASSWD_METHOD") || "sha-256");
   applyDeviceLines(tree, devices);
   return sealTree(tree);

@@ -1,12 +1,13 @@
 import { isUtf8 } from "node:buffer";
 import * as fs from "node:fs";
 import { BrtError, type Warn } from "../base/error.ts";
+import { hashFile } from "../base/hash.ts";
 import { type FileNode, inlineContent } from "./entry.ts";
 import { childPath, readFolder, showPath, withAccess } from "./paths.ts";
 import { Tree } from "./tree.ts";
 
 /** Reads a folder of the host as a root filesystem in which all belongs to root. */
-export function scanTree(root: string, hashOf: (file: string) => string, warn: Warn): Tree {
+export function scanTree(root: string, warn: Warn): Tree {
   const tree = new Tree();
   const linked = new Map<bigint, FileNode>();
 
@@ -19,7 +20,7 @@ export function scanTree(root: string, hashOf: (file: string) => string, warn: W
     const content =
       closed || (stats.mode & 0o400) === 0
         ? inlineContent(withAccess(file, stats.mode, 0o400, (): Buffer => fs.readFileSync(file)))
-        : { size: stats.size, hash: hashOf(file), content: { file } };
+        : { size: stats.size, hash: hashFile(file), content: { file } };
     const node: FileNode = { type: "file", mode: stats.mode & 0o7777, uid: 0, gid: 0, ...content };
     if (inode !== undefined) linked.set(inode, node);
     return node;

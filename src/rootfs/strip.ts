@@ -3,6 +3,7 @@ import { basename, dirname, normalize } from "node:path/posix";
 import { lstat } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Task } from "../base/task.ts";
+import { globRegExp } from "../make/index.ts";
 import { withAccess } from "./paths.ts";
 
 /** An ELF file for the target, with all its paths in the image. */
@@ -34,20 +35,13 @@ export async function stripBinaries(root: string, all: Binary[], settings: Setti
 }
 
 function exclusions(settings: Settings): (path: string) => boolean {
-  const files = settings.list("BR2_STRIP_EXCLUDE_FILES").map((name: string): string => `/${glob(name, "[^/]")}$`);
+  const names = settings.list("BR2_STRIP_EXCLUDE_FILES").map(globRegExp);
   const folders = settings
     .list("BR2_STRIP_EXCLUDE_DIRS")
-    .map((folder: string): string => `^${glob(normalize(`/${folder}/`), ".")}`);
-  const patterns = [...files, ...folders].map((source: string): RegExp => new RegExp(source, "s"));
-  return (path: string): boolean => patterns.some((pattern: RegExp): boolean => pattern.test(path));
-}
-
-/** A pattern of `find` as a regular expression, in which a wildcard matches `any`. */
-function glob(pattern: string, any: string): string {
-  return pattern.replace(/\[!?(?:\w-\w|[\w.+])+\]|\W/g, (token: string): string => {
-    if (token.length > 1) return token.replace("[!", "[^");
-    return token === "*" ? `${any}*` : token === "?" ? any : `\\${token}`;
-  });
+    .map((folder: string) => globRegExp(normalize(`/${folder}/*`)));
+  return (path: string): boolean =>
+    names.some((name: RegExp): boolean => name.test(basename(path))) ||
+    folders.some((folder: RegExp): boolean => folder.test(path));
 }
 
 async function runStrip(command: string[], root: string, binaries: Binary[], task: Task): Promise<void> {

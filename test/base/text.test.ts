@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { truncateSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodeText, readText, shellQuote } from "../../src/base/text.ts";
@@ -23,6 +24,16 @@ test("a file that cannot be read is an error at the place that names it", () => 
   const [folder, place] = [scratch(), { file: "Config.in", line: 3 }];
   expect(() => readText(`${folder}/none`, place)).toThrow(expect.objectContaining({ place }));
   expect(() => readText(folder)).toThrow(/it is a folder/);
+});
+
+test("a file past the limit is refused, and so is one with no end", () => {
+  const [file, place] = [`${scratch({ large: "" })}/large`, { file: "Config.in", line: 3 }];
+  truncateSync(file, 64 * 1024 * 1024 + 1);
+  for (const path of [file, "/dev/zero"]) {
+    expect(() => readText(path, place)).toThrow(
+      expect.objectContaining({ place, message: expect.stringMatching(/64 MiB/) }),
+    );
+  }
 });
 
 test("any quoted text reaches a shell's command as one unchanged word", () => {

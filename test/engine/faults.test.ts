@@ -19,6 +19,31 @@ function gated() {
   return { rig, open: () => fs.writeFileSync(gate, ""), started: () => until(pid).then(pid), pid };
 }
 
+test("an output folder that folds case is refused before any step", async () => {
+  // On such a file system, brt's lock answers to this name too.
+  const rig = new Rig().pkg("a", installs("/etc/a", "a")).write({ "output/.brt/LOCK": "" });
+  expect(await rig.run()).toMatchObject({
+    status: 1,
+    steps: [],
+    errors: expect.stringMatching(/upper case from lower/),
+  });
+});
+
+test("a host package is compiled as C17 by a compiler that defaults to C23", async () => {
+  const rig = new Rig().write({
+    "bin/gcc": '#!/bin/sh\nexec /usr/bin/gcc -std=gnu2x "$@"\n',
+    "ext/package/a/a.c": '#include <stdio.h>\nint main(void) { printf("%ld", __STDC_VERSION__); }\n',
+  });
+  rig.env.PATH = `${rig.home}/bin:${rig.env.PATH}`;
+  const recipe = `FOO_DEPENDENCIES = host-a
+HOST_FOO_BUILD_CMDS = cp $(HOST_FOO_PKGDIR)/a.c $(@D) && $(HOST_CONFIGURE_OPTS) $(MAKE) -C $(@D) a
+HOST_FOO_INSTALL_CMDS = cp $(@D)/a $(HOST_DIR)/bin
+FOO_INSTALL_TARGET_CMDS = $(HOST_DIR)/bin/a > $(TARGET_DIR)/etc/a
+$(eval $(generic-package))`;
+  await rig.pkg("a", recipe, {}, "host-generic").build();
+  expect(rig.file("/etc/a")).toBe("201710");
+});
+
 describe("being stopped", () => {
   test("Ctrl-C ends all children, even one that ignores it", async () => {
     const { rig, open, started } = gated();

@@ -51,7 +51,7 @@ describe("what is rebuilt", () => {
   test("another build of brt makes the images again, and no package", async () => {
     const rig = new Rig().pkg("a", installs("/etc/a", "a"));
     await rig.build();
-    writeFiles(rig.root, { "dist/stamp": "another" });
+    writeFiles(rig.root, { "dist/build": "another" });
     expect((await rig.build("-n")).text).toMatch(/brt itself changed/);
     expect((await rig.build()).steps).toEqual(["rootfs finalize", "rootfs.tar image"]);
   });

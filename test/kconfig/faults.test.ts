@@ -156,7 +156,7 @@ describe("limits", () => {
     ["negations", `config A; def_bool ${"!".repeat(50_000)}y`, /nests more than 100/],
     ["blocks", times(50_000, () => "if A"), /blocks nest/],
     ["sources", files(500, (line) => line), /`source` nests/],
-    ["sources that double", files(40, (line) => line + line), /100,000 files/],
+    ["sources that double", files(40, (line) => line + line), /20,000 files/],
     ["a chain of symbols", chain(20_000), /too long/],
     ["a chain written backwards", times(20_000, (n) => `config S${n}\ndef_bool S${n + 1}`), /too long/],
     ["a function that calls itself", "f = $(f,$(1)); $(f,x)", /nest more than 200/],

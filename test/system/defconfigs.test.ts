@@ -1,20 +1,10 @@
-import { chownSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { hashFile } from "../../src/base/hash.ts";
 import { scratch } from "../support/scratch.ts";
+import { ordinaryUser } from "../support/user.ts";
 import { must, run } from "../toolchain/build.ts";
 import { ROOT } from "../toolchain/support.ts";
-
-const NOBODY = 65534;
-
-/** Where root runs the tests, the build is done by nobody, in a cache of its own. */
-function ordinaryUser() {
-  const home = scratch();
-  if (process.getuid() !== 0) return { cwd: home };
-  must(`${ROOT}/brt`, ["--version"]);
-  chownSync(home, NOBODY, NOBODY);
-  return { cwd: home, uid: NOBODY, gid: NOBODY, env: { HOME: home, BRT_CACHE_DIR: `${home}/cache` } };
-}
 
 test.each([
   ["arm", "arm", /Machine: +ARM\n[\s\S]*hard-float ABI/, "-l"],

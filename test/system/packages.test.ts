@@ -7,8 +7,12 @@ import { freePort } from "../support/servers.mjs";
 import { crossPrefix, must } from "../toolchain/build.ts";
 import { CHECKS } from "./package-checks.ts";
 
-/** Each defconfig, and the board whose kernel boots it. */
-const SETS = { qemu_arm: "", qemu_mips: "", arm_musl: "qemu_arm" };
+/** Each defconfig, and the board whose kernel boots it. Unoptimised code is compiled sooner. */
+const SETS = {
+  qemu_arm: {},
+  qemu_mips: { more: "BR2_OPTIMIZE_0=y" },
+  arm_musl: { more: "BR2_OPTIMIZE_0=y", kernelBoard: "qemu_arm" },
+};
 /** Names separated by spaces, or `all`. */
 const WANTED = (process.env.BRT_TEST_SETS ?? "qemu_arm").split(" ");
 
@@ -22,19 +26,19 @@ const OPTIONS = `${readFileSync(`${import.meta.dirname}/all-packages.config`, "u
 `;
 const LIBRARIES = ["cjson", "json-c", "crypt", "z", "expat", "ffi", "png", "pcre2-8"];
 
-for (const [name, kernelBoard] of Object.entries(SETS)) {
+for (const [name, { more = "", kernelBoard }] of Object.entries(SETS)) {
   describe.runIf(WANTED.includes(name) || WANTED.includes("all"))(`all packages with ${name}_defconfig`, () => {
     let board = null;
     beforeAll(() => {
       board = new Board(name);
       mkdirSync(`${board.home}/overlay`);
-      board.build(OPTIONS, {
+      board.build(OPTIONS + more, {
         "users.txt": "ann -2 ann -2 =anns /home/ann /bin/sh - Ann\n",
         ask: "#!/bin/sh\necho secret\n",
       });
       const words = [`${import.meta.dirname}/programs/libraries.c`, ...LIBRARIES.map((library) => `-l${library}`)];
       must(`${crossPrefix(board.output)}gcc`, [...words, "-o", "overlay/libraries"], { cwd: board.home });
-      board.build(OPTIONS);
+      board.build(OPTIONS + more);
     });
     afterAll(() => board.remove());
 

@@ -3,6 +3,7 @@ import { setFlagsFromString } from "node:v8";
 import { BrtError, type Place, UsageError } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import { nearest } from "../../base/suggest.ts";
+import { readText } from "../../base/text.ts";
 import {
   type Configuration,
   DIALECTS,
@@ -15,7 +16,7 @@ import {
 } from "../../kconfig/index.ts";
 import type { Session } from "../goal.ts";
 import { readBusyboxText } from "./busybox-files.ts";
-import { openKconfig, readConfigFile, readKconfigText, reportLosses, writeConfig, writeDefconfig } from "./files.ts";
+import { openKconfig, readConfigFile, reportLosses, writeConfig, writeDefconfig } from "./files.ts";
 import { type Fill, locate, wholeConfig } from "./fill.ts";
 import { interview, listNew } from "./interview.ts";
 import { editFile, requireTerminal } from "./menu.ts";
@@ -145,7 +146,7 @@ export async function configureAnyTree(outer: Session, operands: readonly string
     env,
     cwd,
     read: (path: string, namedAt: Place | undefined): string =>
-      (dialect === "busybox" ? readBusyboxText : readKconfigText)(isAbsolute(path) ? path : `${cwd}/${path}`, namedAt),
+      (dialect === "busybox" ? readBusyboxText : readText)(isAbsolute(path) ? path : `${cwd}/${path}`, namedAt),
     info: (text: string): void => session.print(text),
     warn: session.warn,
   });

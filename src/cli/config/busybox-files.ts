@@ -1,7 +1,7 @@
 import { basename, dirname } from "node:path";
 import type { Place } from "../../base/error.ts";
 import { listFolder, stat } from "../../base/files.ts";
-import { readKconfigText } from "./files.ts";
+import { readText } from "../../base/text.ts";
 
 /**
  * BusyBox's build makes each folder's `Config.in` from its `Config.src` and the `//config:` lines of its C files.
@@ -9,12 +9,12 @@ import { readKconfigText } from "./files.ts";
  */
 export function readBusyboxText(file: string, namedAt?: Place): string {
   const folder = dirname(file);
-  if (basename(file) !== "Config.in" || !stat(`${folder}/Config.src`)) return readKconfigText(file, namedAt);
+  if (basename(file) !== "Config.in" || !stat(`${folder}/Config.src`)) return readText(file, namedAt);
   const inserted = listFolder(folder)
     .filter((name: string): boolean => /^[^.].*\.c$/.test(name))
-    .flatMap((name: string): string[] => readKconfigText(`${folder}/${name}`).match(/(?<=^\/\/config:).*/gm) ?? [])
+    .flatMap((name: string): string[] => readText(`${folder}/${name}`).match(/(?<=^\/\/config:).*/gm) ?? [])
     .map((line: string): string => `${line}\n`);
   const [, before = "", after = ""] =
-    /^(.*?)(?:^INSERT$\n?(.*)|(?!.))/ms.exec(readKconfigText(`${folder}/Config.src`, namedAt)) ?? [];
+    /^(.*?)(?:^INSERT$\n?(.*)|(?!.))/ms.exec(readText(`${folder}/Config.src`, namedAt)) ?? [];
   return `# Made from Config.src\n${before}${inserted.join("")}${after}`;
 }

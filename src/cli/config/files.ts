@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, realpathSync, writeFileSync } from "node:fs";
-import { BrtError, type Diagnostic, errorCode, formatPlace, type Place } from "../../base/error.ts";
+import { BrtError, type Diagnostic, errorCode, formatPlace } from "../../base/error.ts";
 import { stat, writeAtomically } from "../../base/files.ts";
 import { isSwitchedOn } from "../../base/http-address.ts";
 import { readText } from "../../base/text.ts";
@@ -19,9 +19,6 @@ import {
 import type { Session } from "../goal.ts";
 import { shownPath } from "../terminal.ts";
 
-/** Node makes such an object anew for each call that names the encoding alone. */
-const AS_UTF8 = { encoding: "utf8" } as const;
-
 /** `loadKconfig`, with its faults as brt's own. */
 export function openKconfig(file: string, options: LoadOptions): KconfigTree {
   try {
@@ -29,17 +26,6 @@ export function openKconfig(file: string, options: LoadOptions): KconfigTree {
   } catch (error) {
     throw error instanceof KconfigError ? new BrtError(error.message, error) : error;
   }
-}
-
-/** `readText` at a third of the cost for plain UTF-8, which tells when a tree has thousands of files. */
-export function readKconfigText(file: string, namedAt?: Place): string {
-  try {
-    const text = readFileSync(file, AS_UTF8);
-    if (!/[\0\r\uFEFF\uFFFD]/.test(text)) return text;
-  } catch {
-    // `readText` meets the same fault, and explains it.
-  }
-  return readText(file, namedAt);
 }
 
 export function readConfigFile(session: Session, tree: KconfigTree, file: string): ConfigFile {

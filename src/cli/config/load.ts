@@ -5,6 +5,7 @@ import { BrtError, type Diagnostic, type Place } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import type { Environment } from "../../base/process.ts";
 import { StateFile } from "../../base/state.ts";
+import { readText } from "../../base/text.ts";
 import {
   type Assignment,
   type ConfigFile,
@@ -23,7 +24,7 @@ import type { Session } from "../goal.ts";
 import { shownPath } from "../terminal.ts";
 import { CatalogMenu } from "./catalog.ts";
 import { EXTERNAL_KCONFIG, externalKconfigs, externalPaths } from "./external.ts";
-import { openKconfig, readConfigFile, readKconfigText, reportLosses, writeConfig } from "./files.ts";
+import { openKconfig, readConfigFile, reportLosses, writeConfig } from "./files.ts";
 import { isPackageSymbol } from "./packages.ts";
 
 /** Parses brt's `Config.in` with those of the catalogue and the external trees. `more` adds to what `option env` sees. */
@@ -55,7 +56,7 @@ export function openProjectTree(session: Session, more: Environment = {}): Kconf
       return beside;
     },
     read: (file: string, namedAt: Place | undefined): string => {
-      const text = generated.get(file) ?? readKconfigText(file, namedAt);
+      const text = generated.get(file) ?? readText(file, namedAt);
       return catalog?.adapt(file, text, own.has(file)) ?? text;
     },
     modular: (symbol: KconfigSymbol): boolean => isPackageSymbol(symbol, project.externals),

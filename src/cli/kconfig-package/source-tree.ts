@@ -5,7 +5,7 @@ import { stat } from "../../base/files.ts";
 import { readText, shellQuote } from "../../base/text.ts";
 import type { DialectName, Environment, KconfigTree } from "../../kconfig/index.ts";
 import { readBusyboxText } from "../config/busybox-files.ts";
-import { openKconfig, readKconfigText } from "../config/files.ts";
+import { openKconfig } from "../config/files.ts";
 
 /** A package's patched source, and how to run its makefile. */
 export interface Source {
@@ -41,7 +41,7 @@ export function openSourceTree(source: Source): KconfigTree {
       env,
       cwd: folder,
       read: (path: string, namedAt: Place | undefined): string =>
-        (dialect === "busybox" ? readBusyboxText : readKconfigText)(resolve(folder, path), namedAt),
+        (dialect === "busybox" ? readBusyboxText : readText)(resolve(folder, path), namedAt),
     });
   if (has("scripts/gen_build_files.sh")) return load("busybox", { KERNELVERSION: makefileVersion(folder) });
   const env = makeEnvironment(source);

@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import { UsageError } from "../../base/error.ts";
 import { words } from "../../base/text.ts";
+import { globRegExp } from "../../make/index.ts";
 import { type GraphOptions, isMandatory, WHOLE_GRAPH } from "../../report/pictures/dependencies.ts";
 
 const FIX: string =
@@ -14,11 +15,9 @@ export function graphOptions(text: string, isVirtual: (name: string) => boolean)
   if (colours.length !== 3 || !colours.every((one: string) => /^#?\w+$/.test(one)))
     throw refusal("--colors needs three colours");
   const matches = (patterns: readonly string[] = [], name: string): boolean =>
-    patterns.some((pattern: string): boolean => {
-      if (pattern === "virtual") return isVirtual(name);
-      const body = (pattern === "host" ? "host-*" : pattern).replace(/[^\w*?]/g, "\\$&");
-      return new RegExp(`^${body.replaceAll("*", ".*").replaceAll("?", ".")}$`).test(name);
-    });
+    patterns.some((pattern: string): boolean =>
+      pattern === "virtual" ? isVirtual(name) : globRegExp(pattern === "host" ? "host-*" : pattern).test(name),
+    );
   return {
     depth: Number(values.depth ?? 0),
     transitive: values.transitive === true && !values["no-transitive"],

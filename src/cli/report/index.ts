@@ -1,7 +1,7 @@
 import type { Goal, Session } from "../goal.ts";
 
-const legal = () => import("./legal.ts");
-const graphs = () => import("./graphs.ts");
+const legal = (): Promise<typeof import("./legal.ts")> => import("./legal.ts");
+const graphs = (): Promise<typeof import("./graphs.ts")> => import("./graphs.ts");
 
 function goal(name: string, summary: string, run: Goal["run"]): Goal {
   return { name, section: "Report", summary, run };
@@ -20,15 +20,28 @@ function ofPackage(suffix: string, summary: string, reverse: boolean): Goal {
 }
 
 export const reportGoals: readonly Goal[] = [
-  goal("legal-info", "Collect licences and sources in legal-info/", async (s) => (await legal()).legalInfo(s)),
-  goal("sbom", "Build, and write CycloneDX and SPDX files to images/", async (s) => (await legal()).sbom(s)),
-  goal("report", "Build, and write graphs/report.html", async (s) => (await graphs()).report(s)),
-  goal("graph-depends", "Draw the dependencies", async (s) => (await graphs()).graphDepends(s, undefined, false)),
-  goal("graph-size", "Build, and draw what fills the image", async (s) => (await graphs()).graphSize(s)),
-  goal("graph-build", "Draw where the last build's time went", async (s) => (await graphs()).graphBuild(s)),
+  goal("legal-info", "Collect licences and sources in legal-info/", async (session: Session) =>
+    (await legal()).legalInfo(session),
+  ),
+  goal("sbom", "Build, and write CycloneDX and SPDX files to images/", async (session: Session) =>
+    (await legal()).sbom(session),
+  ),
+  goal("report", "Build, and write graphs/report.html", async (session: Session) => (await graphs()).report(session)),
+  goal("graph-depends", "Draw the dependencies", async (session: Session) =>
+    (await graphs()).graphDepends(session, undefined, false),
+  ),
+  goal("graph-size", "Build, and draw what fills the image", async (session: Session) =>
+    (await graphs()).graphSize(session),
+  ),
+  goal("graph-build", "Draw where the last build's time went", async (session: Session) =>
+    (await graphs()).graphBuild(session),
+  ),
   {
-    ...goal("diff", "Compare another output folder's build with this one's", async (session, _word, operands) =>
-      (await import("./diff.ts")).diff(session, operands),
+    ...goal(
+      "diff",
+      "Compare another output folder's build with this one's",
+      async (session: Session, _word: string, operands: readonly string[]) =>
+        (await import("./diff.ts")).diff(session, operands),
     ),
     operands: "DIR",
   },

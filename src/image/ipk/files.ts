@@ -1,7 +1,6 @@
 import * as fs from "node:fs";
 import { dirname } from "node:path/posix";
 import { lstat, removeTree } from "../../base/files.ts";
-import { hashFile } from "../../base/hash.ts";
 import type { Settings } from "../../base/settings.ts";
 import type { Task } from "../../base/task.ts";
 import type { BuildContext } from "../../build/context.ts";
@@ -64,7 +63,7 @@ export async function ownFiles(context: BuildContext, change: Difference, root: 
     else task.log(`${pkg.name} replaces /${path} of ${owner}`);
   }
   await finalizeTree(root, { settings, ownerOf: (): string => pkg.name }, task);
-  return { tree: scanTree(root, hashFile, context.warn), added };
+  return { tree: scanTree(root, context.warn), added };
 }
 
 function withParents(files: Files, all: Files): Files {

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { basename } from "node:path";
 import type { Task } from "../../base/task.ts";
-import { escapeRegExp } from "../../build/portable.ts";
+import { globRegExp } from "../../make/index.ts";
 import { ipkName } from "./control.ts";
 
 const MODULE_FILE: RegExp = /^(?:\/usr)?\/lib\/modules\/.*\.ko(?:\.(gz|xz|zst))?$/;
@@ -49,13 +49,8 @@ export async function readKernelModule(root: string, path: string, task: Task): 
 
 /** Whether a `kmod-*` package is among the modules that these patterns name. */
 export function kmodMatcher(patterns: readonly string[]): (name: string) => boolean {
-  const sources = patterns.map((pattern: string): string =>
-    pattern
-      .replace(/^kmod-/, "")
-      .split("*")
-      .map((text: string): string => escapeRegExp(ipkName(text)))
-      .join(".*"),
+  const matchers = patterns.map(
+    (pattern: string): RegExp => globRegExp(`kmod-${pattern.replace(/^kmod-/, "").replace(/[^*]+/g, ipkName)}`),
   );
-  const matcher = new RegExp(`^kmod-(?:${sources.join("|")})$`);
-  return (name: string): boolean => matcher.test(name);
+  return (name: string): boolean => matchers.some((matcher: RegExp): boolean => matcher.test(name));
 }
