@@ -49,10 +49,12 @@ export function limits(top, env) {
     const all = { "external.desc": "name: BENCH\n", "Config.in": "", "external.mk": "", ...files };
     for (const [path, text] of Object.entries(all)) writeFileSync(`${home}/tree/${path}`, text);
     const probe = memoryProbe(home);
-    const script = "timeout -s KILL 60 brt BR2_EXTERNAL=tree arm_defconfig all -n 2> errors || test $? = 1";
-    const seconds = timed(script, home, { ...env, ...probe.env });
+    const attempt = (words) =>
+      timed(`timeout -s KILL 30 brt ${words} 2> errors || test $? = 1`, home, { ...env, ...probe.env });
+    let seconds = attempt("BR2_EXTERNAL=tree arm_defconfig");
+    if (!files["Config.in"]) seconds = attempt("-n");
     const errors = readFileSync(`${home}/errors`, "utf8");
-    if (!/tree\/[\w.]+:\d+: error: /.test(errors))
+    if (!/error: \S*tree\/[\w.]+:\d+: /.test(errors))
       throw new Error(`${name} was not refused with its place:\n${errors}`);
     console.error(`${seconds.toFixed(1)} s, ${probe.peak()} MiB: ${name}`);
     return { seconds, peak: probe.peak() };

@@ -84,6 +84,12 @@ export function removeTree(path: string): void {
   }
 }
 
+/** The time by the clock of a folder's file system, which is coarser than the process's and may be a server's. */
+export function diskTime(folder: string): number {
+  fs.writeFileSync(`${folder}/clock`, "now");
+  return fs.statSync(`${folder}/clock`).ctimeMs;
+}
+
 export function removeIfEmpty(folder: string): void {
   if (lstat(folder)?.isDirectory() && listFolder(folder).length === 0) fs.rmdirSync(folder);
 }

@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { basename } from "node:path";
-import { listFolder, lstat, removeTree } from "../base/files.ts";
+import { diskTime, listFolder, lstat, removeTree } from "../base/files.ts";
 import { runProgram } from "../base/process.ts";
 import type { StateFile } from "../base/state.ts";
 import type { Package } from "../recipe/package.ts";
@@ -97,9 +97,7 @@ export class BuildFolder {
   end(status: FolderState["status"], stamps: readonly Stamp[]): void {
     fs.mkdirSync(this.pkg.buildDir, { recursive: true });
     for (const { step } of stamps) fs.writeFileSync(stampFile(this.pkg, step), "");
-    const clock = `${this.context.layout.state}/clock`;
-    fs.writeFileSync(clock, "now");
-    this.stored = { ...(this.stored ?? EMPTY), status, stamps, leftAt: fs.statSync(clock).ctimeMs };
+    this.stored = { ...(this.stored ?? EMPTY), status, stamps, leftAt: diskTime(this.context.layout.state) };
     this.file.write(this.stored);
   }
 }

@@ -18,15 +18,21 @@ const MERGE_UP_TO: number = 1024 * 1024;
 /** Every package that has Info manuals rewrites their index. */
 const IGNORED: RegExp = /^(?!(?:host|target|images)(?:\/|$))|\/share\/info\/dir$/;
 
+export interface Captured {
+  readonly artifact: Artifact;
+  /** The state in which each file of the view was found. */
+  readonly found: ReadonlyMap<string, fs.Stats>;
+}
+
 /** Finds what a package changed in its view, which held `tree`, and puts the content in the store. */
-export function capture(pkg: Package, tree: Tree, place: Birthplace, blobs: Blobs): Artifact {
+export function capture(pkg: Package, tree: Tree, place: Birthplace, blobs: Blobs): Captured {
   const reader = new EntryReader(pkg, place, blobs);
   const changes = new Map<string, Change>();
   const names = new Map<number, string[]>();
-  const missing = new Set(tree.keys());
+  const found = new Map<string, fs.Stats>();
   walk(place.view, (path: string, stats: fs.Stats): boolean => {
     if (IGNORED.test(path)) return false;
-    missing.delete(path);
+    found.set(path, stats);
     const before = tree.get(path)?.entry;
     if (before?.type === "file" && reader.isAsPlaced(path, before, stats)) return true;
     const entry = reader.read(path, stats);
@@ -36,16 +42,18 @@ export function capture(pkg: Package, tree: Tree, place: Birthplace, blobs: Blob
     if (entry.type === "file" && stats.nlink > 1) names.set(stats.ino, [...(names.get(stats.ino) ?? []), path]);
     return true;
   });
+  const missing = new Set([...tree.keys()].filter((path: string): boolean => !found.has(path)));
   // What was in a folder that is gone goes with it.
   const isGone = (folder: string): boolean =>
     missing.has(folder) || (changes.get(folder)?.type ?? "folder") !== "folder";
   for (const path of missing) if (!isGone(dirname(path))) changes.set(path, { type: "deleted" });
   markLinks(pkg, changes, [...names.values()]);
-  return {
+  const artifact = {
     changes: [...changes].sort(([a]: [string, Change], [b]: [string, Change]): number => bytewise(a, b)),
     ...(reader.holdsView && { viewLength: place.layout.viewLength }),
     ...(reader.holdsOutput && { onlyFor: place.layout.output }),
   };
+  return { artifact, found };
 }
 
 function markLinks(pkg: Package, changes: Map<string, Change>, hardLinks: readonly string[][]): void {

@@ -27,9 +27,9 @@ export function skipForeign(context: BuildContext, root: string): Skip {
 export function skipIncidental(context: BuildContext, root: string): Skip {
   const foreign = skipForeign(context, root);
   const { configFile } = context.project;
-  const read = new Set([configFile, `${configFile}.old`, ...context.recipes.settings.list("MAKEFILE_LIST")]);
+  const read = ` ${configFile} ${configFile}.old ${context.recipes.settings.raw("MAKEFILE_LIST")} `;
   const isEvaluated = (file: string): boolean =>
-    read.has(file) || EVALUATED.test(basename(file)) || basename(file) === `${basename(dirname(file))}.mk`;
+    EVALUATED.test(basename(file)) || basename(file) === `${basename(dirname(file))}.mk` || read.includes(` ${file} `);
   return (path: string, stats: Stats): boolean =>
     EDITOR_LITTER.test(basename(path)) || (stats.isFile() && isEvaluated(`${root}/${path}`)) || foreign(path, stats);
 }

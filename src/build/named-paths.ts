@@ -14,21 +14,21 @@ const WRITTEN: RegExp = new RegExp(
   "g",
 );
 
+const RELATIVE: RegExp = new RegExp(`(?<![^${WORD_END}])[\\w.][\\w.+-]*/[^${WORD_END}]*`, "g");
+const absolutePatterns: WeakMap<BuildContext, RegExp> = new WeakMap();
+
 /** The files and folders of the user's, and of brt's tree, that a command names. */
 export function namedPaths(context: BuildContext, command: string, cwd: string): Set<string> {
+  if (!/[/$]/.test(command)) return new Set();
   const { project, layout, recipes } = context;
   const externals = externalVariables(project.externals);
   const text = command
     .replace(/\$\{?(BR2_EXTERNAL_\w+_PATH)\}?"?/g, (whole: string, name: string): string => externals[name] ?? whole)
     .replace(WRITTEN, " ");
-  const trees = [...project.trees, project.configFolder].filter((tree: string): boolean => !SYSTEM_FOLDER.test(tree));
-  const starts = [...trees, ...optionPaths(context)].map(escapeRegExp).join("|");
-  const absolute = new RegExp(`(?:${starts})(?![\\w.+-])[^${WORD_END}]*`, "g");
-  const relative = new RegExp(`(?<![^${WORD_END}])[\\w.][\\w.+-]*/[^${WORD_END}]*`, "g");
   const notInputs = [recipes.settings.raw("DL_DIR"), layout.state, ...layout.products];
 
   const paths = new Set<string>();
-  for (const [word] of [...text.matchAll(absolute), ...text.matchAll(relative)]) {
+  for (const [word] of [...text.matchAll(absolutePattern(context)), ...text.matchAll(RELATIVE)]) {
     // A pattern or a shell variable may stand for anything in the folder before it.
     const [fixed = "", ...open] = word.split(/[*?[{$]/);
     const path = resolve(cwd, open.length > 0 ? dirname(`${fixed}x`) : fixed);
@@ -36,6 +36,17 @@ export function namedPaths(context: BuildContext, command: string, cwd: string):
     if (path !== layout.output && !notInputs.some((folder: string): boolean => isInside(path, folder))) paths.add(path);
   }
   return paths;
+}
+
+function absolutePattern(context: BuildContext): RegExp {
+  const known = absolutePatterns.get(context);
+  if (known) return known;
+  const { project } = context;
+  const trees = [...project.trees, project.configFolder].filter((tree: string): boolean => !SYSTEM_FOLDER.test(tree));
+  const starts = [...trees, ...optionPaths(context)].map(escapeRegExp).join("|");
+  const pattern = new RegExp(`(?:${starts})(?![\\w.+-])[^${WORD_END}]*`, "g");
+  absolutePatterns.set(context, pattern);
+  return pattern;
 }
 
 /** A bare path is most often one in the build folder, after a `cd`, so it counts only where it is there. */

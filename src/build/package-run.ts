@@ -195,16 +195,17 @@ class PackageRun {
   /** Reads back what the steps so far have changed in the view. */
   private collect(): void {
     if (!this.seen) return;
-    if (this.view.isSpoiled()) throw new Spoiled();
     const { layout, blobs, recipes } = this.context;
     const view = this.view.root;
     const sysroot = `${view}/host/${recipes.settings.raw("STAGING_SUBDIR")}`;
-    this.artifact = capture(
+    const { artifact, found } = capture(
       this.job.node.pkg,
       this.seen.tree,
       { layout, view, sysroot, buildDirs: this.job.buildDirs },
       blobs,
     );
+    if (this.view.isSpoiled(found)) throw new Spoiled();
+    this.artifact = artifact;
   }
 }
 

@@ -72,10 +72,10 @@ export class Placer {
     return left;
   }
 
-  /** Makes the output's `host/` or `target/` hold just `tree`, with its hard links. */
-  mirror(folder: string, tree: Tree): void {
+  /** Makes the output's `host/` or `target/` hold just `tree`, with its hard links. `keep` is as for `prune`. */
+  mirror(folder: string, tree: Tree, keep?: (path: string, stats: fs.Stats) => boolean): void {
     const top = basename(folder);
-    const left = this.prune(folder, tree);
+    const left = this.prune(folder, tree, keep);
     const firstNames = new Map<string, string>();
     for (const [path, { entry, owner }] of tree) {
       const file = `${folder}/${path}`;

@@ -48,11 +48,12 @@ export class View {
   /**
    * Checks the shared files for writes in place. True if one may be another package's doing, or may have been seen by
    * another: every view that holds the file finds that for itself, and its package must start again.
+   * `found` spares a second look at the files.
    */
-  isSpoiled(): boolean {
+  isSpoiled(found?: ReadonlyMap<string, fs.Stats>): boolean {
     const written: string[] = [];
     for (const [path, { entry, inode }] of this.linked) {
-      const stats = lstat(`${this.root}/${path}`);
+      const stats = found?.get(path) ?? lstat(`${this.root}/${path}`);
       if (stats?.ino === inode && !isIntact(entry, stats)) written.push(path);
     }
     if (written.length === 0) return false;

@@ -5,7 +5,7 @@ import { type Entry, isDevice } from "../rootfs/entry.ts";
 import { showPath } from "../rootfs/paths.ts";
 import { stampNodes } from "./jffs2-nodes.ts";
 import { numberOption, type Output, type Plan } from "./job.ts";
-import { layOut } from "./layout.ts";
+import { laidOut } from "./layout.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
 import { incompleteImage, runOnTree } from "./tool.ts";
 
@@ -90,9 +90,8 @@ async function runMkfs(command: readonly string[], output: Output): Promise<void
     const [type, major, minor] = isDevice(entry) ? [entry.type[0], entry.major, entry.minor] : ["p", 0, 0];
     return `${entry.path} ${type} 0 0 0 ${major} ${minor} 0 0 0\n`;
   });
-  layOut(manifest, `${work}/root`);
   writeFileSync(`${work}/table`, table.join(""));
-  await task.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", `${work}/root`]);
+  await task.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", laidOut(output)]);
 }
 
 /** mkfs.jffs2 outgrows the size without a word, and sumtool drops the padding. */

@@ -18,7 +18,7 @@ export interface ImageJob {
   readonly after?: readonly string[];
   /** The image's file, if that is not `rootfs.NAME`. */
   readonly fileName?: string;
-  /** Puts the image, its compressed copy and its links into an empty folder. `${folder}.work` is scratch space. */
+  /** Puts the image, its compressed copy and its links into an empty folder. Scratch files go beside it, for the caller to remove. */
   write(manifest: Manifest, folder: string, task: Task): Promise<void>;
 }
 

@@ -10,7 +10,9 @@ import { words } from "./words.ts";
 const MAX_DEPTH: number = 800;
 const MAX_SIZE: number = 16 * 1024 * 1024;
 /** A reference costs one step, and so does each 32 characters that it gives. */
-const MAX_STEPS: number = 5_000_000;
+const MAX_STEPS: number = 2_000_000;
+/** Reading a line takes about as long as this many references. */
+const EVAL_STEPS: number = 40;
 
 /** A recursive variable that is being expanded. */
 interface Activation {
@@ -44,8 +46,7 @@ export class Expander {
   readonly host: MakeHost;
   readonly variables: Variables;
   readonly functions: Map<string, MakeFunction> = new Map();
-  /** Reads text as lines of a makefile, for `$(eval)`. */
-  readonly evaluate: (text: string) => void;
+  private readonly read: (text: string) => void;
   /** The line being evaluated. */
   place: Place | undefined;
   private parsed: WeakMap<Variable, Expression> = new WeakMap();
@@ -54,10 +55,10 @@ export class Expander {
   depth: number = 0;
   private readonly awaited: Set<string> = new Set();
 
-  constructor(host: MakeHost, evaluate: (text: string) => void) {
+  constructor(host: MakeHost, read: (text: string) => void) {
     this.host = host;
     this.variables = new Variables(host.use);
-    this.evaluate = evaluate;
+    this.read = read;
   }
 
   get scope(): Scope {
@@ -72,6 +73,12 @@ export class Expander {
   /** The line to name in a message: the one being read, or else the innermost variable's. */
   get blame(): Place | undefined {
     return this.place ?? this.frame.active.findLast(({ variable }) => variable.place)?.variable.place;
+  }
+
+  /** Reads text as lines of a makefile, for `$(eval)`. */
+  evaluate(text: string): void {
+    this.frame.steps += EVAL_STEPS;
+    this.read(text);
   }
 
   define(name: string, fn: MakeFunction): void {

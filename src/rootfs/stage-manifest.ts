@@ -5,10 +5,12 @@ import type { BuildContext } from "../build/context.ts";
 import type { StepParts } from "../build/keys.ts";
 import { Stage } from "../build/stage.ts";
 import { runStep } from "../build/step.ts";
+import { parseDeviceTables } from "./device-table.ts";
 import { FAKEROOT_PROGRAMS, runFakerootScripts } from "./fakeroot.ts";
 import { buildManifest, type Manifest, manifestHash, type Table } from "./manifest.ts";
 import { Scripts } from "./stage-scripts.ts";
 import { type Tables, tablesOf } from "./tables.ts";
+import { parseUsersTables } from "./users-table.ts";
 
 /** The manifest: `target/` with its users, owners and device nodes, after the post-fakeroot scripts. */
 export class ManifestStage {
@@ -23,6 +25,9 @@ export class ManifestStage {
     packages: readonly string[],
   ) {
     this.tables = tablesOf(context, packages, true);
+    // A wrong line shows before anything is built.
+    parseUsersTables(this.tables.usersTables);
+    parseDeviceTables(this.tables.deviceTables);
     this.stage = new Stage(context.layout, "manifest");
     this.scripts = new Scripts(context, "FAKEROOT");
     this.work = `${context.layout.state}/fakeroot`;

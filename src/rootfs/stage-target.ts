@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { mkdirSync, type Stats } from "node:fs";
 import { basename, dirname } from "node:path";
-import { lstat, removeTree, walk } from "../base/files.ts";
+import { diskTime, lstat, removeTree, walk } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import type { Task } from "../base/task.ts";
 import { shellQuote } from "../base/text.ts";
@@ -13,7 +13,7 @@ import type { ImagesFolder } from "../build/images-folder.ts";
 import { fileParts, namedFileParts } from "../build/inputs.ts";
 import type { Installed } from "../build/installed.ts";
 import type { StepParts } from "../build/keys.ts";
-import type { Tree } from "../build/layers.ts";
+import type { Placed, Tree } from "../build/layers.ts";
 import { Placer } from "../build/place.ts";
 import { isUntouched, Snapshot } from "../build/snapshot.ts";
 import { Stage, settingParts, watchedSettings } from "../build/stage.ts";
@@ -33,6 +33,8 @@ interface Made {
   readonly revision: string;
   /** The settings that finalizing read, which are part of the key. */
   readonly settings: readonly string[];
+  /** When the packages' files were all in place. One whose ctime is older has not been touched since. */
+  readonly laidAt?: number;
 }
 
 /** What installable packages change in `target/`. */
@@ -84,12 +86,18 @@ export class TargetStage {
     const { context } = this;
     const parts = this.parts();
     const read = new Set<string>();
+    let laidAt = this.stage.read()?.result.laidAt;
     this.stage.clear();
     this.snapshot.open(context.warn, USE_AN_OVERLAY);
     const options = { name: "rootfs", version: "", step: "finalize", env: stepEnvironment(context) };
     try {
       await this.images.rewrite("target", async (): Promise<void> => {
-        await runStep(context, options, (task: Task): Promise<void> => this.finalize(task, read));
+        await runStep(context, options, (task: Task): Promise<void> => {
+          const files =
+            this.installer?.withoutLeftOut(this.installed.files("target")) ?? this.installed.files("target");
+          laidAt = this.layPackages(files, laidAt);
+          return this.finalize(files, task, read);
+        });
         const env = this.scripts.environment();
         const hooks = this.hookLines("ROOTFS_PRE_CMD_HOOKS");
         if (this.scripts.files.length + hooks.length === 0) return;
@@ -102,7 +110,7 @@ export class TargetStage {
     } finally {
       this.snapshot.take();
     }
-    const made = { revision: randomUUID(), settings: [...read] };
+    const made = { revision: randomUUID(), settings: [...read], laidAt };
     this.stage.finish({ ...parts, ...settingParts(this.context, made.settings) }, made, this.expander.options());
   }
 
@@ -136,12 +144,26 @@ export class TargetStage {
     return (path: string): string => (overlaid.has(path) ? OVERLAY : files.get(path.slice(1))?.owner || GENERATED);
   }
 
-  private async finalize(task: Task, read: Set<string>): Promise<void> {
+  /** Makes `target/` hold just the packages' files, and returns the time at which it did. */
+  private layPackages(files: Tree, lastLaidAt: number | undefined): number {
+    const { layout, blobs } = this.context;
+    // A script may list a folder unsorted, and on some file systems that order tells which files were kept.
+    if (!lastLaidAt || this.scripts.files.length > 0 || !lstat(layout.target)?.isDirectory()) removeTree(layout.target);
+    const linked = new Set(
+      [...files.values()].flatMap(({ entry }: Placed) => (entry.type === "file" && entry.sameAs) || []),
+    );
+    const keeps = (path: string, stats: Stats): boolean => {
+      const entry = files.get(path)?.entry;
+      if (entry?.type !== "file") return true;
+      return stats.ctimeMs < (lastLaidAt ?? 0) && stats.nlink === 1 && !entry.sameAs && !linked.has(`target/${path}`);
+    };
+    new Placer(blobs, layout).mirror(layout.target, files, keeps);
+    return diskTime(layout.state);
+  }
+
+  private async finalize(files: Tree, task: Task, read: Set<string>): Promise<void> {
     const { context, installed } = this;
-    const { layout, project, blobs } = context;
-    const files = this.installer?.withoutLeftOut(installed.files("target")) ?? installed.files("target");
-    removeTree(layout.target);
-    new Placer(blobs, layout).mirror(layout.target, files);
+    const { layout, project } = context;
     this.lay(layout.images, installed.files("images"));
     for (const top of ["target", "images"]) installed.reportCollisions(top);
     await runCommands(context, task, this.hookLines("TARGET_FINALIZE_HOOKS"), { cwd: project.workFolder });

@@ -29,6 +29,11 @@ test("an output folder that folds case is refused before any step", async () => 
   });
 });
 
+test("a wrong line of a table is refused before any step", async () => {
+  const rig = new Rig().set({ BR2_ROOTFS_DEVICE_TABLE: "table" }).write({ table: "\n/dev/a q 600 0 0\n" });
+  expect(await rig.run()).toMatchObject({ status: 1, steps: [], errors: expect.stringContaining("table:2") });
+});
+
 test("a host package is compiled as C17 by a compiler that defaults to C23", async () => {
   const rig = new Rig().write({
     "bin/gcc": '#!/bin/sh\nexec /usr/bin/gcc -std=gnu2x "$@"\n',

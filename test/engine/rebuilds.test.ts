@@ -56,6 +56,17 @@ describe("what is rebuilt", () => {
     expect((await rig.build()).steps).toEqual(["rootfs finalize", "rootfs.tar image"]);
   });
 
+  test("target/ is made anew even where a hook kept the size and time of what it changed", async () => {
+    const disguise = "cd $(TARGET_DIR)/etc && cp -p a old && tr ab bc < old > a && touch -r old a && rm old";
+    const rig = new Rig().set({ BR2_ROOTFS_OVERLAY: "overlay" }).write({ "overlay/etc/list": "mine\n" });
+    rig.pkg("a", `${installs("/etc/a", "a")}FOO_HOOK = ${disguise}\nFOO_TARGET_FINALIZE_HOOKS += FOO_HOOK`);
+    await rig.pkg("b", installs("/etc/b", "b")).build();
+    fs.rmSync(`${rig.home}/overlay/etc/list`);
+    await rig.build();
+    expect([rig.file("/etc/a"), rig.file("/etc/list")]).toEqual(["b\n", "one\ntwo\nthree\n"]);
+    expect(rig.image()).toBe(await rig.cleanImage());
+  });
+
   test("a changed hash file is seen", async () => {
     const rig = new Rig();
     await rig.pkg("a", rig.tarball("a", { source: "0\n" }) + COPY).build();
