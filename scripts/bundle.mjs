@@ -1,4 +1,5 @@
 // Bundles src/ into dist/. Run by the launcher when the sources have changed, and by `npm pack`.
+// The libraries go in too: npm loses a package's dependencies when it installs it globally from git.
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
@@ -15,14 +16,15 @@ const common = {
   logLevel: "error",
 };
 
-const [command, library, replay] = await Promise.all([
+const [command, library, replay, http] = await Promise.all([
   // One CommonJS file with its libraries inside starts 60 ms sooner than modules do. Its parts still run on demand.
   build({
     ...common,
     entryPoints: ["src/cli/main.ts"],
     outfile: "dist/brt.cjs",
     format: "cjs",
-    external: ["undici"],
+    alias: { undici: "./undici.cjs" },
+    external: ["./undici.cjs"],
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 120,
@@ -33,7 +35,6 @@ const [command, library, replay] = await Promise.all([
     entryPoints: ["src/kconfig/index.ts"],
     outfile: "dist/kconfig.js",
     format: "esm",
-    packages: "external",
   }),
   build({
     ...common,
@@ -42,9 +43,17 @@ const [command, library, replay] = await Promise.all([
     format: "cjs",
     supported: { "dynamic-import": false },
   }),
+  // As large as all the rest, and needed only to fetch.
+  build({
+    ...common,
+    stdin: { contents: 'export { Agent, ProxyAgent } from "undici";', resolveDir: root },
+    outfile: "dist/undici.cjs",
+    format: "cjs",
+    metafile: true,
+  }),
 ]);
 
-const folders = Object.keys(command.metafile.inputs).flatMap(
+const folders = Object.keys({ ...command.metafile.inputs, ...http.metafile.inputs }).flatMap(
   (path) => path.match(/.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? [],
 );
 const notices = [...new Set(folders)].map((folder) => {
@@ -60,7 +69,7 @@ const files = [licences, { path: `${root}/dist/build`, contents: hash }, ...libr
 
 // By rename, since another brt may be starting.
 mkdirSync(`${root}/dist`, { recursive: true });
-for (const { path, contents } of [...files, ...command.outputFiles]) {
+for (const { path, contents } of [...files, ...http.outputFiles, ...command.outputFiles]) {
   writeFileSync(`${path}.${process.pid}`, contents);
   renameSync(`${path}.${process.pid}`, path);
 }

@@ -1,8 +1,9 @@
 import { mkdirSync, readdirSync } from "node:fs";
 import { dirname } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { hashFile } from "../../src/base/hash.ts";
 import { scratch } from "../support/scratch.ts";
+import { startNginx } from "../support/servers.mjs";
 import { ordinaryUser } from "../support/user.ts";
 import { must } from "../toolchain/build.ts";
 import { ROOT } from "../toolchain/support.ts";
@@ -10,21 +11,24 @@ import { ROOT } from "../toolchain/support.ts";
 /** Folders that each hold a `node` and its `npm`, separated by colons. */
 const NODES = (process.env.BRT_TEST_NODES ?? dirname(process.execPath)).split(":");
 
-test("installed from npm's tarball or from git, read-only, brt gives an ordinary user the checkout's images", () => {
-  const user = ordinaryUser();
-  const build = (name, folders) => {
+test("installed from npm's tarball or from git, read-only, brt gives an ordinary user the checkout's images", async () => {
+  const server = await startNginx(scratch());
+  onTestFinished(() => server.stop());
+  // The remote cache makes it load its HTTP library.
+  const remote = { BRT_REMOTE_CACHE: server.url, BRT_REMOTE_CACHE_PUSH: "1" };
+  const build = (user, name, folders) => {
     const PATH = [...folders, process.env.PATH].join(":");
-    const script = `mkdir ${name} && cd ${name} && brt arm_defconfig && brt && brt`;
-    const printed = must("sh", ["-c", script], { ...user, env: { ...user.env, PATH } });
+    const script = `mkdir ${name} && cd ${name} && brt arm_defconfig && brt 2>&1 && brt`;
+    const printed = must("sh", ["-c", script], { ...user, env: { ...user.env, ...remote, PATH } });
     expect(printed, name).toContain("Nothing to do.");
     expect(printed, name).not.toMatch(/warning/i);
     const images = `${user.cwd}/${name}/output/images`;
     return readdirSync(images).map((image) => [image, hashFile(`${images}/${image}`)]);
   };
-  const wanted = build("checkout", [ROOT]);
+  const wanted = build({ cwd: scratch() }, "checkout", [ROOT]);
   expect(wanted).toHaveLength(4);
 
-  const top = scratch();
+  const [top, user] = [scratch(), ordinaryUser()];
   must("chmod", ["755", top]);
   must("npm", ["pack", `--pack-destination=${top}`], { cwd: ROOT });
   const sources = { tarball: `${top}/${readdirSync(top)[0]}`, git: `git+file://${ROOT}` };
@@ -36,7 +40,7 @@ test("installed from npm's tarball or from git, read-only, brt gives an ordinary
       const env = { ...process.env, PATH: `${node}:${process.env.PATH}` };
       must("npm", ["install", "--global", `--prefix=${prefix}`, source], { cwd: top, env });
       must("chmod", ["-R", "a-w", prefix]);
-      expect(build(name, [`${prefix}/bin`, node]), `${kind} with ${node}`).toEqual(wanted);
+      expect(build(user, name, [`${prefix}/bin`, node]), `${kind} with ${node}`).toEqual(wanted);
     }
   }
 });

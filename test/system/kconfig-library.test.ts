@@ -11,7 +11,6 @@ function packed(cwd) {
   const [{ filename }] = JSON.parse(run(ROOT, "npm", "pack", "--json", `--pack-destination=${cwd}`));
   mkdirSync(`${cwd}/node_modules/brt`);
   run(cwd, "tar", "xf", filename, "--strip-components=1", "-C", "node_modules/brt");
-  symlinkSync(`${ROOT}/node_modules`, `${cwd}/node_modules/brt/node_modules`);
 }
 
 function linked(cwd) {
