@@ -5,7 +5,7 @@ LIGHTTPD_DEBIAN_SOURCE = lighttpd
 LIGHTTPD_LICENSE = BSD-3-Clause
 LIGHTTPD_LICENSE_FILES = COPYING
 LIGHTTPD_CPE_ID_VENDOR = lighttpd
-LIGHTTPD_DEPENDENCIES = $(call enabled-packages,libxcrypt) $(call if-on,LIGHTTPD_OPENSSL,openssl) \
+LIGHTTPD_DEPENDENCIES = $(call enabled-packages,libxcrypt musl-compat-headers) $(call if-on,LIGHTTPD_OPENSSL,openssl) \
 	$(call if-on,LIGHTTPD_PCRE,pcre2) $(call if-on,LIGHTTPD_ZLIB,zlib)
 
 LIGHTTPD_CONF_OPTS = -Dauto_features=disabled -Dwith_openssl=$(call if-on,LIGHTTPD_OPENSSL,true,false) \

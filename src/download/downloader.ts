@@ -29,12 +29,6 @@ export class Downloader {
     return new Wanted(source, this.options).present()[0];
   }
 
-  /** A digest of all that the `.hash` files promise for the source, under either name. */
-  expectedHash(source: Source): string | undefined {
-    const wanted = new Wanted(source, this.options);
-    return wanted.hashes.digest(wanted.names());
-  }
-
   /** The path that `fetch` gives if the file is there, or most likely will if it is not. */
   plannedFile(source: Source): string {
     const wanted = new Wanted(source, this.options);

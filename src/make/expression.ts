@@ -40,7 +40,7 @@ const MAX_NESTING: number = 200;
 const FUNCTION_NAME: RegExp = /[\w.-]+(?=[ \t-\r])/y;
 
 /** The index of the bracket that closes the one at `open`, or -1. Brackets of the other kind do not count. */
-export function closingBracket(text: string, open: number): number {
+function closingBracket(text: string, open: number): number {
   const opener = text.charCodeAt(open);
   const closer = opener === 40 ? 41 : 125;
   let depth = 0;

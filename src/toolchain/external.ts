@@ -39,7 +39,7 @@ export function absence(prefix: string): string {
 }
 
 /** The folder that the toolchain is installed in. */
-export function rootOf(prefix: string): string {
+function rootOf(prefix: string): string {
   return dirname(dirname(realpathSync(`${prefix}gcc`)));
 }
 

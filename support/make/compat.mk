@@ -1,5 +1,9 @@
 # Names that recipes written for Buildroot use, and brt's own do not.
 
+# What Buildroot's toolchains include, so that recipes written for it do not name it. brt's own recipes do.
+toolchain-extras = $(if $(filter $(BRT_TOPDIR)/package/% $(BRT_TOPDIR)/toolchain/% $(BRT_TOPDIR)/target/%,$(1)),,$(call \
+	enabled-packages,musl-compat-headers))
+
 PERCENT = %
 QUOTE = '
 notfirstword = $(wordlist 2,$(words $(1)),$(1))

@@ -160,8 +160,8 @@ describe(".hash files", () => {
   )("%s reads as the clean file does", async (_, text) => {
     const [r, reference] = [fetchWith(text), fetchWith(clean)];
     await r.fetch();
-    expect(r.downloader.expectedHash(r.source)).toMatch(/^[\da-f]{64}$/);
-    expect(r.downloader.expectedHash(r.source)).toBe(reference.downloader.expectedHash(reference.source));
+    expect(r.downloader.contentIdentity(r.source)).toMatch(/^[\da-f]{64}$/);
+    expect(r.downloader.contentIdentity(r.source)).toBe(reference.downloader.contentIdentity(reference.source));
   });
 
   test.each([
@@ -180,7 +180,7 @@ describe(".hash files", () => {
     expect(forced.message).toBe(`foo: there is no hash for ${NAME}`);
     const r = rig({ hash: old, source: { site: scratch({ [NAME]: tarball({ a: "" }) }), hashOptional: true } });
     await r.fetch();
-    expect(r.downloader.expectedHash(r.source)).toBeUndefined();
+    expect(r.downloader.contentIdentity(r.source)).toBeUndefined();
   });
 });
 

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { Board } from "../support/board.ts";
+import { writeFiles } from "../support/scratch.ts";
 import { checkSu, SU_CONFIG, SU_FILES } from "../support/su.ts";
 import { crossPrefix, must, run } from "../toolchain/build.ts";
 
@@ -66,6 +67,20 @@ for (const { name, triplet, qemu, board: kernelBoard, kernel } of TOOLCHAINS) {
       compile("g++", "plugin.cc", "plugin.so", "-fPIC", "-shared");
       compile("g++", "loader.cc", "loader", "-ldl");
       expect(emulate("./loader", "./plugin.so")).toMatchObject({ status: 0, output: "count 41\ncaught 41\n" });
+    });
+
+    test("gives a recipe written for Buildroot the headers from BSD", () => {
+      writeFiles(`${board.home}/tree`, {
+        "external.desc": "name: TEST\n",
+        "Config.in": "",
+        "external.mk": "include $(BR2_EXTERNAL_TEST_PATH)/package/bsd/bsd.mk\n",
+        "package/bsd/bsd.c":
+          "#include <sys/cdefs.h>\n#include <sys/queue.h>\n__BEGIN_DECLS TAILQ_HEAD(h, e) q; __END_DECLS\n",
+        "package/bsd/bsd.mk":
+          "BSD_BUILD_CMDS = $(TARGET_CC) -fsyntax-only $(BSD_PKGDIR)/bsd.c\n$(eval $(generic-package))\n",
+      });
+      expect(board.brt("BR2_EXTERNAL=tree", "bsd")).toMatchObject({ status: 0, stderr: "" });
+      expect(board.brt("BR2_EXTERNAL=", "olddefconfig").status).toBe(0);
     });
 
     test("hardens programs as the configuration says", () => {

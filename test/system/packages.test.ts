@@ -47,7 +47,7 @@ for (const [name, { more = "", kernelBoard }] of Object.entries(SETS)) {
       const packages = Object.keys(info).filter(
         (key) => info[key].type === "target" && info[key].downloads?.length > 0,
       );
-      const ofSystem = /^(?:busybox|linux|linux-headers|gcc-\w+|musl)$/;
+      const ofSystem = /^(?:busybox|linux|linux-headers|gcc-\w+|musl|musl-compat-headers)$/;
       expect(packages.filter((key) => !CHECKS[key] && !ofSystem.test(key))).toEqual([]);
     });
 

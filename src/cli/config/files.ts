@@ -71,7 +71,7 @@ export function writeConfig(session: Session, config: Configuration, file: strin
 }
 
 /** False if the file already has this text. */
-export function replaceConfig(session: Session, file: string, text: string): boolean {
+function replaceConfig(session: Session, file: string, text: string): boolean {
   return writing(file, (): boolean => {
     const earlier = stat(file)?.isFile() ? readFileSync(file) : undefined;
     if (earlier?.equals(Buffer.from(text))) return false;

@@ -16,7 +16,7 @@ export function howToStore({ name, variables }: Package): string {
   return `${asFragment}. Or name a configuration file of your own, and \`brt ${name}-update-config\` writes it.`;
 }
 
-export function reminderOf(pkg: Package, changes: readonly Line[]): Diagnostic {
+function reminderOf(pkg: Package, changes: readonly Line[]): Diagnostic {
   const names = changes.slice(0, MAX_NAMED).map(({ name }: Line): string => name);
   const more = changes.length > MAX_NAMED ? ` and ${changes.length - MAX_NAMED} more` : "";
   return {

@@ -7,7 +7,7 @@ import type { Project } from "../../recipe/project.ts";
 export const WHOLE_BUILD: readonly string[] = ["all", "world", "target-post-image"];
 
 /** The makefiles of the user's in which a rule is looked for without evaluating them. */
-export function userMakefiles(project: Project): string[] {
+function userMakefiles(project: Project): string[] {
   const patterns = project.externals.flatMap(({ path }): string[] =>
     ["", "*/", "*/*/"].map((depth) => `${path}/${depth}*.mk`),
   );

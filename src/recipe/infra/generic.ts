@@ -41,7 +41,9 @@ export function generic(pkg: Declaration): void {
   if (pkg.kind === "target") {
     pkg.defaults({ INSTALL_TARGET: "YES", INSTALL_STAGING: "NO", INSTALL_IMAGES: "NO" });
     if (pkg.get("ADD_SKELETON_DEPENDENCY") !== "NO") pkg.append("DEPENDENCIES", "skeleton");
-    if (pkg.get("ADD_TOOLCHAIN_DEPENDENCY") !== "NO") pkg.append("DEPENDENCIES", "toolchain");
+    if (pkg.get("ADD_TOOLCHAIN_DEPENDENCY") !== "NO") {
+      pkg.append("DEPENDENCIES", "toolchain $(call toolchain-extras,$(FOO_PKGDIR))");
+    }
   }
   pkg.set("FINAL_DEPENDENCIES", "$(sort $(FOO_DEPENDENCIES))");
   pkg.set(
