@@ -18,6 +18,7 @@ export function makeSysroot(compiler: DistroCompiler, sysroot: string): void {
     // g++ reads its own headers where they are installed.
     if (path === "c++") return false;
     if (stats.isDirectory()) fs.mkdirSync(`${sysroot}/usr/include/${path}`, { recursive: true });
+    else if (stats.isFile()) copyFile(`${headers}/${path}`, `${sysroot}/usr/include/${path}`);
     else fs.cpSync(`${headers}/${path}`, `${sysroot}/usr/include/${path}`, { dereference: true, recursive: true });
     return true;
   });
