@@ -10,7 +10,8 @@ export function timed(script, cwd, env = {}) {
   const PATH = `${ROOT}:${process.env.PATH}:/usr/sbin:/sbin`;
   execFileSync("bash", ["-ec", script], {
     cwd,
-    env: { ...process.env, PATH, ...env },
+    // Node reads extra certificates at each start, which would flatter every ratio to `node -e 0`.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, PATH, ...env },
     maxBuffer: 2 ** 28,
     stdio: "pipe",
   });

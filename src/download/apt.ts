@@ -46,7 +46,7 @@ export class Apt {
   }
 
   isOnHost(): boolean {
-    return findProgram("apt-get", this.env.PATH ?? "") !== undefined;
+    return findProgram("apt-get", cleanPath(this.options.env.PATH)) !== undefined;
   }
 
   /** Downloads into the folder `work`, and gives the tarball's name there. Lists that do not lead to it are renewed. */
