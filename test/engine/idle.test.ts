@@ -21,6 +21,7 @@ async function settle(rig) {
 
 test("a run with nothing to do is answered from a record, until anything that it rests on changes", async () => {
   const rig = new Rig().pkg("app", APP, { "src/text": "one\n" });
+  rig.pkg("fetched", rig.tarball("fetched", { source: "" }));
   rig.write({
     outside: "a",
     "first/etc/x": "1",
