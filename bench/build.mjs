@@ -15,7 +15,8 @@ const downloads = process.env.BR2_DL_DIR ?? `${process.env.BRT_CACHE_DIR ?? `${c
 const run = (script, cache = "cache", env = {}) =>
   timed(script, top, { BR2_DL_DIR: downloads, BRT_CACHE_DIR: `${top}/${cache}`, ...env });
 
-const FLAGS = "-O2 -D_FILE_OFFSET_BITS=64 -D_FORTIFY_SOURCE=1 -fstack-protector-strong -mcpu=cortex-a7 -mfpu=vfpv4-d16 -marm";
+const FLAGS =
+  "-O2 -D_FILE_OFFSET_BITS=64 -D_FORTIFY_SOURCE=1 -fstack-protector-strong -mcpu=cortex-a7 -mfpu=vfpv4-d16 -marm";
 const MAKE = `CFLAGS="${FLAGS}" make -C hand -j${availableParallelism() + 1} CROSS_COMPILE=arm-linux-gnueabihf-`;
 const LIBRARIES = "BR2_PACKAGE_ZLIB=y BR2_PACKAGE_EXPAT=y BR2_PACKAGE_CJSON=y";
 
