@@ -1,9 +1,9 @@
 import { mkdirSync, readdirSync } from "node:fs";
 import { dirname } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { hashFile } from "../../src/base/hash.ts";
+import { nginx } from "../support/nginx.ts";
 import { scratch } from "../support/scratch.ts";
-import { startNginx } from "../support/servers.mjs";
 import { ordinaryUser } from "../support/user.ts";
 import { must } from "../toolchain/build.ts";
 import { ROOT } from "../toolchain/support.ts";
@@ -12,8 +12,7 @@ import { ROOT } from "../toolchain/support.ts";
 const NODES = (process.env.BRT_TEST_NODES ?? dirname(process.execPath)).split(":");
 
 test("installed from npm's tarball or from git, read-only, brt gives an ordinary user the checkout's images", async () => {
-  const server = await startNginx(scratch());
-  onTestFinished(() => server.stop());
+  const server = await nginx();
   // The remote cache makes it load its HTTP library.
   const remote = { BRT_REMOTE_CACHE: server.url, BRT_REMOTE_CACHE_PUSH: "1" };
   const build = (user, name, folders) => {
