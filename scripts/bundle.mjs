@@ -41,7 +41,6 @@ const [command, library, replay, http] = await Promise.all([
     entryPoints: ["src/cli/idle/replay.ts"],
     outfile: "dist/replay.cjs",
     format: "cjs",
-    supported: { "dynamic-import": false },
   }),
   // As large as all the rest, and needed only to fetch.
   build({
@@ -65,7 +64,14 @@ const notices = [...new Set(folders)].map((folder) => {
 const licences = { path: `${root}/dist/LICENSES.txt`, contents: notices.join("\n\n") };
 
 const hash = createHash("sha256").update(command.outputFiles[0].contents).digest("hex");
-const files = [licences, { path: `${root}/dist/build`, contents: hash }, ...library.outputFiles, ...replay.outputFiles];
+const files = [
+  licences,
+  { path: `${root}/dist/build`, contents: hash },
+  // The library and its types are modules. The package's own type is the launcher's.
+  { path: `${root}/dist/package.json`, contents: '{ "type": "module" }\n' },
+  ...library.outputFiles,
+  ...replay.outputFiles,
+];
 
 // By rename, since another brt may be starting.
 mkdirSync(`${root}/dist`, { recursive: true });

@@ -46,6 +46,15 @@ export function listFolder(folder: string): string[] {
   return unlessAbsent((): string[] => fs.readdirSync(folder).sort(bytewise)) ?? [];
 }
 
+/** The names in a folder that lead to folders, sorted bytewise. */
+export function subfolders(folder: string): string[] {
+  const entries = unlessAbsent((): fs.Dirent[] => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
+  return entries
+    .filter((entry: fs.Dirent) => (entry.isSymbolicLink() ? stat(`${folder}/${entry.name}`) : entry)?.isDirectory())
+    .map((entry: fs.Dirent): string => entry.name)
+    .sort(bytewise);
+}
+
 function unlessAbsent<T>(look: () => T): T | undefined {
   try {
     return look();

@@ -1,4 +1,4 @@
-import { listFolder, stat } from "../base/files.ts";
+import { stat, subfolders } from "../base/files.ts";
 import { readText } from "../base/text.ts";
 import { type CatalogEntry, catalogList, indexCatalog } from "./catalog.ts";
 import { prefixOf } from "./infra/declaration.ts";
@@ -80,9 +80,8 @@ export class RecipeIndex {
   }
 
   private scan(parent: string): Found[] {
-    return listFolder(parent).flatMap((name: string): Found[] => {
+    return subfolders(parent).flatMap((name: string): Found[] => {
       const folder = `${parent}/${name}`;
-      if (name.includes(".") && !stat(folder)?.isDirectory()) return [];
       const file = `${folder}/${name}.mk`;
       const outline = stat(file) && outlineOf(file, readText(file));
       return [...(outline?.packages.length ? [{ ...outline, file, name, tree: this.root }] : []), ...this.scan(folder)];

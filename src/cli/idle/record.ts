@@ -1,14 +1,25 @@
-import { fstatSync, lstatSync, realpathSync, type Stats, statSync } from "node:fs";
+import { constants, fstatSync, lstatSync, realpathSync, statSync } from "node:fs";
 import { cacheFolder } from "../../store/cache-folder.ts";
 
-/** How a path was used: only to ask what is there, to read or list it, or to learn its real name. */
-export type Use = "kind" | "content" | "name";
+/** How a path was used: to ask what is there without following a link, to ask what it leads to, or to read or list it. */
+export type Use = "entry" | "kind" | "content";
+
+export const USES: readonly Use[] = ["content", "kind", "entry"];
+
+/** Empty for a path that leads nowhere. Numbers, since printing thousands of times takes as long as asking for them. */
+export type State = readonly number[];
 
 export interface Command {
   readonly program: string;
   readonly args: readonly string[];
   readonly options: { readonly cwd?: string; readonly env?: Record<string, string> };
   readonly result: string;
+}
+
+/** Two lists of the same length. */
+export interface Paths {
+  readonly names: readonly string[];
+  readonly states: readonly State[];
 }
 
 /** All that a run with nothing to do learnt of the world. While none of it changes, another run would find the same. */
@@ -18,7 +29,10 @@ export interface IdleRecord {
   readonly env: Readonly<Record<string, number>>;
   /** The variables that had a part in it, between spaces. Absent if any may have. */
   readonly consulted: string | undefined;
-  readonly paths: Readonly<Record<Use, readonly (readonly [path: string, state: string])[]>>;
+  readonly paths: Readonly<Record<Use, Paths>>;
+  /** Folders with many files, and what `find` printed of those. */
+  readonly crowd: { readonly folders: readonly string[]; readonly files: string } | undefined;
+  readonly realNames: readonly (readonly [path: string, name: string])[];
   readonly commands: readonly Command[];
   readonly output: readonly (readonly [fd: number, text: string])[];
 }
@@ -28,7 +42,7 @@ export function callOf(root: string, argv: readonly string[]): string {
   // Terminals have higher device numbers than /dev/null, and pipes and files have none.
   const terminals = [1, 2].map((fd: number): boolean => fstatSync(fd).rdev > 0x400);
   return JSON.stringify([
-    1,
+    2,
     root,
     process.cwd(),
     argv,
@@ -57,25 +71,44 @@ function digest(text: string): number {
   return (high >>> 11) * 2 ** 32 + (low >>> 0);
 }
 
+const { S_IFDIR, S_IFMT }: typeof constants = constants;
 const QUIETLY = { throwIfNoEntry: false } as const;
 
 /** The functions as they are before any run watches them. */
 const [lstat, stat, realpath] = [lstatSync, statSync, realpathSync.native];
 
-/** `onChange` gets the time of each last change that the state rests on. */
-export function stateOf(path: string, use: Use, onChange?: (milliseconds: number) => void): string {
-  const describe = (stats: Stats | undefined): string => {
-    if (!stats) return "";
-    if (use === "kind" && stats.isDirectory()) return `${stats.dev} ${stats.ino} ${stats.mode}`;
-    onChange?.(stats.ctimeMs);
-    return `${stats.ino} ${stats.size} ${stats.ctimeMs} ${stats.mtimeMs}`;
-  };
+/** The first number is the time of the last change, or 0 where no change counts but another folder or mode. */
+export function stateOf(path: string, use: Use): State {
   try {
-    if (use === "name") return realpath(path);
-    const own = lstat(path, QUIETLY);
-    return own?.isSymbolicLink() ? `${describe(own)} ${describe(stat(path, QUIETLY))}` : describe(own);
+    const stats = use === "entry" ? lstat(path, QUIETLY) : stat(path, QUIETLY);
+    if (!stats) return [];
+    if (use !== "content" && (stats.mode & S_IFMT) === S_IFDIR) return [0, stats.ino, stats.dev, stats.mode];
+    return [stats.ctimeMs, stats.ino, stats.size, stats.mtimeMs];
   } catch (error) {
-    return String((error as NodeJS.ErrnoException).code);
+    return [0, (error as NodeJS.ErrnoException).errno ?? 0];
+  }
+}
+
+export function isSameState(one: State, other: State | undefined): boolean {
+  return (
+    one.length === other?.length &&
+    one[0] === other[0] &&
+    one[1] === other[1] &&
+    one[2] === other[2] &&
+    one[3] === other[3]
+  );
+}
+
+/** Has `find` print the state of each plain file in some folders. */
+export function findArguments(folders: readonly string[]): string[] {
+  return ["-H", ...folders, "-maxdepth", "1", "-type", "f", "-printf", "%i %C@,"];
+}
+
+export function realNameOf(path: string): string {
+  try {
+    return realpath(path);
+  } catch {
+    return "";
   }
 }
 

@@ -3,13 +3,16 @@ import fs from "node:fs";
 import { consulted } from "../../base/consulted.ts";
 import { errorCode } from "../../base/error.ts";
 import { publish } from "../../base/files.ts";
+import { checklistOf } from "./checklist.ts";
 import {
   type Command,
   callOf,
   environmentDigests,
   type IdleRecord,
+  realNameOf,
   recordFile,
   resultOf,
+  type State,
   stateOf,
   type Use,
 } from "./record.ts";
@@ -18,13 +21,12 @@ import {
 const READERS: Readonly<Record<string, Use>> = {
   accessSync: "kind",
   existsSync: "kind",
-  lstatSync: "kind",
+  lstatSync: "entry",
   statSync: "kind",
   openSync: "content",
   readdirSync: "content",
   readFileSync: "content",
-  readlinkSync: "content",
-  realpathSync: "name",
+  readlinkSync: "entry",
 };
 
 /** What has no part in whether the images are up to date: the lock, the stored files, and what is kept to save time. */
@@ -38,7 +40,8 @@ type Call = (...args: unknown[]) => unknown;
 /** Notes what a run reads, by standing in for Node's functions, so that no reader can be forgotten. */
 export class Watch {
   private readonly call: string;
-  private readonly seen: Record<Use, Map<string, string>> = { kind: new Map(), content: new Map(), name: new Map() };
+  private readonly seen: Record<Use, Map<string, State>> = { entry: new Map(), kind: new Map(), content: new Map() };
+  private readonly realNames: Map<string, string> = new Map();
   private readonly commands: Command[] = [];
   private readonly output: [number, string][] = [];
   private readonly undo: (() => void)[] = [];
@@ -66,23 +69,18 @@ export class Watch {
     const [isWhole, { names, isAll }] = [this.undo.length > 0, consulted];
     this.stop();
     if (!isWhole) return;
-    const { kind, content, name } = this.seen;
-    const record: IdleRecord = {
+    const record = (): IdleRecord => ({
       call: this.call,
       env: environmentDigests(),
       consulted: isAll ? undefined : ` ${[...(names ?? [])].join(" ")} `,
-      // What was read has been asked about, too.
-      paths: {
-        kind: [...kind].filter(([path, state]) => content.get(path) !== state),
-        content: [...content],
-        name: [...name],
-      },
+      ...checklistOf(this.seen),
+      realNames: [...this.realNames],
       commands: this.commands,
       output: this.output,
-    };
+    });
     try {
       publish(recordFile(this.call), (file: string): void =>
-        fs.writeFileSync(file, JSON.stringify(record), { mode: 0o600 }),
+        fs.writeFileSync(file, JSON.stringify(record()), { mode: 0o600 }),
       );
     } catch (error) {
       if (errorCode(error) === undefined) throw error;
@@ -99,18 +97,24 @@ export class Watch {
     const use = name === "openSync" && (flags ?? "r") !== "r" ? undefined : READERS[name];
     const isDeep = name === "readdirSync" && (flags as { recursive?: boolean } | undefined)?.recursive;
     if (typeof path !== "string" || isDeep) this.stop();
-    else if (use) this.note(path.startsWith("/") ? path : `${process.cwd()}/${path}`, use);
-    else if (name !== "mkdirSync" || stateOf(path, "kind") === "") this.stop();
+    else if (name === "readdirSync") this.note(absolute(path).replace(/(?<=.)\/+$/, ""), "content");
+    else if (use) this.note(absolute(path), use);
+    else if (name === "realpathSync") this.noteRealName(absolute(path));
+    else if (name !== "mkdirSync" || stateOf(path, "kind").length === 0) this.stop();
   }
 
   private note(path: string, use: Use): void {
     if (this.seen[use].has(path)) return;
     // The kernel's own files change while their times stand still.
     if (/^\/(?:proc|sys)\//.test(path) && use === "content") this.stop();
-    const onChange = (time: number): void => {
-      if (Date.now() - time < (time % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS)) this.stop();
-    };
-    this.seen[use].set(path, stateOf(path, use, onChange));
+    const state = stateOf(path, use);
+    const [changed = 0] = state;
+    if (Date.now() - changed < (changed % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS)) this.stop();
+    this.seen[use].set(path, state);
+  }
+
+  private noteRealName(path: string): void {
+    if (!this.realNames.has(path)) this.realNames.set(path, realNameOf(path));
   }
 
   private onCommand(original: Call, call: unknown[]): unknown {
@@ -139,4 +143,9 @@ export class Watch {
     Reflect.set(owner, name, Object.assign(wrapper, original));
     this.undo.push((): void => void Reflect.set(owner, name, original));
   }
+}
+
+/** Not `resolve`, which would take `link/..` for the link's own folder. */
+function absolute(path: string): string {
+  return path.startsWith("/") ? path : `${process.cwd()}/${path}`;
 }
