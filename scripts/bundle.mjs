@@ -16,7 +16,7 @@ const common = {
   logLevel: "error",
 };
 
-const [command, library, replay, http] = await Promise.all([
+const [command, library, starters, http] = await Promise.all([
   // One CommonJS file with its libraries inside starts 60 ms sooner than modules do. Its parts still run on demand.
   build({
     ...common,
@@ -25,6 +25,7 @@ const [command, library, replay, http] = await Promise.all([
     format: "cjs",
     alias: { undici: "./undici.cjs" },
     external: ["./undici.cjs"],
+    supported: { "dynamic-import": false },
     minifyWhitespace: true,
     minifySyntax: true,
     lineLimit: 120,
@@ -38,8 +39,9 @@ const [command, library, replay, http] = await Promise.all([
   }),
   build({
     ...common,
-    entryPoints: ["src/cli/idle/replay.ts"],
-    outfile: "dist/replay.cjs",
+    entryPoints: { replay: "src/cli/idle/replay.ts", load: "src/cli/load.ts" },
+    outdir: "dist",
+    outExtension: { ".js": ".cjs" },
     format: "cjs",
   }),
   // As large as all the rest, and needed only to fetch.
@@ -70,7 +72,7 @@ const files = [
   // The library and its types are modules. The package's own type is the launcher's.
   { path: `${root}/dist/package.json`, contents: '{ "type": "module" }\n' },
   ...library.outputFiles,
-  ...replay.outputFiles,
+  ...starters.outputFiles,
 ];
 
 // By rename, since another brt may be starting.

@@ -18,14 +18,14 @@ export type Skip = (path: string, stats: Stats) => boolean;
 
 /** Hashes of users' files. Stat data only saves rehashing; with ctime in it, no edit can hide. */
 export class FileHashes {
-  private readonly state: StateFile<Record<string, string>>;
+  private readonly state: StateFile<[file: string, known: string][]>;
   private readonly known: Map<string, string>;
   private readonly used: Set<string> = new Set();
   private changed: boolean = false;
 
   constructor(stateFile: string) {
-    this.state = new StateFile(stateFile, 1);
-    this.known = new Map(Object.entries(this.state.read() ?? {}));
+    this.state = new StateFile(stateFile, 2);
+    this.known = new Map(this.state.read());
   }
 
   ofFile(file: string, stats: Stats | undefined = stat(file)): string {
@@ -67,8 +67,7 @@ export class FileHashes {
   }
 
   save(): void {
-    if (this.changed)
-      this.state.writeIfPossible(Object.fromEntries([...this.known].slice(-Math.max(MOST_KEPT, this.used.size))));
+    if (this.changed) this.state.writeIfPossible([...this.known].slice(-Math.max(MOST_KEPT, this.used.size)));
     this.changed = false;
   }
 

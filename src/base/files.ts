@@ -81,16 +81,34 @@ export function walk(root: string, visit: (path: string, stats: fs.Stats) => boo
   descend("");
 }
 
-/** `rm -rf` that also gets through read-only folders. */
+/** `rm -rf` that also gets through read-only folders. Node's own takes twice as long, as it looks at each file first. */
 export function removeTree(path: string): void {
+  const stats = lstat(path);
+  if (stats) remove(path, stats.isDirectory());
+}
+
+/** The path is bytes below a name that is not UTF-8. */
+function remove(path: string | Buffer, isFolder: boolean): void {
   try {
-    fs.rmSync(path, { recursive: true, force: true });
+    if (isFolder) removeFolder(path);
+    else fs.unlinkSync(path);
   } catch (error) {
-    if (!["EACCES", "EPERM", "ENOTEMPTY"].includes(errorCode(error) ?? "") || !lstat(path)?.isDirectory()) throw error;
-    fs.chmodSync(path, 0o700);
-    for (const name of fs.readdirSync(path)) removeTree(join(path, name));
-    fs.rmdirSync(path);
+    if (errorCode(error) !== "ENOENT") throw error;
   }
+}
+
+function removeFolder(path: string | Buffer): void {
+  if ((fs.lstatSync(path).mode & 0o700) !== 0o700) fs.chmodSync(path, 0o700);
+  const entries = fs.readdirSync(path, { withFileTypes: true });
+  if (typeof path === "string" && !entries.some(({ name }: fs.Dirent): boolean => name.includes("\uFFFD"))) {
+    for (const entry of entries) remove(`${path}/${entry.name}`, entry.isDirectory());
+  } else {
+    for (const name of fs.readdirSync(path, "buffer")) {
+      const inner = Buffer.concat([Buffer.from(path), Buffer.from("/"), name]);
+      remove(inner, fs.lstatSync(inner).isDirectory());
+    }
+  }
+  fs.rmdirSync(path);
 }
 
 /** The time by the clock of a folder's file system, which is coarser than the process's and may be a server's. */

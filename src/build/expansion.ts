@@ -30,6 +30,7 @@ export function stampFile(pkg: Package, step: StepName): string {
 export class KeyExpander {
   /** The variables that were read. */
   readonly read: Map<string, Variable | undefined> = new Map();
+  private readonly scopes: Map<StepName | undefined, Scope> = new Map();
 
   constructor(
     private readonly context: BuildContext,
@@ -60,7 +61,14 @@ export class KeyExpander {
   }
 
   private expand(template: string, step?: StepName): string {
-    const { recipes, layout, project } = this.context;
+    const { recipes, project } = this.context;
+    return showDeferred(recipes.expand(template, this.pkg?.cwd ?? project.workFolder, this.scopeOf(step)));
+  }
+
+  private scopeOf(step: StepName | undefined): Scope {
+    const known = this.scopes.get(step);
+    if (known) return known;
+    const { recipes, layout } = this.context;
     const variables = packageVariables(this.pkg, step);
     for (const name of PLACEHOLDERS) variables.set(name, `@${name}@`);
     const marks = PLACEHOLDERS.map((name: string): string => `@${name}@`);
@@ -70,7 +78,8 @@ export class KeyExpander {
       defer: (_fn: string, argument: string) => changing.some((text: string): boolean => argument.includes(text)),
       onRead: (name: string, variable: Variable | undefined): void => void this.read.set(name, variable),
     };
-    return showDeferred(recipes.expand(template, this.pkg?.cwd ?? project.workFolder, scope));
+    this.scopes.set(step, scope);
+    return scope;
   }
 }
 

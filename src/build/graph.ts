@@ -1,20 +1,24 @@
 import { BrtError } from "../base/error.ts";
 import { nearest } from "../base/suggest.ts";
 import type { Package } from "../recipe/package.ts";
-import { type Action, isEarly, type StepName } from "../recipe/steps.ts";
+import { type Action, isEarly, type Step, type StepName } from "../recipe/steps.ts";
 import type { BuildContext } from "./context.ts";
 import { KeyExpander } from "./expansion.ts";
 import { escapeRegExp } from "./portable.ts";
 
-export interface Node {
-  readonly pkg: Package;
-  /** Each step's commands as expanded for the key, with a line for what brt does itself. */
-  readonly commands: ReadonlyMap<StepName, string>;
-  readonly expander: KeyExpander;
+/** The build folders of others that a package's commands name. */
+export interface Folders {
   /** Packages whose build folder it uses, and which must be built there. */
   readonly builtFolders: readonly string[];
   /** Packages whose build folder it uses once their source is patched. */
   readonly patchedFolders: readonly string[];
+}
+
+export interface Node extends Folders {
+  readonly pkg: Package;
+  readonly expander: KeyExpander;
+  /** A step's commands as expanded for the key, with a line for what brt does itself. */
+  commands(step: StepName): string;
 }
 
 /** The packages that some goals need. It does not change once it is made. */
@@ -22,10 +26,10 @@ export class Graph {
   readonly nodes: Map<string, Node> = new Map();
   private readonly closures: Map<string, readonly string[]> = new Map();
 
-  constructor(context: BuildContext, roots: readonly Package[]) {
+  constructor(context: BuildContext, roots: readonly Package[], known?: ReadonlyMap<string, Folders>) {
     const pending = new Set(roots);
     for (const pkg of pending) {
-      const node = nodeOf(context, pkg);
+      const node = nodeOf(context, pkg, known?.get(pkg.name));
       this.nodes.set(pkg.name, node);
       for (const name of [...pkg.dependencies, ...node.builtFolders, ...node.patchedFolders]) {
         pending.add(dependencyOf(context, pkg, name));
@@ -94,25 +98,38 @@ export class Graph {
   }
 }
 
-function nodeOf(context: BuildContext, pkg: Package): Node {
+function nodeOf(context: BuildContext, pkg: Package, known: Folders | undefined): Node {
   const expander = new KeyExpander(context, pkg);
-  const commands = new Map<StepName, string>();
+  let texts: ReadonlyMap<StepName, string> | undefined;
+  const commands = (step: StepName): string => {
+    texts ??= new Map(pkg.steps.map((one: Step): [StepName, string] => [one.name, textOf(context, expander, one)]));
+    return texts.get(step) ?? "";
+  };
+  const { builtFolders, patchedFolders } = known ?? foldersOf(context, pkg, commands);
+  return { pkg, commands, expander, builtFolders, patchedFolders };
+}
+
+function textOf({ recipes }: BuildContext, expander: KeyExpander, { name, actions }: Step): string {
+  const describe = (action: Action): string => {
+    if (action.kind !== "commands") return `# ${action.kind}`;
+    return recipes.make.isSet(action.variable) ? expander.commands(action.template, name) : "";
+  };
+  return actions.map(describe).filter(Boolean).join("\n");
+}
+
+function foldersOf(context: BuildContext, pkg: Package, commands: Node["commands"]): Folders {
   const built = new Set<string>();
   const patched = new Set(pkg.patchDependencies);
   const buildDir = new RegExp(`${escapeRegExp(context.layout.build)}/[\\w.+@~=-]+`, "g");
-  for (const { name, actions } of pkg.steps) {
-    const describe = (action: Action): string =>
-      action.kind === "commands" ? expander.commands(action.template, name) : `# ${action.kind}`;
-    const text = actions.map(describe).filter(Boolean).join("\n");
-    commands.set(name, text);
-    for (const folder of new Set(text.match(buildDir))) {
+  for (const { name } of pkg.steps) {
+    for (const folder of new Set(commands(name).match(buildDir))) {
       const owner = folder === pkg.buildDir ? undefined : context.recipes.buildDirs().get(folder);
       if (!owner) continue;
       const sourceOnly = isEarly(name) || (pkg.patchDependencies.includes(owner) && !pkg.dependencies.includes(owner));
       (sourceOnly ? patched : built).add(owner);
     }
   }
-  return { pkg, commands, expander, builtFolders: [...built], patchedFolders: [...patched] };
+  return { builtFolders: [...built], patchedFolders: [...patched] };
 }
 
 function dependencyOf({ recipes }: BuildContext, pkg: Package, name: string): Package {

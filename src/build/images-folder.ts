@@ -15,7 +15,7 @@ interface Stored {
 /** `images/`, which stages and users' scripts write into and the user may keep files in. It knows which are brt's. */
 export class ImagesFolder {
   private readonly file: StateFile<Stored>;
-  private readonly made: Record<string, Listing>;
+  private known: Record<string, Listing> | undefined;
   private readonly folder: string;
   private readonly backup: string;
 
@@ -23,21 +23,26 @@ export class ImagesFolder {
     this.folder = layout.images;
     this.backup = `${layout.state}/last-images`;
     this.file = new StateFile(`${layout.state}/stages/images-files.json`, 1);
-    this.made = this.file.read()?.made ?? {};
+  }
+
+  /** Read on first use, so that it is not among what the packages are found to rest on. */
+  private made(): Record<string, Listing> {
+    this.known ??= this.file.read()?.made ?? {};
+    return this.known;
   }
 
   stages(): string[] {
-    return Object.keys(this.made);
+    return Object.keys(this.made());
   }
 
   /** The paths of all that brt made, each after its parent. */
   paths(): string[] {
-    return [...new Set(Object.values(this.made).flatMap(Object.keys))].sort();
+    return [...new Set(Object.values(this.made()).flatMap(Object.keys))].sort();
   }
 
   /** Whether a stage's files are all as brt left them. */
   isIntact(stage: string): boolean {
-    const files = this.made[stage];
+    const files = this.made()[stage];
     return (
       files !== undefined &&
       Object.entries(files).every(([path, signature]: [string, string]): boolean => {
@@ -60,10 +65,10 @@ export class ImagesFolder {
   async rewrite(stage: string, work: () => Promise<void>): Promise<string[]> {
     fs.mkdirSync(this.folder, { recursive: true });
     removeTree(this.backup);
-    const own = this.made[stage] ?? {};
+    const own = this.made()[stage] ?? {};
     const all = listingOf(this.folder);
     const before = Object.keys(all).filter((path: string): boolean => !Object.hasOwn(own, path));
-    this.file.write({ made: this.made, pending: { stage, before } });
+    this.file.write({ made: this.made(), pending: { stage, before } });
     this.takeOut(own, this.backup);
     try {
       await work();
@@ -74,11 +79,14 @@ export class ImagesFolder {
     const now = listingOf(this.folder);
     const others = this.stages().filter((other: string): boolean => other !== stage);
     const isChanged = (path: string): boolean => now[path] !== all[path];
-    const altered = others.filter((other: string): boolean => Object.keys(this.made[other] ?? {}).some(isChanged));
-    const theirs = new Set(others.flatMap((other: string): string[] => Object.keys(this.made[other] ?? {})));
-    for (const other of altered) this.made[other] = pick(now, (path: string) => path in (this.made[other] ?? {}));
-    this.made[stage] = pick(now, (path: string) => !theirs.has(path) && (Object.hasOwn(own, path) || isChanged(path)));
-    this.file.write({ made: this.made });
+    const altered = others.filter((other: string): boolean => Object.keys(this.made()[other] ?? {}).some(isChanged));
+    const theirs = new Set(others.flatMap((other: string): string[] => Object.keys(this.made()[other] ?? {})));
+    for (const other of altered) this.made()[other] = pick(now, (path: string) => path in (this.made()[other] ?? {}));
+    this.made()[stage] = pick(
+      now,
+      (path: string) => !theirs.has(path) && (Object.hasOwn(own, path) || isChanged(path)),
+    );
+    this.file.write({ made: this.made() });
     removeTree(this.backup);
     return altered;
   }
@@ -87,31 +95,32 @@ export class ImagesFolder {
   publish(stage: string, from: string): void {
     const names = listFolder(from);
     const fresh = listingOf(from);
-    this.made[stage] = { ...this.made[stage], ...fresh };
-    this.file.write({ made: this.made });
+    const both = { ...this.made()[stage], ...fresh };
+    this.made()[stage] = both;
+    this.file.write({ made: this.made() });
     fs.mkdirSync(this.folder, { recursive: true });
     for (const name of names) fs.renameSync(`${from}/${name}`, `${this.folder}/${name}`);
-    this.takeOut(pick(this.made[stage], (path: string): boolean => !names.includes(path)));
-    this.made[stage] = fresh;
-    this.file.write({ made: this.made });
+    this.takeOut(pick(both, (path: string): boolean => !names.includes(path)));
+    this.made()[stage] = fresh;
+    this.file.write({ made: this.made() });
   }
 
   remove(stage: string): void {
-    this.takeOut(this.made[stage] ?? {});
-    delete this.made[stage];
-    this.file.write({ made: this.made });
+    this.takeOut(this.made()[stage] ?? {});
+    delete this.made()[stage];
+    this.file.write({ made: this.made() });
   }
 
   private rollBack(stage: string, before: readonly string[]): void {
     const kept = new Set(before);
-    const own = this.made[stage] ?? {};
+    const own = this.made()[stage] ?? {};
     // One of the stage's old files that is still there, unchanged, was not yet moved when the kill came.
     const now = listingOf(this.folder);
     this.takeOut(pick(now, (path: string): boolean => !kept.has(path) && now[path] !== own[path]));
     for (const [path, signature] of Object.entries(listingOf(this.backup))) {
       if (!signature.startsWith("folder")) move(`${this.backup}/${path}`, `${this.folder}/${path}`);
     }
-    this.file.write({ made: this.made });
+    this.file.write({ made: this.made() });
   }
 
   /** Deletes files, or moves them to `into`. A folder goes only if that leaves it empty. */

@@ -69,12 +69,14 @@ export function keysOf(context: BuildContext, node: Node, upstream: Upstream): K
     };
     parts[step] = own;
     const labels = Object.keys(own).sort(bytewise);
-    const extend = (from: string, chosen: readonly string[]): string =>
-      sha256(JSON.stringify([from, step, chosen.map((label: string) => [label, own[label]])]));
     const framing = labels.filter((label: string): boolean => !label.startsWith("local "));
-    key = extend(key, labels);
-    frame = extend(frame, framing);
-    base = extend(base, isEarly(step) ? framing : framing.filter((label: string) => !TRACKED_BY_BUILD.test(label)));
+    const basic = isEarly(step) ? framing : framing.filter((label: string): boolean => !TRACKED_BY_BUILD.test(label));
+    const hash = (from: string, chosen: readonly string[]): string =>
+      sha256(JSON.stringify([from, step, chosen.map((label: string) => [label, own[label]])]));
+    const next = hash(key, labels);
+    const extend = (from: string, chosen: readonly string[]): string =>
+      from === key && chosen.length === labels.length ? next : hash(from, chosen);
+    [key, frame, base] = [next, extend(frame, framing), extend(base, basic)];
     steps.push({ step, key, frame });
   }
   return { parts, steps, key, base: upstream.late && base };
@@ -129,7 +131,7 @@ function surroundings(context: BuildContext, { pkg, expander }: Node): StepParts
 }
 
 function stepParts(context: BuildContext, { pkg, commands }: Node, step: StepName): StepParts {
-  const text = commands.get(step) ?? "";
+  const text = commands(step);
   const parts: StepParts = { commands: sha256(context.portable(text)), ...namedFileParts(context, text, pkg.cwd) };
   if (text.includes("@BRT_TOOL@")) parts["setting brt's version"] = versionOf(context.project.root);
   for (const suffix of SETTINGS[step] ?? []) parts[`setting ${pkg.prefix}_${suffix}`] = pkg.variables.raw(suffix);

@@ -140,7 +140,7 @@ class PackageRun {
 
   private hasWork({ name }: Step): boolean {
     const { node, fetched } = this.job;
-    const commands = node.commands.get(name) ?? "";
+    const commands = node.commands(name);
     if (commands !== "# patch") return commands !== "";
     return fetched.some(({ role }: Fetched) => role === "patch") || localPatches(this.context, node.pkg).length > 0;
   }
@@ -148,7 +148,7 @@ class PackageRun {
   private async runStep(step: Step): Promise<void> {
     const { context, job } = this;
     const { pkg } = job.node;
-    const commands = job.node.commands.get(step.name) ?? "";
+    const commands = job.node.commands(step.name);
     if (!isEarly(step.name) || !/^# \w+$/.test(commands)) this.enterView(isEarly(step.name));
     const countsJobs = commands.includes("@PARALLEL_JOBS@");
     if (countsJobs) await this.exchangeLease(Math.ceil(context.jobs.budget / 2), context.jobs.budget);

@@ -1,4 +1,5 @@
 import { rmSync } from "node:fs";
+import type { Diagnostic } from "../base/error.ts";
 import { lstat, removeIfEmpty, removeTree } from "../base/files.ts";
 import { formatSize } from "../base/text.ts";
 import { cleanOutput } from "../build/clean.ts";
@@ -6,6 +7,7 @@ import { forecast, type Prospect } from "../build/forecast.ts";
 import { raiseRefusals } from "../build/host-needs.ts";
 import { Layout } from "../build/layout.ts";
 import { lockOutput } from "../build/output-lock.ts";
+import { isStillStored, settledOf } from "../build/settled.ts";
 import type { Assembly } from "../image/assembly.ts";
 import { duration } from "./display.ts";
 import { requireHostTools } from "./doctor.ts";
@@ -33,26 +35,43 @@ export const buildGoals: readonly Goal[] = [
   },
 ];
 
-export function buildAll(session: Session): Promise<undefined> {
+export async function buildAll(session: Session): Promise<undefined> {
   const started = performance.now();
-  return withWorkspace(session, {}, async (workspace: Workspace): Promise<undefined> => {
+  // A run that takes a finding over would not repeat a warning.
+  let mayKeep = true;
+  const warn = (warning: Diagnostic): void => {
+    mayKeep = false;
+    session.warn(warning);
+  };
+  const build = async (workspace: Workspace): Promise<boolean> => {
+    const { settled, reporter, layout } = workspace;
+    if (settled && !isStillStored(workspace, settled)) return false;
     const plan = new Plan(workspace);
     const { builder, roots } = plan;
     const assembly = plan.assembly();
     const packages = plan.packages(roots);
     requireHostTools(plan.lacks(packages, assembly));
     raiseRefusals(packages);
-    if (session.flags.dryRun) return showForecast(session, await forecast(workspace, builder, roots), assembly);
-    plan.announce(roots);
-    for (const name of builder.graph.closure(roots)) void builder.install(name);
-    await builder.scheduler.settle();
+    if (session.flags.dryRun) return showForecast(session, await forecast(workspace, builder, roots), assembly) ?? true;
+    if (!settled) {
+      plan.announce(roots);
+      for (const name of builder.graph.closure(roots)) void builder.install(name);
+      await builder.scheduler.settle();
+      if (!reporter.didWork && mayKeep) session.watch?.keep("packages", settledOf(workspace, builder));
+    }
     await assembly.run();
-    workspace.reporter.close();
+    // The record of a run with nothing to do must name all inputs, also those of the packages.
+    if (settled && !reporter.didWork) return false;
+    reporter.close();
     remindOfMenuChanges(workspace);
-    session.say(workspace.reporter.didWork ? `Done in ${duration(performance.now() - started)}.` : "Nothing to do.");
-    if (!workspace.reporter.didWork) session.onIdle?.();
-    listImages(session, workspace.layout.images, assembly.images.paths());
-  });
+    session.say(reporter.didWork ? `Done in ${duration(performance.now() - started)}.` : "Nothing to do.");
+    listImages(session, layout.images, assembly.images.paths());
+    if (!reporter.didWork) session.watch?.keep("idle", session.watch.output);
+    return true;
+  };
+  if (await withWorkspace({ ...session, warn }, { recalls: true }, build)) return;
+  mayKeep = false;
+  await withWorkspace(session, {}, build);
 }
 
 /** What `-n` prints. */

@@ -1,6 +1,7 @@
 import type { Warn } from "../base/error.ts";
 import type { Environment } from "../base/process.ts";
 import type { Project } from "../recipe/project.ts";
+import type { Watch } from "./idle/watch.ts";
 import type { Terminal } from "./terminal.ts";
 
 export interface Flags {
@@ -25,8 +26,8 @@ export interface Session {
   readonly signal: AbortSignal;
   readonly warn: Warn;
   readonly terminal: Terminal;
-  /** Tells that the build found nothing to do. */
-  readonly onIdle?: (() => void) | undefined;
+  /** Set if the whole call is one plain build, whose findings a later equal call may take over. */
+  readonly watch?: Watch | undefined;
   /** Writes a line that tells what brt does. `-s` drops it. */
   say(text: string): void;
   /** Writes a line of what the user asked to see. */

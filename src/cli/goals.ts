@@ -78,7 +78,7 @@ export async function runGoal(session: Session, word: string, operands: readonly
   const byRule = async (): Promise<boolean> => {
     if (!stat(session.project().configFile)) return false;
     const has = (name: string): boolean => findGoal(name) !== undefined;
-    const run = (name: string): ReturnType<Goal["run"]> => runOwnGoal({ ...session, onIdle: undefined }, name, []);
+    const run = (name: string): ReturnType<Goal["run"]> => runOwnGoal({ ...session, watch: undefined }, name, []);
     return (await import("./rules/runner.ts")).runRule(session, word, { has, run });
   };
   if (operands.length === 0 && mayHaveRule(session, word) && (await byRule())) return;

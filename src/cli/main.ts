@@ -49,13 +49,9 @@ async function runGoals(root: string, argv: readonly string[], terminal: Termina
   const onSignal = (signal: NodeJS.Signals): void => stop.abort(new Interrupted(signal));
   for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   process.umask(0o022);
-  const isBuild = args.goals.every((word: string): boolean => word === "all") && !args.flags.dryRun;
+  const isBuild = ["", "all"].includes(args.goals.join(" ")) && !args.flags.dryRun;
   const watch = isBuild ? new Watch(root, argv) : undefined;
-  let isIdle = false;
-  const onIdle = (): void => {
-    isIdle = true;
-  };
-  const session = { ...openSession(root, args, terminal, stop.signal), onIdle };
+  const session = { ...openSession(root, args, terminal, stop.signal), watch };
   let status = 0;
   const goals = args.goals.length > 0 ? args.goals : ["all"];
   for (const word of goals) {
@@ -68,7 +64,6 @@ async function runGoals(root: string, argv: readonly string[], terminal: Termina
     stop.signal.throwIfAborted();
     if (status !== 0 && !args.flags.keepGoing) break;
   }
-  if (isIdle && status === 0) watch?.keep();
   return status;
 }
 

@@ -26,7 +26,7 @@ export class Plan {
     const tools = this.jobs.flatMap((job: ImageJob): string[] => job.hostPackages);
     this.roots = [...new Set([...recipes.enabled().map((pkg: Package): string => pkg.name), ...tools])].sort();
     const packages = [...this.roots, ...named].map((name: string): Package => requirePackage(workspace, name));
-    this.builder = new Builder(workspace, new Graph(workspace, packages));
+    this.builder = new Builder(workspace, new Graph(workspace, packages, new Map(workspace.settled?.packages)));
   }
 
   /** Some packages and all that they depend on. */

@@ -13,16 +13,18 @@ import { Layout } from "../build/layout.ts";
 import { claimOutput, lockOutput } from "../build/output-lock.ts";
 import { pathReplacer } from "../build/portable.ts";
 import { Records } from "../build/records.ts";
+import type { Settled } from "../build/settled.ts";
 import { Timeline } from "../build/timeline.ts";
 import { Views } from "../build/views.ts";
 import { Downloader } from "../download/index.ts";
+import type { Configuration } from "../kconfig/index.ts";
 import { type ExternalTree, refuseUnsafePath } from "../recipe/external.ts";
 import { HostTools } from "../recipe/host-tools.ts";
 import { Recipes } from "../recipe/recipes.ts";
 import { Blobs } from "../store/blobs.ts";
 import { Cache } from "../store/cache.ts";
 import { cacheFolder } from "../store/cache-folder.ts";
-import { currentConfig, recipeValues, requireConfigFile } from "./config/load.ts";
+import { currentConfig, readProjectConfig, recipeValues, requireConfigFile } from "./config/load.ts";
 import { packageMenu } from "./config/packages.ts";
 import { Display } from "./display.ts";
 import { nativeFunctions } from "./functions.ts";
@@ -32,6 +34,8 @@ import { noteOldSpellings } from "./old-spellings.ts";
 /** The build engine, opened on an output folder. */
 export interface Workspace extends BuildContext {
   readonly reporter: Display;
+  /** Set if it was taken over from an earlier run. */
+  readonly settled: Settled | undefined;
 }
 
 export interface WorkspaceOptions {
@@ -45,6 +49,8 @@ export interface WorkspaceOptions {
   readonly everything?: boolean;
   /** The options to follow, if not those of `.config`. */
   readonly config?: ReadonlyMap<string, string>;
+  /** Take over what an earlier run worked out, if that still holds. */
+  readonly recalls?: boolean;
 }
 
 /** Evaluates the configuration and the recipes, and holds the output folder while `work` runs. */
@@ -62,7 +68,8 @@ export async function withWorkspace<T>(
   const lock = writes ? await lockOutput(layout, session.signal, session.warn) : undefined;
   try {
     if (writes) claimOutput(layout);
-    const workspace = open({ ...session, flags: { ...session.flags, dryRun: !writes } }, layout, options);
+    const settled = options.recalls ? await session.watch?.recall<Settled>("packages") : undefined;
+    const workspace = open({ ...session, flags: { ...session.flags, dryRun: !writes } }, layout, options, settled);
     try {
       if (writes) noteOldSpellings(workspace);
       const result = await work(workspace);
@@ -83,11 +90,15 @@ export async function withWorkspace<T>(
   }
 }
 
-function open(session: Session, layout: Layout, options: WorkspaceOptions): Workspace {
+function open(session: Session, layout: Layout, options: WorkspaceOptions, settled: Settled | undefined): Workspace {
   const project = session.project();
   const { env, warn, signal, flags } = session;
-  const menu = options.config ? undefined : currentConfig(session);
-  const config = menu ? recipeValues(menu) : (options.config ?? new Map<string, string>());
+  let menu = options.config || settled ? undefined : currentConfig(session);
+  const config = menu ? recipeValues(menu) : (options.config ?? new Map(settled?.config));
+  const openMenu = (): Configuration | undefined => {
+    if (settled) menu ??= readProjectConfig(session).config;
+    return menu;
+  };
   const option = (name: string): string => project.variables.get(name) ?? unquote(config.get(name) ?? "");
   const shared = cacheFolder(env);
   const hashes = new FileHashes(`${shared}/host/file-hashes.json`);
@@ -115,7 +126,8 @@ function open(session: Session, layout: Layout, options: WorkspaceOptions): Work
   return {
     project,
     config,
-    menu: packageMenu(menu),
+    settled,
+    menu: packageMenu(openMenu),
     recipes,
     layout,
     hashes,

@@ -23,6 +23,7 @@ import { ambientParts, Scripts } from "../rootfs/stage-scripts.ts";
 import { scriptLines, TargetStage } from "../rootfs/stage-target.ts";
 import { FEED_STAGE, Feed } from "./ipk/feed.ts";
 import type { ImageJob } from "./job.ts";
+import { SharedTree } from "./layout.ts";
 
 /** The stage that makes a file of `images/`, and why it would run. */
 export type Forecast = readonly (readonly [stage: string, reasons: readonly string[]])[];
@@ -199,11 +200,12 @@ export class Assembly {
     removeTree(work);
     mkdirSync(work);
     const parts = due.map((job: ImageJob): StepParts => this.imageParts(job));
+    const tree = new SharedTree(manifest, `${work}/tree`);
     for (const job of due) {
       void scheduler.once(`${stageOf(job)} ${this.targetRevision()} ${performance.now()}`, async (): Promise<void> => {
         const lease = await context.jobs.acquire({ priority: 0 });
         const options = { name: stageOf(job), version: "", step: "image", env: stepEnvironment(context) };
-        const write = (task: Task): Promise<void> => job.write(manifest, `${work}/${job.name}`, task);
+        const write = (task: Task): Promise<void> => job.write(manifest, `${work}/${job.name}`, task, tree);
         await runStep(context, options, write).finally(lease.release);
       });
     }

@@ -24,7 +24,10 @@ export function compressorOf(settings: Settings, prefix: string): Compressor | u
 }
 
 /** Writes a compressed copy beside the image. */
-export async function compress({ command, suffix }: Compressor, { file, time, task }: Output): Promise<void> {
+export async function compress(
+  { command, suffix }: Compressor,
+  { file, time, task }: Pick<Output, "file" | "time" | "task">,
+): Promise<void> {
   // lzop stores the file's name, mode and time.
   chmodSync(file, 0o644);
   utimesSync(file, time, time);

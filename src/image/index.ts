@@ -11,6 +11,7 @@ import { erofs } from "./erofs.ts";
 import { ext2 } from "./ext2.ts";
 import { jffs2 } from "./jffs2.ts";
 import { type Format, type ImageJob, type Locate, numberOption, type Output, type Plan } from "./job.ts";
+import { SharedTree } from "./layout.ts";
 import { squashfs } from "./squashfs.ts";
 import { tar } from "./tar.ts";
 import { ubifs } from "./ubifs.ts";
@@ -42,9 +43,10 @@ function jobOf(name: string, plan: Plan, settings: Settings): ImageJob {
     programs: [...(plan.programs ?? []), ...(compressor?.command.slice(0, 1) ?? [])],
     options: { ...plan.options, time, compressor },
     inputs: plan.inputs ?? [],
-    async write(manifest: Manifest, folder: string, task: Task): Promise<void> {
+    async write(manifest: Manifest, folder: string, task: Task, shared?: SharedTree): Promise<void> {
       const work = `${resolve(folder)}.work`;
-      const output: Output = { manifest, file: resolve(folder, `rootfs.${name}`), work, time, task };
+      const tree = shared ?? new SharedTree(manifest, `${work}.root`);
+      const output: Output = { manifest, tree, file: resolve(folder, `rootfs.${name}`), work, time, task };
       removeTree(work);
       for (const path of [folder, work]) mkdirSync(path, { recursive: true });
       await plan.write(output);

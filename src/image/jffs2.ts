@@ -5,7 +5,6 @@ import { type Entry, isDevice } from "../rootfs/entry.ts";
 import { showPath } from "../rootfs/paths.ts";
 import { stampNodes } from "./jffs2-nodes.ts";
 import { numberOption, type Output, type Plan } from "./job.ts";
-import { laidOut } from "./layout.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
 import { incompleteImage, runOnTree } from "./tool.ts";
 
@@ -91,7 +90,7 @@ async function runMkfs(command: readonly string[], output: Output): Promise<void
     return `${entry.path} ${type} 0 0 0 ${major} ${minor} 0 0 0\n`;
   });
   writeFileSync(`${work}/table`, table.join(""));
-  await task.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", laidOut(output)]);
+  await task.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", output.tree.lay()]);
 }
 
 /** mkfs.jffs2 outgrows the size without a word, and sumtool drops the padding. */

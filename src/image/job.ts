@@ -2,6 +2,7 @@ import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Task } from "../base/task.ts";
 import type { Manifest } from "../rootfs/entry.ts";
+import type { SharedTree } from "./layout.ts";
 
 /** One enabled format, with its options read. */
 export interface ImageJob {
@@ -19,7 +20,7 @@ export interface ImageJob {
   /** The image's file, if that is not `rootfs.NAME`. */
   readonly fileName?: string;
   /** Puts the image, its compressed copy and its links into an empty folder. Scratch files go beside it, for the caller to remove. */
-  write(manifest: Manifest, folder: string, task: Task): Promise<void>;
+  write(manifest: Manifest, folder: string, task: Task, tree?: SharedTree): Promise<void>;
 }
 
 /** Gives the absolute path of a file that an option names. */
@@ -28,6 +29,7 @@ export type Locate = (path: string) => string;
 /** What a format's writer works with. */
 export interface Output {
   readonly manifest: Manifest;
+  readonly tree: SharedTree;
   /** The image to create. Others may go beside it. */
   readonly file: string;
   /** An empty folder. */

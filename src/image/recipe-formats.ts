@@ -88,7 +88,7 @@ class RecipeFormat {
         removeTree(this.work);
         if (builtIn) await this.writeBuiltIn(builtIn, manifest, file, task);
         else await this.writeByCommands(manifest, file, time, task);
-        if (compressor) await compress(compressor, { manifest, file, work: this.work, time, task });
+        if (compressor) await compress(compressor, { file, time, task });
         const place = context.recipes.make.lookup(`${this.prefix}_POST_GEN_HOOKS`)?.place;
         await runCommands(context, task, this.lines(this.hooks("POST"), file), {
           cwd: context.project.workFolder,

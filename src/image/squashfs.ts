@@ -4,7 +4,6 @@ import { argumentsOption, type Settings } from "../base/settings.ts";
 import { countInodes, type Entry, isDevice, type Manifest } from "../rootfs/entry.ts";
 import { showPath } from "../rootfs/paths.ts";
 import { choiceOption, type Output, type Plan } from "./job.ts";
-import { laidOut } from "./layout.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
 import { overlayOf, withOverlayInit, writeEmptyOverlay } from "./overlay.ts";
 import { incompleteImage, runOnTree } from "./tool.ts";
@@ -50,7 +49,7 @@ async function write(args: readonly string[], output: Output): Promise<void> {
   // Before 4.6, pseudo definitions have no attributes. A tar stream has, but 4.5 gives its root to the user who builds.
   const withXattrs = manifest.entries.find((entry: Entry): boolean => entry.xattrs !== undefined);
   if (withXattrs) await runOnTree(output, `mksquashfs needs for ${showPath(withXattrs.path)}`, command);
-  else await task.run([...command(laidOut(output)), "-no-xattrs", ...pseudoArguments(output)]);
+  else await task.run([...command(output.tree.lay()), "-no-xattrs", ...pseudoArguments(output)]);
   const [written, wanted] = [inodeCount(file), countInodes(manifest)];
   if (written !== wanted) throw incompleteImage("mksquashfs", [`it wrote ${written} of ${wanted} inodes`]);
 }

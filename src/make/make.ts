@@ -73,6 +73,11 @@ export class Make {
     return this.guarded(scope, () => this.expander.get(name));
   }
 
+  /** Whether a reference would find a variable. */
+  isSet(name: string): boolean {
+    return this.guarded(undefined, () => this.expander.find(name) !== undefined);
+  }
+
   /** A global variable as it is now. The host is not asked for a missing one. */
   lookup(name: string): Variable | undefined {
     return this.expander.variables.get(name);

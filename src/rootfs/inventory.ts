@@ -93,7 +93,8 @@ export class Inventory {
       name,
       { version, kind, inImage: kind === "target" && inImage.includes(name), output: records.get(name)?.output ?? "" },
     ]);
-    const options = [...config].map(([name, value]) => [name, value === "y" && menu.value(name) === "m" ? "m" : value]);
+    const isM = (name: string): boolean => config.get("BR2_BRT_IPK") === "y" && menu.value(name) === "m";
+    const options = [...config].map(([name, value]) => [name, isM(name) ? "m" : value]);
     const build = { options: Object.fromEntries(options), packages: Object.fromEntries(listed) };
     if (JSON.stringify(build) !== JSON.stringify(this.build())) this.buildFile.write(build);
   }

@@ -1,4 +1,14 @@
-import { chmodSync, readFileSync, renameSync, rmSync, statSync, symlinkSync, utimesSync } from "node:fs";
+import {
+  appendFileSync,
+  chmodSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+} from "node:fs";
 import { expect, test } from "vitest";
 import { installs, LOCAL, Rig } from "./rig.ts";
 
@@ -8,6 +18,11 @@ async function brt(rig) {
   const run = rig.start();
   expect(await run.ended, run.text).toBe(0);
   return run.text;
+}
+
+function recordOf(rig, subject) {
+  const folder = `${rig.env.BRT_CACHE_DIR}/idle`;
+  return `${folder}/${readdirSync(folder).find((name) => name.endsWith(`-${subject}.json`))}`;
 }
 
 /** Runs brt until it answers from its record, which it keeps only of files that have settled. */
@@ -66,4 +81,63 @@ test("a run with nothing to do is answered from a record, until anything that it
   expect(readFileSync(`${rig.output}/images/rootfs.tar`).equals(image)).toBe(true);
   await settle(rig);
   expect(await brt(rig.write({ "output/target/mine": "" }))).toContain("set aside");
+});
+
+test("among thousands of files, which `find` looks at, one edit in place is seen, and so is a changed link", async () => {
+  const files = Object.fromEntries(Array.from({ length: 1200 }, (_, n) => [`overlay/d${n % 7}/${n}`, "a"]));
+  const rig = new Rig().write(files).set({ BR2_ROOTFS_OVERLAY: "overlay" });
+  const home = (path) => `${rig.home}/${path}`;
+  symlinkSync("one", home("overlay/d0/link"));
+  rig.env.BRT_TEST_MARK = "1";
+  await settle(rig);
+  expect(JSON.parse(readFileSync(recordOf(rig, "idle"), "utf8")).basis.crowd.folders).toContain(home("overlay/d3"));
+  const changes = [
+    () => rig.write({ "overlay/d3/703": "b" }),
+    () => chmodSync(home("overlay/d1/1"), 0o755),
+    () => {
+      rmSync(home("overlay/d0/link"));
+      symlinkSync("two", home("overlay/d0/link"));
+    },
+  ];
+  for (const change of changes) {
+    const before = rig.image();
+    change();
+    await brt(rig);
+    expect(rig.image(), String(change)).not.toBe(before);
+    await settle(rig);
+  }
+  appendFileSync(home("output/target/d2/2"), "by hand");
+  expect(await brt(rig)).toContain("set aside");
+});
+
+test("a change of an overlay takes over what is known of the packages, and no change of a package does", async () => {
+  const rig = new Rig().pkg("app", APP, { "src/text": "one\n" }).write({ outside: "a", "overlay/file": "" });
+  rig.set({ BR2_ROOTFS_OVERLAY: "overlay" }).env.BRT_TEST_MARK = "1";
+  const read = (path) => readFileSync(`${rig.output}/target/${path}`, "utf8");
+  let round = 0;
+  const editOverlay = async () => {
+    const text = await brt(rig.write({ "overlay/file": `${++round}` }));
+    expect(read("file")).toBe(`${round}`);
+    return text;
+  };
+  const changes = [
+    [() => rig.write({ "ext/package/app/src/text": "two\n" }), "a\ntwo\n"],
+    [() => rig.write({ outside: "b" }), "b\ntwo\n"],
+    [() => Object.assign(rig.env, { WORD: "word" }), "word b\ntwo\n"],
+    [() => rig.write({ "local.mk": "WORD = other\n" }), "other b\ntwo\n"],
+    [
+      () => ["output/.brt/store", "output/target"].map((path) => rmSync(`${rig.home}/${path}`, { recursive: true })),
+      "other b\ntwo\n",
+    ],
+  ];
+  for (const [change, expected] of changes) {
+    await settle(rig);
+    // A run that works the packages out again writes a new record.
+    const { ctimeMs } = statSync(recordOf(rig, "packages"));
+    for (const _ of [1, 2]) expect(await editOverlay()).not.toContain("app");
+    expect(statSync(recordOf(rig, "packages")).ctimeMs).toBe(ctimeMs);
+    change();
+    await editOverlay();
+    expect(read("app"), String(change)).toBe(expected);
+  }
 });

@@ -29,17 +29,18 @@ export function isPackageSymbol({ name, nodes, prompts }: KconfigSymbol, externa
   );
 }
 
-export function packageMenu(config: Configuration | undefined): PackageMenu {
+export function packageMenu(open: () => Configuration | undefined): PackageMenu {
   // A virtual package's entry in the menu has no HAS_ in its name.
   const find = (name: string): KconfigSymbol | undefined =>
-    config?.tree.symbols.get(name.replace(`${PREFIX}HAS_`, PREFIX)) ?? config?.tree.symbols.get(name);
+    open()?.tree.symbols.get(name.replace(`${PREFIX}HAS_`, PREFIX)) ?? open()?.tree.symbols.get(name);
   return {
     value(name: string): string | undefined {
-      const symbol = config?.tree.symbols.get(name);
-      return symbol && config?.value(symbol);
+      const symbol = open()?.tree.symbols.get(name);
+      return symbol && open()?.value(symbol);
     },
     isModule(name: string): boolean {
       const symbol = find(name);
+      const config = open();
       if (!symbol || !config) return false;
       // A bool cannot be m, but it can stand under an option that is, as a provider in a choice does.
       const level = symbol.type === "tristate" ? symbol : (symbol.choice ?? symbol).dependency;
@@ -55,7 +56,7 @@ export function packageMenu(config: Configuration | undefined): PackageMenu {
         ...node.children.flatMap(own),
       ];
       const selections = find(name)?.nodes.flatMap(own) ?? [];
-      return selections.filter((one: Selection) => config?.strength(one) !== NO).map(({ target }) => target.name);
+      return selections.filter((one: Selection) => open()?.strength(one) !== NO).map(({ target }) => target.name);
     },
   };
 }

@@ -1,4 +1,4 @@
-import { constants, fstatSync, lstatSync, realpathSync, statSync } from "node:fs";
+import { constants, fstatSync, lstatSync, realpathSync, type Stats, statSync } from "node:fs";
 import { cacheFolder } from "../../store/cache-folder.ts";
 
 /** How a path was used: to ask what is there without following a link, to ask what it leads to, or to read or list it. */
@@ -22,8 +22,8 @@ export interface Paths {
   readonly states: readonly State[];
 }
 
-/** All that a run with nothing to do learnt of the world. While none of it changes, another run would find the same. */
-export interface IdleRecord {
+/** All that a run learnt of the world up to some point. While none of it changes, another run would find the same. */
+export interface Basis {
   readonly call: string;
   /** A digest of each variable's value. The values may be secret. */
   readonly env: Readonly<Record<string, number>>;
@@ -34,7 +34,17 @@ export interface IdleRecord {
   readonly crowd: { readonly folders: readonly string[]; readonly files: string } | undefined;
   readonly realNames: readonly (readonly [path: string, name: string])[];
   readonly commands: readonly Command[];
-  readonly output: readonly (readonly [fd: number, text: string])[];
+}
+
+/** The text of a run, by the descriptor that it went to. */
+export type Output = readonly (readonly [fd: number, text: string])[];
+
+/** What a run found: that it had nothing to do, or that its packages were up to date. */
+export type Subject = "idle" | "packages";
+
+export interface Finding<T> {
+  readonly basis: Basis;
+  readonly found: T;
 }
 
 /** What tells one way of calling brt from another, apart from the environment. */
@@ -53,8 +63,8 @@ export function callOf(root: string, argv: readonly string[]): string {
   ]);
 }
 
-export function recordFile(call: string): string {
-  return `${cacheFolder(process.env as Record<string, string>)}/idle/${digest(call) % 251}.json`;
+export function recordFile(call: string, subject: Subject): string {
+  return `${cacheFolder(process.env as Record<string, string>)}/idle/${digest(call) % 251}-${subject}.json`;
 }
 
 export function environmentDigests(): Record<string, number> {
@@ -78,12 +88,15 @@ const QUIETLY = { throwIfNoEntry: false } as const;
 const [lstat, stat, realpath] = [lstatSync, statSync, realpathSync.native];
 
 /** The first number is the time of the last change, or 0 where no change counts but another folder or mode. */
+export function stateFrom(stats: Stats | undefined, use: Use): State {
+  if (!stats) return [];
+  if (use !== "content" && (stats.mode & S_IFMT) === S_IFDIR) return [0, stats.ino, stats.dev, stats.mode];
+  return [stats.ctimeMs, stats.ino, stats.size, stats.mtimeMs];
+}
+
 export function stateOf(path: string, use: Use): State {
   try {
-    const stats = use === "entry" ? lstat(path, QUIETLY) : stat(path, QUIETLY);
-    if (!stats) return [];
-    if (use !== "content" && (stats.mode & S_IFMT) === S_IFDIR) return [0, stats.ino, stats.dev, stats.mode];
-    return [stats.ctimeMs, stats.ino, stats.size, stats.mtimeMs];
+    return stateFrom(use === "entry" ? lstat(path, QUIETLY) : stat(path, QUIETLY), use);
   } catch (error) {
     return [0, (error as NodeJS.ErrnoException).errno ?? 0];
   }

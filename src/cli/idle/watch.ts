@@ -4,25 +4,28 @@ import { consulted } from "../../base/consulted.ts";
 import { errorCode } from "../../base/error.ts";
 import { publish } from "../../base/files.ts";
 import { checklistOf } from "./checklist.ts";
+import { recall } from "./recall.ts";
 import {
+  type Basis,
   type Command,
   callOf,
   environmentDigests,
-  type IdleRecord,
   realNameOf,
   recordFile,
   resultOf,
   type State,
+  type Subject,
+  stateFrom,
   stateOf,
   type Use,
 } from "./record.ts";
+
+const ASKERS: Readonly<Record<string, Use>> = { lstatSync: "entry", statSync: "kind" };
 
 /** Any other function of `node:fs` that takes a path ends the watch. */
 const READERS: Readonly<Record<string, Use>> = {
   accessSync: "kind",
   existsSync: "kind",
-  lstatSync: "entry",
-  statSync: "kind",
   openSync: "content",
   readdirSync: "content",
   readFileSync: "content",
@@ -39,19 +42,25 @@ type Call = (...args: unknown[]) => unknown;
 
 /** Notes what a run reads, by standing in for Node's functions, so that no reader can be forgotten. */
 export class Watch {
+  /** What the run has said. */
+  readonly output: [number, string][] = [];
   private readonly call: string;
   private readonly seen: Record<Use, Map<string, State>> = { entry: new Map(), kind: new Map(), content: new Map() };
   private readonly realNames: Map<string, string> = new Map();
   private readonly commands: Command[] = [];
-  private readonly output: [number, string][] = [];
   private readonly undo: (() => void)[] = [];
+  private isAside: boolean = false;
 
   constructor(root: string, argv: readonly string[]) {
     this.call = callOf(root, argv);
     consulted.names = new Set();
     this.before(fs.realpathSync, "native", ([path]: unknown[]): void => this.onFile("realpathSync", path, undefined));
-    for (const name of Object.keys(fs).filter((key: string): boolean => /^[a-z]/.test(key) && key !== "promises")) {
+    for (const name of Object.keys(fs)) {
+      if (!/^[a-z]/.test(name) || name === "promises" || name in ASKERS) continue;
       this.before(fs, name, ([path, flags]: unknown[]): void => this.onFile(name, path, flags));
+    }
+    for (const [name, use] of Object.entries(ASKERS)) {
+      this.replace(fs, name, (original: Call, args: unknown[]): unknown => this.onStat(original, args, use));
     }
     for (const name of Object.keys(fs.promises)) this.before(fs.promises, name, (): void => this.stop());
     for (const name of ["exec", "execFile", "execFileSync", "execSync", "fork", "spawn"]) {
@@ -64,30 +73,45 @@ export class Watch {
     this.note(`${root}/dist/brt.cjs`, "content");
   }
 
-  /** Call if the run found nothing to do. */
-  keep(): void {
-    const [isWhole, { names, isAll }] = [this.undo.length > 0, consulted];
-    this.stop();
-    if (!isWhole) return;
-    const record = (): IdleRecord => ({
-      call: this.call,
-      env: environmentDigests(),
-      consulted: isAll ? undefined : ` ${[...(names ?? [])].join(" ")} `,
-      ...checklistOf(this.seen),
-      realNames: [...this.realNames],
-      commands: this.commands,
-      output: this.output,
-    });
+  /** Stores what the run has found, with all that it has looked at so far. */
+  keep(subject: Subject, found: unknown): void {
+    if (this.undo.length === 0) return;
+    const file = recordFile(this.call, subject);
+    const write = (temporary: string): void =>
+      fs.writeFileSync(temporary, JSON.stringify({ basis: this.basis(), found }), { mode: 0o600 });
     try {
-      publish(recordFile(this.call), (file: string): void =>
-        fs.writeFileSync(file, JSON.stringify(record()), { mode: 0o600 }),
-      );
+      this.aside((): void => publish(file, write));
     } catch (error) {
       if (errorCode(error) === undefined) throw error;
     }
   }
 
-  stop(): void {
+  recall<T>(subject: Subject): Promise<T | undefined> {
+    return this.aside((): Promise<T | undefined> => recall<T>(this.call, subject));
+  }
+
+  private basis(): Basis {
+    const { names = [], isAll } = consulted;
+    return {
+      call: this.call,
+      env: environmentDigests(),
+      consulted: isAll ? undefined : ` ${[...names].join(" ")} `,
+      ...checklistOf(this.seen),
+      realNames: [...this.realNames],
+      commands: this.commands,
+    };
+  }
+
+  private aside<T>(action: () => T): T {
+    this.isAside = true;
+    try {
+      return action();
+    } finally {
+      this.isAside = false;
+    }
+  }
+
+  private stop(): void {
     for (const restore of this.undo.splice(0)) restore();
     consulted.names = undefined;
   }
@@ -103,11 +127,25 @@ export class Watch {
     else if (name !== "mkdirSync" || stateOf(path, "kind").length === 0) this.stop();
   }
 
-  private note(path: string, use: Use): void {
+  /** The run's own answer is the state, which spares asking twice. */
+  private onStat(original: Call, args: unknown[], use: Use): unknown {
+    const [path] = args;
+    let answer: unknown;
+    try {
+      answer = original(...args);
+      return answer;
+    } finally {
+      const state = answer instanceof fs.Stats ? stateFrom(answer, use) : undefined;
+      if (typeof path !== "string") this.stop();
+      else if (!INCIDENTAL.test(path)) this.note(absolute(path), use, state);
+    }
+  }
+
+  private note(path: string, use: Use, known?: State): void {
     if (this.seen[use].has(path)) return;
     // The kernel's own files change while their times stand still.
     if (/^\/(?:proc|sys)\//.test(path) && use === "content") this.stop();
-    const state = stateOf(path, use);
+    const state = known ?? stateOf(path, use);
     const [changed = 0] = state;
     if (Date.now() - changed < (changed % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS)) this.stop();
     this.seen[use].set(path, state);
@@ -139,7 +177,8 @@ export class Watch {
   private replace(owner: object, name: string, standIn: (original: Call, args: unknown[]) => unknown): void {
     const original: unknown = Reflect.get(owner, name);
     if (typeof original !== "function") return;
-    const wrapper = (...args: unknown[]): unknown => standIn(original.bind(owner), args);
+    const bound: Call = original.bind(owner);
+    const wrapper = (...args: unknown[]): unknown => (this.isAside ? bound(...args) : standIn(bound, args));
     Reflect.set(owner, name, Object.assign(wrapper, original));
     this.undo.push((): void => void Reflect.set(owner, name, original));
   }

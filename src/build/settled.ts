@@ -1,0 +1,27 @@
+import type { Builder } from "./builder.ts";
+import type { BuildContext } from "./context.ts";
+import type { Folders } from "./graph.ts";
+
+/**
+ * What a run worked out on its way to finding all packages up to date.
+ * While nothing that it looked at changes, a later run need not parse the menu, expand commands or make keys.
+ */
+export interface Settled {
+  readonly config: readonly (readonly [symbol: string, value: string])[];
+  readonly packages: readonly (readonly [name: string, found: Folders & { readonly key: string }])[];
+}
+
+export function settledOf({ config, records }: BuildContext, { graph }: Builder): Settled {
+  return {
+    config: [...config],
+    packages: Array.from(graph.nodes, ([name, { builtFolders, patchedFolders }]) => [
+      name,
+      { builtFolders, patchedFolders, key: records.get(name)?.key ?? "" },
+    ]),
+  };
+}
+
+/** The store is not among what a run notes, so its files are counted each time. */
+export function isStillStored({ records }: BuildContext, { packages }: Settled): boolean {
+  return packages.every(([name, { key }]): boolean => records.current(name, key) !== undefined);
+}
