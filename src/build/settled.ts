@@ -8,20 +8,15 @@ import type { Folders } from "./graph.ts";
  */
 export interface Settled {
   readonly config: readonly (readonly [symbol: string, value: string])[];
-  readonly packages: readonly (readonly [name: string, found: Folders & { readonly key: string }])[];
+  readonly packages: readonly (readonly [name: string, folders: Folders])[];
 }
 
-export function settledOf({ config, records }: BuildContext, { graph }: Builder): Settled {
+export function settledOf({ config }: BuildContext, { graph }: Builder): Settled {
   return {
     config: [...config],
     packages: Array.from(graph.nodes, ([name, { builtFolders, patchedFolders }]) => [
       name,
-      { builtFolders, patchedFolders, key: records.get(name)?.key ?? "" },
+      { builtFolders, patchedFolders },
     ]),
   };
-}
-
-/** The store is not among what a run notes, so its files are counted each time. */
-export function isStillStored({ records }: BuildContext, { packages }: Settled): boolean {
-  return packages.every(([name, { key }]): boolean => records.current(name, key) !== undefined);
 }

@@ -7,7 +7,7 @@ import { forecast, type Prospect } from "../build/forecast.ts";
 import { raiseRefusals } from "../build/host-needs.ts";
 import { Layout } from "../build/layout.ts";
 import { lockOutput } from "../build/output-lock.ts";
-import { isStillStored, settledOf } from "../build/settled.ts";
+import { settledOf } from "../build/settled.ts";
 import type { Assembly } from "../image/assembly.ts";
 import { duration } from "./display.ts";
 import { requireHostTools } from "./doctor.ts";
@@ -45,7 +45,6 @@ export async function buildAll(session: Session): Promise<undefined> {
   };
   const build = async (workspace: Workspace): Promise<boolean> => {
     const { settled, reporter, layout } = workspace;
-    if (settled && !isStillStored(workspace, settled)) return false;
     const plan = new Plan(workspace);
     const { builder, roots } = plan;
     const assembly = plan.assembly();

@@ -22,7 +22,7 @@ async function brt(rig) {
 
 function recordOf(rig, subject) {
   const folder = `${rig.env.BRT_CACHE_DIR}/idle`;
-  return `${folder}/${readdirSync(folder).find((name) => name.endsWith(`-${subject}.json`))}`;
+  return `${folder}/${readdirSync(folder).find((name) => name.endsWith(`-${subject}`))}`;
 }
 
 /** Runs brt until it answers from its record, which it keeps only of files that have settled. */
@@ -83,14 +83,14 @@ test("a run with nothing to do is answered from a record, until anything that it
   expect(await brt(rig.write({ "output/target/mine": "" }))).toContain("set aside");
 });
 
-test("among thousands of files, which `find` looks at, one edit in place is seen, and so is a changed link", async () => {
+test("among thousands of files, which `stat` looks at, one edit in place is seen, and so is a changed link", async () => {
   const files = Object.fromEntries(Array.from({ length: 1200 }, (_, n) => [`overlay/d${n % 7}/${n}`, "a"]));
   const rig = new Rig().write(files).set({ BR2_ROOTFS_OVERLAY: "overlay" });
   const home = (path) => `${rig.home}/${path}`;
   symlinkSync("one", home("overlay/d0/link"));
   rig.env.BRT_TEST_MARK = "1";
   await settle(rig);
-  expect(JSON.parse(readFileSync(recordOf(rig, "idle"), "utf8")).basis.crowd.folders).toContain(home("overlay/d3"));
+  expect(readFileSync(recordOf(rig, "idle"), "utf8").split("\0")).toContain(home("overlay/d3/703"));
   const changes = [
     () => rig.write({ "overlay/d3/703": "b" }),
     () => chmodSync(home("overlay/d1/1"), 0o755),

@@ -1,55 +1,81 @@
 import { spawnSync } from "node:child_process";
+import { constants } from "node:fs";
 import { dirname } from "node:path";
-import { lstat } from "../../base/files.ts";
-import {
-  type Basis,
-  findArguments,
-  isSameState,
-  type Paths,
-  type State,
-  stateFrom,
-  stateOf,
-  USES,
-  type Use,
-} from "./record.ts";
+import { type Basis, isSameState, type Paths, STAT, type State, stateFrom, stateOf, USES, type Use } from "./record.ts";
 
 /** The state of each path when a run first used it. */
 export type Seen = Readonly<Record<Use, ReadonlyMap<string, State>>>;
 
-/** `find` takes a third of Node's time for a file, on another processor, but starting it costs as much as 1,000 files. */
-const [FEWEST_IN_FOLDER, FEWEST_IN_ALL] = [4, 1000];
-
-/** The shortest check that notices a change of any of the paths. */
-export function checklistOf(seen: Seen): Pick<Basis, "paths" | "crowd"> {
-  const listed = new Set([...seen.content].filter(([, [changed]]) => changed).map(([path]): string => path));
-  const isInListed = (path: string): boolean => !path.endsWith("/") && listed.has(dirname(path));
-  const inner = new Set(USES.flatMap((use: Use): string[] => [...seen[use].keys()].filter(isInListed)));
-  const mayBeFile = (path: string): boolean => Boolean(seen.entry.get(path)?.[0] ?? seen.kind.get(path)?.[0]);
-  const crowd = crowdOf([...inner].filter(mayBeFile));
-  const crowded = new Set(crowd?.folders);
-  /** What covers a path was looked at later than the path was, so the path must not have changed until now. */
-  const isCovered = (path: string, use: Use, state: State): boolean => {
-    // What was read has been asked about, too.
-    if (use === "kind" && seen.content.has(path)) return isSameState(stateOf(path, use), state);
-    if (!inner.has(path)) return false;
-    const own = lstat(path);
-    // A name appears, or a link changes, only with its folder.
-    const goesWithFolder = !own || (use === "entry" && (own.isSymbolicLink() || seen.content.has(path)));
-    return (goesWithFolder || (own.isFile() && crowded.has(dirname(path)))) && isSameState(stateFrom(own, use), state);
-  };
-  const toCheck = (use: Use): Paths => {
-    const left = [...seen[use]].filter(([path, state]): boolean => !isCovered(path, use, state));
-    return { names: left.map(([path]): string => path), states: left.map(([, state]): State => state) };
-  };
-  return { crowd, paths: { content: toCheck("content"), kind: toCheck("kind"), entry: toCheck("entry") } };
+export interface Checklist extends Pick<Basis, "paths" | "printed"> {
+  /** The input of `STAT`. */
+  readonly further: string;
 }
 
-function crowdOf(files: readonly string[]): Basis["crowd"] {
-  const counts = new Map<string, number>();
-  for (const folder of files.map(dirname)) counts.set(folder, (counts.get(folder) ?? 0) + 1);
-  const full = [...counts].filter(([, count]): boolean => count >= FEWEST_IN_FOLDER);
-  if (full.reduce((sum: number, [, count]): number => sum + count, 0) < FEWEST_IN_ALL) return undefined;
-  const folders = full.map(([folder]): string => folder);
-  const { status, stdout } = spawnSync("find", findArguments(folders), { encoding: "latin1", maxBuffer: 2 ** 28 });
-  return status === 0 ? { folders, files: stdout } : undefined;
+interface Item {
+  readonly path: string;
+  readonly use: Use;
+  readonly state: State;
+}
+
+/** Starting a program costs as much as looking at this many paths. */
+const FEWEST_FOR_STAT: number = 1000;
+
+/** The quickest check that notices a change of any of the paths, but for the `ignored` ones. */
+export function checklistOf(seen: Seen, ignored?: RegExp): Checklist {
+  const items = USES.flatMap((use: Use): Item[] =>
+    Array.from(seen[use], ([path, state]) => ({ path, use, state })),
+  ).filter(({ path }: Item): boolean => !ignored?.test(path));
+  // What implies a path may have been looked at later than the path was, so that must not have changed until now.
+  const needed = items.filter(
+    (item: Item): boolean => !isImplied(seen, item) || !isSameState(stateOf(item.path, item.use), item.state),
+  );
+  // A folder's time changes with what is in it, and some, such as the home folder, never rest.
+  const fitting = needed.filter(
+    ({ path, state }: Item) => state.length > 2 && !isLink(state) && (state[0] || isInListed(seen, path)),
+  );
+  const further = fitting.map(({ path }: Item): string => `${path}\0`).join("");
+  const printed = fitting.length < FEWEST_FOR_STAT ? "" : printStates(further);
+  const lines = printed.split("\n");
+  const covered = new Set(fitting.filter((item: Item, index: number): boolean => agrees(item, lines[index] ?? "")));
+  const pathsOf = (use: Use): Paths => {
+    const left = needed.filter((item: Item): boolean => item.use === use && !covered.has(item));
+    return { names: left.map(({ path }: Item): string => path), states: left.map(({ state }: Item): State => state) };
+  };
+  const paths = { content: pathsOf("content"), kind: pathsOf("kind"), entry: pathsOf("entry") };
+  return { paths, printed, further: printed && further };
+}
+
+/** What was read has been asked about, too. A name appears, or a link changes, only with its folder. */
+function isImplied(seen: Seen, { path, use, state }: Item): boolean {
+  if (state.length === 0) return isMissing(seen, path);
+  if (use === "kind") return seen.content.has(path);
+  return use === "entry" && isInListed(seen, path) && (isLink(state) || seen.content.has(path));
+}
+
+/** Whether a listed folder lacks the path's name, or that of a folder on its way. */
+function isMissing(seen: Seen, path: string): boolean {
+  return stateOf(path, "entry").length === 0 && (isInListed(seen, path) || isMissing(seen, dirname(path)));
+}
+
+function isInListed({ content }: Seen, path: string): boolean {
+  return !path.endsWith("/") && content.get(dirname(path))?.length === 4;
+}
+
+function isLink([, , , mode = 0]: State): boolean {
+  return (mode & constants.S_IFMT) === constants.S_IFLNK;
+}
+
+/** Empty if a path is gone, or the host's programs are not GNU's. */
+function printStates(input: string): string {
+  const { status, stdout } = spawnSync(STAT.program, STAT.args, { input, env: STAT.env, maxBuffer: 2 ** 28 });
+  return status === 0 ? stdout.toString() : "";
+}
+
+function agrees({ use, state }: Item, line: string): boolean {
+  const [seconds, nanoseconds, ino, size, mode = ""] = line.split(/[. ]/);
+  const ctimeMs = Number(seconds) * 1e3 + Number(nanoseconds) / 1e6;
+  return isSameState(
+    stateFrom({ ctimeMs, ino: Number(ino), size: Number(size), mode: Number.parseInt(mode, 16) }, use),
+    state,
+  );
 }

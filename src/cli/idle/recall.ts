@@ -1,15 +1,16 @@
 import { spawn, spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import {
   type Basis,
   type Command,
   environmentDigests,
   type Finding,
-  findArguments,
   isSameState,
+  LENGTH_DIGITS,
   realNameOf,
   recordFile,
   resultOf,
+  STAT,
   type Subject,
   stateOf,
   USES,
@@ -22,20 +23,34 @@ const ALWAYS_CONSULTED: RegExp =
 
 /**
  * What this very call last found, if all that it looked at is unchanged.
- * It touches the disk only before it first waits. `meanwhile` is other work, for the time that `find` takes.
+ * It touches the disk only before it first waits. `meanwhile` is other work, for the time that `STAT` takes.
  */
 export async function recall<T>(call: string, subject: Subject, meanwhile?: () => void): Promise<T | undefined> {
   try {
-    const { basis, found }: Finding<T> = JSON.parse(readFileSync(recordFile(call, subject), "utf8"));
-    if (basis.call !== call || !isSameEnvironment(basis)) return undefined;
-    const files = basis.crowd && outputOf("find", findArguments(basis.crowd.folders));
+    const [{ basis, found }, printing] = open<T>(call, subject);
+    if (!printing) return undefined;
     meanwhile?.();
-    return isSameOnDisk(basis) && giveTheSame(basis.commands) && (await files) === basis.crowd?.files
-      ? found
-      : undefined;
+    return isSameOnDisk(basis) && giveTheSame(basis.commands) && (await printing) === basis.printed ? found : undefined;
   } catch {
     // With no record or a damaged one, the run finds out for itself.
     return undefined;
+  }
+}
+
+/** Reads a record, and starts `STAT` on the rest of its file if it is for this call. */
+function open<T>(call: string, subject: Subject): [Finding<T>, Promise<string> | undefined] {
+  const fd = openSync(recordFile(call, subject), "r");
+  const read = (length: number): string => {
+    const bytes = Buffer.allocUnsafe(length);
+    return bytes.toString("utf8", 0, readSync(fd, bytes));
+  };
+  try {
+    const finding: Finding<T> = JSON.parse(read(Number(read(LENGTH_DIGITS))));
+    const { basis } = finding;
+    if (basis.call !== call || !isSameEnvironment(basis)) return [finding, undefined];
+    return [finding, basis.printed ? printStates(fd) : Promise.resolve("")];
+  } finally {
+    closeSync(fd);
   }
 }
 
@@ -55,11 +70,11 @@ function isSameOnDisk({ paths, realNames }: Basis): boolean {
 }
 
 /** Empty if the program fails. */
-function outputOf(program: string, args: readonly string[]): Promise<string> {
+function printStates(input: number): Promise<string> {
   return new Promise((resolve: (text: string) => void): void => {
-    const child = spawn(program, args, { stdio: ["ignore", "pipe", "ignore"] });
+    const child = spawn(STAT.program, STAT.args, { env: STAT.env, stdio: [input, "pipe", "ignore"] });
     const chunks: Buffer[] = [];
-    child.stdout.on("data", (chunk: Buffer): number => chunks.push(chunk));
+    child.stdout?.on("data", (chunk: Buffer): number => chunks.push(chunk));
     child.on("error", (): void => resolve(""));
     child.on("close", (status: number | null): void => resolve(status === 0 ? Buffer.concat(chunks).toString() : ""));
   });

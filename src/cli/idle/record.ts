@@ -30,8 +30,8 @@ export interface Basis {
   /** The variables that had a part in it, between spaces. Absent if any may have. */
   readonly consulted: string | undefined;
   readonly paths: Readonly<Record<Use, Paths>>;
-  /** Folders with many files, and what `find` printed of those. */
-  readonly crowd: { readonly folders: readonly string[]; readonly files: string } | undefined;
+  /** What `STAT` printed of the further paths that follow the record in its file. */
+  readonly printed: string;
   readonly realNames: readonly (readonly [path: string, name: string])[];
   readonly commands: readonly Command[];
 }
@@ -64,7 +64,7 @@ export function callOf(root: string, argv: readonly string[]): string {
 }
 
 export function recordFile(call: string, subject: Subject): string {
-  return `${cacheFolder(process.env as Record<string, string>)}/idle/${digest(call) % 251}-${subject}.json`;
+  return `${cacheFolder(process.env as Record<string, string>)}/idle/${digest(call) % 251}-${subject}`;
 }
 
 export function environmentDigests(): Record<string, number> {
@@ -88,10 +88,10 @@ const QUIETLY = { throwIfNoEntry: false } as const;
 const [lstat, stat, realpath] = [lstatSync, statSync, realpathSync.native];
 
 /** The first number is the time of the last change, or 0 where no change counts but another folder or mode. */
-export function stateFrom(stats: Stats | undefined, use: Use): State {
+export function stateFrom(stats: Pick<Stats, "ctimeMs" | "ino" | "size" | "mode"> | undefined, use: Use): State {
   if (!stats) return [];
-  if (use !== "content" && (stats.mode & S_IFMT) === S_IFDIR) return [0, stats.ino, stats.dev, stats.mode];
-  return [stats.ctimeMs, stats.ino, stats.size, stats.mtimeMs];
+  if (use !== "content" && (stats.mode & S_IFMT) === S_IFDIR) return [0, stats.ino, 0, stats.mode];
+  return [stats.ctimeMs, stats.ino, stats.size, stats.mode];
 }
 
 export function stateOf(path: string, use: Use): State {
@@ -112,10 +112,15 @@ export function isSameState(one: State, other: State | undefined): boolean {
   );
 }
 
-/** Has `find` print the state of each plain file in some folders. */
-export function findArguments(folders: readonly string[]): string[] {
-  return ["-H", ...folders, "-maxdepth", "1", "-type", "f", "-printf", "%i %C@,"];
-}
+/** Prints the state of each path on its input, in under half of Node's time and on another processor. */
+export const STAT = {
+  program: "xargs",
+  args: ["-0", "stat", "-L", "-c", "%.9Z %i %s %f"],
+  env: { PATH: process.env.PATH, LC_ALL: "C" },
+} as const;
+
+/** A file begins with the length of its JSON, so that a reader can hand the rest to `STAT`. */
+export const LENGTH_DIGITS: number = 10;
 
 export function realNameOf(path: string): string {
   try {

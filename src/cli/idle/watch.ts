@@ -10,6 +10,7 @@ import {
   type Command,
   callOf,
   environmentDigests,
+  LENGTH_DIGITS,
   realNameOf,
   recordFile,
   resultOf,
@@ -32,8 +33,11 @@ const READERS: Readonly<Record<string, Use>> = {
   readlinkSync: "entry",
 };
 
-/** What has no part in whether the images are up to date: the lock, the stored files, and what is kept to save time. */
-const INCIDENTAL: RegExp = /\/\.brt\/(?:lock$|store\/)|\/host\/(?:file-hashes\.json|versions\.json|\.tmp-[\w-]+)$/;
+/** What has no part in whether the images are up to date: the lock, and what is kept to save time. */
+const INCIDENTAL: RegExp = /\/\.brt\/lock$|\/host\/(?:file-hashes\.json|versions\.json|\.tmp-[\w-]+)$/;
+
+/** A run with nothing to do needs none of these. */
+const STORED: RegExp = /\/\.brt\/store\//;
 
 /** A file that changed this shortly before it was seen could change again and keep its times. */
 const [FINE_TICK_MS, COARSE_TICK_MS] = [50, 2000];
@@ -76,11 +80,9 @@ export class Watch {
   /** Stores what the run has found, with all that it has looked at so far. */
   keep(subject: Subject, found: unknown): void {
     if (this.undo.length === 0) return;
-    const file = recordFile(this.call, subject);
-    const write = (temporary: string): void =>
-      fs.writeFileSync(temporary, JSON.stringify({ basis: this.basis(), found }), { mode: 0o600 });
+    const write = (file: string): void => fs.writeFileSync(file, this.record(subject, found), { mode: 0o600 });
     try {
-      this.aside((): void => publish(file, write));
+      this.aside((): void => publish(recordFile(this.call, subject), write));
     } catch (error) {
       if (errorCode(error) === undefined) throw error;
     }
@@ -90,16 +92,19 @@ export class Watch {
     return this.aside((): Promise<T | undefined> => recall<T>(this.call, subject));
   }
 
-  private basis(): Basis {
+  private record(subject: Subject, found: unknown): string {
     const { names = [], isAll } = consulted;
-    return {
+    const { further, ...checklist } = checklistOf(this.seen, subject === "idle" ? STORED : undefined);
+    const basis: Basis = {
       call: this.call,
       env: environmentDigests(),
       consulted: isAll ? undefined : ` ${[...names].join(" ")} `,
-      ...checklistOf(this.seen),
+      ...checklist,
       realNames: [...this.realNames],
       commands: this.commands,
     };
+    const json = JSON.stringify({ basis, found });
+    return `${Buffer.byteLength(json)}`.padStart(LENGTH_DIGITS) + json + further;
   }
 
   private aside<T>(action: () => T): T {
