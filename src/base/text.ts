@@ -11,7 +11,8 @@ const AS_UTF8 = { encoding: "utf8" } as const;
 export function readText(file: string, namedAt?: Place): string {
   try {
     const stats = statSync(file);
-    const text = !stats.isFile() ? readStream(file) : stats.size <= MAX_TEXT_BYTES ? readFile(file) : undefined;
+    if (stats.isFile() && stats.size <= MAX_TEXT_BYTES) return readFile(file);
+    const text = stats.isFile() ? undefined : readStream(file);
     if (text !== undefined) return text;
     throw new BrtError(`${file} is larger than 64 MiB, the limit for a text file`, { place: namedAt });
   } catch (error) {
@@ -94,4 +95,13 @@ export function formatSize(bytes: number): string {
   const units = ["B", "KiB", "MiB", "GiB", "TiB"];
   const power = Math.min(units.length - 1, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
   return `${(bytes / 1024 ** power).toFixed(power === 0 ? 0 : 1)} ${units[power]}`;
+}
+
+/** `a, b, c and 5 more` */
+export function someOf(names: readonly string[], most: number = 5): string {
+  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { BrtError } from "../base/error.ts";
+import { someOf } from "../base/text.ts";
 import type { Package } from "../recipe/package.ts";
 import { hooksTemplate, isEarly, rankOf, type StepName } from "../recipe/steps.ts";
 import { outputHash } from "../store/artifact.ts";
@@ -19,7 +20,6 @@ import { missingFiles, provided } from "./missing-file.ts";
 import { type Result, runPackage } from "./package-run.ts";
 import type { PackageRecord } from "./records.ts";
 import { Scheduler } from "./scheduler.ts";
-import { someOf } from "./set-aside.ts";
 import { StepError } from "./step.ts";
 import { downloadParts, fetchAll, NOT_DOWNLOADED } from "./upstream.ts";
 

@@ -3,9 +3,10 @@ import { basename } from "node:path";
 import type { Diagnostic } from "../base/error.ts";
 import { listFolder, lstat, walk } from "../base/files.ts";
 import { StateFile } from "../base/state.ts";
+import { someOf } from "../base/text.ts";
 import type { Layout } from "./layout.ts";
 import type { FolderState } from "./resume.ts";
-import { setAside, someOf } from "./set-aside.ts";
+import { setAside } from "./set-aside.ts";
 
 /** After a kill, the last write to the step's log tells when the step ended, to within this. */
 const KILL_SLACK_MS: number = 10_000;

@@ -1,11 +1,12 @@
 import * as fs from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { copyFile, isInside, lstat, removeTree } from "../base/files.ts";
+import { someOf } from "../base/text.ts";
 import type { Package } from "../recipe/package.ts";
 import type { BuildFolder } from "./build-folder.ts";
 import type { BuildContext } from "./context.ts";
 import { localFiles } from "./keys.ts";
-import { setAside, someOf } from "./set-aside.ts";
+import { setAside } from "./set-aside.ts";
 import { localPatches } from "./sources.ts";
 
 /** Copies a source folder of the user's into the build folder. A second time, it copies only what changed. */

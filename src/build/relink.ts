@@ -2,6 +2,7 @@ import * as fs from "node:fs";
 import { copyFile, listFolder, removeTree } from "../base/files.ts";
 import { hashFile, sha256 } from "../base/hash.ts";
 import type { Task } from "../base/task.ts";
+import { someOf } from "../base/text.ts";
 import type { Package } from "../recipe/package.ts";
 import { type Commands, rankOf } from "../recipe/steps.ts";
 import type { Artifact, Change } from "../store/artifact.ts";
@@ -16,7 +17,6 @@ import type { StepParts } from "./keys.ts";
 import { mergeLayers } from "./layers.ts";
 import { Placer } from "./place.ts";
 import type { Stamp } from "./resume.ts";
-import { someOf } from "./set-aside.ts";
 import { Stage } from "./stage.ts";
 import { runCommands, runStep, StepError } from "./step.ts";
 

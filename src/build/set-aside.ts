@@ -3,8 +3,6 @@ import { dirname } from "node:path";
 import { copyFile, lstat } from "../base/files.ts";
 import type { Layout } from "./layout.ts";
 
-const NAMES_SHOWN: number = 5;
-
 /** A new folder under `set-aside/`, which brt never deletes. */
 export function newAsideFolder(layout: Layout, label: string): string {
   for (let number = 1; ; number++) {
@@ -25,10 +23,4 @@ export function setAside(layout: Layout, label: string, from: string, paths: rea
     else if (stats?.isFile()) copyFile(`${from}/${path}`, `${folder}/${path}`);
   }
   return folder;
-}
-
-/** The first few of some paths, for a message. */
-export function someOf(paths: readonly string[]): string {
-  const more = paths.length - NAMES_SHOWN;
-  return paths.slice(0, NAMES_SHOWN).join(", ") + (more > 0 ? ` and ${more} more` : "");
 }

@@ -1,9 +1,10 @@
 import { rmSync, type Stats } from "node:fs";
 import { lstat, walk } from "../base/files.ts";
 import { StateFile } from "../base/state.ts";
+import { someOf } from "../base/text.ts";
 import type { BuildContext } from "./context.ts";
 import type { Layout } from "./layout.ts";
-import { setAside, someOf } from "./set-aside.ts";
+import { setAside } from "./set-aside.ts";
 
 /** Stat data by path. */
 export type Listing = Record<string, string>;

@@ -27,7 +27,7 @@ const LONG_OPTIONS: Readonly<Record<string, string>> = {
 };
 
 /** What is brt's own even among a goal's operands. */
-const ALWAYS_OURS: RegExp = /^(?:(?:O|V|BR2_EXTERNAL|BRT_\w+|KCONFIG_\w+)=|-[sCn]$)/;
+const ALWAYS_OURS: RegExp = /^(?:(?:O|V|BR2_EXTERNAL|BRT_\w+|KCONFIG_\w+)=|-[sCnh]$|--help$)/;
 
 /** Reads a command line as make does. */
 export function parseArguments(argv: readonly string[], takesOperands: (goal: string) => boolean): Arguments {
@@ -35,6 +35,7 @@ export function parseArguments(argv: readonly string[], takesOperands: (goal: st
   const [folders, goals, operands]: [string[], string[], string[]] = [[], [], []];
   const variables = new Map<string, string>();
   const rest = [...argv];
+  let instead: "help" | "version" | undefined;
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     const [, name, value = ""] = /^([\w.-]+?)\s*:?=(.*)$/s.exec(word) ?? [];
     if (takesOperands(goals.at(-1) ?? "") && !ALWAYS_OURS.test(word)) operands.push(word);
@@ -46,15 +47,18 @@ export function parseArguments(argv: readonly string[], takesOperands: (goal: st
       else if (letter === "k") flags.keepGoing = true;
       else if (letter === "s") flags.silent = true;
       else if (letter === "n") flags.dryRun = true;
-      else if (letter === "h") goals.unshift("help");
-      else if (letter === "v") goals.unshift("version");
+      else if (letter === "h") instead = "help";
+      else if (letter === "v") instead ??= "version";
       else if (letter !== "")
         throw new UsageError(`there is no option -${letter}`, { fix: "`brt help` lists the options." });
       if (more && !"Cj".includes(letter)) rest.unshift(`-${more}`);
     } else if (name) variables.set(name, value);
     else goals.push(word);
   }
-  return { flags: { ...flags, verbose: variables.get("V") === "1" }, folders, variables, goals, operands };
+  const common = { flags: { ...flags, verbose: variables.get("V") === "1" }, folders, variables };
+  // `brt clean --help` must not clean.
+  if (instead) return { ...common, goals: [instead], operands: instead === "help" ? goals : [] };
+  return { ...common, goals, operands };
 }
 
 function shortForm(word: string): string[] {

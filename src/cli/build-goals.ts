@@ -35,42 +35,46 @@ export const buildGoals: readonly Goal[] = [
   },
 ];
 
-export async function buildAll(session: Session): Promise<undefined> {
+export async function buildAll(outer: Session): Promise<undefined> {
   const started = performance.now();
   // A run that takes a finding over would not repeat a warning.
   let mayKeep = true;
   const warn = (warning: Diagnostic): void => {
     mayKeep = false;
-    session.warn(warning);
+    outer.warn(warning);
   };
-  const build = async (workspace: Workspace): Promise<boolean> => {
+  const session = { ...outer, warn };
+  const build = async (workspace: Workspace): Promise<"done" | "again"> => {
     const { settled, reporter, layout } = workspace;
     const plan = new Plan(workspace);
-    const { builder, roots } = plan;
     const assembly = plan.assembly();
-    const packages = plan.packages(roots);
-    requireHostTools(plan.lacks(packages, assembly));
-    raiseRefusals(packages);
-    if (session.flags.dryRun) return showForecast(session, await forecast(workspace, builder, roots), assembly) ?? true;
-    if (!settled) {
-      plan.announce(roots);
-      for (const name of builder.graph.closure(roots)) void builder.install(name);
-      await builder.scheduler.settle();
-      if (!reporter.didWork && mayKeep) session.watch?.keep("packages", settledOf(workspace, builder));
-    }
+    if (!settled) await buildPackages(session, workspace, plan, assembly);
+    if (session.flags.dryRun) return "done";
+    if (!settled && !reporter.didWork && mayKeep) session.watch?.keep("packages", settledOf(workspace, plan.builder));
     await assembly.run();
     // The record of a run with nothing to do must name all inputs, also those of the packages.
-    if (settled && !reporter.didWork) return false;
+    if (settled && !reporter.didWork) return "again";
     reporter.close();
     remindOfMenuChanges(workspace);
     session.say(reporter.didWork ? `Done in ${duration(performance.now() - started)}.` : "Nothing to do.");
     listImages(session, layout.images, assembly.images.paths());
     if (!reporter.didWork) session.watch?.keep("idle", session.watch.output);
-    return true;
+    return "done";
   };
-  if (await withWorkspace({ ...session, warn }, { recalls: true }, build)) return;
+  if ((await withWorkspace(session, { recalls: true }, build)) === "done") return;
   mayKeep = false;
   await withWorkspace(session, {}, build);
+}
+
+async function buildPackages(session: Session, workspace: Workspace, plan: Plan, assembly: Assembly): Promise<void> {
+  const { builder, roots } = plan;
+  const packages = plan.packages(roots);
+  requireHostTools(plan.lacks(packages, assembly));
+  raiseRefusals(packages);
+  if (session.flags.dryRun) return showForecast(session, await forecast(workspace, builder, roots), assembly);
+  plan.announce(roots);
+  for (const name of builder.graph.closure(roots)) void builder.install(name);
+  await builder.scheduler.settle();
 }
 
 /** What `-n` prints. */

@@ -4,6 +4,7 @@ import { lstat, removeTree } from "../base/files.ts";
 import { reproducibleTar } from "../base/tar.ts";
 import type { Task } from "../base/task.ts";
 import { formatSize } from "../base/text.ts";
+import { buildOf } from "../base/version.ts";
 import { stepEnvironment } from "../build/environment.ts";
 import { ImagesFolder } from "../build/images-folder.ts";
 import { fileParts } from "../build/inputs.ts";
@@ -50,7 +51,7 @@ export async function makeSdk(session: Session): Promise<undefined> {
       ...installed.parts(),
       ...sdkBasis(new Installed(workspace, builder, plan.roots)),
       ...fileParts(workspace, `${project.root}/toolchain/sdk`),
-      ...fileParts(workspace, `${project.root}/src/toolchain/sdk`),
+      "brt itself": buildOf(project.root),
       "setting BR2_SDK_PREFIX": name,
       "setting SOURCE_DATE_EPOCH": recipes.settings.raw("SOURCE_DATE_EPOCH"),
     };

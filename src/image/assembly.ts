@@ -201,7 +201,10 @@ export class Assembly {
     mkdirSync(work);
     const parts = due.map((job: ImageJob): StepParts => this.imageParts(job));
     const tree = new SharedTree(manifest, `${work}/tree`);
-    for (const job of due) {
+    // ext2 has the most to prepare in this process, which it can do while the others' tools run.
+    for (const job of due.toSorted(
+      (a: ImageJob, b: ImageJob) => Number(a.name === "ext2") - Number(b.name === "ext2"),
+    )) {
       void scheduler.once(`${stageOf(job)} ${this.targetRevision()} ${performance.now()}`, async (): Promise<void> => {
         const lease = await context.jobs.acquire({ priority: 0 });
         const options = { name: stageOf(job), version: "", step: "image", env: stepEnvironment(context) };

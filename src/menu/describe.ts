@@ -1,4 +1,5 @@
 import { formatPlace } from "../base/error.ts";
+import { someOf } from "../base/text.ts";
 import {
   ALWAYS,
   activeSelectors,
@@ -20,11 +21,6 @@ const MAX_NAMED: number = 4;
 
 export function nameOf(config: Configuration, symbol: KconfigSymbol): string {
   return symbol.name ? config.tree.dialect.prefix + symbol.name : (symbol.prompts[0]?.text ?? "the choice");
-}
-
-/** `A, B, C and 5 more` */
-export function someOf(names: readonly string[], most: number = MAX_NAMED): string {
-  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
 }
 
 /** `NAME = value`, or what kind of entry it is. */
@@ -49,8 +45,14 @@ function selectors(config: Configuration, symbol: KconfigSymbol): Line[] {
       ? [[span(`Can be selected by ${someOf(selectorNames(symbol.selectedBy), 2)}`, "faint")]]
       : [];
   }
-  if (config.isChangeable(symbol) || symbol.prompts.length === 0) return [labelled("Selected by", someOf(active))];
-  return [[...labelled("Locked", `it is selected by ${someOf(active)}.`, "warning"), span(" F frees it.", "faint")]];
+  if (config.isChangeable(symbol) || symbol.prompts.length === 0)
+    return [labelled("Selected by", someOf(active, MAX_NAMED))];
+  return [
+    [
+      ...labelled("Locked", `it is selected by ${someOf(active, MAX_NAMED)}.`, "warning"),
+      span(" F frees it.", "faint"),
+    ],
+  ];
 }
 
 function obstacles(config: Configuration, node: MenuNode): Line[] {

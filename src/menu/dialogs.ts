@@ -1,8 +1,9 @@
 import { type Diagnostic, formatPlace } from "../base/error.ts";
+import { counted } from "../base/text.ts";
 import type { Configuration, KconfigSymbol, MenuNode, Reason, Setting } from "../kconfig/index.ts";
 import { detailsOf, nameOf } from "./describe.ts";
 import type { Button, Dialog, State } from "./state.ts";
-import { counted, type Line, span } from "./text.ts";
+import { type Line, span } from "./text.ts";
 
 const CLOSE: Button = { label: "Close", key: "q", action: { kind: "close" } };
 const CANCEL: Button = { ...CLOSE, label: "Cancel", key: "c" };

@@ -1,3 +1,4 @@
+import { someOf } from "../base/text.ts";
 import {
   type Configuration,
   isLogical,
@@ -11,7 +12,7 @@ import {
   whyHidden,
   whyNot,
 } from "../kconfig/index.ts";
-import { nameOf, someOf } from "./describe.ts";
+import { nameOf } from "./describe.ts";
 import { freeDialog } from "./dialogs.ts";
 import { fieldOf } from "./field.ts";
 import { isRadio, menuOf } from "./rows.ts";

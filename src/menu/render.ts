@@ -1,4 +1,5 @@
 import { formatPlace } from "../base/error.ts";
+import { counted } from "../base/text.ts";
 import type { KconfigSymbol, MenuNode } from "../kconfig/index.ts";
 import { headingOf, nameOf, summaryOf } from "./describe.ts";
 import { fieldLine, textOf } from "./field.ts";
@@ -6,7 +7,7 @@ import { layoutOf, SMALLEST, scrolled } from "./layout.ts";
 import { dialogRows } from "./machine.ts";
 import { menuOf, pathOf, type Row, rowLine, rowsOf } from "./rows.ts";
 import { BUTTONS, type Button, type Dialog, type Input, type Search, type Size, type State } from "./state.ts";
-import { counted, fit, type Line, lineWidth, type Span, span, spread, tail, widthOf, wrap } from "./text.ts";
+import { fit, type Line, lineWidth, type Span, span, spread, tail, widthOf, wrap } from "./text.ts";
 
 /** What differs between terminals and projects. */
 export interface Look {

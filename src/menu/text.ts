@@ -104,7 +104,3 @@ export function wrap(line: Line, width: number): Line[] {
   }
   return rows;
 }
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}

@@ -6,8 +6,10 @@ import { type FileNode, inlineContent } from "./entry.ts";
 import { childPath, readFolder, showPath, withAccess } from "./paths.ts";
 import { Tree } from "./tree.ts";
 
+export type HashOf = (file: string, stats: fs.Stats) => string;
+
 /** Reads a folder of the host as a root filesystem in which all belongs to root. */
-export function scanTree(root: string, warn: Warn): Tree {
+export function scanTree(root: string, warn: Warn, hashOf: HashOf = (file: string): string => hashFile(file)): Tree {
   const tree = new Tree();
   const linked = new Map<bigint, FileNode>();
 
@@ -20,7 +22,7 @@ export function scanTree(root: string, warn: Warn): Tree {
     const content =
       closed || (stats.mode & 0o400) === 0
         ? inlineContent(withAccess(file, stats.mode, 0o400, (): Buffer => fs.readFileSync(file)))
-        : { size: stats.size, hash: hashFile(file), content: { file } };
+        : { size: stats.size, hash: hashOf(file, stats), content: { file } };
     const node: FileNode = { type: "file", mode: stats.mode & 0o7777, uid: 0, gid: 0, ...content };
     if (inode !== undefined) linked.set(inode, node);
     return node;

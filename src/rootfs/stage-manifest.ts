@@ -7,7 +7,7 @@ import { Stage } from "../build/stage.ts";
 import { runStep } from "../build/step.ts";
 import { parseDeviceTables } from "./device-table.ts";
 import { FAKEROOT_PROGRAMS, runFakerootScripts } from "./fakeroot.ts";
-import { buildManifest, type Manifest, manifestHash, type Table } from "./manifest.ts";
+import { buildManifest, type Manifest, type ManifestContext, manifestHash, type Table } from "./manifest.ts";
 import { Scripts } from "./stage-scripts.ts";
 import { type Tables, tablesOf } from "./tables.ts";
 import { parseUsersTables } from "./users-table.ts";
@@ -18,6 +18,7 @@ export class ManifestStage {
   readonly stage: Stage<string>;
   private readonly scripts: Scripts;
   private readonly tables: Tables;
+  private readonly lines: Pick<ManifestContext, "users" | "devices">;
   private readonly work: string;
 
   constructor(
@@ -26,8 +27,10 @@ export class ManifestStage {
   ) {
     this.tables = tablesOf(context, packages, true);
     // A wrong line shows before anything is built.
-    parseUsersTables(this.tables.usersTables);
-    parseDeviceTables(this.tables.deviceTables);
+    this.lines = {
+      users: parseUsersTables(this.tables.usersTables),
+      devices: parseDeviceTables(this.tables.deviceTables),
+    };
     this.stage = new Stage(context.layout, "manifest");
     this.scripts = new Scripts(context, "FAKEROOT");
     this.work = `${context.layout.state}/fakeroot`;
@@ -47,8 +50,9 @@ export class ManifestStage {
     const { context, scripts } = this;
     const parts = this.parts(targetRevision);
     this.stage.clear();
-    const tables = { settings: context.recipes.settings, ...this.tables };
-    let manifest = buildManifest(context.layout.target, tables, context.warn);
+    const { recipes, hashes, layout, warn } = context;
+    const given = { settings: recipes.settings, hashOf: hashes.ofFile.bind(hashes), ...this.lines };
+    let manifest = buildManifest(layout.target, given, warn);
     if (scripts.files.length > 0) {
       const root = `${this.work}/target`;
       const env = { ...scripts.environment(), TARGET_DIR: root };

@@ -45,6 +45,20 @@ test.each([
   expect(term.screen()).toContain("brt BR2_EXTERNAL=ext zebra-dirclean");
 });
 
+test("--help after a goal explains it, and does not run it", () => {
+  for (const args of [
+    ["distclean", "--help"],
+    ["-h", "distclean"],
+    ["set", "A=b", "--help"],
+  ]) {
+    const { stdout, status } = spawnSync(BRT, args, { encoding: "utf8" });
+    expect([status, stdout]).toEqual([
+      0,
+      expect.stringMatching(/^Usage: brt \[option...\] (distclean|set)\b.*\n.*\n(See .*\n)+$/),
+    ]);
+  }
+});
+
 test("help explains one goal, and names its page of the manual", () => {
   const help = (word) => spawnSync(BRT, ["help", word], { encoding: "utf8" });
   expect(help("sbom").stdout).toMatch(/^Usage: brt \[option...\] sbom\nBuild, .*\nSee .*docs\/licences.md\n/);

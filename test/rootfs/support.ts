@@ -1,7 +1,9 @@
 import { BrtError, formatPlace } from "../../src/base/error.ts";
 import { settingsOf } from "../../src/base/settings.ts";
+import { parseDeviceTables } from "../../src/rootfs/device-table.ts";
 import { buildManifest } from "../../src/rootfs/manifest.ts";
 import { Tree } from "../../src/rootfs/tree.ts";
+import { parseUsersTables } from "../../src/rootfs/users-table.ts";
 
 export const EPOCH = 1_700_000_000;
 
@@ -20,7 +22,15 @@ export function settingsFrom(values = {}) {
 export function manifestOf(root, { users = "", devices = "", settings = {}, warn = () => {} } = {}) {
   const usersTables = [{ text: users, place: { file: "users.txt" } }];
   const deviceTables = [{ text: devices, place: { file: "devices.txt" } }];
-  return buildManifest(root, { settings: settingsFrom(settings), usersTables, deviceTables }, warn);
+  return buildManifest(
+    root,
+    {
+      settings: settingsFrom(settings),
+      users: parseUsersTables(usersTables),
+      devices: parseDeviceTables(deviceTables),
+    },
+    warn,
+  );
 }
 
 export function entryAt(manifest, path) {

@@ -1,5 +1,6 @@
 import type { Diagnostic, Warn } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
+import { someOf } from "../../base/text.ts";
 import type { Package } from "../../recipe/package.ts";
 import { type Line, merged, readLines } from "./lines.ts";
 import { readSaved, standingOf } from "./saved.ts";
@@ -17,10 +18,9 @@ export function howToStore({ name, variables }: Package): string {
 }
 
 function reminderOf(pkg: Package, changes: readonly Line[]): Diagnostic {
-  const names = changes.slice(0, MAX_NAMED).map(({ name }: Line): string => name);
-  const more = changes.length > MAX_NAMED ? ` and ${changes.length - MAX_NAMED} more` : "";
+  const names = changes.map(({ name }: Line): string => name);
   return {
-    message: `${pkg.name} has changes from its menu that only this output folder holds: ${names.join(", ")}${more}`,
+    message: `${pkg.name} has changes from its menu that only this output folder holds: ${someOf(names, MAX_NAMED)}`,
     details: [howToStore(pkg)],
     fix: `\`brt ${pkg.name}-reset-config\` drops them.`,
   };

@@ -1,5 +1,6 @@
 import type { Diagnostic } from "../../base/error.ts";
 import { isInside } from "../../base/files.ts";
+import { counted } from "../../base/text.ts";
 import { configValues } from "../../kconfig/index.ts";
 import type { Declaration } from "../../recipe/infra/declaration.ts";
 import { readProjectConfig } from "../config/load.ts";
@@ -38,8 +39,7 @@ export function lint(session: Session, names: readonly string[]): Promise<number
     );
     for (const note of packages.flatMap(oldSpellingsOf)) session.warn(note);
     for (const fault of faults) session.terminal.report("error", fault);
-    const count = (n: number, noun: string): string => `${n} ${noun}${n === 1 ? "" : "s"}`;
-    session.say(`${count(packages.length, "package")} checked: ${count(faults.length, "fault")}.`);
+    session.say(`${counted(packages.length, "package")} checked: ${counted(faults.length, "fault")}.`);
     return faults.length > 0 ? 1 : 0;
   });
 }
