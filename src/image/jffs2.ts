@@ -90,7 +90,7 @@ async function runMkfs(command: readonly string[], output: Output): Promise<void
     return `${entry.path} ${type} 0 0 0 ${major} ${minor} 0 0 0\n`;
   });
   writeFileSync(`${work}/table`, table.join(""));
-  await task.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", output.tree.lay()]);
+  await task.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", output.tree.lay(output)]);
 }
 
 /** mkfs.jffs2 outgrows the size without a word, and sumtool drops the padding. */

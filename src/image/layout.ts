@@ -2,6 +2,7 @@ import * as fs from "node:fs";
 import { removeTree } from "../base/files.ts";
 import { writeContent } from "../rootfs/content.ts";
 import type { Manifest } from "../rootfs/entry.ts";
+import type { Output } from "./job.ts";
 
 /**
  * A folder with the names and content of a manifest's folders, files and links, which its formats share.
@@ -16,9 +17,10 @@ export class SharedTree {
     private readonly root: string,
   ) {}
 
-  /** Makes the folder, the first time, and gives its path. */
-  lay(): string {
+  /** Makes the folder, the first time, and gives its path. A format that has changed the manifest gets its own. */
+  lay(output: Pick<Output, "manifest" | "work">): string {
     const { root } = this;
+    if (output.manifest !== this.manifest) return new SharedTree(output.manifest, `${output.work}/tree`).lay(output);
     if (this.isLaid) return root;
     removeTree(root);
     for (const entry of this.manifest.entries) {

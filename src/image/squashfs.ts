@@ -49,7 +49,7 @@ async function write(args: readonly string[], output: Output): Promise<void> {
   // Before 4.6, pseudo definitions have no attributes. A tar stream has, but 4.5 gives its root to the user who builds.
   const withXattrs = manifest.entries.find((entry: Entry): boolean => entry.xattrs !== undefined);
   if (withXattrs) await runOnTree(output, `mksquashfs needs for ${showPath(withXattrs.path)}`, command);
-  else await task.run([...command(output.tree.lay()), "-no-xattrs", ...pseudoArguments(output)]);
+  else await task.run([...command(output.tree.lay(output)), "-no-xattrs", ...pseudoArguments(output)]);
   const [written, wanted] = [inodeCount(file), countInodes(manifest)];
   if (written !== wanted) throw incompleteImage("mksquashfs", [`it wrote ${written} of ${wanted} inodes`]);
 }
