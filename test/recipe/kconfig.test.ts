@@ -191,6 +191,15 @@ test("dropped changes leave nothing in a configured folder, and distclean sets s
   expect(app.read("set-aside/app-menuconfig.1/app.fragment")).toBe("CONFIG_LOUD=y\n# CONFIG_ECHO is not set\n");
 });
 
+test("update-config fills a newly named file from the earlier one, though nothing was configured in this folder", () => {
+  const app = project({ "app.config": "CONFIG_LOUD=y\n" });
+  const viaOption = "APP_KCONFIG_FILE=$(call qstrip,$(BR2_TARGET_GENERIC_ISSUE))";
+  app.build("set", "BR2_TARGET_GENERIC_ISSUE=app.config");
+  app.build("set", "BR2_TARGET_GENERIC_ISSUE=board/new.config");
+  app.build(viaOption, "app-update-config");
+  expect(app.own("board/new.config")).toContain("LOUD=y");
+});
+
 test("lines are read as they were meant, and the last one for a name counts", () => {
   const text =
     "AA=y\n#BB is not set\n\x1b[1mB\x1b[m = yes # why\nC='a \"b\"'\nD=0x1F\n# This is not set\nE=n\n#\xa0AA is not set\n";

@@ -29,8 +29,11 @@ export interface Opened {
   readonly saved: Saved | undefined;
 }
 
-/** Fetches and patches the source, and builds only what its Kconfig files need. */
-export async function openPackage(work: PackageWork): Promise<Opened> {
+/** Fetches and patches the source, and builds only what its Kconfig files need. `standIn` may give a file for a missing one. */
+export async function openPackage(
+  work: PackageWork,
+  standIn?: (missing: string) => string | undefined,
+): Promise<Opened> {
   const { workspace, plan, pkg } = work;
   const needed = pkg.variables.list("KCONFIG_DEPENDENCIES").filter((name: string): boolean => !FOR_CONF.has(name));
   requireHostTools(plan.lacks([pkg, ...plan.packages(needed)]));
@@ -47,7 +50,9 @@ export async function openPackage(work: PackageWork): Promise<Opened> {
     make: value("KCONFIG_MAKE"),
     env,
   });
-  const named = words(value("BRT_KCONFIG_FILES"));
+  const named = words(value("BRT_KCONFIG_FILES")).map(
+    (file: string): string => (!stat(file) && standIn?.(file)) || file,
+  );
   const files = named.filter((file: string): boolean => stat(file) !== undefined);
   const defconfigs = words(value("KCONFIG_DEFCONFIG")).map((goal: string) => defconfigFile(tree, pkg.buildDir, goal));
   const base = defconfigs.every((file) => file !== undefined) ? defconfigs : [await madeDefconfig(work)];

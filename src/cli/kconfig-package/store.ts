@@ -1,4 +1,4 @@
-import { isAbsolute, relative } from "node:path";
+import { basename, isAbsolute, relative, resolve } from "node:path";
 import { BrtError } from "../../base/error.ts";
 import { isInside, removeTree, stat, writeAtomically } from "../../base/files.ts";
 import { unquote } from "../../base/settings.ts";
@@ -9,7 +9,7 @@ import { writeDefconfig } from "../config/files.ts";
 import type { PackageWork } from "../package-goals.ts";
 import { shownPath } from "../terminal.ts";
 import { handEditOf, lastDotConfig } from "./dot-config.ts";
-import { formatLine } from "./lines.ts";
+import { formatLine, merged, readLines } from "./lines.ts";
 import { type Opened, openPackage } from "./open.ts";
 import { configFrom } from "./recipe-config.ts";
 import { standingOf } from "./saved.ts";
@@ -67,7 +67,8 @@ export async function updateFile(work: PackageWork, form: "config" | "defconfig"
   const file = destination(work, form);
   // A file that is yet to be written takes the last configuration, which a fresh source would not have.
   const built = lastDotConfig(work.workspace, pkg);
-  const opened = await openPackage(work);
+  const isKnown = built !== undefined || stat(pkg.variables.raw("BRT_KCONFIG_SAVED")) !== undefined;
+  const opened = await openPackage(work, isKnown ? undefined : (missing: string) => earlierFile(work, missing));
   const last = opened.saved?.whole ?? built;
   if (opened.missing && !last) {
     throw new BrtError(
@@ -82,6 +83,19 @@ export async function updateFile(work: PackageWork, form: "config" | "defconfig"
   writeDefconfig({ ...session, say: (): void => {} }, text, file);
   removeTree(opened.savedFile);
   session.say(`The configuration of ${pkg.name} is now in ${shownPath(session, file)}`);
+}
+
+/** The file that the option which now names `missing` gave at the last build, or else in `.config.old`. */
+function earlierFile({ workspace, pkg }: PackageWork, missing: string): string | undefined {
+  const { project, config, records, recipes } = workspace;
+  const pathOf = (value: string): string => recipes.make.expand(unquote(value));
+  const names = (value: string): boolean =>
+    value.includes(basename(missing)) && resolve(project.home, pathOf(value)) === resolve(project.home, missing);
+  const [option = ""] = [...config].find(([, value]): boolean => names(value)) ?? [];
+  const old = `${project.configFile}.old`;
+  return [records.get(pkg.name)?.options[option], stat(old) && merged(readLines(old)).get(option)?.value]
+    .map((value: string | undefined) => value && project.find(pathOf(value)))
+    .find((file: string | undefined) => file && stat(file)?.isFile());
 }
 
 function destination({ workspace, pkg }: PackageWork, form: string): string {
