@@ -10,28 +10,14 @@ import {
   utimesSync,
 } from "node:fs";
 import { expect, test } from "vitest";
+import { brt, settle } from "./resting-rig.ts";
 import { installs, LOCAL, Rig } from "./rig.ts";
 
 const APP = `${LOCAL}FOO_INSTALL_TARGET_CMDS = echo $(WORD) $(shell cat $(FOO_PKGDIR)/../../../outside) | cat - $(@D)/text > $(TARGET_DIR)/app`;
 
-async function brt(rig) {
-  const run = rig.start();
-  expect(await run.ended, run.text).toBe(0);
-  return run.text;
-}
-
 function recordOf(rig, subject) {
   const folder = `${rig.env.BRT_CACHE_DIR}/idle`;
   return `${folder}/${readdirSync(folder).find((name) => name.endsWith(`-${subject}`))}`;
-}
-
-/** Runs brt until it answers from its record, which it keeps only of files that have settled. */
-async function settle(rig) {
-  for (let round = 0; round < 10; round++) {
-    const text = await brt(rig);
-    if (text.includes("(replayed)")) return text;
-  }
-  throw new Error("no run was replayed");
 }
 
 test("a run with nothing to do is answered from a record, until anything that it rests on changes", async () => {

@@ -28,8 +28,8 @@ const graph = fc.array(fc.record({ uses: fc.uniqueArray(index, { maxLength: 3 })
 
 /** A package graph on the disk, and a model of what each package consumes and makes. */
 class World {
-  constructor(shapes) {
-    this.rig = new Rig();
+  constructor(shapes, rig) {
+    this.rig = rig;
     this.overlay = 0;
     this.script = 0;
     this.packages = shapes.map(({ uses, local }, number) => ({
@@ -70,7 +70,8 @@ FOO_INSTALL_TARGET_CMDS = cp $(STAGING_DIR)/${name}.out $(TARGET_DIR)/etc/${name
     if (pkg.local) {
       // The same size and time, so that only the content tells.
       this.rig.write({ [`ext/package/${name}/src/source`]: `${pkg.source}\n` });
-      utimesSync(`${this.rig.home}/ext/package/${name}/src/source`, 1e9, 1e9);
+      const source = `${this.rig.home}/ext/package/${name}/src/source`;
+      if (statSync(source).mtimeMs !== 1e12) utimesSync(source, 1e9, 1e9);
     } else if (pkg.patch > 0)
       this.rig.write({ [patch]: `--- a/source\n+++ b/source\n@@ -1 +1 @@\n-0\n+${pkg.patch}\n` });
     else rmSync(`${this.rig.home}/${patch}`, { force: true });
@@ -140,14 +141,14 @@ FOO_INSTALL_TARGET_CMDS = cp $(STAGING_DIR)/${name}.out $(TARGET_DIR)/etc/${name
 }
 
 /** Makes random edits to random graphs, and checks each build. Returns how many packages were built and were spared. */
-export async function checkEdits({ seed, graphs, editsEach }) {
+export async function checkEdits({ seed, graphs, editsEach, makeRig = () => new Rig() }) {
   const counts = { edits: 0, built: 0, spared: 0 };
   const runs = fc.sample(fc.tuple(graph, fc.array(edit, { minLength: editsEach, maxLength: editsEach })), {
     seed,
     numRuns: graphs,
   });
   for (const [number, [shapes, edits]] of runs.entries()) {
-    const world = new World(shapes);
+    const world = new World(shapes, makeRig());
     const { rig } = world;
     const [cached, last] = [new Set(), new Map()];
     for (const [step, change] of [undefined, ...edits].entries()) {

@@ -65,6 +65,16 @@ require("${ROOT}/dist/replay.cjs").replay(__dirname, argv).then(async (isReplaye
 `,
 };
 
+export function stepsIn(lines) {
+  const steps = lines.filter((line) => line.startsWith(">>> ")).map((line) => line.slice(4));
+  const named = (wanted) => [...new Set(steps.filter(wanted).map((step) => step.split(" ")[0]))].sort();
+  return {
+    steps,
+    built: named((step) => !/^(rootfs|images)\b|from the cache|download$/.test(step)),
+    cached: named((step) => step.endsWith("from the cache")),
+  };
+}
+
 /** A user's folder with an external tree `ext/`, on which brt runs in this process. */
 export class Rig {
   constructor() {
@@ -107,7 +117,8 @@ export class Rig {
   pkg(name, text, files = {}, infrastructure = "generic") {
     const prefix = name.toUpperCase().replaceAll("-", "_");
     const recipe = `${text.replaceAll("FOO_", `${prefix}_`)}\n$(eval $(${infrastructure}-package))\n`;
-    writeFiles(`${this.home}/ext/package/${name}`, { [`${name}.mk`]: recipe, ...files });
+    const all = Object.entries({ [`${name}.mk`]: recipe, ...files });
+    this.write(Object.fromEntries(all.map(([path, content]) => [`ext/package/${name}/${path}`, content])));
     return this.set({ [`BR2_PACKAGE_${prefix}`]: this.symbols.get(`BR2_PACKAGE_${prefix}`) ?? true });
   }
 
@@ -150,16 +161,7 @@ export class Rig {
       if (!(error instanceof Abandoned)) report("error", error);
       status = 1;
     }
-    const steps = printed.filter((line) => line.startsWith(">>> ")).map((line) => line.slice(4));
-    const named = (wanted) => [...new Set(steps.filter(wanted).map((step) => step.split(" ")[0]))].sort();
-    return {
-      status,
-      steps,
-      built: named((step) => !/^(rootfs|images)\b|from the cache|download$/.test(step)),
-      cached: named((step) => step.endsWith("from the cache")),
-      text: printed.join("\n"),
-      errors: reported.join("\n"),
-    };
+    return { status, ...stepsIn(printed), text: printed.join("\n"), errors: reported.join("\n") };
   }
 
   /** As `run`, where a failure fails the test. */
