@@ -4,7 +4,7 @@ import { Script } from "node:vm";
 import { errorCode } from "../base/error.ts";
 import { writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import { cacheFolder } from "../store/cache-folder.ts";
+import { cacheFolderOfCall } from "../store/cache-folder.ts";
 import type { main } from "./main.ts";
 
 const SEAL_BYTES: number = 64;
@@ -16,7 +16,7 @@ const SEAL_BYTES: number = 64;
 export async function run(root: string, argv: readonly string[]): Promise<number> {
   const filename = `${root}/dist/brt.cjs`;
   const source = readFileSync(filename, "utf8");
-  const file = `${cacheFolder(process.env as Record<string, string>)}/code/${sha256(root + process.version).slice(0, 2)}`;
+  const file = `${cacheFolderOfCall(argv)}/code/${sha256(root + process.version).slice(0, 2)}`;
   // V8 compares only the length of the source, and trusts the bytecode.
   const sealOf = (code: Buffer): string => sha256(sha256(source) + sha256(code));
   const stored = unlessRefused((): Buffer => readFileSync(file));

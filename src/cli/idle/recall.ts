@@ -2,6 +2,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { closeSync, openSync, readSync } from "node:fs";
 import {
   type Basis,
+  type Call,
   type Command,
   environmentDigests,
   type Finding,
@@ -25,7 +26,7 @@ const ALWAYS_CONSULTED: RegExp =
  * What this very call last found, if all that it looked at is unchanged.
  * It touches the disk only before it first waits. `meanwhile` is other work, for the time that `STAT` takes.
  */
-export async function recall<T>(call: string, subject: Subject, meanwhile?: () => void): Promise<T | undefined> {
+export async function recall<T>(call: Call, subject: Subject, meanwhile?: () => void): Promise<T | undefined> {
   try {
     const [{ basis, found }, printing] = open<T>(call, subject);
     if (!printing) return undefined;
@@ -38,7 +39,7 @@ export async function recall<T>(call: string, subject: Subject, meanwhile?: () =
 }
 
 /** Reads a record, and starts `STAT` on the rest of its file if it is for this call. */
-function open<T>(call: string, subject: Subject): [Finding<T>, Promise<string> | undefined] {
+function open<T>(call: Call, subject: Subject): [Finding<T>, Promise<string> | undefined] {
   const fd = openSync(recordFile(call, subject), "r");
   const read = (length: number): string => {
     const bytes = Buffer.allocUnsafe(length);
@@ -47,7 +48,7 @@ function open<T>(call: string, subject: Subject): [Finding<T>, Promise<string> |
   try {
     const finding: Finding<T> = JSON.parse(read(Number(read(LENGTH_DIGITS))));
     const { basis } = finding;
-    if (basis.call !== call || !isSameEnvironment(basis)) return [finding, undefined];
+    if (basis.call !== call.text || !isSameEnvironment(basis)) return [finding, undefined];
     return [finding, basis.printed ? printStates(fd) : Promise.resolve("")];
   } finally {
     closeSync(fd);

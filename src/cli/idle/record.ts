@@ -1,5 +1,5 @@
 import { constants, fstatSync, lstatSync, realpathSync, type Stats, statSync } from "node:fs";
-import { cacheFolder } from "../../store/cache-folder.ts";
+import { cacheFolderOfCall } from "../../store/cache-folder.ts";
 
 /** How a path was used: to ask what is there without following a link, to ask what it leads to, or to read or list it. */
 export type Use = "entry" | "kind" | "content";
@@ -47,24 +47,26 @@ export interface Finding<T> {
   readonly found: T;
 }
 
-/** What tells one way of calling brt from another, apart from the environment. */
-export function callOf(root: string, argv: readonly string[]): string {
-  // Terminals have higher device numbers than /dev/null, and pipes and files have none.
-  const terminals = [1, 2].map((fd: number): boolean => fstatSync(fd).rdev > 0x400);
-  return JSON.stringify([
-    2,
-    root,
-    process.cwd(),
-    argv,
-    process.execPath,
-    process.version,
-    process.getuid?.(),
-    terminals,
-  ]);
+export interface Call {
+  readonly argv: readonly string[];
+  /** What tells one way of calling brt from another, apart from the environment. */
+  readonly text: string;
 }
 
-export function recordFile(call: string, subject: Subject): string {
-  return `${cacheFolder(process.env as Record<string, string>)}/idle/${digest(call) % 251}-${subject}`;
+const FORMAT: number = 2;
+
+export function callOf(root: string, argv: readonly string[]): Call {
+  // Terminals have higher device numbers than /dev/null, and pipes and files have none.
+  const terminals = [1, 2].map((fd: number): boolean => fstatSync(fd).rdev > 0x400);
+  const { execPath, version } = process;
+  return {
+    argv,
+    text: JSON.stringify([FORMAT, root, process.cwd(), argv, execPath, version, process.getuid?.(), terminals]),
+  };
+}
+
+export function recordFile({ argv, text }: Call, subject: Subject): string {
+  return `${cacheFolderOfCall(argv)}/idle/${digest(text) % 251}-${subject}`;
 }
 
 export function environmentDigests(): Record<string, number> {

@@ -7,6 +7,7 @@ import { checklistOf } from "./checklist.ts";
 import { recall } from "./recall.ts";
 import {
   type Basis,
+  type Call,
   type Command,
   callOf,
   environmentDigests,
@@ -42,13 +43,13 @@ const STORED: RegExp = /\/\.brt\/store\//;
 /** A file that changed this shortly before it was seen could change again and keep its times. */
 const [FINE_TICK_MS, COARSE_TICK_MS] = [50, 2000];
 
-type Call = (...args: unknown[]) => unknown;
+type Callable = (...args: unknown[]) => unknown;
 
 /** Notes what a run reads, by standing in for Node's functions, so that no reader can be forgotten. */
 export class Watch {
   /** What the run has said. */
   readonly output: [number, string][] = [];
-  private readonly call: string;
+  private readonly call: Call;
   private readonly seen: Record<Use, Map<string, State>> = { entry: new Map(), kind: new Map(), content: new Map() };
   private readonly realNames: Map<string, string> = new Map();
   private readonly commands: Command[] = [];
@@ -64,13 +65,13 @@ export class Watch {
       this.before(fs, name, ([path, flags]: unknown[]): void => this.onFile(name, path, flags));
     }
     for (const [name, use] of Object.entries(ASKERS)) {
-      this.replace(fs, name, (original: Call, args: unknown[]): unknown => this.onStat(original, args, use));
+      this.replace(fs, name, (original: Callable, args: unknown[]): unknown => this.onStat(original, args, use));
     }
     for (const name of Object.keys(fs.promises)) this.before(fs.promises, name, (): void => this.stop());
     for (const name of ["exec", "execFile", "execFileSync", "execSync", "fork", "spawn"]) {
       this.before(childProcess, name, ([program]: unknown[]): void => (program === "flock" ? undefined : this.stop()));
     }
-    this.replace(childProcess, "spawnSync", (original: Call, args: unknown[]) => this.onCommand(original, args));
+    this.replace(childProcess, "spawnSync", (original: Callable, args: unknown[]) => this.onCommand(original, args));
     for (const [index, stream] of [process.stdout, process.stderr].entries()) {
       this.before(stream, "write", ([text]: unknown[]): void => void this.output.push([index + 1, String(text)]));
     }
@@ -96,7 +97,7 @@ export class Watch {
     const { names = [], isAll } = consulted;
     const { further, ...checklist } = checklistOf(this.seen, subject === "idle" ? STORED : undefined);
     const basis: Basis = {
-      call: this.call,
+      call: this.call.text,
       env: environmentDigests(),
       consulted: isAll ? undefined : ` ${[...names].join(" ")} `,
       ...checklist,
@@ -133,7 +134,7 @@ export class Watch {
   }
 
   /** The run's own answer is the state, which spares asking twice. */
-  private onStat(original: Call, args: unknown[], use: Use): unknown {
+  private onStat(original: Callable, args: unknown[], use: Use): unknown {
     const [path] = args;
     let answer: unknown;
     try {
@@ -160,7 +161,7 @@ export class Watch {
     if (!this.realNames.has(path)) this.realNames.set(path, realNameOf(path));
   }
 
-  private onCommand(original: Call, call: unknown[]): unknown {
+  private onCommand(original: Callable, call: unknown[]): unknown {
     const [program, args, { cwd = process.cwd(), env, input }] = call as [
       string,
       string[],
@@ -173,16 +174,16 @@ export class Watch {
   }
 
   private before(owner: object, name: string, hook: (args: unknown[]) => void): void {
-    this.replace(owner, name, (original: Call, args: unknown[]): unknown => {
+    this.replace(owner, name, (original: Callable, args: unknown[]): unknown => {
       hook(args);
       return original(...args);
     });
   }
 
-  private replace(owner: object, name: string, standIn: (original: Call, args: unknown[]) => unknown): void {
+  private replace(owner: object, name: string, standIn: (original: Callable, args: unknown[]) => unknown): void {
     const original: unknown = Reflect.get(owner, name);
     if (typeof original !== "function") return;
-    const bound: Call = original.bind(owner);
+    const bound: Callable = original.bind(owner);
     const wrapper = (...args: unknown[]): unknown => (this.isAside ? bound(...args) : standIn(bound, args));
     Reflect.set(owner, name, Object.assign(wrapper, original));
     this.undo.push((): void => void Reflect.set(owner, name, original));
