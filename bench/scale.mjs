@@ -55,6 +55,7 @@ export function everyday(top, env) {
     () => run(mkfs),
   );
   report("One overlay file, against the three mkfs commands", ...changed, "+1 s");
+  note("The first run with nothing to do after that", `${run("brt").toFixed(1)} s`, "", "", "");
   run(
     "cd output; du -sk per-package .brt/pool 2>/dev/null | cut -f1 > ../views; du -sk host target | cut -f1 > ../installed",
   );
