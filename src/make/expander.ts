@@ -10,7 +10,7 @@ import { words } from "./words.ts";
 const MAX_DEPTH: number = 800;
 const MAX_SIZE: number = 16 * 1024 * 1024;
 /** A reference costs one step, and so does each 32 characters that it gives. */
-const MAX_STEPS: number = 2_000_000;
+const MAX_STEPS: number = 1_000_000;
 /** Reading a line takes about as long as this many references. */
 const EVAL_STEPS: number = 40;
 
