@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { errorCode } from "./error.ts";
+import { unlessRefused } from "./error.ts";
 import { writeAtomically } from "./files.ts";
 
 /** A JSON file that brt keeps between runs. One that is missing, damaged or of another format is a miss. */
@@ -24,10 +24,6 @@ export class StateFile<T> {
 
   /** For what only saves time: a full or read-only disk is then no failure. */
   writeIfPossible(data: T): void {
-    try {
-      this.write(data);
-    } catch (error) {
-      if (errorCode(error) === undefined) throw error;
-    }
+    unlessRefused((): void => this.write(data));
   }
 }

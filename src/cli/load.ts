@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Script } from "node:vm";
-import { errorCode } from "../base/error.ts";
+import { unlessRefused } from "../base/error.ts";
 import { writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { cacheFolderOfCall } from "../store/cache-folder.ts";
@@ -33,13 +33,4 @@ export async function run(root: string, argv: readonly string[]): Promise<number
     unlessRefused((): void => writeAtomically(file, Buffer.concat([Buffer.from(sealOf(made)), made])));
   }
   return status;
-}
-
-function unlessRefused<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (errorCode(error) === undefined) throw error;
-    return undefined;
-  }
 }

@@ -69,7 +69,7 @@ export function writeContent(file: Content, to: string): void {
         at += piece.length;
       }
     }
-    if (file.size >= SPARSE_FROM) fs.ftruncateSync(fd, file.size);
+    fs.ftruncateSync(fd, file.size);
   } finally {
     fs.closeSync(fd);
   }

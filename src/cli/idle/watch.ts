@@ -1,7 +1,7 @@
 import childProcess, { type SpawnSyncReturns } from "node:child_process";
 import fs from "node:fs";
 import { consulted } from "../../base/consulted.ts";
-import { errorCode } from "../../base/error.ts";
+import { unlessRefused } from "../../base/error.ts";
 import { publish } from "../../base/files.ts";
 import { checklistOf } from "./checklist.ts";
 import { recall } from "./recall.ts";
@@ -82,11 +82,7 @@ export class Watch {
   keep(subject: Subject, found: unknown): void {
     if (this.undo.length === 0) return;
     const write = (file: string): void => fs.writeFileSync(file, this.record(subject, found), { mode: 0o600 });
-    try {
-      this.aside((): void => publish(recordFile(this.call, subject), write));
-    } catch (error) {
-      if (errorCode(error) === undefined) throw error;
-    }
+    unlessRefused((): void => this.aside((): void => publish(recordFile(this.call, subject), write)));
   }
 
   recall<T>(subject: Subject): Promise<T | undefined> {
