@@ -21,11 +21,10 @@ class Consulted {
   watch(env: Environment): Environment {
     const note = (name: string | symbol): undefined => void this.note(String(name));
     const view = new Proxy(env, {
-      get: (target: Environment, name: string): string | undefined => note(name) ?? target[name],
-      has: (target: Environment, name: string): boolean => note(name) ?? name in target,
-      getOwnPropertyDescriptor: (target: Environment, name: string) =>
-        note(name) ?? Object.getOwnPropertyDescriptor(target, name),
-      ownKeys: (target: Environment): string[] => {
+      get: (target, name: string) => note(name) ?? target[name],
+      has: (target, name: string) => note(name) ?? name in target,
+      getOwnPropertyDescriptor: (target, name: string) => note(name) ?? Object.getOwnPropertyDescriptor(target, name),
+      ownKeys: (target) => {
         this.note();
         return Object.keys(target);
       },

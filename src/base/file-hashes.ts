@@ -56,7 +56,7 @@ export class FileHashes {
     const states = new Map<string, string>();
     const top = stat(root);
     if (!top?.isDirectory()) return states.set("", top ? this.describe(root, top) : "missing");
-    walk(root, (path: string, stats: Stats): boolean => {
+    walk(root, (path, stats) => {
       if (skip?.(path, stats)) return false;
       const file = `${root}/${path}`;
       const beyond = stats.isSymbolicLink() && !isImage ? ` ${this.beyond(file, root)}` : "";

@@ -23,7 +23,7 @@ export function publish(file: string, write: (temporary: string) => void): void 
 }
 
 export function writeAtomically(file: string, data: string | Uint8Array): void {
-  publish(file, (temporary: string): void => fs.writeFileSync(temporary, data));
+  publish(file, (temporary) => fs.writeFileSync(temporary, data));
 }
 
 /** Copies by reflink where the file system can. */
@@ -33,25 +33,25 @@ export function copyFile(from: string, to: string): void {
 
 /** `lstat`, or nothing if no file can be at that path. */
 export function lstat(path: string): fs.Stats | undefined {
-  return unlessAbsent((): fs.Stats | undefined => fs.lstatSync(path, { throwIfNoEntry: false }));
+  return unlessAbsent(() => fs.lstatSync(path, { throwIfNoEntry: false }));
 }
 
 /** `stat`, or nothing if no file can be at that path. */
 export function stat(path: string): fs.Stats | undefined {
-  return unlessAbsent((): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false }));
+  return unlessAbsent(() => fs.statSync(path, { throwIfNoEntry: false }));
 }
 
 /** The names in a folder, sorted bytewise; none if there is no folder. */
 export function listFolder(folder: string): string[] {
-  return unlessAbsent((): string[] => fs.readdirSync(folder).sort(bytewise)) ?? [];
+  return unlessAbsent(() => fs.readdirSync(folder).sort(bytewise)) ?? [];
 }
 
 /** The names in a folder that lead to folders, sorted bytewise. */
 export function subfolders(folder: string): string[] {
-  const entries = unlessAbsent((): fs.Dirent[] => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
+  const entries = unlessAbsent(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
   return entries
-    .filter((entry: fs.Dirent) => (entry.isSymbolicLink() ? stat(`${folder}/${entry.name}`) : entry)?.isDirectory())
-    .map((entry: fs.Dirent): string => entry.name)
+    .filter((entry) => (entry.isSymbolicLink() ? stat(`${folder}/${entry.name}`) : entry)?.isDirectory())
+    .map((entry) => entry.name)
     .sort(bytewise);
 }
 
@@ -100,7 +100,7 @@ function remove(path: string | Buffer, isFolder: boolean): void {
 function removeFolder(path: string | Buffer): void {
   if ((fs.lstatSync(path).mode & 0o700) !== 0o700) fs.chmodSync(path, 0o700);
   const entries = fs.readdirSync(path, { withFileTypes: true });
-  if (typeof path === "string" && !entries.some(({ name }: fs.Dirent): boolean => name.includes("\uFFFD"))) {
+  if (typeof path === "string" && !entries.some(({ name }) => name.includes("\uFFFD"))) {
     for (const entry of entries) remove(`${path}/${entry.name}`, entry.isDirectory());
   } else {
     for (const name of fs.readdirSync(path, "buffer")) {

@@ -24,7 +24,7 @@ export function proxyFor(url: URL, env: Environment): string | undefined {
   const read = (name: string): string => (env[name] || env[name.toUpperCase()] || "").trim();
   const proxy = read(`${url.protocol.slice(0, -1)}_proxy`) || read("all_proxy");
   const exempt = read("no_proxy").match(/[^\s,]+/g) ?? [];
-  if (proxy === "" || exempt.some((pattern: string): boolean => covers(pattern.toLowerCase(), url))) return undefined;
+  if (proxy === "" || exempt.some((pattern) => covers(pattern.toLowerCase(), url))) return undefined;
   return proxy.includes("://") ? proxy : `http://${proxy}`;
 }
 
@@ -38,7 +38,5 @@ function covers(pattern: string, url: URL): boolean {
   }
   const domain = pattern.replace(/^\*?\./, "");
   const port = url.port || (url.protocol === "https:" ? "443" : "80");
-  return [url.hostname, `${url.hostname}:${port}`].some(
-    (host: string): boolean => host === domain || host.endsWith(`.${domain}`),
-  );
+  return [url.hostname, `${url.hostname}:${port}`].some((host) => host === domain || host.endsWith(`.${domain}`));
 }

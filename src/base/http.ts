@@ -122,12 +122,12 @@ export class HttpClient {
         signal,
       });
       // A fault before the first read would otherwise be an uncaught event. The reader still gets it.
-      body.on("error", (): void => {});
+      body.on("error", () => {});
       return {
         status: statusCode,
-        header: (name: string): string | undefined => [headers[name]].flat()[0],
+        header: (name) => [headers[name]].flat()[0],
         body: explained(body, signal),
-        discard: (): Promise<void> => body.dump().catch((): void => {}),
+        discard: () => body.dump().catch(() => {}),
       };
     } catch (error) {
       throw explain(error, signal);
@@ -161,8 +161,8 @@ export class HttpClient {
 async function certificates(env: Environment): Promise<string[]> {
   const { rootCertificates } = await import("node:tls");
   const files = [env.SSL_CERT_FILE ?? "", env.NODE_EXTRA_CA_CERTS ?? "", ...SYSTEM_CERTIFICATES];
-  const present = files.filter((file: string): boolean => stat(file)?.isFile() === true);
-  return [...rootCertificates, ...present.map((file: string): string => readFileSync(file, "utf8"))];
+  const present = files.filter((file) => stat(file)?.isFile() === true);
+  return [...rootCertificates, ...present.map((file) => readFileSync(file, "utf8"))];
 }
 
 function parseUrl(text: string, base: URL | undefined, what: string): URL {

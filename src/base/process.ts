@@ -32,7 +32,7 @@ const KILL_GRACE_MS: number = 1000;
 export function runProgram(argv: readonly string[], options: ProgramOptions = {}): Promise<ProgramResult> {
   const { signal, input } = options;
   const [program = "", ...args] = argv;
-  return new Promise((resolve: (result: ProgramResult) => void, reject: (error: unknown) => void): void => {
+  return new Promise((resolve: (result: ProgramResult) => void, reject: (error: unknown) => void) => {
     signal?.throwIfAborted();
     const child = spawn(program, args, {
       cwd: options.cwd,
@@ -49,23 +49,23 @@ export function runProgram(argv: readonly string[], options: ProgramOptions = {}
     let inputFault: unknown;
     const stop = (): void => {
       killGroup(child, "SIGTERM");
-      setTimeout((): void => killGroup(child, "SIGKILL"), KILL_GRACE_MS).unref();
+      setTimeout(() => killGroup(child, "SIGKILL"), KILL_GRACE_MS).unref();
     };
     signal?.addEventListener("abort", stop);
     // A program may exit before it has read all its input; its status tells whether that is a fault.
-    child.stdin?.on("error", (): void => {});
+    child.stdin?.on("error", () => {});
     if (input instanceof Readable && child.stdin) {
-      input.on("error", (error: Error): void => {
+      input.on("error", (error: Error) => {
         inputFault = error;
         stop();
       });
       input.pipe(child.stdin);
     } else child.stdin?.end(input);
-    child.on("error", (error: Error): void => {
+    child.on("error", (error: Error) => {
       signal?.removeEventListener("abort", stop);
       reject(errorCode(error) === "ENOENT" ? missingProgram(program) : error);
     });
-    child.on("close", (code: number | null, killedBy: string | null): void => {
+    child.on("close", (code: number | null, killedBy: string | null) => {
       signal?.removeEventListener("abort", stop);
       if (input instanceof Readable) input.destroy();
       if (signal?.aborted || inputFault) {
@@ -78,7 +78,7 @@ export function runProgram(argv: readonly string[], options: ProgramOptions = {}
 
 function collect(stream: Readable | null): () => string {
   const pieces: Buffer[] = [];
-  stream?.on("data", (piece: Buffer): number => pieces.push(piece));
+  stream?.on("data", (piece: Buffer) => pieces.push(piece));
   return (): string => Buffer.concat(pieces).toString();
 }
 
@@ -96,8 +96,8 @@ function missingProgram(program: string): BrtError {
 
 /** The first executable file of that name along a `PATH`. */
 export function findProgram(name: string, searchPath: string): string | undefined {
-  const candidates = name.includes("/") ? [name] : searchPath.split(":").map((folder: string) => `${folder}/${name}`);
-  return candidates.find((file: string): boolean => allows(file, constants.X_OK) && stat(file)?.isFile() === true);
+  const candidates = name.includes("/") ? [name] : searchPath.split(":").map((folder) => `${folder}/${name}`);
+  return candidates.find((file) => allows(file, constants.X_OK) && stat(file)?.isFile() === true);
 }
 
 function allows(path: string, mode: number): boolean {
@@ -116,7 +116,7 @@ function allows(path: string, mode: number): boolean {
  * folders, where the mkfs tools are and an ordinary user's `PATH` does not look.
  */
 export function cleanPath(path: string | undefined): string {
-  const usable = (path ?? "").split(":").filter((entry: string): boolean => /^\/[^\s"'`$;&|<>()#*?\\]*$/.test(entry));
+  const usable = (path ?? "").split(":").filter((entry) => /^\/[^\s"'`$;&|<>()#*?\\]*$/.test(entry));
   const folders = [...new Set([...usable, "/usr/bin", "/bin", "/usr/sbin", "/sbin"])];
-  return folders.filter((folder: string): boolean => allows(folder, constants.R_OK | constants.X_OK)).join(":");
+  return folders.filter((folder) => allows(folder, constants.R_OK | constants.X_OK)).join(":");
 }

@@ -18,8 +18,8 @@ export function settingsOf(raw: (name: string) => string): Settings {
   return {
     raw,
     text,
-    list: (name: string): string[] => text(name).match(/\S+/g) ?? [],
-    flag: (name: string): boolean => ["y", "YES"].includes(raw(name).trim()),
+    list: (name) => text(name).match(/\S+/g) ?? [],
+    flag: (name) => ["y", "YES"].includes(raw(name).trim()),
   };
 }
 

@@ -24,6 +24,6 @@ export class StateFile<T> {
 
   /** For what only saves time: a full or read-only disk is then no failure. */
   writeIfPossible(data: T): void {
-    unlessRefused((): void => this.write(data));
+    unlessRefused(() => this.write(data));
   }
 }

@@ -70,7 +70,7 @@ function decode(bytes: Buffer): string {
   return bytes
     .toString("latin1")
     .split("\n")
-    .map((line: string): string => {
+    .map((line) => {
       const raw = Buffer.from(line, "latin1");
       return isUtf8(raw) ? raw.toString("utf8") : line;
     })

@@ -49,12 +49,12 @@ export const BUILTINS: Readonly<Record<Builtin["kind"], Act>> = {
   adopt({ context, pkg }: Workplace): void {
     const host = `${context.layout.view(pkg.name)}/host`;
     const programs = pkg.origin.kind === "host" ? pkg.origin.programs : [];
-    for (const { name, path } of programs.filter(({ isData }): boolean => !isData)) {
+    for (const { name, path } of programs.filter(({ isData }) => !isData)) {
       removeTree(`${host}/bin/${basename(name)}`);
       fs.symlinkSync(path, `${host}/bin/${basename(name)}`);
     }
     fs.mkdirSync(`${host}/share/brt/adopted`, { recursive: true });
-    const lines = programs.map(({ name, identity }): string => `${identity}  ${name}\n`);
+    const lines = programs.map(({ name, identity }) => `${identity}  ${name}\n`);
     fs.writeFileSync(`${host}/share/brt/adopted/${pkg.rawName}`, lines.join(""));
   },
 
@@ -64,5 +64,5 @@ export const BUILTINS: Readonly<Record<Builtin["kind"], Act>> = {
 };
 
 function filesOf(fetched: readonly Fetched[], role: Download["role"]): string[] {
-  return fetched.filter((one: Fetched): boolean => one.role === role).map((one: Fetched): string => one.file);
+  return fetched.filter((one) => one.role === role).map((one) => one.file);
 }

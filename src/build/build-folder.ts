@@ -30,8 +30,7 @@ export class BuildFolder {
   get stamps(): readonly Stamp[] {
     const stamps = (this.stored?.path ?? this.pkg.buildDir) === this.pkg.buildDir ? (this.stored?.stamps ?? []) : [];
     const gone = stamps.findIndex(
-      ({ step, changes }: Stamp): boolean =>
-        !lstat(stampFile(this.pkg, step)) || !this.context.records.isWhole({ changes }),
+      ({ step, changes }) => !lstat(stampFile(this.pkg, step)) || !this.context.records.isWhole({ changes }),
     );
     return gone < 0 ? stamps : stamps.slice(0, gone);
   }
@@ -80,7 +79,7 @@ export class BuildFolder {
   /** Marks the folder as in use, with only these stamps, before anything in it is touched. */
   begin(step: StepName, stamps: readonly Stamp[], base: string | undefined): void {
     for (const old of this.stored?.stamps ?? []) {
-      if (!stamps.some((kept: Stamp): boolean => kept.step === old.step)) removeTree(stampFile(this.pkg, old.step));
+      if (!stamps.some((kept) => kept.step === old.step)) removeTree(stampFile(this.pkg, old.step));
     }
     const log = this.context.layout.log(this.pkg.name, step);
     const { leftAt: _, ...stored } = this.stored ?? EMPTY;

@@ -14,7 +14,7 @@ import { isFreestanding, withoutUserland } from "./freestanding.ts";
 import type { Graph } from "./graph.ts";
 import { repeatWarnings } from "./kept-warnings.ts";
 import { Keyring } from "./keyring.ts";
-import type { Keys, StepKey } from "./keys.ts";
+import type { Keys } from "./keys.ts";
 import { baseLayer, type Layer } from "./layers.ts";
 import { missingFiles, provided } from "./missing-file.ts";
 import { type Result, runPackage } from "./package-run.ts";
@@ -40,9 +40,9 @@ export class Builder {
     private readonly context: BuildContext,
     readonly graph: Graph,
   ) {
-    this.scheduler = new Scheduler(context.keepGoing, (error: BrtError): void => this.onFailure(error));
+    this.scheduler = new Scheduler(context.keepGoing, (error) => this.onFailure(error));
     this.keyring = new Keyring(context, graph);
-    this.priorities = graph.remainingPaths((name: string): number => this.estimate(name));
+    this.priorities = graph.remainingPaths((name) => this.estimate(name));
   }
 
   estimate(name: string): number {
@@ -78,14 +78,13 @@ export class Builder {
 
   /** Makes the package's build folder current up to a step, or to its end. The cache does not hold build folders. */
   advance(name: string, until?: StepName): Promise<void> {
-    return this.scheduler.once(`advance ${name} ${until}`, async (): Promise<void> => {
+    return this.scheduler.once(`advance ${name} ${until}`, async () => {
       if (!until) await this.install(name);
-      await this.inTurn(name, async (): Promise<void> => {
+      await this.inTurn(name, async () => {
         const keys = await this.keys(name, until !== undefined && isEarly(until));
         const { stamps } = new BuildFolder(this.context, this.graph.node(name).pkg);
-        const due = keys.steps.filter(({ step }: StepKey): boolean => !until || rankOf(step) <= rankOf(until));
-        if (!due.every(({ key }: StepKey, index: number): boolean => stamps[index]?.key === key))
-          await this.run(name, until);
+        const due = keys.steps.filter(({ step }) => !until || rankOf(step) <= rankOf(until));
+        if (!due.every(({ key }, index) => stamps[index]?.key === key)) await this.run(name, until);
       });
     });
   }
@@ -95,7 +94,7 @@ export class Builder {
       const { pkg } = this.graph.node(name);
       const variable = `${pkg.prefix}_PRE_DOWNLOAD_HOOKS`;
       if (["archive", "none"].includes(pkg.origin.kind) && pkg.variables.list("PRE_DOWNLOAD_HOOKS").length > 0) {
-        await Promise.all(pkg.earlyDependencies.map((dependency: string) => this.install(dependency)));
+        await Promise.all(pkg.earlyDependencies.map((dependency) => this.install(dependency)));
         const commands = { kind: "commands", variable, template: hooksTemplate(variable) } as const;
         const layers = this.seenBy(pkg, true);
         await runErrand(this.context, pkg, { name: "pre-download", commands, like: "extract", layers });
@@ -122,7 +121,7 @@ export class Builder {
     const layers = this.layers(early ? pkg.earlyDependencies : pkg.dependencies, pkg.kind === "target");
     if (!isFreestanding(pkg)) return layers;
     const sysroot = this.context.recipes.settings.raw("STAGING_SUBDIR");
-    return layers.map((layer: Layer): Layer => ({ ...layer, changes: withoutUserland(layer.changes, sysroot) }));
+    return layers.map((layer): Layer => ({ ...layer, changes: withoutUserland(layer.changes, sysroot) }));
   }
 
   /** Waits for what the keys are made from. They are decided only now, so that an unchanged output stops a ripple. */
@@ -138,8 +137,8 @@ export class Builder {
       const installed = early ? pkg.earlyDependencies : [...pkg.dependencies, ...builtFolders];
       return Promise.all([
         unknownSource && this.fetch(name),
-        ...installed.map((dependency: string) => this.install(dependency)),
-        ...patchedFolders.map((owner: string) => this.prerequisites(owner, true)),
+        ...installed.map((dependency) => this.install(dependency)),
+        ...patchedFolders.map((owner) => this.prerequisites(owner, true)),
       ]);
     });
   }
@@ -175,9 +174,7 @@ export class Builder {
     const owners = [...node.patchedFolders, ...(early ? [] : node.builtFolders)];
     const [fetched] = await Promise.all([
       this.fetch(name),
-      ...owners.map((owner: string) =>
-        this.advance(owner, node.builtFolders.includes(owner) && !early ? undefined : "patch"),
-      ),
+      ...owners.map((owner) => this.advance(owner, node.builtFolders.includes(owner) && !early ? undefined : "patch")),
     ]);
     // The download may have brought upstream's file where Debian's was expected.
     const keys = this.keyring.fresh(name, early);
@@ -187,10 +184,10 @@ export class Builder {
       until,
       redo,
       fetched,
-      layers: (forEarly: boolean) => this.seenBy(pkg, forEarly),
-      buildDirs: [name, ...owners].map((owner: string): string => graph.node(owner).pkg.buildDir),
+      layers: (forEarly) => this.seenBy(pkg, forEarly),
+      buildDirs: [name, ...owners].map((owner) => graph.node(owner).pkg.buildDir),
       priority: this.priorities.get(name) ?? 0,
-      checkpoint: (): void => this.scheduler.checkpoint(name),
+      checkpoint: () => this.scheduler.checkpoint(name),
     });
     return [keys, result];
   }
@@ -258,7 +255,7 @@ export class Builder {
     const { pkg } = this.graph.node(name);
     const declared = this.graph.closure([name]);
     const others = [...this.wanted].filter(
-      (other: string): boolean => !declared.includes(other) && !this.graph.closure([other]).includes(name),
+      (other) => !declared.includes(other) && !this.graph.closure([other]).includes(name),
     );
     const tell = (other: string): boolean => {
       const record = this.context.records.get(other);
@@ -272,7 +269,7 @@ export class Builder {
       return true;
     };
     if (others.some(tell)) return;
-    const libraries = others.filter((other: string) => this.graph.node(other).pkg.variables.flag("INSTALL_STAGING"));
+    const libraries = others.filter((other) => this.graph.node(other).pkg.variables.flag("INSTALL_STAGING"));
     this.scheduler.spare(this.graph.closure(libraries));
     for (const other of others)
       void this.scheduler.once(`search ${name} ${other}`, () => this.install(other).then(() => tell(other)));

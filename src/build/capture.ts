@@ -30,7 +30,7 @@ export function capture(pkg: Package, tree: Tree, place: Birthplace, blobs: Blob
   const changes = new Map<string, Change>();
   const names = new Map<number, string[]>();
   const found = new Map<string, fs.Stats>();
-  walk(place.view, (path: string, stats: fs.Stats): boolean => {
+  walk(place.view, (path, stats) => {
     if (IGNORED.test(path)) return false;
     found.set(path, stats);
     const before = tree.get(path)?.entry;
@@ -42,14 +42,14 @@ export function capture(pkg: Package, tree: Tree, place: Birthplace, blobs: Blob
     if (entry.type === "file" && stats.nlink > 1) names.set(stats.ino, [...(names.get(stats.ino) ?? []), path]);
     return true;
   });
-  const missing = new Set([...tree.keys()].filter((path: string): boolean => !found.has(path)));
+  const missing = new Set([...tree.keys()].filter((path) => !found.has(path)));
   // What was in a folder that is gone goes with it.
   const isGone = (folder: string): boolean =>
     missing.has(folder) || (changes.get(folder)?.type ?? "folder") !== "folder";
   for (const path of missing) if (!isGone(dirname(path))) changes.set(path, { type: "deleted" });
   markLinks(pkg, changes, [...names.values()]);
   const artifact = {
-    changes: [...changes].sort(([a]: [string, Change], [b]: [string, Change]): number => bytewise(a, b)),
+    changes: [...changes].sort(([a], [b]) => bytewise(a, b)),
     ...(reader.holdsView && { viewLength: place.layout.viewLength }),
     ...(reader.holdsOutput && { onlyFor: place.layout.output }),
   };
@@ -58,9 +58,9 @@ export function capture(pkg: Package, tree: Tree, place: Birthplace, blobs: Blob
 
 function markLinks(pkg: Package, changes: Map<string, Change>, hardLinks: readonly string[][]): void {
   const givesWay = (path: string): boolean => path.startsWith("target/") && pkg.variables.flag("BRT_WEAK_LINKS");
-  for (const paths of hardLinks.filter((group: string[]): boolean => group.length > 1)) {
-    const main = paths.find((path: string): boolean => basename(path) === pkg.rawName) ?? paths[0] ?? "";
-    for (const path of paths.filter((other: string): boolean => other !== main)) {
+  for (const paths of hardLinks.filter((group) => group.length > 1)) {
+    const main = paths.find((path) => basename(path) === pkg.rawName) ?? paths[0] ?? "";
+    for (const path of paths.filter((other) => other !== main)) {
       const weak = givesWay(path);
       changes.set(path, { ...(changes.get(path) as FileEntry), sameAs: main, ...(weak && { weak }) });
     }

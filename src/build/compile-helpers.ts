@@ -15,11 +15,11 @@ export function helperPrograms(settings: Settings, env: Environment): string[] {
 
 /** The variables that turn on ccache and distcc in the compiler wrapper. They are in no key. */
 export function compileHelpers(settings: Settings, env: Environment, tools: HostTools, cache: string): Environment {
-  const [ccache, distcc] = ["ccache", "distcc"].map((name: string): string | undefined =>
+  const [ccache, distcc] = ["ccache", "distcc"].map((name) =>
     helperPrograms(settings, env).includes(name) ? tools.find(name)?.path : undefined,
   );
   const folder = env.BR2_CCACHE_DIR || settings.text("BR2_CCACHE_DIR") || `${cache}/ccache`;
-  const passed = Object.entries(consulted.unwatched(env)).filter(([name]): boolean =>
+  const passed = Object.entries(consulted.unwatched(env)).filter(([name]) =>
     /^(?:DISTCC_\w+|SSH_AUTH_SOCK)$/.test(name),
   );
   return {
@@ -30,11 +30,6 @@ export function compileHelpers(settings: Settings, env: Environment, tools: Host
 
 /** The jobs that the machines of `BRT_DISTCC_HOSTS` take, in distcc's form `HOST[:PORT][/LIMIT][,OPTION]`. */
 export function remoteJobs(env: Environment): number {
-  const hosts = words(env.BRT_DISTCC_HOSTS ?? "").filter(
-    (host: string): boolean => !/^(?:--|localhost(?:\/|$))/.test(host),
-  );
-  return hosts.reduce(
-    (sum: number, host: string): number => sum + Number(/\/(\d{1,3})\b/.exec(host)?.[1] ?? JOBS_PER_HOST),
-    0,
-  );
+  const hosts = words(env.BRT_DISTCC_HOSTS ?? "").filter((host) => !/^(?:--|localhost(?:\/|$))/.test(host));
+  return hosts.reduce((sum: number, host: string) => sum + Number(/\/(\d{1,3})\b/.exec(host)?.[1] ?? JOBS_PER_HOST), 0);
 }

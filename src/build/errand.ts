@@ -1,4 +1,3 @@
-import type { Task } from "../base/task.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Commands, StepName } from "../recipe/steps.ts";
 import type { BuildContext } from "./context.ts";
@@ -26,7 +25,7 @@ export async function runErrand(context: BuildContext, pkg: Package, errand: Err
     const expander = new RunExpander(context, pkg, errand.like, 1);
     const env = { ...stepEnvironment(context, pkg), ...expander.exported() };
     const origin = { cwd: pkg.cwd, place: recipes.make.lookup(errand.commands.variable)?.place };
-    await runStep(context, { name: pkg.name, version: pkg.version, step: errand.name, env }, (task: Task) =>
+    await runStep(context, { name: pkg.name, version: pkg.version, step: errand.name, env }, (task) =>
       runCommands(context, task, expander.lines(errand.commands), origin),
     );
   } finally {

@@ -40,24 +40,24 @@ export class KeyExpander {
   /** The commands, one a line, with the paths of this machine still in them. */
   commands(template: string, step?: StepName): string {
     const lines = commandLines(this.expand(template, step));
-    return lines.map((line: CommandLine): string => `${line.ignoreErrors ? "-" : ""}${line.text}`).join("\n");
+    return lines.map((line) => `${line.ignoreErrors ? "-" : ""}${line.text}`).join("\n");
   }
 
   /** The variables that makefiles export. */
   exported(): Record<string, string> {
     const names = this.context.recipes.make.exported();
-    return Object.fromEntries(names.map((name: string): [string, string] => [name, this.expand(`$(${name})`)]));
+    return Object.fromEntries(names.map((name): [string, string] => [name, this.expand(`$(${name})`)]));
   }
 
   /** The options behind the commands: those that were read, and those that the makefiles involved test. */
   options(): Record<string, string> {
     const { config, project } = this.context;
-    const files = new Set([...this.read.values()].map((variable: Variable | undefined) => variable?.place?.file));
+    const files = new Set([...this.read.values()].map((variable) => variable?.place?.file));
     const makefiles = [...files.add(this.pkg?.place.file)].filter((file) => file && file !== project.configFile);
-    const tested = makefiles.flatMap((file: string | undefined) => readText(file ?? "").match(/\bBR2_\w+/g) ?? []);
-    const names = [...this.read.keys(), ...tested].filter((name: string): boolean => name.startsWith("BR2_"));
+    const tested = makefiles.flatMap((file) => readText(file ?? "").match(/\bBR2_\w+/g) ?? []);
+    const names = [...this.read.keys(), ...tested].filter((name) => name.startsWith("BR2_"));
     const current = (name: string): string => project.variables.get(name) ?? config.get(name) ?? "";
-    return Object.fromEntries(names.map((name: string): [string, string] => [name, current(name)]));
+    return Object.fromEntries(names.map((name): [string, string] => [name, current(name)]));
   }
 
   private expand(template: string, step?: StepName): string {
@@ -71,12 +71,12 @@ export class KeyExpander {
     const { recipes, layout } = this.context;
     const variables = packageVariables(this.pkg, step);
     for (const name of PLACEHOLDERS) variables.set(name, `@${name}@`);
-    const marks = PLACEHOLDERS.map((name: string): string => `@${name}@`);
+    const marks = PLACEHOLDERS.map((name) => `@${name}@`);
     const changing = [...layout.products, recipes.settings.raw("DL_DIR"), ...marks];
     const scope: Scope = {
       variables,
-      defer: (_fn: string, argument: string) => changing.some((text: string): boolean => argument.includes(text)),
-      onRead: (name: string, variable: Variable | undefined): void => void this.read.set(name, variable),
+      defer: (_fn, argument) => changing.some((text) => argument.includes(text)),
+      onRead: (name, variable) => void this.read.set(name, variable),
     };
     this.scopes.set(step, scope);
     return scope;
@@ -116,7 +116,7 @@ export class RunExpander {
   /** The variables that makefiles export. */
   exported(): Record<string, string> {
     const names = this.context.recipes.make.exported();
-    return Object.fromEntries(names.map((name: string): [string, string] => [name, this.expand(`$(${name})`)]));
+    return Object.fromEntries(names.map((name): [string, string] => [name, this.expand(`$(${name})`)]));
   }
 
   expand(template: string): string {

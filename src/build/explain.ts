@@ -33,8 +33,8 @@ export function explain(before: Explainable | undefined, now: Explainable): stri
 
 export function changedOptions(before: Explainable["options"], now: Explainable["options"]): string[] {
   return Object.keys(now)
-    .filter((name: string): boolean => before[name] !== undefined && before[name] !== now[name])
-    .map((name: string): string => `${name} changed from ${before[name] || "n"} to ${now[name] || "n"}`);
+    .filter((name) => before[name] !== undefined && before[name] !== now[name])
+    .map((name) => `${name} changed from ${before[name] || "n"} to ${now[name] || "n"}`);
 }
 
 /** A sentence for each part that differs. */
@@ -49,7 +49,7 @@ export function differences(before: StepParts, now: StepParts): string[] {
   }
   // A changed order goes without saying where the members changed.
   if (byKind.size > 1) byKind.delete("order");
-  return [...byKind.values()].flatMap((all: string[]): string[] =>
+  return [...byKind.values()].flatMap((all) =>
     all.length > MOST_OF_A_KIND ? [...all.slice(0, MOST_OF_A_KIND), `and ${all.length - MOST_OF_A_KIND} more`] : all,
   );
 }

@@ -21,7 +21,7 @@ export async function forecast(context: BuildContext, builder: Builder, roots: r
     const node = graph.node(name);
     const { key, parts } = keyring.keys(name, false);
     const used = [...graph.closure(node.pkg.dependencies), ...node.builtFolders];
-    const pending = used.filter((other: string): boolean => unknown.has(other));
+    const pending = used.filter((other) => unknown.has(other));
     if (!records.current(name, key)) {
       const reasons = explain(records.get(name), { parts, options: node.expander.options() });
       const local = pending.length === 0 ? await cache.peek(key) : undefined;

@@ -12,9 +12,7 @@ export function isFreestanding(pkg: Package): boolean {
 
 /** What a freestanding package sees of an artifact. `sysroot` is `STAGING_DIR` below `HOST_DIR`. */
 export function withoutUserland(changes: Artifact["changes"], sysroot: string): Artifact["changes"] {
-  return changes.filter(([path]: readonly [string, Change]): boolean =>
-    ["target/", `host/${sysroot}/`].every((folder: string): boolean => !path.startsWith(folder)),
-  );
+  return changes.filter(([path]) => ["target/", `host/${sysroot}/`].every((folder) => !path.startsWith(folder)));
 }
 
 /**

@@ -102,7 +102,7 @@ function nodeOf(context: BuildContext, pkg: Package, known: Folders | undefined)
   const expander = new KeyExpander(context, pkg);
   let texts: ReadonlyMap<StepName, string> | undefined;
   const commands = (step: StepName): string => {
-    texts ??= new Map(pkg.steps.map((one: Step): [StepName, string] => [one.name, textOf(context, expander, one)]));
+    texts ??= new Map(pkg.steps.map((one): [StepName, string] => [one.name, textOf(context, expander, one)]));
     return texts.get(step) ?? "";
   };
   const { builtFolders, patchedFolders } = known ?? foldersOf(context, pkg, commands);

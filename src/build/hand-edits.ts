@@ -1,4 +1,3 @@
-import type { Stats } from "node:fs";
 import { basename } from "node:path";
 import type { Diagnostic } from "../base/error.ts";
 import { listFolder, lstat, walk } from "../base/files.ts";
@@ -29,17 +28,15 @@ export function folderRecord(layout: Layout, buildDir: string): StateFile<Folder
 
 /** The folders under `build/` that brt made. */
 export function ownBuildFolders(layout: Layout): string[] {
-  return listFolder(`${layout.state}/folders`).map(
-    (file: string): string => `${layout.build}/${basename(file, ".json")}`,
-  );
+  return listFolder(`${layout.state}/folders`).map((file) => `${layout.build}/${basename(file, ".json")}`);
 }
 
 /** The files that the user has made or changed in a build folder. */
 export function findEdits(layout: Layout, buildDir: string, { leftAt, log = "", edited }: FolderRecord): string[] {
-  const lastSigns = [log, folderRecord(layout, buildDir).file].map((file: string): number => lstat(file)?.mtimeMs ?? 0);
+  const lastSigns = [log, folderRecord(layout, buildDir).file].map((file) => lstat(file)?.mtimeMs ?? 0);
   const since = leftAt ?? Math.max(...lastSigns) + KILL_SLACK_MS;
-  const found = new Set(edited.filter((path: string): boolean => lstat(`${buildDir}/${path}`) !== undefined));
-  walk(buildDir, (path: string, stats: Stats): undefined => {
+  const found = new Set(edited.filter((path) => lstat(`${buildDir}/${path}`) !== undefined));
+  walk(buildDir, (path, stats): undefined => {
     if (!stats.isDirectory() && stats.ctimeMs > since && !path.startsWith(".stamp_")) found.add(path);
   });
   return [...found];

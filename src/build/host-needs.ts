@@ -4,7 +4,7 @@ import { readText, words } from "../base/text.ts";
 import { programsFor } from "../download/index.ts";
 import type { Package } from "../recipe/package.ts";
 import type { BuildContext } from "./context.ts";
-import { type Download, downloadsOf } from "./sources.ts";
+import { downloadsOf } from "./sources.ts";
 
 export const PACKAGE_MANAGERS = ["apt", "dnf", "pacman"] as const;
 export type PackageManager = (typeof PACKAGE_MANAGERS)[number];
@@ -38,7 +38,7 @@ export function hostLacks(context: BuildContext, packages: readonly Package[], p
   const lacks = new Map<string, Lack>();
   const add = (entry: string, neededBy: string, optional: boolean): void => {
     const [what = "", ...given] = entry.split(":");
-    const known = table.find(([name]: string[]): boolean => name === what)?.slice(1) ?? [what, what, what];
+    const known = table.find(([name]) => name === what)?.slice(1) ?? [what, what, what];
     const [apt = [], dnf = [], pacman = []] = (given.length > 0 ? given : known).map(
       (names) => names.match(/[^,]+/g) ?? [],
     );
@@ -50,12 +50,12 @@ export function hostLacks(context: BuildContext, packages: readonly Package[], p
   };
   for (const entry of ALWAYS) need(entry, "every build");
   for (const entry of programs) need(entry, "the images");
-  for (const pkg of packages.filter(({ origin }: Package): boolean => origin.kind !== "host")) {
-    const forSources = downloadsOf(context, pkg).flatMap(({ source }: Download): string[] => programsFor(source));
+  for (const pkg of packages.filter(({ origin }) => origin.kind !== "host")) {
+    const forSources = downloadsOf(context, pkg).flatMap(({ source }) => programsFor(source));
     for (const entry of [...pkg.variables.list("BRT_HOST_NEEDS"), ...forSources]) need(entry, pkg.name);
     const absent =
-      pkg.variables.list("BRT_HOST_PROGRAMS").find((name: string) => !context.hostTools.find(name)) ??
-      pkg.variables.list("BRT_HOST_FILES").find((pattern: string) => !context.hostTools.findFile(pattern));
+      pkg.variables.list("BRT_HOST_PROGRAMS").find((name) => !context.hostTools.find(name)) ??
+      pkg.variables.list("BRT_HOST_FILES").find((pattern) => !context.hostTools.findFile(pattern));
     const offered = pkg.variables.text("BRT_HOST_PACKAGE");
     if (absent && offered) add(`${absent}:${offered}`, pkg.name, true);
   }

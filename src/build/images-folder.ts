@@ -45,7 +45,7 @@ export class ImagesFolder {
     const files = this.made()[stage];
     return (
       files !== undefined &&
-      Object.entries(files).every(([path, signature]: [string, string]): boolean => {
+      Object.entries(files).every(([path, signature]) => {
         const stats = lstat(`${this.folder}/${path}`);
         return stats !== undefined && signatureOf(stats) === signature;
       })
@@ -67,7 +67,7 @@ export class ImagesFolder {
     removeTree(this.backup);
     const own = this.made()[stage] ?? {};
     const all = listingOf(this.folder);
-    const before = Object.keys(all).filter((path: string): boolean => !Object.hasOwn(own, path));
+    const before = Object.keys(all).filter((path) => !Object.hasOwn(own, path));
     this.file.write({ made: this.made(), pending: { stage, before } });
     this.takeOut(own, this.backup);
     try {
@@ -77,15 +77,12 @@ export class ImagesFolder {
       throw error;
     }
     const now = listingOf(this.folder);
-    const others = this.stages().filter((other: string): boolean => other !== stage);
+    const others = this.stages().filter((other) => other !== stage);
     const isChanged = (path: string): boolean => now[path] !== all[path];
-    const altered = others.filter((other: string): boolean => Object.keys(this.made()[other] ?? {}).some(isChanged));
-    const theirs = new Set(others.flatMap((other: string): string[] => Object.keys(this.made()[other] ?? {})));
-    for (const other of altered) this.made()[other] = pick(now, (path: string) => path in (this.made()[other] ?? {}));
-    this.made()[stage] = pick(
-      now,
-      (path: string) => !theirs.has(path) && (Object.hasOwn(own, path) || isChanged(path)),
-    );
+    const altered = others.filter((other) => Object.keys(this.made()[other] ?? {}).some(isChanged));
+    const theirs = new Set(others.flatMap((other) => Object.keys(this.made()[other] ?? {})));
+    for (const other of altered) this.made()[other] = pick(now, (path) => path in (this.made()[other] ?? {}));
+    this.made()[stage] = pick(now, (path) => !theirs.has(path) && (Object.hasOwn(own, path) || isChanged(path)));
     this.file.write({ made: this.made() });
     removeTree(this.backup);
     return altered;
@@ -100,7 +97,7 @@ export class ImagesFolder {
     this.file.write({ made: this.made() });
     fs.mkdirSync(this.folder, { recursive: true });
     for (const name of names) fs.renameSync(`${from}/${name}`, `${this.folder}/${name}`);
-    this.takeOut(pick(both, (path: string): boolean => !names.includes(path)));
+    this.takeOut(pick(both, (path) => !names.includes(path)));
     this.made()[stage] = fresh;
     this.file.write({ made: this.made() });
   }
@@ -116,7 +113,7 @@ export class ImagesFolder {
     const own = this.made()[stage] ?? {};
     // One of the stage's old files that is still there, unchanged, was not yet moved when the kill came.
     const now = listingOf(this.folder);
-    this.takeOut(pick(now, (path: string): boolean => !kept.has(path) && now[path] !== own[path]));
+    this.takeOut(pick(now, (path) => !kept.has(path) && now[path] !== own[path]));
     for (const [path, signature] of Object.entries(listingOf(this.backup))) {
       if (!signature.startsWith("folder")) move(`${this.backup}/${path}`, `${this.folder}/${path}`);
     }
@@ -137,7 +134,7 @@ export class ImagesFolder {
 }
 
 function pick(listing: Listing, wanted: (path: string) => boolean): Listing {
-  return Object.fromEntries(Object.entries(listing).filter(([path]: [string, string]): boolean => wanted(path)));
+  return Object.fromEntries(Object.entries(listing).filter(([path]) => wanted(path)));
 }
 
 function move(from: string, to: string): void {

@@ -2,7 +2,6 @@ import type { Stats } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { Skip } from "../base/file-hashes.ts";
 import { isInside, lstat } from "../base/files.ts";
-import type { ExternalTree } from "../recipe/external.ts";
 import type { BuildContext } from "./context.ts";
 import { namedPaths } from "./named-paths.ts";
 
@@ -52,7 +51,7 @@ export function fileParts(
 /** The parts for the files and folders of the user's trees, and of brt's, that a command names. */
 export function namedFileParts(context: BuildContext, command: string, cwd: string): Record<string, string> {
   const { project } = context;
-  const externals = project.externals.map((tree: ExternalTree): string => tree.path);
+  const externals = project.externals.map((tree) => tree.path);
   const parts: Record<string, string> = {};
   for (const path of namedPaths(context, command, cwd)) {
     if (path === project.configFile) {

@@ -24,7 +24,7 @@ export class Installed {
   }
 
   parts(): StepParts {
-    return dependencyParts(this.names, (name: string): string => this.context.records.get(name)?.output ?? "not built");
+    return dependencyParts(this.names, (name) => this.context.records.get(name)?.output ?? "not built");
   }
 
   /** Their files below `host`, `target` or `images`. */

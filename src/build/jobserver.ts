@@ -51,11 +51,11 @@ export class Jobserver {
 
   acquire({ priority, least = 1, most = least }: Demand): Promise<Lease> {
     this.open();
-    return new Promise((grant: (lease: Lease) => void): void => {
+    return new Promise((grant: (lease: Lease) => void) => {
       this.waiters.push({ priority, least, most, grant });
-      this.waiters.sort((a: Waiter, b: Waiter): number => b.priority - a.priority);
+      this.waiters.sort((a, b) => b.priority - a.priority);
       // All that becomes ready together is weighed together.
-      setImmediate((): void => this.serve());
+      setImmediate(() => this.serve());
     });
   }
 
@@ -63,7 +63,7 @@ export class Jobserver {
   access(byName: boolean): Access {
     const { shared } = this.open();
     const auth = byName ? `fifo:${this.path}` : `${CHILD_FD},${CHILD_FD + 1}`;
-    const unused = Array.from({ length: CHILD_FD - 3 }, (): "ignore" => "ignore");
+    const unused = Array.from({ length: CHILD_FD - 3 }, () => "ignore" as const);
     return { makeflags: `-j${this.budget} --jobserver-auth=${auth}`, inherit: [...unused, shared, shared] };
   }
 
@@ -107,7 +107,7 @@ export class Jobserver {
       this.leases--;
       this.held += count;
       // The packages that this one frees get to ask before a running make takes the tokens.
-      setImmediate((): void => this.serve());
+      setImmediate(() => this.serve());
     };
     return { count, release };
   }

@@ -8,7 +8,7 @@ import { warningsIn } from "./step.ts";
 /** Adds what a Kconfig package's configure step said of lines with no effect, so that the cache cannot hide them. */
 export function withWarnings({ layout, portable }: BuildContext, pkg: Package, artifact: Artifact): Artifact {
   const said = pkg.infrastructure === "kconfig" ? [...warningsIn(layout.log(pkg.name, "configure"))] : [];
-  return said.length > 0 ? { ...artifact, warnings: said.map((text: string): string => portable(text)) } : artifact;
+  return said.length > 0 ? { ...artifact, warnings: said.map((text) => portable(text)) } : artifact;
 }
 
 /** Gives them again for an artifact from the cache. Under `BRT_STRICT_CONFIG` no artifact with any is used. */

@@ -29,15 +29,15 @@ export class Keyring {
     const { context, graph } = this;
     const node = graph.node(name);
     const folders = (owners: readonly string[], keyOf: (owner: string) => string): StepParts =>
-      Object.fromEntries(owners.map((owner: string): [string, string] => [`folder ${owner}`, keyOf(owner)]));
+      Object.fromEntries(owners.map((owner): [string, string] => [`folder ${owner}`, keyOf(owner)]));
     const first: StepParts = {
       ...downloadParts(context, node.pkg),
       ...this.seen(node.pkg, node.pkg.earlyDependencies),
-      ...folders(node.patchedFolders, (owner: string): string => this.keys(owner, true).key),
+      ...folders(node.patchedFolders, (owner) => this.keys(owner, true).key),
     };
     const late: StepParts = {
       ...this.seen(node.pkg, node.pkg.dependencies),
-      ...folders(node.builtFolders, (owner: string): string => this.outcome(owner)?.revision ?? "not built"),
+      ...folders(node.builtFolders, (owner) => this.outcome(owner)?.revision ?? "not built"),
     };
     const keys = keysOf(context, node, { early: first, ...(!early && { late }) });
     this.known.set(`${name} ${early}`, keys);

@@ -61,7 +61,7 @@ export function keysOf(context: BuildContext, node: Node, upstream: Upstream): K
   let base = key;
   for (const { name: step } of pkg.steps) {
     if (!isEarly(step) && !upstream.late) break;
-    const isFirstLate = !isEarly(step) && steps.every((earlier: StepKey): boolean => isEarly(earlier.step));
+    const isFirstLate = !isEarly(step) && steps.every((earlier) => isEarly(earlier.step));
     const own: StepParts = {
       ...(steps.length === 0 && { ...upstream.early, ...surroundings(context, node) }),
       ...(isFirstLate && upstream.late),
@@ -69,10 +69,10 @@ export function keysOf(context: BuildContext, node: Node, upstream: Upstream): K
     };
     parts[step] = own;
     const labels = Object.keys(own).sort(bytewise);
-    const framing = labels.filter((label: string): boolean => !label.startsWith("local "));
-    const basic = isEarly(step) ? framing : framing.filter((label: string): boolean => !TRACKED_BY_BUILD.test(label));
+    const framing = labels.filter((label) => !label.startsWith("local "));
+    const basic = isEarly(step) ? framing : framing.filter((label) => !TRACKED_BY_BUILD.test(label));
     const hash = (from: string, chosen: readonly string[]): string =>
-      sha256(JSON.stringify([from, step, chosen.map((label: string) => [label, own[label]])]));
+      sha256(JSON.stringify([from, step, chosen.map((label) => [label, own[label]])]));
     const next = hash(key, labels);
     const extend = (from: string, chosen: readonly string[]): string =>
       from === key && chosen.length === labels.length ? next : hash(from, chosen);
@@ -87,12 +87,12 @@ export function localFiles(context: BuildContext, pkg: Package, root: string): M
   const foreign = skipForeign(context, root);
   const excluded = exclusionsOf(pkg);
   const skip = (path: string, stats: Stats): boolean =>
-    foreign(path, stats) || excluded.some((pattern: RegExp) => pattern.test(stats.isDirectory() ? `${path}/` : path));
+    foreign(path, stats) || excluded.some((pattern) => pattern.test(stats.isDirectory() ? `${path}/` : path));
   const files = context.hashes.listing(root, skip);
   for (const [path, state] of files) {
     files.set(
       path,
-      state.replace(/^[0-7]+/, (mode: string): string => (Number.parseInt(mode, 8) & 0o111 ? "755" : "644")),
+      state.replace(/^[0-7]+/, (mode) => (Number.parseInt(mode, 8) & 0o111 ? "755" : "644")),
     );
   }
   return files;
@@ -101,11 +101,9 @@ export function localFiles(context: BuildContext, pkg: Package, root: string): M
 /** rsync's `--exclude PATTERN` options, as `FOO_OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS` gives them. */
 function exclusionsOf(pkg: Package): RegExp[] {
   const options = pkg.variables.raw("OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS").replace(/["']/g, "");
-  return Array.from(options.matchAll(/--exclude[= ]\s*(\S+)/g), ([, pattern = ""]: RegExpExecArray): RegExp => {
+  return Array.from(options.matchAll(/--exclude[= ]\s*(\S+)/g), ([, pattern = ""]): RegExp => {
     const wild: Record<string, string> = { "**": ".*", "*": "[^/]*", "?": "[^/]" };
-    const body = pattern
-      .replace(/^\//, "")
-      .replace(/\*\*|[*?]|[.+^${}()|\\]/g, (text: string) => wild[text] ?? `\\${text}`);
+    const body = pattern.replace(/^\//, "").replace(/\*\*|[*?]|[.+^${}()|\\]/g, (text) => wild[text] ?? `\\${text}`);
     return new RegExp(`${pattern.startsWith("/") ? "^" : "(?:^|/)"}${body}/?$`);
   });
 }
@@ -117,9 +115,7 @@ function surroundings(context: BuildContext, { pkg, expander }: Node): StepParts
     for (const { name, path, identity } of pkg.origin.programs) parts[`tool ${name}`] = `${path} ${identity}`;
     return parts;
   }
-  const compilers = ["HOSTCC", "HOSTCXX", "HOSTLD", "HOSTMAKE"].map((name: string) =>
-    context.recipes.settings.raw(name),
-  );
+  const compilers = ["HOSTCC", "HOSTCXX", "HOSTLD", "HOSTMAKE"].map((name) => context.recipes.settings.raw(name));
   for (const entry of [...compilers, ...pkg.variables.list("BRT_HOST_NEEDS")]) {
     const [program = ""] = entry.trim().split(/[\s:]/);
     parts[`tool ${program}`] = context.hostTools.find(program)?.identity ?? "missing";

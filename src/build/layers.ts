@@ -44,7 +44,7 @@ const FOLDER: Entry = { type: "folder", mode: 0o755 };
 /** What is in every view before any package. `sysroot` is `STAGING_DIR` below `HOST_DIR`, for a target package. */
 export function baseLayer(sysroot?: string): Layer {
   const folders = ["host/bin", "host/lib", "target", "images", ...(sysroot ? [`host/${sysroot}`] : [])];
-  const changes: [string, Change][] = folders.map((path: string): [string, Change] => [path, FOLDER]);
+  const changes: [string, Change][] = folders.map((path): [string, Change] => [path, FOLDER]);
   changes.push(["host/usr", { type: "link", target: "." }], ["host/lib64", { type: "link", target: "lib" }]);
   return { name: "", changes, dependencies: [] };
 }
@@ -69,9 +69,9 @@ export function mergeLayers(layers: readonly Layer[], options: MergeOptions): Tr
 
 /** The entries below one of `host`, `target` and `images`, by their paths within it. */
 export function subtree(tree: Tree, top: string): Tree {
-  const below = [...tree].filter(([path]: [string, Placed]): boolean => path.startsWith(`${top}/`));
-  below.sort(([a]: [string, Placed], [b]: [string, Placed]): number => bytewise(a, b));
-  return new Map(below.map(([path, placed]: [string, Placed]) => [path.slice(top.length + 1), placed]));
+  const below = [...tree].filter(([path]) => path.startsWith(`${top}/`));
+  below.sort(([a], [b]) => bytewise(a, b));
+  return new Map(below.map(([path, placed]) => [path.slice(top.length + 1), placed]));
 }
 
 function resolve(path: string, present: Placed, change: Change, layer: Layer, options: MergeOptions): Change {

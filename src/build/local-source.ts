@@ -21,9 +21,9 @@ export function syncSource(
   const isFirst = Object.keys(before).length === 0;
   const files = localFiles(context, pkg, source);
   const stale = [...new Set([...Object.keys(before), ...files.keys()])].filter(
-    (path: string): boolean => before[path] !== files.get(path),
+    (path) => before[path] !== files.get(path),
   );
-  const overwritten = edited.filter((path: string): boolean => stale.includes(path));
+  const overwritten = edited.filter((path) => stale.includes(path));
   if (overwritten.length > 0) {
     const aside = setAside(context.layout, basename(pkg.buildDir), pkg.buildDir, overwritten);
     context.warn({
@@ -34,9 +34,7 @@ export function syncSource(
   for (const path of stale) if (files.has(path)) copyEntry(source, pkg.buildDir, path, isFirst);
   folder.setSynced(files);
 
-  const patches = [...pkg.variables.list("PATCH"), ...localPatches(context, pkg)].map((patch: string) =>
-    basename(patch),
-  );
+  const patches = [...pkg.variables.list("PATCH"), ...localPatches(context, pkg)].map((patch) => basename(patch));
   if (patches.length > 0) {
     context.warn({
       message: `${pkg.name}: patches are not applied to the local source ${source}: ${someOf(patches)}`,

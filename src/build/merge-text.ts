@@ -14,7 +14,7 @@ interface Edit {
 export function mergeText(base: string, first: string, second: string): string | undefined {
   const original = linesOf(base);
   const edits = [...editsOf(original, first), ...editsOf(original, second)];
-  edits.sort((a: Edit, b: Edit): number => a.start - b.start || a.end - b.end);
+  edits.sort((a, b) => a.start - b.start || a.end - b.end);
   const merged: string[] = [];
   let done = 0;
   let previous: Edit | undefined;

@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import type { Artifact, Change } from "../store/artifact.ts";
+import type { Artifact } from "../store/artifact.ts";
 
 /** What compilers, linkers, configure scripts and shells say of a file that is not there, and the paths it may have. */
 const COMPLAINTS: readonly (readonly [pattern: RegExp, endings: (name: string) => string[]])[] = [
@@ -20,8 +20,8 @@ function libraries(name: string): string[] {
 
 /** The endings of the paths that a failed step's output says it could not find, the last complaint first. */
 export function missingFiles(output: readonly string[]): string[] {
-  return output.toReversed().flatMap((line: string): string[] =>
-    COMPLAINTS.flatMap(([pattern, endings]): string[] => {
+  return output.toReversed().flatMap((line) =>
+    COMPLAINTS.flatMap(([pattern, endings]) => {
       const name = pattern.exec(line)?.[1];
       return name === undefined ? [] : endings(name);
     }),
@@ -31,9 +31,7 @@ export function missingFiles(output: readonly string[]): string[] {
 /** The name of the first of those files that an artifact has. */
 export function provided(artifact: Artifact, endings: readonly string[]): string | undefined {
   const has = (ending: string): boolean =>
-    artifact.changes.some(
-      ([path, change]: readonly [string, Change]) => change.type !== "deleted" && path.endsWith(ending),
-    );
+    artifact.changes.some(([path, change]) => change.type !== "deleted" && path.endsWith(ending));
   const found = endings.find(has);
   return found && basename(found);
 }

@@ -23,7 +23,7 @@ export function namedPaths(context: BuildContext, command: string, cwd: string):
   const { project, layout, recipes } = context;
   const externals = externalVariables(project.externals);
   const text = command
-    .replace(/\$\{?(BR2_EXTERNAL_\w+_PATH)\}?"?/g, (whole: string, name: string): string => externals[name] ?? whole)
+    .replace(/\$\{?(BR2_EXTERNAL_\w+_PATH)\}?"?/g, (whole, name: string) => externals[name] ?? whole)
     .replace(WRITTEN, " ");
   const notInputs = [recipes.settings.raw("DL_DIR"), layout.state, ...layout.products];
 
@@ -33,7 +33,7 @@ export function namedPaths(context: BuildContext, command: string, cwd: string):
     const [fixed = "", ...open] = word.split(/[*?[{$]/);
     const path = resolve(cwd, open.length > 0 ? dirname(`${fixed}x`) : fixed);
     if (!word.startsWith("/") && !isMeant(context, word, path, cwd)) continue;
-    if (path !== layout.output && !notInputs.some((folder: string): boolean => isInside(path, folder))) paths.add(path);
+    if (path !== layout.output && !notInputs.some((folder) => isInside(path, folder))) paths.add(path);
   }
   return paths;
 }
@@ -42,7 +42,7 @@ function absolutePattern(context: BuildContext): RegExp {
   const known = absolutePatterns.get(context);
   if (known) return known;
   const { project } = context;
-  const trees = [...project.trees, project.configFolder].filter((tree: string): boolean => !SYSTEM_FOLDER.test(tree));
+  const trees = [...project.trees, project.configFolder].filter((tree) => !SYSTEM_FOLDER.test(tree));
   const starts = [...trees, ...optionPaths(context)].map(escapeRegExp).join("|");
   const pattern = new RegExp(`(?:${starts})(?![\\w.+-])[^${WORD_END}]*`, "g");
   absolutePatterns.set(context, pattern);
@@ -58,7 +58,7 @@ function isMeant({ project }: BuildContext, word: string, path: string, cwd: str
 /** Files of the host that options and the command line give by absolute paths, which may be in no tree. A system path is the image's. */
 function optionPaths({ config, project }: BuildContext): string[] {
   return [...config.values(), ...project.variables.values()]
-    .filter((value: string): boolean => value.includes("/"))
-    .flatMap((value: string): string[] => unquote(value).match(/(?<!\S)\/[^/\s]+\/\S+/g) ?? [])
-    .filter((path: string): boolean => !SYSTEM_PATH.test(path) && stat(path) !== undefined);
+    .filter((value) => value.includes("/"))
+    .flatMap((value) => unquote(value).match(/(?<!\S)\/[^/\s]+\/\S+/g) ?? [])
+    .filter((path) => !SYSTEM_PATH.test(path) && stat(path) !== undefined);
 }

@@ -28,9 +28,9 @@ async function killOrphans(layout: Layout): Promise<void> {
   const ownGroup = groupOf("self");
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const marked = listFolder("/proc").filter(
-      (pid: string) => /^\d+$/.test(pid) && `\0${procFile(pid, "environ")}`.includes(mark),
+      (pid) => /^\d+$/.test(pid) && `\0${procFile(pid, "environ")}`.includes(mark),
     );
-    const groups = new Set(marked.map(groupOf).filter((group: number): boolean => group > 1 && group !== ownGroup));
+    const groups = new Set(marked.map(groupOf).filter((group) => group > 1 && group !== ownGroup));
     if (groups.size === 0) return;
     for (const group of groups) {
       try {

@@ -1,6 +1,4 @@
-import type { Task } from "../base/task.ts";
-import type { CommandLine } from "../make/index.ts";
-import { type Action, isEarly, rankOf, type Step, type StepName } from "../recipe/steps.ts";
+import { isEarly, rankOf, type Step, type StepName } from "../recipe/steps.ts";
 import type { Artifact } from "../store/artifact.ts";
 import { BUILTINS, type Fetched } from "./actions.ts";
 import { BuildFolder } from "./build-folder.ts";
@@ -98,7 +96,7 @@ class PackageRun {
     this.artifact = { changes: this.stamps.at(-1)?.changes ?? [] };
 
     const isDue = ({ step }: StepKey): boolean =>
-      (!until || rankOf(step) <= rankOf(until)) && !kept?.some((stamp: Stamp): boolean => stamp.step === step);
+      (!until || rankOf(step) <= rankOf(until)) && !kept?.some((stamp) => stamp.step === step);
     await this.runSteps(keys.steps.filter(isDue));
     if (!until) this.context.views.recycle(this.view);
     const milliseconds = kept || until ? undefined : Math.round(performance.now() - started);
@@ -116,7 +114,7 @@ class PackageRun {
     let begun = false;
     try {
       for (const key of due) {
-        const step = node.pkg.steps.find(({ name }: Step): boolean => name === key.step);
+        const step = node.pkg.steps.find(({ name }) => name === key.step);
         const isInstall = rankOf(key.step) > rankOf("build");
         const hasWork = step !== undefined && this.hasWork(step);
         if (!isInstall) this.job.checkpoint();
@@ -125,7 +123,7 @@ class PackageRun {
         if (hasWork) await this.runStep(step);
         if (isInstall ? key === due.at(-1) : hasWork) this.collect();
         this.stamps.push({ ...key, changes: isInstall ? [] : this.artifact.changes });
-        this.stamps.sort((a: Stamp, b: Stamp): number => rankOf(a.step) - rankOf(b.step));
+        this.stamps.sort((a, b) => rankOf(a.step) - rankOf(b.step));
       }
       status = "idle";
     } catch (error) {
@@ -142,7 +140,7 @@ class PackageRun {
     const { node, fetched } = this.job;
     const commands = node.commands(name);
     if (commands !== "# patch") return commands !== "";
-    return fetched.some(({ role }: Fetched) => role === "patch") || localPatches(this.context, node.pkg).length > 0;
+    return fetched.some(({ role }) => role === "patch") || localPatches(this.context, node.pkg).length > 0;
   }
 
   private async runStep(step: Step): Promise<void> {
@@ -155,11 +153,9 @@ class PackageRun {
     const expander = new RunExpander(context, pkg, step.name, this.lease.count);
     const env = { ...stepEnvironment(context, pkg), ...expander.exported() };
     const options = { name: pkg.name, version: pkg.version, step: step.name, env, quiet: commands === "# fix-staging" };
-    await runStep(context, options, async (task: Task): Promise<void> => {
+    await runStep(context, options, async (task) => {
       // As in make, all of a step is expanded before any of it runs.
-      const expanded = step.actions.map((action: Action): CommandLine[] =>
-        action.kind === "commands" ? expander.lines(action) : [],
-      );
+      const expanded = step.actions.map((action) => (action.kind === "commands" ? expander.lines(action) : []));
       const workplace = { context, pkg, folder: this.folder, fetched: job.fetched, edited: this.edited };
       for (const [index, action] of step.actions.entries()) {
         if (action.kind !== "commands") await BUILTINS[action.kind](workplace, task);

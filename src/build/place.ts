@@ -58,7 +58,7 @@ export class Placer {
     // A set-group-id bit from the user's folder would pass to every folder below.
     fs.chmodSync(folder, 0o755);
     const left = new Set<string>();
-    walk(folder, (path: string, stats: fs.Stats): boolean => {
+    walk(folder, (path, stats) => {
       const file = `${folder}/${path}`;
       const entry = tree.get(path)?.entry;
       if (!entry || !this.matches(file, stats, entry) || keep?.(path, stats) === false) {

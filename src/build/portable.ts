@@ -2,9 +2,9 @@
 export function pathReplacer(pairs: Iterable<readonly [path: string, replacement: string]>): (text: string) => string {
   const table = new Map<string, string>();
   for (const [path, replacement] of pairs) if (path.length > 1 && !table.has(path)) table.set(path, replacement);
-  const paths = [...table.keys()].sort((a: string, b: string): number => b.length - a.length);
+  const paths = [...table.keys()].sort((a, b) => b.length - a.length);
   const pattern = new RegExp(`(?:${paths.map(escapeRegExp).join("|")})(?![\\w.+-])`, "g");
-  return (text: string): string => text.replace(pattern, (path: string): string => table.get(path) ?? path);
+  return (text: string): string => text.replace(pattern, (path) => table.get(path) ?? path);
 }
 
 export function escapeRegExp(text: string): string {

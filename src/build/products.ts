@@ -38,10 +38,10 @@ export class Products {
       removeTree(`${output}/${path}`);
       for (let parent = dirname(path); parent !== "."; parent = dirname(parent)) removeIfEmpty(`${output}/${parent}`);
     }
-    if (due.length > 0) this.file.write(this.listed().filter((path: string): boolean => !isDue(path)));
+    if (due.length > 0) this.file.write(this.listed().filter((path) => !isDue(path)));
   }
 
   private listed(): readonly string[] {
-    return (this.file.read() ?? []).filter((path: string): boolean => !/(?:^|\/)\.{0,2}(?:\/|$)/.test(path));
+    return (this.file.read() ?? []).filter((path) => !/(?:^|\/)\.{0,2}(?:\/|$)/.test(path));
   }
 }

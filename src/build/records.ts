@@ -75,7 +75,7 @@ export class Records {
       const record = this.get(file.replace(/\.json$/, ""));
       for (const hash of record ? blobsOf(record.artifact) : []) needed.add(hash);
     }
-    const shards = listFolder(this.blobs.folder).map((shard: string): string => `${this.blobs.folder}/${shard}`);
+    const shards = listFolder(this.blobs.folder).map((shard) => `${this.blobs.folder}/${shard}`);
     for (const folder of [pool, ...shards]) {
       for (const name of listFolder(folder)) if (!needed.has(name.slice(0, 64))) rmSync(`${folder}/${name}`);
     }

@@ -1,7 +1,6 @@
 import * as fs from "node:fs";
 import { copyFile, listFolder, removeTree } from "../base/files.ts";
 import { hashFile, sha256 } from "../base/hash.ts";
-import type { Task } from "../base/task.ts";
 import { someOf } from "../base/text.ts";
 import type { Package } from "../recipe/package.ts";
 import { type Commands, rankOf } from "../recipe/steps.ts";
@@ -16,7 +15,6 @@ import type { ImagesFolder } from "./images-folder.ts";
 import type { StepParts } from "./keys.ts";
 import { mergeLayers } from "./layers.ts";
 import { Placer } from "./place.ts";
-import type { Stamp } from "./resume.ts";
 import { Stage } from "./stage.ts";
 import { runCommands, runStep, StepError } from "./step.ts";
 
@@ -58,7 +56,7 @@ export class Relink {
     const work = `${layout.state}/relink`;
     const blobs = new Blobs(`${work}/blobs`);
     const parts = this.stageParts();
-    const key = sha256(JSON.stringify(this.parts((image: string): string => hashFile(`${layout.images}/${image}`))));
+    const key = sha256(JSON.stringify(this.parts((image) => hashFile(`${layout.images}/${image}`))));
     this.stage.clear();
     removeTree(work);
     let artifact = await cache.restore(key, blobs);
@@ -91,7 +89,7 @@ export class Relink {
     const before = listFolder(images);
 
     const { stamps } = folder;
-    const unbuilt = stamps.filter(({ step }: Stamp): boolean => rankOf(step) < rankOf("build"));
+    const unbuilt = stamps.filter(({ step }) => rankOf(step) < rankOf("build"));
     const lease = await context.jobs.acquire({ priority: 0 });
     folder.begin("build", unbuilt, undefined);
     try {
@@ -104,8 +102,8 @@ export class Relink {
     }
     folder.end("idle", stamps);
 
-    const made = listFolder(images).filter((name: string): boolean => !before.includes(name));
-    const changes = made.map((name: string): [string, Change] => {
+    const made = listFolder(images).filter((name) => !before.includes(name));
+    const changes = made.map((name): [string, Change] => {
       const file = `${images}/${name}`;
       const { mode, size } = fs.statSync(file);
       const hash = hashFile(file);
@@ -121,7 +119,7 @@ export class Relink {
     const expander = new RunExpander(context, pkg, "build", 1);
     const env = { ...stepEnvironment(context, pkg), ...expander.exported() };
     const origin = { cwd: pkg.cwd, place: context.recipes.make.lookup(commands.variable)?.place };
-    return runStep(context, { name: pkg.name, version: pkg.version, step: "relink", env }, (task: Task) =>
+    return runStep(context, { name: pkg.name, version: pkg.version, step: "relink", env }, (task) =>
       runCommands(context, task, expander.lines(commands), origin),
     );
   }
@@ -129,7 +127,7 @@ export class Relink {
   /** A post-image script may change an image, so here an image counts by what it was made from. */
   private stageParts(): StepParts {
     const stampOf = (image: string): unknown => new Stage(this.context.layout, image).read()?.parts ?? null;
-    return this.parts((image: string): string => sha256(JSON.stringify(stampOf(image))));
+    return this.parts((image) => sha256(JSON.stringify(stampOf(image))));
   }
 
   private parts(stateOf: (image: string) => string): StepParts {
@@ -138,7 +136,7 @@ export class Relink {
     return {
       "a command": sha256(context.portable(commands)),
       [`folder ${pkg.name}`]: context.records.get(pkg.name)?.revision ?? "not built",
-      ...Object.fromEntries(this.inputs.map((image: string): string[] => [`file ${image}`, stateOf(image)])),
+      ...Object.fromEntries(this.inputs.map((image) => [`file ${image}`, stateOf(image)])),
     };
   }
 

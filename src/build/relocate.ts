@@ -32,10 +32,10 @@ export function neutralize(original: Buffer, path: string, place: Birthplace): N
     return { bytes, relocate: bytes === original ? undefined : "text" };
   }
   const forTarget = !path.startsWith("host/") || isInside(`${view}/${path}`, sysroot);
-  rewriteRunPath(original, view, (entry: string): string | undefined => {
+  rewriteRunPath(original, view, (entry): string | undefined => {
     const folder = posix.resolve(entry);
     if (!forTarget) return `$ORIGIN/${posix.relative(posix.dirname(`${view}/${path}`), folder)}`;
-    const root = [sysroot, `${view}/target`].find((candidate: string): boolean => isInside(folder, candidate));
+    const root = [sysroot, `${view}/target`].find((candidate) => isInside(folder, candidate));
     const onTarget = root === undefined ? "" : folder.slice(root.length);
     return ["", "/lib", "/usr/lib"].includes(onTarget) ? undefined : onTarget;
   });

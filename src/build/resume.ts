@@ -41,16 +41,16 @@ export function courseOf(state: FolderState | undefined, request: Request): Cour
   const { keys, redo } = request;
   const { stamps, edited, status } = state;
   const agreeing = (field: "key" | "frame"): number => {
-    const first = stamps.findIndex((stamp: Stamp, index: number) => stamp[field] !== keys.steps[index]?.[field]);
+    const first = stamps.findIndex((stamp, index) => stamp[field] !== keys.steps[index]?.[field]);
     return first < 0 ? stamps.length : first;
   };
   // A local source is copied again, so its step never stays.
   const keep = (count: number): Stamp[] =>
-    stamps.slice(0, count).flatMap((stamp: Stamp, index: number): Stamp | [] => {
+    stamps.slice(0, count).flatMap((stamp, index): Stamp | [] => {
       const isInstall = rankOf(stamp.step) > rankOf("build");
       return isInstall || (request.local && index === 0) ? [] : { ...stamp, ...keys.steps[index] };
     });
-  const earlyCount = keys.steps.filter(({ step }: StepKey): boolean => isEarly(step)).length;
+  const earlyCount = keys.steps.filter(({ step }) => isEarly(step)).length;
   const hasSource = earlyCount > 0 && agreeing("frame") >= earlyCount;
   const sameBase = state.base === undefined || keys.base === undefined || state.base === keys.base;
 
@@ -59,10 +59,10 @@ export function courseOf(state: FolderState | undefined, request: Request): Cour
     hasSource &&
     (edited.length > 0 || (agreeing("frame") === stamps.length && sameBase && status !== "broken"))
   ) {
-    const before = keys.steps.filter(({ step }: StepKey): boolean => rankOf(step) < rankOf(redo)).length;
+    const before = keys.steps.filter(({ step }) => rankOf(step) < rankOf(redo)).length;
     return { kept: keep(Math.min(before, agreeing("frame"))), clean: false };
   }
-  const isUnfinished = stamps.every(({ step }: Stamp): boolean => rankOf(step) <= rankOf("build"));
+  const isUnfinished = stamps.every(({ step }) => rankOf(step) <= rankOf("build"));
   if (status === "idle" && isUnfinished && agreeing("key") === stamps.length && sameBase) {
     return { kept: stamps, clean: edited.length === 0 };
   }

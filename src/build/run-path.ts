@@ -27,7 +27,7 @@ export function rewriteRunPath(bytes: Buffer, folder: string, rewrite: (entry: s
       const start = elf.stringTable() + elf.word(slot + elf.width);
       const old = bytes.toString("utf8", start, bytes.indexOf(0, start));
       if (!old.includes(folder)) continue;
-      const entries = old.split(":").map((entry: string) => (entry.startsWith(folder) ? rewrite(entry) : entry));
+      const entries = old.split(":").map((entry) => (entry.startsWith(folder) ? rewrite(entry) : entry));
       const fresh = [...new Set(entries.filter(Boolean))].join(":");
       // The linker lets other strings share the end of this one, so the text after the last `folder` must stay.
       const room = Buffer.byteLength(old.slice(0, old.lastIndexOf(folder) + folder.length));
@@ -70,17 +70,17 @@ class Elf {
 
   /** The offsets of the dynamic section's entries, up to its terminator. */
   slots(): number[] {
-    const { offset = 0, size = 0 } = this.segments.find(({ type }: Segment): boolean => type === PT_DYNAMIC) ?? {};
+    const { offset = 0, size = 0 } = this.segments.find(({ type }) => type === PT_DYNAMIC) ?? {};
     const slots: number[] = [];
     for (let at = offset; at < offset + size && this.word(at) !== 0; at += 2 * this.width) slots.push(at);
     return slots;
   }
 
   stringTable(): number {
-    const slot = this.slots().find((at: number): boolean => this.word(at) === DT_STRTAB);
+    const slot = this.slots().find((at) => this.word(at) === DT_STRTAB);
     const wanted = slot === undefined ? -1 : this.word(slot + this.width);
     const holder = this.segments.find(
-      ({ type, address, size }: Segment): boolean => type === PT_LOAD && wanted >= address && wanted < address + size,
+      ({ type, address, size }) => type === PT_LOAD && wanted >= address && wanted < address + size,
     );
     if (!holder) throw new RangeError("no string table");
     return wanted - holder.address + holder.offset;
@@ -88,7 +88,7 @@ class Elf {
 
   removeSlot(slot: number): void {
     const size = 2 * this.width;
-    const later = this.slots().filter((at: number): boolean => at > slot);
+    const later = this.slots().filter((at) => at > slot);
     for (const at of later) {
       if (this.half(18) === EM_MIPS && this.word(at) === DT_MIPS_RLD_MAP_REL) this.add(at + this.width, size);
     }

@@ -21,8 +21,8 @@ export class Scheduler {
     if (!result) {
       result = Promise.resolve()
         .then(work)
-        .catch((error: unknown): never => this.fail(error));
-      result.catch((): void => {});
+        .catch((error: unknown) => this.fail(error));
+      result.catch(() => {});
       this.started.set(name, result);
     }
     return result;

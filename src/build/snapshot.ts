@@ -16,7 +16,7 @@ export function signatureOf(stats: Stats): string {
 
 export function listingOf(folder: string): Listing {
   const listing: Listing = Object.create(null);
-  walk(folder, (path: string, stats: Stats): undefined => {
+  walk(folder, (path, stats): undefined => {
     listing[path] = signatureOf(stats);
   });
   return listing;
@@ -47,11 +47,11 @@ export class Snapshot {
     const before = this.file.read();
     if (!before) return undefined;
     const now = listingOf(this.folder);
-    const differing = Object.keys(now).filter((path: string): boolean => now[path] !== before[path]);
+    const differing = Object.keys(now).filter((path) => now[path] !== before[path]);
     return {
-      added: differing.filter((path: string) => !Object.hasOwn(before, path) && !path.includes("__pycache__")),
-      edited: differing.filter((path: string): boolean => Object.hasOwn(before, path)),
-      removed: Object.keys(before).filter((path: string): boolean => !(path in now)),
+      added: differing.filter((path) => !Object.hasOwn(before, path) && !path.includes("__pycache__")),
+      edited: differing.filter((path) => Object.hasOwn(before, path)),
+      removed: Object.keys(before).filter((path) => !(path in now)),
     };
   }
 
@@ -73,5 +73,5 @@ export class Snapshot {
 }
 
 export function isUntouched(tampering: Tampering | undefined): boolean {
-  return tampering !== undefined && Object.values(tampering).every((paths: string[]): boolean => paths.length === 0);
+  return tampering !== undefined && Object.values(tampering).every((paths: string[]) => paths.length === 0);
 }

@@ -41,21 +41,21 @@ export function downloadsOf(context: BuildContext, pkg: Package): Download[] {
   };
   return [
     ...(pkg.origin.kind === "archive" ? [download("source", variables.text("SOURCE"))] : []),
-    ...variables.list("PATCH").map((given: string): Download => download("patch", given)),
-    ...variables.list("EXTRA_DOWNLOADS").map((given: string): Download => download("extra", given)),
+    ...variables.list("PATCH").map((given) => download("patch", given)),
+    ...variables.list("EXTRA_DOWNLOADS").map((given) => download("extra", given)),
   ];
 }
 
 export function hashFilesOf(context: BuildContext, pkg: Package): string[] {
-  return searchFolders(context, pkg).flatMap((folder: string): string | [] => {
+  return searchFolders(context, pkg).flatMap((folder): string | [] => {
     const candidates = [`${folder}/${pkg.version}/${pkg.rawName}.hash`, `${folder}/${pkg.rawName}.hash`];
-    return candidates.find((file: string): boolean => stat(file) !== undefined) ?? [];
+    return candidates.find((file) => stat(file) !== undefined) ?? [];
   });
 }
 
 /** The patches in the package's folder and in `BR2_GLOBAL_PATCH_DIR`. A version's subfolder replaces its parent. */
 export function localPatches(context: BuildContext, pkg: Package): string[] {
-  return searchFolders(context, pkg).flatMap((folder: string): string[] => {
+  return searchFolders(context, pkg).flatMap((folder) => {
     const forVersion = `${folder}/${pkg.variables.text("DL_VERSION").replace(/[\s:/]/g, "_")}`;
     return patchesIn(stat(forVersion)?.isDirectory() ? forVersion.replace(/\/$/, "") : folder);
   });
@@ -63,8 +63,5 @@ export function localPatches(context: BuildContext, pkg: Package): string[] {
 
 function searchFolders({ project, recipes }: BuildContext, pkg: Package): string[] {
   const global = recipes.settings.list("BR2_GLOBAL_PATCH_DIR");
-  return [
-    pkg.folder,
-    ...global.map((path: string) => `${project.require(path, "BR2_GLOBAL_PATCH_DIR")}/${pkg.rawName}`),
-  ];
+  return [pkg.folder, ...global.map((path) => `${project.require(path, "BR2_GLOBAL_PATCH_DIR")}/${pkg.rawName}`)];
 }

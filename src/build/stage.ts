@@ -44,12 +44,12 @@ export class Stage<T = null> {
 
 /** The settings, which note in `read` each name that is asked for. */
 export function watchedSettings({ recipes }: BuildContext, read: Set<string>): Settings {
-  return settingsOf((name: string): string => {
+  return settingsOf((name) => {
     read.add(name);
     return recipes.settings.raw(name);
   });
 }
 
 export function settingParts({ portable, recipes }: BuildContext, names: readonly string[]): StepParts {
-  return Object.fromEntries(names.map((name: string) => [`setting ${name}`, portable(recipes.settings.raw(name))]));
+  return Object.fromEntries(names.map((name) => [`setting ${name}`, portable(recipes.settings.raw(name))]));
 }

@@ -9,10 +9,10 @@ export function fixStaging(pkg: Package, sysroot: string, layout: Layout): void 
   // The output folder may itself be under /usr.
   const rooted = (start: string, path: string): string =>
     start + (path.startsWith(layout.output) ? "" : sysroot) + path;
-  walk(`${sysroot}/usr/lib`, (path: string, stats: fs.Stats): undefined => {
+  walk(`${sysroot}/usr/lib`, (path, stats): undefined => {
     if (!path.endsWith(".la") || !stats.isFile()) return;
-    edit(`${sysroot}/usr/lib/${path}`, (text: string): string =>
-      text.replace(/(['= ](?:-[LR])?)(\/(?:usr|lib)\b[^\s']*)/g, (_: string, start: string, rest: string) =>
+    edit(`${sysroot}/usr/lib/${path}`, (text) =>
+      text.replace(/(['= ](?:-[LR])?)(\/(?:usr|lib)\b[^\s']*)/g, (_, start: string, rest: string) =>
         rooted(start, rest),
       ),
     );
@@ -24,10 +24,10 @@ export function fixStaging(pkg: Package, sysroot: string, layout: Layout): void 
         place: pkg.place,
       });
     }
-    edit(fs.realpathSync(script), (text: string): string =>
+    edit(fs.realpathSync(script), (text) =>
       text.replace(
         /(^(?:(?:exec_)?prefix|libdir|includedir)=["']?|-[IL])(\/usr\b[^\s"']*)/gm,
-        (_: string, start: string, rest: string): string => rooted(start, rest),
+        (_, start: string, rest: string) => rooted(start, rest),
       ),
     );
   }
@@ -37,5 +37,5 @@ function edit(file: string, change: (text: string) => string): void {
   const before = fs.readFileSync(file, "utf8");
   const after = change(before);
   const { mode } = fs.statSync(file);
-  if (after !== before) publish(file, (temporary: string): void => fs.writeFileSync(temporary, after, { mode }));
+  if (after !== before) publish(file, (temporary) => fs.writeFileSync(temporary, after, { mode }));
 }

@@ -23,7 +23,7 @@ export class StepError extends BrtError {
   ) {
     const told = cause instanceof CommandError ? toolError(cause.command, output) : undefined;
     const command = cause instanceof CommandError && !told ? [`Command: ${cause.command}`] : [];
-    const shown = told?.slice(1) ?? output.slice(-TAIL_LINES).map((line: string): string => `| ${line}`);
+    const shown = told?.slice(1) ?? output.slice(-TAIL_LINES).map((line) => `| ${line}`);
     super(`${[step.name, step.version].join(" ").trim()}: ${step.step} failed: ${told?.[0] ?? cause.message}`, {
       place: cause.place,
       details: [...command, ...(cause.details ?? []), ...shown, `Log: ${step.log}`],
@@ -34,9 +34,9 @@ export class StepError extends BrtError {
 
 /** The lines of the error that one of brt's own tools ended with. They say more than its command does. */
 function toolError(command: string, output: readonly string[]): string[] | undefined {
-  const start = output.findLastIndex((line: string): boolean => line.startsWith("brt: error: "));
+  const start = output.findLastIndex((line) => line.startsWith("brt: error: "));
   if (start < 0 || !command.includes(" --tool ")) return undefined;
-  return output.slice(start).map((line: string): string => line.replace(/^(?:brt: error: | {2})/, ""));
+  return output.slice(start).map((line) => line.replace(/^(?:brt: error: | {2})/, ""));
 }
 
 export interface StepOptions extends Omit<StepInfo, "log"> {

@@ -1,11 +1,10 @@
 import { basename } from "node:path";
-import type { Task } from "../base/task.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Fetched } from "./actions.ts";
 import type { BuildContext } from "./context.ts";
 import { stepEnvironment } from "./environment.ts";
 import type { StepParts } from "./keys.ts";
-import { type Download, downloadsOf } from "./sources.ts";
+import { downloadsOf } from "./sources.ts";
 import { runStep } from "./step.ts";
 
 /** Stands for the content of a download that has no hash and is not there yet. */
@@ -15,9 +14,9 @@ export const NOT_DOWNLOADED: string = "not downloaded";
 export async function fetchAll(context: BuildContext, pkg: Package): Promise<Fetched[]> {
   const downloads = downloadsOf(context, pkg);
   if (downloads.length === 0) return [];
-  const quiet = downloads.every(({ source }: Download): boolean => context.downloader.find(source) !== undefined);
+  const quiet = downloads.every(({ source }) => context.downloader.find(source) !== undefined);
   const options = { name: pkg.name, version: pkg.version, step: "download", env: stepEnvironment(context), quiet };
-  return runStep(context, options, async (task: Task): Promise<Fetched[]> => {
+  return runStep(context, options, async (task): Promise<Fetched[]> => {
     const fetched: Fetched[] = [];
     for (const download of downloads)
       fetched.push({ ...download, file: await context.downloader.fetch(download.source, task) });
@@ -39,6 +38,6 @@ export function downloadParts(context: BuildContext, pkg: Package): StepParts {
 
 /** Dependencies as parts of a key: what they installed, and the order in which it is layered. */
 export function dependencyParts(closure: readonly string[], outputOf: (name: string) => string): StepParts {
-  const parts = closure.map((name: string): [string, string] => [`dependency ${name}`, outputOf(name)]);
+  const parts = closure.map((name): [string, string] => [`dependency ${name}`, outputOf(name)]);
   return { ...Object.fromEntries(parts), "order dependencies": closure.join(" ") };
 }

@@ -28,7 +28,7 @@ export class View {
   fill(tree: Tree): void {
     this.linked.clear();
     this.size = tree.size;
-    const left = this.placer.prune(this.root, tree, (path: string, stats: fs.Stats): boolean => {
+    const left = this.placer.prune(this.root, tree, (path, stats) => {
       const entry = tree.get(path)?.entry;
       if (entry?.type !== "file") return true;
       this.linked.set(path, { entry, inode: stats.ino });

@@ -25,13 +25,13 @@ export const buildGoals: readonly Goal[] = [
     name: "clean",
     section: "Build",
     summary: "Delete what builds made; keep the configuration, downloads and cache",
-    run: (session: Session): Promise<undefined> => clean(session, false),
+    run: (session) => clean(session, false),
   },
   {
     name: "distclean",
     section: "Build",
     summary: "Delete that and the configuration",
-    run: (session: Session): Promise<undefined> => clean(session, true),
+    run: (session) => clean(session, true),
   },
 ];
 
@@ -80,14 +80,12 @@ async function buildPackages(session: Session, workspace: Workspace, plan: Plan,
 /** What `-n` prints. */
 export function showForecast(session: Session, prospects: readonly Prospect[], assembly?: Assembly): undefined {
   const verbs = { build: "would be built", restore: "would come from the cache", maybe: "may be built" };
-  const entries = prospects.map(
-    ({ name, action, reasons }: Prospect) => [`${name} ${verbs[action]}`, reasons] as const,
-  );
+  const entries = prospects.map(({ name, action, reasons }) => [`${name} ${verbs[action]}`, reasons] as const);
   if (assembly && prospects.length > 0)
     entries.push(["target/ and the images may be made", ["if a package's files change"]]);
   const stages = assembly && prospects.length === 0 ? assembly.forecast() : [];
   for (const [stage, reasons] of stages) entries.push([`${stage} would be made`, reasons]);
-  if (stages.some(([stage]): boolean => !/^(?:rootfs\.|post-)|-relink$/.test(stage))) {
+  if (stages.some(([stage]) => !/^(?:rootfs\.|post-)|-relink$/.test(stage))) {
     entries.push(["the images may be made", ["if the root filesystem comes out different"]]);
   }
   for (const [title, reasons] of entries) session.print(printable([title, ...reasons].join("\n  ")));
@@ -96,7 +94,7 @@ export function showForecast(session: Session, prospects: readonly Prospect[], a
 
 function listImages(session: Session, folder: string, paths: readonly string[]): void {
   const shown = shownPath(session, folder);
-  const width = Math.max(...paths.map((path: string): number => path.length));
+  const width = Math.max(...paths.map((path) => path.length));
   for (const path of paths) {
     const stats = lstat(`${folder}/${path}`);
     if (stats?.isFile())
@@ -105,7 +103,7 @@ function listImages(session: Session, folder: string, paths: readonly string[]):
 }
 
 function fetchSources(session: Session): Promise<undefined> {
-  return withWorkspace(session, {}, async (workspace: Workspace): Promise<undefined> => {
+  return withWorkspace(session, {}, async (workspace): Promise<undefined> => {
     const plan = new Plan(workspace);
     for (const { name, origin } of plan.packages(plan.roots)) {
       if (!session.flags.dryRun) void plan.builder.fetch(name);

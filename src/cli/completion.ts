@@ -4,7 +4,7 @@ import { stat } from "../base/files.ts";
 import { bytewise, readText } from "../base/text.ts";
 import type { Goal, Session } from "./goal.ts";
 import { PACKAGE_GOALS } from "./package-goals.ts";
-import { type Workspace, withWorkspace } from "./workspace.ts";
+import { withWorkspace } from "./workspace.ts";
 
 const SHELLS: readonly string[] = ["bash", "zsh"];
 
@@ -25,7 +25,7 @@ export async function completions(
 ): Promise<string[]> {
   const found = /[=/]/.test(start) ? [] : await candidates(session, goals, last, start);
   // A name from a file must not become code in the user's shell.
-  return [...new Set(found)].filter((word: string) => word.startsWith(start) && /^[\w.+-]+$/.test(word)).sort(bytewise);
+  return [...new Set(found)].filter((word) => word.startsWith(start) && /^[\w.+-]+$/.test(word)).sort(bytewise);
 }
 
 async function candidates(
@@ -42,20 +42,20 @@ async function candidates(
   }
   if (operands !== "" && !/PACKAGE|GOAL/.test(operands)) return [];
   const options = { readOnly: true, ofRecipes: true, config: new Map<string, string>() };
-  const [packages = [], documents = []] = await withWorkspace(session, options, async ({ recipes }: Workspace) => [
+  const [packages = [], documents = []] = await withWorkspace(session, options, async ({ recipes }) => [
     recipes.names(),
     [...recipes.documents.keys()],
   ]);
   if (operands.includes("PACKAGE")) return packages;
   const suffixes = [
-    ...PACKAGE_GOALS.map(({ suffix }): string => suffix),
-    ...goals.flatMap(({ name }: Goal) => (name.startsWith("foo-") ? name.slice("foo".length) : [])),
+    ...PACKAGE_GOALS.map(({ suffix }) => suffix),
+    ...goals.flatMap(({ name }) => (name.startsWith("foo-") ? name.slice("foo".length) : [])),
   ];
-  const begun = packages.filter((name: string): boolean => start.startsWith(`${name}-`));
+  const begun = packages.filter((name) => start.startsWith(`${name}-`));
   return [
-    ...goals.flatMap((goal: Goal) => (goal.name.startsWith("foo-") ? [] : (goal.words?.(session) ?? goal.name))),
+    ...goals.flatMap((goal) => (goal.name.startsWith("foo-") ? [] : (goal.words?.(session) ?? goal.name))),
     ...packages,
     ...documents,
-    ...begun.flatMap((name: string): string[] => suffixes.map((suffix: string): string => name + suffix)),
+    ...begun.flatMap((name) => suffixes.map((suffix) => name + suffix)),
   ];
 }

@@ -49,13 +49,13 @@ export class Display implements Reporter {
     const noteEnd = this.timeline.start(info);
     this.running.add(step);
     if (!this.isLive) this.say(`>>> ${titleOf(info)}`);
-    this.timer ??= setInterval((): void => this.tick(), TICK_MS).unref();
+    this.timer ??= setInterval(() => this.tick(), TICK_MS).unref();
     this.tick();
     return {
-      progress: (text: string): void => {
+      progress: (text) => {
         step.progress = text;
       },
-      end: (): void => {
+      end: () => {
         follow?.(true);
         noteEnd();
         this.running.delete(step);
@@ -97,7 +97,7 @@ export class Display implements Reporter {
     const fit = (line: string): string => printable(line).slice(0, this.terminal.columns - 1);
     const steps = [...this.running]
       .slice(0, MOST_LIVE_STEPS)
-      .map(({ info, since, progress }: Running) => fit(`  ${titleOf(info)}  ${duration(now - since)}  ${progress}`));
+      .map(({ info, since, progress }) => fit(`  ${titleOf(info)}  ${duration(now - since)}  ${progress}`));
     this.terminal.setLive(steps.length > 0 ? [chalk.bold(fit(this.summary(now))), ...steps] : []);
   }
 

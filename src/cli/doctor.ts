@@ -3,7 +3,7 @@ import { BrtError, UsageError } from "../base/error.ts";
 import { type Lack, PACKAGE_MANAGERS, type PackageManager } from "../build/host-needs.ts";
 import type { Goal, Session } from "./goal.ts";
 import { Plan } from "./plan.ts";
-import { type Workspace, withWorkspace } from "./workspace.ts";
+import { withWorkspace } from "./workspace.ts";
 
 const INSTALL: Readonly<Record<PackageManager, readonly string[]>> = {
   apt: ["apt-get", "install", "-y", "--no-install-recommends"],
@@ -17,14 +17,11 @@ export const doctorGoal: Goal = {
   section: "Other",
   summary: "List the host tools that the configuration lacks, or install them",
   async run(session: Session, _word: string, operands: readonly string[]): Promise<number> {
-    if (operands.some((word: string): boolean => word !== "--install"))
-      throw new UsageError("doctor takes only --install");
+    if (operands.some((word) => word !== "--install")) throw new UsageError("doctor takes only --install");
     const examine = (): Promise<[Lack[], PackageManager | undefined]> =>
-      withWorkspace(session, { readOnly: true }, async (workspace: Workspace) => {
+      withWorkspace(session, { readOnly: true }, async (workspace) => {
         const plan = new Plan(workspace);
-        const manager = PACKAGE_MANAGERS.find((name: PackageManager) =>
-          workspace.hostTools.find(INSTALL[name][0] ?? ""),
-        );
+        const manager = PACKAGE_MANAGERS.find((name) => workspace.hostTools.find(INSTALL[name][0] ?? ""));
         return [plan.lacks(plan.packages(plan.roots), plan.assembly()), manager];
       });
     let [lacks, manager] = await examine();
@@ -34,13 +31,13 @@ export const doctorGoal: Goal = {
     }
     if (lacks.length === 0) session.say("The host has all that this configuration needs.");
     else for (const line of ["The host lacks:", ...describe(lacks)]) session.print(line);
-    return lacks.some((lack: Lack): boolean => !lack.optional) ? 1 : 0;
+    return lacks.some((lack) => !lack.optional) ? 1 : 0;
   },
 };
 
 /** The check that a build makes first. */
 export function requireHostTools(lacks: readonly Lack[]): void {
-  const needed = lacks.filter((lack: Lack): boolean => !lack.optional);
+  const needed = lacks.filter((lack) => !lack.optional);
   if (needed.length === 0) return;
   throw new BrtError("the host lacks tools that this configuration needs", {
     details: describe(needed),
@@ -49,20 +46,20 @@ export function requireHostTools(lacks: readonly Lack[]): void {
 }
 
 function describe(lacks: readonly Lack[]): string[] {
-  const listed = lacks.map(({ what, neededBy, optional }: Lack): string =>
+  const listed = lacks.map(({ what, neededBy, optional }) =>
     optional ? `  ${what} (optional: without it, ${neededBy} is built from source)` : `  ${what}, for ${neededBy}`,
   );
-  const commands = PACKAGE_MANAGERS.map((manager: PackageManager): string => {
-    const absent = lacks.filter((lack: Lack): boolean => lack.packages[manager].length === 0);
+  const commands = PACKAGE_MANAGERS.map((manager) => {
+    const absent = lacks.filter((lack) => lack.packages[manager].length === 0);
     const command = absent.length < lacks.length ? `sudo ${commandFor(lacks, manager).join(" ")}` : "";
-    const note = absent.length > 0 ? `  # has no package for ${absent.map((lack: Lack) => lack.what).join(", ")}` : "";
+    const note = absent.length > 0 ? `  # has no package for ${absent.map((lack) => lack.what).join(", ")}` : "";
     return `  ${`${manager}:`.padEnd(8)}${command}${note}`;
   });
   return [...listed, "Install with:", ...commands];
 }
 
 function commandFor(lacks: readonly Lack[], manager: PackageManager): string[] {
-  return [...INSTALL[manager], ...new Set(lacks.flatMap((lack: Lack): readonly string[] => lack.packages[manager]))];
+  return [...INSTALL[manager], ...new Set(lacks.flatMap((lack) => lack.packages[manager]))];
 }
 
 function install(session: Session, lacks: readonly Lack[], manager: PackageManager | undefined): void {

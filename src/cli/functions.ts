@@ -8,8 +8,8 @@ import { toolchainFunctions } from "../toolchain/index.ts";
 export function nativeFunctions(env: Environment): Record<string, NativeFunction> {
   return {
     ...toolchainFunctions(env),
-    "brt-extractor": ([file = ""]: string[]): string => extractorOf(file.trim()),
-    "brt-hash-password": ([method = "", ...rest]: string[]): string => rootPassword(method.trim(), rest.join(",")),
+    "brt-extractor": ([file = ""]) => extractorOf(file.trim()),
+    "brt-hash-password": ([method = "", ...rest]) => rootPassword(method.trim(), rest.join(",")),
   };
 }
 

@@ -45,7 +45,7 @@ const GOALS: readonly Goal[] = [
     operands: "bash|zsh",
     section: "Other",
     summary: "Print the script that completes brt's words in that shell",
-    run: async (session: Session, _word: string, operands: readonly string[]): Promise<undefined> =>
+    run: async (session, _word, operands): Promise<undefined> =>
       void session.print((await import("./completion.ts")).completionScript(session.root, operands)),
   },
   {
@@ -60,9 +60,7 @@ const GOALS: readonly Goal[] = [
 
 /** A goal's own name comes before another's pattern. */
 export function findGoal(word: string): Goal | undefined {
-  return (
-    GOALS.find((goal: Goal) => !goal.matches && goal.name === word) ?? GOALS.find((goal: Goal) => goal.matches?.(word))
-  );
+  return GOALS.find((goal) => !goal.matches && goal.name === word) ?? GOALS.find((goal) => goal.matches?.(word));
 }
 
 /** Prints what could finish a word, after these goals. */
@@ -109,7 +107,7 @@ async function runOwnGoal(session: Session, word: string, operands: readonly str
   const goal = findGoal(word);
   if (goal) return goal.run(session, word, operands);
   const unknown = (ofPackages: readonly string[]): UsageError => {
-    const own = GOALS.flatMap((one: Goal): string[] => (one.matches ? (one.words?.(session) ?? []) : [one.name]));
+    const own = GOALS.flatMap((one) => (one.matches ? (one.words?.(session) ?? []) : [one.name]));
     const near = nearest(word, [...own, ...ofPackages]);
     const otherwise = ofPackages.length > 0 ? "`brt help` lists the goals." : "A package's goals need a configuration.";
     return new UnknownGoal(`there is no goal ${word}`, { fix: near ? `Did you mean ${near}?` : otherwise });

@@ -33,11 +33,11 @@ export function helpText(goals: readonly Goal[]): string {
   const rowsOf = (section: Goal["section"]): Row[] => [
     ...(section === "Packages" ? PACKAGE_GOALS.map(({ suffix, summary }): Row => [`foo${suffix}`, summary]) : []),
     ...goals
-      .filter((goal: Goal): boolean => goal.section === section)
-      .map(({ name, operands, summary }: Goal): Row => [operands ? `${name} ${operands}` : name, summary]),
+      .filter((goal) => goal.section === section)
+      .map(({ name, operands, summary }): Row => [operands ? `${name} ${operands}` : name, summary]),
   ];
   const tables = [
-    ...SECTIONS.map((section: Goal["section"]) => table(section, rowsOf(section))),
+    ...SECTIONS.map((section) => table(section, rowsOf(section))),
     table("Documents", DOCUMENTS),
     table("Options", OPTIONS),
   ];
@@ -46,13 +46,13 @@ export function helpText(goals: readonly Goal[]): string {
 
 /** What `brt help GOAL` prints. `own` is the goal of brt's that the word names, if any. */
 export function goalHelp(root: string, goals: readonly Goal[], own: Goal | undefined, word: string): string {
-  const ofPackage = PACKAGE_GOALS.findLast(({ suffix }): boolean => suffix !== "" && word.endsWith(suffix));
+  const ofPackage = PACKAGE_GOALS.findLast(({ suffix }) => suffix !== "" && word.endsWith(suffix));
   const goal =
     own ?? (ofPackage && { name: `foo${ofPackage.suffix}`, summary: ofPackage.summary, operands: undefined });
   if (!goal) {
     const near = nearest(
       word,
-      goals.map(({ name }: Goal): string => name),
+      goals.map(({ name }) => name),
     );
     throw new UsageError(`there is no help for ${word}`, {
       fix: near ? `Did you mean ${near}?` : "`brt help` lists the goals.",
@@ -60,21 +60,21 @@ export function goalHelp(root: string, goals: readonly Goal[], own: Goal | undef
   }
   const mention = new RegExp(`(?:\`|brt )${goal.name.replace(/^(?:foo|NAME)/, "\\w+")}(?![\\w-])`, "g");
   const pages = listFolder(`${root}/docs`)
-    .filter((name: string): boolean => name.endsWith(".md"))
-    .map((name: string) => ({ name, count: readText(`${root}/docs/${name}`).match(mention)?.length ?? 0 }))
-    .filter(({ count }): boolean => count > 0)
-    .sort((a, b): number => b.count - a.count);
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => ({ name, count: readText(`${root}/docs/${name}`).match(mention)?.length ?? 0 }))
+    .filter(({ count }) => count > 0)
+    .sort((a, b) => b.count - a.count);
   return [
     `Usage: brt [option...] ${[goal.name, goal.operands].join(" ").trim()}`,
     ...(goal.summary ? [`${goal.summary}.`] : []),
-    ...pages.slice(0, MOST_PAGES).map(({ name }): string => `See ${root}/docs/${name}`),
+    ...pages.slice(0, MOST_PAGES).map(({ name }) => `See ${root}/docs/${name}`),
   ].join("\n");
 }
 
 function table(title: string, rows: readonly Row[]): string {
   const lines = rows
-    .filter(([, summary]: Row): boolean => summary !== "")
-    .map(([usage, summary]: Row): string => {
+    .filter(([, summary]) => summary !== "")
+    .map(([usage, summary]) => {
       const gap =
         usage.length < USAGE_WIDTH ? " ".repeat(USAGE_WIDTH - usage.length) : `\n  ${" ".repeat(USAGE_WIDTH)}`;
       return `  ${usage}${gap}${summary}`;

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { UsageError } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
-import { forecast, type Prospect } from "../build/forecast.ts";
+import { forecast } from "../build/forecast.ts";
 import type { Graph } from "../build/graph.ts";
 import type { Tree } from "../build/layers.ts";
 import { activeSelectors } from "../kconfig/index.ts";
@@ -20,27 +20,27 @@ export const inspectGoals: readonly Goal[] = [
     operands: "PACKAGE...",
     section: "Inspect",
     summary: "Say what made a package rebuild, and what pulls it into the build",
-    run: (session: Session, _word: string, names: readonly string[]): Promise<undefined> => why(session, names),
+    run: (session, _word, names) => why(session, names),
   },
   {
     name: "owner",
     operands: "PATH...",
     section: "Inspect",
     summary: "Name the package that installed a file of the image",
-    run: (session: Session, _word: string, paths: readonly string[]): Promise<number> => owners(session, paths),
+    run: (session, _word, paths) => owners(session, paths),
   },
 ];
 
 function why(session: Session, names: readonly string[]): Promise<undefined> {
   if (names.length === 0) throw new UsageError("why needs a package's name", { fix: "For example: brt why busybox" });
-  return withWorkspace(session, { named: names, readOnly: true }, async (workspace: Workspace): Promise<undefined> => {
+  return withWorkspace(session, { named: names, readOnly: true }, async (workspace): Promise<undefined> => {
     const plan = new Plan(workspace, names);
     const prospects = await forecast(workspace, plan.builder, names);
     const section = (title: string, lines: readonly string[]): void =>
       session.print(printable([title, ...lines].join("\n  ")));
     for (const name of names) {
       const record = workspace.records.get(name);
-      const prospect = prospects.find((one: Prospect): boolean => one.name === name);
+      const prospect = prospects.find((one) => one.name === name);
       const how = record?.origin === "cached" ? "last came from the cache" : "was last built";
       if (record) section(`${name} ${how} because:`, record.reasons);
       if (!prospect) session.print(`${name} is up to date.`);
@@ -56,23 +56,19 @@ function pullsOn(session: Session, plan: Plan, pkg: Package): string[] {
   const graph: Graph = plan.builder.graph;
   const { config } = readProjectConfig(session);
   const symbol = config.tree.symbols.get(pkg.symbol);
-  const selectors = symbol ? activeSelectors(config, symbol).map(({ by }): string => by.name) : [];
+  const selectors = symbol ? activeSelectors(config, symbol).map(({ by }) => by.name) : [];
   const selected = selectors.length > 0 ? `, selected by ${selectors.join(", ")}` : "";
-  const dependants = graph
-    .closure(plan.roots)
-    .filter((name: string) => graph.node(name).pkg.dependencies.includes(pkg.name));
+  const dependants = graph.closure(plan.roots).filter((name) => graph.node(name).pkg.dependencies.includes(pkg.name));
   return [
     ...(pkg.enabled ? [`${pkg.symbol}=y${selected}`] : []),
-    ...plan.jobs
-      .filter((job) => job.hostPackages.includes(pkg.name))
-      .map((job): string => `rootfs.${job.name} needs it`),
-    ...dependants.map((name: string): string => `${name} depends on it`),
+    ...plan.jobs.filter((job) => job.hostPackages.includes(pkg.name)).map((job) => `rootfs.${job.name} needs it`),
+    ...dependants.map((name) => `${name} depends on it`),
   ];
 }
 
 function owners(session: Session, paths: readonly string[]): Promise<number> {
   if (paths.length === 0) throw new UsageError("owner needs a path", { fix: "For example: brt owner /bin/sh" });
-  return withWorkspace(session, { readOnly: true }, async (workspace: Workspace): Promise<number> => {
+  return withWorkspace(session, { readOnly: true }, async (workspace): Promise<number> => {
     const plan = new Plan(workspace);
     const { installed, inImage } = plan.assembly();
     const [files, packed] = [inImage.files("target"), installed.files("target")];
@@ -80,7 +76,7 @@ function owners(session: Session, paths: readonly string[]): Promise<number> {
       const owner = ownerOf(workspace, packed, path);
       return owner && `${owner}, whose .ipk is not installed in the image`;
     };
-    const found = paths.map((path: string): string | undefined => ownerOf(workspace, files, path) ?? leftOut(path));
+    const found = paths.map((path) => ownerOf(workspace, files, path) ?? leftOut(path));
     for (const [index, path] of paths.entries()) {
       const owner = found[index];
       if (owner) session.print(printable(paths.length > 1 ? `${path}: ${owner}` : owner));
@@ -97,7 +93,7 @@ export function ownerOf({ layout, project, recipes }: Workspace, files: Tree, gi
   const owner = files.get(path)?.owner;
   const overlay = recipes.settings
     .list("BR2_ROOTFS_OVERLAY")
-    .findLast((folder: string): boolean => lstat(`${project.find(folder)}${typed}`)?.isDirectory() === false);
+    .findLast((folder) => lstat(`${project.find(folder)}${typed}`)?.isDirectory() === false);
   if (overlay) return `the overlay ${overlay}${owner ? `, in place of ${owner}'s file` : ""}`;
   return owner || (lstat(`${layout.target}/${path}`) && "a finalize hook or a post-build script");
 }

@@ -27,10 +27,10 @@ export async function run(root: string, argv: readonly string[]): Promise<number
   script.runInThisContext()(loaded, createRequire(filename));
   const status = await loaded.exports.main(root, argv);
   // Only the functions that have run are in it, so it is taken after a build.
-  const isBuild = argv.every((word: string): boolean => /^(?:all|-j\d*|\w+=.*)$/.test(word));
+  const isBuild = argv.every((word) => /^(?:all|-j\d*|\w+=.*)$/.test(word));
   if (status === 0 && isBuild && (!cachedData || script.cachedDataRejected)) {
     const made = script.createCachedData();
-    unlessRefused((): void => writeAtomically(file, Buffer.concat([Buffer.from(sealOf(made)), made])));
+    unlessRefused(() => writeAtomically(file, Buffer.concat([Buffer.from(sealOf(made)), made])));
   }
   return status;
 }

@@ -3,7 +3,7 @@ import { realpathSync } from "node:fs";
 import { constants } from "node:os";
 import { resolve } from "node:path";
 import { consulted } from "../base/consulted.ts";
-import { BrtError, type Diagnostic, errorCode, UsageError } from "../base/error.ts";
+import { BrtError, errorCode, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { Abandoned } from "../build/scheduler.ts";
@@ -43,7 +43,7 @@ export async function main(root: string, argv: readonly string[]): Promise<numbe
 
 async function runGoals(root: string, argv: readonly string[], terminal: Terminal): Promise<number> {
   const { findGoal, runGoal } = await goalsFor(argv);
-  const args = parseArguments(argv, (word: string): boolean => findGoal(word)?.operands !== undefined);
+  const args = parseArguments(argv, (word) => findGoal(word)?.operands !== undefined);
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
   const onSignal = (signal: NodeJS.Signals): void => stop.abort(new Interrupted(signal));
@@ -70,20 +70,20 @@ async function runGoals(root: string, argv: readonly string[], terminal: Termina
 /** For the shells' scripts. The last word is the one being typed. */
 async function completeLine(root: string, words: readonly string[], terminal: Terminal): Promise<void> {
   const { complete, findGoal } = await import("./goals.ts");
-  const args = parseArguments(words.slice(0, -1), (word: string): boolean => findGoal(word)?.operands !== undefined);
+  const args = parseArguments(words.slice(0, -1), (word) => findGoal(word)?.operands !== undefined);
   await complete(openSession(root, args, terminal, new AbortController().signal), args.goals, words.at(-1) ?? "");
 }
 
 /** Loading the build engine takes a tenth of a second, which a defconfig need not wait for. */
 async function goalsFor(argv: readonly string[]): Promise<Pick<typeof import("./goals.ts"), "findGoal" | "runGoal">> {
-  const words = argv.filter((word: string): boolean => !/^-|=/.test(word));
+  const words = argv.filter((word) => !/^-|=/.test(word));
   const isLight = words[0] === "kconfig" || (words.length === 1 && words[0]?.endsWith("_defconfig"));
   const { configGoals } = await import("./config/goals.ts");
-  const goal = isLight && configGoals.find(({ name, matches }: Goal) => name === words[0] || matches?.(words[0] ?? ""));
-  if (!goal || argv.some((word: string): boolean => /^-[a-z]*[Chv]|^--(?:dir|help|version)/.test(word))) {
+  const goal = isLight && configGoals.find(({ name, matches }) => name === words[0] || matches?.(words[0] ?? ""));
+  if (!goal || argv.some((word) => /^-[a-z]*[Chv]|^--(?:dir|help|version)/.test(word))) {
     return import("./goals.ts");
   }
-  return { findGoal: (word: string): Goal | undefined => (word === words[0] ? goal : undefined), runGoal: goal.run };
+  return { findGoal: (word): Goal | undefined => (word === words[0] ? goal : undefined), runGoal: goal.run };
 }
 
 function openSession(root: string, args: Arguments, terminal: Terminal, signal: AbortSignal): Session {
@@ -93,7 +93,7 @@ function openSession(root: string, args: Arguments, terminal: Terminal, signal: 
   const cwd = realpathSync(folder);
   process.chdir(cwd);
   const env = consulted.watch({ ...process.env, ...Object.fromEntries(variables) } as Environment);
-  const rehome = args.goals.some((word: string): boolean => /(?:^|_)defconfig$/.test(word));
+  const rehome = args.goals.some((word) => /(?:^|_)defconfig$/.test(word));
   let project: Project | undefined;
   const warned = new Set<string>();
   return {
@@ -107,13 +107,13 @@ function openSession(root: string, args: Arguments, terminal: Terminal, signal: 
       project ??= new Project({ root, cwd, variables, env, rehome });
       return project;
     },
-    warn: (warning: Diagnostic): void => {
+    warn: (warning) => {
       const text = JSON.stringify([warning.message, warning.place]);
       if (!warned.has(text)) terminal.report("warning", warning);
       warned.add(text);
     },
-    say: (text: string): void => (flags.silent ? undefined : terminal.print(text)),
-    print: (text: string): void => terminal.print(text),
+    say: (text) => (flags.silent ? undefined : terminal.print(text)),
+    print: (text) => terminal.print(text),
   };
 }
 

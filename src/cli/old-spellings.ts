@@ -4,7 +4,7 @@ import type { BuildContext } from "../build/context.ts";
 import type { Declaration } from "../recipe/infra/declaration.ts";
 
 export function oldSpellingsOf({ oldSpellings, place }: Declaration): Diagnostic[] {
-  return oldSpellings.map(([old, now]: [string, string]) => ({
+  return oldSpellings.map(([old, now]) => ({
     message: `${old} works, but is now written ${now}`,
     place,
   }));

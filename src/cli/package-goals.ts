@@ -35,19 +35,19 @@ interface PackageGoal {
 const upTo = (step: StepName, summary: string): PackageGoal => ({
   suffix: `-${step}`,
   summary,
-  run: (work: PackageWork): Promise<undefined> => advance(work, step),
+  run: (work) => advance(work, step),
 });
 
 const again = (suffix: string, step: StepName, summary: string): PackageGoal => ({
   suffix,
   summary,
-  run: (work: PackageWork): Promise<undefined> => install(work, [work.pkg.name], step),
+  run: (work) => install(work, [work.pkg.name], step),
 });
 
 const whole = (suffix: string, summary: string): PackageGoal => ({
   suffix,
   summary,
-  run: (work: PackageWork): Promise<undefined> => install(work, [work.pkg.name]),
+  run: (work) => install(work, [work.pkg.name]),
 });
 
 /** One with no summary is another name, which help leaves out. */
@@ -60,24 +60,24 @@ export const PACKAGE_GOALS: readonly PackageGoal[] = [
   upTo("configure", "Run its steps up to configure"),
   upTo("build", "Run its steps up to build"),
   whole("-install", "The same as foo"),
-  ...["host", "staging", "target", "images"].map((place: string): PackageGoal => whole(`-install-${place}`, "")),
+  ...["host", "staging", "target", "images"].map((place) => whole(`-install-${place}`, "")),
   again("-reconfigure", "configure", "Configure, build and install it again, in its folder as that is"),
   again("-rebuild", "build", "Build and install it again, with your edits in its folder"),
   again("-reinstall", "install-host", "Install it again"),
   {
     suffix: "-clean",
     summary: "Run its FOO_CLEAN_CMDS, so that it is compiled again",
-    run: async (work: PackageWork) => (await import("./undo.ts")).cleanPackage(work),
+    run: async (work) => (await import("./undo.ts")).cleanPackage(work),
   },
   {
     suffix: "-uninstall",
     summary: "Take it out of target/ and staging/, until the next build",
-    run: async (work: PackageWork) => (await import("./undo.ts")).uninstallPackage(work),
+    run: async (work) => (await import("./undo.ts")).uninstallPackage(work),
   },
   {
     suffix: "-legal-info",
     summary: "Put its licences and sources into legal-info/",
-    run: async (work: PackageWork) => (await import("./report/legal.ts")).packageLegalInfo(work),
+    run: async (work) => (await import("./report/legal.ts")).packageLegalInfo(work),
   },
   { suffix: "-dirclean", summary: "Delete its build folder", run: removeFolder },
   { suffix: "-shell", summary: "Open a shell in its build folder, with its environment", run: shell },
@@ -85,14 +85,14 @@ export const PACKAGE_GOALS: readonly PackageGoal[] = [
 
 /** The packages that a word could be a goal of. */
 function candidates(word: string): [name: string, goal: PackageGoal][] {
-  return PACKAGE_GOALS.filter(({ suffix }: PackageGoal): boolean => word.endsWith(suffix)).map((goal: PackageGoal) => [
+  return PACKAGE_GOALS.filter(({ suffix }) => word.endsWith(suffix)).map((goal) => [
     word.slice(0, word.length - goal.suffix.length),
     goal,
   ]);
 }
 
 export function isPackageGoal(recipes: Recipes, word: string): boolean {
-  return candidates(word).some(([name]): boolean => recipes.declaration(name) !== undefined);
+  return candidates(word).some(([name]) => recipes.declaration(name) !== undefined);
 }
 
 /** Runs `foo` or `foo-SUFFIX`. If no package has such a goal, throws what `unknown` makes of the goals that there are. */
@@ -101,15 +101,15 @@ export function runPackageGoal(
   word: string,
   unknown: (known: string[]) => Error,
 ): ReturnType<Goal["run"]> {
-  const named = candidates(word).map(([name]): string => name);
-  return withWorkspace(session, { named }, (workspace: Workspace): Promise<number | undefined> => {
+  const named = candidates(word).map(([name]) => name);
+  return withWorkspace(session, { named }, (workspace): Promise<number | undefined> => {
     for (const [name, goal] of candidates(word)) {
       const pkg = workspace.recipes.find(name);
       if (pkg) return goal.run({ session, workspace, pkg, plan: new Plan(workspace, [name]) });
     }
     throw unknown([
       ...new RuleBook(workspace.recipes.make.rules).names(),
-      ...workspace.recipes.names().flatMap((name: string) => PACKAGE_GOALS.map(({ suffix }) => name + suffix)),
+      ...workspace.recipes.names().flatMap((name) => PACKAGE_GOALS.map(({ suffix }) => name + suffix)),
     ]);
   });
 }
@@ -132,7 +132,7 @@ export async function install(work: InstallWork, names: readonly string[], redo?
   for (const name of builder.graph.closure(names)) void builder.install(name, name === pkg?.name ? redo : undefined);
   await builder.scheduler.settle();
   // What earlier builds installed stays in host/ beside it.
-  const earlier = plan.roots.filter((name: string): boolean => {
+  const earlier = plan.roots.filter((name) => {
     const record = workspace.records.get(name);
     return record !== undefined && workspace.records.current(name, record.key) !== undefined;
   });

@@ -23,9 +23,9 @@ export class Plan {
   ) {
     const { recipes } = workspace;
     this.jobs = imageJobsOf(workspace);
-    const tools = this.jobs.flatMap((job: ImageJob): string[] => job.hostPackages);
-    this.roots = [...new Set([...recipes.enabled().map((pkg: Package): string => pkg.name), ...tools])].sort();
-    const packages = [...this.roots, ...named].map((name: string): Package => requirePackage(workspace, name));
+    const tools = this.jobs.flatMap((job) => job.hostPackages);
+    this.roots = [...new Set([...recipes.enabled().map((pkg) => pkg.name), ...tools])].sort();
+    const packages = [...this.roots, ...named].map((name) => requirePackage(workspace, name));
     this.builder = new Builder(workspace, new Graph(workspace, packages, new Map(workspace.settled?.packages)));
   }
 
@@ -37,7 +37,7 @@ export class Plan {
       const { pkg, builtFolders, patchedFolders }: Node = graph.node(name);
       for (const next of [...pkg.dependencies, ...builtFolders, ...patchedFolders]) reached.add(next);
     }
-    return [...reached].map((name: string): Package => graph.node(name).pkg);
+    return [...reached].map((name) => graph.node(name).pkg);
   }
 
   assembly(): Assembly {
@@ -47,9 +47,7 @@ export class Plan {
   /** What the host lacks for some packages, and with `assembly` for the images too. */
   lacks(packages: readonly Package[], assembly?: Assembly): Lack[] {
     const { workspace } = this;
-    const forImages = assembly
-      ? [...this.jobs.flatMap((job: ImageJob) => job.programs), ...assembly.manifest.programs()]
-      : [];
+    const forImages = assembly ? [...this.jobs.flatMap((job) => job.programs), ...assembly.manifest.programs()] : [];
     return hostLacks(workspace, packages, [
       ...forImages,
       ...helperPrograms(workspace.recipes.settings, workspace.project.env),
@@ -59,15 +57,13 @@ export class Plan {
   /** Tells the display what lies ahead. */
   announce(names: readonly string[]): void {
     const { builder, workspace } = this;
-    workspace.reporter.plan(
-      new Map(builder.graph.closure(names).map((name: string) => [name, builder.estimate(name)])),
-    );
+    workspace.reporter.plan(new Map(builder.graph.closure(names).map((name) => [name, builder.estimate(name)])));
   }
 }
 
 export function imageJobsOf(workspace: Workspace): ImageJob[] {
   const { recipes, project } = workspace;
-  const own = imageJobs(recipes.settings, (path: string): string => project.require(path, "an image option"));
+  const own = imageJobs(recipes.settings, (path) => project.require(path, "an image option"));
   return withRecipeFormats(workspace, own);
 }
 

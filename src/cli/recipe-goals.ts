@@ -25,9 +25,9 @@ function query([question, summary]: [string, string]): Goal {
     name: `foo-${question}`,
     section: "Packages",
     summary,
-    matches: (word: string): boolean => word.endsWith(`-${question}`),
-    words: (): string[] => [`busybox-${question}`],
-    run: async (session: Session, word: string): Promise<undefined> =>
+    matches: (word) => word.endsWith(`-${question}`),
+    words: () => [`busybox-${question}`],
+    run: async (session, word) =>
       (await import("./info/queries.ts")).answer(session, word.slice(0, -question.length - 1), question),
   };
 }
@@ -46,15 +46,13 @@ export const recipeGoals: readonly Goal[] = [
     operands: "NAME URL",
     section: "Other",
     summary: "Write a recipe for a source archive, in your external tree",
-    run: async (session: Session, _word: string, operands: readonly string[]): Promise<undefined> =>
-      (await import("./new/goal.ts")).newPackage(session, operands),
+    run: async (session, _word, operands) => (await import("./new/goal.ts")).newPackage(session, operands),
   },
   {
     name: "lint",
     operands: "[PACKAGE...]",
     section: "Other",
     summary: "Look for mistakes in the external trees' recipes",
-    run: async (session: Session, _word: string, names: readonly string[]): Promise<number> =>
-      (await import("./lint/goal.ts")).lint(session, names),
+    run: async (session, _word, names) => (await import("./lint/goal.ts")).lint(session, names),
   },
 ];

@@ -34,7 +34,7 @@ export async function makeSdk(session: Session): Promise<undefined> {
     throw new UsageError(`BR2_SDK_PREFIX must be a plain file name, not "${given}"`);
   }
   await buildAll(session);
-  return withWorkspace(session, { named: [EXTRA] }, async (workspace: Workspace): Promise<undefined> => {
+  return withWorkspace(session, { named: [EXTRA] }, async (workspace): Promise<undefined> => {
     const { layout, recipes, project } = workspace;
     const plan = new Plan(workspace, [EXTRA]);
     const { builder } = plan;
@@ -59,7 +59,7 @@ export async function makeSdk(session: Session): Promise<undefined> {
     if (stage.changes(parts).length > 0 || !images.isIntact(SDK_STAGE)) {
       stage.clear();
       const step = { name: "sdk", version: "", step: "pack", env: stepEnvironment(workspace) };
-      await runStep(workspace, step, (task: Task) => pack(workspace, installed.files("host"), name, images, task));
+      await runStep(workspace, step, (task) => pack(workspace, installed.files("host"), name, images, task));
       stage.finish(parts, null);
     }
     workspace.reporter.close();

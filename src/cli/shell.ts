@@ -21,7 +21,7 @@ export function enterPackage({ workspace, plan, pkg }: PackageWork): Record<stri
 /** Runs bash in the package's build folder, with the compilers and flags that its configure step gets. */
 export function openShell(work: PackageWork): number {
   const { session, workspace, pkg } = work;
-  const personal = Object.entries(session.env).filter(([name]): boolean => PERSONAL.includes(name));
+  const personal = Object.entries(session.env).filter(([name]) => PERSONAL.includes(name));
   const env = { ...enterPackage(work), ...Object.fromEntries(personal), PS1: `(${pkg.name}) \\w\\$ ` };
   const expander = new RunExpander(workspace, pkg, "configure", workspace.jobs.budget);
   const compilers = expander.expand(`$(${pkg.kind.toUpperCase()}_CONFIGURE_OPTS)`).replaceAll("\\\n", " ");

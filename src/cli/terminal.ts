@@ -11,7 +11,7 @@ export class Terminal {
   constructor() {
     if (process.env.NO_COLOR) chalk.level = chalkStderr.level = 0;
     // `brt … | head` closes the pipe, and a closed terminal gives EIO: neither is a reason to stop half-way.
-    for (const stream of [process.stdout, process.stderr]) stream.on("error", (): void => {});
+    for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   }
 
   get isInteractive(): boolean {
@@ -34,7 +34,7 @@ export class Terminal {
   report(severity: "error" | "warning", { message, place, details = [], fix }: Diagnostic): void {
     const label = severity === "error" ? chalkStderr.red.bold("error:") : chalkStderr.yellow.bold("warning:");
     const where = place ? `${formatPlace(place)}: ` : "";
-    const more = [...details, ...(fix ? [fix] : [])].map((line: string): string => `  ${printable(line)}\n`);
+    const more = [...details, ...(fix ? [fix] : [])].map((line) => `  ${printable(line)}\n`);
     this.write(process.stderr, `brt: ${label} ${printable(where + message)}\n${more.join("")}`);
   }
 
@@ -57,7 +57,7 @@ export class Terminal {
   }
 
   private drawing(): string {
-    return this.live.map((line: string): string => `${line}\n`).join("");
+    return this.live.map((line) => `${line}\n`).join("");
   }
 }
 

@@ -4,7 +4,6 @@ import { BrtError, UsageError } from "../base/error.ts";
 import { listFolder, stat, writeAtomically } from "../base/files.ts";
 import {
   applyConfig,
-  type Change,
   type Configuration,
   changesSince,
   configValues,
@@ -21,7 +20,7 @@ import { lossError, reportLosses } from "./config/files.ts";
 import { readProjectConfig, saveProjectConfig } from "./config/load.ts";
 import type { Session } from "./goal.ts";
 import { Plan, requirePackage } from "./plan.ts";
-import { type Workspace, withWorkspace } from "./workspace.ts";
+import { withWorkspace } from "./workspace.ts";
 
 const OURS: string = "BR2_TOOLCHAIN_EXTERNAL";
 const PACKAGE: string = "toolchain-external-custom";
@@ -57,7 +56,7 @@ export async function detectToolchain(session: Session, operands: readonly strin
   // Of a toolchain with several variants, the configured target picks one.
   const probe = await probeToolchain(prefix, files.length > 0 ? evaluated.flags : []);
   const chosen = (symbol: string): boolean => isOn(config, symbol);
-  const ofTarget = mismatches(probe, chosen).filter((finding: Finding) => finding.isOfTarget);
+  const ofTarget = mismatches(probe, chosen).filter((finding) => finding.isOfTarget);
   const arch = findings(probe, chosen)[0]?.options ?? {};
   if (files.length === 0 || !Object.keys(arch).every(chosen)) {
     apply(config, asOptions(arch));
@@ -67,14 +66,14 @@ export async function detectToolchain(session: Session, operands: readonly strin
   follow(config, probe);
   if (ofTarget.length === 0 && files.length > 0) requireMatch(probe, chosen);
 
-  for (const { symbol } of changesSince(config, before).filter(({ symbol }: Change) => symbol.prompts.length > 0)) {
+  for (const { symbol } of changesSince(config, before).filter(({ symbol }) => symbol.prompts.length > 0)) {
     const value = writtenValue(config, symbol);
     if (value !== "n" || (!symbol.choice && config.isChangeable(symbol))) session.say(`${symbol.name}=${value}`);
   }
   if (ofTarget.length > 0) {
     session.warn({
       message: "the target is changed to fit the toolchain",
-      details: ofTarget.map(({ fact }: Finding): string => `It ${fact}.`),
+      details: ofTarget.map(({ fact }) => `It ${fact}.`),
       fix: 'Check the core under "Target options" in `brt menuconfig`.',
     });
   }
@@ -103,9 +102,9 @@ function placeOptions(session: Session, given: string): Options {
 }
 
 function findBin(folder: string, ...first: string[]): string {
-  const below = listFolder(folder).map((name: string): string => `${name}/bin`);
-  const candidates = [...first, "bin", ".", ...below].map((path: string): string => resolve(folder, path));
-  const bin = candidates.find((path: string): boolean => prefixesIn(path).length > 0);
+  const below = listFolder(folder).map((name) => `${name}/bin`);
+  const candidates = [...first, "bin", ".", ...below].map((path) => resolve(folder, path));
+  const bin = candidates.find((path) => prefixesIn(path).length > 0);
   if (bin) return bin;
   throw new BrtError(`there is no cross compiler in ${folder}`, { fix: "brt looks for bin/PREFIX-gcc in it." });
 }
@@ -117,7 +116,7 @@ async function evaluate(session: Session, config: Configuration): Promise<Evalua
   const quiet = { ...session, say: (): void => {} };
   writeAtomically(configFile, formatConfig(config));
   try {
-    return await withWorkspace(quiet, {}, async (workspace: Workspace): Promise<Evaluated> => {
+    return await withWorkspace(quiet, {}, async (workspace): Promise<Evaluated> => {
       const { settings } = workspace.recipes;
       const flags = ["BRT_EXTERNAL_TARGET_FLAGS", "BRT_CPU_FLAGS", "BRT_ARCH_FLAGS"].flatMap(settings.list);
       const prefix = settings.raw("TOOLCHAIN_EXTERNAL_CROSS");
@@ -143,7 +142,7 @@ function findPrefix(config: Configuration, { prefix, unpacked }: Evaluated): str
   const configured = configValues(config).get(`${OURS}_REL_BIN_PATH`)?.replaceAll('"', "") || "bin";
   const bin = unpacked ? findBin(unpacked, configured) : dirname(prefix);
   const all = prefixesIn(bin);
-  const forLinux = all.filter((one: string): boolean => one.includes("linux"));
+  const forLinux = all.filter((one) => one.includes("linux"));
   const [found = name, other] = all.includes(name) ? [name] : forLinux.length > 0 ? forLinux : all;
   const fault = absence(`${bin}/${found}-`);
   if (fault) throw new BrtError(fault);
@@ -171,7 +170,7 @@ function follow(config: Configuration, probe: Probe): void {
 }
 
 function asOptions(options: Finding["options"]): Options {
-  return Object.fromEntries(Object.entries(options).map(([name, on]: [string, boolean]) => [name, on ? "y" : "n"]));
+  return Object.fromEntries(Object.entries(options).map(([name, on]) => [name, on ? "y" : "n"]));
 }
 
 function apply(config: Configuration, options: Options): void {

@@ -1,5 +1,5 @@
 import { BrtError } from "../base/error.ts";
-import type { Goal, Session } from "./goal.ts";
+import type { Goal } from "./goal.ts";
 import { runPackageGoal } from "./package-goals.ts";
 import { makeSdk } from "./sdk.ts";
 import { detectToolchain } from "./toolchain-detect.ts";
@@ -9,7 +9,7 @@ export const toolchainGoals: readonly Goal[] = [
     name: "toolchain",
     section: "Build",
     summary: "Stop after the toolchain, which is then in host/bin",
-    run: (session: Session): ReturnType<Goal["run"]> =>
+    run: (session): ReturnType<Goal["run"]> =>
       runPackageGoal(session, "toolchain", (): Error => new BrtError("brt's tree has no recipe for the toolchain")),
   },
   {
@@ -23,6 +23,6 @@ export const toolchainGoals: readonly Goal[] = [
     operands: "[PATH|URL]",
     section: "Configure",
     summary: "Set all options for an external toolchain: a folder or a tarball",
-    run: (session: Session, _word: string, operands: readonly string[]) => detectToolchain(session, operands),
+    run: (session, _word, operands) => detectToolchain(session, operands),
   },
 ];

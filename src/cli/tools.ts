@@ -22,9 +22,7 @@ async function applyPatches([source = ".", folder = ".", ...patterns]: string[])
     import("../download/index.ts"),
     import("../make/index.ts"),
   ]);
-  const matching = (patterns.length > 0 ? patterns : ["*"]).flatMap((pattern: string) =>
-    glob(`${folder}/${pattern}`, "."),
-  );
+  const matching = (patterns.length > 0 ? patterns : ["*"]).flatMap((pattern) => glob(`${folder}/${pattern}`, "."));
   const log = temporaryName(`${tmpdir()}/log`);
   const quiet = (): void => {};
   const env = process.env as Environment;

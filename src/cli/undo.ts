@@ -1,10 +1,8 @@
 import { lstat, removeTree } from "../base/files.ts";
-import type { Task } from "../base/task.ts";
 import { BuildFolder } from "../build/build-folder.ts";
 import { stepEnvironment } from "../build/environment.ts";
 import { runErrand } from "../build/errand.ts";
 import { stampFile } from "../build/expansion.ts";
-import type { Stamp } from "../build/resume.ts";
 import { Snapshot } from "../build/snapshot.ts";
 import { Stage } from "../build/stage.ts";
 import { runCommands, runStep } from "../build/step.ts";
@@ -19,7 +17,7 @@ export async function cleanPackage({ session, workspace, plan, pkg }: PackageWor
   if (!folder.inspect()) return;
   const variable = `${pkg.prefix}_CLEAN_CMDS`;
   const commands = { kind: "commands", variable, template: `$(${variable})` } as const;
-  const unbuilt = folder.stamps.filter(({ step }: Stamp): boolean => rankOf(step) < rankOf("build"));
+  const unbuilt = folder.stamps.filter(({ step }) => rankOf(step) < rankOf("build"));
   workspace.records.delete(pkg.name);
   folder.begin("build", unbuilt, undefined);
   try {
@@ -67,11 +65,11 @@ async function runUninstall({ workspace, plan, pkg }: PackageWork, variable: str
   const variables = new Map(Object.entries({ PKG: pkg.prefix, "@": stampFile(pkg, "install-target") }));
   const lines = commandLines(recipes.expand(`$(${variable})`, pkg.cwd, { variables }));
   // A package that came from the cache has no folder for `make uninstall` to run in.
-  if (!lstat(pkg.buildDir) && lines.some(({ text }): boolean => text.includes(pkg.buildDir))) {
+  if (!lstat(pkg.buildDir) && lines.some(({ text }) => text.includes(pkg.buildDir))) {
     void plan.builder.advance(pkg.name);
     await plan.builder.scheduler.settle();
   }
   const options = { name: pkg.name, version: pkg.version, step: "uninstall", env: stepEnvironment(workspace) };
   const origin = { cwd: pkg.cwd, place: recipes.make.lookup(variable)?.place };
-  await runStep(workspace, options, (task: Task): Promise<void> => runCommands(workspace, task, lines, origin));
+  await runStep(workspace, options, (task) => runCommands(workspace, task, lines, origin));
 }

@@ -21,7 +21,7 @@ export const verifyGoal: Goal = {
   async run(session: Session): Promise<number> {
     await buildAll(session);
     if (session.flags.dryRun) return 0;
-    return withWorkspace(session, {}, async (workspace: Workspace): Promise<number> => {
+    return withWorkspace(session, {}, async (workspace): Promise<number> => {
       const scratch = new Layout(`${workspace.layout.state}/verify`);
       session.say(`Building again from nothing in ${scratch.output}`);
       if (fs.existsSync(scratch.state)) (await lockOutput(scratch, session.signal, session.warn)).release();
@@ -43,7 +43,7 @@ export const verifyGoal: Goal = {
 function scratchSession(session: Session, { project, layout, recipes }: Workspace, scratch: Layout): Session {
   fs.mkdirSync(scratch.state, { recursive: true });
   copyFile(project.configFile, `${scratch.output}/.config`);
-  for (const name of listFolder(layout.state).filter((kept: string): boolean => kept.includes("config"))) {
+  for (const name of listFolder(layout.state).filter((kept) => kept.includes("config"))) {
     fs.cpSync(`${layout.state}/${name}`, `${scratch.state}/${name}`, { recursive: true, preserveTimestamps: true });
   }
   const variables = new Map(project.variables)
@@ -52,7 +52,7 @@ function scratchSession(session: Session, { project, layout, recipes }: Workspac
     .set("BR2_EXTERNAL", recipes.settings.list("BR2_EXTERNAL_DIRS").join(":"));
   const env = { ...session.env, BRT_NO_CACHE: "1", CCACHE_DISABLE: "1" };
   const second = new Project({ root: project.root, cwd: project.home, variables, env });
-  return { ...session, env, project: (): Project => second };
+  return { ...session, env, project: () => second };
 }
 
 function compare(workspace: Workspace, scratch: Layout): string[] {
@@ -60,17 +60,17 @@ function compare(workspace: Workspace, scratch: Layout): string[] {
   const plan = new Plan(workspace);
   const installed = new Installed(workspace, plan.builder, plan.roots);
   const differing = (top: "target" | "images"): string[] => {
-    const [first, second] = [layout, scratch].map((side: Layout) => hashes.listing(side[top], undefined, true));
+    const [first, second] = [layout, scratch].map((side) => hashes.listing(side[top], undefined, true));
     const own = top === "images" ? new ImagesFolder(layout).paths() : (first?.keys() ?? []);
     return [...new Set([...own, ...(second?.keys() ?? [])])].filter((path) => first?.get(path) !== second?.get(path));
   };
   const [target, images]: [Tree, Tree] = [installed.files("target"), installed.files("images")];
   return [
     ...differing("target").map(
-      (path: string) => `/${path} differs (${ownerOf(workspace, target, path) ?? "only in the second"})`,
+      (path) => `/${path} differs (${ownerOf(workspace, target, path) ?? "only in the second"})`,
     ),
     ...differing("images").map(
-      (path: string) => `images/${path} differs${images.has(path) ? ` (${images.get(path)?.owner})` : ""}`,
+      (path) => `images/${path} differs${images.has(path) ? ` (${images.get(path)?.owner})` : ""}`,
     ),
   ];
 }

@@ -18,7 +18,7 @@ import { Timeline } from "../build/timeline.ts";
 import { Views } from "../build/views.ts";
 import { Downloader } from "../download/index.ts";
 import type { Configuration } from "../kconfig/index.ts";
-import { type ExternalTree, refuseUnsafePath } from "../recipe/external.ts";
+import { refuseUnsafePath } from "../recipe/external.ts";
 import { HostTools } from "../recipe/host-tools.ts";
 import { Recipes } from "../recipe/recipes.ts";
 import { Blobs } from "../store/blobs.ts";
@@ -155,10 +155,7 @@ function open(session: Session, layout: Layout, options: WorkspaceOptions, settl
       [layout.output, "$(O)"],
       [project.configFile, "$(BR2_CONFIG)"],
       [downloads, "$(DL_DIR)"],
-      ...project.externals.map((tree: ExternalTree): [string, string] => [
-        tree.path,
-        `$(BR2_EXTERNAL_${tree.name}_PATH)`,
-      ]),
+      ...project.externals.map((tree): [string, string] => [tree.path, `$(BR2_EXTERNAL_${tree.name}_PATH)`]),
       ...(project.catalog ? [[project.catalog, "$(BRT_CATALOG)"] as [string, string]] : []),
       [project.root, "$(TOPDIR)"],
       [project.home, "."],

@@ -4,8 +4,8 @@ import { readText } from "../base/text.ts";
 
 /** The host's apt sources by file name, each entry turned into one for source packages. */
 export function sourceEntries(mainList: string, partsFolder: string): Map<string, string> {
-  const parts = listFolder(partsFolder).filter((name: string): boolean => /^[\w.-]+\.(list|sources)$/.test(name));
-  const files = [mainList, ...parts.map((name: string): string => join(partsFolder, name))];
+  const parts = listFolder(partsFolder).filter((name) => /^[\w.-]+\.(list|sources)$/.test(name));
+  const files = [mainList, ...parts.map((name) => join(partsFolder, name))];
   const entries = new Map<string, string>();
   for (const file of files) {
     const stats = stat(file);

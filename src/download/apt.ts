@@ -73,7 +73,7 @@ export class Apt {
     mkdirSync(join(folder, "lists/partial"), { recursive: true });
     writeAtomically(join(folder, "apt.conf"), CONFIG);
     for (const [name, text] of entries) {
-      publish(join(folder, "sources", name), (file: string): void => writeFileSync(file, text, { mode: 0o600 }));
+      publish(join(folder, "sources", name), (file) => writeFileSync(file, text, { mode: 0o600 }));
     }
     return folder;
   }
@@ -126,13 +126,13 @@ export class Apt {
 
 /** Security archives come last, as mirrors often lack their source files. */
 function revisionsWith(source: DebianSource, records: string): Revision[] {
-  const revisions = records.split("\n\n").flatMap((record: string): Revision[] => {
+  const revisions = records.split("\n\n").flatMap((record): Revision[] => {
     const version = /^Version: (.*)/m.exec(record)?.[1];
     const files: string[] = record.match(/(?<=^ [\da-f]+ \d+ )\S+$/gm) ?? [];
-    const tarball = files.find((file: string): boolean => isTarballOf(source, file));
+    const tarball = files.find((file) => isTarballOf(source, file));
     return version && tarball ? [{ version, tarball, security: /^Directory: pool\/updates\//m.test(record) }] : [];
   });
-  return revisions.sort((a: Revision, b: Revision): number => Number(a.security) - Number(b.security));
+  return revisions.sort((a, b) => Number(a.security) - Number(b.security));
 }
 
 function complaint({ stderr }: ProgramResult): string | undefined {

@@ -21,13 +21,13 @@ const COMPRESSIONS: readonly Compression[] = [
 ];
 
 export function compressionByName(file: string): Compression | undefined {
-  return COMPRESSIONS.find(({ suffixes }: Compression): boolean => suffixes.includes(extname(file)));
+  return COMPRESSIONS.find(({ suffixes }) => suffixes.includes(extname(file)));
 }
 
 /** Goes by the content, since servers and people misname files. */
 export function compressionOf(head: Buffer): Compression | undefined {
   const start = head.toString("hex", 0, 8);
-  return COMPRESSIONS.find(({ magic }: Compression): boolean => start.startsWith(magic));
+  return COMPRESSIONS.find(({ magic }) => start.startsWith(magic));
 }
 
 export function isZip(head: Buffer): boolean {

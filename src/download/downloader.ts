@@ -44,12 +44,10 @@ export class Downloader {
   /** The path of the checked file. One that is already there takes no lock and no network. */
   async fetch(source: Source, task: Task): Promise<string> {
     const wanted = new Wanted(source, this.options);
-    const usable = wanted.names().filter((name: string): boolean => wanted.mayUse(name));
+    const usable = wanted.names().filter((name) => wanted.mayUse(name));
     if (usable.length === 0) throw wanted.missingHash(wanted.name);
     try {
-      return (
-        (await usePresent(wanted, [], task)) ?? (await this.limit((): Promise<string> => this.download(wanted, task)))
-      );
+      return (await usePresent(wanted, [], task)) ?? (await this.limit(() => this.download(wanted, task)));
     } catch (error) {
       if (!isSystemFault(error)) throw error;
       throw new BrtError(`${source.package}: cannot put ${wanted.name} in the download folder: ${error.message}`, {
@@ -62,7 +60,7 @@ export class Downloader {
     // Buildroot locks the same file, so the two can share a download folder.
     const lock = await acquireLock(join(wanted.folder, ".lock"), {
       signal: task.signal,
-      onWait: (pid: number): void => task.progress(`waiting for another download${pid ? ` (pid ${pid})` : ""}`),
+      onWait: (pid) => task.progress(`waiting for another download${pid ? ` (pid ${pid})` : ""}`),
     });
     try {
       const failures: Failure[] = [];
@@ -121,7 +119,7 @@ function adopt(file: string, folder: string): string {
   const adopted = join(folder, basename(file));
   if (stat(adopted)) return file;
   try {
-    publish(adopted, (temporary: string): void => {
+    publish(adopted, (temporary) => {
       try {
         fs.linkSync(fs.realpathSync(file), temporary);
       } catch {

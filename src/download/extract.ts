@@ -41,7 +41,7 @@ async function extractTar(archive: string, folder: string, options: ExtractOptio
     "--no-same-owner",
     "--no-same-permissions",
     `--strip-components=${options.stripComponents}`,
-    ...options.excludes.map((pattern: string): string => `--exclude=${pattern}`),
+    ...options.excludes.map((pattern) => `--exclude=${pattern}`),
   ];
   const { status, stderr } = await task.run(argv, { cwd: folder, capture: true, mayFail: true });
   if (status !== 0) throw cannotExtract(archive, stderr);
@@ -53,8 +53,8 @@ async function extractZip(archive: string, folder: string, options: ExtractOptio
     // unzip takes the archive's own name as a pattern.
     fs.symlinkSync(archive, join(work, "archive.zip"));
     fs.mkdirSync(join(work, "files"));
-    const excludes = options.excludes.flatMap((glob: string): string[] =>
-      [glob, `${glob}/*`, `*/${glob}`, `*/${glob}/*`].map((pattern: string): string => pattern.replace(/^-/, "[-]")),
+    const excludes = options.excludes.flatMap((glob) =>
+      [glob, `${glob}/*`, `*/${glob}`, `*/${glob}/*`].map((pattern) => pattern.replace(/^-/, "[-]")),
     );
     const argv = ["unzip", "-o", "archive.zip", "-d", "files", ...(excludes.length > 0 ? ["-x", ...excludes] : [])];
     const { status, stdout, stderr } = await task.run(argv, { cwd: work, capture: true, mayFail: true });

@@ -27,11 +27,11 @@ export function hashLines({ expected, actual }: Mismatch): string[] {
 export function downloadError(wanted: Wanted, failures: readonly Failure[]): BrtError {
   const { source, name } = wanted;
   const line = ({ label, reason }: Failure): string => `${label}: ${reason}`;
-  const wrong = failures.filter((failure: Failure): boolean => failure.mismatch !== undefined);
-  const lead = wrong.find((failure: Failure): boolean => failure.kind !== "debian") ?? wrong[0];
+  const wrong = failures.filter((failure) => failure.mismatch !== undefined);
+  const lead = wrong.find((failure) => failure.kind !== "debian") ?? wrong[0];
   if (lead?.mismatch) {
     const { algorithm, place } = lead.mismatch.expected;
-    const others = failures.filter((failure: Failure): boolean => failure !== lead);
+    const others = failures.filter((failure) => failure !== lead);
     return new BrtError(`${source.package}: wrong ${algorithm} hash for ${lead.label}`, {
       place,
       details: [...hashLines(lead.mismatch), ...others.map(line)],

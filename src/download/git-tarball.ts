@@ -51,7 +51,7 @@ function blankDeviceNumbers(tarball: string): void {
     let offset = 0;
     while (fs.readSync(fd, header, 0, BLOCK, offset) === BLOCK && header[0] !== 0) {
       header.fill(0, 329, 345).fill(" ", 148, 156);
-      const checksum = header.reduce((sum: number, byte: number): number => sum + byte, 0);
+      const checksum = header.reduce((sum: number, byte: number) => sum + byte, 0);
       header.write(`${checksum.toString(8).padStart(6, "0")}\0`, 148);
       fs.writeSync(fd, header, 0, BLOCK, offset);
       offset += BLOCK * (1 + Math.ceil(Number.parseInt(header.toString("latin1", 124, 136), 8) / BLOCK));
@@ -63,5 +63,5 @@ function blankDeviceNumbers(tarball: string): void {
 
 async function runInto(file: string, argv: readonly string[], cwd: string, task: Task): Promise<void> {
   const stdout = fs.openSync(file, "w");
-  await task.run(argv, { cwd, stdout }).finally((): void => fs.closeSync(stdout));
+  await task.run(argv, { cwd, stdout }).finally(() => fs.closeSync(stdout));
 }

@@ -93,9 +93,9 @@ async function substituteFormats(git: Git, tree: string, list: string): Promise<
   const query = ["check-attr", "--stdin", "-z", "export-subst"];
   const fields = (await git.run(tree, query, fs.readFileSync(list))).split("\0");
   const files = fields
-    .filter((_: string, at: number): boolean => at % 3 === 0 && fields[at + 2] === "set")
-    .map((path: string): string => join(tree, path))
-    .filter((file: string): boolean => lstat(file)?.isFile() === true);
+    .filter((_, at) => at % 3 === 0 && fields[at + 2] === "set")
+    .map((path) => join(tree, path))
+    .filter((file) => lstat(file)?.isFile() === true);
   // A format may describe the commit by its tags.
   if (files.length > 0 && lstat(join(tree, ".git/shallow"))) {
     await git.run(tree, ["fetch", "--quiet", "--unshallow", ...ALL_REFS]);
@@ -145,7 +145,7 @@ class Git {
       ...Object.fromEntries(Object.entries(options.env).filter(kept)),
       ...(options.noUpstream ? { no_proxy: "*", NO_PROXY: "*", GIT_PROXY_COMMAND: "" } : {}),
       // The variable behind `git -c`. It keeps a dozen settings out of each line of the log.
-      GIT_CONFIG_PARAMETERS: settings.map((setting: string): string => `'${setting}'`).join(" "),
+      GIT_CONFIG_PARAMETERS: settings.map((setting) => `'${setting}'`).join(" "),
       GIT_TERMINAL_PROMPT: "0",
       GIT_LFS_SKIP_SMUDGE: "1",
       LC_ALL: "C",

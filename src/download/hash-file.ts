@@ -34,33 +34,33 @@ export class HashList {
   private readonly lines: HashLine[];
 
   constructor(readonly files: readonly string[]) {
-    this.lines = files.flatMap((file: string): HashLine[] => parseHashFile(readText(file), file));
+    this.lines = files.flatMap((file) => parseHashFile(readText(file), file));
   }
 
   /** The names of the files that have a line. */
   names(): string[] {
-    return [...new Set(this.lines.map((line: HashLine): string => line.file))];
+    return [...new Set(this.lines.map((line) => line.file))];
   }
 
   /** The hashes that a file must have. */
   of(name: string): HashLine[] {
-    const lines = this.lines.filter((line: HashLine): boolean => line.file === name && line.algorithm !== NONE);
+    const lines = this.lines.filter((line) => line.file === name && line.algorithm !== NONE);
     lines.forEach(validate);
     return lines;
   }
 
   /** One digest of all that is promised for these files, whatever the lines' order and layout. */
   digest(names: readonly string[]): string | undefined {
-    const lines = names.flatMap((name: string): HashLine[] => this.of(name));
-    const promises = new Set(lines.map((line: HashLine): string => `${line.algorithm} ${line.digest}`));
+    const lines = names.flatMap((name) => this.of(name));
+    const promises = new Set(lines.map((line) => `${line.algorithm} ${line.digest}`));
     return promises.size === 0 ? undefined : sha256([...promises].sort().join("\n"));
   }
 }
 
 function parseHashFile(text: string, file: string): HashLine[] {
-  return text.split("\n").flatMap((line: string, index: number): HashLine[] => {
+  return text.split("\n").flatMap((line, index): HashLine[] => {
     const fields = line.trim().split(/\s+/);
-    const comment = fields.findIndex((field: string): boolean => field.startsWith("#"));
+    const comment = fields.findIndex((field) => field.startsWith("#"));
     if (comment >= 0) fields.length = comment;
     if (fields.length < 2) return [];
     // A line pasted from `sha256sum` has no type, and one from `sha256sum -b` has a star before the name.
@@ -96,12 +96,12 @@ export async function findMismatch(
   signal?: AbortSignal,
 ): Promise<Mismatch | undefined> {
   if (lines.length === 0) return undefined;
-  const checks = lines.map((line: HashLine): [HashLine, Hash] => [line, createHash(line.algorithm)]);
+  const checks = lines.map((line): [HashLine, Hash] => [line, createHash(line.algorithm)]);
   for await (const piece of createReadStream(file, { highWaterMark: 1024 * 1024 })) {
     signal?.throwIfAborted();
     for (const [, hash] of checks) hash.update(piece);
   }
   return checks
-    .map(([expected, hash]: [HashLine, Hash]): Mismatch => ({ expected, actual: hash.digest("hex") }))
-    .find(({ expected, actual }: Mismatch): boolean => actual !== expected.digest);
+    .map(([expected, hash]): Mismatch => ({ expected, actual: hash.digest("hex") }))
+    .find(({ expected, actual }) => actual !== expected.digest);
 }

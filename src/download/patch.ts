@@ -15,12 +15,12 @@ const ANY_PATCH: RegExp = /\.(patch|diff|gz$|bz2$|xz$|Z$)/;
 
 /** The patches that a folder's `series` file lists, or else its `*.patch` files in bytewise order. */
 export function patchesIn(folder: string): string[] {
-  return seriesOf(folder) ?? visibleFiles(folder).filter((file: string): boolean => file.endsWith(".patch"));
+  return seriesOf(folder) ?? visibleFiles(folder).filter((file) => file.endsWith(".patch"));
 }
 
 function visibleFiles(folder: string): string[] {
-  const names = listFolder(folder).filter((name: string): boolean => !name.startsWith("."));
-  return names.map((name: string): string => join(folder, name));
+  const names = listFolder(folder).filter((name) => !name.startsWith("."));
+  return names.map((name) => join(folder, name));
 }
 
 function seriesOf(folder: string): string[] | undefined {
@@ -28,7 +28,7 @@ function seriesOf(folder: string): string[] | undefined {
   if (!stat(series)?.isFile()) return undefined;
   return readText(series)
     .split("\n")
-    .flatMap((line: string, index: number): string[] => {
+    .flatMap((line, index) => {
       const [name] = words(line);
       if (name === undefined || name.startsWith("#")) return [];
       if (stat(join(folder, name))) return [join(folder, name)];
@@ -80,7 +80,7 @@ async function readPatch(file: string, { work, task }: Patching): Promise<Buffer
   const plain = program === undefined ? file : join(work, "plain");
   if (program !== undefined) {
     const fd = fs.openSync(plain, "w");
-    await task.run([program, "-d", "-c", file], { stdout: fd }).finally((): void => fs.closeSync(fd));
+    await task.run([program, "-d", "-c", file], { stdout: fd }).finally(() => fs.closeSync(fd));
   }
   const bytes = fs.readFileSync(plain);
   if (["fffe", "feff"].includes(bytes.toString("hex", 0, 2))) return Buffer.from(decodeText(bytes));

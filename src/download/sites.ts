@@ -59,9 +59,9 @@ export class Sites {
     const scheme = schemeOf(site);
     const encode = (path: string): string =>
       scheme === "file" ? path : path.split("/").map(encodeURIComponent).join("/");
-    return wanted.names().flatMap((name: string): Site[] => {
+    return wanted.names().flatMap((name): Site[] => {
       const paths = new Set([join(wanted.source.subdir, name), name]);
-      return [...paths].map((path: string): Site => this.copy(scheme, below(site, encode(path)), name, wanted));
+      return [...paths].map((path) => this.copy(scheme, below(site, encode(path)), name, wanted));
     });
   }
 

@@ -75,7 +75,7 @@ export async function archiveFromHg(source: Source, errand: Errand): Promise<voi
     `--rev=${source.version}`,
   ];
   const stdout = openSync(errand.file, "w");
-  await run([...argv, "-"], errand, { stdout }).finally((): void => closeSync(stdout));
+  await run([...argv, "-"], errand, { stdout }).finally(() => closeSync(stdout));
 }
 
 function checkAddress(address: string, { options }: Errand): void {

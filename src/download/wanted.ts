@@ -34,7 +34,7 @@ export class Wanted {
     this.folder = join(resolve(options.folder), source.subdir);
     this.debian = debianSourceOf(source);
     this.hashes = new HashList(source.hashFiles);
-    this.repacked = this.hashes.names().find((name: string): boolean => this.isDebians(name));
+    this.repacked = this.hashes.names().find((name) => this.isDebians(name));
   }
 
   /** The names to look for, upstream's first. */
@@ -45,12 +45,12 @@ export class Wanted {
   /** The files that may be the source, best first. None is checked yet. */
   present(): string[] {
     const unlisted = listFolder(this.folder).filter(
-      (name: string): boolean => this.isDebians(name) && this.nameForDebians(name) === name,
+      (name) => this.isDebians(name) && this.nameForDebians(name) === name,
     );
     return [...new Set([...this.names(), ...unlisted])]
-      .filter((name: string): boolean => name !== this.name || this.repacked === undefined || this.mayUse(name))
-      .flatMap((name: string): string[] => [join(this.folder, name), resolve(this.options.folder, name)])
-      .filter((file: string): boolean => stat(file)?.isFile() === true && !this.isOutdated(file));
+      .filter((name) => name !== this.name || this.repacked === undefined || this.mayUse(name))
+      .flatMap((name) => [join(this.folder, name), resolve(this.options.folder, name)])
+      .filter((file) => stat(file)?.isFile() === true && !this.isOutdated(file));
   }
 
   /** Debian's tarball takes upstream's name only where a hash will prove it to be upstream's. */
@@ -79,7 +79,7 @@ export class Wanted {
     const { site, file, method } = this.source;
     const isLocal = (method === "" || method === "file") && /^(?:file:\/\/)?\//i.test(site);
     if (!isLocal || this.hashes.of(basename(copy)).length > 0) return false;
-    const [original, copied] = [join(site.replace(/^file:\/\//i, ""), file), copy].map((path: string) => stat(path));
+    const [original, copied] = [join(site.replace(/^file:\/\//i, ""), file), copy].map((path) => stat(path));
     if (!original || !copied || original.ino === copied.ino) return false;
     const isAlike = original.size === copied.size && Math.abs(original.mtimeMs - copied.mtimeMs) < SAME_TIME_MS;
     return !isAlike || original.ctimeMs > copied.ctimeMs;

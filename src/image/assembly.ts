@@ -14,7 +14,6 @@ import { isRelink, Relink } from "../build/relink.ts";
 import { isUntouched } from "../build/snapshot.ts";
 import { Stage } from "../build/stage.ts";
 import { runCommands, runStep } from "../build/step.ts";
-import type { Package } from "../recipe/package.ts";
 import { Inventory } from "../rootfs/inventory.ts";
 import type { Manifest } from "../rootfs/manifest.ts";
 import { leftOutOf } from "../rootfs/selection.ts";
@@ -58,7 +57,7 @@ export class Assembly {
     this.images = new ImagesFolder(context.layout);
     this.installed = new Installed(context, builder, roots);
     const leftOut = leftOutOf(context, builder, roots);
-    const kept = roots.filter((name: string): boolean => !leftOut.some((pkg: Package): boolean => pkg.name === name));
+    const kept = roots.filter((name) => !leftOut.some((pkg) => pkg.name === name));
     this.inImage = leftOut.length > 0 ? new Installed(context, builder, kept) : this.installed;
     this.feed = context.recipes.settings.flag("BR2_BRT_IPK")
       ? new Feed(context, builder, this.images, this.installed, this.inImage, leftOut)
@@ -67,8 +66,8 @@ export class Assembly {
     this.manifest = new ManifestStage(context, this.inImage.names);
     this.inventory = new Inventory(context.layout);
     this.relinks = roots
-      .map((name: string): Relink => new Relink(context, builder, this.images, builder.graph.node(name).pkg))
-      .filter((relink: Relink): boolean => relink.inputs.length > 0);
+      .map((name) => new Relink(context, builder, this.images, builder.graph.node(name).pkg))
+      .filter((relink) => relink.inputs.length > 0);
     this.scripts = new Scripts(context, "IMAGE");
     this.postImage = new Stage(context.layout, POST_IMAGE);
     this.ambient = new Stage(context.layout, "script-inputs");
@@ -81,11 +80,11 @@ export class Assembly {
       ["images/packages/", this.feed?.changes() ?? []],
       ["target/", [...ambient, ...this.target.changes()]],
       ["users and devices", this.manifest.changes(this.targetRevision())],
-      ...this.jobs.map((job: ImageJob): [string, string[]] => [stageOf(job), this.imageChanges(job)]),
-      ...this.relinks.map((relink: Relink): [string, string[]] => [relink.name, relink.changes()]),
+      ...this.jobs.map((job): [string, string[]] => [stageOf(job), this.imageChanges(job)]),
+      ...this.relinks.map((relink): [string, string[]] => [relink.name, relink.changes()]),
       [POST_IMAGE, this.postImageChanges()],
     ];
-    return stages.filter(([, reasons]: [string, string[]]): boolean => reasons.length > 0);
+    return stages.filter(([, reasons]) => reasons.length > 0);
   }
 
   /** Call once the packages are installed. */
@@ -102,7 +101,7 @@ export class Assembly {
     this.dropUnused(images.stages());
     this.inventory.noteBuild(
       context,
-      this.installed.names.map((name: string) => this.builder.graph.node(name).pkg),
+      this.installed.names.map((name) => this.builder.graph.node(name).pkg),
       this.inImage.names,
     );
     this.dropStaleSbom();
@@ -114,7 +113,7 @@ export class Assembly {
   /** Removes the files of those stages that the configuration no longer has. */
   private dropUnused(stages: readonly string[]): void {
     const used = ["target", POST_IMAGE, SBOM_STAGE, ...this.imageStages(), ...(this.isSdkCurrent() ? [SDK_STAGE] : [])];
-    for (const stage of stages.filter((name: string): boolean => !used.includes(name))) {
+    for (const stage of stages.filter((name) => !used.includes(name))) {
       new Stage(this.context.layout, stage).clear();
       this.images.remove(stage);
     }
@@ -130,7 +129,7 @@ export class Assembly {
   /** A build that changes these removes the SBOM from `images/`, which holds nothing stale. */
   sbomParts(): StepParts {
     const { context, installed } = this;
-    const described = installed.names.map((name: string): string[] => {
+    const described = installed.names.map((name) => {
       const { variables, symbol } = this.builder.graph.node(name).pkg;
       const facts = ["LICENSE", "CPE_ID", "IGNORE_CVES", "SITE"].map(variables.text);
       return [context.records.get(name)?.key ?? "", context.menu.description(symbol), ...facts];
@@ -150,7 +149,7 @@ export class Assembly {
   private async makeImages(): Promise<string[]> {
     const ran = await this.makeFilesystems();
     for (const relink of this.relinks) {
-      if (relink.changes().length === 0 && !relink.inputs.some((image: string) => ran.includes(image))) continue;
+      if (relink.changes().length === 0 && !relink.inputs.some((image) => ran.includes(image))) continue;
       await relink.run();
       ran.push(relink.name);
     }
@@ -158,13 +157,13 @@ export class Assembly {
   }
 
   private imageStages(): string[] {
-    const relinks = this.relinks.map((relink: Relink): string => relink.name);
+    const relinks = this.relinks.map((relink) => relink.name);
     return [...(this.feed ? [FEED_STAGE] : []), ...this.jobs.map(stageOf), ...relinks];
   }
 
   private async makeFilesystems(): Promise<string[]> {
     const ran: string[] = [];
-    const stale = (): ImageJob[] => this.jobs.filter((job: ImageJob): boolean => this.imageChanges(job).length > 0);
+    const stale = (): ImageJob[] => this.jobs.filter((job) => this.imageChanges(job).length > 0);
     if (this.feed && this.feed.changes().length > 0) {
       await this.feed.make();
       ran.push(FEED_STAGE);
@@ -178,7 +177,7 @@ export class Assembly {
     try {
       const manifest = await this.manifest.make(this.targetRevision());
       this.inventory.noteFiles(manifest, this.manifest.stage.read()?.result ?? "", this.target.origins());
-      const due = stale().filter((job: ImageJob): boolean => !job.after);
+      const due = stale().filter((job) => !job.after);
       await this.writeImages(due, manifest);
       ran.push(...due.map(stageOf));
       for (const job of this.jobs) {
@@ -199,13 +198,11 @@ export class Assembly {
     const work = `${context.layout.state}/new-images`;
     removeTree(work);
     mkdirSync(work);
-    const parts = due.map((job: ImageJob): StepParts => this.imageParts(job));
+    const parts = due.map((job) => this.imageParts(job));
     const tree = new SharedTree(manifest, `${work}/tree`);
     // ext2 has the most to prepare in this process, which it can do while the others' tools run.
-    for (const job of due.toSorted(
-      (a: ImageJob, b: ImageJob) => Number(a.name === "ext2") - Number(b.name === "ext2"),
-    )) {
-      void scheduler.once(`${stageOf(job)} ${this.targetRevision()} ${performance.now()}`, async (): Promise<void> => {
+    for (const job of due.toSorted((a, b) => Number(a.name === "ext2") - Number(b.name === "ext2"))) {
+      void scheduler.once(`${stageOf(job)} ${this.targetRevision()} ${performance.now()}`, async () => {
         const lease = await context.jobs.acquire({ priority: 0 });
         const options = { name: stageOf(job), version: "", step: "image", env: stepEnvironment(context) };
         const write = (task: Task): Promise<void> => job.write(manifest, `${work}/${job.name}`, task, tree);
@@ -230,7 +227,7 @@ export class Assembly {
     const options = { name: stageOf(job), version: "", step: "image", env: stepEnvironment(context) };
     stage.clear();
     await this.images.rewrite(stageOf(job), () =>
-      runStep(context, options, (task: Task): Promise<void> => job.write(manifest, context.layout.images, task)),
+      runStep(context, options, (task) => job.write(manifest, context.layout.images, task)),
     );
     stage.finish(parts, null);
   }
@@ -238,17 +235,17 @@ export class Assembly {
   private async runPostImage(ran: readonly string[]): Promise<void> {
     const { context, images, target } = this;
     // What the scripts changed last time must be made anew, or they would change it twice.
-    const altered = (this.postImage.read()?.result ?? []).filter((stage: string): boolean => !ran.includes(stage));
+    const altered = (this.postImage.read()?.result ?? []).filter((stage) => !ran.includes(stage));
     for (const stage of altered) new Stage(context.layout, stage).clear();
     this.postImage.clear();
     if (altered.length > 0) await this.makeImages();
     const parts = this.postImageParts();
     const lines = scriptLines(this.scripts.commands(context.layout.images));
     const options = { name: "images", version: "", step: POST_IMAGE, env: this.scripts.environment() };
-    const touched = await images.rewrite(POST_IMAGE, async (): Promise<void> => {
+    const touched = await images.rewrite(POST_IMAGE, async () => {
       if (lines.length === 0) return;
       const cwd = this.scripts.workFolder();
-      await runStep(context, options, (task: Task) => runCommands(context, task, lines, { cwd }));
+      await runStep(context, options, (task) => runCommands(context, task, lines, { cwd }));
     });
     if (lines.length > 0 && !isUntouched(target.snapshot.compare())) {
       touched.push("target");
@@ -277,7 +274,7 @@ export class Assembly {
   private imageParts(job: ImageJob): StepParts {
     const { context } = this;
     const madeFrom = (name: string): unknown => new Stage(context.layout, `rootfs.${name}`).read()?.parts;
-    const tools = job.programs.map((name: string) => [`tool ${name}`, context.hostTools.find(name)?.identity ?? ""]);
+    const tools = job.programs.map((name) => [`tool ${name}`, context.hostTools.find(name)?.identity ?? ""]);
     return Object.assign(
       {
         "brt itself": buildOf(context.project.root),
@@ -287,7 +284,7 @@ export class Assembly {
       new Installed(context, this.builder, job.hostPackages).parts(),
       Object.fromEntries(tools),
       job.after && { "target/": this.targetRevision(), "an image": sha256(JSON.stringify(job.after.map(madeFrom))) },
-      ...(job.inputs ?? []).map((file: string): StepParts => fileParts(context, file)),
+      ...(job.inputs ?? []).map((file): StepParts => fileParts(context, file)),
     );
   }
 
@@ -301,7 +298,7 @@ export class Assembly {
 
   private postImageParts(): StepParts {
     if (this.scripts.files.length === 0) return {};
-    const images = this.imageStages().map((stage: string) => new Stage(this.context.layout, stage).read()?.parts);
+    const images = this.imageStages().map((stage) => new Stage(this.context.layout, stage).read()?.parts);
     return { "target/": this.targetRevision(), "an image": sha256(JSON.stringify(images)), ...this.scripts.parts() };
   }
 }

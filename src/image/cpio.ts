@@ -35,7 +35,7 @@ export function cpio(settings: Settings): Plan {
     programs: arch === undefined ? [] : ["mkimage"],
     options: { staticDev, arch },
     async write({ manifest, file, time, task }: Output): Promise<void> {
-      checkLimits("cpio", manifest, { fileSize: 0xffffffff, holdsXattr: (): boolean => false });
+      checkLimits("cpio", manifest, { fileSize: 0xffffffff, holdsXattr: () => false });
       await writeFile(file, batched(archive(withInit(manifest, staticDev), time)), { signal: task.signal });
     },
     async finish({ file, time, task }: Output, suffix: string): Promise<void> {
@@ -104,7 +104,7 @@ function* archive(manifest: Manifest, time: number): Generator<Buffer> {
 }
 
 function header(name: string, fields: readonly number[]): Buffer {
-  const numbers = [...fields, Buffer.byteLength(name) + 1, 0].map((n: number) => n.toString(16).padStart(8, "0"));
+  const numbers = [...fields, Buffer.byteLength(name) + 1, 0].map((n) => n.toString(16).padStart(8, "0"));
   const bytes = Buffer.from(`070701${numbers.join("").toUpperCase()}${name}\0`);
   return Buffer.concat([bytes, padding(bytes.length, 4)]);
 }

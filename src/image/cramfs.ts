@@ -16,11 +16,11 @@ export function cramfs(settings: Settings): Plan {
         fileSize: 0xffffff,
         nameBytes: 252,
         deviceNumber: 0xff,
-        holdsXattr: (): boolean => false,
+        holdsXattr: () => false,
       });
       // -E fails on any warning. The default block is a page of the host.
       const command = ["mkfs.cramfs", "-E", "-b", "4096", "-N", endian];
-      await runOnTree(output, "cramfs needs", (root: string): string[] => [...command, root, output.file]);
+      await runOnTree(output, "cramfs needs", (root) => [...command, root, output.file]);
     },
   };
 }

@@ -17,12 +17,12 @@ export function erofs(settings: Settings, locate: Locate): Plan {
   if (cluster % 4096 !== 0) {
     throw new BrtError(`${PREFIX}_PCLUSTERSIZE cannot be ${cluster}`, { fix: "Set it to a multiple of 4096." });
   }
-  const features = Object.keys(FEATURES).filter((feature: string): boolean => settings.flag(symbolOf(feature)));
+  const features = Object.keys(FEATURES).filter((feature) => settings.flag(symbolOf(feature)));
   const hints = settings.list(`${PREFIX}_COMPRESSION_HINTS`).map(locate);
   const args = [
     ...(compression ? [`-z${compression}`] : []),
     ...(cluster ? [`-C${cluster}`] : []),
-    ...features.map((feature: string): string => `-E${feature}`),
+    ...features.map((feature) => `-E${feature}`),
   ];
   return {
     programs: ["mkfs.erofs", ...FAKEROOT_PROGRAMS],
@@ -33,9 +33,9 @@ export function erofs(settings: Settings, locate: Locate): Plan {
       await checkTool(compression, features, output.task);
       const command = [
         ...["mkfs.erofs", "--quiet", `-T${output.time}`, `-U${imageUuid(output, args)}`, ...args],
-        ...hints.map((file: string): string => `--compress-hints=${file}`),
+        ...hints.map((file) => `--compress-hints=${file}`),
       ];
-      await runOnTree(output, "EROFS needs", (root: string): string[] => [...command, output.file, root]);
+      await runOnTree(output, "EROFS needs", (root) => [...command, output.file, root]);
     },
   };
 }
@@ -62,8 +62,8 @@ function compressionOf(settings: Settings): string {
 async function checkTool(compression: string, features: readonly string[], task: Task): Promise<void> {
   const { stdout, stderr } = await task.run(["mkfs.erofs", "--help"], { capture: true, mayFail: true });
   const help = stdout + stderr;
-  const algorithms = compression.split(":").map((entry: string): string => entry.replace(/,.*/, ""));
-  const lacking = algorithms.find((algorithm: string): boolean => !help.includes(algorithm));
+  const algorithms = compression.split(":").map((entry) => entry.replace(/,.*/, ""));
+  const lacking = algorithms.find((algorithm) => !help.includes(algorithm));
   if (lacking) {
     throw new BrtError(`the host's mkfs.erofs was built without ${lacking}`, {
       fix: `Choose ${PREFIX}_LZ4HC, or install an erofs-utils that has ${lacking}.`,
@@ -71,7 +71,7 @@ async function checkTool(compression: string, features: readonly string[], task:
   }
   // Versions from 1.8 on print no number here.
   const minor = Number(/^mkfs\.erofs 1\.(\d+)/m.exec(help)?.[1] ?? Number.POSITIVE_INFINITY);
-  const tooNew = features.find((feature: string): boolean => (FEATURES[feature] ?? 0) > minor);
+  const tooNew = features.find((feature) => (FEATURES[feature] ?? 0) > minor);
   if (tooNew) {
     throw new BrtError(`${symbolOf(tooNew)} needs erofs-utils 1.${FEATURES[tooNew]}, and the host has 1.${minor}`, {
       fix: "Turn the option off, or install a newer erofs-utils.",

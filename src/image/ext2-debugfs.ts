@@ -154,7 +154,7 @@ export async function populate(output: Output, geometry: Geometry): Promise<stri
       if (Array.isArray(run)) writeFileSync(`${work}/script`, `${run.join("\n")}\n`);
       const command = ["debugfs", "-w", ...(Array.isArray(run) ? ["-f", "script"] : ["-R", run]), file];
       const { stderr } = await task.run(command, { cwd: work, env: fixedClock(time), stdout, capture: true });
-      const complaints = stderr.split("\n").filter((line: string): boolean => !/^(debugfs \d.*|\s*)$/.test(line));
+      const complaints = stderr.split("\n").filter((line) => !/^(debugfs \d.*|\s*)$/.test(line));
       if (complaints.length > 0) return complaints;
     }
   } finally {

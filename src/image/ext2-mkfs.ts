@@ -51,7 +51,7 @@ features = has_journal
 ext4 = {
 features = has_journal,extent,huge_file,flex_bg,metadata_csum,64bit,dir_nlink,extra_isize
 }
-${["floppy", "small", "big", "huge"].map((type: string): string => `${type} = {\n}\n`).join("")}`;
+${["floppy", "small", "big", "huge"].map((type) => `${type} = {\n}\n`).join("")}`;
 }
 
 /** The variables that give e2fsprogs a fixed clock, on which 0 would mean the real time. */
@@ -86,7 +86,7 @@ export class Mke2fs {
     writeFileSync(file, "");
     // mke2fs's usual bytes per inode, unless the files need more.
     const byRatio = Math.floor(kib / (kib < SMALL_KIB ? 4 : 16));
-    const ownChoice = this.options.args.some((arg: string): boolean => /^-[iT]/.test(arg));
+    const ownChoice = this.options.args.some((arg) => /^-[iT]/.test(arg));
     const count = inodes || (ownChoice ? 0 : Math.max(byRatio, Math.ceil(this.files * 1.2) + OWN_INODES));
     // The defaults of the last three depend on the host's kernel and filesystem.
     const extended = [

@@ -11,7 +11,7 @@ const FAST_LINK_BYTES: number = 60;
 
 /** Whether a link's target or a file's attributes need more than a block of 1 KiB. Each must fit in one. */
 export function needsLargeBlocks(manifest: Manifest): boolean {
-  return manifest.entries.some((entry: Entry): boolean => oneBlockBytes(entry) >= 1024);
+  return manifest.entries.some((entry) => oneBlockBytes(entry) >= 1024);
 }
 
 function oneBlockBytes(entry: Entry): number {

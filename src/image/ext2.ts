@@ -2,7 +2,7 @@ import { symlinkSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { argumentsOption, type Settings } from "../base/settings.ts";
-import { countInodes, type Entry, xattrsOf } from "../rootfs/entry.ts";
+import { countInodes, xattrsOf } from "../rootfs/entry.ts";
 import { populate } from "./ext2-debugfs.ts";
 import { type Ext2Options, type Geometry, Mke2fs, OWN_INODES } from "./ext2-mkfs.ts";
 import { blocksNeeded } from "./ext2-space.ts";
@@ -37,7 +37,7 @@ export function ext2(settings: Settings): Plan {
   return {
     hostPackages: ["host-e2fsprogs"],
     options,
-    write: (output: Output): Promise<void> => write(options, output),
+    write: (output) => write(options, output),
     async finish({ file }: Output, suffix: string): Promise<void> {
       if (options.generation === 2) return;
       for (const end of new Set(["", suffix])) {
@@ -49,7 +49,7 @@ export function ext2(settings: Settings): Plan {
 
 async function write(options: Ext2Options, output: Output): Promise<void> {
   checkLimits(`ext${options.generation}`, output.manifest, {
-    holdsXattr: (_: string, entry: Entry): boolean =>
+    holdsXattr: (_, entry) =>
       xattrsOf(entry).reduce((sum: number, [name, value]) => sum + name.length + value.length, 0) < MAX_XATTR_BYTES,
   });
   const mke2fs = new Mke2fs(options, output);

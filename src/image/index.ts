@@ -26,8 +26,8 @@ const WITH_COPY: readonly string[] = ["cpio", "ext2", "tar", "ubifs"];
 /** The enabled formats. All their options are read and checked here, before anything is built. */
 export function imageJobs(settings: Settings, locate: Locate = (path: string): string => resolve(path)): ImageJob[] {
   return Object.entries(FORMATS)
-    .filter(([name]): boolean => settings.flag(symbolOf(name)))
-    .map(([name, format]): ImageJob => jobOf(name, format(settings, locate), settings));
+    .filter(([name]) => settings.flag(symbolOf(name)))
+    .map(([name, format]) => jobOf(name, format(settings, locate), settings));
 }
 
 function symbolOf(format: string): string {

@@ -39,7 +39,7 @@ interface Found {
  */
 export function stampNodes(image: Jffs2Image, manifest: Manifest, time: number): string[] {
   const little = !image.bigEndian;
-  const unseen = new Map(manifest.entries.map((entry: Entry): [string, Entry] => [entry.path, entry]));
+  const unseen = new Map(manifest.entries.map((entry): [string, Entry] => [entry.path, entry]));
   const inodes = new Map<number, Found>();
   const faults: string[] = [];
   const claim = (path: string, inode: number): void => {
@@ -54,7 +54,7 @@ export function stampNodes(image: Jffs2Image, manifest: Manifest, time: number):
   };
   claim("/", ROOT_INODE);
 
-  rewriteNodes(image, (type: number, node: Buffer): void => {
+  rewriteNodes(image, (type, node) => {
     const view = new DataView(node.buffer, node.byteOffset, node.length);
     const read = (at: number): number => view.getUint32(at, little);
     const write = (at: number, value: number): void => view.setUint32(at, value, little);

@@ -44,7 +44,7 @@ export function jffs2(settings: Settings): Plan {
   if (options.eraseBlock % 4 !== 0) {
     throw new BrtError(`${PREFIX}_EBSIZE is not a multiple of 4`, { fix: "Set it to the flash's erase block size." });
   }
-  return { hostPackages: ["host-mtd"], options, write: (output: Output): Promise<void> => write(options, output) };
+  return { hostPackages: ["host-mtd"], options, write: (output) => write(options, output) };
 }
 
 async function write(options: Jffs2Options, output: Output): Promise<void> {
@@ -79,13 +79,13 @@ async function write(options: Jffs2Options, output: Output): Promise<void> {
 async function runMkfs(command: readonly string[], output: Output): Promise<void> {
   const { manifest, work, task } = output;
   const isNode = (entry: Entry): boolean => isDevice(entry) || entry.type === "fifo";
-  const beyondTable = manifest.entries.find((entry: Entry) => entry.xattrs || (isNode(entry) && /\s/.test(entry.path)));
+  const beyondTable = manifest.entries.find((entry) => entry.xattrs || (isNode(entry) && /\s/.test(entry.path)));
   if (beyondTable) {
     const reason = `mkfs.jffs2 needs for ${showPath(beyondTable.path)}`;
-    await runOnTree(output, reason, (root: string): string[] => [...command, "--with-xattr", "-d", root]);
+    await runOnTree(output, reason, (root) => [...command, "--with-xattr", "-d", root]);
     return;
   }
-  const table = manifest.entries.filter(isNode).map((entry: Entry): string => {
+  const table = manifest.entries.filter(isNode).map((entry) => {
     const [type, major, minor] = isDevice(entry) ? [entry.type[0], entry.major, entry.minor] : ["p", 0, 0];
     return `${entry.path} ${type} 0 0 0 ${major} ${minor} 0 0 0\n`;
   });

@@ -76,7 +76,7 @@ export function choiceOption<T extends string>(
   prefix: string,
   values: readonly T[],
 ): T | undefined {
-  return values.find((value: T): boolean => settings.flag(prefix + value.toUpperCase()));
+  return values.find((value) => settings.flag(prefix + value.toUpperCase()));
 }
 
 /** In KiB, which is also mke2fs's unit for a bare number. Only an option with an `otherwise` may be empty or 0. */

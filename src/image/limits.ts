@@ -53,6 +53,6 @@ function faultOf(entry: Entry, limits: Limits): string | undefined {
   if (isDevice(entry) && over(Math.max(entry.major, entry.minor), limits.deviceNumber)) {
     return `its device numbers are ${entry.major}:${entry.minor}, and the limit for each is ${limits.deviceNumber}`;
   }
-  const xattr = Object.keys(entry.xattrs ?? {}).find((name: string): boolean => !limits.holdsXattr(name, entry));
+  const xattr = Object.keys(entry.xattrs ?? {}).find((name) => !limits.holdsXattr(name, entry));
   return xattr && `it has the extended attribute ${xattr}`;
 }

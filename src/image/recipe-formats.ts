@@ -19,17 +19,17 @@ export function withRecipeFormats(context: BuildContext, own: readonly ImageJob[
   const { make, settings } = context.recipes;
   const defined = make.lookup("BRT_ROOTFS_FORMATS") ? settings.list("BRT_ROOTFS_FORMATS") : [];
   const isHooked = ({ name }: ImageJob): boolean =>
-    ["PRE", "POST"].some((point: string) => make.lookup(`ROOTFS_${prefixOf(name)}_${point}_GEN_HOOKS`));
+    ["PRE", "POST"].some((point) => make.lookup(`ROOTFS_${prefixOf(name)}_${point}_GEN_HOOKS`));
   const jobs = [
     ...own
-      .filter(({ name }: ImageJob): boolean => !defined.includes(name))
-      .map((job: ImageJob): ImageJob => (isHooked(job) ? new RecipeFormat(context, job.name, job).job() : job)),
-    ...defined.map((name: string): ImageJob => new RecipeFormat(context, name).job()),
+      .filter(({ name }) => !defined.includes(name))
+      .map((job): ImageJob => (isHooked(job) ? new RecipeFormat(context, job.name, job).job() : job)),
+    ...defined.map((name) => new RecipeFormat(context, name).job()),
   ];
   const ordered = new Set<ImageJob>();
   const visit = (job: ImageJob, path: readonly ImageJob[]): void => {
     for (const name of job.after ?? []) {
-      const earlier = jobs.find((other: ImageJob): boolean => other.name === name);
+      const earlier = jobs.find((other) => other.name === name);
       if (earlier && !path.includes(earlier)) visit(earlier, [...path, earlier]);
       else {
         const why = earlier ? "which depends on it in turn" : "which the configuration has off";
@@ -66,10 +66,10 @@ class RecipeFormat {
   job(): ImageJob {
     const { context, name, builtIn, fileName } = this;
     const { settings } = context.recipes;
-    const needs = settings.list(`${this.prefix}_DEPENDENCIES`).filter((need: string) => need !== "rootfs-common");
+    const needs = settings.list(`${this.prefix}_DEPENDENCIES`).filter((need) => need !== "rootfs-common");
     const isImage = (need: string): boolean => need.startsWith("rootfs-");
     const expander = new KeyExpander(context);
-    const commands = [this.hooks("PRE"), `$(${this.prefix}_CMD)`, this.hooks("POST")].map((template: string) =>
+    const commands = [this.hooks("PRE"), `$(${this.prefix}_CMD)`, this.hooks("POST")].map((template) =>
       expander.commands(template),
     );
     const compressor = builtIn ? undefined : compressorOf(settings, `BR2_TARGET_${this.prefix}_`);
@@ -78,12 +78,12 @@ class RecipeFormat {
     return {
       name,
       fileName,
-      hostPackages: [...(builtIn?.hostPackages ?? []), ...needs.filter((need: string): boolean => !isImage(need))],
+      hostPackages: [...(builtIn?.hostPackages ?? []), ...needs.filter((need) => !isImage(need))],
       programs: [...(builtIn?.programs ?? []), ...FAKEROOT_PROGRAMS, ...(compressor?.command.slice(0, 1) ?? [])],
       inputs: builtIn?.inputs ?? [],
-      after: needs.filter(isImage).map((need: string): string => need.slice("rootfs-".length)),
+      after: needs.filter(isImage).map((need) => need.slice("rootfs-".length)),
       options: { ...builtIn?.options, commands, files, fileName, compressor, time, environment: expander.exported() },
-      write: async (manifest: Manifest, folder: string, task: Task): Promise<void> => {
+      write: async (manifest, folder, task) => {
         const file = `${folder}/${fileName}`;
         removeTree(this.work);
         if (builtIn) await this.writeBuiltIn(builtIn, manifest, file, task);
@@ -131,7 +131,7 @@ class RecipeFormat {
 
   private environment(): Record<string, string> {
     const { make } = this.context.recipes;
-    const exported = make.exported().map((name: string): [string, string] => [name, make.get(name)]);
+    const exported = make.exported().map((name): [string, string] => [name, make.get(name)]);
     return { ...Object.fromEntries(exported), TARGET_DIR: `${this.work}/target` };
   }
 
@@ -145,6 +145,6 @@ class RecipeFormat {
 
 /** As in Buildroot, the commands under fakeroot share one shell. */
 function script(lines: readonly CommandLine[]): string[] {
-  const text = lines.map((line: CommandLine): string => (line.ignoreErrors ? `{ ${line.text}\n} || true` : line.text));
+  const text = lines.map((line) => (line.ignoreErrors ? `{ ${line.text}\n} || true` : line.text));
   return ["bash", "-ec", text.join("\n")];
 }

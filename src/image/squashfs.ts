@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import { argumentsOption, type Settings } from "../base/settings.ts";
-import { countInodes, type Entry, isDevice, type Manifest } from "../rootfs/entry.ts";
+import { countInodes, isDevice, type Manifest } from "../rootfs/entry.ts";
 import { showPath } from "../rootfs/paths.ts";
 import { choiceOption, type Output, type Plan } from "./job.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
@@ -47,7 +47,7 @@ async function write(args: readonly string[], output: Output): Promise<void> {
     ...["-mkfs-time", `${time}`, "-all-time", `${time}`, ...args],
   ];
   // Before 4.6, pseudo definitions have no attributes. A tar stream has, but 4.5 gives its root to the user who builds.
-  const withXattrs = manifest.entries.find((entry: Entry): boolean => entry.xattrs !== undefined);
+  const withXattrs = manifest.entries.find((entry) => entry.xattrs !== undefined);
   if (withXattrs) await runOnTree(output, `mksquashfs needs for ${showPath(withXattrs.path)}`, command);
   else await task.run([...command(output.tree.lay(output)), "-no-xattrs", ...pseudoArguments(output)]);
   const [written, wanted] = [inodeCount(file), countInodes(manifest)];

@@ -42,7 +42,7 @@ export function ubifs(settings: Settings, locate: Locate): Plan {
     inputs: wrapper?.inputs ?? [],
     async write(output: Output): Promise<void> {
       checkLimits("UBIFS", output.manifest, { holdsXattr: inPlainNamespace });
-      await runOnTree(output, "UBIFS needs", (root: string) => ["mkfs.ubifs", ...args, "-d", root, "-o", output.file]);
+      await runOnTree(output, "UBIFS needs", (root) => ["mkfs.ubifs", ...args, "-d", root, "-o", output.file]);
       checkXattrs(output);
       await wrapper?.write(output);
     },
@@ -51,12 +51,12 @@ export function ubifs(settings: Settings, locate: Locate): Plan {
 
 /** A mkfs.ubifs that was built with SELinux, as Debian's is, drops all other attributes and exits with 0. */
 function checkXattrs({ manifest, file }: Output): void {
-  if (manifest.entries.every(({ xattrs }): boolean => xattrs === undefined)) return;
+  if (manifest.entries.every(({ xattrs }) => xattrs === undefined)) return;
   for (const piece of fileChunks(file)) {
     for (let at = piece.indexOf(NODE_MAGIC); at >= 0; at = piece.indexOf(NODE_MAGIC, at + 1)) {
       if (at % 8 === 0 && piece[at + NODE_TYPE_OFFSET] === XATTR_NODE) return;
     }
   }
   const fix = "Remove the attribute, or put a mkfs.ubifs that was built --without-selinux first on the PATH.";
-  checkLimits("UBIFS from this host's mkfs.ubifs", manifest, { holdsXattr: (): boolean => false }, fix);
+  checkLimits("UBIFS from this host's mkfs.ubifs", manifest, { holdsXattr: () => false }, fix);
 }

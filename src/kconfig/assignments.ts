@@ -29,8 +29,8 @@ export interface ConfigFile {
 const SETTING: RegExp = /^([\w-]+)\s*[:?]?=\s*(.*)$/s;
 const NOT_SET: RegExp = /^#\s*([\w-]+)\s+is\s+not\s+set\b/;
 const LETTERS: ReadonlyMap<string, string> = new Map([
-  ...["y", "yes", "true", "on", "1"].map((word: string): [string, string] => [word, "y"]),
-  ...["n", "no", "false", "off", "0"].map((word: string): [string, string] => [word, "n"]),
+  ...["y", "yes", "true", "on", "1"].map((word): [string, string] => [word, "y"]),
+  ...["n", "no", "false", "off", "0"].map((word): [string, string] => [word, "n"]),
   ["m", "m"],
 ]);
 
@@ -47,7 +47,7 @@ export function parseConfig(tree: KconfigTree, text: string, file: string): Conf
   const assignments: Assignment[] = [];
   const nearMisses: Assignment[] = [];
   const faults: Diagnostic[] = [];
-  text.split("\n").forEach((raw: string, index: number): void => {
+  text.split("\n").forEach((raw, index) => {
     const line = plainLine(raw);
     const place = { file, line: index + 1 };
     const [, name, typed] = (line.startsWith("#") ? NOT_SET : SETTING).exec(line) ?? [];

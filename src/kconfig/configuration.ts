@@ -1,15 +1,5 @@
 import { Evaluator, higher, lower } from "./evaluator.ts";
-import {
-  isLogical,
-  type KconfigSymbol,
-  letterOf,
-  type MenuNode,
-  MODULE,
-  NO,
-  type Tristate,
-  tristateOf,
-  YES,
-} from "./model.ts";
+import { isLogical, type KconfigSymbol, letterOf, type MenuNode, MODULE, NO, tristateOf, YES } from "./model.ts";
 import { isValidText } from "./numbers.ts";
 import type { UserValues } from "./user-values.ts";
 
@@ -26,7 +16,7 @@ export class Configuration extends Evaluator {
     if (!prompt || this.evaluate(node.visibleIf) === NO) return false;
     if (!symbol) return this.evaluate(prompt.condition) !== NO;
     if (this.promptVisibility(symbol, prompt) !== NO) return true;
-    return this.evaluate(symbol) !== NO && node.children.some((child: MenuNode): boolean => this.isVisible(child));
+    return this.evaluate(symbol) !== NO && node.children.some((child) => this.isVisible(child));
   }
 
   /** Whether it is visible, and no `select` leaves it only one value. */
@@ -39,7 +29,7 @@ export class Configuration extends Evaluator {
     if (!this.user.has(symbol)) return true;
     return (
       this.chosen(symbol) !== undefined &&
-      symbol.members.some((member: KconfigSymbol): boolean => this.visibility(member) !== NO && !this.user.has(member))
+      symbol.members.some((member) => this.visibility(member) !== NO && !this.user.has(member))
     );
   }
 
@@ -50,10 +40,7 @@ export class Configuration extends Evaluator {
     if (symbol.choice && visibility === YES) return ["y"];
     const noModule = this.type(symbol) === "bool" || (this.implied(symbol) === YES && !this.tree.dialect.weakImply);
     return [NO, MODULE, YES]
-      .filter(
-        (value: Tristate): boolean =>
-          value >= this.floor(symbol) && value <= visibility && !(value === MODULE && noModule),
-      )
+      .filter((value) => value >= this.floor(symbol) && value <= visibility && !(value === MODULE && noModule))
       .map(letterOf);
   }
 
@@ -91,7 +78,7 @@ export class Configuration extends Evaluator {
 
   /** Takes the user's value away, so that the default applies. */
   unset(symbol: KconfigSymbol): void {
-    this.edit((user: UserValues): void => {
+    this.edit((user) => {
       user.delete(symbol);
       if (symbol.choice && user.members.get(symbol.choice) === symbol) user.delete(symbol.choice);
     });
@@ -138,6 +125,6 @@ export function changesSince(config: Configuration, snapshot: Snapshot): Change[
   const earlier = new Configuration(config.tree);
   earlier.restore(snapshot);
   return [...config.tree.symbols.values()]
-    .map((symbol: KconfigSymbol): Change => ({ symbol, before: earlier.value(symbol), after: config.value(symbol) }))
-    .filter(({ symbol, before, after }: Change): boolean => before !== after && !symbol.unwritten);
+    .map((symbol): Change => ({ symbol, before: earlier.value(symbol), after: config.value(symbol) }))
+    .filter(({ symbol, before, after }) => before !== after && !symbol.unwritten);
 }

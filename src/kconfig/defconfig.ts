@@ -12,20 +12,15 @@ import { configLine } from "./write.ts";
 export function formatDefconfig(config: Configuration): string {
   const { tree } = config;
   const visible = [...tree.symbols.values()].filter(
-    (symbol: KconfigSymbol): boolean => config.isWritten(symbol) && config.visibility(symbol) !== NO,
+    (symbol) => config.isWritten(symbol) && config.visibility(symbol) !== NO,
   );
-  const saved = new Set(visible.filter((symbol: KconfigSymbol): boolean => needsLine(config, symbol)));
+  const saved = new Set(visible.filter((symbol) => needsLine(config, symbol)));
   for (;;) {
-    const text = visible
-      .map((symbol: KconfigSymbol): string => (saved.has(symbol) ? `${configLine(config, symbol)}\n` : ""))
-      .join("");
+    const text = visible.map((symbol) => (saved.has(symbol) ? `${configLine(config, symbol)}\n` : "")).join("");
     const again = readConfig(tree, [parseConfig(tree, text, "defconfig")]);
-    const lost = visible.filter(
-      (symbol: KconfigSymbol): boolean => !saved.has(symbol) && again.value(symbol) !== config.value(symbol),
-    );
+    const lost = visible.filter((symbol) => !saved.has(symbol) && again.value(symbol) !== config.value(symbol));
     // One that the user could not change is the likely cause, and the others its effects.
-    const cause =
-      lost.find((symbol: KconfigSymbol): boolean => !!symbol.choice || !config.isChangeable(symbol)) ?? lost[0];
+    const cause = lost.find((symbol) => !!symbol.choice || !config.isChangeable(symbol)) ?? lost[0];
     if (!cause) return text;
     saved.add(cause);
   }

@@ -138,7 +138,7 @@ export class Evaluator {
     for (const { value, condition } of choice.defaults) {
       if (value.kind === "symbol" && this.evaluate(condition) !== NO && this.anyPrompt(value) !== NO) return value;
     }
-    return choice.members.find((member: KconfigSymbol): boolean => this.anyPrompt(member) !== NO);
+    return choice.members.find((member) => this.anyPrompt(member) !== NO);
   }
 
   /** The text that a default gives a string or number. */

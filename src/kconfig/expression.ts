@@ -84,15 +84,9 @@ export function formatExpression(expression: Expression, values?: ValueSource): 
     case "compare":
       return `${operandText(expression.left, [])} ${expression.relation} ${operandText(expression.right, [])}`;
     case "and":
-      return (
-        expression.operands
-          .map((part: Expression): string => operandText(part, ["and", "not", "compare"]))
-          .join(" && ") || "y"
-      );
+      return expression.operands.map((part) => operandText(part, ["and", "not", "compare"])).join(" && ") || "y";
     case "or":
-      return expression.operands
-        .map((part: Expression): string => operandText(part, ["or", "not", "compare"]))
-        .join(" || ");
+      return expression.operands.map((part) => operandText(part, ["or", "not", "compare"])).join(" || ");
   }
 }
 

@@ -10,7 +10,7 @@ export function fillAll(config: Configuration, value: "n" | "m" | "y"): void {
     return;
   }
   const tristate = tristateOf(value) ?? NO;
-  config.edit((user: UserValues): void => {
+  config.edit((user) => {
     for (const symbol of open(config, user)) {
       user.setTristate(symbol, tristate === NO && symbol.onInAllNo ? YES : tristate);
     }
@@ -18,9 +18,7 @@ export function fillAll(config: Configuration, value: "n" | "m" | "y"): void {
 }
 
 function open(config: Configuration, user: UserValues): KconfigSymbol[] {
-  return config.tree.all.filter(
-    (symbol: KconfigSymbol): boolean => symbol.role !== "constant" && isLogical(symbol) && !user.has(symbol),
-  );
+  return config.tree.all.filter((symbol) => symbol.role !== "constant" && isLogical(symbol) && !user.has(symbol));
 }
 
 /** BusyBox goes through its menus twice, since an option can be turned off only after those that select it. */
@@ -30,7 +28,7 @@ function answerInOrder(config: Configuration, value: string): void {
     if (kind === "member" || (symbol.role === "option" && given.has(symbol))) return;
     const wishes =
       value === "n" ? ["n"] : value === "m" && config.type(symbol) === "tristate" ? ["m", "n"] : ["y", "m"];
-    const wish = wishes.find((letter: string): boolean => config.assignable(symbol).includes(letter));
+    const wish = wishes.find((letter) => config.assignable(symbol).includes(letter));
     if (wish) config.set(symbol, wish);
   };
   for (const questions of [allQuestions, allQuestions, newQuestions]) {
@@ -55,17 +53,17 @@ export function fillRandom(config: Configuration, seed: number, odds: Odds = EVE
     if (symbol.type === "bool") return percent < odds.boolYes ? YES : NO;
     return percent < odds.tristateYes ? YES : percent < odds.tristateYes + odds.tristateModule ? MODULE : NO;
   };
-  config.edit((user: UserValues): void => {
+  config.edit((user) => {
     for (const symbol of open(config, user)) user.setTristate(symbol, draw(symbol));
   });
   const { user: given } = config.snapshot();
   // A choice may appear only once another is made, so go round until none is left.
-  const pending = new Set(config.tree.choices.filter((choice: KconfigSymbol): boolean => !given.members.has(choice)));
+  const pending = new Set(config.tree.choices.filter((choice) => !given.members.has(choice)));
   for (let before = -1; pending.size !== before; ) {
     before = pending.size;
     for (const choice of pending) {
       if (!config.chosen(choice)) continue;
-      const members = choice.members.filter((member: KconfigSymbol): boolean => config.accepts(member, "y"));
+      const members = choice.members.filter((member) => config.accepts(member, "y"));
       const member = members[random(members.length)];
       if (member) config.set(member, "y");
       pending.delete(choice);
@@ -73,7 +71,7 @@ export function fillRandom(config: Configuration, seed: number, odds: Odds = EVE
   }
   // `.config` cannot tell a choice at m with no member on from one that is off.
   for (const choice of pending) {
-    const isEmpty = choice.members.every((member: KconfigSymbol): boolean => config.evaluate(member) === NO);
+    const isEmpty = choice.members.every((member) => config.evaluate(member) === NO);
     if (isEmpty) config.set(choice, "n");
   }
 }

@@ -16,10 +16,10 @@ export function indentation(text: string, from: number): number {
 
 /** An entry's help, without the indentation of its first line. Empty if it has none. */
 export function helpText(node: MenuNode): string {
-  const lines = node.rawHelp.split("\n").map((line: string): string => line.trimEnd());
-  const margin = indentation(lines.find((line: string): boolean => line !== "") ?? "", 0);
+  const lines = node.rawHelp.split("\n").map((line) => line.trimEnd());
+  const margin = indentation(lines.find((line) => line !== "") ?? "", 0);
   return lines
-    .map((line: string): string => " ".repeat(Math.max(0, indentation(line, 0) - margin)) + line.trimStart())
+    .map((line) => " ".repeat(Math.max(0, indentation(line, 0) - margin)) + line.trimStart())
     .join("\n")
     .trim();
 }

@@ -87,9 +87,8 @@ class Loader implements ParseContext {
     if (file === undefined) throw notFound(path, place);
     if (open.has(file) || open.size >= MAX_SOURCE_DEPTH) {
       const fault = open.has(file) ? `${file} sources itself` : `\`source\` nests more than ${MAX_SOURCE_DEPTH} deep`;
-      const details = [...open, [file, place] as const].flatMap(
-        ([name, at]: readonly [string, Place | undefined]): string[] =>
-          at ? [`${placeText(at)}: sources ${name}`] : [],
+      const details = [...open, [file, place] as const].flatMap(([name, at]) =>
+        at ? [`${placeText(at)}: sources ${name}`] : [],
       );
       throw new KconfigError(fault, { place, details, fix: "Remove one of these lines." });
     }
@@ -122,7 +121,7 @@ class Loader implements ParseContext {
     if (table.dialect.dollar !== "symbols" || !text.includes("$")) return text;
     try {
       const values = new Evaluator(table);
-      return text.replace(/\$(\w+)/g, (_: string, name: string): string => {
+      return text.replace(/\$(\w+)/g, (_, name: string) => {
         const symbol = table.symbols.get(name);
         return symbol ? values.value(symbol) : Object.hasOwn(table.env, name) ? (table.env[name] ?? "") : "";
       });

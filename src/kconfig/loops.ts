@@ -117,15 +117,13 @@ class LoopFinder {
     const head = symbol.choice ?? symbol;
     if (this.reported.has(head)) return 0;
     this.reported.add(head);
-    const start = this.chain.findLastIndex((link: Link): boolean => link.symbol === symbol);
-    const links = this.chain.slice(
-      start >= 0 ? start : this.chain.findIndex((link: Link): boolean => link.symbol === head),
-    );
+    const start = this.chain.findLastIndex((link) => link.symbol === symbol);
+    const links = this.chain.slice(start >= 0 ? start : this.chain.findIndex((link) => link.symbol === head));
     if (start < 0) links.unshift({ symbol, verb: "is a member of", place: symbol.nodes[0]?.place });
     this.loops.push({
       message: `the value of ${symbolText(symbol)} depends on itself`,
       place: links[0]?.place,
-      details: links.map(({ symbol: from, verb, place }: Link, index: number): string => {
+      details: links.map(({ symbol: from, verb, place }, index) => {
         const to = links[index + 1]?.symbol ?? symbol;
         return `${place ? `${placeText(place)}: ` : ""}${symbolText(from)} ${verb} ${symbolText(to)}`;
       }),

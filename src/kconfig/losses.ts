@@ -30,7 +30,7 @@ export function findLosses(config: Configuration, files: readonly ConfigFile[]):
     }
   }
   let fixes = MAX_FIXES;
-  return files.flatMap((file: ConfigFile): Loss[] => {
+  return files.flatMap((file): Loss[] => {
     const losses: Loss[] = [...file.faults];
     for (const assignment of file.nearMisses) {
       const { name, symbol, place } = assignment;
@@ -48,7 +48,7 @@ export function findLosses(config: Configuration, files: readonly ConfigFile[]):
         losses.push(ineffective(config, symbol, assignment, file, fixes-- > 0));
       }
     }
-    return losses.sort((a: Loss, b: Loss): number => (a.place?.line ?? 0) - (b.place?.line ?? 0));
+    return losses.sort((a, b) => (a.place?.line ?? 0) - (b.place?.line ?? 0));
   });
 }
 
@@ -63,7 +63,7 @@ export function nearestSymbol(tree: KconfigTree, typed: string): string | undefi
   const bare = typed.replace(/^CONFIG_/i, "");
   const upper = bare.toUpperCase().replaceAll("-", "_");
   const name =
-    [bare, upper, `BR2_${upper}`, `BR2_PACKAGE_${upper}`].find((guess: string): boolean => tree.symbols.has(guess)) ??
+    [bare, upper, `BR2_${upper}`, `BR2_PACKAGE_${upper}`].find((guess) => tree.symbols.has(guess)) ??
     // Long names share their start, so the limit grows with the last word rather than with the whole.
     closestName(bare, tree.symbols.keys(), Math.min(4, Math.max(2, Math.floor(bare.replace(/.*_/, "").length / 2))));
   return name && prefix + name;
@@ -97,7 +97,7 @@ function ineffective(
     assignment,
     ...more,
   });
-  const lines = file.assignments.filter((other: Assignment): boolean => other.symbol === symbol);
+  const lines = file.assignments.filter((other) => other.symbol === symbol);
   const winner = config.tree.dialect.winner === "first" ? lines[0] : lines.at(-1);
   if (winner && winner.value !== value) {
     const where = winner.place ? `line ${winner.place.line}` : "another argument";
@@ -108,7 +108,7 @@ function ineffective(
     return loss(`it is of type ${symbol.type}, and takes its default ${writtenValue(config, symbol)}`, { fix });
   }
   const reasons = whyNot(config, symbol, value);
-  const why = reasons.slice(0, 3).map((reason: Reason): string => reason.text);
+  const why = reasons.slice(0, 3).map((reason) => reason.text);
   if (reasons.length > 3) why.push(`and ${reasons.length - 3} more`);
   const cause = reasons[0]?.place;
   return loss(why.join("; ") || `it is ${writtenValue(config, symbol)}`, {
@@ -120,9 +120,7 @@ function ineffective(
 function fixFor(config: Configuration, symbol: KconfigSymbol, value: string, reason?: Reason): string | undefined {
   if (reason?.kind === "choice") return value === "n" ? "Set another member to y." : "Set only one member to y.";
   if (reason?.kind === "range") return `Give a number in that range. It is now ${config.value(symbol)}.`;
-  const settings = settingsToAllow(config, symbol, value)?.filter(
-    (setting: Setting): boolean => setting.symbol.role === "option",
-  );
+  const settings = settingsToAllow(config, symbol, value)?.filter((setting) => setting.symbol.role === "option");
   if (!settings?.length) return undefined;
   const spelled = ({ symbol: other, value: text }: Setting): string =>
     `${config.tree.dialect.prefix}${other.name}=${other.type === "string" ? quote(text) : text}`;

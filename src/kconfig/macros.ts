@@ -80,7 +80,7 @@ export class Macros {
     const [first = ""] = parts;
     let value = parts.length === 1 && /^\d+$/.test(first) ? outer[Number(first) - 1] : undefined;
     if (value === undefined) {
-      const [name = "", ...args] = parts.map((part: string): string => this.expand(part, outer, place));
+      const [name = "", ...args] = parts.map((part) => this.expand(part, outer, place));
       value = this.variable(name, args, place) ?? this.builtIn(name, args, place);
     }
     this.depth--;

@@ -134,7 +134,7 @@ export class FileParser {
     if (!entry || !owners.includes(entry.kind)) {
       throw new KconfigError(`\`${word}\` cannot stand here`, {
         place,
-        fix: `Put it below a line that starts with ${owners.map((kind: string): string => `\`${kind}\``).join(" or ")}.`,
+        fix: `Put it below a line that starts with ${owners.map((kind) => `\`${kind}\``).join(" or ")}.`,
       });
     }
     this.entries.attribute(keyword, entry, place);

@@ -1,6 +1,5 @@
 import type { Configuration } from "./configuration.ts";
 import { type KconfigSymbol, type MenuNode, MODULE } from "./model.ts";
-import type { UserValues } from "./user-values.ts";
 
 export interface Question {
   /** `member` asks which member of a choice; `value` asks for an option's value or a choice's mode. */
@@ -14,14 +13,14 @@ export interface Question {
  * Either way it becomes the user's, so it is no longer new.
  */
 export function* allQuestions(config: Configuration): Generator<Question> {
-  yield* walk(config, config.tree.root, (): boolean => true);
+  yield* walk(config, config.tree.root, () => true);
 }
 
 /** Like `allQuestions` for the new symbols only, until the answers bring no more of them to light. */
 export function* newQuestions(config: Configuration): Generator<Question> {
   for (let again = true; again; ) {
     again = false;
-    for (const question of walk(config, config.tree.root, (symbol: KconfigSymbol): boolean => config.isNew(symbol))) {
+    for (const question of walk(config, config.tree.root, (symbol) => config.isNew(symbol))) {
       again = true;
       yield question;
     }
@@ -48,7 +47,7 @@ function keep(config: Configuration, symbol: KconfigSymbol): void {
   const value = config.value(symbol);
   // A number with no default is empty, which `set` refuses.
   if (symbol.type === "unknown" || config.set(symbol, value)) return;
-  config.edit((user: UserValues): void => void user.texts.set(symbol, value));
+  config.edit((user) => void user.texts.set(symbol, value));
 }
 
 /** The options that `listnewconfig` lists. */

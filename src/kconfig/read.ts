@@ -8,18 +8,16 @@ import type { UserValues } from "./user-values.ts";
 export function readConfig(tree: KconfigTree, files: readonly ConfigFile[]): Configuration {
   const config = new Configuration(tree);
   if (files.length === 0) return config;
-  config.edit((user: UserValues): void => {
+  config.edit((user) => {
     for (const choice of tree.choices) user.setTristate(choice, NO);
   });
   applyConfig(config, files);
-  config.edit((user: UserValues): void => {
+  config.edit((user) => {
     // A hidden option's line in a whole .config is no wish of the user's: once shown, it is new and takes its default.
     const symbols = [...tree.symbols.values()];
-    const isWhole = symbols.every((symbol: KconfigSymbol): boolean => agrees(config, user, symbol));
+    const isWhole = symbols.every((symbol) => agrees(config, user, symbol));
     if (!isWhole && tree.dialect.layout !== "every-symbol") return;
-    const hidden = symbols.filter(
-      (symbol: KconfigSymbol): boolean => !symbol.choice && config.visibility(symbol) === NO,
-    );
+    const hidden = symbols.filter((symbol) => !symbol.choice && config.visibility(symbol) === NO);
     for (const symbol of hidden) user.delete(symbol);
   });
   return config;
@@ -28,14 +26,12 @@ export function readConfig(tree: KconfigTree, files: readonly ConfigFile[]): Con
 /** Lays files over a configuration, with no checks: `findLosses` tells which lines did not take effect. */
 export function applyConfig(config: Configuration, files: readonly ConfigFile[]): void {
   const firstWins = config.tree.dialect.winner === "first";
-  config.edit((user: UserValues): void => {
+  config.edit((user) => {
     for (const file of files) assign(user, file, firstWins);
   });
-  config.edit((user: UserValues): void => {
+  config.edit((user) => {
     // A number out of its range falls to its default, not to the nearest bound.
-    const outside = [...user.texts].filter(
-      ([symbol, text]: [KconfigSymbol, string]): boolean => config.exceededBound(symbol, text) !== undefined,
-    );
+    const outside = [...user.texts].filter(([symbol, text]) => config.exceededBound(symbol, text) !== undefined);
     for (const [symbol] of outside) user.delete(symbol);
   });
 }

@@ -9,7 +9,6 @@ import {
   type MenuNode,
   MODULE,
   NO,
-  type Prompt,
   type Selection,
   type Tristate,
   tristateOf,
@@ -27,25 +26,21 @@ export interface Reason {
 
 /** The `select` lines that hold the symbol on now. */
 export function activeSelectors(config: Configuration, symbol: KconfigSymbol): Selection[] {
-  return symbol.selectedBy.filter((selection: Selection): boolean => config.strength(selection) !== NO);
+  return symbol.selectedBy.filter((selection) => config.strength(selection) !== NO);
 }
 
 /** The parts of a condition that keep it below `needed`. A hidden choice is replaced by what hides it. */
 export function unmetParts(config: Configuration, condition: Expression, needed: Tristate = MODULE): Expression[] {
   const parts = conjuncts(condition)
-    .filter((part: Expression): boolean => config.evaluate(part) < needed)
-    .flatMap((part: Expression): Expression[] => {
+    .filter((part) => config.evaluate(part) < needed)
+    .flatMap((part): Expression[] => {
       const hidden = part.kind === "symbol" && part.role === "choice" && config.visibility(part) === NO;
       const prompt = hidden ? part.prompts[0] : undefined;
-      return prompt
-        ? conjuncts(prompt.condition).filter((inner: Expression): boolean => config.evaluate(inner) < needed)
-        : [part];
+      return prompt ? conjuncts(prompt.condition).filter((inner) => config.evaluate(inner) < needed) : [part];
     });
   // Beside A, `A || B` says nothing more.
-  const telling = parts.filter(
-    (part: Expression): boolean => part.kind !== "or" || !part.operands.some((one: Expression) => parts.includes(one)),
-  );
-  return [...new Map(telling.map((part: Expression): [string, Expression] => [formatExpression(part), part])).values()];
+  const telling = parts.filter((part) => part.kind !== "or" || !part.operands.some((one) => parts.includes(one)));
+  return [...new Map(telling.map((part): [string, Expression] => [formatExpression(part), part])).values()];
 }
 
 function dependency(config: Configuration, condition: Expression, needed: Tristate, place: Place): Reason {
@@ -56,7 +51,7 @@ function dependency(config: Configuration, condition: Expression, needed: Trista
 }
 
 function noPrompt(config: Configuration, symbol: KconfigSymbol): Reason {
-  const names = [...new Set(symbol.selectedBy.map(({ by }: Selection): string => by.name))];
+  const names = [...new Set(symbol.selectedBy.map(({ by }) => by.name))];
   const selectors = `${names.slice(0, 3).join(", ")}${names.length > 3 ? ` or ${names.length - 3} more` : ""}`;
   const source =
     names.length > 0 ? `: it is on when ${selectors} selects it` : ": its value follows from other options";
@@ -75,7 +70,7 @@ export function whyHidden(config: Configuration, node: MenuNode): Reason[] {
 export function whyLocked(config: Configuration, symbol: KconfigSymbol): Reason[] {
   if (config.floor(symbol) === NO) return [];
   return activeSelectors(config, symbol).map(
-    ({ by, place }: Selection): Reason => ({
+    ({ by, place }): Reason => ({
       kind: "selected",
       text: `it is selected by ${formatExpression(by, config)}`,
       place,
@@ -98,7 +93,7 @@ export function whyNot(config: Configuration, symbol: KconfigSymbol, value: stri
   const visibility = config.visibility(symbol);
   if (visibility === NO || (wanted === YES && visibility !== YES)) {
     const needed = visibility === NO ? MODULE : YES;
-    return symbol.prompts.map((prompt: Prompt): Reason => dependency(config, prompt.condition, needed, prompt.place));
+    return symbol.prompts.map((prompt) => dependency(config, prompt.condition, needed, prompt.place));
   }
   if (wanted === undefined) {
     const text = `its range is ${config.range(symbol)?.join(" to ")}`;
@@ -120,9 +115,9 @@ export function whyNot(config: Configuration, symbol: KconfigSymbol, value: stri
     return [{ kind: "type", text: cause, place }];
   }
   return symbol.impliedBy
-    .filter((selection: Selection): boolean => config.strength(selection) === YES)
+    .filter((selection) => config.strength(selection) === YES)
     .map(
-      ({ by, place: at }: Selection): Reason => ({
+      ({ by, place: at }): Reason => ({
         kind: "implied",
         text: `it is implied by ${by.name} [=y]`,
         place: at,
@@ -139,16 +134,14 @@ export function unmetSelects(config: Configuration): Diagnostic[] {
     if (config.evaluate(symbol.dependency) >= needed) continue;
     const selectors = activeSelectors(config, symbol);
     const unmet = symbol.nodes
-      .filter((node: MenuNode): boolean => node.dependency !== ALWAYS)
-      .map((node: MenuNode): Reason => dependency(config, node.dependency, needed, node.place));
+      .filter((node) => node.dependency !== ALWAYS)
+      .map((node) => dependency(config, node.dependency, needed, node.place));
     found.push({
       message: `${symbol.name} is selected although ${unmet[0]?.text}`,
       place: selectors[0]?.place,
       details: [
-        ...unmet.map(
-          ({ text, place }: Reason): string => `${place && placeText(place)}: ${text.replace(/^it/, symbol.name)}`,
-        ),
-        ...selectors.flatMap((selection: Selection): string[] => selectionChain(config, selection)),
+        ...unmet.map(({ text, place }) => `${place && placeText(place)}: ${text.replace(/^it/, symbol.name)}`),
+        ...selectors.flatMap((selection) => selectionChain(config, selection)),
       ],
       fix: `Meet the dependency, or add it to ${selectors[0]?.by.name}.`,
     });
@@ -163,7 +156,6 @@ function selectionChain(config: Configuration, first: Selection): string[] {
     if (next) chain.add(next);
   }
   return [...chain].map(
-    ({ by, target, place }: Selection): string =>
-      `${placeText(place)}: ${formatExpression(by, config)} selects ${symbolText(target)}`,
+    ({ by, target, place }) => `${placeText(place)}: ${formatExpression(by, config)} selects ${symbolText(target)}`,
   );
 }

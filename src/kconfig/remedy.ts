@@ -1,16 +1,6 @@
 import type { Configuration, Snapshot } from "./configuration.ts";
 import { and, simplified } from "./expression.ts";
-import {
-  type Comparison,
-  type Default,
-  type Expression,
-  isLogical,
-  type KconfigSymbol,
-  type MenuNode,
-  NO,
-  type Prompt,
-  type Selection,
-} from "./model.ts";
+import { type Comparison, type Expression, isLogical, type KconfigSymbol, type MenuNode, NO } from "./model.ts";
 import { activeSelectors } from "./reasons.ts";
 
 export interface Setting {
@@ -23,12 +13,12 @@ export function settingsToShow(config: Configuration, node: MenuNode): Setting[]
   const { prompt } = node;
   if (!prompt) return undefined;
   const condition = and(prompt.condition, node.visibleIf);
-  return search(config, (planner: Planner): boolean => planner.satisfy(condition, true) && config.isVisible(node));
+  return search(config, (planner) => planner.satisfy(condition, true) && config.isVisible(node));
 }
 
 /** Settings that, given to `set` in order, let a hidden or locked symbol take this value. Nothing if none are found. */
 export function settingsToAllow(config: Configuration, symbol: KconfigSymbol, value: string): Setting[] | undefined {
-  return search(config, (planner: Planner): boolean => planner.allow(symbol, value));
+  return search(config, (planner) => planner.allow(symbol, value));
 }
 
 function search(config: Configuration, goal: (planner: Planner) => boolean): Setting[] | undefined {
@@ -69,11 +59,11 @@ class Planner {
         return this.match(expression, wanted) && holds();
       default:
         if ((expression.kind === "and") === wanted) {
-          return expression.operands.every((operand: Expression): boolean => this.satisfy(operand, wanted)) && holds();
+          return expression.operands.every((operand) => this.satisfy(operand, wanted)) && holds();
         }
         return this.cheapest(
           expression.operands.map(
-            (operand: Expression): Way =>
+            (operand): Way =>
               (): boolean =>
                 this.satisfy(operand, wanted) && holds(),
           ),
@@ -87,9 +77,7 @@ class Planner {
     if (allowed()) return true;
     if (value === "n" && isLogical(symbol)) {
       if (config.chosen(symbol.choice ?? symbol) === symbol) {
-        const others = symbol.choice?.members.filter(
-          (member: KconfigSymbol): boolean => member !== symbol && config.accepts(member, "y"),
-        );
+        const others = symbol.choice?.members.filter((member) => member !== symbol && config.accepts(member, "y"));
         return others?.[0] !== undefined && this.set(others[0], "y");
       }
       for (const { by, condition } of activeSelectors(config, symbol)) {
@@ -100,7 +88,7 @@ class Planner {
     }
     return this.cheapest(
       symbol.prompts.map(
-        ({ condition }: Prompt): Way =>
+        ({ condition }): Way =>
           (): boolean =>
             this.satisfy(condition, true) && allowed(),
       ),
@@ -124,8 +112,8 @@ class Planner {
     else if (symbol.prompts.length > 0) ways = (symbol.type === "bool" ? ["y"] : ["y", "m"]).map(direct);
     else {
       ways = [
-        ...symbol.defaults.map(({ condition, value }: Default): Way => both(condition, value)),
-        ...symbol.selectedBy.map(({ condition, by }: Selection): Way => both(by, condition)),
+        ...symbol.defaults.map(({ condition, value }) => both(condition, value)),
+        ...symbol.selectedBy.map(({ condition, by }) => both(by, condition)),
       ];
     }
     this.open.add(symbol);
@@ -138,8 +126,8 @@ class Planner {
   private withoutCauses(symbol: KconfigSymbol): boolean {
     if (this.config.visibility(symbol) !== NO) return false;
     return (
-      symbol.selectedBy.every(({ by, condition }: Selection): boolean => this.satisfy(and(by, condition), false)) &&
-      symbol.defaults.every(({ value, condition }: Default): boolean => this.satisfy(and(value, condition), false))
+      symbol.selectedBy.every(({ by, condition }) => this.satisfy(and(by, condition), false)) &&
+      symbol.defaults.every(({ value, condition }) => this.satisfy(and(value, condition), false))
     );
   }
 
@@ -171,7 +159,7 @@ class Planner {
       if (way()) {
         const cost = this.settings
           .slice(settings.length)
-          .reduce((sum: number, { symbol }: Setting): number => sum + (symbol.choice ? CHOICE_COST : 1), 0);
+          .reduce((sum: number, { symbol }: Setting) => sum + (symbol.choice ? CHOICE_COST : 1), 0);
         if (!best || cost < best.cost) best = { cost, settings: this.settings, state: config.snapshot() };
       }
       if (this.settings !== settings) config.restore(start);

@@ -12,8 +12,7 @@ export function buildStructure(table: SymbolTable): void {
     const { nodes } = symbol;
     // As in the C tools, a definition with no dependencies does not lift those of the others.
     const isGiven = (dependency: Expression): boolean => dependency !== ALWAYS;
-    if (nodes.length > 1)
-      symbol.dependency = junction("or", nodes.map((node: MenuNode): Expression => node.dependency).filter(isGiven));
+    if (nodes.length > 1) symbol.dependency = junction("or", nodes.map((node) => node.dependency).filter(isGiven));
     else symbol.dependency = nodes[0]?.dependency ?? ALWAYS;
   }
 }
@@ -59,18 +58,15 @@ function belongsUnder(node: MenuNode, owner: MenuNode, symbol: KconfigSymbol): b
   if (!mentions(condition, symbol)) return false;
   if (hasConjunct(condition, symbol)) return true;
   const parts = conjuncts(condition).map(simplified);
-  if (parts.some((part: Expression): boolean => requires(part, symbol))) return true;
-  const texts = new Set(parts.map((part: Expression): string => formatExpression(part)));
-  return conjuncts(owner.prompt?.condition ?? ALWAYS).every((part: Expression): boolean =>
-    texts.has(formatExpression(simplified(part))),
-  );
+  if (parts.some((part) => requires(part, symbol))) return true;
+  const texts = new Set(parts.map((part) => formatExpression(part)));
+  return conjuncts(owner.prompt?.condition ?? ALWAYS).every((part) => texts.has(formatExpression(simplified(part))));
 }
 
 /** The common case of `requires`, with no list made. */
 function hasConjunct(condition: Expression, symbol: KconfigSymbol): boolean {
   return (
-    condition === symbol ||
-    (condition.kind === "and" && condition.operands.some((part: Expression): boolean => hasConjunct(part, symbol)))
+    condition === symbol || (condition.kind === "and" && condition.operands.some((part) => hasConjunct(part, symbol)))
   );
 }
 
@@ -82,7 +78,7 @@ function requires(part: Expression, symbol: KconfigSymbol): boolean {
 /** Makes the options directly below a choice its members. Whichever of them has no type takes the others'. */
 function enlist(choice: KconfigSymbol, block: MenuNode, table: SymbolTable): void {
   if (choice.type === "unknown") {
-    const typed = block.children.find((node: MenuNode): boolean => (node.symbol?.type ?? "unknown") !== "unknown");
+    const typed = block.children.find((node) => (node.symbol?.type ?? "unknown") !== "unknown");
     choice.type = typed?.symbol?.type === "tristate" ? "tristate" : "bool";
   }
   for (const node of block.children) {

@@ -40,7 +40,7 @@ export class SymbolTable implements KconfigTree {
 
   /** A new choice, or the earlier one of that name. */
   choice(name: string): KconfigSymbol {
-    const earlier = name && this.choices.find((choice: KconfigSymbol): boolean => choice.name === name);
+    const earlier = name && this.choices.find((choice) => choice.name === name);
     if (earlier) return earlier;
     const choice = this.create(name, "choice");
     choice.unwritten = true;

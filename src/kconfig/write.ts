@@ -24,7 +24,7 @@ export function formatConfig(config: Configuration, date?: string): string {
     ? ["Automatically generated make config: don't edit", `Busybox version: ${env.KERNELVERSION ?? ""}`]
     : ["Automatically generated file; DO NOT EDIT.", root.prompt?.text ?? ""];
   if (everySymbol && date) header.push(date);
-  const lines = ["#", ...header.map((line: string): string => (line ? `# ${line}` : "#")), "#"];
+  const lines = ["#", ...header.map((line) => (line ? `# ${line}` : "#")), "#"];
   const done = new Set<KconfigSymbol>();
   let afterMenu = false;
   const visit = (node: MenuNode): void => {

@@ -23,34 +23,34 @@ export class RuleBook {
   private readonly phony: ReadonlySet<string>;
 
   constructor(private readonly rules: readonly Rule[]) {
-    for (const rule of rules.filter(({ assignment }: Rule): boolean => !assignment)) {
-      if (rule.targets.some((name: string): boolean => name.includes("%"))) this.patterns.push(rule);
+    for (const rule of rules.filter(({ assignment }) => !assignment)) {
+      if (rule.targets.some((name) => name.includes("%"))) this.patterns.push(rule);
       else for (const name of rule.targets) this.explicit.set(name, [...(this.explicit.get(name) ?? []), rule]);
     }
-    this.phony = new Set(this.explicit.get(".PHONY")?.flatMap((rule: Rule) => rule.prerequisites));
+    this.phony = new Set(this.explicit.get(".PHONY")?.flatMap((rule) => rule.prerequisites));
   }
 
   /** The targets that rules name, without special ones such as `.PHONY`. */
   names(): string[] {
-    return [...this.explicit.keys()].filter((name: string): boolean => !/^\.[A-Z_]+$/.test(name));
+    return [...this.explicit.keys()].filter((name) => !/^\.[A-Z_]+$/.test(name));
   }
 
   /** By the rules that name the target. */
   named(name: string): Target | undefined {
     const rules = this.explicit.get(name) ?? [];
-    const withRecipe = rules.filter((rule: Rule): boolean => rule.recipe.length > 0);
+    const withRecipe = rules.filter((rule) => rule.recipe.length > 0);
     const main = withRecipe.at(-1) ?? rules[0];
     if (!main) return undefined;
     // The prerequisites of the rule that has the commands come first, so that `$<` is its own.
-    const ordered = main.doubleColon ? rules : [main, ...rules.filter((rule: Rule): boolean => rule !== main)];
+    const ordered = main.doubleColon ? rules : [main, ...rules.filter((rule) => rule !== main)];
     const stemFor = (rule: Rule): string | undefined => rule.pattern && stemOf(rule.pattern, name);
     const all = (field: "prerequisites" | "orderOnly"): string[] =>
-      ordered.flatMap((rule: Rule): string[] => withStem(rule[field], stemFor(rule)));
+      ordered.flatMap((rule) => withStem(rule[field], stemFor(rule)));
     return {
       name,
       prerequisites: all("prerequisites"),
       orderOnly: all("orderOnly"),
-      recipe: main.doubleColon ? withRecipe.flatMap((rule: Rule) => rule.recipe) : main.recipe,
+      recipe: main.doubleColon ? withRecipe.flatMap((rule) => rule.recipe) : main.recipe,
       stem: stemFor(main) ?? "",
       phony: this.phony.has(name),
       place: main.place,
@@ -63,11 +63,11 @@ export class RuleBook {
     if (named?.recipe.length || this.phony.has(name) || depth >= LONGEST_CHAIN) return named;
     const canBeMade = (other: string): boolean => exists(other) || this.find(other, exists, depth + 1) !== undefined;
     const match = this.patterns
-      .filter((rule: Rule): boolean => rule.recipe.length > 0)
-      .flatMap((rule: Rule): Target[] => rule.targets.flatMap((pattern: string) => applied(rule, pattern, name) ?? []))
-      .filter(({ stem }: Target): boolean => stem !== name || (depth === 0 && !exists(name)))
-      .sort((a: Target, b: Target): number => a.stem.length - b.stem.length)
-      .find(({ prerequisites }: Target): boolean => prerequisites.every(canBeMade));
+      .filter((rule) => rule.recipe.length > 0)
+      .flatMap((rule) => rule.targets.flatMap((pattern) => applied(rule, pattern, name) ?? []))
+      .filter(({ stem }) => stem !== name || (depth === 0 && !exists(name)))
+      .sort((a, b) => a.stem.length - b.stem.length)
+      .find(({ prerequisites }) => prerequisites.every(canBeMade));
     if (!match || !named) return match ?? named;
     return {
       ...match,
@@ -79,9 +79,7 @@ export class RuleBook {
   /** The target's own variables, in the order written. They also hold for its prerequisites. */
   variablesOf(name: string): TargetVariable[] {
     const applies = (target: string): boolean => target === name || stemOf(target, name) !== undefined;
-    return this.rules.flatMap(({ targets, assignment }: Rule) =>
-      assignment && targets.some(applies) ? assignment : [],
-    );
+    return this.rules.flatMap(({ targets, assignment }) => (assignment && targets.some(applies) ? assignment : []));
   }
 }
 
@@ -93,8 +91,8 @@ function stemOf(pattern: string, name: string): string | undefined {
 }
 
 function withStem(names: readonly string[], stem: string | undefined, folder: string = ""): string[] {
-  return names.map((name: string): string =>
-    stem !== undefined && name.includes("%") ? folder + name.replace("%", (): string => stem) : name,
+  return names.map((name) =>
+    stem !== undefined && name.includes("%") ? folder + name.replace("%", () => stem) : name,
   );
 }
 

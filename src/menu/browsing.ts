@@ -4,7 +4,7 @@ import { assigned, edited, freed, toggled, told, travelled } from "./editing.ts"
 import { fieldOf } from "./field.ts";
 import type { Key } from "./keys.ts";
 import { layoutOf, moved, turned } from "./layout.ts";
-import { chosenNode, hotIndex, isRadio, isSubmenu, menuOf, type Row, rowsOf } from "./rows.ts";
+import { chosenNode, hotIndex, isRadio, isSubmenu, menuOf, rowsOf } from "./rows.ts";
 import { BUTTONS, type State } from "./state.ts";
 
 type Command = (state: State) => State;
@@ -84,7 +84,7 @@ const BUTTON_COMMANDS: readonly Command[] = [
 ];
 
 function table(...rows: [keys: Key[], command: Command][]): ReadonlyMap<Key, Command> {
-  return new Map(rows.flatMap(([keys, command]) => keys.map((key: Key): [Key, Command] => [key, command])));
+  return new Map(rows.flatMap(([keys, command]) => keys.map((key): [Key, Command] => [key, command])));
 }
 
 /** The F keys are nconf's. */
@@ -122,7 +122,7 @@ export function browse(state: State, key: Key): State {
   if (command) return command(state);
   const button = turned(key, state.button, BUTTONS.length);
   if (button !== undefined) return { ...state, button };
-  const nodes = rowsOf(state, state.menu).map(({ node }: Row): MenuNode => node);
+  const nodes = rowsOf(state, state.menu).map(({ node }) => node);
   const index = state.cursor ? nodes.indexOf(state.cursor) : 0;
   const target = moved(
     key === "+" ? "Down" : key === "-" ? "Up" : key,

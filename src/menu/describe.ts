@@ -9,7 +9,6 @@ import {
   isLogical,
   type KconfigSymbol,
   type MenuNode,
-  type Reason,
   type Selection,
   whyHidden,
   writtenValue,
@@ -57,7 +56,7 @@ function selectors(config: Configuration, symbol: KconfigSymbol): Line[] {
 
 function obstacles(config: Configuration, node: MenuNode): Line[] {
   return whyHidden(config, node).map(
-    ({ text }: Reason): Line => [
+    ({ text }): Line => [
       ...labelled("Hidden", `${text}.`, "warning"),
       span(node.prompt ? " F frees it." : "", "faint"),
     ],
@@ -76,17 +75,14 @@ function flowed(help: string): string {
   return help.replace(/(?<=^\S.{44,})\n(?=[^\s*\-\d])(?!.*\S\s{3}|\w+:)/gm, " ");
 }
 
-const plainLines = (text: string): Line[] =>
-  text === "" ? [] : text.split("\n").map((line: string): Line => [span(line)]);
+const plainLines = (text: string): Line[] => (text === "" ? [] : text.split("\n").map((line): Line => [span(line)]));
 
 /** What the help pane says, the most urgent first. */
 export function summaryOf(config: Configuration, node: MenuNode): Line[] {
   const { symbol } = node;
   const range = symbol && config.range(symbol);
   const inside =
-    node.kind === "menu"
-      ? node.children.filter((child: MenuNode) => child.kind !== "comment" && config.isVisible(child))
-      : [];
+    node.kind === "menu" ? node.children.filter((child) => child.kind !== "comment" && config.isVisible(child)) : [];
   return [
     ...obstacles(config, node),
     ...(symbol ? selectors(config, symbol) : []),
@@ -97,7 +93,7 @@ export function summaryOf(config: Configuration, node: MenuNode): Line[] {
           [
             span(
               someOf(
-                inside.map((child: MenuNode) => child.prompt?.text ?? ""),
+                inside.map((child) => child.prompt?.text ?? ""),
                 12,
               ),
               "faint",
@@ -113,13 +109,11 @@ export function detailsOf(config: Configuration, node: MenuNode): Line[] {
   const { symbol } = node;
   const list = (label: string, items: readonly string[]): Line[] =>
     items.length > 0
-      ? [[span(`${label}:`, "strong")], ...[...new Set(items)].map((item: string): Line => [span(`  ${item}`)])]
+      ? [[span(`${label}:`, "strong")], ...[...new Set(items)].map((item): Line => [span(`  ${item}`)])]
       : [];
   const valued = (one: KconfigSymbol): string => formatExpression(one, config);
   const sources = (selections: readonly Selection[] = []): string[] =>
-    selections
-      .toSorted((a: Selection, b: Selection) => config.strength(b) - config.strength(a))
-      .map(({ by }) => valued(by));
+    selections.toSorted((a, b) => config.strength(b) - config.strength(a)).map(({ by }) => valued(by));
   const help = plainLines(helpOf(config, node));
   const range = symbol && config.range(symbol);
   const option = symbol?.role === "option" ? symbol : undefined;
@@ -133,10 +127,10 @@ export function detailsOf(config: Configuration, node: MenuNode): Line[] {
     ...(option && standard !== undefined ? [labelled("Default", isLogical(option) ? standard : `"${standard}"`)] : []),
     ...(range ? [labelled("Range", range.join(" to "))] : []),
     labelled("Location", ["Top", ...pathOf(menuOf(node))].join(" > ")),
-    ...(symbol?.nodes ?? [node]).map(({ place }: MenuNode): Line => labelled("Defined at", formatPlace(place))),
+    ...(symbol?.nodes ?? [node]).map(({ place }) => labelled("Defined at", formatPlace(place))),
     ...(node.dependency === ALWAYS ? [] : [labelled("Depends on", formatExpression(node.dependency, config))]),
-    ...list("Selects", symbol?.selects.map(({ target }: Selection): string => valued(target)) ?? []),
-    ...list("Implies", symbol?.implies.map(({ target }: Selection): string => valued(target)) ?? []),
+    ...list("Selects", symbol?.selects.map(({ target }) => valued(target)) ?? []),
+    ...list("Implies", symbol?.implies.map(({ target }) => valued(target)) ?? []),
     ...list("Selected by", sources(symbol?.selectedBy)),
     ...list("Implied by", sources(symbol?.impliedBy)),
   ];

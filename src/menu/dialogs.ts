@@ -60,8 +60,8 @@ function changeLine(config: Configuration, symbol: KconfigSymbol, before: string
 function changeLines({ config, changes, stale, file }: State): Line[] {
   const lines = (prompted: boolean): Line[] =>
     [...changes]
-      .filter(([symbol]): boolean => symbol.prompts.length > 0 === prompted)
-      .map(([symbol, before]): Line => changeLine(config, symbol, before, config.value(symbol)));
+      .filter(([symbol]) => symbol.prompts.length > 0 === prompted)
+      .map(([symbol, before]) => changeLine(config, symbol, before, config.value(symbol)));
   if (changes.size === 0)
     return [[span(stale ? `You changed nothing, but ${file} is missing or out of date.` : "Nothing has changed.")]];
   const following = lines(false);
@@ -110,14 +110,14 @@ export function freeDialog(
   settings?: readonly Setting[],
 ): Dialog {
   const title = node.prompt?.text ?? node.symbol?.name ?? "";
-  const why = reasons.flatMap(({ text, place }: Reason): Line[] => [
-    [span(`${text.replace(/^./, (letter: string): string => letter.toUpperCase())}.`)],
+  const why = reasons.flatMap(({ text, place }): Line[] => [
+    [span(`${text.replace(/^./, (letter) => letter.toUpperCase())}.`)],
     ...(place ? [[span(`  ${formatPlace(place)}`, "faint")]] : []),
   ]);
   if (!settings?.length)
     return dialog(title, [...why, [], [span("No change that frees it was found.", "warning")]], CLOSE);
   const offer = settings.map(
-    ({ symbol, value }: Setting): Line => [span("  "), ...changeLine(config, symbol, config.value(symbol), value)],
+    ({ symbol, value }): Line => [span("  "), ...changeLine(config, symbol, config.value(symbol), value)],
   );
   return dialog(
     title,
@@ -128,7 +128,7 @@ export function freeDialog(
 }
 
 function faultLines({ message, place, details = [], fix }: Diagnostic): Line[] {
-  const more = [...details, ...(fix ? [fix] : [])].map((line: string): Line => [span(`  ${line}`, "faint")]);
+  const more = [...details, ...(fix ? [fix] : [])].map((line): Line => [span(`  ${line}`, "faint")]);
   return [[span(place ? `${formatPlace(place)}: ` : "", "strong"), span(message)], ...more];
 }
 

@@ -22,7 +22,7 @@ import { span } from "./text.ts";
 const MAX_UNDO: number = 1000;
 
 export function valuesOf(config: Configuration): Values {
-  return Array.from(config.tree.symbols.values(), (symbol: KconfigSymbol): string => config.value(symbol));
+  return Array.from(config.tree.symbols.values(), (symbol) => config.value(symbol));
 }
 
 /** The options that differ, with their earlier values. */
@@ -45,8 +45,8 @@ function refreshed(state: State, lead: string, known: (symbol: KconfigSymbol) =>
   const { config } = state;
   const values = valuesOf(config);
   const others = [...difference(config, state.values, values).keys()]
-    .filter((symbol: KconfigSymbol): boolean => symbol.prompts.length > 0 && !known(symbol))
-    .map((symbol: KconfigSymbol): string => `${symbol.name}${isLogical(symbol) ? `=${config.value(symbol)}` : ""}`);
+    .filter((symbol) => symbol.prompts.length > 0 && !known(symbol))
+    .map((symbol) => `${symbol.name}${isLogical(symbol) ? `=${config.value(symbol)}` : ""}`);
   const message = others.length > 0 ? [span(`${lead}: `, "changed"), span(someOf(others, 2))] : [];
   return { ...state, values, changes: difference(config, state.savedValues, values), message };
 }
@@ -62,18 +62,18 @@ function remembered(state: State): State {
 /** Makes settings that the configuration accepts, as one step of undo. */
 export function applied(state: State, settings: readonly Setting[]): State {
   const { config } = state;
-  const changesAny = settings.some(({ symbol, value }: Setting): boolean => config.value(symbol) !== value);
+  const changesAny = settings.some(({ symbol, value }) => config.value(symbol) !== value);
   const next = changesAny ? remembered(state) : state;
   for (const { symbol, value } of settings) config.set(symbol, value);
-  const asked = new Set(settings.map(({ symbol }: Setting): KconfigSymbol => symbol.choice ?? symbol));
-  return refreshed(next, "Also changed", (symbol: KconfigSymbol): boolean => asked.has(symbol.choice ?? symbol));
+  const asked = new Set(settings.map(({ symbol }) => symbol.choice ?? symbol));
+  return refreshed(next, "Also changed", (symbol) => asked.has(symbol.choice ?? symbol));
 }
 
 /** Takes another configuration whole, as one step of undo. */
 export function replaced(state: State, snapshot: Snapshot): State {
   const next = remembered(state);
   state.config.restore(snapshot);
-  return refreshed(next, "Loaded", (): boolean => false);
+  return refreshed(next, "Loaded", () => false);
 }
 
 /** Goes a step back or forward, and to the entry that it was made at. */
@@ -87,7 +87,7 @@ export function travelled(state: State, way: "undo" | "redo"): State {
     [opposite]: [...state[opposite], { snapshot: state.config.snapshot(), node }],
   };
   state.config.restore(snapshot);
-  const next = refreshed({ ...state, ...history }, way === "undo" ? "Undone" : "Redone", (): boolean => false);
+  const next = refreshed({ ...state, ...history }, way === "undo" ? "Undone" : "Redone", () => false);
   return node && node !== state.cursor ? jumped(next, node) : next;
 }
 

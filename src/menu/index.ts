@@ -54,7 +54,7 @@ function lookOf({ env, folders = [] }: MenuOptions): Look {
   return {
     unicode: /utf-?8/i.test(env.LC_ALL || env.LC_CTYPE || env.LANG || ""),
     shorten(file: string): string {
-      const folder = folders.find((one: string): boolean => file.startsWith(`${one}/`));
+      const folder = folders.find((one) => file.startsWith(`${one}/`));
       return folder ? file.slice(folder.length + 1) : file;
     },
   };
@@ -79,17 +79,17 @@ class MenuRun {
   }
 
   open(): Promise<Ending> {
-    return new Promise((resolve: (ending: Ending) => void, reject: (error: unknown) => void): void => {
+    return new Promise((resolve: (ending: Ending) => void, reject: (error: unknown) => void) => {
       [this.resolve, this.reject] = [resolve, reject];
       const { signal } = this.options;
       const lost = (): void => reject(new BrtError("the terminal has gone, and nothing more was saved"));
-      signal.addEventListener("abort", (): void => reject(signal.reason), { once: true });
-      this.listen(process, "exit", (): void => this.screen.giveBack());
-      this.listen(process, "uncaughtExceptionMonitor", (): void => this.screen.giveBack());
-      this.listen(process.stdout, "resize", (): void => this.redraw());
+      signal.addEventListener("abort", () => reject(signal.reason), { once: true });
+      this.listen(process, "exit", () => this.screen.giveBack());
+      this.listen(process, "uncaughtExceptionMonitor", () => this.screen.giveBack());
+      this.listen(process.stdout, "resize", () => this.redraw());
       this.listen(process.stdin, "end", lost);
       this.listen(process.stdin, "error", lost);
-      this.listen(process.stdin.setEncoding("utf8"), "data", (text: string): void => this.receive(text));
+      this.listen(process.stdin.setEncoding("utf8"), "data", (text) => this.receive(text));
       this.resume();
     });
   }
@@ -104,9 +104,9 @@ class MenuRun {
   }
 
   private listen(emitter: NodeJS.EventEmitter, event: string, listener: (text: string) => void): void {
-    const guarded = (text: string): void => this.guard((): void => listener(text));
+    const guarded = (text: string): void => this.guard(() => listener(text));
     emitter.on(event, guarded);
-    this.cleanups.push((): void => void emitter.off(event, guarded));
+    this.cleanups.push(() => void emitter.off(event, guarded));
   }
 
   private guard(action: () => void): void {
@@ -120,7 +120,7 @@ class MenuRun {
   private receive(text: string): void {
     clearTimeout(this.flushing);
     this.pressAll(this.decoder.feed(text, performance.now()));
-    const flush = (): void => this.guard((): void => this.pressAll(this.decoder.flush(performance.now())));
+    const flush = (): void => this.guard(() => this.pressAll(this.decoder.flush(performance.now())));
     if (this.decoder.isWaiting) this.flushing = setTimeout(flush, SEQUENCE_MS);
   }
 
@@ -150,8 +150,8 @@ class MenuRun {
     process.stdin.pause();
     process.off("SIGTSTP", this.suspend);
     process.kill(0, "SIGTSTP");
-    this.resuming = setTimeout((): void => {
-      this.guard((): void => this.resume());
+    this.resuming = setTimeout(() => {
+      this.guard(() => this.resume());
       // A stopped job is not told of a resize.
       process.kill(process.pid, "SIGWINCH");
     }, STOP_MS);

@@ -1,14 +1,14 @@
 import type { Diagnostic } from "../base/error.ts";
-import { type Configuration, descendants, type MenuNode, type Snapshot, whyNot } from "../kconfig/index.ts";
+import { type Configuration, descendants, type Snapshot, whyNot } from "../kconfig/index.ts";
 import { browse } from "./browsing.ts";
 import { failureDialog, lossesDialog } from "./dialogs.ts";
 import { applied, jumped, replaced, told, valuesOf } from "./editing.ts";
 import { fieldOf, textOf, typed } from "./field.ts";
 import type { Key, Paste } from "./keys.ts";
 import { layoutOf, moved, scrolled, turned } from "./layout.ts";
-import { menuOf, type Row, rowsOf } from "./rows.ts";
+import { menuOf, rowsOf } from "./rows.ts";
 import { entriesOf, search } from "./search.ts";
-import type { Action, Button, Dialog, Input, Search, Size, State } from "./state.ts";
+import type { Action, Dialog, Input, Search, Size, State } from "./state.ts";
 import { type Line, span, wrap } from "./text.ts";
 
 export function initialState(config: Configuration, file: string, size: Size, stale: boolean = false): State {
@@ -55,13 +55,13 @@ export function failed(state: State, fault: Diagnostic): State {
 }
 
 export function dialogRows({ lines }: Dialog, size: Size): Line[] {
-  return lines.flatMap((line: Line): Line[] => wrap(line, size.columns - 2));
+  return lines.flatMap((line) => wrap(line, size.columns - 2));
 }
 
 /** Puts the cursor on a row that is still there, and that row on the screen. */
 function settled(state: State): State {
   const { menu, cursor } = state;
-  const nodes = rowsOf(state, menu).map(({ node }: Row): MenuNode => node);
+  const nodes = rowsOf(state, menu).map(({ node }) => node);
   if (nodes.length === 0 && menu.parent) return settled({ ...state, menu: menuOf(menu), cursor: menu });
   let index = cursor ? nodes.indexOf(cursor) : 0;
   if (cursor && index < 0) {
@@ -69,7 +69,7 @@ function settled(state: State): State {
     const earlier = new Set(order.slice(0, order.indexOf(cursor) + 1));
     index = Math.max(
       0,
-      nodes.findLastIndex((node: MenuNode): boolean => earlier.has(node)),
+      nodes.findLastIndex((node) => earlier.has(node)),
     );
   }
   const height = layoutOf(state.size).list.rows;
@@ -119,9 +119,7 @@ function inDialog(state: State, overlay: Dialog, key: Key): State {
   const { buttons } = overlay;
   const isOnlyText = buttons.length === 1 && ["?", "h", "x", "e", "Backspace"].includes(key);
   const pressed =
-    key === "Enter" || isOnlyText
-      ? buttons[overlay.button]
-      : buttons.find((one: Button) => one.key === key.toLowerCase());
+    key === "Enter" || isOnlyText ? buttons[overlay.button] : buttons.find((one) => one.key === key.toLowerCase());
   if (pressed) return act(state, pressed.action);
   const height = layoutOf(state.size).body.rows;
   const tops = Math.max(1, dialogRows(overlay, state.size).length - height + 1);

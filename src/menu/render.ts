@@ -1,12 +1,12 @@
 import { formatPlace } from "../base/error.ts";
 import { counted } from "../base/text.ts";
-import type { KconfigSymbol, MenuNode } from "../kconfig/index.ts";
+import type { MenuNode } from "../kconfig/index.ts";
 import { headingOf, nameOf, summaryOf } from "./describe.ts";
 import { fieldLine, textOf } from "./field.ts";
 import { layoutOf, SMALLEST, scrolled } from "./layout.ts";
 import { dialogRows } from "./machine.ts";
 import { menuOf, pathOf, type Row, rowLine, rowsOf } from "./rows.ts";
-import { BUTTONS, type Button, type Dialog, type Input, type Search, type Size, type State } from "./state.ts";
+import { BUTTONS, type Dialog, type Input, type Search, type Size, type State } from "./state.ts";
 import { fit, type Line, lineWidth, type Span, span, spread, tail, widthOf, wrap } from "./text.ts";
 
 /** What differs between terminals and projects. */
@@ -49,11 +49,11 @@ export function render(state: State, look: Look): Line[] {
 }
 
 function filled(lines: readonly Line[], { columns, rows }: Size): Line[] {
-  return Array.from({ length: rows }, (_: unknown, index: number): Line => fit(lines[index] ?? [], columns));
+  return Array.from({ length: rows }, (_, index) => fit(lines[index] ?? [], columns));
 }
 
 function titleLine({ config, changes, file, size }: State): Line {
-  const count = [...changes.keys()].filter(({ prompts }: KconfigSymbol): boolean => prompts.length > 0).length;
+  const count = [...changes.keys()].filter(({ prompts }) => prompts.length > 0).length;
   const status = `${tail(span(file).text, size.columns >> 2)}${count > 0 ? `, ${counted(count, "change")}` : ""}`;
   return spread(
     [span(` ${config.tree.root.prompt?.text ?? ""}`, "bar")],
@@ -64,14 +64,14 @@ function titleLine({ config, changes, file, size }: State): Line {
 }
 
 function hints(...pairs: string[]): Line {
-  return pairs.flatMap((pair: string): Span[] => {
+  return pairs.flatMap((pair): Span[] => {
     const [key = "", ...meaning] = pair.split(" ");
     return [span(key, "strong"), span(` ${meaning.join(" ")}  `, "faint")];
   });
 }
 
 function buttonsLine(labels: readonly string[], chosen: number): Line {
-  return labels.flatMap((label: string, index: number): Span[] => [
+  return labels.flatMap((label, index) => [
     index === chosen ? span(`<${label}>`, "cursor") : span(` ${label} `),
     span("  "),
   ]);
@@ -83,15 +83,15 @@ function listLine(state: State, row: Row, isCursor: boolean, right: Line = []): 
   const chosen = symbol?.role === "choice" ? state.config.chosen(symbol) : symbol;
   const margin = [span(isCursor ? ">" : " "), span(chosen && state.changes.has(chosen) ? "+" : " ", "changed")];
   const line = spread([...margin, ...rowLine(state, row, columns - lineWidth([...margin, ...right]))], right, columns);
-  return isCursor ? line.map(({ text }: Span): Span => ({ text, style: "cursor" })) : line;
+  return isCursor ? line.map(({ text }): Span => ({ text, style: "cursor" })) : line;
 }
 
 function listPage(state: State, input: Input | undefined, look: Look): Page {
   const { size, cursor, top } = state;
   const rows = rowsOf(state, state.menu);
   const height = layoutOf(size).list.rows;
-  const list = rows.slice(top, top + height).map((row: Row): Line => listLine(state, row, row.node === cursor));
-  const index = rows.findIndex(({ node }: Row): boolean => node === cursor);
+  const list = rows.slice(top, top + height).map((row) => listLine(state, row, row.node === cursor));
+  const index = rows.findIndex(({ node }) => node === cursor);
   const path = span(["Top", ...pathOf(state.menu)].join(" > ")).text;
   return {
     heading: [span(tail(path, size.columns - 12), "strong")],
@@ -125,7 +125,7 @@ function searchPage(state: State, { field, results, index, top: wanted }: Search
   const { columns, rows } = layoutOf(size).list;
   const top = scrolled(wanted, index, results.length, rows);
   const found = results[index];
-  const list = results.slice(top, top + rows).map((node: MenuNode): Line => {
+  const list = results.slice(top, top + rows).map((node): Line => {
     const name =
       node.prompt && node.symbol?.name ? tail(span(nameOf(config, node.symbol)).text, (columns >> 1) - 4) : "";
     return listLine(state, { node, depth: 0 }, node === found, [span(` ${name} `, "faint")]);
@@ -149,12 +149,12 @@ function withHelp(state: State, lines: readonly Line[], below: number, node: Men
   const pane = node ? paneLines(state, node, { columns: width, rows: help.rows - (beside ? 0 : 1) }, look) : [];
   if (beside) {
     const border = span(look.unicode ? "│ " : "| ", "faint");
-    return left.map((line: Line, index: number): Line => [...line, border, ...(pane[index] ?? [])]);
+    return left.map((line, index): Line => [...line, border, ...(pane[index] ?? [])]);
   }
   const more = below > 0 ? ` ${below} more below ` : "";
   const dashes = (count: number): string => (look.unicode ? "─" : "-").repeat(Math.max(0, count));
   const rule = [span(dashes(help.columns - more.length - 2) + more + dashes(2), "faint")];
-  return [...left, rule, ...pane.map((line: Line): Line => [span(" "), ...line])];
+  return [...left, rule, ...pane.map((line): Line => [span(" "), ...line])];
 }
 
 function paneLines({ config }: State, node: MenuNode, { columns, rows }: Size, look: Look): Line[] {
@@ -164,9 +164,9 @@ function paneLines({ config }: State, node: MenuNode, { columns, rows }: Size, l
   const top = fitsOne
     ? [spread([heading], [span(place, "faint")], columns, "plain", 0)]
     : [fit([heading], columns), [span(tail(place, columns), "faint")]];
-  const text = summaryOf(config, node).flatMap((line: Line): Line[] => wrap(line, columns));
+  const text = summaryOf(config, node).flatMap((line) => wrap(line, columns));
   if (top.length + text.length <= rows) return [...top, ...text];
-  const dense = [...top, ...text.filter((line: Line): boolean => lineWidth(line) > 0)];
+  const dense = [...top, ...text.filter((line) => lineWidth(line) > 0)];
   if (dense.length <= rows || rows < 2) return dense.slice(0, Math.max(0, rows));
   return [...dense.slice(0, rows - 1), spread(dense[rows - 1] ?? [], [span(" ? more", "faint")], columns)];
 }
@@ -181,7 +181,7 @@ function dialogPage({ size }: State, dialog: Dialog): Page {
     position: scrolls ? `${top + 1}-${top + height}/${lines.length}` : "",
     body: [
       ...(lines.length < height ? [[]] : []),
-      ...lines.slice(top, top + height).map((line: Line): Line => [span(" "), ...line]),
+      ...lines.slice(top, top + height).map((line): Line => [span(" "), ...line]),
     ],
     hint: hints(
       ...(scrolls ? ["Up/Down scroll"] : []),
@@ -189,7 +189,7 @@ function dialogPage({ size }: State, dialog: Dialog): Page {
       "Esc back",
     ),
     footer: buttonsLine(
-      dialog.buttons.map(({ label }: Button): string => label),
+      dialog.buttons.map(({ label }) => label),
       dialog.button,
     ),
   };

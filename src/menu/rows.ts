@@ -30,7 +30,7 @@ export function pathOf(menu: MenuNode): string[] {
 
 function childrenOf(node: MenuNode): readonly MenuNode[] {
   const parts = node.kind === "choice" ? node.symbol?.nodes : undefined;
-  return parts?.flatMap((part: MenuNode): readonly MenuNode[] => part.children) ?? node.children;
+  return parts?.flatMap((part) => part.children) ?? node.children;
 }
 
 export function rowsOf({ config, showHidden, revealed }: State, menu: MenuNode): Row[] {
@@ -54,7 +54,7 @@ export function rowsOf({ config, showHidden, revealed }: State, menu: MenuNode):
 /** Of a choice: the entry of the member that is on. */
 export function chosenNode(config: State["config"], node: MenuNode): MenuNode | undefined {
   const chosen = node.kind === "choice" && node.symbol ? config.chosen(node.symbol) : undefined;
-  return chosen && childrenOf(node).find((child: MenuNode): boolean => child.symbol === chosen);
+  return chosen && childrenOf(node).find((child) => child.symbol === chosen);
 }
 
 /** Whether it is one of several of which just one is on. */
@@ -98,7 +98,7 @@ export function rowLine(state: State, { node, depth }: Row, width: number): Line
   if (node.kind === "comment") return [span(`    ${indent}*** ${prompt} ***${note}`, styled("warning"))];
   const hot = hotIndex(prompt);
   const chosen = chosenNode(config, node)?.prompt?.text;
-  const isEmpty = isSubmenu(node) && !childrenOf(node).some((child: MenuNode): boolean => config.isVisible(child));
+  const isEmpty = isSubmenu(node) && !childrenOf(node).some((child) => config.isVisible(child));
   const isOn = symbol !== undefined && config.value(symbol) !== "n";
   const isNew =
     !state.stale && symbol?.role === "option" && !symbol.choice && config.isChangeable(symbol) && config.isNew(symbol);

@@ -1,5 +1,5 @@
 import type { Size } from "./state.ts";
-import type { Line, Span, Style } from "./text.ts";
+import type { Line, Style } from "./text.ts";
 
 /** The other screen buffer, no cursor, no wrapping, pastes marked; and each of them undone. */
 const ENTER: string = "\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h";
@@ -21,7 +21,7 @@ const STYLES: Readonly<Record<Style, readonly [colour: string, plain: string]>> 
 
 export function paint(line: Line, colour: boolean): string {
   let current: Style | undefined;
-  const painted = line.map(({ text, style }: Span): string => {
+  const painted = line.map(({ text, style }) => {
     if (text === "" || style === current) return text;
     current = style;
     return `\x1b[${STYLES[style][colour ? 0 : 1]}m${text}`;
@@ -62,8 +62,8 @@ export class Screen {
   /** Writes only the rows that have changed. */
   draw(lines: readonly Line[]): void {
     if (!this.isTaken) return;
-    const rows = lines.map((line: Line): string => paint(line, this.colour));
-    const changed = rows.map((row: string, index: number): string =>
+    const rows = lines.map((line) => paint(line, this.colour));
+    const changed = rows.map((row, index) =>
       row === this.shown[index] ? "" : `\x1b[${index + 1};1H\x1b[0m\x1b[K${row}`,
     );
     this.shown = rows;

@@ -17,7 +17,7 @@ export function entriesOf({ root, dialect }: KconfigTree): Entry[] {
     node.prompt ? node.kind !== "comment" : node.symbol?.prompts.length === 0 && node.symbol.nodes[0] === node;
   return descendants(root)
     .filter(isListed)
-    .map((node: MenuNode): Entry => {
+    .map((node): Entry => {
       const name = node.symbol?.name ? dialect.prefix + node.symbol.name : "";
       return { node, name: name.toLowerCase(), prompt: node.prompt?.text.toLowerCase() ?? "" };
     });
@@ -29,8 +29,8 @@ function byPattern({ dialect }: KconfigTree, entries: readonly Entry[], query: s
   if (!/[$*+?[^|]|\./.test(query) || /\)[*+{]/.test(query)) return [];
   try {
     const pattern = new RegExp(query, "i");
-    return entries.filter(({ name, prompt }: Entry): boolean =>
-      [name, name.slice(dialect.prefix.length), prompt].some((text: string): boolean => pattern.test(text)),
+    return entries.filter(({ name, prompt }) =>
+      [name, name.slice(dialect.prefix.length), prompt].some((text) => pattern.test(text)),
     );
   } catch {
     return [];
@@ -44,8 +44,8 @@ export function search(config: Configuration, entries: readonly Entry[], query: 
   const whole = bare.toLowerCase();
   if (whole === "") return [];
   const words = whole.split(/\s+/);
-  const literal = entries.filter(({ name, prompt }: Entry): boolean =>
-    words.every((word: string): boolean => name.includes(word) || prompt.includes(word)),
+  const literal = entries.filter(({ name, prompt }) =>
+    words.every((word) => name.includes(word) || prompt.includes(word)),
   );
   const found = literal.length > 0 ? literal : byPattern(config.tree, entries, bare);
   const exact = [whole, config.tree.dialect.prefix.toLowerCase() + whole, `br2_${whole}`, `br2_package_${whole}`];

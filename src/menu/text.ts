@@ -30,7 +30,7 @@ function spelledOut(character: string): string {
 
 /** The pieces that a person takes for characters. */
 export function characters(text: string): string[] {
-  return ASCII.test(text) ? [...text] : Array.from(SEGMENTER.segment(text), ({ segment }): string => segment);
+  return ASCII.test(text) ? [...text] : Array.from(SEGMENTER.segment(text), ({ segment }) => segment);
 }
 
 export function widthOf(text: string): number {
@@ -38,7 +38,7 @@ export function widthOf(text: string): number {
 }
 
 export function lineWidth(line: Line): number {
-  return line.reduce((sum: number, { text }: Span): number => sum + widthOf(text), 0);
+  return line.reduce((sum: number, { text }: Span) => sum + widthOf(text), 0);
 }
 
 /** As much of the start of a text as fits. */

@@ -22,10 +22,10 @@ export function indexCatalog(catalog: string, cacheFolder: string | undefined): 
   const file = cacheFolder
     ? new StateFile<CatalogEntry[]>(`${cacheFolder}/catalogs/${sha256(catalog).slice(0, 16)}.json`, INDEX_FORMAT)
     : undefined;
-  const known = new Map(file?.read()?.map((entry: CatalogEntry) => [entry.folder, entry]));
+  const known = new Map(file?.read()?.map((entry) => [entry.folder, entry]));
   let changed = false;
-  const entries = FOLDERS.flatMap((top: string): CatalogEntry[] =>
-    listFolder(`${catalog}/${top}`).map((name: string): CatalogEntry => {
+  const entries = FOLDERS.flatMap((top) =>
+    listFolder(`${catalog}/${top}`).map((name): CatalogEntry => {
       const old = known.get(`${top}/${name}`);
       if (old && old.stamp === stampOf(catalog, old.watched)) return old;
       changed = true;
@@ -33,7 +33,7 @@ export function indexCatalog(catalog: string, cacheFolder: string | undefined): 
     }),
   );
   if (changed) file?.writeIfPossible(entries);
-  return entries.filter(({ folder, name, watched }: CatalogEntry) => watched.includes(`${folder}/${name}.mk`));
+  return entries.filter(({ folder, name, watched }) => watched.includes(`${folder}/${name}.mk`));
 }
 
 function scan(catalog: string, folder: string, name: string): CatalogEntry {
@@ -50,11 +50,11 @@ function scan(catalog: string, folder: string, name: string): CatalogEntry {
   const outlines = watched
     .filter(isMakefile)
     .slice(isMakefile(folder) ? 1 : 0)
-    .map((path: string): Outline => outlineOf(path, readText(`${catalog}/${path}`)));
-  const all = (field: keyof Outline): string[] => [...new Set(outlines.flatMap((one: Outline) => one[field]))];
+    .map((path) => outlineOf(path, readText(`${catalog}/${path}`)));
+  const all = (field: keyof Outline): string[] => [...new Set(outlines.flatMap((one) => one[field]))];
   const packages = all("packages");
   // A package's own variables are found by their prefix.
-  const variables = all("variables").filter((variable: string): boolean => !belongsTo(variable, packages));
+  const variables = all("variables").filter((variable) => !belongsTo(variable, packages));
   return { folder, name, watched, stamp, packages, variables, symbols: all("symbols") };
 }
 
@@ -64,7 +64,7 @@ function isMakefile(path: string): boolean {
 
 function stampOf(catalog: string, paths: readonly string[]): string {
   return paths
-    .map((path: string): string => {
+    .map((path) => {
       const stats = stat(`${catalog}/${path}`);
       return `${stats?.size} ${stats?.ctimeMs}`;
     })

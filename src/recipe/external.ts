@@ -14,7 +14,7 @@ export interface ExternalTree {
 export function openExternalTrees(paths: readonly string[]): ExternalTree[] {
   const trees: ExternalTree[] = [];
   for (const tree of paths.map(openExternalTree)) {
-    const twin = trees.find((other: ExternalTree): boolean => other.name === tree.name);
+    const twin = trees.find((other) => other.name === tree.name);
     if (!twin) trees.push(tree);
     else if (twin.path !== tree.path) {
       throw new BrtError(`the external trees ${twin.path} and ${tree.path} are both named ${tree.name}`, {

@@ -81,15 +81,15 @@ export class Namespace {
     const { project } = inputs;
     this.cwd = project.root;
     this.make = new Make(this.host());
-    this.settings = settingsOf((name: string): string => this.make.get(name));
+    this.settings = settingsOf((name) => this.make.get(name));
     seedVariables(this.make, project, inputs.config);
     for (const [name, value] of Object.entries(inputs.variables)) this.make.set(name, value, { flavor: "simple" });
     for (const [name, run] of Object.entries({ ...coreFunctions(this.make, project), ...inputs.functions })) {
-      this.make.defineFunction(name, (args: string[]): string => run(args, this.settings));
+      this.make.defineFunction(name, (args) => run(args, this.settings));
     }
-    this.make.defineFunction("brt-package", (args: string[]): string => this.declare(args));
-    this.make.defineFunction("brt-document", (): string => declareDocument(this.make, this.documents));
-    this.make.defineFunction("brt-rule-commands", ([name = ""]: string[]): string => this.ruleCommands(name));
+    this.make.defineFunction("brt-package", (args) => this.declare(args));
+    this.make.defineFunction("brt-document", () => declareDocument(this.make, this.documents));
+    this.make.defineFunction("brt-rule-commands", ([name = ""]) => this.ruleCommands(name));
     for (const name of INFRASTRUCTURES.keys()) this.offer(name);
   }
 
@@ -99,11 +99,11 @@ export class Namespace {
     for (const file of PRELUDE) this.make.load(`${project.root}/${file}`);
     if (project.catalog) this.make.evaluate(releaseSettings(project.catalog), { file: `${project.catalog}/Makefile` });
     const overrides = project.find(this.settings.text("BR2_PACKAGE_OVERRIDE_FILE"));
-    if (overrides && stat(overrides)?.isFile()) this.within(project.home, (): void => this.make.load(overrides));
+    if (overrides && stat(overrides)?.isFile()) this.within(project.home, () => this.make.load(overrides));
     for (const recipe of this.index.recipes) if (this.selection.wanted.has(recipe)) this.load(recipe);
     this.horizon = Number.POSITIVE_INFINITY;
     for (const tree of project.externals) {
-      this.within(project.workFolder, (): void => this.make.load(`${tree.path}/external.mk`));
+      this.within(project.workFolder, () => this.make.load(`${tree.path}/external.mk`));
     }
     this.declareHandWritten(addedTargets(this.make));
   }
@@ -117,7 +117,7 @@ export class Namespace {
 
   /** Expands text as a command that runs in `cwd`. */
   expand(text: string, cwd: string, scope: Scope): string {
-    return this.within(cwd, (): string => this.make.expand(text, scope));
+    return this.within(cwd, () => this.make.expand(text, scope));
   }
 
   /** The macros give a line for `$(eval)` to read, so that another macro can set variables before it. */
@@ -131,7 +131,7 @@ export class Namespace {
 
   private isShadowed(recipe: IndexedRecipe): boolean {
     return (
-      recipe.packages.every((name: string): boolean => this.selection.shadowed.has(name.replace(/^host-/, ""))) &&
+      recipe.packages.every((name) => this.selection.shadowed.has(name.replace(/^host-/, ""))) &&
       this.selection.shadowed.has(recipe.name)
     );
   }
@@ -149,7 +149,7 @@ export class Namespace {
     const outer = this.horizon;
     this.horizon = recipe.order;
     try {
-      this.within(recipe.tree, (): void => this.make.load(recipe.file));
+      this.within(recipe.tree, () => this.make.load(recipe.file));
     } finally {
       this.horizon = outer;
     }
@@ -209,7 +209,7 @@ export class Namespace {
     const cwd = this.inputs.project.workFolder;
     for (const goal of new Set(goals)) {
       const rules = new HandWritten(this.make, goal, cwd, isPackage);
-      const pkg = this.within(cwd, (): Declaration | undefined => rules.declare());
+      const pkg = this.within(cwd, () => rules.declare());
       if (!pkg && isPackage(goal) && this.find(goal)) continue;
       if (!pkg) {
         const place = this.make.lookup("TARGETS")?.place;
@@ -225,7 +225,7 @@ export class Namespace {
   }
 
   private ruleCommands(name: string): string {
-    const folders = new Map([...this.declarations].map(([key, pkg]: [string, Declaration]) => [key, pkg.get("DIR")]));
+    const folders = new Map([...this.declarations].map(([key, pkg]) => [key, pkg.get("DIR")]));
     return this.handWritten.get(name)?.commands(folders.get(name) ?? "", new Set(folders.values())) ?? "";
   }
 
@@ -240,7 +240,7 @@ export class Namespace {
   private read(file: string, namedAt?: Place): string {
     const { root, catalog, externals } = this.inputs.project;
     const text = readText(file, namedAt);
-    if (!catalog || this.isExternal || externals.some(({ path }): boolean => isInside(file, path))) return text;
+    if (!catalog || this.isExternal || externals.some(({ path }) => isInside(file, path))) return text;
     const isOurs = (name: string): boolean => {
       const definedIn = this.make.lookup(name)?.place?.file ?? "";
       return definedIn.endsWith(".mk") && isInside(definedIn, root) && !isInside(definedIn, catalog);
@@ -270,12 +270,12 @@ export class Namespace {
   private host(): MakeHost {
     const existing = (path: string): string | undefined => (stat(path) ? path : undefined);
     return {
-      read: (file: string, namedAt?: Place): string => this.read(file, namedAt),
-      resolve: (path: string) => existing(resolve(this.cwd, path)) ?? this.inputs.project.find(path),
-      wildcard: (pattern: string): string[] => glob(pattern, this.cwd),
-      realpath: (path: string) => existing(resolve(this.cwd, path)) && realpathSync(resolve(this.cwd, path)),
-      cwd: (): string => this.cwd,
-      shell: (command: string): { stdout: string; status: number } => {
+      read: (file, namedAt?: Place) => this.read(file, namedAt),
+      resolve: (path) => existing(resolve(this.cwd, path)) ?? this.inputs.project.find(path),
+      wildcard: (pattern) => glob(pattern, this.cwd),
+      realpath: (path) => existing(resolve(this.cwd, path)) && realpathSync(resolve(this.cwd, path)),
+      cwd: () => this.cwd,
+      shell: (command): { stdout: string; status: number } => {
         const options = { cwd: this.cwd, env: this.inputs.shellEnv, encoding: "utf8", maxBuffer: 2 ** 24 } as const;
         const { stdout, stderr, status, error } = spawnSync("bash", ["-c", command], options);
         if (errorCode(error) === "ENOBUFS") {
@@ -284,10 +284,10 @@ export class Namespace {
         if (stderr) this.messages.push({ message: stderr.trimEnd(), place: this.make.place });
         return { stdout: stdout ?? "", status: status ?? 127 };
       },
-      message: (_kind: string, message: string, place?: Place): void => void this.messages.push({ message, place }),
+      message: (_kind, message, place?: Place) => void this.messages.push({ message, place }),
       use: consulted.names && ((name?: string): void => consulted.note(name)),
-      missing: (name: string): void => this.missing(name),
-      include: (file: string): boolean => this.mayInclude(file),
+      missing: (name) => this.missing(name),
+      include: (file) => this.mayInclude(file),
     };
   }
 }

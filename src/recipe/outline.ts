@@ -15,7 +15,7 @@ export function outlineOf(file: string, text: string): Outline {
   const statements = text.replaceAll("\\\n", " ").replace(/^( *define[ \t].*\n)[\s\S]*?^ *endef\b/gm, "$1");
   const assigned = captures(statements, /^[ \t]*(?:export |override )*([\w.-]+)[ \t]*[:+?!]*=/gm);
   return {
-    packages: [...new Set(forms)].map((host: string): string => host + basename(dirname(file))),
+    packages: [...new Set(forms)].map((host) => host + basename(dirname(file))),
     variables: [...new Set([...assigned, ...captures(statements, /^ *define[ \t]+([\w.-]+)/gm)])],
     symbols: captures(text, /_KCONFIG_VAR\s*=\s*(\w+)/g),
   };
@@ -24,9 +24,9 @@ export function outlineOf(file: string, text: string): Outline {
 /** Whether a variable is named after one of these packages, in either form. */
 export function belongsTo(variable: string, packages: readonly string[]): boolean {
   const bare = variable.replace(/^HOST_/, "");
-  return packages.some((name: string): boolean => bare.startsWith(`${prefixOf(name.replace(/^host-/, ""))}_`));
+  return packages.some((name) => bare.startsWith(`${prefixOf(name.replace(/^host-/, ""))}_`));
 }
 
 function captures(text: string, pattern: RegExp): string[] {
-  return Array.from(text.matchAll(pattern), (match: RegExpExecArray): string => match[1] ?? "");
+  return Array.from(text.matchAll(pattern), (match) => match[1] ?? "");
 }

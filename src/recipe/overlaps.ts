@@ -32,7 +32,7 @@ export class Overlaps {
 
   /** The packages that a recipe of the catalogue adds. Nothing if brt has them all, so that it is never read. */
   admit(file: string, name: string, packages: readonly string[]): string[] | undefined {
-    const added = packages.filter((one: string): boolean => !this.ours.has(one));
+    const added = packages.filter((one) => !this.ours.has(one));
     const host = this.ours.get(`host-${name}`);
     if (added.length === 0 && packages.length > 0) return undefined;
     if (host || this.ours.has(name)) this.shared.set(file, name);
@@ -71,19 +71,17 @@ export class Overlaps {
     const own = this.hostOnly.has(file) ? renamed(text, new Set(targetVariables(outlineOf(file, text), name))) : text;
     return own
       .replace(/^export .*/gm, "")
-      .replace(
-        /^(define +)?(\w+)(?=( *[:+?]?=| *$))/gm,
-        (whole: string, define = "", variable: string, rest: string) =>
-          (define || rest.includes("=")) && givesWay(variable, rest.includes("+")) ? define + ASIDE + variable : whole,
+      .replace(/^(define +)?(\w+)(?=( *[:+?]?=| *$))/gm, (whole, define = "", variable: string, rest: string) =>
+        (define || rest.includes("=")) && givesWay(variable, rest.includes("+")) ? define + ASIDE + variable : whole,
       );
   }
 }
 
 function targetVariables({ variables }: Outline, name: string): string[] {
   const prefix = `${prefixOf(name)}_`;
-  return [...variables.filter((variable: string): boolean => variable.startsWith(prefix)), `${prefix}PKGDIR`];
+  return [...variables.filter((variable) => variable.startsWith(prefix)), `${prefix}PKGDIR`];
 }
 
 function renamed(text: string, names: ReadonlySet<string>): string {
-  return text.replace(/\b[A-Z\d]+_\w+/g, (name: string): string => (names.has(name) ? ASIDE + name : name));
+  return text.replace(/\b[A-Z\d]+_\w+/g, (name) => (names.has(name) ? ASIDE + name : name));
 }

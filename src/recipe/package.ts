@@ -46,7 +46,7 @@ export interface Package {
 
 /** Reads a declared package's variables, once all makefiles are loaded. */
 export function readPackage(pkg: Declaration, project: Project, hostTools: HostTools): Package {
-  const variables = settingsOf((suffix: string): string => pkg.get(suffix));
+  const variables = settingsOf((suffix) => pkg.get(suffix));
   const origin = originOf(pkg, variables, project, hostTools);
   const adopted = origin.kind === "host";
   const listed = (...suffixes: string[]): string[] => [...new Set(suffixes.flatMap(variables.list))].sort(bytewise);
@@ -99,10 +99,10 @@ function hostCopy(
   const forced = (project.setting("BRT_BUILD_HOST_TOOLS") ?? "").split(/[\s,]+/);
   if (forced.includes("1") || forced.includes(pkg.rawName) || forced.includes(pkg.name)) return undefined;
   const sought = [
-    ...variables.list("BRT_HOST_PROGRAMS").map((name: string) => tools.find(name)),
-    ...variables.list("BRT_HOST_FILES").map((pattern: string) => tools.findFile(pattern)),
+    ...variables.list("BRT_HOST_PROGRAMS").map((name) => tools.find(name)),
+    ...variables.list("BRT_HOST_FILES").map((pattern) => tools.findFile(pattern)),
   ];
-  const programs = sought.filter((one: HostProgram | undefined) => one !== undefined);
+  const programs = sought.filter((one) => one !== undefined);
   const [first] = programs;
   if (!first || programs.length < sought.length) return undefined;
   const minimum = variables.text("BRT_HOST_MIN_VERSION");

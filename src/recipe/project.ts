@@ -75,7 +75,7 @@ export class Project {
 
   /** The folders along which a relative path is looked for. */
   get trees(): string[] {
-    const externals = this.externals.map((tree: ExternalTree): string => tree.path);
+    const externals = this.externals.map((tree) => tree.path);
     return [...new Set([this.home, this.cwd, ...externals, this.root, this.catalog ?? this.root])];
   }
 
@@ -99,8 +99,8 @@ export class Project {
     const { trees } = this;
     const candidates = trees
       .toSpliced(trees.at(-1) === this.catalog ? -1 : trees.length, 0, `${this.root}/target`)
-      .map((tree: string): string => resolve(tree, path));
-    return candidates.find((file: string): boolean => stat(file) !== undefined);
+      .map((tree) => resolve(tree, path));
+    return candidates.find((file) => stat(file) !== undefined);
   }
 
   /** As `find`, for a path that the option or variable `namedBy` gives. */
@@ -121,7 +121,7 @@ export class Project {
     const now: Remembered = {
       home: store(this.home),
       configFolder: relative(this.output, this.configFolder) || ".",
-      externals: this.externals.map((tree: ExternalTree): string => store(tree.path)),
+      externals: this.externals.map((tree) => store(tree.path)),
       catalog: this.catalog && store(this.catalog),
     };
     const memory = memoryOf(this.output);
@@ -131,13 +131,13 @@ export class Project {
   private splitTrees(listed: string): string[] {
     const locate = (path: string): string => resolve(this.cwd, this.expandTilde(path));
     // Blanks separate trees too, unless they are part of a folder's name, which is then refused as such.
-    const parts = listed.split(":").flatMap((part: string) => (stat(locate(part)) ? [part] : part.split(/\s+/)));
+    const parts = listed.split(":").flatMap((part) => (stat(locate(part)) ? [part] : part.split(/\s+/)));
     return parts.filter(Boolean).map(locate);
   }
 
   /** Not every shell expands `~` after `=`. */
   private expandTilde(path: string): string {
-    return path.replace(/^~(?=\/|$)/, (): string => this.env.HOME ?? "~");
+    return path.replace(/^~(?=\/|$)/, () => this.env.HOME ?? "~");
   }
 }
 

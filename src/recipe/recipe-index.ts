@@ -1,6 +1,6 @@
 import { stat, subfolders } from "../base/files.ts";
 import { readText } from "../base/text.ts";
-import { type CatalogEntry, catalogList, indexCatalog } from "./catalog.ts";
+import { catalogList, indexCatalog } from "./catalog.ts";
 import { prefixOf } from "./infra/declaration.ts";
 import { type Outline, outlineOf } from "./outline.ts";
 import { Overlaps } from "./overlaps.ts";
@@ -35,7 +35,7 @@ export class RecipeIndex {
     this.overlaps = catalog === undefined ? undefined : new Overlaps(root, catalog, [...early, ...late]);
     const theirs = catalog === undefined ? [] : this.fromCatalog(catalog, cacheFolder);
     // In Buildroot's order: the kernel comes after the packages that ask things of it.
-    this.recipes = [...early, ...theirs, ...late].map((found: Found, order: number) => ({ ...found, order }));
+    this.recipes = [...early, ...theirs, ...late].map((found, order) => ({ ...found, order }));
     for (const recipe of this.recipes) {
       for (const name of recipe.packages) this.byPackage.set(name, recipe);
       const names = recipe.tree === root ? recipe.packages : recipe.packages.flatMap(bothForms);
@@ -48,16 +48,15 @@ export class RecipeIndex {
   enabledBy(symbols: readonly string[]): IndexedRecipe[] {
     const on = new Set(symbols);
     const prefixes = new Set(
-      symbols.flatMap((symbol: string): string[] =>
+      symbols.flatMap((symbol) =>
         ["BR2_PACKAGE_", "BR2_PACKAGE_HAS_", "BR2_TARGET_", "BR2_"]
-          .filter((start: string): boolean => symbol.startsWith(start))
-          .map((start: string): string => symbol.slice(start.length)),
+          .filter((start) => symbol.startsWith(start))
+          .map((start) => symbol.slice(start.length)),
       ),
     );
     return this.recipes.filter(
-      (recipe: IndexedRecipe): boolean =>
-        recipe.packages.some((name: string): boolean => prefixes.has(prefixOf(name))) ||
-        recipe.symbols.some((symbol: string): boolean => on.has(symbol)),
+      (recipe) =>
+        recipe.packages.some((name) => prefixes.has(prefixOf(name))) || recipe.symbols.some((symbol) => on.has(symbol)),
     );
   }
 
@@ -80,7 +79,7 @@ export class RecipeIndex {
   }
 
   private scan(parent: string): Found[] {
-    return subfolders(parent).flatMap((name: string): Found[] => {
+    return subfolders(parent).flatMap((name): Found[] => {
       const folder = `${parent}/${name}`;
       const file = `${folder}/${name}.mk`;
       const outline = stat(file) && outlineOf(file, readText(file));
@@ -90,7 +89,7 @@ export class RecipeIndex {
 
   private fromCatalog(tree: string, cacheFolder: string | undefined): Found[] {
     const leftOut = catalogList(this.root, "left-out");
-    return indexCatalog(tree, cacheFolder).flatMap((entry: CatalogEntry): Found | [] => {
+    return indexCatalog(tree, cacheFolder).flatMap((entry): Found | [] => {
       const { name, variables, symbols } = entry;
       const file = `${tree}/${entry.folder}/${name}.mk`;
       const packages = leftOut.has(name) ? undefined : this.overlaps?.admit(file, name, entry.packages);

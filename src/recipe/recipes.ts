@@ -7,7 +7,7 @@ import type { Declaration } from "./infra/declaration.ts";
 import type { Document } from "./infra/document.ts";
 import { Namespace, type NamespaceInputs, type Selection } from "./namespace.ts";
 import { type Package, readPackage } from "./package.ts";
-import { type IndexedRecipe, RecipeIndex } from "./recipe-index.ts";
+import { RecipeIndex } from "./recipe-index.ts";
 
 export interface RecipeInputs extends NamespaceInputs {
   readonly hostTools: HostTools;
@@ -31,7 +31,7 @@ export class Recipes {
   constructor(private readonly inputs: RecipeInputs) {
     this.index = new RecipeIndex(inputs.project, inputs.cacheFolder);
     const values = new Map([...inputs.config, ...inputs.project.variables]);
-    const on = [...values.keys()].filter((symbol: string): boolean => values.get(symbol) === "y");
+    const on = [...values.keys()].filter((symbol) => values.get(symbol) === "y");
     const wanted = inputs.everything ? this.index.recipes : this.index.enabledBy(on);
     this.selection = { wanted: new Set(wanted), shadowed: new Map() };
     // A recipe read out of turn may have seen later ones, so start again until the selection is complete.
@@ -58,18 +58,18 @@ export class Recipes {
 
   /** The packages that the configuration turns on, by name. */
   enabled(): Package[] {
-    return this.enabledNames().flatMap((name: string): Package | [] => this.find(name) ?? []);
+    return this.enabledNames().flatMap((name) => this.find(name) ?? []);
   }
 
   /** The names of all packages of all trees. */
   names(): string[] {
-    const indexed = this.index.recipes.flatMap((recipe: IndexedRecipe): readonly string[] => recipe.packages);
+    const indexed = this.index.recipes.flatMap((recipe) => recipe.packages);
     return [...new Set([...indexed, ...this.namespace.declarations.keys()])].sort(bytewise);
   }
 
   /** The build folder of each package whose recipe has been read. */
   buildDirs(): Map<string, string> {
-    return new Map(this.declared().map((pkg: Declaration): [string, string] => [pkg.get("DIR"), pkg.name]));
+    return new Map(this.declared().map((pkg): [string, string] => [pkg.get("DIR"), pkg.name]));
   }
 
   /** The packages whose recipes have been read. */
@@ -110,7 +110,7 @@ export class Recipes {
     const isOn = (pkg: Declaration): boolean => this.make.get(pkg.get("KCONFIG_VAR")) === "y";
     return this.declared()
       .filter(isOn)
-      .map((pkg: Declaration): string => pkg.name)
+      .map((pkg) => pkg.name)
       .sort(bytewise);
   }
 

@@ -76,7 +76,7 @@ export function stepsOf(pkg: Declaration, origin: "archive" | "folder" | "none")
     const init = system ? [commands(`INSTALL_INIT_${system}`)] : [];
     const dropScripts = commands(
       "CONFIG_SCRIPTS",
-      (scripts: string): string => `$(if $(${scripts}),$(RM) $(addprefix $(TARGET_DIR)/usr/bin/,$(${scripts})))`,
+      (scripts) => `$(if $(${scripts}),$(RM) $(addprefix $(TARGET_DIR)/usr/bin/,$(${scripts})))`,
     );
     const install = hooked("INSTALL_TARGET", commands("INSTALL_TARGET_CMDS"), ...init);
     steps.push(step("install-target", ...install, dropScripts));
@@ -118,6 +118,6 @@ function actionsOf(pkg: Declaration): ActionMakers {
   return {
     commands,
     hooks,
-    hooked: (point: string, ...actions: Action[]) => [hooks(`PRE_${point}`), ...actions, hooks(`POST_${point}`)],
+    hooked: (point, ...actions: Action[]) => [hooks(`PRE_${point}`), ...actions, hooks(`POST_${point}`)],
   };
 }

@@ -21,16 +21,12 @@ const FOREIGN: RegExp =
 
 /** The part of the caller's environment that recipes and scripts may read. Note the names that count in `consulted`. */
 export function readableEnvironment(env: Environment): [name: string, value: string][] {
-  return Object.entries(consulted.unwatched(env)).filter(
-    ([name]: [string, string]): boolean => /^\w+$/.test(name) && !FOREIGN.test(name),
-  );
+  return Object.entries(consulted.unwatched(env)).filter(([name]) => /^\w+$/.test(name) && !FOREIGN.test(name));
 }
 
 /** The variables that name the external trees, which steps and scripts also get in their environment. */
 export function externalVariables(externals: readonly ExternalTree[]): Record<string, string> {
-  return Object.fromEntries(
-    externals.map((tree: ExternalTree): [string, string] => [`BR2_EXTERNAL_${tree.name}_PATH`, tree.path]),
-  );
+  return Object.fromEntries(externals.map((tree): [string, string] => [`BR2_EXTERNAL_${tree.name}_PATH`, tree.path]));
 }
 
 /** Sets what exists before any makefile is read. */
@@ -49,8 +45,8 @@ export function seedVariables(make: Make, project: Project, config: ReadonlyMap<
     CONFIG_DIR: project.configFolder,
     HOSTARCH: machine(),
     SOURCE_DATE_EPOCH: project.setting("SOURCE_DATE_EPOCH") || DEFAULT_EPOCH,
-    BR2_EXTERNAL_NAMES: column((tree: ExternalTree): string => tree.name),
-    BR2_EXTERNAL_DIRS: column((tree: ExternalTree): string => tree.path),
+    BR2_EXTERNAL_NAMES: column((tree) => tree.name),
+    BR2_EXTERNAL_DIRS: column((tree) => tree.path),
     ...externalVariables(project.externals),
   };
   for (const tree of project.externals) texts[`BR2_EXTERNAL_${tree.name}_DESC`] = tree.description;
@@ -61,21 +57,21 @@ export function seedVariables(make: Make, project: Project, config: ReadonlyMap<
 /** The functions behind the macros of `globals.mk`. */
 export function coreFunctions(make: Make, project: Project): Record<string, NativeFunction> {
   return {
-    "brt-uppercase": ([text = ""]: string[]): string => prefixOf(text),
-    "brt-lowercase": ([text = ""]: string[]): string => text.toLowerCase(),
-    "brt-recipe-folder": (): string => dirname(make.file ?? "."),
+    "brt-uppercase": ([text = ""]) => prefixOf(text),
+    "brt-lowercase": ([text = ""]) => text.toLowerCase(),
+    "brt-recipe-folder": () => dirname(make.file ?? "."),
     // Only a reference to a variable that is set is expanded: `pa$word` and `$5$salt$…` are text.
-    "brt-option-text": ([name = ""]: string[]): string =>
+    "brt-option-text": ([name = ""]) =>
       unquote(make.expand(`$(value ${name.trim()})`)).replace(
         /\$\((\w+)\)|\$\{(\w+)\}/g,
-        (whole: string, round?: string, curly: string = ""): string =>
+        (whole, round?: string, curly: string = "") =>
           make.lookup(round ?? curly) ? unquote(make.get(round ?? curly)) : whole,
       ),
-    "brt-shell-quote": (parts: string[]): string => shellQuote(parts.join(",")),
-    "brt-user-path": ([path = ""]: string[]): string => resolve(project.home, path),
-    "brt-tree-files": ([paths = ""]: string[]): string =>
+    "brt-shell-quote": (parts) => shellQuote(parts.join(",")),
+    "brt-user-path": ([path = ""]) => resolve(project.home, path),
+    "brt-tree-files": ([paths = ""]) =>
       words(paths.replaceAll('"', ""))
-        .map((path: string): string => project.find(path) ?? path)
+        .map((path) => project.find(path) ?? path)
         .join(" "),
   };
 }

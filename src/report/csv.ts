@@ -5,7 +5,7 @@ export type Cell = string | number;
 
 /** A table whose texts are all quoted, and none of which opens as a formula. */
 export function csv(rows: readonly (readonly Cell[])[]): string {
-  return rows.map((row: readonly Cell[]): string => `${row.map(cell).join(",")}\n`).join("");
+  return rows.map((row) => `${row.map(cell).join(",")}\n`).join("");
 }
 
 function cell(value: Cell): string {

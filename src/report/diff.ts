@@ -1,6 +1,6 @@
 import { bytewise, formatSize } from "../base/text.ts";
 import type { Build, ListedFile, ListedPackage } from "../rootfs/inventory.ts";
-import { type Share, sharesOf, totalOf } from "./pictures/sizes.ts";
+import { sharesOf, totalOf } from "./pictures/sizes.ts";
 
 /** What a build made. */
 export interface Side {
@@ -11,26 +11,26 @@ export interface Side {
 /** The differences as lines of text, with `+` for what only `now` has. None if the two are alike. */
 export function differences(before: Side, now: Side): string[] {
   const sides = [before, now];
-  const [sharesBefore = [], sharesNow = []] = sides.map(({ files }: Side): Share[] => sharesOf(files));
+  const [sharesBefore = [], sharesNow = []] = sides.map(({ files }) => sharesOf(files));
   const sections: [string, string[]][] = [
     [
       "Options",
       compare(
-        sides.map(({ build }: Side) => Object.entries(build.options)),
+        sides.map(({ build }) => Object.entries(build.options)),
         OPTIONS,
       ),
     ],
     [
       "Packages",
       compare(
-        sides.map(({ build }: Side) => Object.entries(build.packages)),
+        sides.map(({ build }) => Object.entries(build.packages)),
         PACKAGES,
       ),
     ],
     [
       "Files",
       compare(
-        sides.map(({ files }: Side) => files.map((file) => [file.path, file] as const)),
+        sides.map(({ files }) => files.map((file) => [file.path, file] as const)),
         FILES,
       ),
     ],
@@ -44,7 +44,7 @@ export function differences(before: Side, now: Side): string[] {
   ];
   const lines = sections.flatMap(([title, found]) => (found.length > 0 ? [`${title}:`, ...found] : []));
   const total = SIZES.changes(totalOf(sharesBefore), totalOf(sharesNow));
-  return [...lines, ...total.map((change: string): string => `All files: ${change}`)];
+  return [...lines, ...total.map((change) => `All files: ${change}`)];
 }
 
 interface Kind<T> {
@@ -52,10 +52,10 @@ interface Kind<T> {
   changes(before: T, now: T): string[];
 }
 
-const OPTIONS: Kind<string> = { show: (value: string): string => value, changes: change };
+const OPTIONS: Kind<string> = { show: (value) => value, changes: change };
 
 const PACKAGES: Kind<ListedPackage> = {
-  show: (pkg: ListedPackage): string => [pkg.version, placeOf(pkg)].filter(Boolean).join(", "),
+  show: (pkg) => [pkg.version, placeOf(pkg)].filter(Boolean).join(", "),
   changes(before: ListedPackage, now: ListedPackage): string[] {
     const stated = [...change(before.version, now.version), ...change(placeOf(before), placeOf(now))];
     return stated.length === 0 && before.output !== now.output ? ["its files differ"] : stated;
@@ -63,7 +63,7 @@ const PACKAGES: Kind<ListedPackage> = {
 };
 
 const FILES: Kind<ListedFile> = {
-  show: ({ type, size, content, origin }: ListedFile): string =>
+  show: ({ type, size, content, origin }) =>
     `${type === "file" ? formatSize(size) : [type, content].join(" ").trim()}, of ${origin}`,
   changes(before: ListedFile, now: ListedFile): string[] {
     if (before.type !== now.type) return change(FILES.show(before), FILES.show(now));
@@ -75,7 +75,7 @@ const FILES: Kind<ListedFile> = {
 
 const SIZES: Kind<number> = {
   show: formatSize,
-  changes: (before: number, now: number): string[] =>
+  changes: (before, now) =>
     before === now
       ? []
       : [
@@ -85,7 +85,7 @@ const SIZES: Kind<number> = {
 
 function compare<T>(sides: readonly Iterable<readonly [string, T]>[], kind: Kind<T>): string[] {
   const [before, now] = [new Map(sides[0]), new Map(sides[1])];
-  return [...new Set([...before.keys(), ...now.keys()])].sort(bytewise).flatMap((name: string): string[] => {
+  return [...new Set([...before.keys(), ...now.keys()])].sort(bytewise).flatMap((name) => {
     const [old, current] = [before.get(name), now.get(name)];
     const line = (sign: string, text: string): string[] => [`  ${sign} ${name}${text && `: ${text}`}`];
     if (old === undefined) return current === undefined ? [] : line("+", kind.show(current));

@@ -3,7 +3,6 @@ import { basename, dirname, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isInside, lstat, removeTree, stat } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
-import type { Task } from "../base/task.ts";
 import { shellQuote } from "../base/text.ts";
 import type { BuildContext } from "../build/context.ts";
 import { prepareEnvironment, stepEnvironment } from "../build/environment.ts";
@@ -44,7 +43,7 @@ export class DocumentMaker {
     private readonly context: BuildContext,
     private readonly document: Document,
   ) {
-    this.variables = settingsOf((suffix: string): string => context.recipes.make.get(`${document.prefix}_${suffix}`));
+    this.variables = settingsOf((suffix) => context.recipes.make.get(`${document.prefix}_${suffix}`));
     this.work = `${context.layout.build}/docs/${document.name}`;
     this.products = new Products(context.layout);
   }
@@ -52,8 +51,8 @@ export class DocumentMaker {
   /** The programs of the host that these formats need. */
   programs(formats: readonly Format[]): string[] {
     const choose = (choices: readonly string[]): string[] =>
-      choices.some((name: string): boolean => this.has(name)) ? [] : choices.slice(-1);
-    return [["a2x"], ["xsltproc"], ...formats.flatMap((format: Format) => format.programs)].flatMap(choose);
+      choices.some((name) => this.has(name)) ? [] : choices.slice(-1);
+    return [["a2x"], ["xsltproc"], ...formats.flatMap((format) => format.programs)].flatMap(choose);
   }
 
   /** Returns the path of each format. Only those whose inputs have changed are made again. */
@@ -95,11 +94,11 @@ export class DocumentMaker {
         "setting SOURCE_DATE_EPOCH": context.recipes.settings.raw("SOURCE_DATE_EPOCH"),
       },
       Object.fromEntries(context.hashes.listing(this.work)),
-      ...[...resources, ...sources].map((path: string) => fileParts(context, path)),
+      ...[...resources, ...sources].map((path) => fileParts(context, path)),
       { "tool a2x": context.hostTools.find("a2x")?.identity ?? "" },
       ...variables
         .list("DEPENDENCIES")
-        .map((other: string) => ({ [`dependency ${other}`]: context.records.get(other)?.output })),
+        .map((other) => ({ [`dependency ${other}`]: context.records.get(other)?.output })),
     );
     if (stage.changes(parts).length === 0 && lstat(`${destination}/${name}`)) return `${destination}/${name}`;
     stage.clear();
@@ -114,7 +113,7 @@ export class DocumentMaker {
       fs.cpSync(path, into, { recursive: true, dereference: true, force: false });
     }
     const isPages = format.name.endsWith("html");
-    await runStep(context, this.step(format.name), (task: Task) => {
+    await runStep(context, this.step(format.name), (task) => {
       // Debian's a2x runs the first python3 on the path, and a virtual environment's lacks its modules.
       const beside = context.hostTools.find("a2x")?.path;
       const env = { PATH: [beside && dirname(beside), task.env.PATH].filter(Boolean).join(":") };
@@ -134,18 +133,16 @@ export class DocumentMaker {
   }
 
   private options({ name, converter }: Format, resources: readonly string[]): string[] {
-    const variable = [`TOC_DEPTH_${prefixOf(name)}`, "TOC_DEPTH"].find((suffix: string) => this.variables.text(suffix));
+    const variable = [`TOC_DEPTH_${prefixOf(name)}`, "TOC_DEPTH"].find((suffix) => this.variables.text(suffix));
     const depth = variable ? this.variables.text(variable) : "1";
     if (!/^\d+$/.test(depth)) throw this.fault(variable ?? "", `must be a number, not "${depth}"`);
-    const settings = ["asciidoc.conf", `asciidoc-${converter}.conf`].filter((file: string) =>
-      stat(`${this.work}/${file}`),
-    );
+    const settings = ["asciidoc.conf", `asciidoc-${converter}.conf`].filter((file) => stat(`${this.work}/${file}`));
     const forPdf = this.has("dblatex")
       ? ["--dblatex-opts", `-P latex.output.revhistory=0 -P toc.section.depth=${depth}`]
       : ["--fop"];
     return [
       ...["-f", converter, "-d", "book", "-L", "--xsltproc-opts", `--stringparam toc.section.depth ${depth}`],
-      ...[...resources, "."].map((path: string): string => `--resource=${path}`),
+      ...[...resources, "."].map((path) => `--resource=${path}`),
       ...(settings.length > 0 ? [`--asciidoc-opts=${settings.map((file) => `-f ${shellQuote(file)}`).join(" ")}`] : []),
       ...(name === "pdf" ? forPdf : []),
     ];
@@ -153,7 +150,7 @@ export class DocumentMaker {
 
   private mainFile(): string {
     const { name, place } = this.document;
-    const found = [`${name}.adoc`, `${name}.txt`].find((file: string) => stat(`${this.work}/${file}`));
+    const found = [`${name}.adoc`, `${name}.txt`].find((file) => stat(`${this.work}/${file}`));
     if (found) return `./${found}`;
     throw new BrtError(`${this.variables.text("DOCDIR")} has no ${name}.adoc`, {
       place,
@@ -170,7 +167,7 @@ export class DocumentMaker {
     const lines = commandLines(context.recipes.expand(hooksTemplate(variable), cwd, scope));
     const step = this.step(suffix.replace("_HOOKS", "").replaceAll("_", "-").toLowerCase());
     const place = context.recipes.make.lookup(variable)?.place;
-    await runStep(context, step, (task: Task): Promise<void> => runCommands(context, task, lines, { cwd, place }));
+    await runStep(context, step, (task) => runCommands(context, task, lines, { cwd, place }));
   }
 
   private step(step: string): Parameters<typeof runStep>[1] {
@@ -182,7 +179,7 @@ export class DocumentMaker {
   }
 
   private paths(suffix: string): string[] {
-    return this.variables.list(suffix).map((given: string): string => this.path(given, suffix));
+    return this.variables.list(suffix).map((given) => this.path(given, suffix));
   }
 
   /** A relative path is looked for beside the makefile first. */

@@ -46,14 +46,14 @@ export class LegalInfo {
   async writeAll(packages: readonly Package[]): Promise<string[]> {
     removeTree(this.folder);
     const gaps = await this.collect(packages);
-    const listed = [...this.rows].sort(([a], [b]): number => bytewise(a.name, b.name));
+    const listed = [...this.rows].sort(([a], [b]) => bytewise(a.name, b.name));
     for (const kind of ["target", "host"]) {
       const rows = listed.flatMap(([pkg, row]): string[][] => (pkg.kind === kind ? [row] : []));
       writeAtomically(`${this.folder}/${kind === "host" ? "host-" : ""}manifest.csv`, csv([COLUMNS, ...rows]));
     }
     copyFile(this.context.project.configFile, `${this.folder}/buildroot.config`);
     const preface = fs.readFileSync(`${this.context.project.root}/support/report/legal-info.txt`, "utf8");
-    const warnings = gaps.map((gap: string): string => `WARNING: ${gap}\n`).join("");
+    const warnings = gaps.map((gap) => `WARNING: ${gap}\n`).join("");
     writeAtomically(`${this.folder}/README`, warnings ? `${preface}\n${warnings}` : preface);
     this.writeSums();
     return gaps;
@@ -77,12 +77,12 @@ export class LegalInfo {
     // The machine's own program did the work, so the recipe's source had no part in the build.
     if (origin.kind === "host") return;
     const licences = variables.list("LICENSE_FILES");
-    const hasHooks = ["PRE", "POST"].some((when: string) => variables.list(`${when}_LEGAL_INFO_HOOKS`).length > 0);
+    const hasHooks = ["PRE", "POST"].some((when) => variables.list(`${when}_LEGAL_INFO_HOOKS`).length > 0);
     if (licences.length > 0 || hasHooks) await builder.advance(pkg.name, "patch");
     const fetched = await builder.fetch(pkg.name);
     await this.runHooks(pkg, "PRE");
     const step = { name: pkg.name, version: pkg.version, step: "legal-info", env: stepEnvironment(context) };
-    const archive = await runStep(context, step, async (task: Task): Promise<string> => {
+    const archive = await runStep(context, step, async (task): Promise<string> => {
       await this.saveLicences(pkg, licences, fetched);
       return this.saveSources(pkg, fetched, task);
     });
@@ -165,7 +165,7 @@ export class LegalInfo {
   /** A package of binaries may say where their source is. */
   private async actualSource(pkg: Package, fetched: readonly Fetched[], task: Task): Promise<string | undefined> {
     const file = pkg.variables.text("ACTUAL_SOURCE_TARBALL");
-    const main = fetched.find(({ role }: Fetched): boolean => role === "source")?.source;
+    const main = fetched.find(({ role }) => role === "source")?.source;
     if (!main || !file || file === main.file) return undefined;
     const site = pkg.variables.text("ACTUAL_SOURCE_SITE") || main.site;
     return this.context.downloader.fetch({ ...main, file, site, method: "", debian: "" }, task);
@@ -180,7 +180,7 @@ export class LegalInfo {
     const listing = ["--no-recursion", "--null", "-T", "-"];
     await task.run(["tar", ...fixed, renaming, "-cf", `${folder}/${top}.tar.gz`, ...listing], {
       cwd: source,
-      input: paths.map((path: string): string => `./${path}\0`).join(""),
+      input: paths.map((path) => `./${path}\0`).join(""),
     });
     return `${top}.tar.gz`;
   }
@@ -189,9 +189,9 @@ export class LegalInfo {
     const { graph } = this.builder;
     const below = graph.closure(pkg.dependencies).toSorted(bytewise);
     return below
-      .map((name: string): Package => graph.node(name).pkg)
-      .filter((other: Package): boolean => isSoftware(other) && (pkg.kind === "host" || other.kind === "target"))
-      .map((other: Package): string => `${other.name} [${other.variables.text("LICENSE")}]`)
+      .map((name) => graph.node(name).pkg)
+      .filter((other) => isSoftware(other) && (pkg.kind === "host" || other.kind === "target"))
+      .map((other) => `${other.name} [${other.variables.text("LICENSE")}]`)
       .join(" ");
   }
 
@@ -204,7 +204,7 @@ export class LegalInfo {
   /** In the form that `sha256sum -c` reads. */
   private writeSums(): void {
     const lines: string[] = [];
-    walk(this.folder, (path: string, stats: fs.Stats): undefined => {
+    walk(this.folder, (path, stats): undefined => {
       const escaped = path.replaceAll("\\", "\\\\").replaceAll("\n", "\\n");
       if (stats.isFile())
         lines.push(`${escaped === path ? "" : "\\"}${hashFile(`${this.folder}/${path}`)}  ${escaped}\n`);

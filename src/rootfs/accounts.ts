@@ -56,7 +56,7 @@ export class AccountFile {
   /** Writes any changes to the tree. `mode` is for a file that is new. */
   save(mode: number): void {
     if (!this.changed) return;
-    const text = this.rows.map((row: string[]): string => `${row.join(":")}\n`).join("");
+    const text = this.rows.map((row) => `${row.join(":")}\n`).join("");
     this.tree.write(this.path, Buffer.from(text, "latin1"), mode);
   }
 }

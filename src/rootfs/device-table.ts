@@ -64,7 +64,7 @@ function parseLine({ fields, place }: Row): DeviceLine {
   const [path = "", letter = "", mode = "", user = "", group = ""] = fields;
   if (fields.length < 5) fail(`this line of a device table has ${fields.length} of its 10 columns`);
   const type =
-    TYPES.find((known: string): boolean => known === letter) ??
+    TYPES.find((known) => known === letter) ??
     fail(`"${letter}" is not a type of file`, `The types are ${TYPES.join(", ")}. A name cannot hold a space.`);
   const tooLong = (text: string, limit: number): boolean => Buffer.byteLength(text) > limit;
   if (path.includes("\0") || tooLong(path, MAX_PATH_BYTES) || path.split("/").some((n) => tooLong(n, MAX_NAME_BYTES))) {

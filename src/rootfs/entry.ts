@@ -73,11 +73,11 @@ export function xattrsOf(node: Readonly<Attributes>): [name: string, value: Buff
   const { xattrs = {} } = node;
   return Object.keys(xattrs)
     .sort()
-    .map((name: string): [string, Buffer] => [name, Buffer.from(xattrs[name] ?? "", "hex")]);
+    .map((name): [string, Buffer] => [name, Buffer.from(xattrs[name] ?? "", "hex")]);
 }
 
 export function countInodes(manifest: Manifest): number {
-  return manifest.entries.filter(({ sameAs }: Entry): boolean => sameAs === undefined).length;
+  return manifest.entries.filter(({ sameAs }) => sameAs === undefined).length;
 }
 
 /** How many names each hard-linked file has, by its first path. */

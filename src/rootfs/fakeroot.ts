@@ -46,7 +46,7 @@ export async function underFakeroot(manifest: Manifest, run: FakerootRun, task: 
   const script = [
     quote(["tar", "-xpPf", "-", "--numeric-owner", "--same-owner", "--warning=no-timestamp", "-C", root]),
   ];
-  if (manifest.entries.some(({ mode }): boolean => (mode & 0o600) !== 0o600)) script.push(quote(openToOwner(root)));
+  if (manifest.entries.some(({ mode }) => (mode & 0o600) !== 0o600)) script.push(quote(openToOwner(root)));
   // Not by tar, which creates such a file with mknod, so that fakeroot records no type for it.
   for (const entry of manifest.entries) {
     for (const [name, value] of entry.sameAs ? [] : xattrsOf(entry)) {

@@ -28,28 +28,28 @@ export async function finalizeTree(root: string, context: FinalizeContext, task:
   const { settings } = context;
   pruneTree(root, settings);
   const [arch, endian] = [settings.text("BR2_ARCH"), settings.text("BR2_ENDIAN")];
-  const exempt = [...ANY_ARCHITECTURE, ...settings.list("BRT_BIN_ARCH_EXCLUDE")].map((path: string): string =>
+  const exempt = [...ANY_ARCHITECTURE, ...settings.list("BRT_BIN_ARCH_EXCLUDE")].map((path) =>
     normalize(`${resolveBelow(root, path) ?? path}/`),
   );
   const binaries = new Map<bigint, Binary>();
   const foreign: [path: string, header: ElfHeader][] = [];
-  walk(root, (relative: string, stats: fs.Stats): undefined => {
+  walk(root, (relative, stats): undefined => {
     if (!stats.isFile()) return;
     const [path, file] = [`/${relative}`, `${root}/${relative}`];
-    const header = withAccess(file, stats.mode, 0o400, (): ElfHeader | undefined => readElfHeader(file));
+    const header = withAccess(file, stats.mode, 0o400, () => readElfHeader(file));
     if (!header) return;
     if (runsOn(header, arch, endian)) {
       const { ino } = fs.lstatSync(file, { bigint: true });
       if (binaries.has(ino)) binaries.get(ino)?.paths.push(path);
       else binaries.set(ino, { paths: [path], mode: stats.mode });
-    } else if (!exempt.some((folder: string): boolean => `${path}/`.startsWith(folder))) foreign.push([path, header]);
+    } else if (!exempt.some((folder) => `${path}/`.startsWith(folder))) foreign.push([path, header]);
   });
   refuseForeign(foreign, arch, context);
   await stripBinaries(root, [...binaries.values()], settings, task);
 }
 
 function refuseForeign(files: [string, ElfHeader][], arch: string, { ownerOf }: FinalizeContext): void {
-  const [first, ...more] = files.slice(0, MAX_LISTED).map(([path, header]): string => {
+  const [first, ...more] = files.slice(0, MAX_LISTED).map(([path, header]) => {
     const owner = ownerOf(path.slice(1)) ?? "a finalize hook";
     return `${owner} installed ${showPath(path)}, which is for ${describeElf(header)}`;
   });

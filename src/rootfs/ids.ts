@@ -51,7 +51,7 @@ export function assignIds(kind: "user" | "group", file: AccountFile, requests: I
     take(name, id);
     places.set(name, place);
   }
-  for (const { name, id, place } of requests.toSorted((a, b): number => bytewise(a.name, b.name))) {
+  for (const { name, id, place } of requests.toSorted((a, b) => bytewise(a.name, b.name))) {
     if (typeof id === "number" || ids.has(name)) continue;
     const { first, count } = ID_RANGES[id];
     const start = Number.parseInt(sha256(name).slice(0, 8), 16);

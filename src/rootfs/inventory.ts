@@ -64,7 +64,7 @@ export class Inventory {
   }
 
   noteFiles({ entries }: Manifest, manifestHash: string, originOf: (path: string) => string): void {
-    const listed = entries.map((entry: Entry): ListedFile => {
+    const listed = entries.map((entry): ListedFile => {
       const { path, type, mode, uid, gid } = entry;
       const common = {
         path,
@@ -89,7 +89,7 @@ export class Inventory {
   }
 
   noteBuild({ config, menu, records }: BuildContext, packages: readonly Package[], inImage: readonly string[]): void {
-    const listed = packages.map(({ name, version, kind }: Package): [string, ListedPackage] => [
+    const listed = packages.map(({ name, version, kind }): [string, ListedPackage] => [
       name,
       { version, kind, inImage: kind === "target" && inImage.includes(name), output: records.get(name)?.output ?? "" },
     ]);

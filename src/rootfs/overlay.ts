@@ -40,7 +40,7 @@ export function applyOverlay(overlay: string, root: string): void {
   };
 
   const copyFolder = (from: string, folder: string): void => {
-    withAccess(root + folder, fs.statSync(root + folder).mode, 0o700, (): void => {
+    withAccess(root + folder, fs.statSync(root + folder).mode, 0o700, () => {
       for (const [name, stats] of readFolder(from)) {
         if (!LEFT_OUT.test(name)) copyEntry(`${from}/${name}`, stats, childPath(folder, name));
       }

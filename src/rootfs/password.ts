@@ -46,7 +46,7 @@ export function isForeignHash(field: string): boolean {
 
 /** Refuses a field of `/etc/shadow` that BusyBox's login cannot verify. Empty and locked ones pass. */
 export function checkPasswordHash(field: string, user: string, place?: Place): void {
-  if (/^($|[!*]|x$)/.test(field) || VERIFIABLE.some((form: RegExp): boolean => form.test(field))) return;
+  if (/^($|[!*]|x$)/.test(field) || VERIFIABLE.some((form) => form.test(field))) return;
   const kind = OTHER_KINDS.find(([prefix]) => prefix.test(field))?.[1];
   throw new BrtError(
     kind

@@ -50,7 +50,7 @@ export function showPath(path: string): string {
 
 /** The names in a folder of the host, each with its `lstat`. No name is passed over in silence. */
 export function readFolder(folder: string): [name: string, stats: fs.Stats][] {
-  return listFolder(folder).map((name: string): [string, fs.Stats] => {
+  return listFolder(folder).map((name): [string, fs.Stats] => {
     const stats = lstat(`${folder}/${name}`);
     if (stats) return [name, stats];
     throw new BrtError(`cannot read ${showPath(`${folder}/${name}`)}: its name is not UTF-8, or its path is too long`, {

@@ -37,7 +37,7 @@ export function pruneTree(root: string, settings: Settings): void {
   for (const [folder, unwanted] of Object.entries(FILES_BY_FOLDER)) {
     const top = resolveBelow(root, folder);
     if (top === undefined) continue;
-    walk(root + top, (path: string, stats: fs.Stats): undefined => {
+    walk(root + top, (path, stats): undefined => {
       if (!stats.isDirectory() && unwanted.test(basename(path))) remove(`${root}${top}/${path}`);
     });
   }
@@ -46,5 +46,5 @@ export function pruneTree(root: string, settings: Settings): void {
 }
 
 function remove(path: string): void {
-  if (lstat(path)) withAccess(dirname(path), fs.statSync(dirname(path)).mode, 0o700, (): void => removeTree(path));
+  if (lstat(path)) withAccess(dirname(path), fs.statSync(dirname(path)).mode, 0o700, () => removeTree(path));
 }

@@ -38,7 +38,7 @@ export function scanTree(root: string, warn: Warn, hashOf: HashOf = (file: strin
       else if (stats.isFIFO()) tree.set(path, { type: "fifo", ...attributes });
       else if (stats.isDirectory()) {
         tree.set(path, { type: "folder", ...attributes });
-        withAccess(file, stats.mode, 0o500, (): void => scanFolder(path, closed || (stats.mode & 0o500) !== 0o500));
+        withAccess(file, stats.mode, 0o500, () => scanFolder(path, closed || (stats.mode & 0o500) !== 0o500));
       } else {
         warn({
           message: `${showPath(path)} is a socket or a device node, and is left out of the images`,

@@ -10,7 +10,7 @@ export function leftOutOf(context: BuildContext, { graph }: Builder, roots: read
   // A virtual package follows its provider, and not the other way round.
   const isModule = ({ symbol, virtual, dependencies }: Package): boolean =>
     context.menu.isModule(symbol) || (virtual && dependencies.map(pkgOf).some(isModule));
-  const kept = roots.filter((name: string): boolean => !isModule(pkgOf(name)));
+  const kept = roots.filter((name) => !isModule(pkgOf(name)));
   const inImage = new Set(graph.closure(kept));
   for (const pkg of kept.map(pkgOf)) {
     for (const needed of pkg.dependencies.map(pkgOf).filter(isModule)) {
@@ -22,7 +22,7 @@ export function leftOutOf(context: BuildContext, { graph }: Builder, roots: read
   }
   return graph
     .closure(roots)
-    .filter((name: string): boolean => !inImage.has(name))
+    .filter((name) => !inImage.has(name))
     .map(pkgOf);
 }
 

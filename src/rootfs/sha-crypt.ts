@@ -29,7 +29,7 @@ function encode(digest: Buffer): string {
   const third = Math.floor(digest.length / 3);
   const turn = digest.length === 32 ? 2 : 1;
   const characters = (value: number, count: number): string =>
-    Array.from({ length: count }, (_, index: number): string => ALPHABET.charAt((value >> (6 * index)) & 63)).join("");
+    Array.from({ length: count }, (_, index) => ALPHABET.charAt((value >> (6 * index)) & 63)).join("");
   let text = "";
   for (let group = 0; group < third; group++) {
     const byte = (place: number): number => digest.readUInt8(group + third * ((group * turn + place) % 3));

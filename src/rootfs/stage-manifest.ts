@@ -1,13 +1,12 @@
 import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import type { Task } from "../base/task.ts";
 import type { BuildContext } from "../build/context.ts";
 import type { StepParts } from "../build/keys.ts";
 import { Stage } from "../build/stage.ts";
 import { runStep } from "../build/step.ts";
 import { parseDeviceTables } from "./device-table.ts";
 import { FAKEROOT_PROGRAMS, runFakerootScripts } from "./fakeroot.ts";
-import { buildManifest, type Manifest, type ManifestContext, manifestHash, type Table } from "./manifest.ts";
+import { buildManifest, type Manifest, type ManifestContext, manifestHash } from "./manifest.ts";
 import { Scripts } from "./stage-scripts.ts";
 import { type Tables, tablesOf } from "./tables.ts";
 import { parseUsersTables } from "./users-table.ts";
@@ -57,7 +56,7 @@ export class ManifestStage {
       const root = `${this.work}/target`;
       const env = { ...scripts.environment(), TARGET_DIR: root };
       const tabled = manifest;
-      manifest = await runStep(context, { name: "rootfs", version: "", step: "post-fakeroot", env }, (task: Task) =>
+      manifest = await runStep(context, { name: "rootfs", version: "", step: "post-fakeroot", env }, (task) =>
         runFakerootScripts(tabled, scripts.commands(root), this.work, env, task, scripts.home),
       );
     }
@@ -71,9 +70,10 @@ export class ManifestStage {
 
   private parts(targetRevision: string): StepParts {
     const { portable, recipes } = this.context;
-    const tables = [...this.tables.usersTables, ...this.tables.deviceTables].map(
-      ({ text, place }: Table, index: number) => [`table ${index + 1}, in ${portable(place.file)},`, sha256(text)],
-    );
+    const tables = [...this.tables.usersTables, ...this.tables.deviceTables].map(({ text, place }, index) => [
+      `table ${index + 1}, in ${portable(place.file)},`,
+      sha256(text),
+    ]);
     return {
       "target/": targetRevision,
       "setting BR2_TARGET_GENERIC_PASSWD_METHOD": recipes.settings.raw("BR2_TARGET_GENERIC_PASSWD_METHOD"),

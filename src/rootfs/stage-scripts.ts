@@ -10,7 +10,6 @@ import type { BuildContext } from "../build/context.ts";
 import { stepEnvironment } from "../build/environment.ts";
 import { fileParts, skipIncidental } from "../build/inputs.ts";
 import type { StepParts } from "../build/keys.ts";
-import type { ExternalTree } from "../recipe/external.ts";
 import { readableEnvironment } from "../recipe/variables.ts";
 
 export type ScriptPoint = "BUILD" | "FAKEROOT" | "IMAGE";
@@ -28,19 +27,19 @@ export class Scripts {
   ) {
     const { settings } = context.recipes;
     const symbol = `BR2_ROOTFS_POST_${point}_SCRIPT`;
-    this.files = settings.list(symbol).map((path: string): string => checked(context.project.require(path, symbol)));
+    this.files = settings.list(symbol).map((path) => checked(context.project.require(path, symbol)));
     this.args = ["BR2_ROOTFS_POST_SCRIPT_ARGS", `${symbol}_ARGS`].flatMap((name) => argumentsOption(settings, name));
   }
 
   /** The catalogue's scripts name their files from its top folder. */
   get home(): string {
     const { catalog, home } = this.context.project;
-    return catalog && this.files.some((file: string): boolean => isInside(file, catalog)) ? catalog : home;
+    return catalog && this.files.some((file) => isInside(file, catalog)) ? catalog : home;
   }
 
   /** Each script's words, with the folder that it acts on as its first argument. */
   commands(folder: string): string[][] {
-    return this.files.map((file: string): string[] => [file, folder, ...this.args]);
+    return this.files.map((file) => [file, folder, ...this.args]);
   }
 
   /**
@@ -83,17 +82,17 @@ export class Scripts {
     };
     for (const [name, value] of context.config) parts[`setting ${name}`] = value;
     for (const [name, value] of Object.entries(this.userVariables())) parts[`variable ${name}`] = sha256(value);
-    return Object.assign(parts, ...this.files.map((file: string): StepParts => fileParts(context, file)));
+    return Object.assign(parts, ...this.files.map((file): StepParts => fileParts(context, file)));
   }
 
   /** The files that the arguments name. */
   named(): string[] {
-    const paths = this.args.flatMap((word: string) => this.context.project.find(word.replace(/^-[\w-]*=/, "")) ?? []);
-    return paths.filter((path: string): boolean => stat(path)?.isFile() === true);
+    const paths = this.args.flatMap((word) => this.context.project.find(word.replace(/^-[\w-]*=/, "")) ?? []);
+    return paths.filter((path) => stat(path)?.isFile() === true);
   }
 
   private text(): string {
-    return this.files.map((file: string): string => readFileSync(file, "latin1")).join("\n");
+    return this.files.map((file) => readFileSync(file, "latin1")).join("\n");
   }
 
   private userVariables(): Record<string, string> {
@@ -104,9 +103,7 @@ export class Scripts {
     const inherited = readableEnvironment(env).filter(
       ([name]) => named.has(name) && (name === "HOME" || !(name in fixed)),
     );
-    const given = [...variables].filter(
-      ([name]): boolean => !/^(?:O|V|BR2_(?:EXTERNAL|JLEVEL|DL_DIR)|BRT_\w+)$/.test(name),
-    );
+    const given = [...variables].filter(([name]) => !/^(?:O|V|BR2_(?:EXTERNAL|JLEVEL|DL_DIR)|BRT_\w+)$/.test(name));
     return Object.fromEntries([...inherited, ...given]);
   }
 }
@@ -117,16 +114,14 @@ export class Scripts {
  */
 export function ambientParts(context: BuildContext): StepParts {
   const { project, recipes, layout } = context;
-  const all = POINTS.map((point: ScriptPoint): Scripts => new Scripts(context, point));
-  const files = all.flatMap((scripts: Scripts): readonly string[] => scripts.files);
+  const all = POINTS.map((point) => new Scripts(context, point));
+  const files = all.flatMap((scripts) => scripts.files);
   if (files.length === 0) return {};
   const parts: StepParts = {};
-  const externals = project.externals.map((tree: ExternalTree): string => tree.path);
+  const externals = project.externals.map((tree) => tree.path);
   for (const folder of new Set([...externals, ...files.map(dirname)])) {
     // A script may lie in the user's home folder, or in /tmp: only a board's own folder is searched in depth.
-    const isBoard = project.trees.some(
-      (tree: string): boolean => tree !== "/" && tree !== folder && isInside(folder, tree),
-    );
+    const isBoard = project.trees.some((tree) => tree !== "/" && tree !== folder && isInside(folder, tree));
     const incidental = skipIncidental(context, folder);
     const deep = isBoard || externals.includes(folder);
     if (!deep && !project.trees.includes(folder) && isInside(layout.output, folder)) continue;
@@ -136,7 +131,7 @@ export function ambientParts(context: BuildContext): StepParts {
     );
   }
   const declared = recipes.settings.list("BRT_SCRIPT_INPUTS");
-  for (const path of [...all.flatMap((scripts: Scripts): string[] => scripts.named()), ...declared]) {
+  for (const path of [...all.flatMap((scripts) => scripts.named()), ...declared]) {
     if (!isInside(path, layout.images)) Object.assign(parts, fileParts(context, project.find(path) ?? path));
   }
   return parts;

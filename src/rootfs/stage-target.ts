@@ -13,7 +13,7 @@ import type { ImagesFolder } from "../build/images-folder.ts";
 import { fileParts, namedFileParts } from "../build/inputs.ts";
 import type { Installed } from "../build/installed.ts";
 import type { StepParts } from "../build/keys.ts";
-import type { Placed, Tree } from "../build/layers.ts";
+import type { Tree } from "../build/layers.ts";
 import { Placer } from "../build/place.ts";
 import { isUntouched, Snapshot } from "../build/snapshot.ts";
 import { Stage, settingParts, watchedSettings } from "../build/stage.ts";
@@ -70,7 +70,7 @@ export class TargetStage {
     this.scripts = new Scripts(context, "BUILD");
     this.expander = new KeyExpander(context);
     const overlays = recipes.settings.list("BR2_ROOTFS_OVERLAY");
-    this.overlays = overlays.map((path: string): string => project.require(path, "BR2_ROOTFS_OVERLAY"));
+    this.overlays = overlays.map((path) => project.require(path, "BR2_ROOTFS_OVERLAY"));
   }
 
   changes(): string[] {
@@ -91,8 +91,8 @@ export class TargetStage {
     this.snapshot.open(context.warn, USE_AN_OVERLAY);
     const options = { name: "rootfs", version: "", step: "finalize", env: stepEnvironment(context) };
     try {
-      await this.images.rewrite("target", async (): Promise<void> => {
-        await runStep(context, options, (task: Task): Promise<void> => {
+      await this.images.rewrite("target", async () => {
+        await runStep(context, options, (task) => {
           const files =
             this.installer?.withoutLeftOut(this.installed.files("target")) ?? this.installed.files("target");
           laidAt = this.layPackages(files, laidAt);
@@ -101,7 +101,7 @@ export class TargetStage {
         const env = this.scripts.environment();
         const hooks = this.hookLines("ROOTFS_PRE_CMD_HOOKS");
         if (this.scripts.files.length + hooks.length === 0) return;
-        await runStep(context, { ...options, step: "post-build", env }, async (task: Task): Promise<void> => {
+        await runStep(context, { ...options, step: "post-build", env }, async (task) => {
           const lines = scriptLines(this.scripts.commands(context.layout.target));
           await runCommands(context, task, lines, { cwd: this.scripts.home });
           await runCommands(context, task, hooks, { cwd: context.project.workFolder });
@@ -118,9 +118,9 @@ export class TargetStage {
   async add(names: readonly string[]): Promise<void> {
     const { context, installed } = this;
     const laid = this.stage.read()?.parts ?? {};
-    const due = names.filter((name: string) => laid[`dependency ${name}`] !== context.records.get(name)?.output);
+    const due = names.filter((name) => laid[`dependency ${name}`] !== context.records.get(name)?.output);
     if (due.length === 0) return;
-    const only = (tree: Tree): Tree => new Map([...tree].filter(([, { owner }]): boolean => due.includes(owner)));
+    const only = (tree: Tree): Tree => new Map([...tree].filter(([, { owner }]) => due.includes(owner)));
     this.stage.clear();
     this.snapshot.open(context.warn, USE_AN_OVERLAY);
     this.lay(context.layout.target, only(installed.files("target")));
@@ -135,7 +135,7 @@ export class TargetStage {
     const overlaid = new Set<string>();
     for (const overlay of this.overlays) {
       const parents = new Map<string, string>();
-      walk(overlay, (path: string, stats: Stats): undefined => {
+      walk(overlay, (path, stats): undefined => {
         const parent = dirname(`/${path}`);
         if (!parents.has(parent)) parents.set(parent, resolveBelow(target, parent) ?? parent);
         if (!stats.isDirectory()) overlaid.add(childPath(parents.get(parent) ?? "", basename(path)));
@@ -149,9 +149,7 @@ export class TargetStage {
     const { layout, blobs } = this.context;
     // A script may list a folder unsorted, and on some file systems that order tells which files were kept.
     if (!lastLaidAt || this.scripts.files.length > 0 || !lstat(layout.target)?.isDirectory()) removeTree(layout.target);
-    const linked = new Set(
-      [...files.values()].flatMap(({ entry }: Placed) => (entry.type === "file" && entry.sameAs) || []),
-    );
+    const linked = new Set([...files.values()].flatMap(({ entry }) => (entry.type === "file" && entry.sameAs) || []));
     const keeps = (path: string, stats: Stats): boolean => {
       const entry = files.get(path)?.entry;
       if (entry?.type !== "file") return true;
@@ -168,7 +166,7 @@ export class TargetStage {
     for (const top of ["target", "images"]) installed.reportCollisions(top);
     await runCommands(context, task, this.hookLines("TARGET_FINALIZE_HOOKS"), { cwd: project.workFolder });
     const settings = watchedSettings(context, read);
-    await finalizeTree(layout.target, { settings, ownerOf: (path: string) => files.get(path)?.owner }, task);
+    await finalizeTree(layout.target, { settings, ownerOf: (path) => files.get(path)?.owner }, task);
     this.installer?.writeDatabase(layout.target);
     for (const overlay of this.overlays) applyOverlay(overlay, layout.target);
   }
@@ -192,13 +190,13 @@ export class TargetStage {
   }
 
   private template(hooks: string): string {
-    const skipped = this.installer?.leftOut.flatMap((pkg: Package): string[] => hooksOf(this.context, pkg, hooks));
+    const skipped = this.installer?.leftOut.flatMap((pkg) => hooksOf(this.context, pkg, hooks));
     return callsTemplate(`$(filter-out ${skipped?.join(" ") ?? ""},$(${hooks}))`);
   }
 
   private parts(): StepParts {
     const { context } = this;
-    const hooks = HOOKS.map((name: string): string => this.expander.commands(this.template(name))).join("\n");
+    const hooks = HOOKS.map((name) => this.expander.commands(this.template(name))).join("\n");
     return Object.assign(
       {
         "brt itself": buildOf(context.project.root),
@@ -210,14 +208,14 @@ export class TargetStage {
       this.installer?.parts(),
       namedFileParts(context, hooks, context.project.workFolder),
       this.scripts.parts(),
-      ...this.overlays.map((overlay: string): StepParts => fileParts(context, overlay, undefined, true)),
+      ...this.overlays.map((overlay): StepParts => fileParts(context, overlay, undefined, true)),
     );
   }
 }
 
 /** Scripts go through bash, which also runs one that has no `#!` line. Their words stay text. */
 export function scriptLines(commands: readonly (readonly string[])[]): CommandLine[] {
-  return commands.map((argv: readonly string[]) => ({
+  return commands.map((argv) => ({
     text: argv.map(shellQuote).join(" "),
     silent: false,
     ignoreErrors: false,

@@ -24,7 +24,7 @@ export async function stripBinaries(root: string, all: Binary[], settings: Setti
   const full: Binary[] = [];
   const debugOnly: Binary[] = [];
   for (const binary of all) {
-    const named = (pattern: RegExp): boolean => binary.paths.some((path: string) => pattern.test(basename(path)));
+    const named = (pattern: RegExp): boolean => binary.paths.some((path) => pattern.test(basename(path)));
     // A stripped kernel module does not load.
     if (binary.paths.some(isExcluded) || named(/\.ko$/)) continue;
     if (named(KEEPS_SYMBOLS)) debugOnly.push(binary);
@@ -36,12 +36,9 @@ export async function stripBinaries(root: string, all: Binary[], settings: Setti
 
 function exclusions(settings: Settings): (path: string) => boolean {
   const names = settings.list("BR2_STRIP_EXCLUDE_FILES").map(globRegExp);
-  const folders = settings
-    .list("BR2_STRIP_EXCLUDE_DIRS")
-    .map((folder: string) => globRegExp(normalize(`/${folder}/*`)));
+  const folders = settings.list("BR2_STRIP_EXCLUDE_DIRS").map((folder) => globRegExp(normalize(`/${folder}/*`)));
   return (path: string): boolean =>
-    names.some((name: RegExp): boolean => name.test(basename(path))) ||
-    folders.some((folder: RegExp): boolean => folder.test(path));
+    names.some((name) => name.test(basename(path))) || folders.some((folder) => folder.test(path));
 }
 
 async function runStrip(command: string[], root: string, binaries: Binary[], task: Task): Promise<void> {
@@ -54,7 +51,7 @@ async function runStrip(command: string[], root: string, binaries: Binary[], tas
       modes.set(root + paths[0], mode).set(folder, fs.statSync(folder).mode);
     }
     for (const [file, mode] of modes) fs.chmodSync(file, (mode & 0o777) | 0o600);
-    const files = batch.map(({ paths }: Binary): string => `.${paths[0]}`);
+    const files = batch.map(({ paths }) => `.${paths[0]}`);
     const { status, stderr } = await task.run([...command, ...files], { cwd: root, capture: true, mayFail: true });
     if (status !== 0) {
       task.warn({
@@ -73,7 +70,7 @@ function relink(root: string, [first, ...others]: Binary["paths"]): void {
   if (others.length === 0 || lstat(root + first)?.nlink !== 1) return;
   for (const other of others) {
     const folder = dirname(root + other);
-    withAccess(folder, fs.statSync(folder).mode, 0o700, (): void => {
+    withAccess(folder, fs.statSync(folder).mode, 0o700, () => {
       fs.unlinkSync(root + other);
       fs.linkSync(root + first, root + other);
     });

@@ -22,7 +22,7 @@ export function* rowsOf(tables: readonly Table[]): Generator<Row> {
     for (const [index, line] of text.split("\n").entries()) {
       // Text pasted from a web page has no-break and zero-width spaces, and joined files have byte-order marks.
       const all = words(line.replace(/[\u200b\ufeff]/g, "").replace(/\s/g, " "));
-      const comment = all.findIndex((field: string): boolean => field.startsWith("#"));
+      const comment = all.findIndex((field) => field.startsWith("#"));
       const fields = comment < 0 ? all : all.slice(0, comment);
       if (fields.length > 0) yield { fields, place: { file: place.file, line: (place.line ?? 1) + index } };
     }

@@ -12,12 +12,12 @@ export interface Tables {
 export function tablesOf(context: BuildContext, packages: readonly string[], withFiles: boolean): Tables {
   const { settings, make } = context.recipes;
   const inFiles = (symbol: string): Table[] =>
-    (withFiles ? settings.list(symbol) : []).map((path: string): Table => {
+    (withFiles ? settings.list(symbol) : []).map((path): Table => {
       const file = context.project.require(path, symbol);
       return { text: readText(file), place: { file } };
     });
   const inRecipes = (suffix: string): Table[] =>
-    packages.flatMap((name: string): Table | [] => {
+    packages.flatMap((name): Table | [] => {
       const variable = `${prefixOf(name)}_${suffix}`;
       const { file, line = 0 } = make.lookup(variable)?.place ?? {};
       return file ? { text: settings.raw(variable), place: { file, line: line + 1 } } : [];

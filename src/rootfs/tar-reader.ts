@@ -68,7 +68,7 @@ function parseRecords(body: Buffer): Records {
 function attributesOf(header: Header, records: Records): Attributes {
   const id = (key: "uid" | "gid"): number => Number(records.get(key)?.toString() ?? header[key] ?? 0);
   const xattrs = [...records]
-    .filter(([key]): boolean => key.startsWith(XATTR_RECORD))
+    .filter(([key]) => key.startsWith(XATTR_RECORD))
     .map(([key, value]): [string, string] => [key.slice(XATTR_RECORD.length), value.toString("hex")]);
   const attributes = { mode: (header.mode ?? 0) & 0o7777, uid: id("uid"), gid: id("gid") };
   return xattrs.length > 0 ? { ...attributes, xattrs: Object.fromEntries(xattrs) } : attributes;

@@ -57,7 +57,7 @@ function* member(entry: Entry, { time, sparse, owners }: TarOptions): Generator<
   const target = entry.type === "link" ? entry.target : entry.sameAs && `.${entry.sameAs}`;
   const file = entry.type === "file" && !entry.sameAs ? entry : undefined;
   const ranges = file && sparse ? dataRanges(file) : [{ start: 0, end: file?.size ?? 0 }];
-  const dataSize = ranges.reduce((sum: number, range: Range): number => sum + range.end - range.start, 0);
+  const dataSize = ranges.reduce((sum: number, range: Range) => sum + range.end - range.start, 0);
   const map = file && dataSize < file.size ? sparseMap(file, ranges) : undefined;
   const size = dataSize + (map?.length ?? 0);
 
@@ -126,6 +126,6 @@ function encodeRecord([key, value]: PaxRecord): Buffer {
 
 function sparseMap(file: FileEntry, ranges: readonly Range[]): Buffer {
   const all = [...ranges, { start: file.size, end: file.size }];
-  const text = `${all.length}\n${all.map(({ start, end }: Range): string => `${start}\n${end - start}\n`).join("")}`;
+  const text = `${all.length}\n${all.map(({ start, end }) => `${start}\n${end - start}\n`).join("")}`;
   return Buffer.concat([Buffer.from(text), padding(text.length, TAR_BLOCK)]);
 }

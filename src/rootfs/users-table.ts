@@ -45,8 +45,8 @@ function parseLine({ fields, place }: Row): UserLine {
   const needed = groupOnly ? 4 : 7;
   if (fields.length < needed) fail(`this line of a users table has ${fields.length} of its 8 columns`);
   if (name === "root") fail("a users table cannot define root", "Set BR2_TARGET_GENERIC_ROOT_PASSWD for its password.");
-  const stored = fields.filter((field: string, index: number): boolean => index !== 4 || !/^!?=/.test(field));
-  if (stored.some((field: string): boolean => /[:\p{Cc}]/u.test(field))) {
+  const stored = fields.filter((field, index) => index !== 4 || !/^!?=/.test(field));
+  if (stored.some((field) => /[:\p{Cc}]/u.test(field))) {
     fail("a users table cannot hold a colon or a control character", "Remove it: /etc/passwd could not hold it.");
   }
   if (!groupOnly && home !== "-" && !home.startsWith("/")) fail(`the home "${home}" is not an absolute path`);

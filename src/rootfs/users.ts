@@ -13,10 +13,10 @@ export function addUsers(tree: Tree, lines: readonly UserLine[], method: string)
   const gshadow = new AccountFile(tree, "/etc/gshadow");
   const users = mergeDefinitions(lines);
   const groupRequests: IdRequest[] = [
-    ...lines.map(({ group, gid, place }: UserLine): IdRequest => ({ name: group, id: gid, place })),
-    ...lines.flatMap(({ groups, uid, place }: UserLine) => groups.map((name) => ({ name, id: rangeOf(uid), place }))),
+    ...lines.map(({ group, gid, place }): IdRequest => ({ name: group, id: gid, place })),
+    ...lines.flatMap(({ groups, uid, place }) => groups.map((name) => ({ name, id: rangeOf(uid), place }))),
   ];
-  const userRequests = lines.flatMap(({ name, uid, place }: UserLine) => (name ? [{ name, id: uid, place }] : []));
+  const userRequests = lines.flatMap(({ name, uid, place }) => (name ? [{ name, id: uid, place }] : []));
   const gids = assignIds("group", group, groupRequests);
   const uids = assignIds("user", passwd, userRequests);
 
@@ -43,7 +43,7 @@ export function addUsers(tree: Tree, lines: readonly UserLine[], method: string)
   for (const file of [passwd, group]) file.save(0o644);
   for (const file of [shadow, gshadow]) file.save(0o600);
   // Outer homes first, so that one inside another keeps its own user.
-  for (const { path, uid, gid } of homes.sort((a: Home, b: Home): number => a.path.length - b.path.length)) {
+  for (const { path, uid, gid } of homes.sort((a, b) => a.path.length - b.path.length)) {
     for (const [, node] of tree.walk(path)) Object.assign(node, { uid, gid });
   }
 }

@@ -57,7 +57,7 @@ const ARTIFACT: Checks<Artifact> = {
   changes: Array.isArray,
   viewLength: optional(isCount),
   onlyFor: optional(isText),
-  warnings: optional((value: unknown): boolean => Array.isArray(value) && value.every(isText)),
+  warnings: optional((value) => Array.isArray(value) && value.every(isText)),
 };
 
 /** What keeps a value from being an artifact that stays inside its view, if anything. */
@@ -81,7 +81,7 @@ export function artifactFault(value: unknown): string | undefined {
 
 function badField(value: unknown, checks: Readonly<Record<string, Check>>): string | undefined {
   if (typeof value !== "object" || value === null) return "form";
-  return Object.keys(checks).find((name: string): boolean => !checks[name]?.(Reflect.get(value, name)));
+  return Object.keys(checks).find((name) => !checks[name]?.(Reflect.get(value, name)));
 }
 
 function changeFault(path: unknown, change: Change | undefined): string | undefined {

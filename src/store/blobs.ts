@@ -17,7 +17,7 @@ export class Blobs {
   /** Copies in a file whose hash the caller has taken. */
   addFile(file: string, hash: string): void {
     if (this.has(hash)) return;
-    publish(this.path(hash), (temporary: string): void => {
+    publish(this.path(hash), (temporary) => {
       copyFile(file, temporary);
       chmodSync(temporary, 0o644);
     });
@@ -25,7 +25,7 @@ export class Blobs {
 
   addBytes(bytes: Uint8Array): string {
     const hash = sha256(bytes);
-    if (!this.has(hash)) publish(this.path(hash), (temporary: string): void => writeFileSync(temporary, bytes));
+    if (!this.has(hash)) publish(this.path(hash), (temporary) => writeFileSync(temporary, bytes));
     return hash;
   }
 }

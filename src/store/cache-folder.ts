@@ -16,6 +16,6 @@ export function cacheFolder(env: Environment): string {
 /** The same before the command line is parsed. */
 export function cacheFolderOfCall(argv: readonly string[]): string {
   const { HOME, XDG_CACHE_HOME, BRT_CACHE_DIR } = process.env;
-  const given = argv.findLast((word: string): boolean => word.startsWith("BRT_CACHE_DIR="))?.replace(/^\w+=/, "");
+  const given = argv.findLast((word) => word.startsWith("BRT_CACHE_DIR="))?.replace(/^\w+=/, "");
   return cacheFolder({ HOME, XDG_CACHE_HOME, BRT_CACHE_DIR: given ?? BRT_CACHE_DIR } as Environment);
 }

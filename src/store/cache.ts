@@ -76,7 +76,7 @@ export class Cache {
   private later(work: Promise<unknown> | undefined): void {
     if (!work) return;
     // `close` looks at the outcome. Until then, a failure must not count as unhandled.
-    work.catch((): void => {});
+    work.catch(() => {});
     this.background.push(work);
   }
 

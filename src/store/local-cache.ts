@@ -49,12 +49,12 @@ export class LocalCache {
     try {
       const artifact = await readPack(key, this.pieces(key, signal), into);
       const now = new Date();
-      ifPermitted((): void => fs.utimesSync(this.path(key), now, now));
+      ifPermitted(() => fs.utimesSync(this.path(key), now, now));
       return artifact;
     } catch (error) {
       if (!(error instanceof PackError)) throw error;
       if (!this.has(key)) return undefined;
-      ifPermitted((): void => fs.rmSync(this.path(key), { recursive: true }));
+      ifPermitted(() => fs.rmSync(this.path(key), { recursive: true }));
       throw error;
     }
   }
@@ -87,12 +87,12 @@ export class LocalCache {
 
   /** The least recently used first. */
   entries(): StoredFile[] {
-    return this.files(isHash).sort((a: StoredFile, b: StoredFile): number => a.usedAtMs - b.usedAtMs);
+    return this.files(isHash).sort((a, b) => a.usedAtMs - b.usedAtMs);
   }
 
   /** Removes what killed builds left, and the least recently used entries until the rest fit. Gives those entries. */
   prune(maxBytes: number): StoredFile[] {
-    for (const { path, usedAtMs } of this.files((name: string): boolean => name.startsWith(".tmp-"))) {
+    for (const { path, usedAtMs } of this.files((name) => name.startsWith(".tmp-"))) {
       if (Date.now() - usedAtMs > ABANDONED_MS) fs.rmSync(path, { force: true });
     }
     const surplus = this.surplus(maxBytes);
@@ -106,7 +106,7 @@ export class LocalCache {
     const surplus: StoredFile[] = [];
     let excess = totalSize(entries) - maxBytes;
     // An entry that is too large by itself must not first push out all the others.
-    const oversized = entries.filter((entry: StoredFile): boolean => entry.size > maxBytes);
+    const oversized = entries.filter((entry) => entry.size > maxBytes);
     for (const entry of new Set([...oversized, ...entries])) {
       if (excess <= 0) break;
       excess -= entry.size;
@@ -118,7 +118,7 @@ export class LocalCache {
   private files(wanted: (name: string) => boolean): StoredFile[] {
     return listFolder(this.folder)
       .filter(wanted)
-      .flatMap((name: string): StoredFile[] => {
+      .flatMap((name): StoredFile[] => {
         const stats = lstat(this.path(name));
         return stats?.isFile() ? [{ path: this.path(name), size: stats.size, usedAtMs: stats.mtimeMs }] : [];
       });
@@ -126,7 +126,7 @@ export class LocalCache {
 }
 
 export function totalSize(files: readonly StoredFile[]): number {
-  return files.reduce((sum: number, file: StoredFile): number => sum + file.size, 0);
+  return files.reduce((sum: number, file: StoredFile) => sum + file.size, 0);
 }
 
 /** For upkeep that a read-only or shared cache may refuse. */

@@ -24,7 +24,7 @@ export class Pace {
     outer.addEventListener("abort", this.forward);
     this.signal = this.controller.signal;
     this.creditMs = patienceMs;
-    this.timer = setInterval((): void => {
+    this.timer = setInterval(() => {
       this.creditMs -= TICK_MS;
       if (this.creditMs < 0) this.controller.abort(new HttpError("the server is too slow", "unreachable"));
     }, TICK_MS);

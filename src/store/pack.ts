@@ -34,10 +34,7 @@ function header(manifest: Buffer): Buffer {
 
 /** The bytes of an artifact's pack, in pieces of bounded size. They are the same each time. */
 export async function* writePack(key: string, artifact: Artifact, from: Blobs): AsyncGenerator<Buffer> {
-  const blobs = [...blobsOf(artifact)].map((hash: string): [string, number] => [
-    hash,
-    fs.statSync(from.path(hash)).size,
-  ]);
+  const blobs = [...blobsOf(artifact)].map((hash): [string, number] => [hash, fs.statSync(from.path(hash)).size]);
   const manifest = Buffer.from(JSON.stringify({ key, artifact, blobs } satisfies Manifest));
   yield Buffer.concat([header(manifest), manifest]);
   let piece = Buffer.allocUnsafe(PIECE_BYTES);
@@ -111,7 +108,7 @@ function blobsFault({ artifact, blobs }: Manifest): string | undefined {
   if (!Array.isArray(blobs) || !blobs.every(sound)) return "it has a bad list of blobs";
   const sizes = new Map<string, number>(blobs);
   const needed = blobsOf(artifact);
-  if (blobs.length !== needed.size || ![...needed].every((hash: string): boolean => sizes.has(hash))) {
+  if (blobs.length !== needed.size || ![...needed].every((hash) => sizes.has(hash))) {
     return "its blobs are not those of its files";
   }
   for (const [path, change] of artifact.changes) {
@@ -126,7 +123,7 @@ async function readBlob(hash: string, size: number, input: Input, into: Blobs): 
   const temporary = temporaryName(into.path(hash));
   const fd = into.has(hash) ? undefined : create(temporary);
   try {
-    await input.take(size, (piece: Buffer): void => {
+    await input.take(size, (piece) => {
       actual.update(piece);
       if (fd !== undefined) fs.writeFileSync(fd, piece);
     });
@@ -172,7 +169,7 @@ class Input {
 
   async read(count: number): Promise<Buffer> {
     const pieces: Buffer[] = [];
-    await this.take(count, (piece: Buffer): void => void pieces.push(piece));
+    await this.take(count, (piece) => void pieces.push(piece));
     return Buffer.concat(pieces);
   }
 

@@ -64,28 +64,24 @@ export class RemoteCache {
     this.client = new HttpClient({ env, noUpstream: isSwitchedOn(env.BRT_NO_UPSTREAM), timeoutMs });
     this.takesPushes = settings.push;
     setMaxListeners(0, this.givenUp.signal);
-    signal.addEventListener("abort", (): void => this.givenUp.abort(signal.reason), { once: true });
+    signal.addEventListener("abort", () => this.givenUp.abort(signal.reason), { once: true });
   }
 
   async has(key: string): Promise<boolean> {
-    return (await this.guarded(this.reads, (): Promise<boolean> => this.holds(key))) ?? false;
+    return (await this.guarded(this.reads, () => this.holds(key))) ?? false;
   }
 
   restore(key: string, into: Blobs): Promise<Artifact | undefined> {
     return this.guarded(this.reads, async (): Promise<Artifact | undefined> => {
       const hash = await this.lookUp(key);
       if (hash === undefined) return undefined;
-      return this.read(
-        "GET",
-        `cas/${hash}`,
-        (body: AsyncIterable<Buffer>): Promise<Artifact> => readPack(key, body, into),
-      );
+      return this.read("GET", `cas/${hash}`, (body) => readPack(key, body, into));
     });
   }
 
   /** Does nothing unless pushing is on. The pack goes first, so that no result ever names a pack that is not there yet. */
   async push(key: string, artifact: Artifact, from: Blobs, when: "always" | "if-absent"): Promise<void> {
-    await this.guarded(this.pushes, async (): Promise<void> => {
+    await this.guarded(this.pushes, async () => {
       if (!this.takesPushes || (when === "if-absent" && (await this.holds(key)))) return;
       const pack = (): AsyncIterable<Buffer> => writePack(key, artifact, from);
       const { hash, size } = await measure(pack(), this.givenUp.signal);
@@ -131,7 +127,7 @@ export class RemoteCache {
       const response = await this.request(path, {
         method: "PUT",
         headers: { "content-length": String(size), "content-type": "application/octet-stream" },
-        body: (): Readable => Readable.from(pace.watch(pieces()), { objectMode: false }),
+        body: () => Readable.from(pace.watch(pieces()), { objectMode: false }),
         signal: pace.signal,
       });
       await response.discard();

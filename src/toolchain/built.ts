@@ -36,7 +36,7 @@ export async function wrapBuiltToolchain(args: string[]): Promise<void> {
 
 /** A hash of the programs in some folders. It leaves out the view's path, to be the same in every output folder. */
 function identityOf(host: string, folders: readonly string[]): string {
-  const files = folders.flatMap((folder: string) => listFolder(folder).map((name: string) => `${folder}/${name}`));
+  const files = folders.flatMap((folder) => listFolder(folder).map((name) => `${folder}/${name}`));
   const hashOf = (file: string): string => sha256(fs.readFileSync(file, "latin1").replaceAll(dirname(host), ""));
-  return sha256(files.map((file: string): string => (stat(file)?.isFile() ? hashOf(file) : "")).join());
+  return sha256(files.map((file) => (stat(file)?.isFile() ? hashOf(file) : "")).join());
 }

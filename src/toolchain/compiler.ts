@@ -36,7 +36,7 @@ export class Compiler {
   async headerFolders(language: string): Promise<string[]> {
     const { stderr } = await this.run(["-E", "-v", `-x${language}`, "-"]);
     const listed = /^#include <\.\.\.> .*\n((?: .*\n)*)/m.exec(stderr)?.[1] ?? "";
-    return realFolders(listed.split("\n").map((line: string): string => line.slice(1)));
+    return realFolders(listed.split("\n").map((line) => line.slice(1)));
   }
 
   /** The path by which its programs name their dynamic loader. */
@@ -54,11 +54,11 @@ export function probeEnvironment(): Record<string, string> {
 
 /** The first of the folders that holds one of these files. */
 export function folderWith(folders: readonly string[], ...names: string[]): string | undefined {
-  return folders.find((folder: string): boolean => names.some((name: string) => stat(`${folder}/${name}`)));
+  return folders.find((folder) => names.some((name) => stat(`${folder}/${name}`)));
 }
 
 /** The native form, because Node's own takes `link/..` for the folder that holds the link. */
 function realFolders(paths: readonly string[]): string[] {
-  const present = paths.filter((path: string): boolean => stat(path)?.isDirectory() === true);
-  return [...new Set(present.map((path: string): string => realpathSync.native(path)))];
+  const present = paths.filter((path) => stat(path)?.isDirectory() === true);
+  return [...new Set(present.map((path) => realpathSync.native(path)))];
 }

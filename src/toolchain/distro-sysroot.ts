@@ -14,7 +14,7 @@ const LARGEST_SCRIPT: number = 4096;
 export function makeSysroot(compiler: DistroCompiler, sysroot: string): void {
   for (const folder of ["lib", "usr/lib", "usr/include"]) fs.mkdirSync(`${sysroot}/${folder}`, { recursive: true });
   const headers = `${compiler.libcFolder}/include`;
-  walk(headers, (path: string, stats: fs.Stats): boolean => {
+  walk(headers, (path, stats) => {
     // g++ reads its own headers where they are installed.
     if (path === "c++") return false;
     if (stats.isDirectory()) fs.mkdirSync(`${sysroot}/usr/include/${path}`, { recursive: true });
@@ -71,7 +71,7 @@ function placeLibrary(file: string, root: string): void {
   if (script)
     fs.writeFileSync(
       to,
-      script.replace(/(?<=[\s(])\/\w[^\s)]*/g, (path: string) => homeOf(basename(path))),
+      script.replace(/(?<=[\s(])\/\w[^\s)]*/g, (path) => homeOf(basename(path))),
     );
   else copyFile(file, to);
   fs.chmodSync(to, name.includes(".so.") ? 0o755 : 0o644);

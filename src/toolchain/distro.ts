@@ -32,8 +32,8 @@ export function findCompiler(triplet: string, usr: string = "/usr"): DistroCompi
   const version = gccVersion(`${prefix}gcc`);
   if (version === undefined) return undefined;
   const gccFolder = [`${usr}/lib/gcc-cross/${triplet}`, `${usr}/lib/gcc/${triplet}`]
-    .flatMap((parent: string): string[] => [`${parent}/${version}`, `${parent}/${version.split(".")[0]}`])
-    .find((folder: string): boolean => stat(`${folder}/libgcc.a`) !== undefined);
+    .flatMap((parent) => [`${parent}/${version}`, `${parent}/${version.split(".")[0]}`])
+    .find((folder) => stat(`${folder}/libgcc.a`) !== undefined);
   if (gccFolder === undefined) return undefined;
   const libcFolder = `${usr}/${triplet}`;
   const native = triplet.startsWith(`${machine()}-`) ? [`${usr}/lib/${triplet}`, `/lib/${triplet}`] : [];
@@ -67,20 +67,20 @@ function headersVersion(libcFolder: string): number | undefined {
 /** The files of a shared library, such as `libm`, from the first folder that has it: the real one and its links. */
 export function sharedLibrary(folders: readonly string[], name: string): string[] {
   for (const folder of folders) {
-    const files = listFolder(folder).filter((file: string): boolean => file.startsWith(`${name}.so.`));
-    if (files.length > 0) return files.map((file: string): string => `${folder}/${file}`);
+    const files = listFolder(folder).filter((file) => file.startsWith(`${name}.so.`));
+    if (files.length > 0) return files.map((file) => `${folder}/${file}`);
   }
   return [];
 }
 
 /** The files and folders whose content decides what the compiler makes. */
 export function compilerInputs(compiler: DistroCompiler): string[] {
-  const programs = ["gcc", "g++", "as", "ld", "ar", "objcopy", "strip"].map((name: string) => compiler.prefix + name);
+  const programs = ["gcc", "g++", "as", "ld", "ar", "objcopy", "strip"].map((name) => compiler.prefix + name);
   const folders = [compiler.gccFolder, `${compiler.libcFolder}/include`, `${compiler.libcFolder}/lib`];
-  const libraries = GCC_LIBRARIES.flatMap((name: string): string[] => sharedLibrary(compiler.libraryFolders, name));
-  const present = [...programs, ...folders, ...libraries].filter((path: string): boolean => stat(path) !== undefined);
-  const paths = present.map((path: string): string => realpathSync(path));
-  return [...new Set(paths.filter((path: string): boolean => !path.startsWith(`${compiler.libcFolder}/lib/`)))];
+  const libraries = GCC_LIBRARIES.flatMap((name) => sharedLibrary(compiler.libraryFolders, name));
+  const present = [...programs, ...folders, ...libraries].filter((path) => stat(path) !== undefined);
+  const paths = present.map((path) => realpathSync(path));
+  return [...new Set(paths.filter((path) => !path.startsWith(`${compiler.libcFolder}/lib/`)))];
 }
 
 /** What the `Config.in` files under `toolchain/` read with `option env`. */

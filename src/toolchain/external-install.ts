@@ -84,7 +84,7 @@ function installTargetPrograms(probe: Probe, request: Request, withServer: boole
   if (!withServer) return;
   const root = dirname(dirname(request.own.prefix ?? ""));
   const places = [`${probe.sysroot}/usr`, `${probe.sysroot}/../debug-root/usr`, probe.startFolder, root];
-  const server = places.map((place: string) => `${place}/bin/gdbserver`).find((file: string) => stat(file));
+  const server = places.map((place) => `${place}/bin/gdbserver`).find((file) => stat(file));
   if (!server) {
     throw new BrtError("the external toolchain has no gdbserver", {
       fix: "Turn BR2_TOOLCHAIN_EXTERNAL_GDB_SERVER_COPY off.",

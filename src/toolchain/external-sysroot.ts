@@ -21,17 +21,17 @@ export function importSysroot(probe: Probe, loader: string | undefined, staging:
   const copy = new TreeCopy(probe.sysroot ?? dirname(probe.startFolder), staging);
   const libraries = libraryFolders(probe);
   for (const [from, to] of libraries) {
-    copy.add(from, to, (path: string): boolean => LEFT_OUT.test(basename(path)) || isVariant(`${from}/${path}`));
+    copy.add(from, to, (path) => LEFT_OUT.test(basename(path)) || isVariant(`${from}/${path}`));
   }
   for (const from of probe.headerFolders) {
-    if (probe.headerFolders.some((other: string): boolean => from.startsWith(`${other}/`))) continue;
+    if (probe.headerFolders.some((other) => from.startsWith(`${other}/`))) continue;
     // Outside a sysroot's usr/include, g++ goes on reading its own headers where they are.
-    copy.add(from, "usr/include", (path: string): boolean => path === "c++" && !from.endsWith("/usr/include"));
+    copy.add(from, "usr/include", (path) => path === "c++" && !from.endsWith("/usr/include"));
   }
   const isRoot = lstat(`${probe.sysroot}/usr`)?.isDirectory();
   for (const folder of isRoot ? OTHER_FOLDERS : []) {
     const from = `${probe.sysroot}/${folder}`;
-    if (lstat(from)?.isDirectory()) copy.add(from, folder, (path: string): boolean => LEFT_OUT.test(basename(path)));
+    if (lstat(from)?.isDirectory()) copy.add(from, folder, (path) => LEFT_OUT.test(basename(path)));
   }
   copy.finish();
   linkLibraryFolders(probe, staging);
@@ -56,17 +56,17 @@ function libraryPath({ sysroot, startFolder }: Probe): string {
 
 function libraryFolders(probe: Probe): Map<string, string> {
   const { sysroot, startFolder, sharedFolder, staticFolder } = probe;
-  const usual = sysroot ? ["", "/usr"].map((top: string): string => `${sysroot}${top}/${libraryPath(probe)}`) : [];
-  const present = [sharedFolder, startFolder, staticFolder, ...usual].flatMap((folder: string | undefined) =>
+  const usual = sysroot ? ["", "/usr"].map((top) => `${sysroot}${top}/${libraryPath(probe)}`) : [];
+  const present = [sharedFolder, startFolder, staticFolder, ...usual].flatMap((folder) =>
     folder && stat(folder) ? fs.realpathSync.native(folder) : [],
   );
-  return new Map(present.map((folder: string) => [folder, isInside(folder, `${sysroot}/usr`) ? "usr/lib" : "lib"]));
+  return new Map(present.map((folder) => [folder, isInside(folder, `${sysroot}/usr`) ? "usr/lib" : "lib"]));
 }
 
 function isVariant(folder: string): boolean {
   let found = false;
   if (!lstat(folder)?.isDirectory()) return false;
-  walk(folder, (path: string): boolean => {
+  walk(folder, (path) => {
     found ||= /^(?:crt1\.o|libc\.so\.\d)$/.test(basename(path));
     return !found;
   });
@@ -76,7 +76,7 @@ function isVariant(folder: string): boolean {
 /** musl's loader is its C library. */
 function placeLoader({ libc, sharedFolder }: Probe, loader: string, copy: TreeCopy): void {
   const beside = `${sharedFolder}/${libc === "musl" ? "libc.so" : basename(loader)}`;
-  const real = [beside, copy.top + loader].flatMap((file: string) => followWithin(file, copy.top) ?? [])[0];
+  const real = [beside, copy.top + loader].flatMap((file) => followWithin(file, copy.top) ?? [])[0];
   if (real) copyLibrary(real, copy.root, loader, copy.placeOf(real));
 }
 
@@ -96,7 +96,7 @@ class TreeCopy {
   add(from: string, to: string, skip: (path: string) => boolean): void {
     fs.mkdirSync(`${this.root}/${to}`, { recursive: true });
     this.places.set(from, `/${to}`);
-    walk(from, (path: string, stats: fs.Stats): boolean => {
+    walk(from, (path, stats) => {
       const [source, file] = [`${from}/${path}`, `${this.root}/${to}/${path}`];
       if (skip(path)) return false;
       if (stats.isSymbolicLink()) this.links.push([source, file]);

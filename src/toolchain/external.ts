@@ -8,9 +8,9 @@ import { distributionsFault, realProgram } from "./probe.ts";
 
 /** The prefixes of the cross compilers in a folder, longest first. Those that are only aliases are left out. */
 export function prefixesIn(bin: string): string[] {
-  const prefixes = listFolder(bin).flatMap((name: string) => /^(.+)-gcc$/.exec(name)?.[1] ?? []);
+  const prefixes = listFolder(bin).flatMap((name) => /^(.+)-gcc$/.exec(name)?.[1] ?? []);
   const byProgram = new Map<string, string>();
-  for (const prefix of prefixes.sort((a: string, b: string): number => b.length - a.length)) {
+  for (const prefix of prefixes.sort((a, b) => b.length - a.length)) {
     const program = realProgram(`${bin}/${prefix}-`, "gcc");
     const real = program && realpathSync(program);
     if (real && (!byProgram.has(real) || basename(real).startsWith(`${prefix}-gcc`))) byProgram.set(real, prefix);
@@ -53,5 +53,5 @@ export function externalInputs(prefix: string): string[] {
   };
   const root = rootOf(prefix);
   const parts = [ask("-print-sysroot"), dirname(ask("-print-file-name=include"))];
-  return [root, ...parts.filter((folder: string): boolean => folder !== "/" && !isInside(folder, root))];
+  return [root, ...parts.filter((folder) => folder !== "/" && !isInside(folder, root))];
 }

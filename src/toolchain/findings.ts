@@ -69,11 +69,11 @@ export function findings(probe: Probe, chosen: Chosen): Finding[] {
     fact: `has ${value ? "" : "no "}${what}`,
     options: { [`${OURS}_${symbol}`]: value },
   });
-  const [major = 0, minor = 0] = ["__GNUC__", "__GNUC_MINOR__"].map((name: string) => Number(macros.get(name)));
+  const [major = 0, minor = 0] = ["__GNUC__", "__GNUC_MINOR__"].map((name) => Number(macros.get(name)));
   const code = Number(macros.get("LINUX_VERSION_CODE"));
   const linux = [code >> 16, (code >> 8) & 0xff] as const;
   return [
-    ...targetFindings(probe, chosen).map((finding: Finding): Finding => ({ ...finding, isOfTarget: true })),
+    ...targetFindings(probe, chosen).map((finding): Finding => ({ ...finding, isOfTarget: true })),
     has(`gcc ${major}.${minor}`, `GCC_${gccSuffix(major, minor)}`, true),
     has(`the headers of Linux ${linux.join(".")}`, `HEADERS_${headersSuffix(...linux)}`, true),
     has(libc, `CUSTOM_${libc.toUpperCase()}`, true),
@@ -91,7 +91,7 @@ export function findings(probe: Probe, chosen: Chosen): Finding[] {
 
 /** The findings that the configuration contradicts, each with just the options to change. */
 export function mismatches(probe: Probe, chosen: Chosen): Finding[] {
-  return findings(probe, chosen).flatMap((finding: Finding): Finding | [] => {
+  return findings(probe, chosen).flatMap((finding): Finding | [] => {
     const wrong = Object.entries(finding.options).filter(([symbol, value]) => chosen(symbol) !== value);
     return wrong.length > 0 ? { ...finding, options: Object.fromEntries(wrong) } : [];
   });
@@ -100,7 +100,7 @@ export function mismatches(probe: Probe, chosen: Chosen): Finding[] {
 /** Raises all that is wrong at once. */
 export function requireMatch(probe: Probe, chosen: Chosen): void {
   const wrong = mismatches(probe, chosen);
-  if (probe.complaint && !wrong.some((finding: Finding) => finding.isOfTarget)) {
+  if (probe.complaint && !wrong.some((finding) => finding.isOfTarget)) {
     throw new BrtError("the toolchain cannot build a program with the target's flags", {
       details: [...probe.complaint, ...wrong.map(describe)],
       fix: "Check BR2_TARGET_OPTIMIZATION, or choose a core that this toolchain supports.",
@@ -114,7 +114,7 @@ export function requireMatch(probe: Probe, chosen: Chosen): void {
 }
 
 function describe({ fact, options }: Finding): string {
-  const settings = Object.entries(options).map(([symbol, value]): string => `${symbol}=${value ? "y" : "n"}`);
+  const settings = Object.entries(options).map(([symbol, value]) => `${symbol}=${value ? "y" : "n"}`);
   return `It ${fact}: ${settings.join(" ")}`;
 }
 
@@ -149,7 +149,7 @@ function armFindings({ startAttributes, libcAttributes }: Probe, chosen: Chosen)
   const isHard = /Tag_ABI_VFP_args: VFP|hard-float ABI/.test(libcAttributes);
   const lowest = Math.max(needed, isHard ? 5 : 4) - 4;
   const hasFpu = chosen("BR2_ARM_CPU_HAS_FPU") || chosen("BR2_ARM_CPU_MAYBE_HAS_FPU");
-  const isNewEnough = ARM_VERSIONS.slice(lowest).some(([symbol]): boolean => chosen(symbol));
+  const isNewEnough = ARM_VERSIONS.slice(lowest).some(([symbol]) => chosen(symbol));
   const isEnough = chosen("BR2_arm") && isNewEnough && (hasFpu || !isHard);
   const core = ARM_VERSIONS[lowest]?.[1] ?? "";
   const mayHaveFpu = isEnough ? chosen("BR2_ARM_CPU_MAYBE_HAS_FPU") : /926|a9/.test(core);
@@ -170,11 +170,11 @@ function mipsFindings({ startAttributes, libcAttributes }: Probe, chosen: Chosen
   const needed = Number(/^ISA: MIPS32r(\d)/m.exec(startAttributes)?.[1] ?? 1);
   const isSoft = /^FP ABI: Soft float/m.test(libcAttributes);
   const is2008 = /Flags:.*nan2008/.test(libcAttributes);
-  const present = MIPS_RELEASES.find(([, symbol]): boolean => chosen(symbol))?.[0] ?? 0;
+  const present = MIPS_RELEASES.find(([, symbol]) => chosen(symbol))?.[0] ?? 0;
   // Release 6 runs no older code. Only release 5 has both encodings of NaN.
   const lowest = is2008 ? Math.max(needed, 5) : needed;
   const isEnough = present >= lowest && (present === 6) === (lowest === 6) && (is2008 || !chosen("BR2_mips_p5600"));
-  const core = MIPS_RELEASES.find(([release]): boolean => release >= lowest)?.[2] ?? "";
+  const core = MIPS_RELEASES.find(([release]) => release >= lowest)?.[2] ?? "";
   const choosesNan = !isSoft && (isEnough ? chosen("BR2_mips_32r5") : lowest === 5);
   const nan = is2008 ? "2008" : "legacy";
   return [

@@ -1,4 +1,4 @@
-import { readlinkSync, type Stats } from "node:fs";
+import { readlinkSync } from "node:fs";
 import { stat, walk } from "../base/files.ts";
 import { hashFile, sha256 } from "../base/hash.ts";
 
@@ -7,7 +7,7 @@ export function identityOf(inputs: readonly string[]): string {
   const parts: string[] = [];
   for (const input of inputs) {
     if (stat(input)?.isFile()) parts.push(hashFile(input));
-    walk(input, (path: string, stats: Stats): undefined => {
+    walk(input, (path, stats): undefined => {
       if (stats.isFile()) parts.push(path, hashFile(`${input}/${path}`));
       else if (stats.isSymbolicLink()) parts.push(path, readlinkSync(`${input}/${path}`));
     });

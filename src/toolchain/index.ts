@@ -17,18 +17,17 @@ export function toolchainFunctions(
   env: Readonly<Record<string, string | undefined>> = {},
 ): Record<string, ToolchainFunction> {
   return {
-    "brt-distro-needs": ([triplet = "", cxx = ""]: string[]): string =>
-      hostNeeds(portOf(triplet), cxx !== "").join(" "),
-    "brt-distro-inputs": ([triplet = ""]: string[]): string => {
+    "brt-distro-needs": ([triplet = "", cxx = ""]) => hostNeeds(portOf(triplet), cxx !== "").join(" "),
+    "brt-distro-inputs": ([triplet = ""]) => {
       const compiler = findCompiler(triplet);
       return compiler ? compilerInputs(compiler).join(" ") : "";
     },
-    "brt-distro-refusal": ([triplet = ""]: string[], settings: Settings): string => refusal(portOf(triplet), settings),
-    "brt-external-prefix": ([root = "", prefix = ""]: string[]): string =>
+    "brt-distro-refusal": ([triplet = ""], settings) => refusal(portOf(triplet), settings),
+    "brt-external-prefix": ([root = "", prefix = ""]) =>
       installedPrefix(root.trim(), prefix.trim(), cleanPath(env.PATH)),
-    "brt-external-inputs": ([prefix = ""]: string[]): string => externalInputs(prefix).join(" "),
-    "brt-external-absence": ([prefix = ""]: string[]): string => absence(prefix),
-    "brt-external-place": ([prefix = ""]: string[]): string => sha256(prefix),
+    "brt-external-inputs": ([prefix = ""]) => externalInputs(prefix).join(" "),
+    "brt-external-absence": ([prefix = ""]) => absence(prefix),
+    "brt-external-place": ([prefix = ""]) => sha256(prefix),
   };
 }
 

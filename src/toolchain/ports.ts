@@ -61,7 +61,7 @@ export const PORTS: readonly Port[] = [
 ];
 
 export function portOf(triplet: string): Port {
-  const port = PORTS.find((candidate: Port): boolean => candidate.triplet === triplet);
+  const port = PORTS.find((candidate) => candidate.triplet === triplet);
   if (port) return port;
   throw new BrtError(`brt knows no distribution's compiler for "${triplet}"`, {
     fix: "Run `brt olddefconfig` to bring .config up to date.",
@@ -70,11 +70,11 @@ export function portOf(triplet: string): Port {
 
 /** Why the port's C library cannot serve this configuration. Empty if it can. */
 export function refusal(port: Port, settings: Settings): string {
-  const broken = port.limits.filter((limit: Limit): boolean => limit.symbols.some(settings.flag));
+  const broken = port.limits.filter((limit) => limit.symbols.some(settings.flag));
   if (broken.length === 0) return "";
   const processor = settings.text("BR2_GCC_TARGET_CPU") || settings.text("BR2_GCC_TARGET_ARCH");
-  const needs = broken.map((limit: Limit): string => limit.needs).join(" and ");
-  const fixes = broken.map((limit: Limit): string => limit.fix).join(" and ");
+  const needs = broken.map((limit) => limit.needs).join(" and ");
+  const fixes = broken.map((limit) => limit.fix).join(" and ");
   return (
     `the distribution's C library for ${port.triplet} cannot run on this target (${processor}): ` +
     `it needs ${needs}. If your board allows it, ${fixes}.`

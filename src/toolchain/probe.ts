@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { type ElfHeader, readElfHeader } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
 import { removeTree, stat } from "../base/files.ts";
-import { findProgram, type ProgramResult } from "../base/process.ts";
+import { findProgram } from "../base/process.ts";
 import { Compiler, folderWith } from "./compiler.ts";
 import { followWithin } from "./links.ts";
 import { REAL } from "./wrapper.ts";
@@ -77,7 +77,7 @@ export async function probeToolchain(prefix: string, flags: readonly string[]): 
 export async function tryToLink(gcc: Compiler, scratch: string): Promise<string[] | undefined> {
   const { status, stderr } = await gcc.run(["-xc", "-", "-o", `${scratch}/plain`], HEADERS + MAIN);
   const lines = stderr.trimEnd().split("\n");
-  const errors = lines.filter((line: string): boolean => /error|cannot/.test(line));
+  const errors = lines.filter((line) => /error|cannot/.test(line));
   return status === 0 ? undefined : (errors.length > 0 ? errors : lines).slice(0, 3);
 }
 
@@ -100,7 +100,7 @@ async function findParts(gcc: Compiler, prefix: string): Promise<Omit<Probe, "gc
     gcc.headerFolders("c"),
     gcc.libraryFolders(),
     gcc.gccFolder(),
-    gcc.run(["-print-sysroot"]).then(({ stdout }: ProgramResult): string => stdout.trim()),
+    gcc.run(["-print-sysroot"]).then(({ stdout }) => stdout.trim()),
   ]);
   if (headers.includes("/usr/include")) throw new BrtError(distributionsFault(`${prefix}gcc`));
   const macros = new Map(
@@ -116,14 +116,14 @@ async function findParts(gcc: Compiler, prefix: string): Promise<Omit<Probe, "gc
   const sharedNames = libc === "musl" ? ["libc.so"] : ["libc.so.6", "libc.so.1", "libc.so.0"];
   const sharedFolder = folderWith(libraryFolders, ...sharedNames);
   const staticFolder = folderWith(libraryFolders, "libc.a");
-  const forms = [...sharedNames.map((name: string): string => `${sharedFolder}/${name}`), `${staticFolder}/libc.a`];
-  const [library = ""] = forms.flatMap((file: string) => followWithin(file, sysroot ?? "") ?? []);
+  const forms = [...sharedNames.map((name) => `${sharedFolder}/${name}`), `${staticFolder}/libc.a`];
+  const [library = ""] = forms.flatMap((file) => followWithin(file, sysroot ?? "") ?? []);
   const readelf = new Compiler(`${prefix}readelf`, ["-hW", "-A"]);
   const [startAttributes, libcAttributes] = await Promise.all([
     readelf.ask(`${startFolder}/crt1.o`),
     readelf.ask(library),
   ]);
-  const headerFolders = headers.filter((folder: string): boolean => !folder.startsWith(`${gccFolder}/`));
+  const headerFolders = headers.filter((folder) => !folder.startsWith(`${gccFolder}/`));
   const folders = { sysroot, headerFolders, libraryFolders, startFolder, sharedFolder, staticFolder };
   return { macros, libc, elf, startAttributes, libcAttributes, ...folders };
 }
@@ -131,9 +131,7 @@ async function findParts(gcc: Compiler, prefix: string): Promise<Omit<Probe, "gc
 /** The option for the core that the toolchain compiles for by default. There may be no option of that name. */
 export async function defaultCore(prefix: string): Promise<string> {
   const { stdout } = await new Compiler(`${prefix}gcc`, []).run(["-Q", "--help=target"]);
-  const [cpu, arch] = ["cpu", "arch"].map(
-    (name: string) => new RegExp(`^ +-m${name}=[ \\t]+([\\w-]+)`, "m").exec(stdout)?.[1],
-  );
+  const [cpu, arch] = ["cpu", "arch"].map((name) => new RegExp(`^ +-m${name}=[ \\t]+([\\w-]+)`, "m").exec(stdout)?.[1]);
   return `BR2_${cpu ?? `x86_${arch}`}`.replaceAll("-", "_");
 }
 

@@ -22,8 +22,8 @@ const COMMON: readonly string[] = words("template name host-dir target-dir cpu-f
 
 export function readRequest(args: string[], own: readonly string[] = []): Request {
   const options = Object.fromEntries([
-    ...[...COMMON, ...own].map((name: string) => [name, { type: "string" }] as const),
-    ...["pie", "static", "cxx"].map((name: string) => [name, { type: "boolean" }] as const),
+    ...[...COMMON, ...own].map((name) => [name, { type: "string" }] as const),
+    ...["pie", "static", "cxx"].map((name) => [name, { type: "boolean" }] as const),
   ]);
   const values: Record<string, unknown> = parseArgs({ args, options }).values;
   const text = (name: string): string => String(values[name] ?? "");
@@ -40,7 +40,7 @@ export function readRequest(args: string[], own: readonly string[] = []): Reques
     isStatic: values.static === true,
     cxx: values.cxx === true,
     libraries: words(text("libraries")),
-    own: Object.fromEntries(own.map((name: string) => [name, text(name)])),
+    own: Object.fromEntries(own.map((name) => [name, text(name)])),
   };
 }
 

@@ -23,9 +23,9 @@ export function stageGccLibraries({ sysroot, libraries }: Request, searched: rea
   for (const name of [...IMPLICIT, ...libraries]) {
     if (sonames(sysroot, name).length > 0) continue;
     // Debian's gcc has only a link to the library in a folder that it searches.
-    const linked = searched.filter((folder: string) => stat(`${folder}/${name}.so`));
-    const folders = [...searched, ...linked.map((folder: string) => dirname(fs.realpathSync(`${folder}/${name}.so`)))];
-    const [file] = folders.flatMap((folder: string): string[] => filesOf(folder, name));
+    const linked = searched.filter((folder) => stat(`${folder}/${name}.so`));
+    const folders = [...searched, ...linked.map((folder) => dirname(fs.realpathSync(`${folder}/${name}.so`)))];
+    const [file] = folders.flatMap((folder) => filesOf(folder, name));
     if (file && stat(file)) copyLibrary(fs.realpathSync(file), sysroot, homeOf(basename(file)));
   }
 }
@@ -34,18 +34,16 @@ export function stageGccLibraries({ sysroot, libraries }: Request, searched: rea
 export function installRuntime(request: Request, loader: string | undefined, optional: readonly string[] = []): void {
   const { sysroot, target } = request;
   if (request.isStatic) return;
-  const missing = request.libraries.filter((name: string): boolean => sonames(sysroot, name).length === 0);
+  const missing = request.libraries.filter((name) => sonames(sysroot, name).length === 0);
   if (missing.length > 0) {
     throw new BrtError(`the toolchain has no shared library ${missing.join(", ")}`, {
       fix: "Check BR2_TOOLCHAIN_EXTRA_LIBS: it takes names without .so, such as libasan.",
     });
   }
-  const ofC = ["/lib", "/usr/lib"].flatMap((folder: string): string[] =>
-    listFolder(sysroot + folder).flatMap((name: string) => (C_RUNTIME.test(name) ? `${folder}/${name}` : [])),
+  const ofC = ["/lib", "/usr/lib"].flatMap((folder) =>
+    listFolder(sysroot + folder).flatMap((name) => (C_RUNTIME.test(name) ? `${folder}/${name}` : [])),
   );
-  const more = [...IMPLICIT, ...optional, ...request.libraries].flatMap((name: string): string[] =>
-    sonames(sysroot, name),
-  );
+  const more = [...IMPLICIT, ...optional, ...request.libraries].flatMap((name) => sonames(sysroot, name));
   const top = fs.realpathSync(sysroot);
   for (const path of [...ofC, ...more, ...(loader ? [loader] : [])]) {
     const real = followWithin(sysroot + path, top);
@@ -76,11 +74,11 @@ export function copyLibrary(
 
 /** The paths, below `root`, by which programs ask for a library. */
 function sonames(root: string, name: string): string[] {
-  const files = ["lib", "usr/lib"].flatMap((folder: string): string[] => filesOf(`${root}/${folder}`, name));
-  return files.map((file: string): string => file.slice(root.length));
+  const files = ["lib", "usr/lib"].flatMap((folder) => filesOf(`${root}/${folder}`, name));
+  return files.map((file) => file.slice(root.length));
 }
 
 function filesOf(folder: string, name: string): string[] {
   const isIt = (file: string): boolean => file.startsWith(name) && /^\.so(?:\.\d+)+$/.test(file.slice(name.length));
-  return listFolder(folder).flatMap((file: string) => (isIt(file) ? `${folder}/${file}` : []));
+  return listFolder(folder).flatMap((file) => (isIt(file) ? `${folder}/${file}` : []));
 }

@@ -95,9 +95,7 @@ function compilerSettings(wrapping: Wrapping, real: string): Record<string, stri
 }
 
 function writeScript(file: string, template: string, wrapping: Wrapping, settings: Record<string, string>): void {
-  const lines = Object.entries(settings).map(([key, value]: [string, string]): string =>
-    settingLine(`_${key}`, value, wrapping.host),
-  );
+  const lines = Object.entries(settings).map(([key, value]) => settingLine(`_${key}`, value, wrapping.host));
   if (template === "compiler.sh" && !wrapping.isDistros) lines.push("BRT_DISTCC=");
   const parts: Record<string, string> = {
     NAME: shellQuote(wrapping.name),
@@ -107,6 +105,6 @@ function writeScript(file: string, template: string, wrapping: Wrapping, setting
   const text = fs.readFileSync(`${wrapping.template}/${template}`, "utf8");
   writeProgram(
     file,
-    text.replace(/@(NAME|SETTINGS|FLAGS)@/g, (_match: string, part: string): string => parts[part] ?? ""),
+    text.replace(/@(NAME|SETTINGS|FLAGS)@/g, (_match, part: string) => parts[part] ?? ""),
   );
 }

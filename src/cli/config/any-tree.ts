@@ -1,6 +1,6 @@
 import { isAbsolute, resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import { BrtError, type Place, UsageError } from "../../base/error.ts";
+import { BrtError, UsageError } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import { nearest } from "../../base/suggest.ts";
 import { readText } from "../../base/text.ts";
@@ -42,7 +42,7 @@ const MODES: ReadonlyMap<string, Mode> = new Map<string, Mode>([
   ["oldconfig", (job: Job): Promise<Configuration> => ask(job, "new")],
   ["oldaskconfig", (job: Job): Promise<Configuration> => ask(job, "all")],
   ["listnewconfig", (job: Job): undefined => void listNew(job.session, current(job))],
-  ...FILLS.map((fill: Fill): [string, Mode] => [`${fill}config`, (job) => wholeConfig(job.session, job.tree, fill)]),
+  ...FILLS.map((fill): [string, Mode] => [`${fill}config`, (job) => wholeConfig(job.session, job.tree, fill)]),
 ]);
 
 function fromFile({ session, tree }: Job, file: string | undefined): Configuration {
@@ -60,7 +60,7 @@ function current({ session, tree, configFile }: Job): Configuration {
     prompts?.length === 0 && !!files[0]?.generated;
   reportLosses(
     session,
-    findLosses(config, files).filter(({ assignment }): boolean => !isDerived(assignment?.symbol?.prompts)),
+    findLosses(config, files).filter(({ assignment }) => !isDerived(assignment?.symbol?.prompts)),
   );
   return config;
 }
@@ -145,9 +145,9 @@ export async function configureAnyTree(outer: Session, operands: readonly string
     dialect,
     env,
     cwd,
-    read: (path: string, namedAt: Place | undefined): string =>
+    read: (path, namedAt) =>
       (dialect === "busybox" ? readBusyboxText : readText)(isAbsolute(path) ? path : `${cwd}/${path}`, namedAt),
-    info: (text: string): void => session.print(text),
+    info: (text) => session.print(text),
     warn: session.warn,
   });
   const configFile = resolve(cwd, env.KCONFIG_CONFIG || (dialect === "buildroot" && env.BR2_CONFIG) || ".config");

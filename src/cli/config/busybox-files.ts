@@ -11,9 +11,9 @@ export function readBusyboxText(file: string, namedAt?: Place): string {
   const folder = dirname(file);
   if (basename(file) !== "Config.in" || !stat(`${folder}/Config.src`)) return readText(file, namedAt);
   const inserted = listFolder(folder)
-    .filter((name: string): boolean => /^[^.].*\.c$/.test(name))
-    .flatMap((name: string): string[] => readText(`${folder}/${name}`).match(/(?<=^\/\/config:).*/gm) ?? [])
-    .map((line: string): string => `${line}\n`);
+    .filter((name) => /^[^.].*\.c$/.test(name))
+    .flatMap((name) => readText(`${folder}/${name}`).match(/(?<=^\/\/config:).*/gm) ?? [])
+    .map((line) => `${line}\n`);
   const [, before = "", after = ""] =
     /^(.*?)(?:^INSERT$\n?(.*)|(?!.))/ms.exec(readText(`${folder}/Config.src`, namedAt)) ?? [];
   return `# Made from Config.src\n${before}${inserted.join("")}${after}`;

@@ -27,7 +27,7 @@ export class CatalogMenu {
 
   /** The Kconfig lines that take it in. */
   lines(): string {
-    const sources = MENUS.filter(([path]) => stat(`${this.catalog}/${path}`)).flatMap(([path, condition]): string[] => {
+    const sources = MENUS.filter(([path]) => stat(`${this.catalog}/${path}`)).flatMap(([path, condition]) => {
       const line = `source "${this.catalog}/${path}"`;
       return condition ? [`if ${condition}`, line, "endif"] : [line];
     });
@@ -37,7 +37,7 @@ export class CatalogMenu {
 
   /** Whether a file is of the catalogue's own menu. An external tree may lie inside the checkout. */
   holds(file: string): boolean {
-    return ["package", "boot"].some((folder: string): boolean => isInside(file, `${this.catalog}/${folder}`));
+    return ["package", "boot"].some((folder) => isInside(file, `${this.catalog}/${folder}`));
   }
 
   /** The file that a `source` line of the catalogue names. Nothing for a line of another tree. */

@@ -3,7 +3,6 @@ import { BrtError, UsageError } from "../../base/error.ts";
 import { isInside, stat, walk } from "../../base/files.ts";
 import { nearest } from "../../base/suggest.ts";
 import { type Configuration, findLosses, formatDefconfig, readConfig } from "../../kconfig/index.ts";
-import type { ExternalTree } from "../../recipe/external.ts";
 import type { Project } from "../../recipe/project.ts";
 import type { Session } from "../goal.ts";
 import { externalPaths } from "./external.ts";
@@ -12,16 +11,16 @@ import { openProjectTree, readProjectConfig, requireConfigFile, saveProjectConfi
 
 /** The trees whose `configs/` are searched. As in Buildroot, the last external tree goes before the others. */
 function searchOrder(project: Project): string[] {
-  const externals = project.externals.map(({ path }: ExternalTree): string => path).reverse();
+  const externals = project.externals.map(({ path }) => path).reverse();
   const user = [project.home, project.cwd].filter(
-    (tree: string): boolean => tree !== project.root && tree !== project.catalog && !externals.includes(tree),
+    (tree) => tree !== project.root && tree !== project.catalog && !externals.includes(tree),
   );
   return [...new Set([...user, ...externals, project.root, project.top])];
 }
 
 function defconfigsIn(tree: string): string[] {
   const names: string[] = [];
-  walk(`${tree}/configs`, (path: string): undefined => {
+  walk(`${tree}/configs`, (path): undefined => {
     if (path.endsWith("_defconfig") && stat(`${tree}/configs/${path}`)?.isFile()) names.push(path);
   });
   return names;
@@ -36,7 +35,7 @@ export function listDefconfigs(session: Session): void {
   for (const tree of searchOrder(project).reverse()) {
     const names = defconfigsIn(tree);
     if (names.length === 0) continue;
-    const external = project.externals.find(({ path }: ExternalTree): boolean => path === tree);
+    const external = project.externals.find(({ path }) => path === tree);
     const other = external ? `External configs in "${external.description}":` : `Configs in ${tree}:`;
     session.print(tree === project.root ? "Built-in configs:" : other);
     for (const name of names) session.print(`  ${name.padEnd(35)} - Build for ${name.replace(/_defconfig$/, "")}`);
@@ -47,8 +46,8 @@ export function listDefconfigs(session: Session): void {
 export function loadNamedDefconfig(session: Session, name: string): void {
   const project = session.project();
   const file = searchOrder(project)
-    .map((tree: string): string => join(tree, "configs", name))
-    .find((candidate: string): boolean => stat(candidate) !== undefined);
+    .map((tree) => join(tree, "configs", name))
+    .find((candidate) => stat(candidate) !== undefined);
   if (file === undefined) {
     const stem = (path: string): string => path.replace(/^.*configs\/|_defconfig$/g, "");
     const meant = nearest(stem(name), defconfigNames(project).map(stem));
@@ -117,7 +116,7 @@ function expandPath(project: Project, path: string): string {
     BASE_DIR: project.output,
     O: project.output,
   };
-  return path.replace(/^~(?=\/)/, "$(HOME)").replace(/\$[({]([^)}]*)[)}]/g, (_: string, name: string): string => {
+  return path.replace(/^~(?=\/)/, "$(HOME)").replace(/\$[({]([^)}]*)[)}]/g, (_, name: string) => {
     const value = Object.hasOwn(known, name) ? known[name] : project.setting(name);
     if (typeof value === "string") return value;
     throw new BrtError(`BR2_DEFCONFIG is ${path}, but ${name} is not set`, { fix: "Pass BR2_DEFCONFIG=FILE." });

@@ -19,8 +19,8 @@ export function externalKconfigs(trees: readonly ExternalTree[]): Map<string, st
   const files = new Map([[EXTERNAL_KCONFIG, trees.length > 0 ? externalMenu(trees) : ""]]);
   for (const [kind, path] of EXTENSIONS) {
     const sections = trees
-      .filter((tree: ExternalTree): boolean => stat(`${tree.path}/${path}`) !== undefined)
-      .flatMap((tree: ExternalTree): string[] => section(tree, `From ${tree.description}`, path));
+      .filter((tree) => stat(`${tree.path}/${path}`) !== undefined)
+      .flatMap((tree) => section(tree, `From ${tree.description}`, path));
     files.set(`${EXTERNAL_KCONFIG}.${kind}`, sections.join("\n"));
   }
   return files;
@@ -28,26 +28,20 @@ export function externalKconfigs(trees: readonly ExternalTree[]): Map<string, st
 
 /** `BR2_EXTERNAL_NAME_PATH` of each tree. */
 export function externalPaths(trees: readonly ExternalTree[]): Record<string, string> {
-  return Object.fromEntries(
-    trees.map(({ name, path }: ExternalTree): [string, string] => [`BR2_EXTERNAL_${name}_PATH`, path]),
-  );
+  return Object.fromEntries(trees.map(({ name, path }): [string, string] => [`BR2_EXTERNAL_${name}_PATH`, path]));
 }
 
 function externalMenu(trees: readonly ExternalTree[]): string {
   const constants = {
-    BR2_EXTERNAL_NAMES: trees.map((tree: ExternalTree): string => tree.name).join(" "),
+    BR2_EXTERNAL_NAMES: trees.map((tree) => tree.name).join(" "),
     ...externalPaths(trees),
   };
-  const menus = trees.flatMap((tree: ExternalTree): string[] => {
+  const menus = trees.flatMap((tree) => {
     const body = section(tree, `${tree.description} (in ${tree.path})`, "Config.in");
     return trees.length > 1 ? [`menu ${quoted(tree.description)}`, ...body, "endmenu"] : body;
   });
   return [
-    ...Object.entries(constants).flatMap(([name, value]: [string, string]): string[] => [
-      `config ${name}`,
-      "string",
-      `default ${quoted(value)}`,
-    ]),
+    ...Object.entries(constants).flatMap(([name, value]) => [`config ${name}`, "string", `default ${quoted(value)}`]),
     'menu "External options"',
     ...menus,
     "endmenu",

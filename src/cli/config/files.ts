@@ -5,7 +5,6 @@ import { stat, writeAtomically } from "../../base/files.ts";
 import { isSwitchedOn } from "../../base/http-address.ts";
 import { readText } from "../../base/text.ts";
 import {
-  type Assignment,
   type ConfigFile,
   type Configuration,
   formatConfig,
@@ -30,9 +29,7 @@ export function openKconfig(file: string, options: LoadOptions): KconfigTree {
 
 export function readConfigFile(session: Session, tree: KconfigTree, file: string): ConfigFile {
   const parsed = parseConfig(tree, readText(file), shownPath(session, file));
-  const foreign = parsed.assignments.filter(
-    ({ value }: Assignment): boolean => !isUtf8(Buffer.from(value ?? "", "latin1")),
-  );
+  const foreign = parsed.assignments.filter(({ value }) => !isUtf8(Buffer.from(value ?? "", "latin1")));
   for (const { name, value = "", place } of foreign) {
     if (!stat(file)?.isFile() || !readFileSync(file).includes(Buffer.from(value, "latin1"))) continue;
     session.warn({ message: `${name} is not in UTF-8, and is read as Latin-1`, place, fix: "Save the file as UTF-8." });
@@ -53,7 +50,7 @@ export function lossError(losses: readonly Diagnostic[], outcome: string): BrtEr
   if (first && losses.length === 1) {
     return new BrtError(first.message, { ...first, details: [...(first.details ?? []), outcome] });
   }
-  const details = losses.flatMap(({ message, place, fix }: Diagnostic): string[] => [
+  const details = losses.flatMap(({ message, place, fix }) => [
     place ? `${formatPlace(place)}: ${message}` : message,
     ...(fix ? [`  ${fix}`] : []),
   ]);
@@ -72,7 +69,7 @@ export function writeConfig(session: Session, config: Configuration, file: strin
 
 /** False if the file already has this text. */
 function replaceConfig(session: Session, file: string, text: string): boolean {
-  return writing(file, (): boolean => {
+  return writing(file, () => {
     const earlier = stat(file)?.isFile() ? readFileSync(file) : undefined;
     if (earlier?.equals(Buffer.from(text))) return false;
     if (earlier) writeAtomically(`${file}.old`, earlier);
@@ -82,7 +79,7 @@ function replaceConfig(session: Session, file: string, text: string): boolean {
 }
 
 export function writeDefconfig(session: Session, text: string, file: string): void {
-  if (!session.flags.dryRun) writing(file, (): void => writeOver(file, text, true));
+  if (!session.flags.dryRun) writing(file, () => writeOver(file, text, true));
   session.say(`${session.flags.dryRun ? "Would write" : "Defconfig written to"} ${shownPath(session, file)}`);
 }
 

@@ -51,9 +51,7 @@ function allConfigFile(session: Session, mode: Fill): string | undefined {
   if (given === undefined) return undefined;
   if (given !== "" && given !== "1") return locate(session, given);
   const names = [`${mode === "rand" ? "allrandom" : mode}.config`, "all.config"];
-  const file = names
-    .map((name: string): string => locate(session, name))
-    .find((path: string): boolean => stat(path) !== undefined);
+  const file = names.map((name) => locate(session, name)).find((path) => stat(path) !== undefined);
   if (file !== undefined) return file;
   throw new BrtError(`KCONFIG_ALLCONFIG is set, but there is no ${names.join(" or ")}`, {
     fix: "Set it to a file's path, or unset it.",

@@ -38,7 +38,7 @@ function fillPackages(mode: Fill): Action {
     reportLosses(session, losses);
     const kept = files.map((file) => ({
       ...file,
-      assignments: file.assignments.filter(({ name }): boolean => !name.startsWith("BR2_PACKAGE_")),
+      assignments: file.assignments.filter(({ name }) => !name.startsWith("BR2_PACKAGE_")),
     }));
     saveProjectConfig(session, filledConfig(session, config.tree, mode, kept));
   };
@@ -46,8 +46,8 @@ function fillPackages(mode: Fill): Action {
 
 export const configGoals: readonly Goal[] = [
   goal("NAME_defconfig", "Start from configs/NAME_defconfig", (session, _, word) => loadNamedDefconfig(session, word), {
-    matches: (word: string): boolean => word.endsWith("_defconfig"),
-    words: (session: Session): string[] => defconfigNames(session.project()),
+    matches: (word) => word.endsWith("_defconfig"),
+    words: (session) => defconfigNames(session.project()),
   }),
   goal("menuconfig", "Change the configuration in a menu", projectMenu),
   goal("nconfig", "The same as menuconfig", projectMenu),
@@ -61,7 +61,7 @@ export const configGoals: readonly Goal[] = [
   goal("config", "Ask for every option, line by line", update("all")),
   goal("oldconfig", "Ask for the options that .config lacks", update("new")),
   goal("olddefconfig", "Give the options that .config lacks their defaults", update()),
-  goal("listnewconfig", "List the options that .config lacks", (session: Session): void =>
+  goal("listnewconfig", "List the options that .config lacks", (session) =>
     listNew(session, readProjectConfig(session).config),
   ),
   goal("alldefconfig", "Give every option its default", fillWhole("alldef")),

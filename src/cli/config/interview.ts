@@ -4,7 +4,6 @@ import {
   type Configuration,
   helpText,
   isLogical,
-  type KconfigSymbol,
   type MenuNode,
   newQuestions,
   newSymbols,
@@ -56,7 +55,7 @@ class Interviewer {
   private async askValue({ node, symbol }: Question): Promise<boolean> {
     const { config } = this;
     const now = config.value(symbol);
-    const others = config.assignable(symbol).filter((letter: string): boolean => letter !== now);
+    const others = config.assignable(symbol).filter((letter) => letter !== now);
     const offer = isLogical(symbol) ? [now.toUpperCase(), ...others, "?"].join("/") : now;
     const typed = await this.answer(`${label(node)} [${offer}]${config.isNew(symbol) ? " (NEW)" : ""} `);
     if (typed === "") return true;
@@ -69,11 +68,8 @@ class Interviewer {
 
   private async askMember({ node, symbol: choice }: Question): Promise<boolean> {
     const { config, session } = this;
-    const members = choice.members.filter((member: KconfigSymbol): boolean => config.accepts(member, "y"));
-    const entries = members.flatMap(
-      (member: KconfigSymbol): MenuNode | [] =>
-        member.nodes.find((entry: MenuNode): boolean => config.isVisible(entry)) ?? [],
-    );
+    const members = choice.members.filter((member) => config.accepts(member, "y"));
+    const entries = members.flatMap((member) => member.nodes.find((entry) => config.isVisible(entry)) ?? []);
     session.print(label(node));
     for (const [index, entry] of entries.entries()) {
       const isNew = entry.symbol && config.isNew(entry.symbol) ? " (NEW)" : "";

@@ -1,19 +1,17 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { consulted } from "../../base/consulted.ts";
-import { BrtError, type Diagnostic, type Place } from "../../base/error.ts";
+import { BrtError } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import type { Environment } from "../../base/process.ts";
 import { StateFile } from "../../base/state.ts";
 import { readText } from "../../base/text.ts";
 import {
-  type Assignment,
   type ConfigFile,
   type Configuration,
   configValues,
   findLosses,
   formatConfig,
-  type KconfigSymbol,
   type KconfigTree,
   type Loss,
   readConfig,
@@ -45,7 +43,7 @@ export function openProjectTree(session: Session, more: Environment = {}): Kconf
       BRT_EXTERNAL_KCONFIG: EXTERNAL_KCONFIG,
       ...more,
     }),
-    resolve: (path: string, namedAt: Place | undefined): string | undefined => {
+    resolve: (path, namedAt): string | undefined => {
       if (generated.has(path)) return path;
       const inCatalog = catalog?.resolve(path, namedAt?.file ?? "");
       if (inCatalog) return inCatalog;
@@ -55,13 +53,13 @@ export function openProjectTree(session: Session, more: Environment = {}): Kconf
       own.add(beside);
       return beside;
     },
-    read: (file: string, namedAt: Place | undefined): string => {
+    read: (file, namedAt) => {
       const text = generated.get(file) ?? readText(file, namedAt);
       return catalog?.adapt(file, text, own.has(file)) ?? text;
     },
-    modular: (symbol: KconfigSymbol): boolean => isPackageSymbol(symbol, project.externals),
+    modular: (symbol) => isPackageSymbol(symbol, project.externals),
     // A flaw in the catalogue's menu is not the user's to mend.
-    warn: (warning: Diagnostic): void => {
+    warn: (warning) => {
       if (!catalog?.holds(warning.place?.file ?? "")) session.warn(warning);
     },
   });
@@ -112,13 +110,11 @@ function worthTelling(project: Project, file: ConfigFile, losses: readonly Loss[
   const written = lastWritten(project).read();
   const lines = new Set(written?.split("\n"));
   const isEdited = (text: string): boolean => (written === undefined ? !file.generated : !lines.has(text));
-  const anyEdited = file.assignments.some(({ text }: Assignment): boolean => isEdited(text));
+  const anyEdited = file.assignments.some(({ text }) => isEdited(text));
   const chosenByHand = new Set(
-    file.assignments
-      .filter(({ text }: Assignment): boolean => isEdited(text))
-      .map(({ symbol }: Assignment): KconfigSymbol | undefined => symbol?.choice),
+    file.assignments.filter(({ text }) => isEdited(text)).map(({ symbol }) => symbol?.choice),
   );
-  return losses.filter(({ assignment }: Loss): boolean => {
+  return losses.filter(({ assignment }) => {
     if (!assignment || isEdited(assignment.text)) return true;
     const { symbol, name, value } = assignment;
     if (!symbol) return !name.startsWith("BR2_EXTERNAL_");

@@ -30,10 +30,10 @@ export async function edit(session: Session, { store, ...options }: Editing): Pr
     const warnings: Diagnostic[] = [];
     const quiet: Session = {
       ...session,
-      say: (text: string): void => void messages.push((): void => session.say(text)),
-      warn: (warning: Diagnostic): void => {
+      say: (text) => void messages.push(() => session.say(text)),
+      warn: (warning) => {
         warnings.push(warning);
-        messages.push((): void => session.warn(warning));
+        messages.push(() => session.warn(warning));
       },
     };
     if (file === options.file) store(quiet);
@@ -54,7 +54,7 @@ export async function edit(session: Session, { store, ...options }: Editing): Pr
 function typedPath({ cwd, env }: Session, file: string): string {
   return resolve(
     cwd,
-    file.replace(/^~(?=\/)/, (): string => env.HOME ?? "~"),
+    file.replace(/^~(?=\/)/, () => env.HOME ?? "~"),
   );
 }
 
@@ -76,7 +76,7 @@ export function editFile(
     config,
     file: shownPath(session, file),
     stale: !stat(file) || settings(readText(file)) !== settings(formatConfig(config)),
-    store: (quiet: Session): void => void writeConfig(quiet, config, file),
+    store: (quiet) => void writeConfig(quiet, config, file),
     ...more,
   });
 }

@@ -19,13 +19,13 @@ const PREFIX: string = "BR2_PACKAGE_";
 export function isPackageSymbol({ name, nodes, prompts }: KconfigSymbol, externals: readonly ExternalTree[]): boolean {
   if (!name.startsWith(PREFIX) || name.startsWith(`${PREFIX}HOST_`) || prompts.length === 0) return false;
   const own = name.slice(PREFIX.length);
-  if (nodes.some(({ place }: MenuNode): boolean => prefixOf(basename(dirname(place.file))) === own)) return true;
+  if (nodes.some(({ place }) => prefixOf(basename(dirname(place.file))) === own)) return true;
   // An external tree may keep all its entries in one file.
   const folders = [own.toLowerCase(), own.toLowerCase().replaceAll("_", "-")];
   return externals.some(
-    ({ path }: ExternalTree): boolean =>
-      nodes.some(({ place }: MenuNode): boolean => place.file.startsWith(`${path}/`)) &&
-      folders.some((folder: string): boolean => stat(`${path}/package/${folder}/${folder}.mk`) !== undefined),
+    ({ path }) =>
+      nodes.some(({ place }) => place.file.startsWith(`${path}/`)) &&
+      folders.some((folder) => stat(`${path}/package/${folder}/${folder}.mk`) !== undefined),
   );
 }
 
@@ -56,7 +56,7 @@ export function packageMenu(open: () => Configuration | undefined): PackageMenu 
         ...node.children.flatMap(own),
       ];
       const selections = find(name)?.nodes.flatMap(own) ?? [];
-      return selections.filter((one: Selection) => open()?.strength(one) !== NO).map(({ target }) => target.name);
+      return selections.filter((one) => open()?.strength(one) !== NO).map(({ target }) => target.name);
     },
   };
 }

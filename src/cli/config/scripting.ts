@@ -3,7 +3,6 @@ import { BrtError, UsageError } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import {
   applyConfig,
-  type Change,
   type ConfigFile,
   type Configuration,
   changesSince,
@@ -30,7 +29,7 @@ function startFrom(session: Session): Configuration {
 export function setValues(session: Session, operands: readonly string[]): void {
   const fix = "Write it as in `brt set BR2_PACKAGE_ZLIB=y BR2_JLEVEL=4`.";
   if (operands.length === 0) throw new UsageError("set needs something to set", { fix });
-  const settings = operands.map((operand: string): [string, string] => {
+  const settings = operands.map((operand): [string, string] => {
     const [, name, value = ""] = /^([^=]+)=(.*)$/s.exec(operand) ?? [];
     if (name === undefined) throw new UsageError(`${operand} is not SYMBOL=VALUE`, { fix });
     return [name, value];
@@ -42,7 +41,7 @@ export function setValues(session: Session, operands: readonly string[]): void {
   applyConfig(config, files);
   const losses = findLosses(config, files);
   if (losses.length > 0) throw lossError(losses, "Nothing was changed.");
-  const changes = changesSince(config, before).filter(({ symbol }: Change): boolean => symbol.prompts.length > 0);
+  const changes = changesSince(config, before).filter(({ symbol }) => symbol.prompts.length > 0);
   for (const { symbol } of changes.slice(0, MAX_LISTED)) session.say(`${symbol.name}=${writtenValue(config, symbol)}`);
   if (changes.length > MAX_LISTED) session.say(`and ${changes.length - MAX_LISTED} more changes`);
   saveProjectConfig(session, config);
@@ -53,7 +52,7 @@ export function getValues(session: Session, names: readonly string[]): void {
   if (names.length === 0) throw new UsageError("get needs a name", { fix: "Write it as in `brt get BR2_ARCH`." });
   requireConfigFile(session);
   const config = startFrom(session);
-  const values = names.map((name: string): string => {
+  const values = names.map((name) => {
     const symbol = findSymbol(config.tree, name);
     if (symbol) return config.value(symbol);
     const meant = nearestSymbol(config.tree, name);
@@ -70,7 +69,7 @@ export function mergeFragments(session: Session, paths: readonly string[]): void
     throw new UsageError("merge needs a file", { fix: "Write it as in `brt merge debug.config`." });
   }
   const config = startFrom(session);
-  const files = paths.map((path: string): ConfigFile => {
+  const files = paths.map((path): ConfigFile => {
     const here = resolve(session.cwd, path);
     return readConfigFile(session, config.tree, stat(here) ? here : (session.project().find(path) ?? here));
   });

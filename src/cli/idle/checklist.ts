@@ -22,24 +22,24 @@ const FEWEST_FOR_STAT: number = 1000;
 
 /** The quickest check that notices a change of any of the paths, but for the `ignored` ones. */
 export function checklistOf(seen: Seen, ignored?: RegExp): Checklist {
-  const items = USES.flatMap((use: Use): Item[] =>
-    Array.from(seen[use], ([path, state]) => ({ path, use, state })),
-  ).filter(({ path }: Item): boolean => !ignored?.test(path));
+  const items = USES.flatMap((use): Item[] => Array.from(seen[use], ([path, state]) => ({ path, use, state }))).filter(
+    ({ path }) => !ignored?.test(path),
+  );
   // What implies a path may have been looked at later than the path was, so that must not have changed until now.
   const needed = items.filter(
-    (item: Item): boolean => !isImplied(seen, item) || !isSameState(stateOf(item.path, item.use), item.state),
+    (item) => !isImplied(seen, item) || !isSameState(stateOf(item.path, item.use), item.state),
   );
   // A folder's time changes with what is in it, and some, such as the home folder, never rest.
   const fitting = needed.filter(
-    ({ path, state }: Item) => state.length > 2 && !isLink(state) && (state[0] || isInListed(seen, path)),
+    ({ path, state }) => state.length > 2 && !isLink(state) && (state[0] || isInListed(seen, path)),
   );
-  const further = fitting.map(({ path }: Item): string => `${path}\0`).join("");
+  const further = fitting.map(({ path }) => `${path}\0`).join("");
   const printed = fitting.length < FEWEST_FOR_STAT ? "" : printStates(further);
   const lines = printed.split("\n");
-  const covered = new Set(fitting.filter((item: Item, index: number): boolean => agrees(item, lines[index] ?? "")));
+  const covered = new Set(fitting.filter((item, index) => agrees(item, lines[index] ?? "")));
   const pathsOf = (use: Use): Paths => {
-    const left = needed.filter((item: Item): boolean => item.use === use && !covered.has(item));
-    return { names: left.map(({ path }: Item): string => path), states: left.map(({ state }: Item): State => state) };
+    const left = needed.filter((item) => item.use === use && !covered.has(item));
+    return { names: left.map(({ path }) => path), states: left.map(({ state }) => state) };
   };
   const paths = { content: pathsOf("content"), kind: pathsOf("kind"), entry: pathsOf("entry") };
   return { paths, printed, further: printed && further };

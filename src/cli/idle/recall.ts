@@ -58,13 +58,13 @@ function open<T>(call: Call, subject: Subject): [Finding<T>, Promise<string> | u
 function isSameEnvironment({ env, consulted }: Basis): boolean {
   const now = environmentDigests();
   const isIdle = (name: string): boolean => consulted?.includes(` ${name} `) === false && !ALWAYS_CONSULTED.test(name);
-  return Object.keys({ ...env, ...now }).every((name: string): boolean => env[name] === now[name] || isIdle(name));
+  return Object.keys({ ...env, ...now }).every((name) => env[name] === now[name] || isIdle(name));
 }
 
 function isSameOnDisk({ paths, realNames }: Basis): boolean {
   const isSame = (use: Use): boolean => {
     const { names, states } = paths[use];
-    return names.every((path: string, index: number): boolean => isSameState(stateOf(path, use), states[index]));
+    return names.every((path, index) => isSameState(stateOf(path, use), states[index]));
   };
   const isSameName = ([path, name]: readonly [string, string]): boolean => realNameOf(path) === name;
   return USES.every(isSame) && realNames.every(isSameName);
@@ -72,12 +72,12 @@ function isSameOnDisk({ paths, realNames }: Basis): boolean {
 
 /** Empty if the program fails. */
 function printStates(input: number): Promise<string> {
-  return new Promise((resolve: (text: string) => void): void => {
+  return new Promise((resolve: (text: string) => void) => {
     const child = spawn(STAT.program, STAT.args, { env: STAT.env, stdio: [input, "pipe", "ignore"] });
     const chunks: Buffer[] = [];
-    child.stdout?.on("data", (chunk: Buffer): number => chunks.push(chunk));
-    child.on("error", (): void => resolve(""));
-    child.on("close", (status: number | null): void => resolve(status === 0 ? Buffer.concat(chunks).toString() : ""));
+    child.stdout?.on("data", (chunk: Buffer) => chunks.push(chunk));
+    child.on("error", () => resolve(""));
+    child.on("close", (status: number | null) => resolve(status === 0 ? Buffer.concat(chunks).toString() : ""));
   });
 }
 

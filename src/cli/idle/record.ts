@@ -57,7 +57,7 @@ const FORMAT: number = 2;
 
 export function callOf(root: string, argv: readonly string[]): Call {
   // Terminals have higher device numbers than /dev/null, and pipes and files have none.
-  const terminals = [1, 2].map((fd: number): boolean => fstatSync(fd).rdev > 0x400);
+  const terminals = [1, 2].map((fd) => fstatSync(fd).rdev > 0x400);
   const { execPath, version } = process;
   return {
     argv,

@@ -59,21 +59,21 @@ export class Watch {
   constructor(root: string, argv: readonly string[]) {
     this.call = callOf(root, argv);
     consulted.names = new Set();
-    this.before(fs.realpathSync, "native", ([path]: unknown[]): void => this.onFile("realpathSync", path, undefined));
+    this.before(fs.realpathSync, "native", ([path]) => this.onFile("realpathSync", path, undefined));
     for (const name of Object.keys(fs)) {
       if (!/^[a-z]/.test(name) || name === "promises" || name in ASKERS) continue;
-      this.before(fs, name, ([path, flags]: unknown[]): void => this.onFile(name, path, flags));
+      this.before(fs, name, ([path, flags]) => this.onFile(name, path, flags));
     }
     for (const [name, use] of Object.entries(ASKERS)) {
-      this.replace(fs, name, (original: Callable, args: unknown[]): unknown => this.onStat(original, args, use));
+      this.replace(fs, name, (original, args) => this.onStat(original, args, use));
     }
-    for (const name of Object.keys(fs.promises)) this.before(fs.promises, name, (): void => this.stop());
+    for (const name of Object.keys(fs.promises)) this.before(fs.promises, name, () => this.stop());
     for (const name of ["exec", "execFile", "execFileSync", "execSync", "fork", "spawn"]) {
-      this.before(childProcess, name, ([program]: unknown[]): void => (program === "flock" ? undefined : this.stop()));
+      this.before(childProcess, name, ([program]) => (program === "flock" ? undefined : this.stop()));
     }
-    this.replace(childProcess, "spawnSync", (original: Callable, args: unknown[]) => this.onCommand(original, args));
+    this.replace(childProcess, "spawnSync", (original, args) => this.onCommand(original, args));
     for (const [index, stream] of [process.stdout, process.stderr].entries()) {
-      this.before(stream, "write", ([text]: unknown[]): void => void this.output.push([index + 1, String(text)]));
+      this.before(stream, "write", ([text]) => void this.output.push([index + 1, String(text)]));
     }
     this.note(`${root}/dist/brt.cjs`, "content");
   }
@@ -82,11 +82,11 @@ export class Watch {
   keep(subject: Subject, found: unknown): void {
     if (this.undo.length === 0) return;
     const write = (file: string): void => fs.writeFileSync(file, this.record(subject, found), { mode: 0o600 });
-    unlessRefused((): void => this.aside((): void => publish(recordFile(this.call, subject), write)));
+    unlessRefused(() => this.aside(() => publish(recordFile(this.call, subject), write)));
   }
 
   recall<T>(subject: Subject): Promise<T | undefined> {
-    return this.aside((): Promise<T | undefined> => recall<T>(this.call, subject));
+    return this.aside(() => recall<T>(this.call, subject));
   }
 
   private record(subject: Subject, found: unknown): string {
@@ -170,7 +170,7 @@ export class Watch {
   }
 
   private before(owner: object, name: string, hook: (args: unknown[]) => void): void {
-    this.replace(owner, name, (original: Callable, args: unknown[]): unknown => {
+    this.replace(owner, name, (original, args): unknown => {
       hook(args);
       return original(...args);
     });
@@ -182,7 +182,7 @@ export class Watch {
     const bound: Callable = original.bind(owner);
     const wrapper = (...args: unknown[]): unknown => (this.isAside ? bound(...args) : standIn(bound, args));
     Reflect.set(owner, name, Object.assign(wrapper, original));
-    this.undo.push((): void => void Reflect.set(owner, name, original));
+    this.undo.push(() => void Reflect.set(owner, name, original));
   }
 }
 

@@ -10,7 +10,7 @@ type Json = Record<string, unknown>;
 /** The JSON of Buildroot's `show-info`, for these packages and images. */
 export function infoOf(survey: Survey, names: readonly string[]): string {
   const writer = new InfoWriter(survey);
-  const entries = names.toSorted(bytewise).map((name: string) => [name, writer.entry(name)]);
+  const entries = names.toSorted(bytewise).map((name) => [name, writer.entry(name)]);
   return JSON.stringify(Object.fromEntries(entries));
 }
 
@@ -24,9 +24,7 @@ class InfoWriter {
   constructor(private readonly survey: Survey) {
     const { project, recipes } = survey.workspace;
     const site = (name: string): string => project.env[name] ?? recipes.settings.text(name);
-    this.patchFolders = recipes.settings
-      .list("BR2_GLOBAL_PATCH_DIR")
-      .flatMap((path: string) => project.find(path) ?? []);
+    this.patchFolders = recipes.settings.list("BR2_GLOBAL_PATCH_DIR").flatMap((path) => project.find(path) ?? []);
     this.primarySite = site("BR2_PRIMARY_SITE");
     this.backupSite = site("BR2_BACKUP_SITE");
     this.primaryOnly = site("BR2_PRIMARY_SITE_ONLY") === "y";
@@ -63,19 +61,19 @@ class InfoWriter {
       "cpe-id": pkg.get("CPE_ID") || undefined,
       ignore_cves: unlessEmpty([...new Set(words(pkg.get("IGNORE_CVES")))].sort(bytewise)),
       brt_replaces: replaced && this.fromTop(replaced),
-      brt_host_programs: origin?.kind === "host" ? origin.programs.map(({ path }): string => path) : undefined,
+      brt_host_programs: origin?.kind === "host" ? origin.programs.map(({ path }) => path) : undefined,
     };
   }
 
   private details(pkg: Declaration): Json {
-    const folders = [pkg.get("PKGDIR"), ...this.patchFolders.map((path: string): string => `${path}/${pkg.rawName}`)];
+    const folders = [pkg.get("PKGDIR"), ...this.patchFolders.map((path) => `${path}/${pkg.rawName}`)];
     const version = pkg.get("DL_VERSION").replace(/[\s:/]/g, "_");
     const [hashes, patches] = [[] as string[], [] as string[]];
     for (const folder of folders) {
       const own = version && this.namesIn(folder).includes(version) ? `${folder}/${version}` : folder;
-      const hashed = [own, folder].find((one: string): boolean => this.namesIn(one).includes(`${pkg.rawName}.hash`));
+      const hashed = [own, folder].find((one) => this.namesIn(one).includes(`${pkg.rawName}.hash`));
       if (hashed) hashes.push(`${hashed}/${pkg.rawName}.hash`);
-      if (this.namesIn(own).some((name: string) => /\.patch$|^series$/.test(name))) patches.push(...patchesIn(own));
+      if (this.namesIn(own).some((name) => /\.patch$|^series$/.test(name))) patches.push(...patchesIn(own));
     }
     const address = (file: string): string =>
       file.includes("://") ? file : `${pkg.get("SITE_METHOD")}+${pkg.get("SITE").replaceAll('"', "")}/${file}`;
@@ -87,16 +85,16 @@ class InfoWriter {
       dl_dir: pkg.get("DL_SUBDIR"),
       downloads: [...new Set(downloadsOf(pkg).map(address))]
         .sort(bytewise)
-        .map((url: string) => ({ source: basename(url), uris: this.sitesOf(url, pkg.get("DL_SUBDIR")) })),
-      hashes: hashes.map((file: string): string => this.fromTop(file)),
-      patches: [...patches.map((file: string): string => this.fromTop(file)), ...words(pkg.get("PATCH")).map(address)],
+        .map((url) => ({ source: basename(url), uris: this.sitesOf(url, pkg.get("DL_SUBDIR")) })),
+      hashes: hashes.map((file) => this.fromTop(file)),
+      patches: [...patches.map((file) => this.fromTop(file)), ...words(pkg.get("PATCH")).map(address)],
       provides: unlessEmpty(words(pkg.get("PROVIDES"))),
     };
   }
 
   private sitesOf(url: string, subdir: string): string[] {
     const mirror = (site: string): string[] =>
-      site ? [`${site}/${subdir}`, site].map((folder: string) => `${site.split("://")[0]}|urlencode+${folder}`) : [];
+      site ? [`${site}/${subdir}`, site].map((folder) => `${site.split("://")[0]}|urlencode+${folder}`) : [];
     return [...mirror(this.primarySite), ...(this.primaryOnly ? [] : [dirname(url), ...mirror(this.backupSite)])];
   }
 

@@ -7,8 +7,8 @@ import { type Survey, withSurvey } from "./survey.ts";
 
 type Query = (survey: Survey, name: string) => readonly string[];
 
-const below: Query = (survey, name) => survey.reached([name], (one: string) => survey.dependenciesOf(one));
-const above: Query = (survey, name) => survey.reached([name], (one: string) => survey.dependantsOf(one));
+const below: Query = (survey, name) => survey.reached([name], (one) => survey.dependenciesOf(one));
+const above: Query = (survey, name) => survey.reached([name], (one) => survey.dependantsOf(one));
 const others = (names: readonly string[]): string[] => [names.slice(0, -1).sort(bytewise).join(" ")];
 
 /** Each gives the lines to print. */
@@ -26,7 +26,7 @@ const ANSWERS: Readonly<Record<string, Query>> = {
 
 /** `foo-show-version` and its kin. */
 export function answer(session: Session, name: string, question: string): Promise<undefined> {
-  return withSurvey(session, { named: [name] }, (survey: Survey): void => {
+  return withSurvey(session, { named: [name] }, (survey) => {
     const { workspace, images } = survey;
     if (!images.has(name) && !workspace.recipes.declaration(name)) throw noSuchPackage(workspace, name);
     for (const line of ANSWERS[question]?.(survey, name) ?? []) session.print(printable(line));

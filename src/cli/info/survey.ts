@@ -18,10 +18,10 @@ export class Survey {
 
   constructor(readonly workspace: Workspace) {
     this.isConfigured = workspace.config.size > 0;
-    this.images = new Map(imageJobsOf(workspace).map((job: ImageJob) => [`rootfs-${job.name}`, job]));
-    const enabled = workspace.recipes.enabled().map((pkg: Package): string => pkg.name);
-    this.inBuild = this.reached([...enabled, ...this.images.keys()], (name: string) => this.dependenciesOf(name));
-    for (const name of this.inBuild.filter((one: string): boolean => !this.images.has(one)).sort(bytewise)) {
+    this.images = new Map(imageJobsOf(workspace).map((job) => [`rootfs-${job.name}`, job]));
+    const enabled = workspace.recipes.enabled().map((pkg) => pkg.name);
+    this.inBuild = this.reached([...enabled, ...this.images.keys()], (name) => this.dependenciesOf(name));
+    for (const name of this.inBuild.filter((one) => !this.images.has(one)).sort(bytewise)) {
       for (const next of this.dependenciesOf(name)) this.dependants.set(next, [...this.dependantsOf(next), name]);
     }
   }
@@ -61,11 +61,11 @@ export class Survey {
 
   /** The names of the files that `brt source` fetches for these packages, and the folders that stand in for some. */
   externalFiles(names: readonly string[]): string[] {
-    const files = names.flatMap((name: string): string[] => {
+    const files = names.flatMap((name) => {
       const pkg = this.workspace.recipes.declaration(name);
       if (!pkg || this.adoption(pkg)) return [];
       const folder = pkg.get("OVERRIDE_SRCDIR") || (pkg.get("SITE_METHOD") === "local" && pkg.get("SITE"));
-      return folder ? [`file://${folder}`] : downloadsOf(pkg).map((file: string): string => basename(file));
+      return folder ? [`file://${folder}`] : downloadsOf(pkg).map((file) => basename(file));
     });
     return [...new Set(files)].sort(bytewise);
   }
@@ -73,7 +73,7 @@ export class Survey {
 
 /** The files that a recipe downloads, each as a name or a URL. */
 export function downloadsOf(pkg: Declaration): string[] {
-  return ["SOURCE", "PATCH", "EXTRA_DOWNLOADS"].flatMap((suffix: string) => words(pkg.get(suffix).replaceAll('"', "")));
+  return ["SOURCE", "PATCH", "EXTRA_DOWNLOADS"].flatMap((suffix) => words(pkg.get(suffix).replaceAll('"', "")));
 }
 
 export function withSurvey(
@@ -84,6 +84,6 @@ export function withSurvey(
   return withWorkspace(
     session,
     { ...options, readOnly: true, ofRecipes: true },
-    async (workspace: Workspace): Promise<undefined> => void work(new Survey(workspace)),
+    async (workspace): Promise<undefined> => void work(new Survey(workspace)),
   );
 }

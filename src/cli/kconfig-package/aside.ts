@@ -9,7 +9,7 @@ import { readSaved } from "./saved.ts";
 /** Before `distclean` deletes the changes saved in packages' menus: writes each package's as a fragment. */
 export function setMenuChangesAside(layout: Layout, warn: Warn): void {
   const folder = `${layout.state}/menuconfig`;
-  for (const file of listFolder(folder).filter((entry: string): boolean => entry.endsWith(".json"))) {
+  for (const file of listFolder(folder).filter((entry) => entry.endsWith(".json"))) {
     const name = basename(file, ".json");
     const aside = newAsideFolder(layout, `${name}-menuconfig`);
     try {

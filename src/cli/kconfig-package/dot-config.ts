@@ -3,7 +3,7 @@ import { removeTree, stat, writeAtomically } from "../../base/files.ts";
 import { readText } from "../../base/text.ts";
 import { BuildFolder } from "../../build/build-folder.ts";
 import type { BuildContext } from "../../build/context.ts";
-import type { FolderState, Stamp } from "../../build/resume.ts";
+import type { FolderState } from "../../build/resume.ts";
 import type { Package } from "../../recipe/package.ts";
 import { isEarly, rankOf } from "../../recipe/steps.ts";
 import { formatLines, parseLines, readLines } from "./lines.ts";
@@ -25,7 +25,7 @@ export function replaceDotConfig(context: BuildContext, pkg: Package, text?: str
   const folder = new BuildFolder(context, pkg);
   const state = folder.inspect();
   if (!state || isEdited(pkg, state)) return;
-  const early = state.stamps.filter(({ step }: Stamp): boolean => isEarly(step));
+  const early = state.stamps.filter(({ step }) => isEarly(step));
   folder.begin("configure", early, undefined);
   if (text === undefined) removeTree(file);
   else writeAtomically(file, text);

@@ -10,9 +10,9 @@ const MACRO: RegExp =
 
 /** Finds the macros in a recipe's expanded fixups. The menu cannot run these commands: they may do anything. */
 export function fixupsIn(commands: string): Fixup[] {
-  return [...commands.matchAll(MACRO)].flatMap(({ groups = {} }: RegExpExecArray): Fixup[] => {
+  return [...commands.matchAll(MACRO)].flatMap(({ groups = {} }): Fixup[] => {
     const text = (groups.line ?? "").replace(/'([^']*)'|\\(')/g, "$1$2");
-    return parseLines(text, "").map(({ name, value }: Line): Fixup => ({ name, value, keepsModule: !!groups.guard }));
+    return parseLines(text, "").map(({ name, value }): Fixup => ({ name, value, keepsModule: !!groups.guard }));
   });
 }
 

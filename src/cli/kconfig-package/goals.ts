@@ -6,9 +6,8 @@ import { type Editing, edit, requireTerminal } from "../config/menu.ts";
 import type { Session } from "../goal.ts";
 import type { PackageWork } from "../package-goals.ts";
 import { Plan, requirePackage } from "../plan.ts";
-import { type Workspace, withWorkspace } from "../workspace.ts";
+import { withWorkspace } from "../workspace.ts";
 import { replaceDotConfig } from "./dot-config.ts";
-import type { Line } from "./lines.ts";
 import { explainLosses } from "./losses.ts";
 import { openPackage } from "./open.ts";
 import { howToStore } from "./reminder.ts";
@@ -22,8 +21,8 @@ interface PackageMenu extends Editing {
 
 const ACTIONS: Readonly<Record<string, (work: PackageWork) => Promise<void>>> = {
   savedefconfig: saveDefconfig,
-  "update-config": (work: PackageWork): Promise<void> => updateFile(work, "config"),
-  "update-defconfig": (work: PackageWork): Promise<void> => updateFile(work, "defconfig"),
+  "update-config": (work) => updateFile(work, "config"),
+  "update-defconfig": (work) => updateFile(work, "defconfig"),
   "diff-config": diffConfig,
   "reset-config": reset,
 };
@@ -42,7 +41,7 @@ export async function runKconfigGoal(outer: Session, name: string, action: strin
   const editing = await withWorkspace(
     session,
     { named: [name] },
-    async (workspace: Workspace): Promise<PackageMenu | undefined> => {
+    async (workspace): Promise<PackageMenu | undefined> => {
       const pkg = requirePackage(workspace, name);
       check(pkg, action);
       if (session.flags.dryRun) return void session.print(`${name}-${action} would be run`);
@@ -54,10 +53,8 @@ export async function runKconfigGoal(outer: Session, name: string, action: strin
   if (editing) await edit(session, editing);
   const text = editing?.lastSaved();
   if (text === undefined) return;
-  await withWorkspace(
-    session,
-    { named: [name] },
-    async (workspace: Workspace): Promise<void> => replaceDotConfig(workspace, requirePackage(workspace, name), text),
+  await withWorkspace(session, { named: [name] }, async (workspace) =>
+    replaceDotConfig(workspace, requirePackage(workspace, name), text),
   );
 }
 
@@ -88,12 +85,12 @@ async function prepareMenu(work: PackageWork): Promise<PackageMenu> {
   const store = (session: Session): void => {
     const changes = recipe
       .changesTo(config)
-      .map((line: Line): SavedLine => ({ ...line, over: project.get(line.name)?.value }));
+      .map((line): SavedLine => ({ ...line, over: project.get(line.name)?.value }));
     const result = recipe.with(changes);
     const lost = explainLosses(result, { name, files: [], layers: [], menu: changes });
     for (const loss of lost) session.warn(loss);
-    const kept = lost.length > 0 ? new Set(recipe.changesTo(result).map((line: Line): string => line.name)) : undefined;
-    const effective = changes.filter((line: Line): boolean => kept?.has(line.name) ?? true);
+    const kept = lost.length > 0 ? new Set(recipe.changesTo(result).map((line) => line.name)) : undefined;
+    const effective = changes.filter((line) => kept?.has(line.name) ?? true);
     whole = formatConfig(result);
     writeSaved(savedFile, { changes: effective, whole });
     if (effective.length === 0) session.say(`${name} is configured as your project's files say.`);
@@ -102,7 +99,7 @@ async function prepareMenu(work: PackageWork): Promise<PackageMenu> {
         `Saved. The next \`brt\` builds ${name} with your changes, which only this output folder holds.\n${advice}`,
       );
   };
-  return { config, file: name, store, folders: [work.pkg.buildDir], lastSaved: (): string | undefined => whole };
+  return { config, file: name, store, folders: [work.pkg.buildDir], lastSaved: () => whole };
 }
 
 async function reset({ session, workspace, pkg }: PackageWork): Promise<void> {

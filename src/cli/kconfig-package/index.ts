@@ -7,7 +7,7 @@ type Tool = (args: string[]) => Promise<void>;
 
 /** What `kconfig-package` runs as `$(BRT_TOOL) NAME ARGS…`. */
 export const kconfigPackageTools: Record<string, Tool> = Object.fromEntries(
-  ["merge", "lay-menu", "check", "start", "finish"].map((part: string): [string, Tool] => [
+  ["merge", "lay-menu", "check", "start", "finish"].map((part): [string, Tool] => [
     `kconfig-${part}`,
     async (args: string[]): Promise<void> => (await import("./tools.ts")).runPart(part, args),
   ]),
@@ -19,8 +19,8 @@ function goal(actions: readonly string[], summary: string): Goal {
     name: `foo-${actions[0]}`,
     section: "Packages",
     summary,
-    matches: (word: string): boolean => pattern.test(word),
-    words: (): string[] => ["busybox", "linux"].map((name: string): string => `${name}-${actions[0]}`),
+    matches: (word) => pattern.test(word),
+    words: () => ["busybox", "linux"].map((name) => `${name}-${actions[0]}`),
     async run(session: Session, word: string): Promise<undefined> {
       const [, name = "", action = ""] = pattern.exec(word) ?? [];
       await (await import("./goals.ts")).runKconfigGoal(session, name, action);

@@ -16,7 +16,7 @@ export type Lines = ReadonlyMap<string, Line>;
 const SETTING: RegExp = /^(?:# (\w+) is not set\b|(\w+)\s*[:?]?=\s*(.*))/;
 
 export function parseLines(text: string, file: string): Line[] {
-  return text.split("\n").flatMap((raw: string, index: number): Line | [] => {
+  return text.split("\n").flatMap((raw, index): Line | [] => {
     const [, unset, name = unset, typed] = SETTING.exec(plainLine(raw)) ?? [];
     if (name === undefined || (unset && !/^[A-Z\d]{2}|_/.test(unset))) return [];
     return { name, value: typed === undefined ? "n" : spelled(typed), place: { file, line: index + 1 } };
@@ -41,7 +41,7 @@ function spelled(typed: string): string {
 /** Lays each line over those before it. It goes to the end, where it also wins a choice. */
 export function merged(...layers: Iterable<Line>[]): Lines {
   const lines = new Map<string, Line>();
-  for (const line of layers.flatMap((layer: Iterable<Line>): Line[] => [...layer])) {
+  for (const line of layers.flatMap((layer) => [...layer])) {
     lines.delete(line.name);
     lines.set(line.name, line);
   }
@@ -53,5 +53,5 @@ export function formatLine({ name, value }: Line): string {
 }
 
 export function formatLines(lines: Iterable<Line>): string {
-  return Array.from(lines, (line: Line): string => `${formatLine(line)}\n`).join("");
+  return Array.from(lines, (line) => `${formatLine(line)}\n`).join("");
 }

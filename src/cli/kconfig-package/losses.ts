@@ -1,7 +1,6 @@
 import { BrtError, type Diagnostic, formatPlace } from "../../base/error.ts";
 import { readText } from "../../base/text.ts";
 import {
-  type ConfigFile,
   type Configuration,
   findLosses,
   type KconfigTree,
@@ -25,7 +24,7 @@ export interface Request {
 }
 
 export function beforeFixups(tree: KconfigTree, { layers, menu }: Request): Configuration {
-  const files = layers.map((file: string): ConfigFile => parseConfig(tree, readText(file), file));
+  const files = layers.map((file) => parseConfig(tree, readText(file), file));
   return readConfig(tree, [...files, parseConfig(tree, formatLines(menu), "")]);
 }
 
@@ -33,15 +32,15 @@ export function beforeFixups(tree: KconfigTree, { layers, menu }: Request): Conf
 export function explainLosses(config: Configuration, request: Request): Diagnostic[] {
   const { name, files, menu } = request;
   let earlier: Loss[] | undefined;
-  const parsed = files.map((file: string): ConfigFile => parseConfig(config.tree, readText(file), file));
+  const parsed = files.map((file) => parseConfig(config.tree, readText(file), file));
   const fromMenu = parseConfig(config.tree, formatLines(menu), `${name}-menuconfig`);
-  const whole = new Set(files.filter((_: string, index: number) => parsed[index]?.generated));
-  return findLosses(config, [...parsed, fromMenu]).flatMap((loss: Loss): Diagnostic | [] => {
+  const whole = new Set(files.filter((_, index) => parsed[index]?.generated));
+  return findLosses(config, [...parsed, fromMenu]).flatMap((loss): Diagnostic | [] => {
     const { assignment } = loss;
     if (!assignment) return loss;
     const { symbol, value, place } = assignment;
     const isOwnLine = files.includes(place?.file ?? "");
-    const rival = parsed.flatMap((file: ConfigFile) => file.assignments.filter((other) => other.symbol === symbol));
+    const rival = parsed.flatMap((file) => file.assignments.filter((other) => other.symbol === symbol));
     // With nothing in its way, only the recipe can have changed it.
     const isFixed =
       symbol && value !== undefined && !symbol.choice && config.accepts(symbol, value) && rival.length < 2;
@@ -53,7 +52,7 @@ export function explainLosses(config: Configuration, request: Request): Diagnost
     if (isFixed && isOwnLine) {
       // A fixup may have met its dependency too late.
       earlier ??= findLosses(beforeFixups(config.tree, request), parsed);
-      const lostEarlier = earlier.find((other: Loss): boolean => other.assignment === assignment);
+      const lostEarlier = earlier.find((other) => other.assignment === assignment);
       if (lostEarlier) return { ...lostEarlier, message: `${lostEarlier.message}, until the fixups of ${name} run` };
     }
     const found = isFixed
@@ -71,8 +70,8 @@ export function lossesIn(dotConfig: string, request: Request, openTree: () => Kc
   const text = readText(dotConfig);
   const got = merged(parseLines(text, dotConfig));
   const asked = merged(...request.files.map(readLines), request.menu);
-  const missed = [...asked.values()].filter((line: Line): boolean => got.get(line.name)?.value !== line.value);
-  const hasStrayText = request.files.some((file: string): boolean => STRAY.test(readText(file)));
+  const missed = [...asked.values()].filter((line) => got.get(line.name)?.value !== line.value);
+  const hasStrayText = request.files.some((file) => STRAY.test(readText(file)));
   if (missed.length === 0 && !hasStrayText) return [];
   try {
     const tree = openTree();
@@ -80,8 +79,8 @@ export function lossesIn(dotConfig: string, request: Request, openTree: () => Kc
   } catch (error) {
     if (!(error instanceof BrtError)) throw error;
     return missed
-      .filter((line: Line): boolean => (got.get(line.name)?.value ?? "n") !== line.value)
-      .map((line: Line): Diagnostic => {
+      .filter((line) => (got.get(line.name)?.value ?? "n") !== line.value)
+      .map((line): Diagnostic => {
         const now = got.get(line.name);
         const outcome = now ? `the result is \`${formatLine(now)}\`` : "it is unknown, or its dependencies are not met";
         return { message: `\`${formatLine(line)}\` has no effect: ${outcome}`, place: line.place };

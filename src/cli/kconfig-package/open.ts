@@ -35,7 +35,7 @@ export async function openPackage(
   standIn?: (missing: string) => string | undefined,
 ): Promise<Opened> {
   const { workspace, plan, pkg } = work;
-  const needed = pkg.variables.list("KCONFIG_DEPENDENCIES").filter((name: string): boolean => !FOR_CONF.has(name));
+  const needed = pkg.variables.list("KCONFIG_DEPENDENCIES").filter((name) => !FOR_CONF.has(name));
   requireHostTools(plan.lacks([pkg, ...plan.packages(needed)]));
   for (const name of plan.builder.graph.closure(needed)) void plan.builder.install(name);
   void plan.builder.advance(pkg.name, "patch");
@@ -50,17 +50,15 @@ export async function openPackage(
     make: value("KCONFIG_MAKE"),
     env,
   });
-  const named = words(value("BRT_KCONFIG_FILES")).map(
-    (file: string): string => (!stat(file) && standIn?.(file)) || file,
-  );
-  const files = named.filter((file: string): boolean => stat(file) !== undefined);
-  const defconfigs = words(value("KCONFIG_DEFCONFIG")).map((goal: string) => defconfigFile(tree, pkg.buildDir, goal));
+  const named = words(value("BRT_KCONFIG_FILES")).map((file) => (!stat(file) && standIn?.(file)) || file);
+  const files = named.filter((file) => stat(file) !== undefined);
+  const defconfigs = words(value("KCONFIG_DEFCONFIG")).map((goal) => defconfigFile(tree, pkg.buildDir, goal));
   const base = defconfigs.every((file) => file !== undefined) ? defconfigs : [await madeDefconfig(work)];
   const savedFile = value("BRT_KCONFIG_SAVED");
   return {
     recipe: new RecipeConfig(tree, base, files, fixupsIn(value("KCONFIG_FIXUP_CMDS"))),
     files,
-    missing: named.find((file: string): boolean => !files.includes(file)),
+    missing: named.find((file) => !files.includes(file)),
     project: merged(...files.map(readLines)),
     savedFile,
     saved: readSaved(savedFile),
@@ -72,9 +70,7 @@ function defconfigFile({ env, dialect }: KconfigTree, folder: string, goal: stri
   if (goal === "defconfig" && dialect.name === "busybox") return "/dev/null";
   const name = goal === "defconfig" ? (env.KBUILD_DEFCONFIG ?? goal) : goal;
   const places = [`arch/${env.SRCARCH ?? env.ARCH}/configs`, "configs", "kernel/configs"];
-  return places
-    .map((place: string): string => `${folder}/${place}/${name}`)
-    .find((file: string) => stat(file)?.isFile());
+  return places.map((place) => `${folder}/${place}/${name}`).find((file) => stat(file)?.isFile());
 }
 
 /** A goal such as `tinyconfig` is a program, so the package's own makefile must run it. */

@@ -44,14 +44,14 @@ export class RecipeConfig {
   /** The changes that give `wanted`, as far as the fixups allow. */
   changesTo(wanted: Configuration): Line[] {
     const { symbols, dialect } = this.tree;
-    const shown = [...symbols.values()].filter((symbol: KconfigSymbol): boolean => wanted.visibility(symbol) !== NO);
+    const shown = [...symbols.values()].filter((symbol) => wanted.visibility(symbol) !== NO);
     const taken = new Set<KconfigSymbol>();
     const lineOf = (symbol: KconfigSymbol): Line => ({
       name: dialect.prefix + symbol.name,
       value: writtenValue(wanted, symbol),
     });
     for (;;) {
-      const changes = shown.filter((symbol: KconfigSymbol): boolean => taken.has(symbol)).map(lineOf);
+      const changes = shown.filter((symbol) => taken.has(symbol)).map(lineOf);
       const got = this.with(changes);
       const differing = shown.filter((symbol) => !taken.has(symbol) && got.value(symbol) !== wanted.value(symbol));
       if (differing.length === 0) return changes;

@@ -18,7 +18,7 @@ export function howToStore({ name, variables }: Package): string {
 }
 
 function reminderOf(pkg: Package, changes: readonly Line[]): Diagnostic {
-  const names = changes.map(({ name }: Line): string => name);
+  const names = changes.map(({ name }) => name);
   return {
     message: `${pkg.name} has changes from its menu that only this output folder holds: ${someOf(names, MAX_NAMED)}`,
     details: [howToStore(pkg)],
@@ -28,10 +28,10 @@ function reminderOf(pkg: Package, changes: readonly Line[]): Diagnostic {
 
 /** Says what a build has that the project's files alone would not give. */
 export function remind(packages: readonly Package[], warn: Warn): void {
-  for (const pkg of packages.filter(({ infrastructure }: Package): boolean => infrastructure === "kconfig")) {
+  for (const pkg of packages.filter(({ infrastructure }) => infrastructure === "kconfig")) {
     const saved = readSaved(pkg.variables.raw("BRT_KCONFIG_SAVED"));
     if (!saved) continue;
-    const files = pkg.variables.list("BRT_KCONFIG_FILES").filter((file: string) => stat(file)?.isFile());
+    const files = pkg.variables.list("BRT_KCONFIG_FILES").filter((file) => stat(file)?.isFile());
     const { unstored, overridden } = standingOf(pkg.name, saved, merged(...files.map(readLines)));
     for (const warning of overridden) warn(warning);
     if (unstored.length > 0) warn(reminderOf(pkg, unstored));

@@ -57,6 +57,6 @@ export function standingOf(name: string, saved: Saved | undefined, project: Line
       });
     }
   }
-  const unstored = applied.filter((line: Line): boolean => project.get(line.name)?.value !== line.value);
+  const unstored = applied.filter((line) => project.get(line.name)?.value !== line.value);
   return { applied, unstored, overridden };
 }

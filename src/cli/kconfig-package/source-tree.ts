@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { resolve } from "node:path";
-import { BrtError, type Place } from "../../base/error.ts";
+import { BrtError } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import { readText, shellQuote } from "../../base/text.ts";
 import type { DialectName, Environment, KconfigTree } from "../../kconfig/index.ts";
@@ -40,8 +40,7 @@ export function openSourceTree(source: Source): KconfigTree {
       dialect,
       env,
       cwd: folder,
-      read: (path: string, namedAt: Place | undefined): string =>
-        (dialect === "busybox" ? readBusyboxText : readText)(resolve(folder, path), namedAt),
+      read: (path, namedAt) => (dialect === "busybox" ? readBusyboxText : readText)(resolve(folder, path), namedAt),
     });
   if (has("scripts/gen_build_files.sh")) return load("busybox", { KERNELVERSION: makefileVersion(folder) });
   const env = makeEnvironment(source);
@@ -78,5 +77,5 @@ function makeEnvironment({ make, folder, env }: Source): Environment {
     encoding: "utf8",
   });
   const pairs = (stdout ?? "").split("\0").slice(1, -1);
-  return { ...env, ...Object.fromEntries(pairs.map((pair: string): string[] => pair.split(/=(.*)/s, 2))) };
+  return { ...env, ...Object.fromEntries(pairs.map((pair) => pair.split(/=(.*)/s, 2))) };
 }

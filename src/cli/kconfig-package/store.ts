@@ -4,7 +4,6 @@ import { isInside, removeTree, stat, writeAtomically } from "../../base/files.ts
 import { unquote } from "../../base/settings.ts";
 import { BuildFolder } from "../../build/build-folder.ts";
 import { type Configuration, formatConfig, formatDefconfig } from "../../kconfig/index.ts";
-import type { ExternalTree } from "../../recipe/external.ts";
 import { writeDefconfig } from "../config/files.ts";
 import type { PackageWork } from "../package-goals.ts";
 import { shownPath } from "../terminal.ts";
@@ -80,7 +79,7 @@ export async function updateFile(work: PackageWork, form: "config" | "defconfig"
   }
   const config = opened.missing && last ? configFrom(opened.recipe.tree, last) : currentOf(work, opened);
   const text = form === "config" ? formatConfig(config) : formatDefconfig(config);
-  writeDefconfig({ ...session, say: (): void => {} }, text, file);
+  writeDefconfig({ ...session, say: () => {} }, text, file);
   removeTree(opened.savedFile);
   session.say(`The configuration of ${pkg.name} is now in ${shownPath(session, file)}`);
 }
@@ -91,11 +90,11 @@ function earlierFile({ workspace, pkg }: PackageWork, missing: string): string |
   const pathOf = (value: string): string => recipes.make.expand(unquote(value));
   const names = (value: string): boolean =>
     value.includes(basename(missing)) && resolve(project.home, pathOf(value)) === resolve(project.home, missing);
-  const [option = ""] = [...config].find(([, value]): boolean => names(value)) ?? [];
+  const [option = ""] = [...config].find(([, value]) => names(value)) ?? [];
   const old = `${project.configFile}.old`;
   return [records.get(pkg.name)?.options[option], stat(old) && merged(readLines(old)).get(option)?.value]
-    .map((value: string | undefined) => value && project.find(pathOf(value)))
-    .find((file: string | undefined) => file && stat(file)?.isFile());
+    .map((value) => value && project.find(pathOf(value)))
+    .find((file) => file && stat(file)?.isFile());
 }
 
 function destination({ workspace, pkg }: PackageWork, form: string): string {
@@ -111,10 +110,10 @@ function destination({ workspace, pkg }: PackageWork, form: string): string {
   if (stat(file)?.isDirectory()) throw refuse(`${file} is a folder`, ownFile);
   if (isInside(file, workspace.layout.build)) throw refuse(`${file} is in a build folder`, ownFile);
   const isUsers = (tree: string): boolean => isInside(file, tree) && isInside(tree, project.root);
-  const usersTrees = [project.home, ...project.externals.map(({ path }: ExternalTree): string => path)];
+  const usersTrees = [project.home, ...project.externals.map(({ path }) => path)];
   if (!isInside(file, project.root) || usersTrees.some(isUsers)) return file;
   // brt's own file stays as it is. One at the same path in the project is found first.
   const path = relative(project.root, file);
-  if ([...config.values()].some((value: string): boolean => unquote(value) === path)) return `${project.home}/${path}`;
+  if ([...config.values()].some((value) => unquote(value) === path)) return `${project.home}/${path}`;
   throw refuse(`${file} belongs to brt`, ownFile);
 }

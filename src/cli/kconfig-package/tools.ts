@@ -22,7 +22,7 @@ function jobOf(args: string[]): Job {
   const options = { name: text, source: text, config: text, saved: text, top: text, make: text };
   const { values, positionals: files } = parseArgs({ args, options, allowPositionals: true });
   const { name, source, config, saved, top, make } = values;
-  for (const file of files.filter((path: string): boolean => !stat(path))) {
+  for (const file of files.filter((path) => !stat(path))) {
     throw new BrtError(`the configuration of ${name} names ${file}, which does not exist`, {
       fix: `Correct the path. If it is to be a new file, \`brt ${name}-update-config\` writes it.`,
     });
@@ -33,7 +33,7 @@ function jobOf(args: string[]): Job {
     dotConfig: config,
     layers: stat(`${config}.base`) ? [`${config}.base`, ...files] : files,
     menu: standingOf(name, readSaved(saved), merged(...files.map(readLines))).applied,
-    openTree: (): KconfigTree => openSourceTree({ folder: source, top, make, env: process.env }),
+    openTree: () => openSourceTree({ folder: source, top, make, env: process.env }),
   };
 }
 
@@ -54,11 +54,11 @@ function report(losses: readonly Diagnostic[]): void {
 
 /** The parts of `kconfig-package`'s configure step that are written in TypeScript. */
 const PARTS: Readonly<Record<string, (job: Job) => void>> = {
-  merge: (job: Job): void => write(job, ...job.layers.map(readLines), [...job.menu]),
-  "lay-menu": (job: Job): void => write(job, readLines(job.dotConfig), [...job.menu]),
-  check: (job: Job): void => report(lossesIn(job.dotConfig, job, job.openTree)),
+  merge: (job) => write(job, ...job.layers.map(readLines), [...job.menu]),
+  "lay-menu": (job) => write(job, readLines(job.dotConfig), [...job.menu]),
+  check: (job) => report(lossesIn(job.dotConfig, job, job.openTree)),
   // These two stand in for the three above and for the package's `conf`.
-  start: (job: Job): void => write(job, parseLines(formatConfig(beforeFixups(job.openTree(), job)), ""), [...job.menu]),
+  start: (job) => write(job, parseLines(formatConfig(beforeFixups(job.openTree(), job)), ""), [...job.menu]),
   finish(job: Job): void {
     const config = configFrom(job.openTree(), readText(job.dotConfig));
     writeAtomically(job.dotConfig, formatConfig(config));

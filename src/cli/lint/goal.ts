@@ -7,7 +7,7 @@ import { readProjectConfig } from "../config/load.ts";
 import type { Session } from "../goal.ts";
 import { oldSpellingsOf } from "../old-spellings.ts";
 import { noSuchPackage } from "../plan.ts";
-import { type Workspace, withWorkspace } from "../workspace.ts";
+import { withWorkspace } from "../workspace.ts";
 import { hashFaults } from "./hashes.ts";
 import { MenuCheck } from "./menu.ts";
 import { VariableCheck } from "./variables.ts";
@@ -18,24 +18,20 @@ export function lint(session: Session, names: readonly string[]): Promise<number
   const { config } = readProjectConfig(session);
   const everything = names.length === 0 && project.externals.length === 0;
   const options = { readOnly: true, ofRecipes: true, everything, config: configValues(config) };
-  return withWorkspace(session, options, async (workspace: Workspace): Promise<number> => {
+  return withWorkspace(session, options, async (workspace): Promise<number> => {
     const { recipes } = workspace;
-    const trees = everything ? [project.root] : project.externals.map(({ path }): string => path);
-    const named = names.flatMap((name: string): Declaration[] => {
-      const forms = [name, `host-${name}`].flatMap((form: string) => recipes.declaration(form) ?? []);
+    const trees = everything ? [project.root] : project.externals.map(({ path }) => path);
+    const named = names.flatMap((name): Declaration[] => {
+      const forms = [name, `host-${name}`].flatMap((form) => recipes.declaration(form) ?? []);
       if (forms.length === 0) throw noSuchPackage(workspace, name);
       return forms;
     });
-    const inTrees = (pkg: Declaration): boolean => trees.some((tree: string) => isInside(pkg.place.file, tree));
+    const inTrees = (pkg: Declaration): boolean => trees.some((tree) => isInside(pkg.place.file, tree));
     const packages = names.length > 0 ? named : recipes.declared().filter(inTrees);
-    const checked = packages.filter((pkg: Declaration): boolean => pkg.infrastructure !== "rules");
+    const checked = packages.filter((pkg) => pkg.infrastructure !== "rules");
     const [variables, menu] = [new VariableCheck(recipes), new MenuCheck(recipes, config.tree)];
     const faults = unique(
-      checked.flatMap((pkg: Declaration) => [
-        ...variables.faults(pkg),
-        ...hashFaults(workspace, pkg),
-        ...menu.faults(pkg),
-      ]),
+      checked.flatMap((pkg) => [...variables.faults(pkg), ...hashFaults(workspace, pkg), ...menu.faults(pkg)]),
     );
     for (const note of packages.flatMap(oldSpellingsOf)) session.warn(note);
     for (const fault of faults) session.terminal.report("error", fault);
@@ -46,5 +42,5 @@ export function lint(session: Session, names: readonly string[]): Promise<number
 
 /** A recipe's two forms find the same faults. */
 function unique(faults: readonly Diagnostic[]): Diagnostic[] {
-  return [...new Map(faults.map((fault: Diagnostic) => [`${fault.place?.file} ${fault.message}`, fault])).values()];
+  return [...new Map(faults.map((fault) => [`${fault.place?.file} ${fault.message}`, fault])).values()];
 }

@@ -25,7 +25,7 @@ export class MenuCheck {
     private readonly tree: KconfigTree,
   ) {
     for (const symbol of tree.symbols.values()) {
-      for (const folder of new Set(symbol.nodes.map(({ place }): string => dirname(place.file)))) {
+      for (const folder of new Set(symbol.nodes.map(({ place }) => dirname(place.file)))) {
         this.byFolder.set(folder, [...(this.byFolder.get(folder) ?? []), symbol]);
       }
     }
@@ -40,10 +40,8 @@ export class MenuCheck {
       ...(absent
         ? [{ message: `no option ${pkg.get("KCONFIG_VAR")} turns ${pkg.name} on`, place: pkg.place, fix }]
         : []),
-      ...words(pkg.get("DEPENDENCIES")).flatMap(
-        (name: string) => this.dependencyFault(pkg, name, symbol, options) ?? [],
-      ),
-      ...options.flatMap((option: KconfigSymbol) => option.selects.flatMap(skippedDependencies)),
+      ...words(pkg.get("DEPENDENCIES")).flatMap((name) => this.dependencyFault(pkg, name, symbol, options) ?? []),
+      ...options.flatMap((option) => option.selects.flatMap(skippedDependencies)),
     ];
   }
 
@@ -54,7 +52,7 @@ export class MenuCheck {
     options: readonly KconfigSymbol[],
   ): Diagnostic | undefined {
     const text = readText(pkg.place.file);
-    const line = text.split("\n").findIndex((one: string): boolean => words(one).includes(name)) + 1;
+    const line = text.split("\n").findIndex((one) => words(one).includes(name)) + 1;
     const place = line > 0 ? { file: pkg.place.file, line } : pkg.place;
     const other = this.recipes.declaration(name);
     if (!other) {
@@ -69,13 +67,10 @@ export class MenuCheck {
       return undefined;
     const wanted = [other.get("KCONFIG_VAR"), `BR2_PACKAGE_${other.prefix}`];
     // A recipe that tests the option uses the package only if it is there.
-    if (wanted.some((one: string): boolean => text.includes(`$(${one})`))) return undefined;
-    const known = facts(
-      options.flatMap((option) => [option, ...option.selects.map(({ target }: Selection) => target)]),
-    );
-    if (wanted.some((one: string): boolean => known.has(one)) || name === "toolchain" || name === "skeleton")
-      return undefined;
-    const option = wanted.findLast((one: string): boolean => this.tree.symbols.has(one)) ?? wanted[0];
+    if (wanted.some((one) => text.includes(`$(${one})`))) return undefined;
+    const known = facts(options.flatMap((option) => [option, ...option.selects.map(({ target }) => target)]));
+    if (wanted.some((one) => known.has(one)) || name === "toolchain" || name === "skeleton") return undefined;
+    const option = wanted.findLast((one) => this.tree.symbols.has(one)) ?? wanted[0];
     const verb = option?.startsWith("BR2_PACKAGE_HAS_") || name === "linux" ? "depends on" : "select";
     return {
       message: `${pkg.name} depends on ${name}, which its Config.in does not select`,
@@ -107,7 +102,7 @@ function facts(given: readonly Expression[], selectedToo: boolean = true): Set<s
 function selectedBy(symbol: KconfigSymbol): string[] {
   const reached = new Set([symbol]);
   for (const one of reached) for (const { target } of one.selects) reached.add(target);
-  return [...reached].map(({ name }: KconfigSymbol): string => name);
+  return [...reached].map(({ name }) => name);
 }
 
 /** `select` turns an option on whatever that depends on, so the selecting option must have those dependencies too. */
@@ -119,13 +114,13 @@ function skippedDependencies({ by, target, condition, place }: Selection): Diagn
   for (const other of by.selects) known.add(other.target.name);
   const holds = (part: Expression): boolean => {
     if (known.has(formatExpression(part))) return true;
-    if (part.kind === "or") return part.operands.some((operand: Expression) => partsOf(operand).every(holds));
+    if (part.kind === "or") return part.operands.some((operand) => partsOf(operand).every(holds));
     if (part.kind !== "symbol") return false;
     // An option that nobody is asked about follows its default.
     const [first] = part.prompts.length === 0 ? part.defaults : [];
     return part.name === "y" || (first !== undefined && [first.condition, first.value].flatMap(partsOf).every(holds));
   };
-  const skipped = partsOf(target.dependency).filter((part: Expression): boolean => !holds(part));
+  const skipped = partsOf(target.dependency).filter((part) => !holds(part));
   if (skipped.length === 0) return [];
   const text = formatExpression(skipped.length > 1 ? { kind: "and", operands: skipped } : (skipped[0] ?? ALWAYS));
   const message = `${by.name} selects ${target.name}, but not what that depends on: ${text}`;

@@ -34,7 +34,7 @@ const SUFFIXES: ReadonlySet<string> = new Set([
     BRT_IPK_KERNEL BRT_IPK_PREINST BRT_IPK_POSTINST BRT_IPK_PRERM BRT_IPK_POSTRM
     GOMOD GO_ENV TAGS EXTLDFLAGS BUILD_TARGETS BIN_NAME INSTALL_BINS CARGO_ENV CARGO_BUILD_OPTS CARGO_INSTALL_OPTS
     WAF WAF_OPTS NEEDS_EXTERNAL_WAF`),
-  ...STEPS.flatMap((step: string): string[] => [`PRE_${step}_HOOKS`, `POST_${step}_HOOKS`]),
+  ...STEPS.flatMap((step) => [`PRE_${step}_HOOKS`, `POST_${step}_HOOKS`]),
   ...RENAMED.keys(),
 ]);
 
@@ -50,13 +50,12 @@ export class VariableCheck {
     const { file } = pkg.place;
     const text = readText(file);
     const lines = text.split("\n");
-    return outlineOf(file, text).variables.flatMap((name: string): Diagnostic | [] => {
+    return outlineOf(file, text).variables.flatMap((name): Diagnostic | [] => {
       const word = name.replace(/[.-]/g, "\\$&");
       const assignment = new RegExp(`^\\s*(?:define\\s+${word}\\s*$|(?:export |override )*${word}\\s*[:+?!]*=)`);
       const mention = new RegExp(`(?<![\\w-])${word}(?![\\w-])`);
-      if (lines.some((line: string): boolean => mention.test(line.replace(assignment, "").replace(/^\s*#.*/, ""))))
-        return [];
-      const index = lines.findIndex((line: string): boolean => assignment.test(line));
+      if (lines.some((line) => mention.test(line.replace(assignment, "").replace(/^\s*#.*/, "")))) return [];
+      const index = lines.findIndex((line) => assignment.test(line));
       const found = this.faultOf(pkg, name, /^[^=]*\+=/.test(lines[index] ?? ""));
       return found ? { ...found, place: { file, line: index + 1 } } : [];
     });
@@ -64,16 +63,14 @@ export class VariableCheck {
 
   private faultOf(pkg: Declaration, name: string, appends: boolean): Diagnostic | undefined {
     const prefix = prefixOf(pkg.rawName);
-    const own = [`HOST_${prefix}_`, `${prefix}_`].find((start: string): boolean => name.startsWith(start));
+    const own = [`HOST_${prefix}_`, `${prefix}_`].find((start) => name.startsWith(start));
     if (own) {
       const suffix = name.slice(own.length);
       if (SUFFIXES.has(suffix)) return this.hostFault(pkg, name, own);
       const meant = nearestSuffix(suffix);
       return meant ? { message: `nothing reads ${name}`, fix: `Did you mean ${own}${meant}?` } : undefined;
     }
-    const suffix = [...SUFFIXES]
-      .filter((end: string) => name.endsWith(`_${end}`))
-      .sort((a, b) => b.length - a.length)[0];
+    const suffix = [...SUFFIXES].filter((end) => name.endsWith(`_${end}`)).sort((a, b) => b.length - a.length)[0];
     if (!suffix || name.startsWith("BR2_")) return undefined;
     const given = name.slice(0, -suffix.length - 1);
     // A recipe may add to another package's lists, and to global ones.
@@ -96,9 +93,9 @@ export class VariableCheck {
 /** A recipe may keep variables for others to read, so only a name that is close to a known one is a slip. */
 function nearestSuffix(typed: string): string | undefined {
   const scored = [...SUFFIXES]
-    .filter((known: string): boolean => !RENAMED.has(known))
-    .map((known: string): [number, string] => [distance(typed.toUpperCase(), known), known])
-    .sort(([a], [b]): number => a - b);
+    .filter((known) => !RENAMED.has(known))
+    .map((known): [number, string] => [distance(typed.toUpperCase(), known), known])
+    .sort(([a], [b]) => a - b);
   const [apart = 0, best] = scored[0] ?? [];
   const isShortened = best?.startsWith(typed.slice(0, -1)) === true && typed.length >= 4;
   return apart <= Math.max(typed.length > 4 ? 2 : 1, typed.length / 5) || (isShortened && apart <= 5)

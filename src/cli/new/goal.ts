@@ -27,7 +27,7 @@ export async function newPackage(session: Session, operands: readonly string[]):
   if (lstat(folder)) throw new BrtError(`${folder} is there already`, { fix: "Choose another name, or remove it." });
   if (session.flags.dryRun) return void session.print(`${address.file} would be fetched, and ${folder} written`);
   const config = configValues(readProjectConfig(session).config);
-  const files = await withWorkspace(session, { readOnly: true, ofRecipes: true, config }, (workspace: Workspace) =>
+  const files = await withWorkspace(session, { readOnly: true, ofRecipes: true, config }, (workspace) =>
     describeSource(workspace, name, address),
   );
   for (const [file, text] of Object.entries(files)) {
@@ -80,7 +80,7 @@ function treeOf(session: Session): ExternalTree {
 async function describeSource(workspace: Workspace, name: string, address: Address): Promise<Record<string, string>> {
   const { downloader, hostTools, signal, warn } = workspace;
   const work = mkdtempSync(`${tmpdir()}/brt-new-`);
-  const task = new Task(`${work}/log`, { env: { PATH: hostTools.searchPath }, signal, warn, progress: (): void => {} });
+  const task = new Task(`${work}/log`, { env: { PATH: hostTools.searchPath }, signal, warn, progress: () => {} });
   const source: Source = {
     ...address,
     ...{ package: name, subdir: name, method: "", gitSubmodules: false, archiveRoot: "", debian: "", hashFiles: [] },
@@ -99,8 +99,8 @@ async function describeSource(workspace: Workspace, name: string, address: Addre
         fix: "Write the recipe's commands yourself.",
       });
     }
-    const hashed = [[archive, address.file], ...found.licenceFiles.map((file: string) => [`${folder}/${file}`, file])];
-    const hashes = hashed.map(([path = "", file]: string[]): string => `sha256  ${hashFile(path)}  ${file}\n`);
+    const hashed = [[archive, address.file], ...found.licenceFiles.map((file) => [`${folder}/${file}`, file])];
+    const hashes = hashed.map(([path = "", file]) => `sha256  ${hashFile(path)}  ${file}\n`);
     return {
       "Config.in": menuText(name, address),
       [`${name}.mk`]: recipeText(name, address, found, hasTop ? 1 : 0),

@@ -37,13 +37,13 @@ const LICENCES: readonly (readonly [name: string, pattern: RegExp])[] = [
 ];
 
 export function inspectSource(folder: string): Findings {
-  const files = listFolder(folder).filter((name: string): boolean => stat(`${folder}/${name}`)?.isFile() === true);
-  const has = (...names: string[]): boolean => names.some((name: string): boolean => files.includes(name));
+  const files = listFolder(folder).filter((name) => stat(`${folder}/${name}`)?.isFile() === true);
+  const has = (...names: string[]): boolean => names.some((name) => files.includes(name));
   const byAutoconf = has("configure.ac", "configure.in");
-  const licenceFiles = files.filter((name: string) => /^(?:un)?(?:licen[cs]e|copying|copyright)[\w.+-]*$/i.test(name));
-  const licences = licenceFiles.flatMap((name: string): string | [] => {
+  const licenceFiles = files.filter((name) => /^(?:un)?(?:licen[cs]e|copying|copyright)[\w.+-]*$/i.test(name));
+  const licences = licenceFiles.flatMap((name): string | [] => {
     const text = readText(`${folder}/${name}`).replace(/\s+/g, " ");
-    return LICENCES.find(([, pattern]): boolean => pattern.test(text))?.[0] ?? [];
+    return LICENCES.find(([, pattern]) => pattern.test(text))?.[0] ?? [];
   });
   const choices = [
     ["meson", has("meson.build")],
@@ -51,13 +51,13 @@ export function inspectSource(folder: string): Findings {
     ["cmake", has("CMakeLists.txt")],
     ["autotools", byAutoconf],
   ] as const;
-  const infrastructure = choices.find(([, fits]): boolean => fits)?.[0] ?? "generic";
+  const infrastructure = choices.find(([, fits]) => fits)?.[0] ?? "generic";
   return {
     infrastructure,
     autoreconf: infrastructure === "autotools" && !has("configure"),
     ownConfigure: infrastructure === "generic" && has("configure"),
     hasMakefile: has("Makefile", "makefile", "GNUmakefile"),
-    isLibrary: files.some((name: string): boolean => /\.pc\.(?:in|cmake)/.test(name)),
+    isLibrary: files.some((name) => /\.pc\.(?:in|cmake)/.test(name)),
     licenceFiles,
     licences: [...new Set(licences)],
   };

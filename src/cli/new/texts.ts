@@ -32,7 +32,7 @@ export function recipeText(name: string, address: Address, found: Findings, stri
   const prefix = prefixOf(name);
   const { version, github } = address;
   const whole = new RegExp(`(?<![\\d.])${version.replace(/[.+]/g, "\\$&")}(?!\\d|\\.\\d)`, "g");
-  const general = (text: string): string => text.replace(whole, (): string => `$(${prefix}_VERSION)`);
+  const general = (text: string): string => text.replace(whole, () => `$(${prefix}_VERSION)`);
   const [, origin = "", path = ""] = /^(file:\/\/.*|\w+:\/\/[^/]*)(.*)$/.exec(address.site) ?? [];
   const variables = {
     VERSION: version,
@@ -48,7 +48,7 @@ export function recipeText(name: string, address: Address, found: Findings, stri
     value ? `${prefix}_${suffix} = ${value}\n` : [],
   );
   const commands = found.infrastructure === "generic" ? genericCommands(found, variables.INSTALL_STAGING !== "") : [];
-  const blocks = commands.map(([step, command]): string => `define ${prefix}_${step}_CMDS\n\t${command}\nendef\n`);
+  const blocks = commands.map(([step, command]) => `define ${prefix}_${step}_CMDS\n\t${command}\nendef\n`);
   return [lines.join(""), ...blocks, `$(eval $(${found.infrastructure}-package))\n`].join("\n");
 }
 

@@ -9,22 +9,21 @@ const FIX: string =
 
 /** Reads `BR2_GRAPH_DEPS_OPTS`. */
 export function graphOptions(text: string, isVirtual: (name: string) => boolean): GraphOptions {
-  const values = parse(words(text).map((word: string): string => word.replace(/["']/g, "")));
+  const values = parse(words(text).map((word) => word.replace(/["']/g, "")));
   const colours = values.colors?.split(",") ?? WHOLE_GRAPH.colours;
   if (!/^\d+$/.test(values.depth ?? "0")) throw refusal("--depth needs a number");
-  if (colours.length !== 3 || !colours.every((one: string) => /^#?\w+$/.test(one)))
+  if (colours.length !== 3 || !colours.every((one) => /^#?\w+$/.test(one)))
     throw refusal("--colors needs three colours");
   const matches = (patterns: readonly string[] = [], name: string): boolean =>
-    patterns.some((pattern: string): boolean =>
+    patterns.some((pattern) =>
       pattern === "virtual" ? isVirtual(name) : globRegExp(pattern === "host" ? "host-*" : pattern).test(name),
     );
   return {
     depth: Number(values.depth ?? 0),
     transitive: values.transitive === true && !values["no-transitive"],
     colours,
-    stopsAt: (name: string): boolean => matches(values["stop-on"], name),
-    excludes: (name: string) =>
-      matches(values.exclude, name) || (values["exclude-mandatory"] === true && isMandatory(name)),
+    stopsAt: (name) => matches(values["stop-on"], name),
+    excludes: (name) => matches(values.exclude, name) || (values["exclude-mandatory"] === true && isMandatory(name)),
   };
 }
 

@@ -27,7 +27,7 @@ import { graphOptions } from "./graph-options.ts";
 const ALL: string = "ALL";
 
 export function graphDepends(session: Session, name: string | undefined, reverse: boolean): Promise<undefined> {
-  return draw(session, name ? [name] : [], (survey: Survey): Record<string, string> => {
+  return draw(session, name ? [name] : [], (survey): Record<string, string> => {
     const { recipes } = survey.workspace;
     if (name !== undefined && !recipes.declaration(name)) throw noSuchPackage(survey.workspace, name);
     const isVirtual = (other: string): boolean => recipes.declaration(other)?.get("IS_VIRTUAL") === "YES";
@@ -44,29 +44,29 @@ export function graphDepends(session: Session, name: string | undefined, reverse
 
 export async function graphSize(session: Session): Promise<undefined> {
   await buildAll(session);
-  return draw(session, [], ({ workspace }: Survey): Record<string, string> => {
+  return draw(session, [], ({ workspace }): Record<string, string> => {
     const shares = sharesIn(workspace);
     return { "graph-size.svg": sizePicture(shares).text, ...sizeTables(shares) };
   });
 }
 
 export function graphBuild(session: Session): Promise<undefined> {
-  return draw(session, [], (survey: Survey): Record<string, string> => {
+  return draw(session, [], (survey): Record<string, string> => {
     const { spans, steps } = new Timeline(survey.workspace.layout).read();
     if (spans.length === 0)
       throw new BrtError("no build has been timed in this output folder", { fix: "Run `brt` first." });
-    const current = Object.entries(steps).filter(([name]): boolean => survey.inBuild.includes(name));
+    const current = Object.entries(steps).filter(([name]) => survey.inBuild.includes(name));
     return timeFiles({ spans, steps: Object.fromEntries(current) }, criticalIn(survey, spans));
   });
 }
 
 export async function report(session: Session): Promise<undefined> {
   await buildAll(session);
-  return draw(session, [], (survey: Survey): Record<string, string> => {
+  return draw(session, [], (survey): Record<string, string> => {
     const { workspace } = survey;
     const { recipes, menu, layout } = workspace;
     const { spans } = new Timeline(layout).read();
-    const packages = survey.inBuild.toSorted(bytewise).flatMap((name: string): PackageFacts | [] => {
+    const packages = survey.inBuild.toSorted(bytewise).flatMap((name): PackageFacts | [] => {
       const pkg = survey.images.has(name) ? undefined : recipes.find(name);
       if (!pkg || pkg.virtual) return [];
       const version = pkg.origin.kind === "host" ? "the host's own" : pkg.version;
@@ -86,7 +86,7 @@ export async function report(session: Session): Promise<undefined> {
 
 /** Writes what `make` gives into `graphs/`. */
 function draw(session: Session, named: string[], make: (survey: Survey) => Record<string, string>): Promise<undefined> {
-  return withWorkspace(session, { named, ofRecipes: true }, async (workspace: Workspace): Promise<undefined> => {
+  return withWorkspace(session, { named, ofRecipes: true }, async (workspace): Promise<undefined> => {
     if (session.flags.dryRun) return void session.print("graphs/ would be written");
     for (const [name, text] of Object.entries(make(new Survey(workspace)))) {
       const file = new Products(workspace.layout).claimFile(`graphs/${name}`);
@@ -97,8 +97,8 @@ function draw(session: Session, named: string[], make: (survey: Survey) => Recor
 }
 
 function wholeGraph(survey: Survey, options: GraphOptions): Arrows {
-  const enabled = [...survey.workspace.recipes.enabled().map(({ name }): string => name), ...survey.images.keys()];
-  return arrowsFrom(ALL, (name: string) => (name === ALL ? enabled : survey.dependenciesOf(name)), options);
+  const enabled = [...survey.workspace.recipes.enabled().map(({ name }) => name), ...survey.images.keys()];
+  return arrowsFrom(ALL, (name) => (name === ALL ? enabled : survey.dependenciesOf(name)), options);
 }
 
 function sharesIn({ layout }: Workspace): Share[] {
@@ -106,6 +106,6 @@ function sharesIn({ layout }: Workspace): Share[] {
 }
 
 function criticalIn(survey: Survey, spans: readonly Span[]): string[] {
-  const below = (name: string): string[] => survey.reached([name], (other: string) => survey.dependenciesOf(other));
-  return criticalPath(spans, (name: string) => (survey.inBuild.includes(name) ? below(name) : undefined));
+  const below = (name: string): string[] => survey.reached([name], (other) => survey.dependenciesOf(other));
+  return criticalPath(spans, (name) => (survey.inBuild.includes(name) ? below(name) : undefined));
 }

@@ -1,4 +1,4 @@
-import type { Goal, Session } from "../goal.ts";
+import type { Goal } from "../goal.ts";
 
 const legal = (): Promise<typeof import("./legal.ts")> => import("./legal.ts");
 const graphs = (): Promise<typeof import("./graphs.ts")> => import("./graphs.ts");
@@ -12,36 +12,28 @@ function ofPackage(suffix: string, summary: string, reverse: boolean): Goal {
     name: `foo${suffix}`,
     section: "Packages",
     summary,
-    matches: (word: string): boolean => word.endsWith(suffix),
-    words: (): string[] => [`busybox${suffix}`],
-    run: async (session: Session, word: string): Promise<undefined> =>
-      (await graphs()).graphDepends(session, word.slice(0, -suffix.length), reverse),
+    matches: (word) => word.endsWith(suffix),
+    words: () => [`busybox${suffix}`],
+    run: async (session, word) => (await graphs()).graphDepends(session, word.slice(0, -suffix.length), reverse),
   };
 }
 
 export const reportGoals: readonly Goal[] = [
-  goal("legal-info", "Collect licences and sources in legal-info/", async (session: Session) =>
+  goal("legal-info", "Collect licences and sources in legal-info/", async (session) =>
     (await legal()).legalInfo(session),
   ),
-  goal("sbom", "Build, and write CycloneDX and SPDX files to images/", async (session: Session) =>
+  goal("sbom", "Build, and write CycloneDX and SPDX files to images/", async (session) =>
     (await legal()).sbom(session),
   ),
-  goal("report", "Build, and write graphs/report.html", async (session: Session) => (await graphs()).report(session)),
-  goal("graph-depends", "Draw the dependencies", async (session: Session) =>
+  goal("report", "Build, and write graphs/report.html", async (session) => (await graphs()).report(session)),
+  goal("graph-depends", "Draw the dependencies", async (session) =>
     (await graphs()).graphDepends(session, undefined, false),
   ),
-  goal("graph-size", "Build, and draw what fills the image", async (session: Session) =>
-    (await graphs()).graphSize(session),
-  ),
-  goal("graph-build", "Draw where the last build's time went", async (session: Session) =>
-    (await graphs()).graphBuild(session),
-  ),
+  goal("graph-size", "Build, and draw what fills the image", async (session) => (await graphs()).graphSize(session)),
+  goal("graph-build", "Draw where the last build's time went", async (session) => (await graphs()).graphBuild(session)),
   {
-    ...goal(
-      "diff",
-      "Compare another output folder's build with this one's",
-      async (session: Session, _word: string, operands: readonly string[]) =>
-        (await import("./diff.ts")).diff(session, operands),
+    ...goal("diff", "Compare another output folder's build with this one's", async (session, _word, operands) =>
+      (await import("./diff.ts")).diff(session, operands),
     ),
     operands: "DIR",
   },

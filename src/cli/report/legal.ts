@@ -15,7 +15,7 @@ import { shownPath } from "../terminal.ts";
 import { type Workspace, withWorkspace } from "../workspace.ts";
 
 export function legalInfo(session: Session): Promise<undefined> {
-  return withWorkspace(session, {}, async (workspace: Workspace): Promise<undefined> => {
+  return withWorkspace(session, {}, async (workspace): Promise<undefined> => {
     if (session.flags.dryRun) return void session.print("legal-info/ would be written");
     const plan = new Plan(workspace);
     const packages = plan.packages(plan.roots);
@@ -41,7 +41,7 @@ function conclude(session: Session, workspace: Workspace, info: LegalInfo, gaps:
 export async function sbom(session: Session): Promise<undefined> {
   await buildAll(session);
   if (session.flags.dryRun) return void session.print("the SBOMs would be written");
-  return withWorkspace(session, {}, async (workspace: Workspace): Promise<undefined> => {
+  return withWorkspace(session, {}, async (workspace): Promise<undefined> => {
     const { layout } = workspace;
     const plan = new Plan(workspace);
     const assembly = plan.assembly();

@@ -8,20 +8,18 @@ export const WHOLE_BUILD: readonly string[] = ["all", "world", "target-post-imag
 
 /** The makefiles of the user's in which a rule is looked for without evaluating them. */
 function userMakefiles(project: Project): string[] {
-  const patterns = project.externals.flatMap(({ path }): string[] =>
-    ["", "*/", "*/*/"].map((depth) => `${path}/${depth}*.mk`),
-  );
+  const patterns = project.externals.flatMap(({ path }) => ["", "*/", "*/*/"].map((depth) => `${path}/${depth}*.mk`));
   return [...patterns, `${project.configFolder}/local.mk`]
-    .flatMap((pattern: string): string[] => glob(pattern, "/"))
-    .filter((file: string): boolean => stat(file)?.isFile() === true);
+    .flatMap((pattern) => glob(pattern, "/"))
+    .filter((file) => stat(file)?.isFile() === true);
 }
 
 /** Whether a line of those looks like a rule for the goal. It spares every other run a second evaluation. */
 export function mentionsRule(project: Project, goal: string): boolean {
   const names = goal === "all" ? WHOLE_BUILD : [goal];
-  return userMakefiles(project).some((file: string): boolean =>
+  return userMakefiles(project).some((file) =>
     (readText(file).match(/^[^\t#=:\n][^#=:\n]*(?=:(?!:?=))/gm) ?? [])
       .flatMap(words)
-      .some((target: string): boolean => names.includes(target)),
+      .some((target) => names.includes(target)),
   );
 }

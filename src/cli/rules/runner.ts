@@ -29,7 +29,7 @@ const EXPORTED: readonly string[] = [
 /** Runs a goal by the rules of the user's makefiles. False if they have none for it. */
 export function runRule(session: Session, word: string, goals: OwnGoals): Promise<boolean> {
   // No lock is held, so the goals that a rule needs can take it.
-  return withWorkspace(session, { readOnly: true }, (workspace: Workspace): Promise<boolean> => {
+  return withWorkspace(session, { readOnly: true }, (workspace): Promise<boolean> => {
     return new RuleRunner(session, workspace, goals).run(word);
   });
 }
@@ -61,7 +61,7 @@ class RuleRunner {
 
   private ruleFor(name: string): Target | undefined {
     if (this.isGoal(name)) return this.book.named(name);
-    return this.book.find(name, (other: string) => this.isGoal(other) || this.timeOf(other) !== undefined);
+    return this.book.find(name, (other) => this.isGoal(other) || this.timeOf(other) !== undefined);
   }
 
   private isGoal(name: string): boolean {
@@ -90,7 +90,7 @@ class RuleRunner {
     const target = this.ruleFor(name);
     const isReplaced = target && this.goals.has(name) && !EXTENDED.includes(name);
     if (this.isGoal(name) && !isReplaced) {
-      const rules = name === "all" ? WHOLE_BUILD.flatMap((one: string) => this.book.named(one) ?? []) : [target];
+      const rules = name === "all" ? WHOLE_BUILD.flatMap((one) => this.book.named(one) ?? []) : [target];
       // The rules of a makefile that adds itself to TARGETS are its package's commands.
       const added = recipes.declaration(name)?.infrastructure === "rules" ? [] : rules;
       if (name !== "clean") await this.runGoal(name);
@@ -100,8 +100,7 @@ class RuleRunner {
     }
     if (this.isPartOfBuild(name)) return this.update("all", []);
     if (target) return this.follow(target, variables);
-    if (layout.products.some((folder: string) => isInside(resolve(this.cwd, name), folder)))
-      await this.update("all", []);
+    if (layout.products.some((folder) => isInside(resolve(this.cwd, name), folder))) await this.update("all", []);
     const time = this.timeOf(name);
     if (time !== undefined || this.session.flags.dryRun) return time ?? Number.POSITIVE_INFINITY;
     const near = nearest(name, [...this.book.names(), ...recipes.names()]);
@@ -122,7 +121,7 @@ class RuleRunner {
       times.set(name, await this.update(name, variables, target));
     }
     const own = target.phony ? undefined : this.timeOf(target.name);
-    const newer = target.prerequisites.filter((name: string) => own === undefined || (times.get(name) ?? 0) > own);
+    const newer = target.prerequisites.filter((name) => own === undefined || (times.get(name) ?? 0) > own);
     if (own !== undefined && newer.length === 0) return own;
     await this.runCommands(target, variables, newer);
     const made = target.phony || this.session.flags.dryRun ? undefined : this.timeOf(target.name);
@@ -134,8 +133,8 @@ class RuleRunner {
     const { recipes, project } = this.workspace;
     const outer = { variables: new Map([["MAKE", `${project.root}/support/scripts/make-or-brt.sh`]]) };
     const scope = targetScope(recipes.make, target, own, outer, newer);
-    const exported = own.filter((one: TargetVariable) => one.exported).map((one: TargetVariable): string => one.name);
-    const values = [...EXPORTED, ...recipes.make.exported(), ...exported].map((name: string) => [
+    const exported = own.filter((one) => one.exported).map((one) => one.name);
+    const values = [...EXPORTED, ...recipes.make.exported(), ...exported].map((name) => [
       name,
       recipes.expand(`$(${name})`, cwd, scope),
     ]);
@@ -161,7 +160,7 @@ class RuleRunner {
   /** What `make-or-brt.sh` needs to run this brt again. */
   private recursion(): Record<string, string> {
     const { project } = this.workspace;
-    const given = [...project.variables].map((pair: [string, string]): string => pair.join("="));
+    const given = [...project.variables].map((pair) => pair.join("="));
     const words = [process.execPath, `${project.root}/brt`, "-C", project.cwd, ...given];
     return {
       BRT_COMMAND: words.map(shellQuote).join(" "),

@@ -30,23 +30,23 @@ interface Family {
 const FAMILIES: readonly Family[] = [
   {
     arches: /^arm$/,
-    qemu: (): string => "arm",
+    qemu: () => "arm",
     packages: "qemu-system-arm:qemu-system-arm:qemu-system-arm",
     machine: "virt",
-    cpu: (settings: Settings): string => (settings.flag("BR2_ARM_CPU_ARMV8A") ? "max" : "cortex-a15"),
+    cpu: (settings) => (settings.flag("BR2_ARM_CPU_ARMV8A") ? "max" : "cortex-a15"),
   },
   {
     arches: /^aarch64$/,
-    qemu: (): string => "aarch64",
+    qemu: () => "aarch64",
     packages: "qemu-system-arm:qemu-system-aarch64:qemu-system-aarch64",
     machine: "virt",
     // "max" runs the code of any core, but emulating its pointer authentication is slow.
-    cpu: (settings: Settings): string =>
+    cpu: (settings) =>
       /^cortex-a(?:35|53|57|72|73)\b/.test(settings.text("BR2_GCC_TARGET_CPU")) ? "cortex-a53" : "max",
   },
   {
     arches: /^mips(?:el)?$/,
-    qemu: (arch: string): string => arch,
+    qemu: (arch) => arch,
     packages: "qemu-system-mips:qemu-system-mips:qemu-system-mips",
     machine: "malta",
     cpu(settings: Settings): string {
@@ -56,10 +56,10 @@ const FAMILIES: readonly Family[] = [
   },
   {
     arches: /^(?:i[3-6]86|x86_64)$/,
-    qemu: (arch: string): string => (arch === "x86_64" ? arch : "i386"),
+    qemu: (arch) => (arch === "x86_64" ? arch : "i386"),
     packages: "qemu-system-x86:qemu-system-x86:qemu-system-x86",
     machine: "pc",
-    cpu: (): string => "max",
+    cpu: () => "max",
   },
 ];
 
@@ -84,7 +84,7 @@ export const DISK_DRIVERS: Readonly<Record<Bus, readonly string[]>> = {
 /** The configuration's `BR2_BRT_QEMU_*` options, over what suits the architecture and the kernel's drivers. */
 export function boardOf(settings: Settings, has: Kernel["has"]): Board {
   const arch = settings.text("BR2_ARCH");
-  const family = FAMILIES.find(({ arches }: Family): boolean => arches.test(arch));
+  const family = FAMILIES.find(({ arches }) => arches.test(arch));
   if (!family) throw new BrtError(`brt run knows no QEMU machine for ${arch}`);
   const machine = settings.text("BR2_BRT_QEMU_MACHINE") || family.machine;
   const [, console = "", buses = []] = MACHINES.find(([names]) => names.test(machine)) ?? [];
@@ -97,7 +97,7 @@ export function boardOf(settings: Settings, has: Kernel["has"]): Board {
     cpu: settings.text("BR2_BRT_QEMU_CPU") || (takesAnyCpu ? family.cpu(settings) : undefined),
     memory: settings.text("BR2_BRT_QEMU_MEMORY") || "256",
     console: settings.text("BR2_BRT_QEMU_CONSOLE") || console,
-    bus: buses.find((bus: Bus): boolean => DISK_DRIVERS[bus].every(has)) ?? buses[0] ?? "sd",
+    bus: buses.find((bus) => DISK_DRIVERS[bus].every(has)) ?? buses[0] ?? "sd",
     hasFirmware: family.machine === "pc",
   };
 }

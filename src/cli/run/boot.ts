@@ -96,9 +96,9 @@ export function planBoot(settings: Settings, layout: Layout, request: Request): 
 }
 
 function chooseFormat(settings: Settings, asked: string | undefined, has: Kernel["has"], wholeDisk: boolean): string {
-  const built = Object.keys(FORMATS).filter((name: string) => settings.flag(`BR2_TARGET_ROOTFS_${FORMATS[name]?.[0]}`));
+  const built = Object.keys(FORMATS).filter((name) => settings.flag(`BR2_TARGET_ROOTFS_${FORMATS[name]?.[0]}`));
   if (asked === undefined) {
-    const mountable = built.find((name: string): boolean => lacking(has, FORMATS[name]?.[2] ?? []).length === 0);
+    const mountable = built.find((name) => lacking(has, FORMATS[name]?.[2] ?? []).length === 0);
     const format = overlayOf(settings) ? "squashfs" : (mountable ?? built[0]);
     if (format) return format;
     throw new BrtError("this configuration makes no image that QEMU can boot", {
@@ -118,11 +118,11 @@ function chooseFormat(settings: Settings, asked: string | undefined, has: Kernel
 }
 
 function lacking(has: Kernel["has"], needs: readonly string[]): string[] {
-  return needs.filter((need: string) => !need.split("|").some(has)).map((need: string) => need.replace(/\|.*/, ""));
+  return needs.filter((need) => !need.split("|").some(has)).map((need) => need.replace(/\|.*/, ""));
 }
 
 function requireOptions(has: Kernel["has"], needs: readonly string[], what: string): void {
-  const lines = lacking(has, needs).map((option: string): string => `CONFIG_${option}=y`);
+  const lines = lacking(has, needs).map((option) => `CONFIG_${option}=y`);
   if (lines.length === 0) return;
   throw new BrtError(`the kernel cannot mount ${what} in QEMU without ${lines.join(" and ")}`, {
     fix: "Set that in `brt linux-menuconfig` or in a kernel fragment, then run `brt`.",

@@ -31,7 +31,7 @@ export async function runCommand(machine: Machine, run: CommandRun): Promise<num
   const { entrance } = run;
   const token = `brt${randomBytes(4).toString("hex")}`;
   const script = (name: string, variables: Readonly<Record<string, string>>): string => {
-    const assignments = Object.entries(variables).map(([key, value]): string => `${key}=${shellQuote(value)}\n`);
+    const assignments = Object.entries(variables).map(([key, value]) => `${key}=${shellQuote(value)}\n`);
     return assignments.join("") + readFileSync(`${run.scripts}/${name}`, "utf8").replace(/^\s*#.*\n|^\t+/gm, "");
   };
   const orderly = "password" in entrance || entrance.readsInittab;
@@ -56,7 +56,7 @@ export async function runCommand(machine: Machine, run: CommandRun): Promise<num
   machine.onText = (text: string): string => text;
   if (frames.status !== undefined && !frames.isDamaged) return frames.status;
   throw new BrtError("other text on the console broke into the command's output", {
-    details: machine.lastLines().filter((line: string): boolean => !line.includes(`${token}:over`)),
+    details: machine.lastLines().filter((line) => !line.includes(`${token}:over`)),
   });
 }
 

@@ -41,7 +41,7 @@ export function driveFor(disk: Disk, { keep, scratch, bus, warn }: DiskPlaces): 
   if (kept?.ino === built.ino && kept.dev === built.dev) {
     throw new BrtError(`KEEP would let the guest write to ${disk.image} itself`, { fix: "Name another folder." });
   }
-  if (!kept) publish(file, (temporary: string): void => copyImage(disk, bus, temporary));
+  if (!kept) publish(file, (temporary) => copyImage(disk, bus, temporary));
   else if (built.mtimeMs > (kept.birthtimeMs || kept.mtimeMs) && !disk.outlivesBuilds) {
     warn({ message: `${file} is a copy of an earlier build`, fix: "Delete it to boot the last one." });
   }

@@ -20,7 +20,7 @@ export class Frames {
   private partial: string = "";
 
   constructor(token: string, stdout: Stream["write"], stderr: Stream["write"]) {
-    this.streams = [stdout, stderr].map((write: Stream["write"]): Stream => ({ write, lines: 0, held: "" }));
+    this.streams = [stdout, stderr].map((write): Stream => ({ write, lines: 0, held: "" }));
     this.frame = new RegExp(`${token}:([12]):(\\d+):([\\w+/=]*)\\.\\r*\\n`, "g");
     this.mark = `\x01${token}`;
   }
@@ -35,7 +35,7 @@ export class Frames {
     const all = this.partial + text;
     const end = all.lastIndexOf("\n") + 1;
     this.partial = all.slice(end);
-    return all.slice(0, end).replace(this.frame, (_: string, fd: string, number: string, data: string): string => {
+    return all.slice(0, end).replace(this.frame, (_, fd: string, number: string, data: string) => {
       const stream = this.streams[Number(fd) - 1];
       if (stream && Number(number) === ++stream.lines) this.pass(stream, Buffer.from(data, "base64"));
       else this.isDamaged = true;

@@ -1,8 +1,8 @@
-import type { Goal, Session } from "../goal.ts";
+import type { Goal } from "../goal.ts";
 
 export const qemuGoal: Goal = {
   name: "run",
   section: "Build",
   summary: "Boot the last build in QEMU; FS=squashfs picks the image, CMD='…' runs a command",
-  run: async (session: Session): Promise<number> => (await import("./run.ts")).runInQemu(session),
+  run: async (session) => (await import("./run.ts")).runInQemu(session),
 };

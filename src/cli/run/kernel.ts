@@ -15,14 +15,12 @@ const USUAL_NAMES: readonly string[] = ["zImage", "Image", "bzImage", "vmlinux",
 /** The one that the user names, else the one that the build made. */
 export function findKernel(settings: Settings, layout: Layout, named: string | undefined): Kernel {
   if (named !== undefined) {
-    if (stat(named)?.isFile()) return { file: named, has: (): boolean => true };
+    if (stat(named)?.isFile()) return { file: named, has: () => true };
     throw new BrtError(`KERNEL names ${named}, which is not a file`);
   }
   const isOwn = settings.flag("BR2_LINUX_KERNEL");
-  const names = isOwn
-    ? settings.list("LINUX_IMAGE_FILES").map((path: string) => path.replace(/.*\//, ""))
-    : USUAL_NAMES;
-  const file = names.map((name: string): string => `${layout.images}/${name}`).find(stat);
+  const names = isOwn ? settings.list("LINUX_IMAGE_FILES").map((path) => path.replace(/.*\//, "")) : USUAL_NAMES;
+  const file = names.map((name) => `${layout.images}/${name}`).find(stat);
   if (file === undefined && isOwn) throw notBuilt(`${layout.images}/${names[0]}`);
   if (file === undefined) {
     throw new BrtError("this configuration builds no kernel, so there is nothing to boot", {

@@ -38,18 +38,18 @@ export class Machine {
   constructor(argv: readonly string[], input: "inherit" | "pipe", signal: AbortSignal) {
     const [program = "", ...args] = [...endsWithParent(), ...argv];
     this.child = spawn(program, args, { stdio: [input, "pipe", "pipe"] });
-    this.child.stdin?.on("error", (): void => {});
-    this.child.stdout?.on("data", (bytes: Buffer): void => this.receive(bytes.toString("latin1")));
-    this.child.stderr?.on("data", (bytes: Buffer): void => {
+    this.child.stdin?.on("error", () => {});
+    this.child.stdout?.on("data", (bytes: Buffer) => this.receive(bytes.toString("latin1")));
+    this.child.stderr?.on("data", (bytes: Buffer) => {
       this.errors = (this.errors + bytes.toString()).slice(-KEPT_CHARACTERS);
     });
     const onAbort = (): void => this.stop("exit");
     signal.addEventListener("abort", onAbort);
-    this.stopped = new Promise((resolve: (stopped: Stopped) => void): void => {
-      this.child.on("error", (error: Error): void => {
+    this.stopped = new Promise((resolve: (stopped: Stopped) => void) => {
+      this.child.on("error", (error: Error) => {
         this.errors += error.message;
       });
-      this.child.on("close", (status: number | null): void => {
+      this.child.on("close", (status: number | null) => {
         signal.removeEventListener("abort", onAbort);
         for (const timer of [this.silence, this.limit]) clearTimeout(timer);
         this.failed = this.cause === undefined && status !== 0;
@@ -70,7 +70,7 @@ export class Machine {
         this.unread = this.unread.slice(match.index + match[0].length);
         return match[0];
       }
-      const more = new Promise((resolve: (nothing: undefined) => void): void => {
+      const more = new Promise((resolve: (nothing: undefined) => void) => {
         this.wake = (): void => resolve(undefined);
       });
       const stopped = await Promise.race([more, this.stopped]);
@@ -81,14 +81,14 @@ export class Machine {
   /** Stops the guest after this time, in place of any earlier limit. 0 is no limit. */
   limitTo(seconds: number): void {
     clearTimeout(this.limit);
-    if (seconds > 0) this.limit = setTimeout((): void => this.stop("timeout"), seconds * 1000).unref();
+    if (seconds > 0) this.limit = setTimeout(() => this.stop("timeout"), seconds * 1000).unref();
   }
 
   /** After SIGTERM, QEMU flushes its disks and puts the terminal back. */
   stop(cause: Stopped["how"]): void {
     this.cause ??= cause;
     this.child.kill("SIGTERM");
-    setTimeout((): boolean => this.child.kill("SIGKILL"), KILL_GRACE_MS).unref();
+    setTimeout(() => this.child.kill("SIGKILL"), KILL_GRACE_MS).unref();
   }
 
   /** Call once it has stopped. */
@@ -113,7 +113,7 @@ export class Machine {
     this.tail = (this.tail + text).slice(-512);
     clearTimeout(this.silence);
     const last = text.includes("\n") || this.silence ? LAST_WORDS.exec(this.tail) : null;
-    this.silence = last ? setTimeout((): void => this.stop(last[1] ? "panic" : "halt"), SILENCE_MS) : undefined;
+    this.silence = last ? setTimeout(() => this.stop(last[1] ? "panic" : "halt"), SILENCE_MS) : undefined;
     if (shown) this.wake?.();
   }
 }
@@ -124,8 +124,8 @@ function keepEnd(text: string): string {
 
 /** A panic's stack dump must not push its cause out of sight. */
 function lastLines(text: string): string[] {
-  const lines = text.split(/[\r\n]+/).filter((line: string): boolean => line.trim() !== "");
-  const panic = lines.findIndex((line: string): boolean => line.includes("Kernel panic"));
+  const lines = text.split(/[\r\n]+/).filter((line) => line.trim() !== "");
+  const panic = lines.findIndex((line) => line.includes("Kernel panic"));
   return lines.slice(0, panic < 0 ? undefined : panic + 1).slice(-SHOWN_LINES);
 }
 

@@ -8,7 +8,7 @@ import type { Request } from "./request.ts";
 export function qemuArguments(settings: Settings, boot: Boot, drives: readonly Drive[], request: Request): string[] {
   const { board, linux } = boot;
   const isScripted = request.command !== undefined;
-  const loads = Object.entries(boot.loads).flatMap(([option, file]): string[] => (file ? [option, file] : []));
+  const loads = Object.entries(boot.loads).flatMap(([option, file]) => (file ? [option, file] : []));
   // Last, because the kernel drops the words before it that it would have passed to the first program.
   const forCommand = isScripted ? ["panic=-1", "HISTFILE=", `${linux?.initParameter}=/bin/sh`] : [];
   const parameters = [...(linux?.parameters ?? []), extraParameters(settings, request), ...forCommand];
@@ -18,7 +18,7 @@ export function qemuArguments(settings: Settings, boot: Boot, drives: readonly D
     ...(isScripted ? ["-serial", "stdio", "-no-reboot"] : ["-serial", "mon:stdio"]),
     ...loads,
     ...(linux ? ["-append", parameters.filter(Boolean).join(" ")] : []),
-    ...drives.flatMap((drive: Drive, index: number): string[] => driveArguments(drive, board.bus, index)),
+    ...drives.flatMap((drive, index) => driveArguments(drive, board.bus, index)),
     ...networkArguments(boot, request),
     ...(isVirtio(board.bus) ? ["-device", virtioDevice("rng", board.bus)] : []),
     ...argumentsOption(settings, "BR2_BRT_QEMU_ARGS"),
@@ -45,7 +45,7 @@ function driveArguments({ file, snapshot }: Drive, bus: Bus, index: number): str
 }
 
 function networkArguments({ board, has }: Boot, { routed, ports }: Request): string[] {
-  const forwards = ports.map(([host, guest]): string => `hostfwd=tcp:127.0.0.1:${host}-:${guest}`);
+  const forwards = ports.map(([host, guest]) => `hostfwd=tcp:127.0.0.1:${host}-:${guest}`);
   const backend = ["user", `restrict=${routed ? "off" : "on"}`, ...forwards].join(",");
   if (!isVirtio(board.bus) || !has("VIRTIO_NET")) return ["-nic", backend];
   // With no boot ROM the firmware starts sooner, and the host needs no iPXE.

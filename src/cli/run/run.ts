@@ -7,10 +7,10 @@ import type { Settings } from "../../base/settings.ts";
 import { shellQuote } from "../../base/text.ts";
 import type { Layout } from "../../build/layout.ts";
 import type { Session } from "../goal.ts";
-import { type Workspace, withWorkspace } from "../workspace.ts";
+import { withWorkspace } from "../workspace.ts";
 import { type Boot, planBoot } from "./boot.ts";
 import { type Entrance, runCommand } from "./command.ts";
-import { type Disk, type Drive, driveFor } from "./disks.ts";
+import { type Drive, driveFor } from "./disks.ts";
 import { Machine, Stopped } from "./machine.ts";
 import { extraParameters, qemuArguments } from "./qemu-arguments.ts";
 import { type Request, readRequest } from "./request.ts";
@@ -23,18 +23,14 @@ const TIMED_OUT: number = 124;
 /** It holds no lock on the output folder: images are replaced by rename, so a build does not disturb a running guest. */
 export async function runInQemu(session: Session): Promise<number> {
   const request = readRequest(session);
-  const { recipes, layout, hostTools } = await withWorkspace(
-    session,
-    { readOnly: true },
-    async (all: Workspace) => all,
-  );
+  const { recipes, layout, hostTools } = await withWorkspace(session, { readOnly: true }, async (all) => all);
   const { settings } = recipes;
   refuseOtherArchitecture(settings, layout);
   const boot = planBoot(settings, layout, request);
   const entrance = request.command === undefined ? undefined : entranceOf(settings, layout, boot, request);
   if (!entrance) warnOfOtherGetty(session, settings, boot);
   if (session.flags.dryRun) {
-    const drives = boot.disks.map(({ image }: Disk): Drive => ({ file: image, snapshot: true }));
+    const drives = boot.disks.map(({ image }): Drive => ({ file: image, snapshot: true }));
     session.print(qemuArguments(settings, boot, drives, request).map(shellQuote).join(" "));
     return 0;
   }
@@ -42,7 +38,7 @@ export async function runInQemu(session: Session): Promise<number> {
   const scratch = mkdtempSync(`${tmpdir()}/brt-run-`);
   try {
     const places = { keep: request.keep, scratch, bus: boot.board.bus, warn: session.warn };
-    const drives = boot.disks.map((disk: Disk): Drive => driveFor(disk, places));
+    const drives = boot.disks.map((disk) => driveFor(disk, places));
     const argv = qemuArguments(settings, boot, drives, request);
     if (session.flags.verbose) process.stderr.write(`${argv.map(shellQuote).join(" ")}\n`);
     return await (entrance ? scripted(session, argv, request, entrance) : interactive(session, argv, request));
@@ -77,7 +73,7 @@ async function scripted(session: Session, argv: string[], request: Request, entr
     if (timeout === undefined) machine.limitTo(0);
   };
   // As for `brt run CMD=yes | head`.
-  process.stdout.once("error", (): void => machine.stop("closed"));
+  process.stdout.once("error", () => machine.stop("closed"));
   machine.limitTo(timeout ?? BOOT_SECONDS);
   try {
     const status = await runCommand(machine, { command, entrance, scripts: `${session.root}/support/run`, onStart });

@@ -41,7 +41,7 @@ export class Accounts {
         ...file
           .names()
           .toReversed()
-          .map((name: string) => [file.id(name) ?? -1, name] as const),
+          .map((name) => [file.id(name) ?? -1, name] as const),
       ]);
     this.owners = { users: byId(this.files.passwd), groups: byId(this.files.group) };
   }
@@ -50,7 +50,7 @@ export class Accounts {
   keyOf(name: string): string {
     const { users, lines } = this.read(name);
     const ids = [...this.owners.users, ...this.owners.groups];
-    const rows = users.map((user: UserLine) => this.files.shadow.row(user.name ?? ""));
+    const rows = users.map((user) => this.files.shadow.row(user.name ?? ""));
     const placeless = (key: string, value: unknown): unknown => (key === "place" ? undefined : value);
     const named = JSON.stringify([users, lines], placeless);
     const isUsed = ([id, owner]: [number, string]): boolean =>
@@ -74,7 +74,7 @@ export class Accounts {
       tree.makeFolder(tree.resolve(user.home), 0o755, user.place);
       for (const [, node] of tree.walk(tree.resolve(user.home))) Object.assign(node, { uid, gid });
     }
-    const numbered = lines.map((line: DeviceLine): DeviceLine => {
+    const numbered = lines.map((line): DeviceLine => {
       const owner = { user: `${passwd.id(line.user) ?? line.user}`, group: `${group.id(line.group) ?? line.group}` };
       if ("cbp".includes(line.type)) tree.makeFolder(tree.resolve(`${line.path}/..`), 0o755, line.place);
       if (line.capabilities.length > 0) {
@@ -89,7 +89,7 @@ export class Accounts {
     });
     applyDeviceLines(
       tree,
-      numbered.filter(({ type, path }: DeviceLine): boolean => type !== "r" || tree.find(path) !== undefined),
+      numbered.filter(({ type, path }) => type !== "r" || tree.find(path) !== undefined),
     );
   }
 

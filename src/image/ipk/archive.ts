@@ -16,7 +16,7 @@ export interface IpkContent {
 /** Writes the `ar` form of a package, which opkg and dpkg both read. */
 export async function writeIpk(file: string, { control, data, owners, time }: IpkContent): Promise<void> {
   const root = { uid: 0, gid: 0 };
-  const entries = Object.entries(control).map(([name, text]: [string, string]): Entry => {
+  const entries = Object.entries(control).map(([name, text]): Entry => {
     const mode = text.startsWith("#!") ? 0o755 : 0o644;
     return { path: `/${name}`, type: "file", mode, ...root, ...inlineContent(Buffer.from(text)) };
   });

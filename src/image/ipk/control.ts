@@ -27,5 +27,5 @@ export function ipkFileName({ Package, Version, Architecture }: Fields): string 
 /** A line break in a value would start another field. */
 export function formatFields(fields: Fields): string {
   const lines = Object.entries(fields).map(([name, value]) => [name, value.replace(/[\s\p{Cc}]+/gu, " ").trim()]);
-  return lines.flatMap(([name, value]: string[]) => (value ? `${name}: ${value}\n` : [])).join("");
+  return lines.flatMap(([name, value]) => (value ? `${name}: ${value}\n` : [])).join("");
 }

@@ -3,7 +3,6 @@ import { gzipSync } from "node:zlib";
 import { BrtError } from "../../base/error.ts";
 import { copyFile, listFolder, lstat, removeTree } from "../../base/files.ts";
 import { sha256 } from "../../base/hash.ts";
-import type { Task } from "../../base/task.ts";
 import { bytewise } from "../../base/text.ts";
 import { buildOf } from "../../base/version.ts";
 import type { Builder } from "../../build/builder.ts";
@@ -65,8 +64,8 @@ export class Feed implements Installer {
   }
 
   changes(): string[] {
-    const changes = this.plan().jobs.flatMap((job: Job): string[] =>
-      this.changesOf(job).map((reason: string): string => `${job.pkg.name}: ${reason}`),
+    const changes = this.plan().jobs.flatMap((job) =>
+      this.changesOf(job).map((reason) => `${job.pkg.name}: ${reason}`),
     );
     if (changes.length > 0) return changes;
     const ofIndex = this.stage.changes(this.indexParts());
@@ -76,34 +75,34 @@ export class Feed implements Installer {
   async make(): Promise<void> {
     const { jobs } = this.plan();
     const { scheduler } = this.builder;
-    for (const job of jobs.filter((one: Job): boolean => this.changesOf(one).length > 0)) {
-      void scheduler.once(`ipk ${job.pkg.name} ${performance.now()}`, async (): Promise<void> => {
+    for (const job of jobs.filter((one) => this.changesOf(one).length > 0)) {
+      void scheduler.once(`ipk ${job.pkg.name} ${performance.now()}`, async () => {
         const lease = await this.context.jobs.acquire({ priority: 0 });
         await this.pack(job).finally(lease.release);
       });
     }
     await scheduler.settle();
     for (const name of listFolder(this.store)) {
-      if (!jobs.some(({ pkg }: Job): boolean => pkg.name === name)) removeTree(`${this.store}/${name}`);
+      if (!jobs.some(({ pkg }) => pkg.name === name)) removeTree(`${this.store}/${name}`);
     }
     this.refuseDoubles();
     this.stage.clear();
-    await this.images.rewrite(FEED_STAGE, async (): Promise<void> => this.publish());
+    await this.images.rewrite(FEED_STAGE, async () => this.publish());
     this.stage.finish(this.indexParts(), null);
   }
 
   parts(): StepParts {
-    const stanzas = this.installed().map(({ fields, control, paths }: Packed) => [fields, control, paths]);
+    const stanzas = this.installed().map(({ fields, control, paths }) => [fields, control, paths]);
     return { "the installer's database": sha256(JSON.stringify([this.databaseFolder(), stanzas])) };
   }
 
   withoutLeftOut(files: Files): Files {
-    const kept = new Set(this.installed().map(({ file }: Packed): string => file));
-    const gone = this.packedOf(this.inImage.names).flatMap(({ file, module }: Packed) =>
+    const kept = new Set(this.installed().map(({ file }) => file));
+    const gone = this.packedOf(this.inImage.names).flatMap(({ file, module }) =>
       kept.has(file) ? [] : (module?.path ?? []),
     );
-    const paths = new Set(gone.map((path: string): string => path.slice(1)));
-    return new Map([...files].filter(([path]): boolean => !paths.has(path)));
+    const paths = new Set(gone.map((path) => path.slice(1)));
+    return new Map([...files].filter(([path]) => !paths.has(path)));
   }
 
   writeDatabase(root: string): void {
@@ -118,20 +117,18 @@ export class Feed implements Installer {
   private installed(): Packed[] {
     const isLeftOut = kmodMatcher(this.context.recipes.settings.list("BR2_BRT_IPK_KMODS_LEFT_OUT"));
     const candidates = this.packedOf(this.inImage.names);
-    const byName = new Map(candidates.map((one: Packed): [string, Packed] => [one.fields.Package ?? "", one]));
-    const kept = new Set(
-      candidates.filter(({ fields, module }: Packed) => !module || !isLeftOut(fields.Package ?? "")),
-    );
+    const byName = new Map(candidates.map((one): [string, Packed] => [one.fields.Package ?? "", one]));
+    const kept = new Set(candidates.filter(({ fields, module }) => !module || !isLeftOut(fields.Package ?? "")));
     for (const one of kept) {
       for (const name of one.fields.Depends?.split(", ") ?? []) kept.add(byName.get(name) ?? one);
     }
-    return candidates.filter((one: Packed): boolean => kept.has(one));
+    return candidates.filter((one) => kept.has(one));
   }
 
   private packedOf(names: readonly string[]): Packed[] {
-    const jobs = this.plan().jobs.filter(({ pkg }: Job): boolean => names.includes(pkg.name));
-    const packed = jobs.flatMap(({ stage }: Job): readonly Packed[] => stage.read()?.result.packed ?? []);
-    return packed.sort((a: Packed, b: Packed): number => bytewise(a.file, b.file));
+    const jobs = this.plan().jobs.filter(({ pkg }) => names.includes(pkg.name));
+    const packed = jobs.flatMap(({ stage }) => stage.read()?.result.packed ?? []);
+    return packed.sort((a, b) => bytewise(a.file, b.file));
   }
 
   private plan(): NonNullable<Feed["planned"]> {
@@ -139,9 +136,9 @@ export class Feed implements Installer {
     const { context, builder, inImage } = this;
     const image = inImage.files("target");
     const planner = new Planner(context, builder, this.all.names, image);
-    const leftOut = this.leftOut.map(({ name }: Package): string => name);
+    const leftOut = this.leftOut.map(({ name }) => name);
     const accounts = new Accounts(context, image, inImage.names, leftOut);
-    const jobs = planner.packages.map((pkg: Package): Job => {
+    const jobs = planner.packages.map((pkg): Job => {
       const own = hooksOf(context, pkg, "TARGET_FINALIZE_HOOKS");
       const hooks = own.length > 0 ? callsTemplate(own.join(" ")) : "";
       const commands = new KeyExpander(context).commands(hooks);
@@ -176,22 +173,18 @@ export class Feed implements Installer {
     const settings = watchedSettings(context, read);
     const filesOf = (names: readonly string[]): Files => new Installed(context, builder, names).files("target");
     const [before, after] = [filesOf(pkg.dependencies), filesOf([pkg.name])];
-    const packaged = new Set(this.plan().jobs.map((job: Job): string => job.pkg.name));
+    const packaged = new Set(this.plan().jobs.map((job) => job.pkg.name));
     const isBase = (path: string): boolean => !packaged.has(before.get(path.slice(1))?.owner ?? pkg.name);
     const functions = `${context.project.root}/support/ipk/functions.sh`;
     const env = { ...stepEnvironment(context), TARGET_DIR: root };
     stage.clear();
     removeTree(folder);
-    const packed = await runStep(
-      context,
-      { name: pkg.name, version: pkg.version, step: "ipk", env },
-      async (task: Task) => {
-        const own = await ownFiles(context, { pkg, before, after, hooks, settings }, root, task);
-        const scripts = new MaintainerScripts(plan.fields.Package, functions);
-        accounts.apply(pkg.name, own.tree, scripts);
-        return pack(plan, own, scripts, { root, folder, functions, owners: accounts.owners, isBase, task });
-      },
-    );
+    const packed = await runStep(context, { name: pkg.name, version: pkg.version, step: "ipk", env }, async (task) => {
+      const own = await ownFiles(context, { pkg, before, after, hooks, settings }, root, task);
+      const scripts = new MaintainerScripts(plan.fields.Package, functions);
+      accounts.apply(pkg.name, own.tree, scripts);
+      return pack(plan, own, scripts, { root, folder, functions, owners: accounts.owners, isBase, task });
+    });
     removeTree(`${folder}/work`);
     stage.finish({ ...parts, ...settingParts(context, [...read]) }, { packed, settings: [...read] });
   }

@@ -62,22 +62,22 @@ export async function ownFiles(context: BuildContext, change: Difference, root: 
     if (lines || placer.matches(file, stats, entry)) fs.rmSync(file);
     else task.log(`${pkg.name} replaces /${path} of ${owner}`);
   }
-  await finalizeTree(root, { settings, ownerOf: (): string => pkg.name }, task);
+  await finalizeTree(root, { settings, ownerOf: () => pkg.name }, task);
   return { tree: scanTree(root, context.warn), added };
 }
 
 function withParents(files: Files, all: Files): Files {
   const wanted = new Set(files.keys());
   for (const path of wanted) if (path.includes("/")) wanted.add(dirname(path));
-  return new Map([...all].filter(([path]: [string, Placed]): boolean => wanted.has(path)));
+  return new Map([...all].filter(([path]) => wanted.has(path)));
 }
 
 /** Nothing unless the new text has every line of the old. */
 function addedLines(oldFile: string, newFile: string): string[] | undefined {
-  const [old = [], now = []] = [oldFile, newFile].map((file: string) => fs.readFileSync(file, "utf8").split("\n"));
+  const [old = [], now = []] = [oldFile, newFile].map((file) => fs.readFileSync(file, "utf8").split("\n"));
   const [had, has] = [new Set(old), new Set(now)];
-  if (now.some((line: string): boolean => line.includes("\0")) || !old.every((line: string) => has.has(line))) {
+  if (now.some((line) => line.includes("\0")) || !old.every((line) => has.has(line))) {
     return undefined;
   }
-  return now.filter((line: string): boolean => !had.has(line));
+  return now.filter((line) => !had.has(line));
 }

@@ -29,14 +29,14 @@ export async function readKernelModule(root: string, path: string, task: Task): 
   const file = unpacker ? `${root}.ko` : root + path;
   if (unpacker) {
     const stdout = fs.openSync(file, "w");
-    await task.run([unpacker, "-dc", root + path], { stdout }).finally((): void => fs.closeSync(stdout));
+    await task.run([unpacker, "-dc", root + path], { stdout }).finally(() => fs.closeSync(stdout));
   }
   const bytes = fs.readFileSync(file);
   const anchor = bytes.indexOf("vermagic=");
   // The module's own strings may hold such text too, so the one nearest to a key that only this section has counts.
   const value = (key: string): string => {
     const found = [bytes.lastIndexOf(`${key}=`, anchor), bytes.indexOf(`\0${key}=`, anchor) + 1].filter((at) => at > 0);
-    const [at] = found.sort((a: number, b: number): number => Math.abs(a - anchor) - Math.abs(b - anchor));
+    const [at] = found.sort((a, b) => Math.abs(a - anchor) - Math.abs(b - anchor));
     return at === undefined ? "" : bytes.toString("utf8", at + key.length + 1, bytes.indexOf(0, at));
   };
   return {
@@ -49,8 +49,8 @@ export async function readKernelModule(root: string, path: string, task: Task): 
 
 /** Whether a `kmod-*` package is among the modules that these patterns name. */
 export function kmodMatcher(patterns: readonly string[]): (name: string) => boolean {
-  const matchers = patterns.map(
-    (pattern: string): RegExp => globRegExp(`kmod-${pattern.replace(/^kmod-/, "").replace(/[^*]+/g, ipkName)}`),
+  const matchers = patterns.map((pattern) =>
+    globRegExp(`kmod-${pattern.replace(/^kmod-/, "").replace(/[^*]+/g, ipkName)}`),
   );
-  return (name: string): boolean => matchers.some((matcher: RegExp): boolean => matcher.test(name));
+  return (name: string): boolean => matchers.some((matcher) => matcher.test(name));
 }

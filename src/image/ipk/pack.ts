@@ -55,41 +55,38 @@ export interface Bench {
 
 /** Writes a package's `.ipk`, and one for each of its kernel modules. `scripts` may have commands already. */
 export async function pack(plan: Plan, own: OwnFiles, scripts: MaintainerScripts, bench: Bench): Promise<Packed[]> {
-  const all = own.tree.manifest().entries.filter(({ path }: Entry): boolean => !plan.yielded.includes(path));
-  const modules = all.filter(({ type, path }: Entry): boolean => type === "file" && isKernelModule(path));
+  const all = own.tree.manifest().entries.filter(({ path }) => !plan.yielded.includes(path));
+  const modules = all.filter(({ type, path }) => type === "file" && isKernelModule(path));
   const kmods: Packed[] = [];
   for (const entry of modules) kmods.push(await packModule(plan, entry, bench));
   const isKernel = plan.kernel.startsWith(`${plan.fields.Package} `);
   const entries = withoutModules(all, modules);
-  const replaced = entries.flatMap(({ path }: Entry) => (plan.replaced[path] ? { path, ...plan.replaced[path] } : []));
+  const replaced = entries.flatMap(({ path }) => (plan.replaced[path] ? { path, ...plan.replaced[path] } : []));
   for (const { path, target } of replaced) scripts.replacesLink(path, target);
   for (const [path, lines] of own.added) for (const line of lines) scripts.addsLine(path, line);
   for (const script of SCRIPTS) scripts.add(script, plan.scripts[script]);
   // A service of the system's own, such as the network, does not stop for an upgrade.
-  const hasProgram = entries.some(({ path }: Entry): boolean => /\/(?:s?bin|libexec)\/./.test(path));
-  for (const { path } of entries.filter((entry: Entry) => hasProgram && /^\/etc\/init\.d\/S\d\d/.test(entry.path))) {
+  const hasProgram = entries.some(({ path }) => /\/(?:s?bin|libexec)\/./.test(path));
+  for (const { path } of entries.filter((entry) => hasProgram && /^\/etc\/init\.d\/S\d\d/.test(entry.path))) {
     scripts.call("postinst", "live", path, "start");
     scripts.first("prerm", "live", path, "stop");
   }
-  const depends = [
-    ...plan.depends,
-    ...(isKernel ? [] : kmods.map(({ fields }: Packed): string => fields.Package ?? "")),
-  ];
+  const depends = [...plan.depends, ...(isKernel ? [] : kmods.map(({ fields }) => fields.Package ?? ""))];
   const fields = {
     ...plan.fields,
     Depends: depends.join(", "),
-    Replaces: [...new Set(replaced.map(({ owner }): string => owner))].join(", "),
+    Replaces: [...new Set(replaced.map(({ owner }) => owner))].join(", "),
   };
   return [await write(plan, fields, entries, scripts, bench), ...kmods];
 }
 
 /** A folder that held only modules goes with them. */
 function withoutModules(all: readonly Entry[], modules: readonly Entry[]): Entry[] {
-  const gone = new Set(modules.map(({ path }: Entry): string => path));
+  const gone = new Set(modules.map(({ path }) => path));
   for (const path of gone) gone.add(dirname(path));
-  const kept = new Set(all.map(({ path }: Entry): string => path).filter((path: string): boolean => !gone.has(path)));
+  const kept = new Set(all.map(({ path }) => path).filter((path) => !gone.has(path)));
   for (const path of kept) kept.add(dirname(path));
-  return all.filter(({ path }: Entry): boolean => path === "/" || kept.has(path));
+  return all.filter(({ path }) => path === "/" || kept.has(path));
 }
 
 async function packModule(plan: Plan, entry: Entry, bench: Bench): Promise<Packed> {
@@ -124,28 +121,28 @@ async function write(
   scripts: MaintainerScripts,
   bench: Bench,
 ): Promise<Packed> {
-  const entries = all.filter(({ type, path }: Entry) => path === "/" || type !== "folder" || !bench.isBase(path));
-  const files = entries.filter((entry: Entry): entry is FileEntry => entry.type === "file");
+  const entries = all.filter(({ type, path }) => path === "/" || type !== "folder" || !bench.isBase(path));
+  const files = entries.filter((entry): entry is FileEntry => entry.type === "file");
   const isConffile = ({ path, mode }: FileEntry): boolean =>
     plan.conffiles.length > 0 ? plan.conffiles.includes(path) : path.startsWith("/etc/") && (mode & 0o111) === 0;
-  const conffiles = files.filter(isConffile).filter(({ path }: FileEntry): boolean => !/\s/.test(path));
+  const conffiles = files.filter(isConffile).filter(({ path }) => !/\s/.test(path));
   // opkg counts bytes here, where dpkg would count KiB.
-  const bytes = files.reduce((sum: number, { size, sameAs }: FileEntry): number => sum + (sameAs ? 0 : size), 0);
+  const bytes = files.reduce((sum: number, { size, sameAs }: FileEntry) => sum + (sameAs ? 0 : size), 0);
   const { Description = "", ...first } = given;
   const fields = { ...first, "Installed-Size": `${bytes}`, Description };
   const control = {
     control: formatFields(fields),
     ...(conffiles.length > 0 && {
-      conffiles: conffiles.map(({ path }: FileEntry): string => `${path}\n`).join(""),
+      conffiles: conffiles.map(({ path }) => `${path}\n`).join(""),
       // By these, BusyBox's dpkg tells whether the user has edited a file.
-      md5sums: conffiles.map((file: FileEntry): string => `${md5(file)}  ${file.path}\n`).join(""),
+      md5sums: conffiles.map((file) => `${md5(file)}  ${file.path}\n`).join(""),
     }),
     ...scripts.files(),
   };
   const file = ipkFileName(fields);
   const path = `${bench.folder}/${file}`;
   await writeIpk(path, { control, data: { entries }, owners: bench.owners, time: plan.time });
-  const paths = entries.slice(1).map((entry: Entry): string => entry.path);
+  const paths = entries.slice(1).map((entry) => entry.path);
   return { fields, file, size: statSync(path).size, sha256: hashFile(path), control, paths };
 }
 

@@ -19,13 +19,12 @@ export class Planner {
     names: readonly string[],
     private readonly image: Files,
   ) {
-    const all = names.map((name: string): Package => builder.graph.node(name).pkg);
+    const all = names.map((name) => builder.graph.node(name).pkg);
     this.packages = all.filter(
-      (pkg: Package): boolean =>
-        pkg.kind === "target" && pkg.variables.text("BRT_IPK") !== "NO" && this.filesOf(pkg).length > 0,
+      (pkg) => pkg.kind === "target" && pkg.variables.text("BRT_IPK") !== "NO" && this.filesOf(pkg).length > 0,
     );
-    const symbols = all.filter(({ kind }: Package): boolean => kind === "target");
-    this.bySymbol = new Map(symbols.map((pkg: Package) => [pkg.symbol.replace("_PACKAGE_HAS_", "_PACKAGE_"), pkg]));
+    const symbols = all.filter(({ kind }) => kind === "target");
+    this.bySymbol = new Map(symbols.map((pkg) => [pkg.symbol.replace("_PACKAGE_HAS_", "_PACKAGE_"), pkg]));
     for (const pkg of this.packages) {
       for (const [path, change] of this.filesOf(pkg)) {
         if (change.type === "link" && change.weak)
@@ -38,11 +37,9 @@ export class Planner {
     const { menu, recipes } = this.context;
     const { variables } = pkg;
     const name = ipkName(pkg.name);
-    const paths = this.filesOf(pkg).map(([path]): string => path);
-    const linked = paths.flatMap((path: string) =>
-      this.weakLinks.has(path) ? { path, ...this.weakLinks.get(path) } : [],
-    );
-    const kernel = this.packages.find(({ variables: { flag } }: Package): boolean => flag("BRT_IPK_KERNEL"));
+    const paths = this.filesOf(pkg).map(([path]) => path);
+    const linked = paths.flatMap((path) => (this.weakLinks.has(path) ? { path, ...this.weakLinks.get(path) } : []));
+    const kernel = this.packages.find(({ variables: { flag } }) => flag("BRT_IPK_KERNEL"));
     const script = (one: Script): [Script, string] => [one, variables.raw(`BRT_IPK_${one.toUpperCase()}`)];
     return {
       fields: {
@@ -64,7 +61,7 @@ export class Planner {
       ),
       yielded: linked
         .filter(({ path, owner }) => owner === name && (this.image.get(path.slice(1))?.owner ?? pkg.name) !== pkg.name)
-        .map(({ path }): string => path),
+        .map(({ path }) => path),
       kernel: kernel ? `${ipkName(kernel.name)} (= ${ipkVersion(kernel)})` : "",
       time: Number(recipes.settings.text("SOURCE_DATE_EPOCH")),
     };

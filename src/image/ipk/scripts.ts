@@ -50,17 +50,17 @@ export class MaintainerScripts {
       // Only the functions that it calls, and those that they call.
       for (let pending = functions, before = ""; before !== body; ) {
         before = body;
-        const used = pending.filter((text: string): boolean => body.includes(`${/^(\w+)\(\)/m.exec(text)?.[1]} `));
-        pending = pending.filter((text: string): boolean => !used.includes(text));
+        const used = pending.filter((text) => body.includes(`${/^(\w+)\(\)/m.exec(text)?.[1]} `));
+        pending = pending.filter((text) => !used.includes(text));
         body = [...used, body].join("\n\n");
       }
       return `#!/bin/sh\nset -e\n${head}\n\n${body}\n`;
     };
-    const used = SCRIPTS.filter((script: Script): boolean => this.lines[script].length > 0);
-    return Object.fromEntries(used.map((script: Script): [string, string] => [script, textOf(this.lines[script])]));
+    const used = SCRIPTS.filter((script) => this.lines[script].length > 0);
+    return Object.fromEntries(used.map((script): [string, string] => [script, textOf(this.lines[script])]));
   }
 }
 
 function commandOf(words: readonly (string | number)[]): string {
-  return words.map((word: string | number): string => shellQuote(`${word}`)).join(" ");
+  return words.map((word) => shellQuote(`${word}`)).join(" ");
 }

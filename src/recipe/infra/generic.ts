@@ -76,9 +76,9 @@ function declareSource(pkg: Declaration): void {
 
 /** A recipe that sets any part of its CPE name gets the others. */
 function declareCpe(pkg: Declaration): void {
-  if (!Object.keys(CPE_DEFAULTS).some((suffix: string): boolean => pkg.has(suffix))) return;
+  if (!Object.keys(CPE_DEFAULTS).some((suffix) => pkg.has(suffix))) return;
   pkg.defaults(CPE_DEFAULTS);
-  const parts = ["PREFIX", "VENDOR", "PRODUCT", "VERSION", "UPDATE"].map((part: string) => `$(FOO_CPE_ID_${part})`);
+  const parts = ["PREFIX", "VENDOR", "PRODUCT", "VERSION", "UPDATE"].map((part) => `$(FOO_CPE_ID_${part})`);
   pkg.set("CPE_ID", `${parts.join(":")}:*:*:*:*:*:*`);
 }
 

@@ -48,13 +48,13 @@ export class HandWritten {
     const name = this.goal.replace(/.*\//, "");
     const own = `BRT_RULES_${prefixOf(name)}`;
     const pkg = new Declaration(this.make, name, "target", "rules", place, this.cwd, { own });
-    const text = this.visits.map((visit: Visit) => this.expand(visit, { defer: (): boolean => true })).join("\n");
+    const text = this.visits.map((visit) => this.expand(visit, { defer: () => true })).join("\n");
     const texts = {
       VERSION: "rules",
       SOURCE: "",
       // A file goes to the top of the download folder, where the rules look for it.
       DL_SUBDIR: ".",
-      EXTRA_DOWNLOADS: Array.from(text.matchAll(DOWNLOAD), ([, url]: RegExpExecArray) => url).join(" "),
+      EXTRA_DOWNLOADS: Array.from(text.matchAll(DOWNLOAD), ([, url]) => url).join(" "),
       DEPENDENCIES: [...this.dependencies].join(" "),
       KCONFIG_VAR: `${own}_IS_ON`,
       IS_ON: "y",
@@ -72,7 +72,7 @@ export class HandWritten {
   /** The commands. What they would put in `build/` goes in `folder`, apart from the folders of `others`. */
   commands(folder: string, others: ReadonlySet<string>): string {
     const [build, downloads] = [this.make.get("BUILD_DIR"), this.make.get("DL_DIR")];
-    const lines = this.visits.map((visit: Visit): string => {
+    const lines = this.visits.map((visit) => {
       const { name } = visit.target;
       const text = this.expand(visit, this.make.scope);
       // The download folder outlives the package's.
@@ -81,7 +81,7 @@ export class HandWritten {
         : text;
     });
     const [first = "", ...rest] = lines.join("\n").split(build);
-    const placed = rest.map((after: string): string => {
+    const placed = rest.map((after) => {
       const [top = ""] = /^\/?[\w.+@~=-]*/.exec(after) ?? [];
       return (others.has(build + top) || /^[\w.-]/.test(after) ? build : folder) + after;
     });
@@ -97,10 +97,10 @@ export class HandWritten {
     const output = this.make.get("BASE_DIR");
     const downloads = this.make.get("DL_DIR");
     return this.visits
-      .flatMap(({ target }: Visit): readonly string[] => target.prerequisites)
-      .filter((name: string): boolean => !this.isPackage(name) && !this.book.named(name))
-      .map((name: string): string => resolve(this.cwd, name))
-      .filter((path: string) => !isInside(path, output) && !isInside(path, downloads) && stat(path)?.isFile());
+      .flatMap(({ target }) => target.prerequisites)
+      .filter((name) => !this.isPackage(name) && !this.book.named(name))
+      .map((name) => resolve(this.cwd, name))
+      .filter((path) => !isInside(path, output) && !isInside(path, downloads) && stat(path)?.isFile());
   }
 
   private visit(name: string, inherited: readonly TargetVariable[], seen: Set<string>): void {

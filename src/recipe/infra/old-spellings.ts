@@ -7,7 +7,7 @@ const PLURALS: readonly string[] = [
 
 /** The ends of variables' names that Buildroot has changed, each with today's. */
 export const RENAMED: ReadonlyMap<string, string> = new Map([
-  ...PLURALS.map((stem: string): [string, string] => [`${stem}_OPT`, `${stem}_OPTS`]),
+  ...PLURALS.map((stem): [string, string] => [`${stem}_OPT`, `${stem}_OPTS`]),
   ["INSTALL_HOST_OPT", "INSTALL_OPTS"],
   ["INSTALL_HOST_OPTS", "INSTALL_OPTS"],
   ["GETTEXTIZE", "AUTOPOINT"],

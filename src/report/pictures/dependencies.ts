@@ -23,8 +23,8 @@ export const WHOLE_GRAPH: GraphOptions = {
   depth: 0,
   transitive: false,
   colours: ["#f4b678", "#bcd6ee", "#e4e7eb"],
-  stopsAt: (): boolean => false,
-  excludes: (): boolean => false,
+  stopsAt: () => false,
+  excludes: () => false,
 };
 
 export function isMandatory(name: string): boolean {
@@ -47,9 +47,9 @@ export function arrowsFrom(root: string, next: (name: string) => readonly string
 function withoutShortcuts(arrows: Arrows): Arrows {
   return new Map(
     Array.from(arrows, ([name, direct]): [string, string[]] => {
-      const further = new Set(direct.flatMap((other: string) => arrows.get(other) ?? []));
+      const further = new Set(direct.flatMap((other) => arrows.get(other) ?? []));
       for (const other of further) for (const beyond of arrows.get(other) ?? []) further.add(beyond);
-      return [name, direct.filter((other: string): boolean => !further.has(other))];
+      return [name, direct.filter((other) => !further.has(other))];
     }),
   );
 }
@@ -57,9 +57,9 @@ function withoutShortcuts(arrows: Arrows): Arrows {
 /** For Graphviz. With `reverse`, the arrows were followed from a package to those that depend on it. */
 export function dotText(arrows: Arrows, options: GraphOptions, reverse: boolean): string {
   const quoted = (text: string): string => `"${text.replace(/["\\]/g, "\\$&")}"`;
-  const lines = [...arrows].flatMap(([name, targets], index: number): string[] => [
+  const lines = [...arrows].flatMap(([name, targets], index) => [
     `${quoted(name)} [label=${quoted(name)}, color=${quoted(colourOf(name, index, options))}, style=filled]`,
-    ...targets.map((other: string) => `${quoted(name)} -> ${quoted(other)} [dir=${reverse ? "back" : "forward"}]`),
+    ...targets.map((other) => `${quoted(name)} -> ${quoted(other)} [dir=${reverse ? "back" : "forward"}]`),
   ]);
   return `digraph G {\n${lines.join("\n")}\n}\n`;
 }
@@ -76,13 +76,11 @@ export function graphPicture(
   const idOf = (name: string): string => `:${name}`;
   const widthOf = (name: string): number => name.length * LETTER + 14;
   for (const name of arrows.keys()) graph.setNode(idOf(name), { width: widthOf(name), height: NODE_HEIGHT });
-  const pairs = [...arrows].flatMap(([name, targets]) =>
-    targets.map((other: string): [string, string] => [name, other]),
-  );
+  const pairs = [...arrows].flatMap(([name, targets]) => targets.map((other): [string, string] => [name, other]));
   for (const [from, to] of pairs) graph.setEdge(idOf(from), idOf(to), {});
   layout(graph);
 
-  const edges = pairs.map(([from, to]: [string, string]): Markup => {
+  const edges = pairs.map(([from, to]): Markup => {
     const [tail, head] = [graph.node(idOf(from)), graph.node(idOf(to))];
     const between = graph.edge(idOf(from), idOf(to)).points?.slice(1, -1) ?? [];
     const points = [
@@ -94,7 +92,7 @@ export function graphPicture(
     const d = curve(reverse ? points.toReversed() : points);
     return element("path", { d, "marker-end": "url(#arrow)", "data-from": dependant, "data-to": dependency });
   });
-  const nodes = [...arrows.keys()].map((name: string, index: number): Markup => {
+  const nodes = [...arrows.keys()].map((name, index): Markup => {
     const { x = 0, y = 0, width, height } = graph.node(idOf(name));
     const box = { x: x - width / 2, y: y - height / 2, width, height, rx: 4, fill: colourOf(name, index, options) };
     const text = element("text", { x, y: y + 4, "text-anchor": "middle" }, name);
@@ -115,7 +113,7 @@ export function graphPicture(
 /** A smooth line from the first point to the last, which passes near the others. */
 function curve(points: readonly { x: number; y: number }[]): string {
   const at = (x: number, y: number): string => `${Math.round(x)} ${Math.round(y)}`;
-  const pieces = points.map(({ x, y }, index: number): string => {
+  const pieces = points.map(({ x, y }, index) => {
     const next = points[index + 1];
     if (index === 0 || !next) return `${index === 0 ? "M" : "L"}${at(x, y)}`;
     return `Q${at(x, y)} ${index === points.length - 2 ? at((x + 9 * next.x) / 10, (y + 9 * next.y) / 10) : at((x + next.x) / 2, (y + next.y) / 2)}`;

@@ -12,7 +12,7 @@ const FONT_SIZE: number = 12;
 const VOID: ReadonlySet<string> = new Set(["meta", "input"]);
 
 export function element(name: string, attributes: Attributes = {}, ...content: Content[]): Markup {
-  const written = Object.entries(attributes).map(([key, value]): string => {
+  const written = Object.entries(attributes).map(([key, value]) => {
     if (value === undefined || value === false) return "";
     return ` ${key}="${typeof value === "number" ? Number(value.toFixed(1)) : escaped(value)}"`;
   });
@@ -59,5 +59,5 @@ function joined(content: Content): string {
 function escaped(text: string): string {
   return text
     .replace(/(?![\t\n])\p{Cc}|[\uFFFE\uFFFF]/gu, "\uFFFD")
-    .replace(/[&<>"']/g, (letter: string): string => `&#${letter.charCodeAt(0)};`);
+    .replace(/[&<>"']/g, (letter) => `&#${letter.charCodeAt(0)};`);
 }

@@ -40,7 +40,7 @@ export function reportPage(root: string, facts: ReportFacts): string {
   ];
   const body = [
     element("h1", {}, title),
-    ...[sizes, dependencies, timeline, packages].map((part): Markup => part(facts)),
+    ...[sizes, dependencies, timeline, packages].map((part) => part(facts)),
     element("script", {}, new Markup(script)),
   ];
   return `<!doctype html>\n${element("html", { lang: "en" }, element("head", {}, head), element("body", {}, body)).text}\n`;
@@ -51,7 +51,7 @@ function section(id: string, heading: string, summary: Content, ...content: Cont
 }
 
 function sizes({ shares }: ReportFacts): Markup {
-  const count = shares.reduce((sum: number, { files = [] }: Share): number => sum + files.length, 0);
+  const count = shares.reduce((sum: number, { files = [] }: Share) => sum + files.length, 0);
   const back = element("button", { type: "button", hidden: "" }, "Show all packages");
   return section(
     "sizes",
@@ -63,7 +63,7 @@ function sizes({ shares }: ReportFacts): Markup {
 }
 
 function dependencies({ arrows, packages: all }: ReportFacts): Markup {
-  const descriptions = new Map(all.map(({ name, description }: PackageFacts) => [name, description]));
+  const descriptions = new Map(all.map(({ name, description }) => [name, description]));
   // The root's arrows to all that is turned on say nothing, and cross the whole picture.
   const withoutRoot = new Map([...arrows].slice(1));
   const options = { ...WHOLE_GRAPH, colours: WHOLE_GRAPH.colours.with(0, "") };
@@ -82,8 +82,8 @@ function dependencies({ arrows, packages: all }: ReportFacts): Markup {
 
 function timeline({ spans, critical }: ReportFacts): Markup {
   if (spans.length === 0) return section("timeline", "Timeline", "No build has been timed in this output folder.");
-  const length = spans.reduce((last: number, { end }: Span): number => Math.max(last, end), 0);
-  const hits = spans.filter(({ step }: Span): boolean => step === CACHE_HIT).length;
+  const length = spans.reduce((last: number, { end }: Span) => Math.max(last, end), 0);
+  const hits = spans.filter(({ step }) => step === CACHE_HIT).length;
   const summary = `The last build that made a package took ${seconds(length)}. Packages from the cache: ${hits}.`;
   return section(
     "timeline",
@@ -95,14 +95,14 @@ function timeline({ spans, critical }: ReportFacts): Markup {
 
 function packages({ packages: all, shares }: ReportFacts): Markup {
   const total = totalOf(shares);
-  const sizesByName = new Map(shares.map(({ name, size }: Share): [string, number] => [name, size]));
+  const sizesByName = new Map(shares.map(({ name, size }): [string, number] => [name, size]));
   const row = (tag: string, cells: readonly string[]): Markup =>
     element(
       "tr",
       {},
       cells.map((cell) => element(tag, {}, cell)),
     );
-  const rows = all.map(({ name, version, licence, description }: PackageFacts): Markup => {
+  const rows = all.map(({ name, version, licence, description }): Markup => {
     const size = sizesByName.get(name);
     return row("td", [
       name,

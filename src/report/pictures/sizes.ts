@@ -30,13 +30,13 @@ export function sharesOf(listed: readonly ListedFile[]): Share[] {
 }
 
 export function totalOf(shares: readonly Share[]): number {
-  return shares.reduce((sum: number, { size }: Share): number => sum + size, 0);
+  return shares.reduce((sum: number, { size }: Share) => sum + size, 0);
 }
 
 /** Buildroot's two tables, by file name. */
 export function sizeTables(shares: readonly Share[]): Record<string, string> {
   const total = totalOf(shares);
-  const ofFiles = shares.flatMap(({ name, size, files = [] }: Share) =>
+  const ofFiles = shares.flatMap(({ name, size, files = [] }) =>
     files.map((file) => [
       file.name.slice(1),
       name,
@@ -53,7 +53,7 @@ export function sizeTables(shares: readonly Share[]): Record<string, string> {
     ]),
     "package-size-stats.csv": csv([
       ["Package name", "Package size", "Package size in system (%)"],
-      ...shares.map(({ name, size }: Share) => [name, size, percent(size, total)]),
+      ...shares.map(({ name, size }) => [name, size, percent(size, total)]),
     ]),
   };
 }
@@ -66,16 +66,16 @@ export function percent(part: number, whole: number): number {
 export function sizePicture(shares: readonly Share[], first: number = 0): Markup {
   const total = totalOf(shares);
   const least = (total * SMALLEST_TILE) / (WIDTH * HEIGHT);
-  const drawn = shares.map((share: Share): Share => ({ ...share, files: withSmallAsOne(share.files ?? [], least) }));
-  const root = hierarchy<Share>({ name: "", size: total, files: drawn }, (share: Share) => share.files).sum(
-    (share: Share): number => (share.files ? 0 : share.size),
+  const drawn = shares.map((share): Share => ({ ...share, files: withSmallAsOne(share.files ?? [], least) }));
+  const root = hierarchy<Share>({ name: "", size: total, files: drawn }, (share) => share.files).sum((share) =>
+    share.files ? 0 : share.size,
   );
   const hasHeading = (tile: Tile): boolean => tile.depth === 1 && tile.y1 - tile.y0 > 2 * HEADING;
   const laidOut = treemap<Share>()
     .size([WIDTH, HEIGHT])
-    .paddingInner((tile: Tile): number => (tile.depth === 0 ? 3 : 0))
-    .paddingTop((tile: Tile): number => (hasHeading(tile) ? HEADING : 0))(root);
-  const tiles = (total > 0 ? (laidOut.children ?? []) : []).map((tile: Tile, index: number): Markup => {
+    .paddingInner((tile) => (tile.depth === 0 ? 3 : 0))
+    .paddingTop((tile) => (hasHeading(tile) ? HEADING : 0))(root);
+  const tiles = (total > 0 ? (laidOut.children ?? []) : []).map((tile, index): Markup => {
     const { name, size } = tile.data;
     const heading = `${name} ${formatSize(size)}`;
     const bold = { "font-weight": "bold" };
@@ -83,7 +83,7 @@ export function sizePicture(shares: readonly Share[], first: number = 0): Markup
       "g",
       { "data-package": name },
       element("rect", { ...boxOf(tile), fill: colour(first + index) }, tooltip(heading, `${percent(size, total)}%`)),
-      hasHeading(tile) ? tile.children?.map((file: Tile): Content => fileTile(file, name)) : undefined,
+      hasHeading(tile) ? tile.children?.map((file) => fileTile(file, name)) : undefined,
       tile.y1 - tile.y0 > HEADING && label(heading, tile.x0 + 4, tile.y0 + 13, (tile.x1 - tile.x0 - 6) * 0.9, bold),
     );
   });
@@ -107,7 +107,7 @@ function boxOf({ x0, y0, x1, y1 }: Tile): Record<string, number> {
 }
 
 function withSmallAsOne(files: readonly Share[], least: number): readonly Share[] {
-  const small = files.filter(({ size }: Share): boolean => size < least);
+  const small = files.filter(({ size }) => size < least);
   if (small.length < 2) return files;
   return [...files.slice(0, -small.length), { name: `${small.length} small files`, size: totalOf(small) }];
 }

@@ -21,18 +21,18 @@ export function criticalPath(
   waitsFor: (name: string) => readonly string[] | undefined,
 ): string[] {
   const rows = new Map(rowsOf(spans));
-  const endOf = (name: string): number => Math.max(...(rows.get(name) ?? []).map(({ end }: Span): number => end));
+  const endOf = (name: string): number => Math.max(...(rows.get(name) ?? []).map(({ end }) => end));
   const latest = (names: readonly string[]): string | undefined =>
     names
-      .filter((name: string): boolean => rows.has(name))
-      .sort((a, b): number => endOf(a) - endOf(b))
+      .filter((name) => rows.has(name))
+      .sort((a, b) => endOf(a) - endOf(b))
       .at(-1);
   const path: string[] = [];
   for (let name = latest([...rows.keys()]); name !== undefined; ) {
     path.unshift(name);
     const start = rows.get(name)?.[0]?.start ?? 0;
-    const before = waitsFor(name) ?? [...rows.keys()].filter((other: string): boolean => endOf(other) <= start);
-    name = latest(before.filter((other: string): boolean => !path.includes(other)));
+    const before = waitsFor(name) ?? [...rows.keys()].filter((other) => endOf(other) <= start);
+    name = latest(before.filter((other) => !path.includes(other)));
   }
   return path;
 }
@@ -51,8 +51,8 @@ export function timeFiles({ spans, steps }: Timings, critical: readonly string[]
     });
     return [name, inTurn];
   });
-  const all = rows.flatMap(([, own]: Row): readonly Span[] => own);
-  const ofStep = (step: string): Slice => [step, sum(all.filter((span: Span): boolean => kindOf(span) === step))];
+  const all = rows.flatMap(([, own]) => own);
+  const ofStep = (step: string): Slice => [step, sum(all.filter((span) => kindOf(span) === step))];
   const pictures = {
     "build.timeline.svg": timelinePicture(spans, critical),
     "build.hist-build.svg": bars("Time by package, in the order of building", rows),
@@ -66,11 +66,11 @@ export function timeFiles({ spans, steps }: Timings, critical: readonly string[]
     ),
     "build.pie-packages.svg": pie(
       "Time by package",
-      rows.map(([name, own]: Row): Slice => [name, sum(own)]),
+      rows.map(([name, own]): Slice => [name, sum(own)]),
     ),
     "build.pie-steps.svg": pie("Time by step", STEPS.map(ofStep)),
   };
-  const figures = all.map((span: Span): Cell[] => [span.name, span.step, sum([span]) / 1000]);
+  const figures = all.map((span): Cell[] => [span.name, span.step, sum([span]) / 1000]);
   return {
     ...Object.fromEntries(Object.entries(pictures).map(([name, { text }]) => [name, text])),
     "build-time.csv": csv([["Package name", "Step", "Seconds"], ...figures]),
@@ -85,24 +85,24 @@ function rowsOf(spans: readonly Span[]): Row[] {
   const rows = new Map<string, Span[]>();
   for (const span of spans.toSorted((a, b) => a.start - b.start))
     rows.set(span.name, [...(rows.get(span.name) ?? []), span]);
-  return [...rows].sort(([, a], [, b]): number => (a.at(-1)?.end ?? 0) - (b.at(-1)?.end ?? 0));
+  return [...rows].sort(([, a], [, b]) => (a.at(-1)?.end ?? 0) - (b.at(-1)?.end ?? 0));
 }
 
 function bars(title: string, rows: readonly Row[], critical: readonly string[] = []): Markup {
-  const left = Math.min(260, Math.max(8, ...rows.map(([name]: Row): number => name.length)) * LETTER * 1.1 + 14);
-  const length = Math.max(1, ...rows.flatMap(([, spans]: Row) => spans.map(({ end }: Span): number => end)));
+  const left = Math.min(260, Math.max(8, ...rows.map(([name]) => name.length)) * LETTER * 1.1 + 14);
+  const length = Math.max(1, ...rows.flatMap(([, spans]) => spans.map(({ end }) => end)));
   const xOf = (time: number): number => left + (time / length) * (WIDTH - left - 100);
   const bottom = TOP + rows.length * ROW;
   const power = 10 ** Math.floor(Math.log10(length / 3));
   const tick = Math.max(100, power * (length / power > 12 ? 5 : 1));
-  const ticks = Array.from({ length: Math.floor(length / tick) + 1 }, (_: unknown, index: number): Content => {
+  const ticks = Array.from({ length: Math.floor(length / tick) + 1 }, (_, index): Content => {
     const x = xOf(index * tick);
     const text = element("text", { x, y: TOP - 8, "text-anchor": "middle" }, `${(index * tick) / 1000} s`);
     return [element("line", { x1: x, x2: x, y1: TOP - 4, y2: bottom, stroke: "#e4e7eb" }), text];
   });
-  const drawn = rows.map(([name, spans]: Row, index: number): Markup => {
+  const drawn = rows.map(([name, spans], index): Markup => {
     const [y, isCritical] = [TOP + index * ROW, critical.includes(name)];
-    const isCached = spans.some(({ step }: Span): boolean => step === CACHE_HIT);
+    const isCached = spans.some(({ step }) => step === CACHE_HIT);
     const mark = (span: Span): Markup => {
       const x = xOf(span.start);
       if (span.step === CACHE_HIT) return element("circle", { cx: x, cy: y + 8, r: 5, fill: "#2e8b57" });
@@ -111,7 +111,7 @@ function bars(title: string, rows: readonly Row[], critical: readonly string[] =
       return element("rect", { ...box, ...look }, tooltip(`${name} ${span.step}`, seconds(sum([span]))));
     };
     const emphasis = isCritical ? { fill: CRITICAL, "font-weight": "bold" } : {};
-    const end = xOf(Math.max(...spans.map((span: Span): number => span.end)));
+    const end = xOf(Math.max(...spans.map((span) => span.end)));
     return element(
       "g",
       { "data-row": name, "data-critical": isCritical && "", "data-cached": isCached && "" },
@@ -120,18 +120,18 @@ function bars(title: string, rows: readonly Row[], critical: readonly string[] =
       element("text", { x: end + 8, y: y + 12, fill: "#616e7c" }, isCached ? "from the cache" : seconds(sum(spans))),
     );
   });
-  const legend = STEPS.map((step: string, index: number): Content => key(step, colour(index), left + index * 96, 8));
+  const legend = STEPS.map((step, index) => key(step, colour(index), left + index * 96, 8));
   const red = critical.length > 0 && key("critical path", CRITICAL, left + STEPS.length * 96, 8);
   return picture(title, WIDTH, bottom + 10, legend, red, ticks, drawn);
 }
 
 function pie(title: string, slices: readonly Slice[]): Markup {
-  const whole = slices.reduce((total: number, [, time]: Slice): number => total + time, 0);
-  const large = slices.filter(([, time]: Slice): boolean => time > whole * THINNEST).sort(([, a], [, b]) => b - a);
-  const rest = large.reduce((left: number, [, time]: Slice): number => left - time, whole);
+  const whole = slices.reduce((total: number, [, time]: Slice) => total + time, 0);
+  const large = slices.filter(([, time]) => time > whole * THINNEST).sort(([, a], [, b]) => b - a);
+  const rest = large.reduce((left: number, [, time]: Slice) => left - time, whole);
   const shown: Slice[] = rest > 0 ? [...large, ["the rest", rest]] : large;
   let before = 0;
-  const drawn = shown.map(([name, time]: Slice, index: number): Content => {
+  const drawn = shown.map(([name, time], index): Content => {
     // A stroke as wide as the circle fills it, and its dashes are the slices.
     const ring = { cx: 170, cy: 190, r: 75, fill: "none", "stroke-width": 150, pathLength: 1000 };
     const dashes = {
@@ -152,9 +152,9 @@ function key(text: string, fill: string, x: number, y: number): Content {
 }
 
 function kindOf({ step }: Span): string {
-  return STEPS.find((kind: string): boolean => step.startsWith(kind)) ?? "other";
+  return STEPS.find((kind) => step.startsWith(kind)) ?? "other";
 }
 
 function sum(spans: readonly Span[]): number {
-  return spans.reduce((total: number, { start, end }: Span): number => total + end - start, 0);
+  return spans.reduce((total: number, { start, end }: Span) => total + end - start, 0);
 }

@@ -71,10 +71,10 @@ export interface Contents {
 export async function contentsOf(context: BuildContext, builder: Builder, assembly: Assembly): Promise<Contents> {
   const { settings } = context.recipes;
   const packages = assembly.installed.names
-    .map((name: string): Package => builder.graph.node(name).pkg)
-    .filter((pkg: Package): boolean => isSoftware(pkg) && pkg.origin.kind !== "host")
-    .sort((a: Package, b: Package): number => bytewise(a.name, b.name));
-  const files = new Map(packages.map(({ name }: Package): [string, ImageFile[]] => [name, []]));
+    .map((name) => builder.graph.node(name).pkg)
+    .filter((pkg) => isSoftware(pkg) && pkg.origin.kind !== "host")
+    .sort((a, b) => bytewise(a.name, b.name));
+  const files = new Map(packages.map(({ name }): [string, ImageFile[]] => [name, []]));
   const otherFiles: ImageFile[] = [];
   for (const file of assembly.inventory.files() ?? []) {
     if (file.type === "file") (files.get(file.origin) ?? otherFiles).push(imageFile(context, file));
@@ -90,10 +90,10 @@ export async function contentsOf(context: BuildContext, builder: Builder, assemb
       licence: readLicence(variables.text("LICENSE")),
       cpe: cpeOf(pkg),
       purl: `pkg:generic/${encodeURIComponent(rawName)}${version && `@${encodeURIComponent(version)}`}`,
-      sources: await Promise.all(downloadsOf(context, pkg).map((one: Download) => sourceFile(context, builder, one))),
+      sources: await Promise.all(downloadsOf(context, pkg).map((one) => sourceFile(context, builder, one))),
       patches: pkg.origin.kind === "folder" ? [] : localPatches(context, pkg).map(patchOf),
       ignoredCves: variables.list("IGNORE_CVES"),
-      dependencies: softwareBelow(builder.graph, pkg).filter((other: string): boolean => files.has(other)),
+      dependencies: softwareBelow(builder.graph, pkg).filter((other) => files.has(other)),
       files: files.get(name) ?? [],
     };
   };
@@ -118,8 +118,8 @@ function cpeOf({ variables }: Package): string | undefined {
   const fields = variables.raw("CPE_ID").split(/(?<!\\):/);
   if (fields.length !== 13) return undefined;
   const quote = (field: string): string =>
-    field.replace(/\s/g, "_").replace(/\\.|[^\w.*?-]/g, (text: string) => (text.length > 1 ? text : `\\${text}`));
-  return fields.map((field: string): string => quote(field) || "*").join(":");
+    field.replace(/\s/g, "_").replace(/\\.|[^\w.*?-]/g, (text) => (text.length > 1 ? text : `\\${text}`));
+  return fields.map((field) => quote(field) || "*").join(":");
 }
 
 /** A source that its `.hash` file vouches for is not downloaded for this. */

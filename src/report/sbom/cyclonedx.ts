@@ -16,7 +16,7 @@ const ALGORITHMS: Readonly<Record<string, string>> = {
 
 /** CycloneDX 1.6. */
 export function cycloneDx({ name, toolVersion, created, uuid, components, otherFiles }: Contents): object {
-  const inImage = components.filter(({ use }: Component): boolean => use === "image");
+  const inImage = components.filter(({ use }) => use === "image");
   return {
     $schema: "http://cyclonedx.org/schema/bom-1.6.schema.json",
     bomFormat: "CycloneDX",
@@ -30,8 +30,8 @@ export function cycloneDx({ name, toolVersion, created, uuid, components, otherF
     },
     components: components.map(componentOf),
     dependencies: [
-      { ref: ROOT, dependsOn: inImage.map((one: Component): string => one.name) },
-      ...components.map((one: Component): object => ({ ref: one.name, dependsOn: one.dependencies })),
+      { ref: ROOT, dependsOn: inImage.map((one) => one.name) },
+      ...components.map((one): object => ({ ref: one.name, dependsOn: one.dependencies })),
     ],
     vulnerabilities: components.flatMap(vulnerabilitiesOf),
   };
@@ -39,9 +39,9 @@ export function cycloneDx({ name, toolVersion, created, uuid, components, otherF
 
 function componentOf(component: Component): object {
   const { name, rawName, version, description, use, licence, cpe, purl, sources, patches, files } = component;
-  const downloaded = sources.filter(({ role }: SourceFile): boolean => role === "patch");
+  const downloaded = sources.filter(({ role }) => role === "patch");
   const allPatches = [
-    ...downloaded.map((patch: SourceFile): object => ({ type: "unofficial", diff: { url: addressOf(patch) } })),
+    ...downloaded.map((patch): object => ({ type: "unofficial", diff: { url: addressOf(patch) } })),
     ...patches.map(patchOf),
   ];
   return {
@@ -51,12 +51,12 @@ function componentOf(component: Component): object {
     version: version || undefined,
     description: description || undefined,
     scope: SCOPES[use],
-    hashes: hashesOf(sources.find(({ role }: SourceFile): boolean => role === "source")?.digests ?? {}),
+    hashes: hashesOf(sources.find(({ role }) => role === "source")?.digests ?? {}),
     licenses: licence && [{ expression: licence.expression }],
     cpe,
     purl,
     pedigree: allPatches.length > 0 ? { patches: allPatches } : undefined,
-    externalReferences: sources.map((source: SourceFile): object => ({
+    externalReferences: sources.map((source): object => ({
       type: "source-distribution",
       url: addressOf(source),
       hashes: hashesOf(source.digests),
@@ -77,13 +77,13 @@ function patchOf({ name, text, mends }: Patch): object {
   return {
     type: mends.length > 0 ? "backport" : "unofficial",
     diff: { url: encodeURIComponent(name), text: { content: text } },
-    resolves: mends.map((id: string): object => ({ type: "security", id })),
+    resolves: mends.map((id): object => ({ type: "security", id })),
   };
 }
 
 function vulnerabilitiesOf({ name, ignoredCves, patches }: Component): object[] {
-  return [...new Set(ignoredCves)].map((id: string): object => {
-    const patch = patches.find(({ mends }: Patch): boolean => mends.includes(id));
+  return [...new Set(ignoredCves)].map((id): object => {
+    const patch = patches.find(({ mends }) => mends.includes(id));
     const analysis = patch
       ? { state: "resolved_with_pedigree", detail: `${patch.name} mends it.` }
       : { state: "in_triage", detail: `The recipe of ${name} lists it as ignored.` };

@@ -30,7 +30,7 @@ export function readLicence(text: string): Licence | undefined {
     references.set(id, words);
     return id;
   };
-  const parts = piecesOf(withoutRemarks(text), /,|\sand\s/i).map((part: string): string[] => [
+  const parts = piecesOf(withoutRemarks(text), /,|\sand\s/i).map((part) => [
     ...new Set(piecesOf(part, /\sor\s(?!later\b)/i).map(single)),
   ]);
   const joined = parts.map((choice) =>
@@ -45,7 +45,7 @@ export function readLicence(text: string): Licence | undefined {
 function piecesOf(text: string, separator: RegExp): string[] {
   return text
     .split(separator)
-    .map((piece: string): string => piece.trim())
+    .map((piece) => piece.trim())
     .filter(Boolean);
 }
 

@@ -8,8 +8,8 @@ const IMAGE: string = "SPDXRef-Image";
 
 /** SPDX 2.3. */
 export function spdx({ name, toolVersion, created, uuid, components, otherFiles }: Contents): object {
-  const references = new Map(components.flatMap(({ licence }: Component) => [...(licence?.references ?? [])]));
-  const imageFiles = [...components.flatMap(({ files }: Component) => files), ...otherFiles];
+  const references = new Map(components.flatMap(({ licence }) => [...(licence?.references ?? [])]));
+  const imageFiles = [...components.flatMap(({ files }) => files), ...otherFiles];
   const image = { SPDXID: IMAGE, name, downloadLocation: UNKNOWN, primaryPackagePurpose: "FIRMWARE" };
   return {
     spdxVersion: "SPDX-2.3",
@@ -20,26 +20,26 @@ export function spdx({ name, toolVersion, created, uuid, components, otherFiles 
     creationInfo: { created, creators: [`Tool: brt-${toolVersion}`] },
     packages: [{ ...image, ...analysisOf(otherFiles) }, ...components.map(packageOf)],
     files: [
-      ...imageFiles.map(({ path, digests }: ImageFile): object => fileOf(idOf("File", path), `.${path}`, digests)),
-      ...components.flatMap((one: Component) => one.patches.map((patch: Patch): object => patchOf(one, patch))),
+      ...imageFiles.map(({ path, digests }) => fileOf(idOf("File", path), `.${path}`, digests)),
+      ...components.flatMap((one) => one.patches.map((patch) => patchOf(one, patch))),
     ],
-    hasExtractedLicensingInfos: Array.from(references, ([licenseId, words]: [string, string]): object => ({
+    hasExtractedLicensingInfos: Array.from(references, ([licenseId, words]): object => ({
       licenseId,
       name: words,
       extractedText: `The recipe states the licence as: ${words}`,
     })),
     relationships: [
       relation(DOCUMENT, "DESCRIBES", IMAGE),
-      ...otherFiles.map(({ path }: ImageFile): object => relation(IMAGE, "CONTAINS", idOf("File", path))),
-      ...components.flatMap((one: Component): object[] => relationsOf(one, components)),
+      ...otherFiles.map(({ path }) => relation(IMAGE, "CONTAINS", idOf("File", path))),
+      ...components.flatMap((one) => relationsOf(one, components)),
     ],
   };
 }
 
 function packageOf(component: Component): object {
   const { name, rawName, version, description, licence, cpe, purl, sources, files } = component;
-  const source = sources.find(({ role }: SourceFile): boolean => role === "source");
-  const others = sources.filter((one: SourceFile): boolean => one !== source);
+  const source = sources.find(({ role }) => role === "source");
+  const others = sources.filter((one) => one !== source);
   return {
     SPDXID: idOf("Package", name),
     name: rawName,
@@ -70,7 +70,7 @@ function describeDownload({ role, name, url, digests }: SourceFile): string {
 /** A package that lists files must give the digest of their sorted digests. */
 function analysisOf(files: readonly ImageFile[]): object {
   if (files.length === 0) return { filesAnalyzed: false };
-  const digests = files.map((file: ImageFile): string => file.digests.sha1 ?? "").sort();
+  const digests = files.map((file) => file.digests.sha1 ?? "").sort();
   return { filesAnalyzed: true, packageVerificationCode: { packageVerificationCodeValue: sha1(digests.join("")) } };
 }
 
@@ -85,13 +85,13 @@ function relationsOf({ name, use, dependencies, files, patches }: Component, all
     use !== "build" && all.some((one) => one.name === other && one.use === "build");
   return [
     toImage[use],
-    ...dependencies.map((other: string): object =>
+    ...dependencies.map((other) =>
       isTool(other)
         ? relation(idOf("Package", other), "BUILD_DEPENDENCY_OF", id)
         : relation(id, "DEPENDS_ON", idOf("Package", other)),
     ),
-    ...files.map(({ path }: ImageFile): object => relation(id, "CONTAINS", idOf("File", path))),
-    ...patches.map((patch: Patch): object => relation(patchId(name, patch), "PATCH_APPLIED", id)),
+    ...files.map(({ path }) => relation(id, "CONTAINS", idOf("File", path))),
+    ...patches.map((patch) => relation(patchId(name, patch), "PATCH_APPLIED", id)),
   ];
 }
 

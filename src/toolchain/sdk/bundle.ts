@@ -27,7 +27,7 @@ export class Bundle {
     const top = `${this.root}/${to}`.replace(/\/$/, "");
     fs.mkdirSync(top, { recursive: true });
     this.folders.set(from, top);
-    walk(from, (path: string, stats: fs.Stats): boolean => {
+    walk(from, (path, stats) => {
       const [source, file] = [`${from}/${path}`, `${top}/${path}`];
       if (skip?.(path) || isInside(this.host, source)) return false;
       if (stats.isDirectory()) fs.mkdirSync(file, { recursive: true });

@@ -26,9 +26,9 @@ export async function bundleDistro(
   const { gccFolder, prefix } = compiler;
   const usr = dirname(dirname(prefix));
   const skip = (path: string): boolean => UNUSED.test(path) || (!cxx && /^(?:cc1plus|g\+\+-.*)$/.test(path));
-  for (const folder of [gccFolder, gccFolder.replace("/lib/", "/libexec/")].filter((path: string) => stat(path))) {
+  for (const folder of [gccFolder, gccFolder.replace("/lib/", "/libexec/")].filter((path) => stat(path))) {
     bundle.addFolder(folder, relative(usr, folder), skip);
-    for (const name of listFolder(folder).filter((path: string): boolean => !skip(path))) {
+    for (const name of listFolder(folder).filter((path) => !skip(path))) {
       const [from, file] = [`${folder}/${name}`, `${bundle.root}/${relative(usr, folder)}/${name}`];
       const stats = stat(from);
       if (!stats) fs.rmSync(file);
@@ -37,9 +37,9 @@ export async function bundleDistro(
     }
   }
   const headers = cxx ? await new Compiler(`${prefix}g++`, []).headerFolders("c++") : [];
-  const ofCxx = headers.filter((folder: string): boolean => folder.includes("/c++/"));
+  const ofCxx = headers.filter((folder) => folder.includes("/c++/"));
   for (const folder of ofCxx) {
-    if (!ofCxx.some((other: string) => other !== folder && isInside(folder, other))) {
+    if (!ofCxx.some((other) => other !== folder && isInside(folder, other))) {
       bundle.addFolder(folder, relative(usr, folder));
     }
   }

@@ -20,16 +20,16 @@ export function prepareRelocation(host: string, template: string, { text, binary
   const state = `${host}/share/buildroot`;
   const old = `${NO_PLACE}/host`;
   const list = (name: string, lines: readonly string[]): void =>
-    fs.writeFileSync(`${state}/${name}`, lines.map((line: string): string => `${line}\n`).join(""));
+    fs.writeFileSync(`${state}/${name}`, lines.map((line) => `${line}\n`).join(""));
   fs.mkdirSync(`${state}/sdk-originals`, { recursive: true });
   for (const [index, path] of text.entries()) copyFile(`${host}/${path}`, `${state}/sdk-originals/${index + 1}`);
   const padded = `${NO_PLACE.padStart(width, "/")}/host`;
-  const patches = binary.flatMap((path: string): string[] =>
-    offsetsOf(padded, fs.readFileSync(`${host}/${path}`)).map((at: number) => `${at} ${padded.length} ./${path}`),
+  const patches = binary.flatMap((path) =>
+    offsetsOf(padded, fs.readFileSync(`${host}/${path}`)).map((at) => `${at} ${padded.length} ./${path}`),
   );
   list(
     "sdk-relocs",
-    text.map((path: string): string => `./${path}`),
+    text.map((path) => `./${path}`),
   );
   list("sdk-patches", patches);
   list("sdk-location", [old]);

@@ -22,7 +22,7 @@ export async function makeStandalone(host: string, settings: Settings, warn: War
     if (root) bundle.addFolder(root, "");
     if (outside.length > 0) warn({ message: `the SDK lacks what the toolchain keeps in ${outside.join(" and ")}` });
   }
-  for (const program of listFolder(`${host}/bin`).filter((one: string): boolean => one.startsWith(`${name}-`))) {
+  for (const program of listFolder(`${host}/bin`).filter((one) => one.startsWith(`${name}-`))) {
     const [file, tool] = [`${host}/bin/${program}`, program.slice(name.length + 1)];
     if (COMPILERS.includes(tool) || LINKERS.includes(tool)) await repointWrapper(bundle, file, name, tool);
     else await repointLink(bundle, file);
@@ -47,7 +47,7 @@ async function repointWrapper(bundle: Bundle, file: string, name: string, tool: 
   const text = isOurs ? fs.readFileSync(file, "utf8") : "";
   const setting = (variable: string): string | undefined => {
     const value = new RegExp(`^${variable}=(.*)`, "m").exec(text)?.[1];
-    return value?.replace(/^\$_host/, (): string => host).replace(/'([^']*)'|\\(')/g, "$1$2");
+    return value?.replace(/^\$_host/, () => host).replace(/'([^']*)'|\\(')/g, "$1$2");
   };
   const [real, gccFolder] = [setting("_real"), setting("_gcc_dir")];
   if (!real) return;
