@@ -39,7 +39,7 @@ const [command, library, starters, http] = await Promise.all([
   }),
   build({
     ...common,
-    entryPoints: { replay: "src/cli/idle/replay.ts", load: "src/cli/load.ts" },
+    entryPoints: { replay: "src/cli/replay.ts", load: "src/cli/load.ts" },
     outdir: "dist",
     outExtension: { ".js": ".cjs" },
     format: "cjs",

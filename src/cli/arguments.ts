@@ -1,6 +1,6 @@
+import type { Flags } from "../app/session.ts";
 import { UsageError } from "../base/error.ts";
 import { nearest } from "../base/suggest.ts";
-import type { Flags } from "./goal.ts";
 
 export interface Arguments {
   readonly flags: Flags;

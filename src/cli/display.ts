@@ -1,10 +1,10 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { StringDecoder } from "node:string_decoder";
 import chalk from "chalk";
+import type { Flags } from "../app/session.ts";
 import type { BrtError } from "../base/error.ts";
-import type { Outcome, Reporter, RunningStep, StepInfo } from "../build/reporter.ts";
-import type { Timeline } from "../build/timeline.ts";
-import type { Flags } from "./goal.ts";
+import type { Outcome, Reporter, RunningStep, StepInfo } from "../engine/events.ts";
+import type { Timeline } from "../engine/timeline.ts";
 import { printable, type Terminal } from "./terminal.ts";
 
 const TICK_MS: number = 200;

@@ -1,9 +1,9 @@
+import { PACKAGE_GOALS } from "../app/package-goals.ts";
+import type { Goal } from "../app/session.ts";
 import { UsageError } from "../base/error.ts";
 import { listFolder } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
 import { readText } from "../base/text.ts";
-import type { Goal } from "./goal.ts";
-import { PACKAGE_GOALS } from "./package-goals.ts";
 
 type Row = readonly [usage: string, summary: string];
 

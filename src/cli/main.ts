@@ -2,18 +2,18 @@ import { setMaxListeners } from "node:events";
 import { realpathSync } from "node:fs";
 import { constants } from "node:os";
 import { resolve } from "node:path";
+import type { Goal, Session } from "../app/session.ts";
+import { runTool } from "../app/tools.ts";
 import { consulted } from "../base/consulted.ts";
 import { BrtError, errorCode, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
-import { Abandoned } from "../build/scheduler.ts";
+import { Abandoned } from "../engine/scheduler.ts";
+import { Watch } from "../inputs/recorder.ts";
 import { MakeError } from "../make/index.ts";
-import { Project } from "../recipe/project.ts";
+import { Project } from "../project/project.ts";
 import { type Arguments, parseArguments } from "./arguments.ts";
-import type { Goal, Session } from "./goal.ts";
-import { Watch } from "./idle/watch.ts";
 import { Terminal } from "./terminal.ts";
-import { runTool } from "./tools.ts";
 
 const FAILED: number = 1;
 const MISUSED: number = 2;
@@ -69,19 +69,21 @@ async function runGoals(root: string, argv: readonly string[], terminal: Termina
 
 /** For the shells' scripts. The last word is the one being typed. */
 async function completeLine(root: string, words: readonly string[], terminal: Terminal): Promise<void> {
-  const { complete, findGoal } = await import("./goals.ts");
+  const { complete, findGoal } = await import("../app/goals.ts");
   const args = parseArguments(words.slice(0, -1), (word) => findGoal(word)?.operands !== undefined);
   await complete(openSession(root, args, terminal, new AbortController().signal), args.goals, words.at(-1) ?? "");
 }
 
 /** Loading the build engine takes a tenth of a second, which a defconfig need not wait for. */
-async function goalsFor(argv: readonly string[]): Promise<Pick<typeof import("./goals.ts"), "findGoal" | "runGoal">> {
+async function goalsFor(
+  argv: readonly string[],
+): Promise<Pick<typeof import("../app/goals.ts"), "findGoal" | "runGoal">> {
   const words = argv.filter((word) => !/^-|=/.test(word));
   const isLight = words[0] === "kconfig" || (words.length === 1 && words[0]?.endsWith("_defconfig"));
-  const { configGoals } = await import("./config/goals.ts");
+  const { configGoals } = await import("../app/config-goals.ts");
   const goal = isLight && configGoals.find(({ name, matches }) => name === words[0] || matches?.(words[0] ?? ""));
   if (!goal || argv.some((word) => /^-[a-z]*[Chv]|^--(?:dir|help|version)/.test(word))) {
-    return import("./goals.ts");
+    return import("../app/goals.ts");
   }
   return { findGoal: (word): Goal | undefined => (word === words[0] ? goal : undefined), runGoal: goal.run };
 }

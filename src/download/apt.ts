@@ -5,7 +5,7 @@ import { publish, stat, writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { acquireLock } from "../base/lock.ts";
 import { cleanPath, type Environment, findProgram, type ProgramResult } from "../base/process.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { sourceEntries } from "./apt-sources.ts";
 import { type DebianSource, isTarballOf } from "./debian-source.ts";
 import { runRedacted } from "./redacted-run.ts";
@@ -50,22 +50,22 @@ export class Apt {
   }
 
   /** Downloads into the folder `work`, and gives the tarball's name there. Lists that do not lead to it are renewed. */
-  async fetch(source: DebianSource, work: string, task: Task): Promise<string> {
-    this.folder ??= this.prepare(task);
+  async fetch(source: DebianSource, work: string, shell: Shell): Promise<string> {
+    this.folder ??= this.prepare(shell);
     const folder = await this.folder;
-    const first = stat(join(folder, "lists/lock")) && (await this.download(folder, source, work, task));
+    const first = stat(join(folder, "lists/lock")) && (await this.download(folder, source, work, shell));
     if (typeof first === "string") return first;
-    this.update ??= this.updateLists(folder, task);
+    this.update ??= this.updateLists(folder, shell);
     const updateFault = await this.update;
-    const second = await this.download(folder, source, work, task);
+    const second = await this.download(folder, source, work, shell);
     if (typeof second === "string") return second;
     throw new BrtError(second.fault + (updateFault ? ` (apt-get update: ${updateFault})` : ""));
   }
 
   /** Each set of sources has its own folder, since containers of several releases may share a cache. */
-  private async prepare(task: Task): Promise<string> {
+  private async prepare(shell: Shell): Promise<string> {
     const query = ["apt-config", "shell", "LIST", "Dir::Etc::sourcelist/f", "PARTS", "Dir::Etc::sourceparts/d"];
-    const { stdout } = await runRedacted(query, { env: this.env }, task);
+    const { stdout } = await runRedacted(query, { env: this.env }, shell);
     const path = (name: string): string => new RegExp(`^${name}='(.*)'$`, "m").exec(stdout)?.[1] ?? "";
     const entries = sourceEntries(path("LIST"), path("PARTS"));
     if (entries.size === 0) throw new BrtError("the host has no apt sources");
@@ -79,16 +79,16 @@ export class Apt {
   }
 
   /** Gives apt's complaint, if any. A source that is down is no failure while another has the package. */
-  private async updateLists(folder: string, task: Task): Promise<string | undefined> {
-    task.progress("updating apt's source lists");
+  private async updateLists(folder: string, shell: Shell): Promise<string | undefined> {
+    shell.progress("updating apt's source lists");
     let waited = false;
     const onWait = (): void => {
       waited = true;
     };
-    const lock = await acquireLock(join(folder, "lock"), { signal: task.signal, onWait });
+    const lock = await acquireLock(join(folder, "lock"), { signal: shell.signal, onWait });
     try {
       if (waited && lock.tookOverFrom === undefined) return undefined;
-      return complaint(await this.run(folder, ["apt-get", "update"], folder, task));
+      return complaint(await this.run(folder, ["apt-get", "update"], folder, shell));
     } finally {
       lock.release();
     }
@@ -98,29 +98,29 @@ export class Apt {
     folder: string,
     source: DebianSource,
     work: string,
-    task: Task,
+    shell: Shell,
   ): Promise<string | { fault: string }> {
-    const { stdout } = await this.run(folder, ["apt-cache", "showsrc", "--only-source", source.name], work, task);
+    const { stdout } = await this.run(folder, ["apt-cache", "showsrc", "--only-source", source.name], work, shell);
     const listed = [...new Set(stdout.match(/(?<=^Version: ).*/gm))].join(", ");
     let fault = listed ? `apt lists only ${source.name} ${listed}` : `apt lists no source package ${source.name}`;
     for (const { version, tarball } of revisionsWith(source, stdout)) {
-      task.progress(`${tarball} from apt`);
+      shell.progress(`${tarball} from apt`);
       const argv = ["apt-get", "source", "--download-only", "--tar-only", "--only-source", `${source.name}=${version}`];
-      const result = await this.run(folder, argv, work, task);
+      const result = await this.run(folder, argv, work, shell);
       if (result.status === 0 && stat(join(work, tarball))) return tarball;
       fault = complaint(result) ?? `apt-get did not deliver ${tarball}`;
     }
     return { fault };
   }
 
-  private run(folder: string, argv: readonly string[], cwd: string, task: Task): Promise<ProgramResult> {
+  private run(folder: string, argv: readonly string[], cwd: string, shell: Shell): Promise<ProgramResult> {
     const settings = [
       `--config-file=${folder}/apt.conf`,
       `--option=Dir::Etc::sourceparts=${folder}/sources`,
       `--option=Dir::State::lists=${folder}/lists`,
       `--option=Dir::Cache=${folder}`,
     ];
-    return runRedacted([...argv, ...settings], { cwd, env: this.env }, task);
+    return runRedacted([...argv, ...settings], { cwd, env: this.env }, shell);
   }
 }
 

@@ -4,7 +4,7 @@ import pLimit, { type LimitFunction } from "p-limit";
 import { BrtError, errorCode } from "../base/error.ts";
 import { copyFile, listFolder, publish, removeTree, stat } from "../base/files.ts";
 import { acquireLock } from "../base/lock.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { downloadError, type Failure, hashLines } from "./failure.ts";
 import { findMismatch } from "./hash-file.ts";
 import { evidentDamage, isStrayPage } from "./plausible.ts";
@@ -42,12 +42,12 @@ export class Downloader {
   }
 
   /** The path of the checked file. One that is already there takes no lock and no network. */
-  async fetch(source: Source, task: Task): Promise<string> {
+  async fetch(source: Source, shell: Shell): Promise<string> {
     const wanted = new Wanted(source, this.options);
     const usable = wanted.names().filter((name) => wanted.mayUse(name));
     if (usable.length === 0) throw wanted.missingHash(wanted.name);
     try {
-      return (await usePresent(wanted, [], task)) ?? (await this.limit(() => this.download(wanted, task)));
+      return (await usePresent(wanted, [], shell)) ?? (await this.limit(() => this.download(wanted, shell)));
     } catch (error) {
       if (!isSystemFault(error)) throw error;
       throw new BrtError(`${source.package}: cannot put ${wanted.name} in the download folder: ${error.message}`, {
@@ -56,19 +56,19 @@ export class Downloader {
     }
   }
 
-  private async download(wanted: Wanted, task: Task): Promise<string> {
+  private async download(wanted: Wanted, shell: Shell): Promise<string> {
     // Buildroot locks the same file, so the two can share a download folder.
     const lock = await acquireLock(join(wanted.folder, ".lock"), {
-      signal: task.signal,
-      onWait: (pid) => task.progress(`waiting for another download${pid ? ` (pid ${pid})` : ""}`),
+      signal: shell.signal,
+      onWait: (pid) => shell.progress(`waiting for another download${pid ? ` (pid ${pid})` : ""}`),
     });
     try {
       const failures: Failure[] = [];
-      const present = await usePresent(wanted, failures, task);
+      const present = await usePresent(wanted, failures, shell);
       if (present !== undefined) return present;
       removeLeftovers(wanted.folder);
       for (const site of this.sites.of(wanted)) {
-        const file = await this.trySite(site, wanted, failures, task);
+        const file = await this.trySite(site, wanted, failures, shell);
         if (file !== undefined) return file;
       }
       throw downloadError(wanted, failures);
@@ -77,37 +77,37 @@ export class Downloader {
     }
   }
 
-  private async trySite(site: Site, wanted: Wanted, failures: Failure[], task: Task): Promise<string | undefined> {
-    task.log(`Trying ${site.label}`);
+  private async trySite(site: Site, wanted: Wanted, failures: Failure[], shell: Shell): Promise<string | undefined> {
+    shell.log(`Trying ${site.label}`);
     const work = fs.mkdtempSync(join(wanted.folder, WORK_PREFIX));
     try {
-      const outcome = await bring(site, wanted, work, task);
+      const outcome = await bring(site, wanted, work, shell);
       if ("reason" in outcome) {
-        task.log([outcome.reason, ...(outcome.mismatch ? hashLines(outcome.mismatch) : [])].join("\n"));
+        shell.log([outcome.reason, ...(outcome.mismatch ? hashLines(outcome.mismatch) : [])].join("\n"));
         failures.push(outcome);
         return undefined;
       }
       const file = join(wanted.folder, outcome.name);
-      for (const failure of failures) reportMismatch(failure, file, task);
+      for (const failure of failures) reportMismatch(failure, file, shell);
       fs.renameSync(outcome.file, file);
-      if (wanted.hashes.of(outcome.name).length === 0) this.reportUnchecked(wanted, task);
+      if (wanted.hashes.of(outcome.name).length === 0) this.reportUnchecked(wanted, shell);
       return file;
     } finally {
       removeTree(work);
     }
   }
 
-  private reportUnchecked({ source, name }: Wanted, task: Task): void {
+  private reportUnchecked({ source, name }: Wanted, shell: Shell): void {
     const message = `${source.package}: ${name} has no hash, so it is not checked`;
-    task.log(message);
-    if (this.options.forceHashes) task.warn({ message, place: source.place, fix: "Give the package a .hash file." });
+    shell.log(message);
+    if (this.options.forceHashes) shell.warn({ message, place: source.place, fix: "Give the package a .hash file." });
   }
 }
 
 /** The first file in the download folder that has the right hashes. Adds the others to `failures`. */
-async function usePresent(wanted: Wanted, failures: Failure[], task: Task): Promise<string | undefined> {
+async function usePresent(wanted: Wanted, failures: Failure[], shell: Shell): Promise<string | undefined> {
   for (const file of new Set(wanted.present())) {
-    const mismatch = await findMismatch(file, wanted.hashes.of(basename(file)), task.signal);
+    const mismatch = await findMismatch(file, wanted.hashes.of(basename(file)), shell.signal);
     if (!mismatch) return dirname(file) === wanted.folder ? file : adopt(file, wanted.folder);
     failures.push({ label: file, kind: "present", reason: `wrong ${mismatch.expected.algorithm} hash`, mismatch });
   }
@@ -133,19 +133,19 @@ function adopt(file: string, folder: string): string {
   }
 }
 
-async function bring(site: Site, wanted: Wanted, work: string, task: Task): Promise<Arrival | Failure> {
+async function bring(site: Site, wanted: Wanted, work: string, shell: Shell): Promise<Arrival | Failure> {
   const { label, kind } = site;
   try {
-    const arrival = await site.fetch(work, task);
+    const arrival = await site.fetch(work, shell);
     const { file, name } = arrival;
     const hashes = wanted.hashes.of(name);
-    const mismatch = await findMismatch(file, hashes, task.signal);
+    const mismatch = await findMismatch(file, hashes, shell.signal);
     if (mismatch && isStrayPage(file, name)) return { label, kind, reason: "it is an HTML page, with a wrong hash" };
     if (mismatch) return { label, kind, reason: `wrong ${mismatch.expected.algorithm} hash`, mismatch };
-    const reason = hashes.length === 0 && kind === "copy" ? await evidentDamage(file, name, task) : undefined;
+    const reason = hashes.length === 0 && kind === "copy" ? await evidentDamage(file, name, shell) : undefined;
     return reason === undefined ? arrival : { label, kind, reason };
   } catch (error) {
-    task.signal.throwIfAborted();
+    shell.signal.throwIfAborted();
     if (error instanceof BrtError || (isSystemFault(error) && errorCode(error) !== "ENOSPC")) {
       return { label, kind, reason: error.message };
     }
@@ -154,11 +154,11 @@ async function bring(site: Site, wanted: Wanted, work: string, task: Task): Prom
 }
 
 /** Says that a wrong file was passed over. One that has the place of the right file is set aside, never deleted. */
-function reportMismatch({ label, kind, mismatch }: Failure, rightFile: string, task: Task): void {
+function reportMismatch({ label, kind, mismatch }: Failure, rightFile: string, shell: Shell): void {
   if (!mismatch || kind === "debian") return;
   const aside = label === rightFile && kind === "present" ? `${label}.bad-${mismatch.actual.slice(0, 8)}` : undefined;
   if (aside) fs.renameSync(label, aside);
-  task.warn({
+  shell.warn({
     message: `wrong ${mismatch.expected.algorithm} hash for ${label}; the right file came from elsewhere`,
     place: mismatch.expected.place,
     details: [...hashLines(mismatch), ...(aside ? [`The wrong file is now ${aside}.`] : [])],

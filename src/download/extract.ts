@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { listFolder, lstat, removeTree, stat } from "../base/files.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { compressionOf, headOf, isZip } from "./compression.ts";
 
 export interface ExtractOptions {
@@ -12,26 +12,26 @@ export interface ExtractOptions {
 }
 
 /** Unpacks a tar or zip archive into a new or empty folder. The files belong to the caller, who can write to all. */
-export async function extractArchive(file: string, into: string, options: ExtractOptions, task: Task): Promise<void> {
+export async function extractArchive(file: string, into: string, options: ExtractOptions, shell: Shell): Promise<void> {
   const [archive, folder] = [resolve(file), resolve(into)];
   if (!stat(archive)?.isFile()) throw new BrtError(`cannot extract ${archive}: there is no such file`);
   fs.mkdirSync(folder, { recursive: true });
-  await (isZip(headOf(archive)) ? extractZip : extractTar)(archive, folder, options, task);
-  await makeWritable(folder, task);
+  await (isZip(headOf(archive)) ? extractZip : extractTar)(archive, folder, options, shell);
+  await makeWritable(folder, shell);
   if (options.stripComponents > 0 && listFolder(folder).length === 0) {
-    task.warn({
+    shell.warn({
       message: `nothing is left of ${archive} without the first ${options.stripComponents} part(s) of each path`,
       fix: "If the archive has no top folder, set the package's _STRIP_COMPONENTS to 0.",
     });
   }
 }
 
-async function makeWritable(folder: string, task: Task): Promise<void> {
-  await task.run(["chmod", "-R", "u+rwX", folder]);
+async function makeWritable(folder: string, shell: Shell): Promise<void> {
+  await shell.run(["chmod", "-R", "u+rwX", folder]);
 }
 
 /** GNU tar refuses `..`, drops a leading `/`, and makes links that lead outside only after all else. */
-async function extractTar(archive: string, folder: string, options: ExtractOptions, task: Task): Promise<void> {
+async function extractTar(archive: string, folder: string, options: ExtractOptions, shell: Shell): Promise<void> {
   const program = compressionOf(headOf(archive))?.program;
   const argv = [
     "tar",
@@ -43,11 +43,11 @@ async function extractTar(archive: string, folder: string, options: ExtractOptio
     `--strip-components=${options.stripComponents}`,
     ...options.excludes.map((pattern) => `--exclude=${pattern}`),
   ];
-  const { status, stderr } = await task.run(argv, { cwd: folder, capture: true, mayFail: true });
+  const { status, stderr } = await shell.run(argv, { cwd: folder, capture: true, mayFail: true });
   if (status !== 0) throw cannotExtract(archive, stderr);
 }
 
-async function extractZip(archive: string, folder: string, options: ExtractOptions, task: Task): Promise<void> {
+async function extractZip(archive: string, folder: string, options: ExtractOptions, shell: Shell): Promise<void> {
   const work = fs.mkdtempSync(join(folder, ".unzip-"));
   try {
     // unzip takes the archive's own name as a pattern.
@@ -57,11 +57,11 @@ async function extractZip(archive: string, folder: string, options: ExtractOptio
       [glob, `${glob}/*`, `*/${glob}`, `*/${glob}/*`].map((pattern) => pattern.replace(/^-/, "[-]")),
     );
     const argv = ["unzip", "-o", "archive.zip", "-d", "files", ...(excludes.length > 0 ? ["-x", ...excludes] : [])];
-    const { status, stdout, stderr } = await task.run(argv, { cwd: work, capture: true, mayFail: true });
+    const { status, stdout, stderr } = await shell.run(argv, { cwd: work, capture: true, mayFail: true });
     // Status 1 is a warning. One of those says that a path led outside, and was cut to fit.
     const escapes = (stdout + stderr).match(/^warning: +skipped "\.\.\/".*$/m)?.[0];
     if (escapes || (status !== 0 && status !== 1)) throw cannotExtract(archive, escapes ?? stderr);
-    await makeWritable(work, task);
+    await makeWritable(work, shell);
     moveStripped(join(work, "files"), folder, options.stripComponents);
   } finally {
     removeTree(work);

@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 
 export interface Checkout {
   readonly tree: string;
@@ -14,13 +14,13 @@ export interface Checkout {
 const BLOCK: number = 512;
 
 /** Writes the names of all files and links but the repository's own, sorted and each ended by a zero byte. */
-export async function listFiles(tree: string, list: string, task: Task): Promise<void> {
-  await runInto(list, ["find", ".", "-path", "./.git", "-prune", "-o", "!", "-type", "d", "-print0"], tree, task);
-  await task.run(["sort", "-z", "-o", list, list], { env: { LC_ALL: "C" } });
+export async function listFiles(tree: string, list: string, shell: Shell): Promise<void> {
+  await runInto(list, ["find", ".", "-path", "./.git", "-prune", "-o", "!", "-type", "d", "-print0"], tree, shell);
+  await shell.run(["sort", "-z", "-o", list, list], { env: { LC_ALL: "C" } });
 }
 
 /** Packs a checkout into the bytes of Buildroot's `-git4.tar.gz` format, so that published hashes hold. */
-export async function writeTarball({ tree, list, root, time }: Checkout, output: string, task: Task): Promise<void> {
+export async function writeTarball({ tree, list, root, time }: Checkout, output: string, shell: Shell): Promise<void> {
   const plain = `${list}.tar`;
   const argv = [
     "tar",
@@ -37,10 +37,10 @@ export async function writeTarball({ tree, list, root, time }: Checkout, output:
     "--null",
     `--files-from=${list}`,
   ];
-  await task.run(argv, { cwd: tree });
+  await shell.run(argv, { cwd: tree });
   blankDeviceNumbers(plain);
   // Node's zlib compresses to other bytes than GNU gzip.
-  await runInto(output, ["gzip", "-6", "-n", "-c", plain], tree, task);
+  await runInto(output, ["gzip", "-6", "-n", "-c", plain], tree, shell);
 }
 
 /** GNU tar 1.35 leaves the device numbers of a plain file blank, where earlier versions write zeros. */
@@ -61,7 +61,7 @@ function blankDeviceNumbers(tarball: string): void {
   }
 }
 
-async function runInto(file: string, argv: readonly string[], cwd: string, task: Task): Promise<void> {
+async function runInto(file: string, argv: readonly string[], cwd: string, shell: Shell): Promise<void> {
   const stdout = fs.openSync(file, "w");
-  await task.run(argv, { cwd, stdout }).finally(() => fs.closeSync(stdout));
+  await shell.run(argv, { cwd, stdout }).finally(() => fs.closeSync(stdout));
 }

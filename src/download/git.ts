@@ -4,7 +4,7 @@ import { BrtError } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import { isLoopback } from "../base/http-address.ts";
 import type { Environment, ProgramResult } from "../base/process.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { listFiles, writeTarball } from "./git-tarball.ts";
 import { runRedacted } from "./redacted-run.ts";
 import type { DownloadOptions, Source } from "./source.ts";
@@ -36,12 +36,12 @@ export async function fetchFromGit(
   output: string,
   work: string,
   options: DownloadOptions,
-  task: Task,
+  shell: Shell,
 ): Promise<void> {
   const { site, version } = source;
   if (!/^[^-+:\s][^:\s]*$/.test(version)) throw new BrtError(`"${version}" is not the name of a commit or a tag`);
   const local = hostOf(site) === "";
-  const git = new Git(options, local, task);
+  const git = new Git(options, local, shell);
   const tree = join(work, "tree");
   await git.run(work, ["init", "--quiet", "--template=", tree]);
   await git.run(tree, ["remote", "add", "--", "origin", local && !site.includes("://") ? resolve(site) : site]);
@@ -49,10 +49,10 @@ export async function fetchFromGit(
   await git.run(tree, ["checkout", "--quiet", "--force", "--detach", await fetchCommit(git, tree, version)]);
   if (source.gitSubmodules) await fetchSubmodules(git, tree);
   const list = join(work, "list");
-  await listFiles(tree, list, task);
+  await listFiles(tree, list, shell);
   await substituteFormats(git, tree, list);
   const time = Number(await git.run(tree, ["log", "-1", "--format=%ct"]));
-  await writeTarball({ tree, list, root: source.archiveRoot, time }, output, task);
+  await writeTarball({ tree, list, root: source.archiveRoot, time }, output, shell);
 }
 
 /** Asks for the one commit first. An abbreviated hash, or a server that will not, needs the whole history. */
@@ -128,7 +128,7 @@ class Git {
   constructor(
     private readonly options: DownloadOptions,
     local: boolean,
-    private readonly task: Task,
+    private readonly shell: Shell,
   ) {
     const settings = [
       ...NEUTRAL_SETTINGS,
@@ -141,7 +141,7 @@ class Git {
     ];
     const kept = ([name]: [string, string]): boolean => !REPOSITORY_VARIABLES.test(name);
     this.env = {
-      ...task.env,
+      ...shell.env,
       ...Object.fromEntries(Object.entries(options.env).filter(kept)),
       ...(options.noUpstream ? { no_proxy: "*", NO_PROXY: "*", GIT_PROXY_COMMAND: "" } : {}),
       // The variable behind `git -c`. It keeps a dozen settings out of each line of the log.
@@ -154,7 +154,7 @@ class Git {
   }
 
   attempt(cwd: string, args: readonly string[], input?: Buffer): Promise<ProgramResult> {
-    return runRedacted(["git", ...args], { cwd, env: this.env, input }, this.task);
+    return runRedacted(["git", ...args], { cwd, env: this.env, input }, this.shell);
   }
 
   async run(cwd: string, args: readonly string[], input?: Buffer): Promise<string> {

@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { listFolder, removeTree, stat } from "../base/files.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { decodeText, readText, words } from "../base/text.ts";
 import { compressionOf, headOf } from "./compression.ts";
 import { extractArchive } from "./extract.ts";
@@ -40,10 +40,10 @@ function seriesOf(folder: string): string[] | undefined {
 }
 
 /** Applies a patch, plain or compressed, or all the patches in an archive or a folder. */
-export async function applyPatch(file: string, folder: string, task: Task, fuzz: number = 0): Promise<void> {
+export async function applyPatch(file: string, folder: string, shell: Shell, fuzz: number = 0): Promise<void> {
   const work = fs.mkdtempSync(join(resolve(folder), ".patch-"));
   try {
-    await applyAny(resolve(file), file, { folder, work, task, fuzz });
+    await applyAny(resolve(file), file, { folder, work, shell, fuzz });
   } finally {
     removeTree(work);
   }
@@ -53,7 +53,7 @@ interface Patching {
   readonly folder: string;
   /** For what must be unpacked first. */
   readonly work: string;
-  readonly task: Task;
+  readonly shell: Shell;
   /** How many lines of context may differ. */
   readonly fuzz: number;
 }
@@ -69,33 +69,33 @@ async function applyAny(file: string, shownAs: string, patching: Patching): Prom
     }
   } else if (ARCHIVE.test(file)) {
     const unpacked = fs.mkdtempSync(join(patching.work, "archive-"));
-    await extractArchive(file, unpacked, { stripComponents: 0, excludes: [] }, patching.task);
+    await extractArchive(file, unpacked, { stripComponents: 0, excludes: [] }, patching.shell);
     await applyAny(unpacked, shownAs, patching);
   } else await applyOne(await readPatch(file, patching), shownAs, patching);
 }
 
 /** Keeps the bytes, which must match the source's, apart from what Windows editors do to a whole file. */
-async function readPatch(file: string, { work, task }: Patching): Promise<Buffer> {
+async function readPatch(file: string, { work, shell }: Patching): Promise<Buffer> {
   const program = compressionOf(headOf(file))?.program;
   const plain = program === undefined ? file : join(work, "plain");
   if (program !== undefined) {
     const fd = fs.openSync(plain, "w");
-    await task.run([program, "-d", "-c", file], { stdout: fd }).finally(() => fs.closeSync(fd));
+    await shell.run([program, "-d", "-c", file], { stdout: fd }).finally(() => fs.closeSync(fd));
   }
   const bytes = fs.readFileSync(plain);
   if (["fffe", "feff"].includes(bytes.toString("hex", 0, 2))) return Buffer.from(decodeText(bytes));
   return bytes.toString("hex", 0, 3) === "efbbbf" ? bytes.subarray(3) : bytes;
 }
 
-async function applyOne(input: Buffer, shownAs: string, { folder, task, fuzz }: Patching): Promise<void> {
+async function applyOne(input: Buffer, shownAs: string, { folder, shell, fuzz }: Patching): Promise<void> {
   const patch = [...PATCH, `-F${fuzz}`];
-  task.log(`Applying ${shownAs}`);
+  shell.log(`Applying ${shownAs}`);
   const options = { cwd: folder, input, capture: true, mayFail: true };
   const crlf = input.includes("\r\n");
   // If a patch's headers end in CRLF, `patch` drops every CR, which is right only for a source that has none.
-  const keepsCr = crlf && (await task.run([...patch, "--dry-run"], options)).status !== 0;
-  const binary = keepsCr && (await task.run([...patch, "--binary", "--dry-run"], options)).status === 0;
-  const { status, stdout, stderr } = await task.run(binary ? [...patch, "--binary"] : patch, options);
+  const keepsCr = crlf && (await shell.run([...patch, "--dry-run"], options)).status !== 0;
+  const binary = keepsCr && (await shell.run([...patch, "--binary", "--dry-run"], options)).status === 0;
+  const { status, stdout, stderr } = await shell.run(binary ? [...patch, "--binary"] : patch, options);
   if (status === 0) return;
   const output = stdout + stderr;
   throw new BrtError(`the patch ${shownAs} does not apply`, {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { redact } from "../base/http-address.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { Apt } from "./apt.ts";
 import type { DebianSource } from "./debian-source.ts";
 import { fetchFromGit } from "./git.ts";
@@ -18,7 +18,7 @@ export interface Site {
   readonly label: string;
   readonly kind: "copy" | "debian" | "git";
   /** Brings the file into the empty folder `work`, or throws a `BrtError` that says why not. */
-  fetch(work: string, task: Task): Promise<Arrival>;
+  fetch(work: string, shell: Shell): Promise<Arrival>;
 }
 
 /** A file that is not yet checked. */
@@ -69,21 +69,21 @@ export class Sites {
     const { source, name } = wanted;
     const method = methodOf(source);
     if (!["git", "svn", "hg"].includes(method)) return this.copy(method, below(source.site, source.file), name, wanted);
-    const fetch = async (work: string, task: Task): Promise<Arrival> => {
+    const fetch = async (work: string, shell: Shell): Promise<Arrival> => {
       if (!wanted.mayUse(name)) throw wanted.missingHash(name);
       const file = join(work, "download");
-      task.progress(`${source.version} from ${method}`);
-      if (method === "git") await fetchFromGit(source, file, work, this.options, task);
+      shell.progress(`${source.version} from ${method}`);
+      if (method === "git") await fetchFromGit(source, file, work, this.options, shell);
       else
-        await (method === "svn" ? exportFromSvn : archiveFromHg)(source, { options: this.options, task, file, work });
+        await (method === "svn" ? exportFromSvn : archiveFromHg)(source, { options: this.options, shell, file, work });
       return { file, name };
     };
     return { label: `${redact(source.site)} at ${source.version}`, kind: "git", fetch };
   }
 
   private debian(wanted: Wanted, debian: DebianSource): Site {
-    const fetch = async (work: string, task: Task): Promise<Arrival> => {
-      const tarball = await this.apt.fetch(debian, work, task);
+    const fetch = async (work: string, shell: Shell): Promise<Arrival> => {
+      const tarball = await this.apt.fetch(debian, work, shell);
       const name = wanted.nameForDebians(tarball);
       if (!wanted.mayUse(name)) throw wanted.missingHash(tarball);
       // apt links to a file of a `file:` archive, and the download folder must outlive that.
@@ -95,11 +95,11 @@ export class Sites {
   }
 
   private copy(method: string, url: string, name: string, wanted: Wanted): Site {
-    const fetch = async (work: string, task: Task): Promise<Arrival> => {
+    const fetch = async (work: string, shell: Shell): Promise<Arrival> => {
       if (!wanted.mayUse(name)) throw wanted.missingHash(name);
       const file = join(work, "download");
-      const errand = { options: this.options, task, file, work };
-      if (method === "http" || method === "https") await this.web.fetch(url, file, task);
+      const errand = { options: this.options, shell, file, work };
+      if (method === "http" || method === "https") await this.web.fetch(url, file, shell);
       else if (method === "file") await copyLocal(url.replace(/^file:\/\//i, ""), file);
       else if (method === "ftp" || method === "ftps") await copyByFtp(url, errand);
       else if (method === "scp") await copyByScp(url, errand);

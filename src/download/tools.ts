@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isLoopback } from "../base/http-address.ts";
 import type { Environment, ProgramOptions } from "../base/process.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { hostOf } from "./git.ts";
 import { listFiles, writeTarball } from "./git-tarball.ts";
 import { runRedacted } from "./redacted-run.ts";
@@ -12,7 +12,7 @@ import type { DownloadOptions, Source } from "./source.ts";
 /** One download by a program of the host's. */
 export interface Errand {
   readonly options: DownloadOptions;
-  readonly task: Task;
+  readonly shell: Shell;
   /** The file to write, in the empty folder `work`. */
   readonly file: string;
   readonly work: string;
@@ -46,7 +46,7 @@ export async function copyByScp(url: string, errand: Errand): Promise<void> {
 
 /** Packs a revision into the bytes of Buildroot's `-svn5.tar.gz`. */
 export async function exportFromSvn(source: Source, errand: Errand): Promise<void> {
-  const { work, task, options } = errand;
+  const { work, shell, options } = errand;
   checkAddress(source.site, errand);
   if (source.svnExternals && options.noUpstream) throw new BrtError("BRT_NO_UPSTREAM forbids svn externals");
   const [tree, list, revision] = [join(work, "tree"), join(work, "list"), `${source.site}@${source.version}`];
@@ -57,8 +57,8 @@ export async function exportFromSvn(source: Source, errand: Errand): Promise<voi
   const time = Math.floor(
     Date.parse((await svn("info", "--show-item=last-changed-date", "--", revision)).trim()) / 1000,
   );
-  await listFiles(tree, list, task);
-  await writeTarball({ tree, list, root: source.archiveRoot, time }, errand.file, task);
+  await listFiles(tree, list, shell);
+  await writeTarball({ tree, list, root: source.archiveRoot, time }, errand.file, shell);
 }
 
 export async function archiveFromHg(source: Source, errand: Errand): Promise<void> {
@@ -85,11 +85,11 @@ function checkAddress(address: string, { options }: Errand): void {
   }
 }
 
-async function run(argv: readonly string[], { options, task }: Errand, more: ProgramOptions = {}): Promise<string> {
+async function run(argv: readonly string[], { options, shell }: Errand, more: ProgramOptions = {}): Promise<string> {
   const direct: Environment = options.noUpstream ? { no_proxy: "*", http_proxy: "" } : {};
   // svn refuses file names that the locale cannot spell.
-  const env = { ...task.env, ...options.env, ...direct, LC_ALL: "C.UTF-8", TZ: "UTC", HGPLAIN: "1" };
-  const { status, stdout, stderr } = await runRedacted(argv, { env, ...more }, task);
+  const env = { ...shell.env, ...options.env, ...direct, LC_ALL: "C.UTF-8", TZ: "UTC", HGPLAIN: "1" };
+  const { status, stdout, stderr } = await runRedacted(argv, { env, ...more }, shell);
   if (status === 0) return stdout;
   throw new BrtError(stderr.split("\n").at(-1) || `${argv[0]} ended with ${status}`);
 }

@@ -1,7 +1,7 @@
 import { open } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { HttpClient, HttpError } from "../base/http.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { formatSize } from "../base/text.ts";
 import type { DownloadOptions } from "./source.ts";
 
@@ -26,30 +26,30 @@ export class Web {
     this.client = new HttpClient({ env, noUpstream, timeoutMs: SILENCE_MS });
   }
 
-  async fetch(url: string, file: string, task: Task): Promise<void> {
+  async fetch(url: string, file: string, shell: Shell): Promise<void> {
     const origin = URL.canParse(url) ? new URL(url).origin : url;
     const known = this.down.get(origin);
     if (known) throw known;
     const transfer: Transfer = { received: 0, validator: undefined };
     for (let tries = 0; ; tries++) {
       try {
-        return await this.receive(url, file, transfer, task);
+        return await this.receive(url, file, transfer, shell);
       } catch (error) {
         if (!(error instanceof HttpError)) throw error;
         if (error.fault === "unreachable") this.down.set(origin, error);
         const delay = RETRY_DELAYS_MS[tries];
         if (error.fault !== "flaky" || delay === undefined) throw error;
-        task.log(`${error.message}; trying again`);
+        shell.log(`${error.message}; trying again`);
         await sleep(delay);
       }
     }
   }
 
-  private async receive(url: string, file: string, transfer: Transfer, task: Task): Promise<void> {
+  private async receive(url: string, file: string, transfer: Transfer, shell: Shell): Promise<void> {
     const { received, validator } = transfer;
     const resumes = received > 0 && validator !== undefined;
     const headers: Record<string, string> = resumes ? { range: `bytes=${received}-`, "if-range": validator } : {};
-    const response = await this.client.request(url, { headers, signal: task.signal });
+    const response = await this.client.request(url, { headers, signal: shell.signal });
     const { status } = response;
     if (status === 200) {
       const etag = response.header("etag");
@@ -71,7 +71,7 @@ export class Web {
         transfer.received += piece.length;
         if (Date.now() - shownAt < PROGRESS_INTERVAL_MS) continue;
         shownAt = Date.now();
-        task.progress(formatSize(transfer.received) + total);
+        shell.progress(formatSize(transfer.received) + total);
       }
     } finally {
       await output.close();

@@ -1,26 +1,26 @@
 import { mkdirSync } from "node:fs";
 import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { buildOf } from "../base/version.ts";
-import type { Builder } from "../build/builder.ts";
-import type { BuildContext } from "../build/context.ts";
-import { stepEnvironment } from "../build/environment.ts";
-import { ImagesFolder } from "../build/images-folder.ts";
-import { fileParts } from "../build/inputs.ts";
-import { Installed } from "../build/installed.ts";
-import type { StepParts } from "../build/keys.ts";
-import { isRelink, Relink } from "../build/relink.ts";
-import { isUntouched } from "../build/snapshot.ts";
-import { Stage } from "../build/stage.ts";
-import { runCommands, runStep } from "../build/step.ts";
+import { Stage } from "../engine/stamps.ts";
+import { runCommands, runStep } from "../engine/step.ts";
+import { FEED_STAGE, Feed } from "../ipk/feed.ts";
+import type { Builder } from "../package/builder.ts";
+import { stepEnvironment } from "../package/environment.ts";
+import { fileParts } from "../package/inputs.ts";
+import { Installed } from "../package/installed.ts";
+import type { StepParts } from "../package/keys.ts";
+import { isRelink, Relink } from "../package/relink.ts";
+import { ImagesFolder } from "../project/images-folder.ts";
+import { isUntouched } from "../project/snapshot.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import { Inventory } from "../rootfs/inventory.ts";
 import type { Manifest } from "../rootfs/manifest.ts";
 import { leftOutOf } from "../rootfs/selection.ts";
 import { ManifestStage } from "../rootfs/stage-manifest.ts";
 import { ambientParts, Scripts } from "../rootfs/stage-scripts.ts";
 import { scriptLines, TargetStage } from "../rootfs/stage-target.ts";
-import { FEED_STAGE, Feed } from "./ipk/feed.ts";
 import type { ImageJob } from "./job.ts";
 import { SharedTree } from "./layout.ts";
 
@@ -205,7 +205,7 @@ export class Assembly {
       void scheduler.once(`${stageOf(job)} ${this.targetRevision()} ${performance.now()}`, async () => {
         const lease = await context.jobs.acquire({ priority: 0 });
         const options = { name: stageOf(job), version: "", step: "image", env: stepEnvironment(context) };
-        const write = (task: Task): Promise<void> => job.write(manifest, `${work}/${job.name}`, task, tree);
+        const write = (shell: Shell): Promise<void> => job.write(manifest, `${work}/${job.name}`, shell, tree);
         await runStep(context, options, write).finally(lease.release);
       });
     }
@@ -227,7 +227,7 @@ export class Assembly {
     const options = { name: stageOf(job), version: "", step: "image", env: stepEnvironment(context) };
     stage.clear();
     await this.images.rewrite(stageOf(job), () =>
-      runStep(context, options, (task) => job.write(manifest, context.layout.images, task)),
+      runStep(context, options, (shell) => job.write(manifest, context.layout.images, shell)),
     );
     stage.finish(parts, null);
   }
@@ -245,7 +245,7 @@ export class Assembly {
     const touched = await images.rewrite(POST_IMAGE, async () => {
       if (lines.length === 0) return;
       const cwd = this.scripts.workFolder();
-      await runStep(context, options, (task) => runCommands(context, task, lines, { cwd }));
+      await runStep(context, options, (shell) => runCommands(context, shell, lines, { cwd }));
     });
     if (lines.length > 0 && !isUntouched(target.snapshot.compare())) {
       touched.push("target");

@@ -26,14 +26,14 @@ export function compressorOf(settings: Settings, prefix: string): Compressor | u
 /** Writes a compressed copy beside the image. */
 export async function compress(
   { command, suffix }: Compressor,
-  { file, time, task }: Pick<Output, "file" | "time" | "task">,
+  { file, time, shell }: Pick<Output, "file" | "time" | "shell">,
 ): Promise<void> {
   // lzop stores the file's name, mode and time.
   chmodSync(file, 0o644);
   utimesSync(file, time, time);
   const stdout = openSync(file + suffix, "w");
   try {
-    await task.run([...command, "-c", basename(file)], { cwd: dirname(file), stdout });
+    await shell.run([...command, "-c", basename(file)], { cwd: dirname(file), stdout });
   } finally {
     closeSync(stdout);
   }

@@ -34,16 +34,16 @@ export function cpio(settings: Settings): Plan {
   return {
     programs: arch === undefined ? [] : ["mkimage"],
     options: { staticDev, arch },
-    async write({ manifest, file, time, task }: Output): Promise<void> {
+    async write({ manifest, file, time, shell }: Output): Promise<void> {
       checkLimits("cpio", manifest, { fileSize: 0xffffffff, holdsXattr: () => false });
-      await writeFile(file, batched(archive(withInit(manifest, staticDev), time)), { signal: task.signal });
+      await writeFile(file, batched(archive(withInit(manifest, staticDev), time)), { signal: shell.signal });
     },
-    async finish({ file, time, task }: Output, suffix: string): Promise<void> {
+    async finish({ file, time, shell }: Output, suffix: string): Promise<void> {
       if (arch === undefined) return;
       const name = UBOOT_ARCHES.find(([arches]) => arches.test(arch))?.[1] ?? arch;
       // To U-Boot it is not compressed: the kernel unpacks it.
       const args = ["-A", name, "-T", "ramdisk", "-C", "none", "-d", basename(file) + suffix, `${file}.uboot`];
-      await task.run(["mkimage", ...args], { cwd: dirname(file), env: { SOURCE_DATE_EPOCH: `${time}` } });
+      await shell.run(["mkimage", ...args], { cwd: dirname(file), env: { SOURCE_DATE_EPOCH: `${time}` } });
     },
   };
 }

@@ -1,6 +1,6 @@
 import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { FAKEROOT_PROGRAMS } from "../rootfs/fakeroot.ts";
 import { choiceOption, type Locate, numberOption, type Output, type Plan } from "./job.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
@@ -30,7 +30,7 @@ export function erofs(settings: Settings, locate: Locate): Plan {
     inputs: hints,
     async write(output: Output): Promise<void> {
       checkLimits("EROFS", output.manifest, { holdsXattr: inPlainNamespace });
-      await checkTool(compression, features, output.task);
+      await checkTool(compression, features, output.shell);
       const command = [
         ...["mkfs.erofs", "--quiet", `-T${output.time}`, `-U${imageUuid(output, args)}`, ...args],
         ...hints.map((file) => `--compress-hints=${file}`),
@@ -59,8 +59,8 @@ function compressionOf(settings: Settings): string {
   }
 }
 
-async function checkTool(compression: string, features: readonly string[], task: Task): Promise<void> {
-  const { stdout, stderr } = await task.run(["mkfs.erofs", "--help"], { capture: true, mayFail: true });
+async function checkTool(compression: string, features: readonly string[], shell: Shell): Promise<void> {
+  const { stdout, stderr } = await shell.run(["mkfs.erofs", "--help"], { capture: true, mayFail: true });
   const help = stdout + stderr;
   const algorithms = compression.split(":").map((entry) => entry.replace(/,.*/, ""));
   const lacking = algorithms.find((algorithm) => !help.includes(algorithm));

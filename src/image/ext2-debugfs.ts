@@ -145,7 +145,7 @@ function fitsScript(text: string): boolean {
 
 /** Puts the manifest into an empty filesystem. It gives debugfs's complaints, since debugfs exits 0 after any. */
 export async function populate(output: Output, geometry: Geometry): Promise<string[]> {
-  const { file, work, time, task } = output;
+  const { file, work, time, shell } = output;
   const script = new Script(output, geometry);
   const transcript = `${work}/debugfs.out`;
   const stdout = openSync(transcript, "w");
@@ -153,7 +153,7 @@ export async function populate(output: Output, geometry: Geometry): Promise<stri
     for (const run of script.runs) {
       if (Array.isArray(run)) writeFileSync(`${work}/script`, `${run.join("\n")}\n`);
       const command = ["debugfs", "-w", ...(Array.isArray(run) ? ["-f", "script"] : ["-R", run]), file];
-      const { stderr } = await task.run(command, { cwd: work, env: fixedClock(time), stdout, capture: true });
+      const { stderr } = await shell.run(command, { cwd: work, env: fixedClock(time), stdout, capture: true });
       const complaints = stderr.split("\n").filter((line) => !/^(debugfs \d.*|\s*)$/.test(line));
       if (complaints.length > 0) return complaints;
     }

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
-import { CommandError } from "../base/task.ts";
+import { CommandError } from "../base/shell.ts";
 import { countInodes } from "../rootfs/entry.ts";
 import { needsLargeBlocks } from "./ext2-space.ts";
 import type { Output } from "./job.ts";
@@ -80,7 +80,7 @@ export class Mke2fs {
 
   async format(kib: number): Promise<Geometry> {
     const { generation, label, inodes, inodeSize, reservedPercent } = this.options;
-    const { file, work, time, task } = this.output;
+    const { file, work, time, shell } = this.output;
     const config = `${work}/mke2fs.conf`;
     writeFileSync(config, configuration(this.blockSize(kib)));
     writeFileSync(file, "");
@@ -102,7 +102,7 @@ export class Mke2fs {
       ...mergeExtended(extended, this.options.args),
       ...[file, `${kib}k`],
     ];
-    await task.run(command, { env: { ...fixedClock(time), MKE2FS_CONFIG: config } });
+    await shell.run(command, { env: { ...fixedClock(time), MKE2FS_CONFIG: config } });
     return readGeometry(file);
   }
 

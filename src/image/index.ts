@@ -2,7 +2,7 @@ import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { removeTree } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import type { Manifest } from "../rootfs/entry.ts";
 import { compress, compressorOf } from "./compress.ts";
 import { cpio } from "./cpio.ts";
@@ -43,10 +43,10 @@ function jobOf(name: string, plan: Plan, settings: Settings): ImageJob {
     programs: [...(plan.programs ?? []), ...(compressor?.command.slice(0, 1) ?? [])],
     options: { ...plan.options, time, compressor },
     inputs: plan.inputs ?? [],
-    async write(manifest: Manifest, folder: string, task: Task, shared?: SharedTree): Promise<void> {
+    async write(manifest: Manifest, folder: string, shell: Shell, shared?: SharedTree): Promise<void> {
       const work = `${resolve(folder)}.work`;
       const tree = shared ?? new SharedTree(manifest, `${work}.root`);
-      const output: Output = { manifest, tree, file: resolve(folder, `rootfs.${name}`), work, time, task };
+      const output: Output = { manifest, tree, file: resolve(folder, `rootfs.${name}`), work, time, shell };
       removeTree(work);
       for (const path of [folder, work]) mkdirSync(path, { recursive: true });
       await plan.write(output);

@@ -48,7 +48,7 @@ export function jffs2(settings: Settings): Plan {
 }
 
 async function write(options: Jffs2Options, output: Output): Promise<void> {
-  const { manifest, file, work, time, task } = output;
+  const { manifest, file, work, time, shell } = output;
   const { eraseBlock, bigEndian, padTo } = options;
   checkLimits("jffs2", manifest, {
     uid: 0xffff,
@@ -61,7 +61,7 @@ async function write(options: Jffs2Options, output: Output): Promise<void> {
   });
   const root = manifest.entries[0];
   if (root && (root.mode !== 0o755 || root.uid !== 0 || root.gid !== 0)) {
-    task.warn({ message: "mkfs.jffs2 stores no mode or owner for /, which is 755 root:root in rootfs.jffs2" });
+    shell.warn({ message: "mkfs.jffs2 stores no mode or owner for /, which is 755 root:root in rootfs.jffs2" });
   }
   const flash = ["-e", `${eraseBlock}`, bigEndian ? "-b" : "-l", ...(options.cleanMarkers ? [] : ["-n"])];
   const pad = padTo === undefined ? [] : [padTo === 0 ? "-p" : `--pad=${padTo}`];
@@ -69,7 +69,7 @@ async function write(options: Jffs2Options, output: Output): Promise<void> {
   const faults = stampNodes({ file, eraseBlock, bigEndian }, manifest, time);
   if (faults.length > 0) throw incompleteImage("mkfs.jffs2", faults);
   if (options.summary) {
-    await task.run(["sumtool", ...flash, ...(padTo === undefined ? [] : ["-p"]), "-i", file, "-o", `${work}/summary`]);
+    await shell.run(["sumtool", ...flash, ...(padTo === undefined ? [] : ["-p"]), "-i", file, "-o", `${work}/summary`]);
     renameSync(`${work}/summary`, file);
   }
   if (padTo) padExactly(file, padTo, eraseBlock);
@@ -77,7 +77,7 @@ async function write(options: Jffs2Options, output: Output): Promise<void> {
 
 /** The tool's table makes nodes without fakeroot, but it has no attributes and no blanks in names. */
 async function runMkfs(command: readonly string[], output: Output): Promise<void> {
-  const { manifest, work, task } = output;
+  const { manifest, work, shell } = output;
   const isNode = (entry: Entry): boolean => isDevice(entry) || entry.type === "fifo";
   const beyondTable = manifest.entries.find((entry) => entry.xattrs || (isNode(entry) && /\s/.test(entry.path)));
   if (beyondTable) {
@@ -90,7 +90,7 @@ async function runMkfs(command: readonly string[], output: Output): Promise<void
     return `${entry.path} ${type} 0 0 0 ${major} ${minor} 0 0 0\n`;
   });
   writeFileSync(`${work}/table`, table.join(""));
-  await task.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", output.tree.lay(output)]);
+  await shell.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", output.tree.lay(output)]);
 }
 
 /** mkfs.jffs2 outgrows the size without a word, and sumtool drops the padding. */

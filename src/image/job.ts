@@ -1,13 +1,13 @@
 import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import type { Manifest } from "../rootfs/entry.ts";
 import type { SharedTree } from "./layout.ts";
 
 /** One enabled format, with its options read. */
 export interface ImageJob {
   readonly name: string;
-  /** Recipes that put the format's tools on the task's `PATH`. */
+  /** Recipes that put the format's tools on the step's `PATH`. */
   readonly hostPackages: string[];
   /** Other programs that the host must have. */
   readonly programs: string[];
@@ -20,7 +20,7 @@ export interface ImageJob {
   /** The image's file, if that is not `rootfs.NAME`. */
   readonly fileName?: string;
   /** Puts the image, its compressed copy and its links into an empty folder. Scratch files go beside it, for the caller to remove. */
-  write(manifest: Manifest, folder: string, task: Task, tree?: SharedTree): Promise<void>;
+  write(manifest: Manifest, folder: string, shell: Shell, tree?: SharedTree): Promise<void>;
 }
 
 /** Gives the absolute path of a file that an option names. */
@@ -36,7 +36,7 @@ export interface Output {
   readonly work: string;
   /** The time of every file, in seconds. */
   readonly time: number;
-  readonly task: Task;
+  readonly shell: Shell;
 }
 
 /** The part of a job that differs between formats. */

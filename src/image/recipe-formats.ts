@@ -1,12 +1,12 @@
 import { mkdirSync, renameSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import { listFolder, lstat, removeTree } from "../base/files.ts";
-import type { Task } from "../base/task.ts";
-import type { BuildContext } from "../build/context.ts";
-import { KeyExpander } from "../build/expansion.ts";
-import { namedFileParts } from "../build/inputs.ts";
-import { runCommands } from "../build/step.ts";
+import type { Shell } from "../base/shell.ts";
+import { runCommands } from "../engine/step.ts";
 import { type CommandLine, commandLines } from "../make/index.ts";
+import { KeyExpander } from "../package/expansion.ts";
+import { namedFileParts } from "../package/inputs.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import { prefixOf } from "../recipe/infra/declaration.ts";
 import { hooksTemplate } from "../recipe/steps.ts";
 import type { Manifest } from "../rootfs/entry.ts";
@@ -83,14 +83,14 @@ class RecipeFormat {
       inputs: builtIn?.inputs ?? [],
       after: needs.filter(isImage).map((need) => need.slice("rootfs-".length)),
       options: { ...builtIn?.options, commands, files, fileName, compressor, time, environment: expander.exported() },
-      write: async (manifest, folder, task) => {
+      write: async (manifest, folder, shell) => {
         const file = `${folder}/${fileName}`;
         removeTree(this.work);
-        if (builtIn) await this.writeBuiltIn(builtIn, manifest, file, task);
-        else await this.writeByCommands(manifest, file, time, task);
-        if (compressor) await compress(compressor, { file, time, task });
+        if (builtIn) await this.writeBuiltIn(builtIn, manifest, file, shell);
+        else await this.writeByCommands(manifest, file, time, shell);
+        if (compressor) await compress(compressor, { file, time, shell });
         const place = context.recipes.make.lookup(`${this.prefix}_POST_GEN_HOOKS`)?.place;
-        await runCommands(context, task, this.lines(this.hooks("POST"), file), {
+        await runCommands(context, shell, this.lines(this.hooks("POST"), file), {
           cwd: context.project.workFolder,
           place,
         });
@@ -99,25 +99,25 @@ class RecipeFormat {
     };
   }
 
-  private async writeBuiltIn(job: ImageJob, given: Manifest, file: string, task: Task): Promise<void> {
+  private async writeBuiltIn(job: ImageJob, given: Manifest, file: string, shell: Shell): Promise<void> {
     const { project, layout } = this.context;
     const hooks = this.lines(this.hooks("PRE"), file);
     const manifest =
       hooks.length > 0
-        ? await runFakerootScripts(given, [script(hooks)], this.work, this.environment(), task, project.workFolder)
+        ? await runFakerootScripts(given, [script(hooks)], this.work, this.environment(), shell, project.workFolder)
         : given;
     const made = `${this.work}/images`;
-    await job.write(manifest, made, task);
+    await job.write(manifest, made, shell);
     mkdirSync(layout.images, { recursive: true });
     for (const name of listFolder(made)) renameSync(`${made}/${name}`, `${layout.images}/${name}`);
   }
 
-  private async writeByCommands(manifest: Manifest, file: string, time: number, task: Task): Promise<void> {
+  private async writeByCommands(manifest: Manifest, file: string, time: number, shell: Shell): Promise<void> {
     const { recipes, project } = this.context;
     const variable = `${this.prefix}_CMD`;
     const commands = [script(this.lines(`${this.hooks("PRE")}\n$(${variable})`, file))];
     const run = { commands, time, reason: `${variable} needs`, shownAs: `$(${variable})`, cwd: project.workFolder };
-    await underFakeroot(manifest, { ...run, root: `${this.work}/target`, env: this.environment() }, task);
+    await underFakeroot(manifest, { ...run, root: `${this.work}/target`, env: this.environment() }, shell);
     if (lstat(file)) return;
     throw new BrtError(`${variable} did not write ${file}`, {
       place: recipes.make.lookup(variable)?.place,

@@ -36,7 +36,7 @@ export function squashfs(settings: Settings): Plan {
 }
 
 async function write(args: readonly string[], output: Output): Promise<void> {
-  const { manifest, file, time, task } = output;
+  const { manifest, file, time, shell } = output;
   checkLimits("squashfs", manifest, { holdsXattr: inPlainNamespace });
   const search = isWorthDeduplicating(manifest) ? [] : ["-no-duplicates"];
   // mksquashfs refuses its options for times beside this variable, which only sets a ceiling.
@@ -49,7 +49,7 @@ async function write(args: readonly string[], output: Output): Promise<void> {
   // Before 4.6, pseudo definitions have no attributes. A tar stream has, but 4.5 gives its root to the user who builds.
   const withXattrs = manifest.entries.find((entry) => entry.xattrs !== undefined);
   if (withXattrs) await runOnTree(output, `mksquashfs needs for ${showPath(withXattrs.path)}`, command);
-  else await task.run([...command(output.tree.lay(output)), "-no-xattrs", ...pseudoArguments(output)]);
+  else await shell.run([...command(output.tree.lay(output)), "-no-xattrs", ...pseudoArguments(output)]);
   const [written, wanted] = [inodeCount(file), countInodes(manifest)];
   if (written !== wanted) throw incompleteImage("mksquashfs", [`it wrote ${written} of ${wanted} inodes`]);
 }

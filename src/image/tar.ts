@@ -13,8 +13,8 @@ export function tar(settings: Settings): Plan {
     const sparse = args.length > 0;
     return {
       options: { args },
-      write: ({ manifest, file, time, task }) =>
-        writeFile(file, tarStream(manifest, { time, sparse }), { signal: task.signal }),
+      write: ({ manifest, file, time, shell }) =>
+        writeFile(file, tarStream(manifest, { time, sparse }), { signal: shell.signal }),
     };
   }
   return {

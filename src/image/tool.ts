@@ -6,10 +6,10 @@ import type { Output } from "./job.ts";
 
 /** Runs a tool that can only read a folder, on the manifest laid out under fakeroot. */
 export function runOnTree(output: Output, reason: string, command: (root: string) => string[]): Promise<void> {
-  const { manifest, work, time, task } = output;
+  const { manifest, work, time, shell } = output;
   const root = `${work}/root`;
   const env = { SOURCE_DATE_EPOCH: `${time}` };
-  return underFakeroot(manifest, { root, commands: [command(root)], time, reason, env }, task);
+  return underFakeroot(manifest, { root, commands: [command(root)], time, reason, env }, shell);
 }
 
 /** For a tool that exited with 0, but did not do all that it was told. */

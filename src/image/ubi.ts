@@ -51,14 +51,14 @@ export function ubi(settings: Settings, locate: Locate, minIo: number, lebSize: 
     options: { args, volumes },
     inputs,
     async write(output: Output): Promise<void> {
-      const { file, work, task } = output;
+      const { file, work, shell } = output;
       symlinkSync(file, `${work}/rootfs.ubifs`);
       for (const [index, input] of inputs.entries()) symlinkSync(input, `${work}/${index}`);
       writeFileSync(`${work}/ubinize.cfg`, config);
       // ubinize would draw the image's sequence number at random.
       const sequence = Number.parseInt(imageUuid(output, args).slice(0, 7), 16) + 1;
       const command = ["ubinize", "-Q", `${sequence}`, ...args, "-o", `${dirname(file)}/rootfs.ubi`, "ubinize.cfg"];
-      await task.run(command, { cwd: work });
+      await shell.run(command, { cwd: work });
     },
   };
 }

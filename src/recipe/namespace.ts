@@ -8,6 +8,7 @@ import type { Environment } from "../base/process.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { readText } from "../base/text.ts";
 import { glob, Make, type MakeHost, type Scope } from "../make/index.ts";
+import type { Project } from "../project/project.ts";
 import { releaseSettings } from "./catalog.ts";
 import { Declaration, type PackageKind } from "./infra/declaration.ts";
 import { type Document, declareDocument } from "./infra/document.ts";
@@ -15,7 +16,6 @@ import { addedTargets, HandWritten } from "./infra/hand-written.ts";
 import { INFRASTRUCTURES } from "./infra/index.ts";
 import { missingInfrastructure } from "./infra/missing.ts";
 import { modernize } from "./infra/old-spellings.ts";
-import type { Project } from "./project.ts";
 import type { IndexedRecipe, RecipeIndex } from "./recipe-index.ts";
 import { coreFunctions, type NativeFunction, seedVariables } from "./variables.ts";
 

@@ -3,9 +3,9 @@ import { BrtError, type Place } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { bytewise } from "../base/text.ts";
-import { type HostProgram, type HostTools, isAtLeast } from "./host-tools.ts";
+import { type HostProgram, type HostTools, isAtLeast } from "../inputs/host-tools.ts";
+import type { Project } from "../project/project.ts";
 import type { Declaration, PackageKind } from "./infra/declaration.ts";
-import type { Project } from "./project.ts";
 import { adoptionSteps, type Step, stepsOf } from "./steps.ts";
 
 /** Where a package's files come from. */

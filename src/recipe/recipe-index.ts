@@ -1,10 +1,10 @@
 import { stat, subfolders } from "../base/files.ts";
 import { readText } from "../base/text.ts";
+import type { Project } from "../project/project.ts";
 import { catalogList, indexCatalog } from "./catalog.ts";
 import { prefixOf } from "./infra/declaration.ts";
 import { type Outline, outlineOf } from "./outline.ts";
 import { Overlaps } from "./overlaps.ts";
-import type { Project } from "./project.ts";
 
 /** A recipe of brt's own tree or of the catalogue, as far as a look at its text tells. */
 export interface IndexedRecipe extends Outline {

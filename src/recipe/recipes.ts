@@ -1,8 +1,8 @@
 import { formatPlace, type Warn } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
 import { bytewise } from "../base/text.ts";
+import type { HostTools } from "../inputs/host-tools.ts";
 import type { Make, Scope } from "../make/index.ts";
-import type { HostTools } from "./host-tools.ts";
 import type { Declaration } from "./infra/declaration.ts";
 import type { Document } from "./infra/document.ts";
 import { Namespace, type NamespaceInputs, type Selection } from "./namespace.ts";

@@ -5,9 +5,9 @@ import type { Environment } from "../base/process.ts";
 import { type Settings, unquote } from "../base/settings.ts";
 import { shellQuote, words } from "../base/text.ts";
 import type { Make } from "../make/index.ts";
-import type { ExternalTree } from "./external.ts";
+import type { ExternalTree } from "../project/external.ts";
+import type { Project } from "../project/project.ts";
 import { prefixOf } from "./infra/declaration.ts";
-import type { Project } from "./project.ts";
 
 /** A make function written in TypeScript. It gets its arguments expanded. */
 export type NativeFunction = (args: string[], settings: Settings) => string;

@@ -4,13 +4,13 @@ import { BrtError } from "../base/error.ts";
 import { isInside, lstat, removeTree, stat } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
-import type { BuildContext } from "../build/context.ts";
-import { prepareEnvironment, stepEnvironment } from "../build/environment.ts";
-import { fileParts } from "../build/inputs.ts";
-import { Products } from "../build/products.ts";
-import { Stage } from "../build/stage.ts";
-import { runCommands, runStep } from "../build/step.ts";
+import { Stage } from "../engine/stamps.ts";
+import { runCommands, runStep } from "../engine/step.ts";
 import { commandLines } from "../make/index.ts";
+import { prepareEnvironment, stepEnvironment } from "../package/environment.ts";
+import { fileParts } from "../package/inputs.ts";
+import { Products } from "../project/products.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import { prefixOf } from "../recipe/infra/declaration.ts";
 import type { Document } from "../recipe/infra/document.ts";
 import { hooksTemplate } from "../recipe/steps.ts";
@@ -113,12 +113,12 @@ export class DocumentMaker {
       fs.cpSync(path, into, { recursive: true, dereference: true, force: false });
     }
     const isPages = format.name.endsWith("html");
-    await runStep(context, this.step(format.name), (task) => {
+    await runStep(context, this.step(format.name), (shell) => {
       // Debian's a2x runs the first python3 on the path, and a virtual environment's lacks its modules.
       const beside = context.hostTools.find("a2x")?.path;
-      const env = { PATH: [beside && dirname(beside), task.env.PATH].filter(Boolean).join(":") };
+      const env = { PATH: [beside && dirname(beside), shell.env.PATH].filter(Boolean).join(":") };
       const argv = ["a2x", ...options, ...(isPages ? ["-D", "../out"] : []), this.mainFile()];
-      return task.run(argv, { cwd: `${scratch}/in`, env });
+      return shell.run(argv, { cwd: `${scratch}/in`, env });
     });
     if (!isPages) fs.renameSync(`${scratch}/in/${name}`, `${scratch}/out/${name}`);
     for (const entry of fs.readdirSync(`${scratch}/out`)) {
@@ -167,7 +167,7 @@ export class DocumentMaker {
     const lines = commandLines(context.recipes.expand(hooksTemplate(variable), cwd, scope));
     const step = this.step(suffix.replace("_HOOKS", "").replaceAll("_", "-").toLowerCase());
     const place = context.recipes.make.lookup(variable)?.place;
-    await runStep(context, step, (task) => runCommands(context, task, lines, { cwd, place }));
+    await runStep(context, step, (shell) => runCommands(context, shell, lines, { cwd, place }));
   }
 
   private step(step: string): Parameters<typeof runStep>[1] {

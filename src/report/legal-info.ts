@@ -4,19 +4,19 @@ import { BrtError } from "../base/error.ts";
 import { copyFile, isInside, lstat, removeTree, stat, walk, writeAtomically } from "../base/files.ts";
 import { hashFile } from "../base/hash.ts";
 import { redact } from "../base/http-address.ts";
+import type { Shell } from "../base/shell.ts";
 import { reproducibleTar } from "../base/tar.ts";
-import type { Task } from "../base/task.ts";
 import { bytewise } from "../base/text.ts";
-import type { Fetched } from "../build/actions.ts";
-import type { Builder } from "../build/builder.ts";
-import type { BuildContext } from "../build/context.ts";
-import { stepEnvironment } from "../build/environment.ts";
-import { runErrand } from "../build/errand.ts";
-import { localFiles } from "../build/keys.ts";
-import { Products } from "../build/products.ts";
-import { hashFilesOf, localPatches } from "../build/sources.ts";
-import { runStep } from "../build/step.ts";
 import { findMismatch, HashList } from "../download/index.ts";
+import { runStep } from "../engine/step.ts";
+import type { Fetched } from "../package/actions.ts";
+import type { Builder } from "../package/builder.ts";
+import { stepEnvironment } from "../package/environment.ts";
+import { runErrand } from "../package/errand.ts";
+import { localFiles } from "../package/keys.ts";
+import { hashFilesOf, localPatches } from "../package/sources.ts";
+import { Products } from "../project/products.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { hooksTemplate } from "../recipe/steps.ts";
 import { csv } from "./csv.ts";
@@ -82,9 +82,9 @@ export class LegalInfo {
     const fetched = await builder.fetch(pkg.name);
     await this.runHooks(pkg, "PRE");
     const step = { name: pkg.name, version: pkg.version, step: "legal-info", env: stepEnvironment(context) };
-    const archive = await runStep(context, step, async (task): Promise<string> => {
+    const archive = await runStep(context, step, async (shell): Promise<string> => {
       await this.saveLicences(pkg, licences, fetched);
-      return this.saveSources(pkg, fetched, task);
+      return this.saveSources(pkg, fetched, shell);
     });
     const site = origin.kind === "folder" ? "local" : variables.text("ACTUAL_SOURCE_SITE") || variables.text("SITE");
     this.rows.set(pkg, [
@@ -143,12 +143,12 @@ export class LegalInfo {
   }
 
   /** Returns the name of the archive. */
-  private async saveSources(pkg: Package, fetched: readonly Fetched[], task: Task): Promise<string> {
+  private async saveSources(pkg: Package, fetched: readonly Fetched[], shell: Shell): Promise<string> {
     const folder = this.emptyFolderOf(pkg, "sources");
     if (pkg.variables.text("REDISTRIBUTE") !== "YES") return NOT_SAVED;
-    if (pkg.origin.kind === "folder") return this.packFolder(pkg, pkg.origin.path, folder, task);
+    if (pkg.origin.kind === "folder") return this.packFolder(pkg, pkg.origin.path, folder, shell);
     const having = (role: Fetched["role"]): string[] => fetched.flatMap((one) => (one.role === role ? one.file : []));
-    const archive = (await this.actualSource(pkg, fetched, task)) ?? having("source")[0];
+    const archive = (await this.actualSource(pkg, fetched, shell)) ?? having("source")[0];
     if (!archive) this.gaps.push(`${pkg.name}: no source is saved, as its recipe has none`);
     for (const file of [...(archive ? [archive] : []), ...having("extra")])
       copyInto(file, `${folder}/${basename(file)}`);
@@ -163,22 +163,22 @@ export class LegalInfo {
   }
 
   /** A package of binaries may say where their source is. */
-  private async actualSource(pkg: Package, fetched: readonly Fetched[], task: Task): Promise<string | undefined> {
+  private async actualSource(pkg: Package, fetched: readonly Fetched[], shell: Shell): Promise<string | undefined> {
     const file = pkg.variables.text("ACTUAL_SOURCE_TARBALL");
     const main = fetched.find(({ role }) => role === "source")?.source;
     if (!main || !file || file === main.file) return undefined;
     const site = pkg.variables.text("ACTUAL_SOURCE_SITE") || main.site;
-    return this.context.downloader.fetch({ ...main, file, site, method: "", debian: "" }, task);
+    return this.context.downloader.fetch({ ...main, file, site, method: "", debian: "" }, shell);
   }
 
-  private async packFolder(pkg: Package, source: string, folder: string, task: Task): Promise<string> {
+  private async packFolder(pkg: Package, source: string, folder: string, shell: Shell): Promise<string> {
     const top = pkg.variables.text("BASENAME_RAW");
     const paths = [...localFiles(this.context, pkg, source).keys()].sort(bytewise);
     fs.mkdirSync(folder, { recursive: true });
     const fixed = [...reproducibleTar(this.context.recipes.settings.raw("SOURCE_DATE_EPOCH")), "--mode=u+w,go-w,a+rX"];
     const renaming = `--transform=s,^\\.,${top.replace(/[\\&,]/g, "\\$&")},S`;
     const listing = ["--no-recursion", "--null", "-T", "-"];
-    await task.run(["tar", ...fixed, renaming, "-cf", `${folder}/${top}.tar.gz`, ...listing], {
+    await shell.run(["tar", ...fixed, renaming, "-cf", `${folder}/${top}.tar.gz`, ...listing], {
       cwd: source,
       input: paths.map((path) => `./${path}\0`).join(""),
     });

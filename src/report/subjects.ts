@@ -1,5 +1,5 @@
 import { bytewise } from "../base/text.ts";
-import type { Graph } from "../build/graph.ts";
+import type { Graph } from "../package/graph.ts";
 import type { Package } from "../recipe/package.ts";
 
 /** Whether a package stands for software, and is not just a name for its dependencies or a few lines of a recipe. */

@@ -3,7 +3,7 @@ import { Readable } from "node:stream";
 import { BrtError } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
 import { type Environment, findProgram } from "../base/process.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { shellQuote } from "../base/text.ts";
 import { type Manifest, xattrsOf } from "./entry.ts";
 import { sealTree } from "./manifest.ts";
@@ -35,10 +35,10 @@ export const TAR_KEEPS_ALL: readonly string[] = ["--numeric-owner", "--xattrs", 
  * Lays a manifest out with its owners, nodes and attributes, and runs commands on it. It is all one fakeroot session,
  * because the state that fakeroot can save has no extended attributes.
  */
-export async function underFakeroot(manifest: Manifest, run: FakerootRun, task: Task): Promise<void> {
+export async function underFakeroot(manifest: Manifest, run: FakerootRun, shell: Shell): Promise<void> {
   const { root, commands, time, cwd } = run;
   const need = (program: string, from: string, reason: string): string => {
-    const file = findProgram(program, run.env?.PATH ?? task.env.PATH ?? "");
+    const file = findProgram(program, run.env?.PATH ?? shell.env.PATH ?? "");
     if (file) return file;
     throw new BrtError(`the host has no ${program}, which ${reason}`, { fix: `Install the package ${from}.` });
   };
@@ -59,7 +59,7 @@ export async function underFakeroot(manifest: Manifest, run: FakerootRun, task: 
   removeTree(root);
   mkdirSync(root, { recursive: true });
   writeFileSync(`${root}.sh`, `${script.join("\n")}\n`);
-  await task.run([...interpreterOf(fakeroot), fakeroot, "--", "sh", "-e", `${root}.sh`], {
+  await shell.run([...interpreterOf(fakeroot), fakeroot, "--", "sh", "-e", `${root}.sh`], {
     input: Readable.from(tarStream(manifest, { time, sparse: true }), { objectMode: false }),
     env: { ...run.env, FAKEROOTDONTTRYCHOWN: "1" },
     cwd,
@@ -87,19 +87,19 @@ export async function runFakerootScripts(
   scripts: readonly (readonly string[])[],
   work: string,
   env: Environment,
-  task: Task,
+  shell: Shell,
   cwd?: string,
 ): Promise<Manifest> {
   const [root, archive] = [`${work}/target`, `${work}/target.tar`];
   const pack = ["tar", "-cSf", archive, "--format=pax", ...TAR_KEEPS_ALL, "-C", root, "."];
-  const time = Number(env.SOURCE_DATE_EPOCH ?? task.env.SOURCE_DATE_EPOCH ?? 0);
+  const time = Number(env.SOURCE_DATE_EPOCH ?? shell.env.SOURCE_DATE_EPOCH ?? 0);
   const reason = "BR2_ROOTFS_POST_FAKEROOT_SCRIPT needs";
   const shownAs = scripts.map(quote).join(" && ");
   try {
     await underFakeroot(
       manifest,
       { root, commands: [...scripts, openToOwner(root), pack], time, reason, shownAs, env, cwd },
-      task,
+      shell,
     );
     return sealTree(readTarTree(archive, root));
   } finally {

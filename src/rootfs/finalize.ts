@@ -4,7 +4,7 @@ import { describeElf, type ElfHeader, readElfHeader, runsOn } from "../base/elf.
 import { BrtError } from "../base/error.ts";
 import { walk } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { words } from "../base/text.ts";
 import { resolveBelow, showPath, withAccess } from "./paths.ts";
 import { pruneTree } from "./prune.ts";
@@ -24,7 +24,7 @@ const ANY_ARCHITECTURE: readonly string[] = words(`
 const MAX_LISTED: number = 10;
 
 /** Makes the packages' merged files fit for the target: prunes them, checks their architecture, and strips them. */
-export async function finalizeTree(root: string, context: FinalizeContext, task: Task): Promise<void> {
+export async function finalizeTree(root: string, context: FinalizeContext, shell: Shell): Promise<void> {
   const { settings } = context;
   pruneTree(root, settings);
   const [arch, endian] = [settings.text("BR2_ARCH"), settings.text("BR2_ENDIAN")];
@@ -45,7 +45,7 @@ export async function finalizeTree(root: string, context: FinalizeContext, task:
     } else if (!exempt.some((folder) => `${path}/`.startsWith(folder))) foreign.push([path, header]);
   });
   refuseForeign(foreign, arch, context);
-  await stripBinaries(root, [...binaries.values()], settings, task);
+  await stripBinaries(root, [...binaries.values()], settings, shell);
 }
 
 function refuseForeign(files: [string, ElfHeader][], arch: string, { ownerOf }: FinalizeContext): void {

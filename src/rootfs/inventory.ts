@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { lstat } from "../base/files.ts";
 import { StateFile } from "../base/state.ts";
-import type { BuildContext } from "../build/context.ts";
-import type { Layout } from "../build/layout.ts";
+import type { Layout } from "../project/layout.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { readContent } from "./content.ts";
 import { type Entry, type FileEntry, isDevice, type Manifest } from "./entry.ts";

@@ -1,6 +1,6 @@
 import { isInside } from "../base/files.ts";
-import type { Builder } from "../build/builder.ts";
-import type { BuildContext } from "../build/context.ts";
+import type { Builder } from "../package/builder.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 
 /** The packages of a build that are m, and so stay out of the image. One that a package in the image needs goes in. */

@@ -1,9 +1,9 @@
 import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import type { BuildContext } from "../build/context.ts";
-import type { StepParts } from "../build/keys.ts";
-import { Stage } from "../build/stage.ts";
-import { runStep } from "../build/step.ts";
+import { Stage } from "../engine/stamps.ts";
+import { runStep } from "../engine/step.ts";
+import type { StepParts } from "../package/keys.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import { parseDeviceTables } from "./device-table.ts";
 import { FAKEROOT_PROGRAMS, runFakerootScripts } from "./fakeroot.ts";
 import { buildManifest, type Manifest, type ManifestContext, manifestHash } from "./manifest.ts";
@@ -56,8 +56,8 @@ export class ManifestStage {
       const root = `${this.work}/target`;
       const env = { ...scripts.environment(), TARGET_DIR: root };
       const tabled = manifest;
-      manifest = await runStep(context, { name: "rootfs", version: "", step: "post-fakeroot", env }, (task) =>
-        runFakerootScripts(tabled, scripts.commands(root), this.work, env, task, scripts.home),
+      manifest = await runStep(context, { name: "rootfs", version: "", step: "post-fakeroot", env }, (shell) =>
+        runFakerootScripts(tabled, scripts.commands(root), this.work, env, shell, scripts.home),
       );
     }
     this.stage.finish(parts, manifestHash(manifest));

@@ -6,10 +6,10 @@ import { isInside, listFolder, lstat, removeTree, stat } from "../base/files.ts"
 import { sha256 } from "../base/hash.ts";
 import { argumentsOption } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
-import type { BuildContext } from "../build/context.ts";
-import { stepEnvironment } from "../build/environment.ts";
-import { fileParts, skipIncidental } from "../build/inputs.ts";
-import type { StepParts } from "../build/keys.ts";
+import { stepEnvironment } from "../package/environment.ts";
+import { fileParts, skipIncidental } from "../package/inputs.ts";
+import type { StepParts } from "../package/keys.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import { readableEnvironment } from "../recipe/variables.ts";
 
 export type ScriptPoint = "BUILD" | "FAKEROOT" | "IMAGE";

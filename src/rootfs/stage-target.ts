@@ -3,24 +3,24 @@ import { mkdirSync, type Stats } from "node:fs";
 import { basename, dirname } from "node:path";
 import { diskTime, lstat, removeTree, walk } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { shellQuote } from "../base/text.ts";
 import { buildOf } from "../base/version.ts";
-import type { BuildContext } from "../build/context.ts";
-import { keyedEnvironment, stepEnvironment } from "../build/environment.ts";
-import { KeyExpander } from "../build/expansion.ts";
-import type { ImagesFolder } from "../build/images-folder.ts";
-import { fileParts, namedFileParts } from "../build/inputs.ts";
-import type { Installed } from "../build/installed.ts";
-import type { StepParts } from "../build/keys.ts";
-import type { Tree } from "../build/layers.ts";
-import { Placer } from "../build/place.ts";
-import { isUntouched, Snapshot } from "../build/snapshot.ts";
-import { Stage, settingParts, watchedSettings } from "../build/stage.ts";
-import { runCommands, runStep } from "../build/step.ts";
+import { Stage, settingParts, watchedSettings } from "../engine/stamps.ts";
+import { runCommands, runStep } from "../engine/step.ts";
 import { type CommandLine, commandLines } from "../make/index.ts";
+import { keyedEnvironment, stepEnvironment } from "../package/environment.ts";
+import { KeyExpander } from "../package/expansion.ts";
+import { fileParts, namedFileParts } from "../package/inputs.ts";
+import type { Installed } from "../package/installed.ts";
+import type { StepParts } from "../package/keys.ts";
+import type { ImagesFolder } from "../project/images-folder.ts";
+import { isUntouched, Snapshot } from "../project/snapshot.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { callsTemplate } from "../recipe/steps.ts";
+import { EntryWriter } from "../view/entry-writer.ts";
+import type { Tree } from "../view/layers.ts";
 import { finalizeTree } from "./finalize.ts";
 import { GENERATED, OVERLAY } from "./inventory.ts";
 import { applyOverlay } from "./overlay.ts";
@@ -92,19 +92,19 @@ export class TargetStage {
     const options = { name: "rootfs", version: "", step: "finalize", env: stepEnvironment(context) };
     try {
       await this.images.rewrite("target", async () => {
-        await runStep(context, options, (task) => {
+        await runStep(context, options, (shell) => {
           const files =
             this.installer?.withoutLeftOut(this.installed.files("target")) ?? this.installed.files("target");
           laidAt = this.layPackages(files, laidAt);
-          return this.finalize(files, task, read);
+          return this.finalize(files, shell, read);
         });
         const env = this.scripts.environment();
         const hooks = this.hookLines("ROOTFS_PRE_CMD_HOOKS");
         if (this.scripts.files.length + hooks.length === 0) return;
-        await runStep(context, { ...options, step: "post-build", env }, async (task) => {
+        await runStep(context, { ...options, step: "post-build", env }, async (shell) => {
           const lines = scriptLines(this.scripts.commands(context.layout.target));
-          await runCommands(context, task, lines, { cwd: this.scripts.home });
-          await runCommands(context, task, hooks, { cwd: context.project.workFolder });
+          await runCommands(context, shell, lines, { cwd: this.scripts.home });
+          await runCommands(context, shell, hooks, { cwd: context.project.workFolder });
         });
       });
     } finally {
@@ -155,25 +155,25 @@ export class TargetStage {
       if (entry?.type !== "file") return true;
       return stats.ctimeMs < (lastLaidAt ?? 0) && stats.nlink === 1 && !entry.sameAs && !linked.has(`target/${path}`);
     };
-    new Placer(blobs, layout).mirror(layout.target, files, keeps);
+    new EntryWriter(blobs, layout).mirror(layout.target, files, keeps);
     return diskTime(layout.state);
   }
 
-  private async finalize(files: Tree, task: Task, read: Set<string>): Promise<void> {
+  private async finalize(files: Tree, shell: Shell, read: Set<string>): Promise<void> {
     const { context, installed } = this;
     const { layout, project } = context;
     this.lay(layout.images, installed.files("images"));
     for (const top of ["target", "images"]) installed.reportCollisions(top);
-    await runCommands(context, task, this.hookLines("TARGET_FINALIZE_HOOKS"), { cwd: project.workFolder });
+    await runCommands(context, shell, this.hookLines("TARGET_FINALIZE_HOOKS"), { cwd: project.workFolder });
     const settings = watchedSettings(context, read);
-    await finalizeTree(layout.target, { settings, ownerOf: (path) => files.get(path)?.owner }, task);
+    await finalizeTree(layout.target, { settings, ownerOf: (path) => files.get(path)?.owner }, shell);
     this.installer?.writeDatabase(layout.target);
     for (const overlay of this.overlays) applyOverlay(overlay, layout.target);
   }
 
   /** Lays files over what a folder holds. */
   private lay(folder: string, tree: Tree): void {
-    const placer = new Placer(this.context.blobs, this.context.layout);
+    const writer = new EntryWriter(this.context.blobs, this.context.layout);
     mkdirSync(folder, { recursive: true });
     for (const [path, { entry }] of tree) {
       const parent = `${folder}/${resolveBelow(folder, dirname(path)) ?? ""}`;
@@ -181,7 +181,7 @@ export class TargetStage {
       if (entry.type === "folder" && lstat(file)) continue;
       mkdirSync(parent, { recursive: true });
       removeTree(file);
-      placer.place(file, entry);
+      writer.place(file, entry);
     }
   }
 

@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { basename, dirname, normalize } from "node:path/posix";
 import { lstat } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
-import type { Task } from "../base/task.ts";
+import type { Shell } from "../base/shell.ts";
 import { globRegExp } from "../make/index.ts";
 import { withAccess } from "./paths.ts";
 
@@ -17,7 +17,7 @@ const KEEPS_SYMBOLS: RegExp = /^(ld-|libpthread).*\.so/;
 const FILES_PER_PROCESS: number = 400;
 
 /** Strips programs and shared libraries in place, and keeps their modes and hard links. */
-export async function stripBinaries(root: string, all: Binary[], settings: Settings, task: Task): Promise<void> {
+export async function stripBinaries(root: string, all: Binary[], settings: Settings, shell: Shell): Promise<void> {
   if (!settings.flag("BR2_STRIP_strip")) return;
   const strip = [...settings.list("TARGET_STRIP"), "--remove-section=.comment", "--remove-section=.note"];
   const isExcluded = exclusions(settings);
@@ -30,8 +30,8 @@ export async function stripBinaries(root: string, all: Binary[], settings: Setti
     if (named(KEEPS_SYMBOLS)) debugOnly.push(binary);
     else if (binary.mode & 0o111 || named(/\.so/)) full.push(binary);
   }
-  await runStrip(strip, root, full, task);
-  await runStrip([...strip, "--strip-debug"], root, debugOnly, task);
+  await runStrip(strip, root, full, shell);
+  await runStrip([...strip, "--strip-debug"], root, debugOnly, shell);
 }
 
 function exclusions(settings: Settings): (path: string) => boolean {
@@ -41,7 +41,7 @@ function exclusions(settings: Settings): (path: string) => boolean {
     names.some((name) => name.test(basename(path))) || folders.some((folder) => folder.test(path));
 }
 
-async function runStrip(command: string[], root: string, binaries: Binary[], task: Task): Promise<void> {
+async function runStrip(command: string[], root: string, binaries: Binary[], shell: Shell): Promise<void> {
   for (let at = 0; at < binaries.length; at += FILES_PER_PROCESS) {
     const batch = binaries.slice(at, at + FILES_PER_PROCESS);
     // strip writes a temporary file beside each file. Writing also clears an ordinary user's setuid bit.
@@ -52,9 +52,9 @@ async function runStrip(command: string[], root: string, binaries: Binary[], tas
     }
     for (const [file, mode] of modes) fs.chmodSync(file, (mode & 0o777) | 0o600);
     const files = batch.map(({ paths }) => `.${paths[0]}`);
-    const { status, stderr } = await task.run([...command, ...files], { cwd: root, capture: true, mayFail: true });
+    const { status, stderr } = await shell.run([...command, ...files], { cwd: root, capture: true, mayFail: true });
     if (status !== 0) {
-      task.warn({
+      shell.warn({
         message: "some files could not be stripped, and go into the image as they are",
         details: stderr.trim().split("\n").slice(0, 10),
         fix: "Name them in BR2_STRIP_EXCLUDE_FILES.",

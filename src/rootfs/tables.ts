@@ -1,5 +1,5 @@
 import { readText } from "../base/text.ts";
-import type { BuildContext } from "../build/context.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
 import { prefixOf } from "../recipe/infra/declaration.ts";
 import type { Table } from "./table.ts";
 

@@ -1,7 +1,7 @@
 import { appendFileSync, existsSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { resolve } from "node:path";
 import { describe, expect, test } from "vitest";
-import { currentConfig, recipeValues } from "../../src/cli/config/load.ts";
+import { currentConfig, recipeValues } from "../../src/configure/project-config.ts";
 import { writeFiles } from "../support/scratch.ts";
 import { workplace } from "./config-support.ts";
 

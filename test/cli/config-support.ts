@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
-import { configGoals } from "../../src/cli/config/goals.ts";
-import { Project } from "../../src/recipe/project.ts";
+import { configGoals } from "../../src/app/config-goals.ts";
+import { Project } from "../../src/project/project.ts";
 import { lines } from "../kconfig/cases.ts";
 import { scratch } from "../support/scratch.ts";
 

@@ -39,7 +39,7 @@ describe.skipIf(!findProgram("apt-get", cleanPath(process.env.PATH)))("Debian's 
     const { build, updates } = await archive("upstream", "list");
     const r = build(upstream);
     const files = await Promise.all(
-      ["a", "b", "c"].map((subdir) => r.downloader.fetch({ ...r.source, subdir }, r.task)),
+      ["a", "b", "c"].map((subdir) => r.downloader.fetch({ ...r.source, subdir }, r.shell)),
     );
     expect(files.map((file) => basename(file))).toEqual(Array(3).fill("foo-1.0.tar.gz"));
     await build(upstream, { debian: "foo" }).fetch();

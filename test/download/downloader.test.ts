@@ -117,7 +117,7 @@ describe("the download folder", () => {
     const file = await r.fetch();
     const aside = `${file}.bad-${digest("mine").slice(0, 8)}`;
     expect([readFileSync(file, "utf8"), readFileSync(aside, "utf8")]).toEqual([BODY, "mine"]);
-    expect(r.task.warnings.map((warning) => warning.details.at(-1))).toEqual([`The wrong file is now ${aside}.`]);
+    expect(r.shell.warnings.map((warning) => warning.details.at(-1))).toEqual([`The wrong file is now ${aside}.`]);
   });
 
   test("builds that share it fetch a file once, and clear what a killed one left", async () => {

@@ -10,10 +10,10 @@ import { rejection, tarball } from "./rig.ts";
 
 const FILES = { "top/run": "#!/bin/sh\n", "top/src/a.c": "a", "top/src/tests/t.c": "t" };
 
-async function extract(bytes, name, options = {}, task = testTask()) {
+async function extract(bytes, name, options = {}, shell = testTask()) {
   const root = scratch({ [name]: bytes });
   const folder = join(root, "out put");
-  await extractArchive(join(root, name), folder, { stripComponents: 1, excludes: [], ...options }, task);
+  await extractArchive(join(root, name), folder, { stripComponents: 1, excludes: [], ...options }, shell);
   const paths = [];
   walk(folder, (path) => void paths.push(path));
   return { folder, paths };
@@ -90,9 +90,9 @@ test("a zip archive cannot write outside its folder", async () => {
 
 test("a damaged archive is named, and one with no top folder gets a hint", async () => {
   expect((await rejection(extract(tarball(FILES).subarray(0, 70), "cut.tar.gz"))).message).toContain("cut.tar.gz");
-  const task = testTask();
-  await extract(tarball({ a: "" }), "flat.tar.gz", {}, task);
-  expect(task.warnings[0].fix).toContain("_STRIP_COMPONENTS");
+  const shell = testTask();
+  await extract(tarball({ a: "" }), "flat.tar.gz", {}, shell);
+  expect(shell.warnings[0].fix).toContain("_STRIP_COMPONENTS");
 });
 
 test("extractors are Buildroot's", () => {

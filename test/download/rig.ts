@@ -68,17 +68,17 @@ export function rig({ hash, source: changes = {}, ...overrides } = {}) {
     place: { file: "foo.mk" },
     ...changes,
   };
-  const [downloader, task] = [new Downloader(options), testTask()];
-  const fetch = () => downloader.fetch(source, task);
+  const [downloader, shell] = [new Downloader(options), testTask()];
+  const fetch = () => downloader.fetch(source, shell);
   return {
     root,
     options,
     source,
     downloader,
-    task,
+    shell,
     fetch,
     failure: () => rejection(fetch()),
-    log: () => readFileSync(task.logFile, "utf8"),
+    log: () => readFileSync(shell.logFile, "utf8"),
     kept: () => listFolder(join(options.folder, "foo")).filter((name) => name !== ".lock"),
   };
 }

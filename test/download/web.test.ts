@@ -32,7 +32,7 @@ test("a busy server is asked again, and a cut transfer goes on where it ended", 
     (response) => response.writeHead(503).end(),
     (response) => {
       response.writeHead(200, { etag: '"1"', "content-length": 6 }).write("abc");
-      r.task.progress = () => response.destroy();
+      r.shell.progress = () => response.destroy();
     },
     (response) => response.writeHead(206, { "content-range": "bytes 3-5/6" }).end("def"),
   ];

@@ -2,12 +2,12 @@ import { execFileSync, spawn } from "node:child_process";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { findGoal, runGoal } from "../../src/app/goals.ts";
 import { formatPlace } from "../../src/base/error.ts";
 import { hashFile } from "../../src/base/hash.ts";
-import { Abandoned } from "../../src/build/scheduler.ts";
 import { parseArguments } from "../../src/cli/arguments.ts";
-import { findGoal, runGoal } from "../../src/cli/goals.ts";
-import { Project } from "../../src/recipe/project.ts";
+import { Abandoned } from "../../src/engine/scheduler.ts";
+import { Project } from "../../src/project/project.ts";
 import { scratch, writeFiles } from "../support/scratch.ts";
 
 const ROOT = join(dirname(fileURLToPath(import.meta.url)), "../..");

@@ -198,8 +198,8 @@ test("the usual images need no fakeroot, and are the same at another path and ti
   const hashes = async (time) => {
     const all = [];
     for (const format of ["tar", "cpio", "ext2", "squashfs", "jffs2"]) {
-      const task = testTask({ PATH: bin });
-      const image = await writeImage(format, plainTree(), { LZO: "y", GEN: 4 }, { SOURCE_DATE_EPOCH: time }, task);
+      const shell = testTask({ PATH: bin });
+      const image = await writeImage(format, plainTree(), { LZO: "y", GEN: 4 }, { SOURCE_DATE_EPOCH: time }, shell);
       all.push(hashFile(fs.existsSync(`${image}.lzo`) ? `${image}.lzo` : image));
     }
     return all;

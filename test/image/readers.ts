@@ -16,10 +16,10 @@ export function tool(program, ...args) {
 
 /** The manifest of what a shell command unpacks from the image `$1` into the folder `$2`, under fakeroot. */
 export async function unpacked(image, command) {
-  const [work, task] = [scratch(), testTask()];
+  const [work, shell] = [scratch(), testTask()];
   const script = ["sh", "-ec", command, "sh", image, `${work}/target`];
-  return runFakerootScripts(new Tree().manifest(), [script], work, {}, task).catch(() => {
-    throw new Error(task.tail(20).join("\n"));
+  return runFakerootScripts(new Tree().manifest(), [script], work, {}, shell).catch(() => {
+    throw new Error(shell.tail(20).join("\n"));
   });
 }
 

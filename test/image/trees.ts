@@ -85,13 +85,13 @@ export function formatSettings(format, options = {}, more = {}) {
 }
 
 /** Writes one format into a new folder, and gives the image's path. */
-export async function writeImage(format, manifest, options = {}, more = {}, task = testTask()) {
+export async function writeImage(format, manifest, options = {}, more = {}, shell = testTask()) {
   const [job] = imageJobs(formatSettings(format, options, more));
   const folder = `${scratch()}/it's an $image`;
   try {
-    await job.write(manifest, folder, task);
+    await job.write(manifest, folder, shell);
   } catch (error) {
-    if ("command" in error) error.message += `\n${task.tail(20).join("\n")}`;
+    if ("command" in error) error.message += `\n${shell.tail(20).join("\n")}`;
     else error.message += `\n${error.details?.join("\n")}`;
     throw error;
   }

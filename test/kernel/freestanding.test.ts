@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { landingPlace } from "../../src/build/freestanding.ts";
+import { landingPlace } from "../../src/view/freestanding.ts";
 
 const FOLDER = { type: "folder", mode: 0o755 };
 const FILE = { type: "file", mode: 0o644, hash: "0", size: 0 };

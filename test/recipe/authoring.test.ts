@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { addressOf } from "../../src/cli/new/texts.ts";
+import { addressOf } from "../../src/authoring/new/texts.ts";
 import { workplace } from "../cli/config-support.ts";
 import { serve, tarball } from "../download/rig.ts";
 import { Rig } from "../engine/rig.ts";
@@ -51,7 +51,7 @@ endif`,
 });
 
 test("brt's own recipes pass lint", async () => {
-  const { lint } = await import("../../src/cli/lint/goal.ts");
+  const { lint } = await import("../../src/app/lint-goal.ts");
   const place = workplace({}, process.cwd());
   const faults = [];
   const session = place.session({ BRT_CACHE_DIR: `${place.cwd}/cache` });

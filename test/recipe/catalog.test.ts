@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Project } from "../../src/recipe/project.ts";
+import { Project } from "../../src/project/project.ts";
 import { installs, Rig } from "../engine/rig.ts";
 import { writeFiles } from "../support/scratch.ts";
 

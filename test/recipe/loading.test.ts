@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { FileHashes } from "../../src/base/file-hashes.ts";
 import { cleanPath } from "../../src/base/process.ts";
-import { currentConfig, recipeValues } from "../../src/cli/config/load.ts";
-import { nativeFunctions } from "../../src/cli/functions.ts";
-import { HostTools } from "../../src/recipe/host-tools.ts";
+import { currentConfig, recipeValues } from "../../src/configure/project-config.ts";
+import { nativeFunctions } from "../../src/distribution/functions.ts";
+import { FileHashes } from "../../src/inputs/file-hashes.ts";
+import { HostTools } from "../../src/inputs/host-tools.ts";
 import { Recipes } from "../../src/recipe/recipes.ts";
 import { workplace } from "../cli/config-support.ts";
 

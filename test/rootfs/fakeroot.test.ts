@@ -33,7 +33,7 @@ test("scripts see owners and nodes, get their arguments as text, and change the 
 });
 
 test("a script that fails, and a host with no fakeroot, are errors", async () => {
-  const run = (script, task) => failureOf(() => runFakerootScripts(plainTree(), [script], scratch(), {}, task));
+  const run = (script, shell) => failureOf(() => runFakerootScripts(plainTree(), [script], scratch(), {}, shell));
   expect(await run(["sh", "-c", "exit 3"], testTask())).toContain("status 3");
   expect(await run(["true"], testTask({ PATH: scratch() }))).toContain("the host has no fakeroot");
 });

@@ -19,9 +19,9 @@ function compiled(triplet) {
   return fs.readFileSync(`${folder}/a`);
 }
 
-function finalize(root, settings = {}, task = testTask()) {
+function finalize(root, settings = {}, shell = testTask()) {
   const ownerOf = (path) => ({ "usr/bin/alien": "mytool" })[path];
-  return finalizeTree(root, { settings: settingsFrom({ ...ARM, ...settings }), ownerOf }, task);
+  return finalizeTree(root, { settings: settingsFrom({ ...ARM, ...settings }), ownerOf }, shell);
 }
 
 test("development files and manuals go, and no link is followed out of the image", async () => {
@@ -54,8 +54,8 @@ test("programs and libraries are stripped in two processes, and keep their modes
   for (const path of Object.keys(expected)) fs.chmodSync(`${root}/${path}`, path.includes(".so") ? 0o444 : 0o4555);
   fs.linkSync(`${root}/bin/-odd name`, `${root}/bin/twin`);
   fs.chmodSync(`${root}/bin`, 0o555);
-  const task = testTask();
-  await finalize(root, { BR2_STRIP_EXCLUDE_FILES: '"k[a-e]?p-*"', BR2_STRIP_EXCLUDE_DIRS: '"opt/app"' }, task);
+  const shell = testTask();
+  await finalize(root, { BR2_STRIP_EXCLUDE_FILES: '"k[a-e]?p-*"', BR2_STRIP_EXCLUDE_DIRS: '"opt/app"' }, shell);
   for (const [path, left] of Object.entries(expected)) {
     const sections = tool("arm-linux-gnueabihf-readelf", "-S", `${root}/${path}`);
     expect(sections.includes(".debug_info") ? "debug" : sections.includes(".symtab") ? "symbols" : "none", path).toBe(
@@ -64,8 +64,8 @@ test("programs and libraries are stripped in two processes, and keep their modes
   }
   expect(fs.statSync(`${root}/bin/twin`)).toMatchObject({ nlink: 2, mode: 0o104555 });
   expect(fs.statSync(`${root}/bin`).mode).toBe(0o40555);
-  expect(task.tail(100).filter((line) => line.startsWith("$"))).toHaveLength(2);
-  expect(task.warnings).toEqual([]);
+  expect(shell.tail(100).filter((line) => line.startsWith("$"))).toHaveLength(2);
+  expect(shell.warnings).toEqual([]);
 });
 
 test("an ELF file for another architecture names its package, unless it is exempt", async () => {

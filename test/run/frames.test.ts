@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Frames } from "../../src/cli/run/frames.ts";
+import { Frames } from "../../src/device/frames.ts";
 
 const TOKEN = "brt0a1b";
 

@@ -2,9 +2,9 @@ import { mkdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node
 import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { cacheGoal } from "../../src/app/cache-goal.ts";
 import { listFolder, walk } from "../../src/base/files.ts";
 import { sha256 } from "../../src/base/hash.ts";
-import { cacheGoal } from "../../src/cli/cache.ts";
 import { artifactFault } from "../../src/store/artifact-check.ts";
 import { Blobs } from "../../src/store/blobs.ts";
 import { cacheFolder } from "../../src/store/cache-folder.ts";

@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
 import { removeTree } from "../../src/base/files.ts";
 import { cleanPath } from "../../src/base/process.ts";
-import { Task } from "../../src/base/task.ts";
+import { Shell } from "../../src/base/shell.ts";
 
 /** A new folder with these files, removed when the test ends. */
 export function scratch(files = {}) {
@@ -22,15 +22,15 @@ export function writeFiles(folder, files) {
   }
 }
 
-/** A task that logs to a scratch folder and keeps its warnings in `warnings`. */
+/** A shell that logs to a scratch folder and keeps its warnings in `warnings`. */
 export function testTask(env = {}) {
   const warnings = [];
-  const task = new Task(join(scratch(), "log"), {
+  const shell = new Shell(join(scratch(), "log"), {
     env: { PATH: cleanPath(process.env.PATH), LC_ALL: "C", TZ: "UTC", ...env },
     signal: new AbortController().signal,
     warn: (warning) => warnings.push(warning),
     progress: () => {},
   });
-  onTestFinished(() => task.close());
-  return Object.assign(task, { warnings });
+  onTestFinished(() => shell.close());
+  return Object.assign(shell, { warnings });
 }

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { readBusyboxText } from "../../src/cli/config/busybox-files.ts";
+import { readBusyboxText } from "../../src/configure/busybox-files.ts";
 import { isLogical, loadKconfig } from "../../src/kconfig/index.ts";
 import { engineOutput } from "../kconfig/support.ts";
 import { scratch } from "../support/scratch.ts";

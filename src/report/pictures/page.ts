@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { formatSize } from "../../base/text.ts";
-import { CACHE_HIT, type Span } from "../../build/timeline.ts";
+import { CACHE_HIT, type Span } from "../../engine/timeline.ts";
 import { type Arrows, graphPicture, WHOLE_GRAPH } from "./dependencies.ts";
 import { type Content, element, Markup } from "./markup.ts";
 import { percent, type Share, sizePicture, totalOf } from "./sizes.ts";

@@ -1,5 +1,5 @@
 import { bytewise } from "../../base/text.ts";
-import { CACHE_HIT, type Span, type Timings } from "../../build/timeline.ts";
+import { CACHE_HIT, type Span, type Timings } from "../../engine/timeline.ts";
 import { type Cell, csv } from "../csv.ts";
 import { type Content, colour, element, LETTER, label, type Markup, picture, tooltip } from "./markup.ts";
 

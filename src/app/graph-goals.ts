@@ -1,0 +1,111 @@
+import { BrtError } from "../base/error.ts";
+import { writeAtomically } from "../base/files.ts";
+import { bytewise } from "../base/text.ts";
+import { shownPath } from "../cli/terminal.ts";
+import { type Span, Timeline } from "../engine/timeline.ts";
+import { Products } from "../project/products.ts";
+import { Survey } from "../report/info/survey.ts";
+import {
+  type Arrows,
+  arrowsFrom,
+  dotText,
+  type GraphOptions,
+  graphPicture,
+  WHOLE_GRAPH,
+} from "../report/pictures/dependencies.ts";
+import { graphOptions } from "../report/pictures/graph-options.ts";
+import { type PackageFacts, reportPage } from "../report/pictures/page.ts";
+import { type Share, sharesOf, sizePicture, sizeTables } from "../report/pictures/sizes.ts";
+import { criticalPath, timeFiles } from "../report/pictures/times.ts";
+import { Inventory } from "../rootfs/inventory.ts";
+import { type Workspace, withWorkspace } from "./build.ts";
+import { buildAll } from "./build-goals.ts";
+import { noSuchPackage } from "./plan.ts";
+import type { Session } from "./session.ts";
+
+/** The root of the whole graph, as Buildroot names it. */
+const ALL: string = "ALL";
+
+export function graphDepends(session: Session, name: string | undefined, reverse: boolean): Promise<undefined> {
+  return draw(session, name ? [name] : [], (survey): Record<string, string> => {
+    const { recipes } = survey.workspace;
+    if (name !== undefined && !recipes.declaration(name)) throw noSuchPackage(survey.workspace, name);
+    const isVirtual = (other: string): boolean => recipes.declaration(other)?.get("IS_VIRTUAL") === "YES";
+    const options = graphOptions(session.env.BR2_GRAPH_DEPS_OPTS ?? "", isVirtual);
+    const next = (other: string) => (reverse ? survey.dependantsOf(other) : survey.dependenciesOf(other));
+    const arrows = name ? arrowsFrom(name, next, options) : wholeGraph(survey, options);
+    const stem = `${name ? `${name}-` : ""}graph-${reverse ? "r" : ""}depends`;
+    return {
+      [`${stem}.svg`]: graphPicture(arrows, options, reverse).text,
+      [`${stem}.dot`]: dotText(arrows, options, reverse),
+    };
+  });
+}
+
+export async function graphSize(session: Session): Promise<undefined> {
+  await buildAll(session);
+  return draw(session, [], ({ workspace }): Record<string, string> => {
+    const shares = sharesIn(workspace);
+    return { "graph-size.svg": sizePicture(shares).text, ...sizeTables(shares) };
+  });
+}
+
+export function graphBuild(session: Session): Promise<undefined> {
+  return draw(session, [], (survey): Record<string, string> => {
+    const { spans, steps } = new Timeline(survey.workspace.layout).read();
+    if (spans.length === 0)
+      throw new BrtError("no build has been timed in this output folder", { fix: "Run `brt` first." });
+    const current = Object.entries(steps).filter(([name]) => survey.inBuild.includes(name));
+    return timeFiles({ spans, steps: Object.fromEntries(current) }, criticalIn(survey, spans));
+  });
+}
+
+export async function report(session: Session): Promise<undefined> {
+  await buildAll(session);
+  return draw(session, [], (survey): Record<string, string> => {
+    const { workspace } = survey;
+    const { recipes, menu, layout } = workspace;
+    const { spans } = new Timeline(layout).read();
+    const packages = survey.inBuild.toSorted(bytewise).flatMap((name): PackageFacts | [] => {
+      const pkg = survey.images.has(name) ? undefined : recipes.find(name);
+      if (!pkg || pkg.virtual) return [];
+      const version = pkg.origin.kind === "host" ? "the host's own" : pkg.version;
+      return { name, version, licence: pkg.variables.text("LICENSE"), description: menu.description(pkg.symbol) };
+    });
+    const page = reportPage(session.root, {
+      title: recipes.settings.text("BR2_TARGET_GENERIC_HOSTNAME") || "rootfs",
+      packages,
+      shares: sharesIn(workspace),
+      arrows: wholeGraph(survey, WHOLE_GRAPH),
+      spans,
+      critical: criticalIn(survey, spans),
+    });
+    return { "report.html": page };
+  });
+}
+
+/** Writes what `make` gives into `graphs/`. */
+function draw(session: Session, named: string[], make: (survey: Survey) => Record<string, string>): Promise<undefined> {
+  return withWorkspace(session, { named, ofRecipes: true }, async (workspace): Promise<undefined> => {
+    if (session.flags.dryRun) return void session.print("graphs/ would be written");
+    for (const [name, text] of Object.entries(make(new Survey(workspace)))) {
+      const file = new Products(workspace.layout).claimFile(`graphs/${name}`);
+      writeAtomically(file, text);
+      session.say(`Wrote ${shownPath(session, file)}.`);
+    }
+  });
+}
+
+function wholeGraph(survey: Survey, options: GraphOptions): Arrows {
+  const enabled = [...survey.workspace.recipes.enabled().map(({ name }) => name), ...survey.images.keys()];
+  return arrowsFrom(ALL, (name) => (name === ALL ? enabled : survey.dependenciesOf(name)), options);
+}
+
+function sharesIn({ layout }: Workspace): Share[] {
+  return sharesOf(new Inventory(layout).files() ?? []);
+}
+
+function criticalIn(survey: Survey, spans: readonly Span[]): string[] {
+  const below = (name: string): string[] => survey.reached([name], (other) => survey.dependenciesOf(other));
+  return criticalPath(spans, (name) => (survey.inBuild.includes(name) ? below(name) : undefined));
+}

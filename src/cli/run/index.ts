@@ -1,8 +1,0 @@
-import type { Goal } from "../goal.ts";
-
-export const qemuGoal: Goal = {
-  name: "run",
-  section: "Build",
-  summary: "Boot the last build in QEMU; FS=squashfs picks the image, CMD='…' runs a command",
-  run: async (session) => (await import("./run.ts")).runInQemu(session),
-};

@@ -1,0 +1,120 @@
+import { isUtf8 } from "node:buffer";
+import { readFileSync, realpathSync, writeFileSync } from "node:fs";
+import type { Session } from "../app/session.ts";
+import { BrtError, type Diagnostic, errorCode, formatPlace } from "../base/error.ts";
+import { stat, writeAtomically } from "../base/files.ts";
+import { isSwitchedOn } from "../base/http-address.ts";
+import { readText } from "../base/text.ts";
+import { shownPath } from "../cli/terminal.ts";
+import {
+  type ConfigFile,
+  type Configuration,
+  formatConfig,
+  KconfigError,
+  type KconfigTree,
+  type LoadOptions,
+  loadKconfig,
+  parseConfig,
+  unmetSelects,
+} from "../kconfig/index.ts";
+
+/** `loadKconfig`, with its faults as brt's own. */
+export function openKconfig(file: string, options: LoadOptions): KconfigTree {
+  try {
+    return loadKconfig(file, options);
+  } catch (error) {
+    throw error instanceof KconfigError ? new BrtError(error.message, error) : error;
+  }
+}
+
+export function readConfigFile(session: Session, tree: KconfigTree, file: string): ConfigFile {
+  const parsed = parseConfig(tree, readText(file), shownPath(session, file));
+  const foreign = parsed.assignments.filter(({ value }) => !isUtf8(Buffer.from(value ?? "", "latin1")));
+  for (const { name, value = "", place } of foreign) {
+    if (!stat(file)?.isFile() || !readFileSync(file).includes(Buffer.from(value, "latin1"))) continue;
+    session.warn({ message: `${name} is not in UTF-8, and is read as Latin-1`, place, fix: "Save the file as UTF-8." });
+  }
+  return parsed;
+}
+
+/** Warns of lines that did not take effect, or fails on them under `BRT_STRICT_CONFIG`. */
+export function reportLosses(session: Session, losses: readonly Diagnostic[]): void {
+  if (losses.length > 0 && isSwitchedOn(session.env.BRT_STRICT_CONFIG)) {
+    throw lossError(losses, "Nothing was written, because BRT_STRICT_CONFIG is set.");
+  }
+  for (const loss of losses) session.warn(loss);
+}
+
+export function lossError(losses: readonly Diagnostic[], outcome: string): BrtError {
+  const [first] = losses;
+  if (first && losses.length === 1) {
+    return new BrtError(first.message, { ...first, details: [...(first.details ?? []), outcome] });
+  }
+  const details = losses.flatMap(({ message, place, fix }) => [
+    place ? `${formatPlace(place)}: ${message}` : message,
+    ...(fix ? [`  ${fix}`] : []),
+  ]);
+  return new BrtError(`${losses.length} settings do not take effect`, { details: [...details, outcome] });
+}
+
+/** Replaces a `.config` by rename and keeps the last one as `.config.old`. Returns the text. */
+export function writeConfig(session: Session, config: Configuration, file: string): string {
+  for (const warning of unmetSelects(config)) session.warn(warning);
+  const text = formatConfig(config, headerDate(session));
+  const shown = shownPath(session, file);
+  if (session.flags.dryRun) session.say(`Would write ${shown}`);
+  else session.say(replaceConfig(session, file, text) ? `Configuration written to ${shown}` : `No change to ${shown}`);
+  return text;
+}
+
+/** False if the file already has this text. */
+function replaceConfig(session: Session, file: string, text: string): boolean {
+  return writing(file, () => {
+    const earlier = stat(file)?.isFile() ? readFileSync(file) : undefined;
+    if (earlier?.equals(Buffer.from(text))) return false;
+    if (earlier) writeAtomically(`${file}.old`, earlier);
+    writeOver(file, text, Boolean(session.env.KCONFIG_OVERWRITECONFIG));
+    return true;
+  });
+}
+
+export function writeDefconfig(session: Session, text: string, file: string): void {
+  if (!session.flags.dryRun) writing(file, () => writeOver(file, text, true));
+  session.say(`${session.flags.dryRun ? "Would write" : "Defconfig written to"} ${shownPath(session, file)}`);
+}
+
+function writeOver(file: string, text: string, throughLink: boolean): void {
+  const stats = stat(file);
+  // A rename would replace /dev/stdout or a pipe, not write to it.
+  if (stats && (!stats.isFile() || file.startsWith("/dev/std"))) writeFileSync(file, text);
+  else writeAtomically(stats && throughLink ? realpathSync(file) : file, text);
+}
+
+const WRITE_FAULTS: Readonly<Record<string, string>> = {
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EROFS: "the file system is read-only",
+  EISDIR: "it is a folder",
+  ENOTDIR: "a part of its path is a file",
+  EEXIST: "a part of its path is a file",
+  ENOSPC: "the disk is full",
+};
+
+function writing<T>(file: string, write: () => T): T {
+  try {
+    return write();
+  } catch (error) {
+    const reason = WRITE_FAULTS[errorCode(error) ?? ""];
+    if (reason === undefined) throw error;
+    const fix = errorCode(error) === "ENOSPC" ? "Free some space." : "Check the path and its permissions.";
+    throw new BrtError(`cannot write ${file}: ${reason}`, { fix });
+  }
+}
+
+/** The date in BusyBox's header, as C's `ctime` spells it. */
+function headerDate({ env }: Session): string | undefined {
+  if (env.KCONFIG_NOTIMESTAMP) return undefined;
+  const date = /^\d+$/.test(env.SOURCE_DATE_EPOCH ?? "") ? new Date(Number(env.SOURCE_DATE_EPOCH) * 1000) : new Date();
+  const [weekday, month, day = "", year, time] = date.toString().split(" ");
+  return `${weekday} ${month} ${day.replace(/^0/, " ")} ${time} ${year}`;
+}

@@ -1,0 +1,105 @@
+import { createInterface, type Interface } from "node:readline";
+import type { Session } from "../app/session.ts";
+import {
+  allQuestions,
+  type Configuration,
+  helpText,
+  isLogical,
+  type MenuNode,
+  newQuestions,
+  newSymbols,
+  type Question,
+  whyNot,
+  writtenValue,
+} from "../kconfig/index.ts";
+
+export function listNew(session: Session, config: Configuration): void {
+  const { prefix } = config.tree.dialect;
+  for (const symbol of newSymbols(config)) session.print(`${prefix}${symbol.name}=${writtenValue(config, symbol)}`);
+}
+
+/** Asks on standard input, line by line. An empty answer, or the end of the input, keeps the value shown. */
+export async function interview(session: Session, config: Configuration, scope: "all" | "new"): Promise<void> {
+  const interviewer = new Interviewer(session, config);
+  try {
+    if (scope === "all") for (const question of allQuestions(config)) await interviewer.ask(question);
+    for (const question of newQuestions(config)) await interviewer.ask(question);
+  } finally {
+    interviewer.close();
+  }
+}
+
+class Interviewer {
+  private input: Interface | undefined = undefined;
+  private lines: AsyncIterator<string> | undefined = undefined;
+  private menu: MenuNode | undefined = undefined;
+
+  constructor(
+    private readonly session: Session,
+    private readonly config: Configuration,
+  ) {}
+
+  async ask(question: Question): Promise<void> {
+    let menu = question.node.parent;
+    while (menu?.symbol) menu = menu.parent;
+    if (menu !== this.menu) this.session.print(`*\n* ${menu?.prompt?.text}\n*`);
+    this.menu = menu;
+    let settled = false;
+    while (!settled) settled = await (question.kind === "member" ? this.askMember(question) : this.askValue(question));
+  }
+
+  close(): void {
+    this.input?.close();
+  }
+
+  private async askValue({ node, symbol }: Question): Promise<boolean> {
+    const { config } = this;
+    const now = config.value(symbol);
+    const others = config.assignable(symbol).filter((letter) => letter !== now);
+    const offer = isLogical(symbol) ? [now.toUpperCase(), ...others, "?"].join("/") : now;
+    const typed = await this.answer(`${label(node)} [${offer}]${config.isNew(symbol) ? " (NEW)" : ""} `);
+    if (typed === "") return true;
+    if (typed === "?") return this.help(node);
+    const value = isLogical(symbol) ? typed.toLowerCase().replace(/^(y)es$|^(n)o$/, "$1$2") : typed;
+    if (config.set(symbol, value)) return true;
+    this.session.print(`That cannot be set: ${whyNot(config, symbol, value)[0]?.text ?? "it is not allowed"}.`);
+    return false;
+  }
+
+  private async askMember({ node, symbol: choice }: Question): Promise<boolean> {
+    const { config, session } = this;
+    const members = choice.members.filter((member) => config.accepts(member, "y"));
+    const entries = members.flatMap((member) => member.nodes.find((entry) => config.isVisible(entry)) ?? []);
+    session.print(label(node));
+    for (const [index, entry] of entries.entries()) {
+      const isNew = entry.symbol && config.isNew(entry.symbol) ? " (NEW)" : "";
+      session.print(`${entry.symbol === config.chosen(choice) ? ">" : " "} ${index + 1}. ${label(entry)}${isNew}`);
+    }
+    if (entries.length < 2) return true;
+    const typed = await this.answer(`choice[1-${entries.length}?]: `);
+    const entry = entries[Number.parseInt(typed, 10) - 1];
+    if (typed.endsWith("?")) return this.help(entry ?? node);
+    return typed === "" || (entry?.symbol !== undefined && config.set(entry.symbol, "y"));
+  }
+
+  private help(node: MenuNode): false {
+    this.session.print(`\n${helpText(node) || "This option has no help."}\n`);
+    return false;
+  }
+
+  private async answer(prompt: string): Promise<string> {
+    const { signal } = this.session;
+    this.input ??= createInterface({ input: process.stdin, signal });
+    this.lines ??= this.input[Symbol.asyncIterator]();
+    process.stdout.write(prompt);
+    const { done, value } = await this.lines.next();
+    signal.throwIfAborted();
+    const line: string = done ? "" : value;
+    if (done || !process.stdin.isTTY) process.stdout.write(`${line}\n`);
+    return line.trim();
+  }
+}
+
+function label({ prompt, symbol }: MenuNode): string {
+  return `${prompt?.text ?? ""}${symbol?.name ? ` (${symbol.name})` : ""}`;
+}

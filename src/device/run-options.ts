@@ -1,0 +1,60 @@
+import { resolve } from "node:path";
+import type { Session } from "../app/session.ts";
+import { UsageError } from "../base/error.ts";
+import { argumentsOption, settingsOf } from "../base/settings.ts";
+
+/** What the command line asks of `brt run`. */
+export interface Request {
+  readonly format: string | undefined;
+  readonly command: string | undefined;
+  /** For the whole run, in seconds. 0 is no limit at all. */
+  readonly timeout: number | undefined;
+  /** The folder that holds the disks between runs. */
+  readonly keep: string | undefined;
+  readonly kernel: string | undefined;
+  readonly routed: boolean;
+  readonly ports: readonly (readonly [host: number, guest: number])[];
+  readonly append: string;
+  readonly qemuArgs: readonly string[];
+}
+
+/** Node's timers overflow after 24 days. */
+const MAX_SECONDS: number = 2_000_000;
+
+/** Only `FS` and `CMD` may come from the environment: a stray `NET` there must not open the network. */
+export function readRequest(session: Session): Request {
+  const given = (name: string): string => session.project().variables.get(name) ?? "";
+  const path = (name: string): string | undefined => (given(name) ? resolve(session.cwd, given(name)) : undefined);
+  const verbatim = { ...settingsOf(given), text: given };
+  return {
+    format: session.env.FS || undefined,
+    command: session.env.CMD,
+    timeout: seconds(given("TIMEOUT")),
+    keep: path("KEEP"),
+    kernel: path("KERNEL"),
+    routed: isOn(given("NET")),
+    ports: (given("PORTS").match(/[^\s,]+/g) ?? []).map(portPair),
+    append: given("APPEND"),
+    qemuArgs: argumentsOption(verbatim, "QEMU_ARGS"),
+  };
+}
+
+function seconds(text: string): number | undefined {
+  if (text === "") return undefined;
+  if (/^\d+$/.test(text) && Number(text) <= MAX_SECONDS) return Number(text);
+  throw new UsageError(`TIMEOUT cannot be "${text}"`, { fix: "Give whole seconds, or 0 for no limit." });
+}
+
+function isOn(text: string): boolean {
+  if (/^(?:1|y|yes|on)$/i.test(text)) return true;
+  if (/^(?:|0|n|no|off)$/i.test(text)) return false;
+  throw new UsageError(`NET cannot be "${text}"`, { fix: "NET=1 gives the guest a route out of QEMU." });
+}
+
+function portPair(text: string): [number, number] {
+  const [host = 0, guest = 0] = /^\d+:\d+$/.test(text) ? text.split(":").map(Number) : [];
+  if (Math.min(host, guest) > 0 && Math.max(host, guest) < 65536) return [host, guest];
+  throw new UsageError(`PORTS cannot hold "${text}"`, {
+    fix: "Write pairs of the host's port and the guest's, such as PORTS=2222:22,8080:80.",
+  });
+}

@@ -1,0 +1,135 @@
+import { mkdtempSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { withWorkspace } from "../app/build.ts";
+import type { Session } from "../app/session.ts";
+import { describeElf, readElfHeader, runsOn } from "../base/elf.ts";
+import { BrtError } from "../base/error.ts";
+import { lstat, removeTree } from "../base/files.ts";
+import type { Settings } from "../base/settings.ts";
+import { shellQuote } from "../base/text.ts";
+import type { Layout } from "../project/layout.ts";
+import { type Boot, planBoot } from "./boot.ts";
+import { type Entrance, runCommand } from "./command.ts";
+import { type Drive, driveFor } from "./disks.ts";
+import { Machine, Stopped } from "./machine.ts";
+import { extraParameters, qemuArguments } from "./qemu-arguments.ts";
+import { type Request, readRequest } from "./run-options.ts";
+
+const BOOT_SECONDS: number = 120;
+const SHUTDOWN_SECONDS: number = 120;
+/** As timeout(1) exits. */
+const TIMED_OUT: number = 124;
+
+/** It holds no lock on the output folder: images are replaced by rename, so a build does not disturb a running guest. */
+export async function runInQemu(session: Session): Promise<number> {
+  const request = readRequest(session);
+  const { recipes, layout, hostTools } = await withWorkspace(session, { readOnly: true }, async (all) => all);
+  const { settings } = recipes;
+  refuseOtherArchitecture(settings, layout);
+  const boot = planBoot(settings, layout, request);
+  const entrance = request.command === undefined ? undefined : entranceOf(settings, layout, boot, request);
+  if (!entrance) warnOfOtherGetty(session, settings, boot);
+  if (session.flags.dryRun) {
+    const drives = boot.disks.map(({ image }): Drive => ({ file: image, snapshot: true }));
+    session.print(qemuArguments(settings, boot, drives, request).map(shellQuote).join(" "));
+    return 0;
+  }
+  if (!hostTools.find(boot.board.program)) throw noQemu(boot);
+  const scratch = mkdtempSync(`${tmpdir()}/brt-run-`);
+  try {
+    const places = { keep: request.keep, scratch, bus: boot.board.bus, warn: session.warn };
+    const drives = boot.disks.map((disk) => driveFor(disk, places));
+    const argv = qemuArguments(settings, boot, drives, request);
+    if (session.flags.verbose) process.stderr.write(`${argv.map(shellQuote).join(" ")}\n`);
+    return await (entrance ? scripted(session, argv, request, entrance) : interactive(session, argv, request));
+  } finally {
+    removeTree(scratch);
+  }
+}
+
+async function interactive(session: Session, argv: readonly string[], { timeout = 0 }: Request): Promise<number> {
+  session.say("Booting in QEMU. To leave, run poweroff, or press Ctrl-A and then X.");
+  const machine = new Machine(argv, "inherit", session.signal);
+  machine.limitTo(timeout);
+  machine.onText = (text: string): string => {
+    process.stdout.write(text, "latin1");
+    return "";
+  };
+  const { how } = await machine.stopped;
+  session.signal.throwIfAborted();
+  machine.raiseOwnFailure();
+  if (how === "panic") throw new BrtError("the kernel panicked");
+  if (how !== "timeout") return 0;
+  session.terminal.report("error", { message: `the guest was stopped after TIMEOUT=${timeout} seconds` });
+  return TIMED_OUT;
+}
+
+async function scripted(session: Session, argv: string[], request: Request, entrance: Entrance): Promise<number> {
+  const { command = "", timeout, keep } = request;
+  const machine = new Machine(argv, "pipe", session.signal);
+  let stage = "boot";
+  const onStart = (): void => {
+    stage = "command";
+    if (timeout === undefined) machine.limitTo(0);
+  };
+  // As for `brt run CMD=yes | head`.
+  process.stdout.once("error", () => machine.stop("closed"));
+  machine.limitTo(timeout ?? BOOT_SECONDS);
+  try {
+    const status = await runCommand(machine, { command, entrance, scripts: `${session.root}/support/run`, onStart });
+    if (keep === undefined) return status;
+    machine.limitTo(SHUTDOWN_SECONDS);
+    if ((await machine.stopped).how === "timeout") {
+      session.warn({ message: "the guest did not power off, and was stopped", details: machine.lastLines() });
+    }
+    return status;
+  } catch (error) {
+    session.signal.throwIfAborted();
+    if (!(error instanceof Stopped)) throw error;
+    if (error.how === "closed") return 0;
+    machine.raiseOwnFailure();
+    const details = machine.lastLines();
+    if (error.how !== "timeout") throw new BrtError(`the guest went down during the ${stage}`, { details });
+    const message = `the ${stage} did not end within ${timeout ?? BOOT_SECONDS} seconds`;
+    session.terminal.report("error", { message, details, fix: "TIMEOUT=SECONDS sets another limit." });
+    return TIMED_OUT;
+  } finally {
+    machine.stop("exit");
+    await machine.stopped;
+  }
+}
+
+function entranceOf(settings: Settings, layout: Layout, { linux }: Boot, request: Request): Entrance {
+  if (settings.flag("BR2_SYSTEM_BIN_SH_NONE") && !lstat(`${layout.target}/bin/sh`)) {
+    throw new BrtError("CMD needs /bin/sh in the image", { fix: "Run `brt run` without CMD, or choose a shell." });
+  }
+  if (!linux) return { password: settings.text("BR2_TARGET_GENERIC_ROOT_PASSWD") };
+  const own = [...extraParameters(settings, request).matchAll(/(?:^|\s)(?:rd)?init=(\S+)/g)].at(-1)?.[1];
+  return { init: own ?? linux.init, readsInittab: own === undefined && settings.flag("BR2_INIT_BUSYBOX") };
+}
+
+function warnOfOtherGetty(session: Session, settings: Settings, { board }: Boot): void {
+  const port = settings.text("BR2_TARGET_GENERIC_GETTY_PORT").replace(/^\/dev\//, "");
+  if (["", "console", board.console.replace(/,.*/, "")].includes(port)) return;
+  session.warn({
+    message: `the login prompt is on ${port}, but this terminal is the guest's ${board.console}`,
+    fix: 'BR2_TARGET_GENERIC_GETTY_PORT="console" suits every board. CMD works either way.',
+  });
+}
+
+/** Such a boot would hang without a word. */
+function refuseOtherArchitecture(settings: Settings, layout: Layout): void {
+  const file = `${layout.target}/bin/busybox`;
+  const header = lstat(file)?.isFile() ? readElfHeader(file) : undefined;
+  if (!header || runsOn(header, settings.text("BR2_ARCH"), settings.text("BR2_ENDIAN"))) return;
+  throw new BrtError(`the last build is for ${describeElf(header)}, but .config is for ${settings.text("BR2_ARCH")}`, {
+    fix: "Run `brt` first.",
+  });
+}
+
+function noQemu({ board }: Boot): BrtError {
+  const [apt, dnf, pacman] = board.packages.split(":");
+  return new BrtError(`the host has no ${board.program}`, {
+    fix: `Install it: \`apt-get install ${apt}\`, \`dnf install ${dnf}\` or \`pacman -S ${pacman}\`.`,
+  });
+}

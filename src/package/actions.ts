@@ -1,0 +1,68 @@
+import * as fs from "node:fs";
+import { basename } from "node:path";
+import { removeTree } from "../base/files.ts";
+import type { Shell } from "../base/shell.ts";
+import { applyPatch, extractArchive } from "../download/index.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Package } from "../recipe/package.ts";
+import type { Builtin } from "../recipe/steps.ts";
+import type { BuildFolder } from "./build-folder.ts";
+import { syncSource } from "./local-source.ts";
+import { type Download, localPatches } from "./sources.ts";
+import { fixStaging } from "./staging.ts";
+
+export interface Fetched extends Download {
+  readonly file: string;
+}
+
+/** What a built-in action works on. */
+export interface Workplace {
+  readonly context: BuildContext;
+  readonly pkg: Package;
+  readonly folder: BuildFolder;
+  readonly fetched: readonly Fetched[];
+  readonly edited: readonly string[];
+}
+
+type Act = (place: Workplace, shell: Shell) => Promise<void> | void;
+
+/** The parts of steps that brt does itself. */
+export const BUILTINS: Readonly<Record<Builtin["kind"], Act>> = {
+  async unpack({ pkg, fetched }: Workplace, shell: Shell): Promise<void> {
+    const stripComponents = Number(pkg.variables.text("STRIP_COMPONENTS"));
+    const options = { stripComponents, excludes: pkg.variables.list("EXCLUDES") };
+    for (const file of filesOf(fetched, "source")) await extractArchive(file, pkg.buildDir, options, shell);
+  },
+
+  sync({ context, pkg, folder, edited }: Workplace): void {
+    if (pkg.origin.kind === "folder") syncSource(context, pkg, pkg.origin.path, folder, edited);
+  },
+
+  async patch({ context, pkg, fetched }: Workplace, shell: Shell): Promise<void> {
+    const fuzz = Number(context.recipes.settings.text("BRT_PATCH_FUZZ")) || 0;
+    for (const file of [...filesOf(fetched, "patch"), ...localPatches(context, pkg)]) {
+      await applyPatch(file, pkg.buildDir, shell, fuzz);
+    }
+  },
+
+  /** The identities are in the artifact, so that dependants rebuild when the host's program changes. */
+  adopt({ context, pkg }: Workplace): void {
+    const host = `${context.layout.view(pkg.name)}/host`;
+    const programs = pkg.origin.kind === "host" ? pkg.origin.programs : [];
+    for (const { name, path } of programs.filter(({ isData }) => !isData)) {
+      removeTree(`${host}/bin/${basename(name)}`);
+      fs.symlinkSync(path, `${host}/bin/${basename(name)}`);
+    }
+    fs.mkdirSync(`${host}/share/brt/adopted`, { recursive: true });
+    const lines = programs.map(({ name, identity }) => `${identity}  ${name}\n`);
+    fs.writeFileSync(`${host}/share/brt/adopted/${pkg.rawName}`, lines.join(""));
+  },
+
+  "fix-staging"({ context, pkg }: Workplace, shell: Shell): void {
+    fixStaging(pkg, shell.env.STAGING_DIR ?? "", context.layout);
+  },
+};
+
+function filesOf(fetched: readonly Fetched[], role: Download["role"]): string[] {
+  return fetched.filter((one) => one.role === role).map((one) => one.file);
+}

@@ -1,0 +1,102 @@
+import * as fs from "node:fs";
+import { basename } from "node:path";
+import { diskTime, listFolder, lstat, removeTree } from "../base/files.ts";
+import { runProgram } from "../base/process.ts";
+import type { StateFile } from "../base/state.ts";
+import { newSetAsideFolder } from "../project/set-aside.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Package } from "../recipe/package.ts";
+import type { StepName } from "../recipe/steps.ts";
+import { stampFile } from "./expansion.ts";
+import { type FolderRecord, findEdits, folderRecord, saveEdits } from "./hand-edits.ts";
+import type { FolderState, Stamp } from "./resume.ts";
+
+const EMPTY: FolderRecord = { status: "idle", stamps: [], edited: [], synced: {} };
+
+/** A package's folder under `build/`. Its stamps are kept outside it, where no recipe can copy them into an image. */
+export class BuildFolder {
+  private readonly file: StateFile<FolderRecord>;
+  private stored: FolderRecord | undefined;
+
+  constructor(
+    private readonly context: BuildContext,
+    private readonly pkg: Package,
+  ) {
+    this.file = folderRecord(context.layout, pkg.buildDir);
+    this.stored = lstat(pkg.buildDir) && this.file.read();
+  }
+
+  /** The stamps that hold: deleting one of Buildroot's stamp files takes that step back. */
+  get stamps(): readonly Stamp[] {
+    const stamps = (this.stored?.path ?? this.pkg.buildDir) === this.pkg.buildDir ? (this.stored?.stamps ?? []) : [];
+    const gone = stamps.findIndex(
+      ({ step, changes }) => !lstat(stampFile(this.pkg, step)) || !this.context.records.isWhole({ changes }),
+    );
+    return gone < 0 ? stamps : stamps.slice(0, gone);
+  }
+
+  get synced(): Readonly<Record<string, string>> {
+    return this.stored?.synced ?? {};
+  }
+
+  /** Looks the folder over for edits by hand. Nothing if brt has no tree there. */
+  inspect(): FolderState | undefined {
+    if (!this.stored) return undefined;
+    const { stamps } = this;
+    const status = stamps.length < this.stored.stamps.length ? "broken" : this.stored.status;
+    this.stored = {
+      ...this.stored,
+      status,
+      stamps,
+      edited: findEdits(this.context.layout, this.pkg.buildDir, this.stored),
+    };
+    return this.stored;
+  }
+
+  /** Deletes the folder. What is the user's work in it is set aside first. Call after `inspect`. */
+  async remove(why: string): Promise<void> {
+    const { layout, warn, hostTools, signal } = this.context;
+    const { buildDir, name } = this.pkg;
+    const edited = this.stored?.edited ?? [];
+    if (edited.length > 0) {
+      warn(saveEdits(layout, buildDir, edited, `${name}: ${why}`));
+    } else if (!this.stored && listFolder(buildDir).length > 0) {
+      const aside = newSetAsideFolder(layout, basename(buildDir));
+      fs.renameSync(buildDir, aside);
+      warn({ message: `${name}: brt has no record of ${buildDir}, so that folder is now ${aside}` });
+    }
+    // By way of a rename, so that a kill cannot leave half a tree with its stamps.
+    const trash = `${layout.state}/trash-${name}`;
+    removeTree(trash);
+    if (lstat(buildDir)) fs.renameSync(buildDir, trash);
+    fs.rmSync(this.file.file, { force: true });
+    this.stored = undefined;
+    // A large tree takes seconds, in which brt must go on serving other steps and Ctrl-C.
+    if (lstat(trash)) await runProgram(["rm", "-rf", trash], { env: { PATH: hostTools.searchPath }, signal });
+    removeTree(trash);
+  }
+
+  /** Marks the folder as in use, with only these stamps, before anything in it is touched. */
+  begin(step: StepName, stamps: readonly Stamp[], base: string | undefined): void {
+    for (const old of this.stored?.stamps ?? []) {
+      if (!stamps.some((kept) => kept.step === old.step)) removeTree(stampFile(this.pkg, old.step));
+    }
+    const log = this.context.layout.log(this.pkg.name, step);
+    const { leftAt: _, ...stored } = this.stored ?? EMPTY;
+    this.stored = { ...stored, status: "broken", path: this.pkg.buildDir, log, stamps, ...(base && { base }) };
+    this.file.write(this.stored);
+    fs.mkdirSync(this.pkg.buildDir, { recursive: true });
+  }
+
+  setSynced(files: ReadonlyMap<string, string>): void {
+    this.stored = { ...(this.stored ?? EMPTY), synced: Object.fromEntries(files) };
+  }
+
+  /** Hands the folder back to the user. */
+  end(status: FolderState["status"], stamps: readonly Stamp[]): void {
+    fs.mkdirSync(this.pkg.buildDir, { recursive: true });
+    for (const { step } of stamps) fs.writeFileSync(stampFile(this.pkg, step), "");
+    this.stored = { ...(this.stored ?? EMPTY), status, stamps, leftAt: diskTime(this.context.layout.state) };
+    this.file.write(this.stored);
+  }
+}

@@ -1,0 +1,157 @@
+import { BrtError } from "../base/error.ts";
+import { escapeRegExp } from "../base/portable.ts";
+import { nearest } from "../base/suggest.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Package } from "../recipe/package.ts";
+import { type Action, isEarly, type Step, type StepName } from "../recipe/steps.ts";
+import { KeyExpander } from "./expansion.ts";
+
+/** The build folders of others that a package's commands name. */
+export interface Folders {
+  /** Packages whose build folder it uses, and which must be built there. */
+  readonly builtFolders: readonly string[];
+  /** Packages whose build folder it uses once their source is patched. */
+  readonly patchedFolders: readonly string[];
+}
+
+export interface Node extends Folders {
+  readonly pkg: Package;
+  readonly expander: KeyExpander;
+  /** A step's commands as expanded for the key, with a line for what brt does itself. */
+  commands(step: StepName): string;
+}
+
+/** The packages that some goals need. It does not change once it is made. */
+export class Graph {
+  readonly nodes: Map<string, Node> = new Map();
+  private readonly closures: Map<string, readonly string[]> = new Map();
+
+  constructor(context: BuildContext, roots: readonly Package[], known?: ReadonlyMap<string, Folders>) {
+    const pending = new Set(roots);
+    for (const pkg of pending) {
+      const node = nodeOf(context, pkg, known?.get(pkg.name));
+      this.nodes.set(pkg.name, node);
+      for (const name of [...pkg.dependencies, ...node.builtFolders, ...node.patchedFolders]) {
+        pending.add(dependencyOf(context, pkg, name));
+      }
+    }
+    this.refuseCycles();
+  }
+
+  node(name: string): Node {
+    const node = this.nodes.get(name);
+    if (!node) throw new Error(`${name} is not in the graph`);
+    return node;
+  }
+
+  /** The packages and all that they depend on, each after its dependencies and otherwise in the order given. */
+  closure(names: readonly string[]): readonly string[] {
+    const key = names.join(" ");
+    let closure = this.closures.get(key);
+    if (!closure) {
+      const ordered = new Set<string>();
+      const visit = (name: string): void => {
+        if (ordered.has(name)) return;
+        this.node(name).pkg.dependencies.forEach(visit);
+        ordered.add(name);
+      };
+      names.forEach(visit);
+      closure = [...ordered];
+      this.closures.set(key, closure);
+    }
+    return closure;
+  }
+
+  /** For each package, the length of the longest path from its start to the end of the build. */
+  remainingPaths(estimate: (name: string) => number): Map<string, number> {
+    const remaining = new Map<string, number>();
+    for (const name of this.closure([...this.nodes.keys()]).toReversed()) {
+      const length = (remaining.get(name) ?? 0) + estimate(name);
+      remaining.set(name, length);
+      for (const next of this.node(name).pkg.dependencies) {
+        remaining.set(next, Math.max(remaining.get(next) ?? 0, length));
+      }
+    }
+    return remaining;
+  }
+
+  /** A package and its patched source, `foo-patch`, are separate stops: the second needs less. */
+  private refuseCycles(): void {
+    const cleared = new Set<string>();
+    const visit = (name: string, early: boolean, path: readonly string[]): void => {
+      const stop = early ? `${name}-patch` : name;
+      if (cleared.has(stop)) return;
+      const { pkg, builtFolders, patchedFolders } = this.node(name);
+      if (path.includes(stop)) {
+        throw new BrtError(`packages depend on each other: ${[...path.slice(path.indexOf(stop)), stop].join(" -> ")}`, {
+          place: pkg.place,
+          fix: "Take one of these out of its dependant's _DEPENDENCIES. Naming a package's build folder also counts.",
+        });
+      }
+      const onward = [...path, stop];
+      for (const next of early ? pkg.earlyDependencies : [...pkg.dependencies, ...builtFolders])
+        visit(next, false, onward);
+      for (const next of early ? patchedFolders : [name]) visit(next, true, onward);
+      cleared.add(stop);
+    };
+    for (const name of this.nodes.keys()) visit(name, false, []);
+  }
+}
+
+function nodeOf(context: BuildContext, pkg: Package, known: Folders | undefined): Node {
+  const expander = new KeyExpander(context, pkg);
+  let texts: ReadonlyMap<StepName, string> | undefined;
+  const commands = (step: StepName): string => {
+    texts ??= new Map(pkg.steps.map((one): [StepName, string] => [one.name, textOf(context, expander, one)]));
+    return texts.get(step) ?? "";
+  };
+  const { builtFolders, patchedFolders } = known ?? foldersOf(context, pkg, commands);
+  return { pkg, commands, expander, builtFolders, patchedFolders };
+}
+
+function textOf({ recipes }: BuildContext, expander: KeyExpander, { name, actions }: Step): string {
+  const describe = (action: Action): string => {
+    if (action.kind !== "commands") return `# ${action.kind}`;
+    return recipes.make.isSet(action.variable) ? expander.commands(action.template, name) : "";
+  };
+  return actions.map(describe).filter(Boolean).join("\n");
+}
+
+function foldersOf(context: BuildContext, pkg: Package, commands: Node["commands"]): Folders {
+  const built = new Set<string>();
+  const patched = new Set(pkg.patchDependencies);
+  const buildDir = new RegExp(`${escapeRegExp(context.layout.build)}/[\\w.+@~=-]+`, "g");
+  for (const { name } of pkg.steps) {
+    for (const folder of new Set(commands(name).match(buildDir))) {
+      const owner = folder === pkg.buildDir ? undefined : context.recipes.buildDirs().get(folder);
+      if (!owner) continue;
+      const sourceOnly = isEarly(name) || (pkg.patchDependencies.includes(owner) && !pkg.dependencies.includes(owner));
+      (sourceOnly ? patched : built).add(owner);
+    }
+  }
+  return { builtFolders: [...built], patchedFolders: [...patched] };
+}
+
+function dependencyOf({ recipes }: BuildContext, pkg: Package, name: string): Package {
+  const place = recipes.make.lookup(`${pkg.prefix}_DEPENDENCIES`)?.place ?? pkg.place;
+  const dependency = recipes.find(name);
+  if (!dependency) {
+    const near = nearest(name, recipes.names());
+    throw new BrtError(`${pkg.name} depends on ${name}, and there is no such package`, {
+      place,
+      fix: near
+        ? `Did you mean ${near}?`
+        : "Add its recipe to an external tree, or name a Buildroot checkout that has it: BRT_CATALOG=PATH.",
+    });
+  }
+  const mustBeOn = pkg.enabled && pkg.dependencies.includes(name) && dependency.kind === "target";
+  const hasProvider = dependency.virtual && ["skeleton", "toolchain"].includes(name);
+  if (mustBeOn && !dependency.enabled && !hasProvider) {
+    const symbol = dependency.symbol.replace(/^BR2_PACKAGE_HAS_/, "BR2_PACKAGE_");
+    throw new BrtError(`${pkg.name} depends on ${name}, which the configuration has off`, {
+      place,
+      fix: `Add \`select ${symbol}\` to ${pkg.symbol} in ${pkg.folder}/Config.in.`,
+    });
+  }
+  return dependency;
+}

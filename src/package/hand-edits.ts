@@ -1,0 +1,52 @@
+import { basename } from "node:path";
+import type { Diagnostic } from "../base/error.ts";
+import { listFolder, lstat, walk } from "../base/files.ts";
+import { StateFile } from "../base/state.ts";
+import { someOf } from "../base/text.ts";
+import type { Layout } from "../project/layout.ts";
+import { setAside } from "../project/set-aside.ts";
+import type { FolderState } from "./resume.ts";
+
+/** After a kill, the last write to the step's log tells when the step ended, to within this. */
+const KILL_SLACK_MS: number = 10_000;
+
+/** What is kept about a folder under `build/`. */
+export interface FolderRecord extends FolderState {
+  /** Where the folder was: a configured tree is full of its own path. */
+  readonly path?: string;
+  /** The log of the step that was last begun. */
+  readonly log?: string;
+  /** When brt last left the folder, by the file system's clock. What changed later, the user changed. */
+  readonly leftAt?: number;
+  /** The files of a local source as they were last copied in. */
+  readonly synced: Readonly<Record<string, string>>;
+}
+
+export function folderRecord(layout: Layout, buildDir: string): StateFile<FolderRecord> {
+  return new StateFile(`${layout.state}/folders/${basename(buildDir)}.json`, 1);
+}
+
+/** The folders under `build/` that brt made. */
+export function ownBuildFolders(layout: Layout): string[] {
+  return listFolder(`${layout.state}/folders`).map((file) => `${layout.build}/${basename(file, ".json")}`);
+}
+
+/** The files that the user has made or changed in a build folder. */
+export function findEdits(layout: Layout, buildDir: string, { leftAt, log = "", edited }: FolderRecord): string[] {
+  const lastSigns = [log, folderRecord(layout, buildDir).file].map((file) => lstat(file)?.mtimeMs ?? 0);
+  const since = leftAt ?? Math.max(...lastSigns) + KILL_SLACK_MS;
+  const found = new Set(edited.filter((path) => lstat(`${buildDir}/${path}`) !== undefined));
+  walk(buildDir, (path, stats): undefined => {
+    if (!stats.isDirectory() && stats.ctimeMs > since && !path.startsWith(".stamp_")) found.add(path);
+  });
+  return [...found];
+}
+
+/** Sets edits aside before their folder goes, and returns what to tell the user. */
+export function saveEdits(layout: Layout, buildDir: string, edited: readonly string[], why: string): Diagnostic {
+  return {
+    message: `${why}, so your edits are set aside in ${setAside(layout, basename(buildDir), buildDir, edited)}`,
+    details: [`Edited in ${buildDir}: ${someOf(edited)}`],
+    fix: "To keep such edits, make them a patch, or set the package's _OVERRIDE_SRCDIR in local.mk.",
+  };
+}

@@ -1,0 +1,81 @@
+import * as fs from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { BrtError, type Warn } from "../base/error.ts";
+import { listFolder, lstat } from "../base/files.ts";
+import { acquireLock, type Lock } from "../base/lock.ts";
+import { OUTPUT_MARK } from "../package/environment.ts";
+import type { Layout } from "./layout.ts";
+
+const POLL_MS: number = 10;
+const MOST_ROUNDS: number = 500;
+
+/** Waits for any other brt in this output folder, and ends the programs that a killed one left running. */
+export async function lockOutput(layout: Layout, signal: AbortSignal, warn: Warn): Promise<Lock> {
+  const onWait = (pid: number): void => {
+    if (process.env[OUTPUT_MARK] === layout.output) {
+      throw new BrtError(`a step of the brt with pid ${pid} runs brt in the same output folder, which cannot work`);
+    }
+    warn({ message: `another brt (pid ${pid}) is using ${layout.output}; waiting for it to finish` });
+  };
+  const lock = await acquireLock(`${layout.state}/lock`, { signal, onWait });
+  if (lock.tookOverFrom !== undefined) await killOrphans(layout);
+  return lock;
+}
+
+/** Steps have process groups of their own, so a group that has one marked process is all ours. */
+async function killOrphans(layout: Layout): Promise<void> {
+  const mark = `\0${OUTPUT_MARK}=${layout.output}\0`;
+  const ownGroup = groupOf("self");
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const marked = listFolder("/proc").filter(
+      (pid) => /^\d+$/.test(pid) && `\0${procFile(pid, "environ")}`.includes(mark),
+    );
+    const groups = new Set(marked.map(groupOf).filter((group) => group > 1 && group !== ownGroup));
+    if (groups.size === 0) return;
+    for (const group of groups) {
+      try {
+        process.kill(-group, "SIGKILL");
+      } catch {
+        // It has just ended.
+      }
+    }
+    await sleep(POLL_MS);
+  }
+}
+
+function groupOf(pid: string): number {
+  return Number(/\) \S+ \d+ (\d+)[^)]*$/.exec(procFile(pid, "stat"))?.[1] ?? 0);
+}
+
+/** Empty for a process that has ended or is another user's. */
+function procFile(pid: string, name: string): string {
+  try {
+    return fs.readFileSync(`/proc/${pid}/${name}`, "utf8");
+  } catch {
+    return "";
+  }
+}
+
+/** Refuses an output folder that cannot hold a build, or whose `host/` or `target/` is the user's own. */
+export function claimOutput(layout: Layout): void {
+  const claim = `${layout.state}/claimed`;
+  if (lstat(claim)) return;
+  if (lstat(`${layout.state}/LOCK`)) {
+    throw new BrtError(`${layout.output} is on a file system that does not tell upper case from lower`, {
+      details: ["Linux's sources have files whose names differ only in case."],
+      fix: "Pass O=DIR with a folder on a Linux file system.",
+    });
+  }
+  for (const folder of [layout.host, layout.target, layout.views, `${layout.output}/staging`]) {
+    const stats = lstat(folder);
+    if (!stats || (stats.isDirectory() && listFolder(folder).length === 0)) continue;
+    throw new BrtError(`${folder} is there already, and brt did not make it`, {
+      fix: "Move it away, or pass O=DIR with another output folder.",
+    });
+  }
+  fs.writeFileSync(claim, "");
+}
+
+export function isClaimed(layout: Layout): boolean {
+  return lstat(`${layout.state}/claimed`) !== undefined;
+}

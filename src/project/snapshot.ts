@@ -1,0 +1,77 @@
+import { rmSync, type Stats } from "node:fs";
+import { lstat, walk } from "../base/files.ts";
+import { StateFile } from "../base/state.ts";
+import { someOf } from "../base/text.ts";
+import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Layout } from "./layout.ts";
+import { setAside } from "./set-aside.ts";
+
+/** Stat data by path. */
+export type Listing = Record<string, string>;
+
+/** Leaves out ctime and inode, which a backup program or a move of the output folder changes. */
+export function signatureOf(stats: Stats): string {
+  return stats.isDirectory() ? `folder ${stats.mode}` : `${stats.mode} ${stats.size} ${stats.mtimeMs}`;
+}
+
+export function listingOf(folder: string): Listing {
+  const listing: Listing = Object.create(null);
+  walk(folder, (path, stats): undefined => {
+    listing[path] = signatureOf(stats);
+  });
+  return listing;
+}
+
+/** What the user has done in a folder since brt left it. */
+export interface Tampering {
+  readonly added: readonly string[];
+  readonly edited: readonly string[];
+  readonly removed: readonly string[];
+}
+
+/** `host/` or `target/` as brt last left it. */
+export class Snapshot {
+  readonly folder: string;
+  private readonly file: StateFile<Listing>;
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly name: "host" | "target",
+  ) {
+    this.folder = layout[name];
+    this.file = new StateFile(`${layout.state}/stages/${name}-files.json`, 1);
+  }
+
+  /** Nothing if brt was at work in the folder when it last ended. */
+  compare(): Tampering | undefined {
+    const before = this.file.read();
+    if (!before) return undefined;
+    const now = listingOf(this.folder);
+    const differing = Object.keys(now).filter((path) => now[path] !== before[path]);
+    return {
+      added: differing.filter((path) => !Object.hasOwn(before, path) && !path.includes("__pycache__")),
+      edited: differing.filter((path) => Object.hasOwn(before, path)),
+      removed: Object.keys(before).filter((path) => !(path in now)),
+    };
+  }
+
+  /** Call before changing the folder: sets aside what the user added or edited, and says so. */
+  open(warn: BuildContext["warn"], fix: string): void {
+    const { added = [], edited = [] } = this.compare() ?? {};
+    const paths = [...edited, ...added];
+    if (paths.length > 0) {
+      const aside = setAside(this.layout, this.name, this.folder, paths);
+      const message = `what you changed in ${this.folder} is not kept there; it is set aside in ${aside}`;
+      warn({ message, details: [someOf(paths)], fix });
+    }
+    rmSync(this.file.file, { force: true });
+  }
+
+  take(): void {
+    if (lstat(this.folder)) this.file.write(listingOf(this.folder));
+  }
+}
+
+export function isUntouched(tampering: Tampering | undefined): boolean {
+  return tampering !== undefined && Object.values(tampering).every((paths: string[]) => paths.length === 0);
+}

@@ -1,0 +1,142 @@
+import * as fs from "node:fs";
+import { basename, dirname } from "node:path";
+import { BrtError } from "../base/error.ts";
+import { isInside, walk } from "../base/files.ts";
+import { fileChunks, hashFile } from "../base/hash.ts";
+import { bytewise } from "../base/text.ts";
+import type { Package } from "../recipe/package.ts";
+import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
+import type { Blobs } from "../store/blobs.ts";
+import { isIntact } from "./entry-writer.ts";
+import { isSame, type Tree } from "./layers.ts";
+import { localize, neutralize, neutralLink, type ViewPaths } from "./relocate.ts";
+
+/** A larger file is not read into memory: if it holds a path, its artifact stays with its output folder. */
+const RELOCATE_UP_TO: number = 128 * 1024 * 1024;
+const MERGE_UP_TO: number = 1024 * 1024;
+
+/** Every package that has Info manuals rewrites their index. */
+const IGNORED: RegExp = /^(?!(?:host|target|images)(?:\/|$))|\/share\/info\/dir$/;
+
+export interface Captured {
+  readonly artifact: Artifact;
+  /** The state in which each file of the view was found. */
+  readonly found: ReadonlyMap<string, fs.Stats>;
+}
+
+/** Finds what a package changed in its view, which held `tree`, and puts the content in the store. */
+export function capture(pkg: Package, tree: Tree, place: ViewPaths, blobs: Blobs): Captured {
+  const reader = new EntryReader(pkg, place, blobs);
+  const changes = new Map<string, Change>();
+  const names = new Map<number, string[]>();
+  const found = new Map<string, fs.Stats>();
+  walk(place.view, (path, stats) => {
+    if (IGNORED.test(path)) return false;
+    found.set(path, stats);
+    const before = tree.get(path)?.entry;
+    if (before?.type === "file" && reader.isAsPlaced(path, before, stats)) return true;
+    const entry = reader.read(path, stats);
+    if (before && isSame(before, entry)) return true;
+    const isEdit = before?.type === "file" && entry.type === "file" && isText(before, blobs) && isText(entry, blobs);
+    changes.set(path, isEdit ? { ...entry, base: before.hash } : entry);
+    if (entry.type === "file" && stats.nlink > 1) names.set(stats.ino, [...(names.get(stats.ino) ?? []), path]);
+    return true;
+  });
+  const missing = new Set([...tree.keys()].filter((path) => !found.has(path)));
+  // What was in a folder that is gone goes with it.
+  const isGone = (folder: string): boolean =>
+    missing.has(folder) || (changes.get(folder)?.type ?? "folder") !== "folder";
+  for (const path of missing) if (!isGone(dirname(path))) changes.set(path, { type: "deleted" });
+  markLinks(pkg, changes, [...names.values()]);
+  const artifact = {
+    changes: [...changes].sort(([a], [b]) => bytewise(a, b)),
+    ...(reader.holdsView && { viewLength: place.layout.viewLength }),
+    ...(reader.holdsOutput && { onlyFor: place.layout.output }),
+  };
+  return { artifact, found };
+}
+
+function markLinks(pkg: Package, changes: Map<string, Change>, hardLinks: readonly string[][]): void {
+  const givesWay = (path: string): boolean => path.startsWith("target/") && pkg.variables.flag("BRT_WEAK_LINKS");
+  for (const paths of hardLinks.filter((group) => group.length > 1)) {
+    const main = paths.find((path) => basename(path) === pkg.rawName) ?? paths[0] ?? "";
+    for (const path of paths.filter((other) => other !== main)) {
+      const weak = givesWay(path);
+      changes.set(path, { ...(changes.get(path) as FileEntry), sameAs: main, ...(weak && { weak }) });
+    }
+  }
+  for (const [path, change] of changes) {
+    if (change.type === "link" && givesWay(path)) changes.set(path, { ...change, weak: true });
+  }
+}
+
+function isText(entry: FileEntry, blobs: Blobs): boolean {
+  return entry.size <= MERGE_UP_TO && !fs.readFileSync(blobs.path(entry.hash)).includes(0);
+}
+
+class EntryReader {
+  holdsView: boolean = false;
+  holdsOutput: boolean = false;
+
+  constructor(
+    private readonly pkg: Package,
+    private readonly place: ViewPaths,
+    private readonly blobs: Blobs,
+  ) {}
+
+  /** A relocated file may name its own package's build folder, which `read` would take for a path of this output. */
+  isAsPlaced(path: string, entry: FileEntry, stats: fs.Stats): boolean {
+    if (!entry.relocate) return isIntact(entry, stats);
+    if (!stats.isFile() || (stats.mode & 0o7777) !== entry.mode) return false;
+    const { view, layout } = this.place;
+    const placed = localize(fs.readFileSync(this.blobs.path(entry.hash)), entry.relocate, view, layout);
+    return placed.length === stats.size && placed.equals(fs.readFileSync(`${view}/${path}`));
+  }
+
+  read(path: string, stats: fs.Stats): Entry {
+    const file = `${this.place.view}/${path}`;
+    if (stats.isSymbolicLink()) {
+      const target = neutralLink(fs.readlinkSync(file), path, this.place.view);
+      this.holdsOutput ||= isInside(target, this.place.layout.output);
+      return { type: "link", target };
+    }
+    // An ordinary user must be able to read it all, and must get the image that root gets.
+    const mode = (stats.mode & 0o7777) | (stats.isDirectory() ? 0o700 : 0o400);
+    if (mode !== (stats.mode & 0o7777)) fs.chmodSync(file, mode);
+    if (stats.isDirectory()) return { type: "folder", mode };
+    if (stats.isFIFO()) return { type: "fifo", mode };
+    if (stats.isFile()) return { type: "file", mode, ...this.store(file, path, stats.size) };
+    throw new BrtError(`${this.pkg.name} installs ${path}, which is a device or a socket`, {
+      place: this.pkg.place,
+      fix: `List device nodes in ${this.pkg.prefix}_DEVICES instead.`,
+    });
+  }
+
+  private store(file: string, path: string, size: number): Omit<FileEntry, "type" | "mode"> {
+    const { output } = this.place.layout;
+    if (size > RELOCATE_UP_TO) {
+      this.holdsOutput ||= fileHolds(file, output);
+      const hash = hashFile(file);
+      this.blobs.addFile(file, hash);
+      return { hash, size };
+    }
+    const original = fs.readFileSync(file);
+    if (!original.includes(output)) return { hash: this.blobs.addBytes(original), size };
+    const { bytes, relocate } = neutralize(original, path, this.place);
+    // A host program's build folder, in its assertions or debug data, changes nothing that it makes.
+    this.holdsOutput ||= bytes.includes(output) && (this.pkg.kind === "target" || !bytes.includes(0));
+    const findsItself = relocate === "binary" && this.pkg.variables.flag("BRT_RELOCATABLE");
+    this.holdsView ||= relocate === "binary" && !findsItself;
+    return { hash: this.blobs.addBytes(bytes), size: bytes.length, ...(relocate && !findsItself && { relocate }) };
+  }
+}
+
+function fileHolds(file: string, text: string): boolean {
+  let carry = Buffer.alloc(0);
+  for (const piece of fileChunks(file)) {
+    const joined = Buffer.concat([carry, piece]);
+    if (joined.includes(text)) return true;
+    carry = joined.subarray(-Buffer.byteLength(text));
+  }
+  return false;
+}

@@ -1,0 +1,98 @@
+import { execFileSync } from "node:child_process";
+import * as fs from "node:fs";
+import { basename } from "node:path";
+import { copyFile, removeTree, walk } from "../base/files.ts";
+import type { Layout } from "../project/layout.ts";
+import type { Entry, FileEntry } from "../store/artifact.ts";
+import type { Blobs } from "../store/blobs.ts";
+import type { Tree } from "./layers.ts";
+import { localize } from "./relocate.ts";
+
+/** 2000-01-01 */
+const EARLIEST: number = 946_684_800;
+
+/**
+ * The time, in seconds, of every copy of a file. It is old, the same on every run, and tells one content from another,
+ * so a `stat` shows whether a file is still what brt put there.
+ */
+export function timeOf(entry: FileEntry): number {
+  return EARLIEST + (Number.parseInt(entry.hash.slice(0, 8), 16) % 100_000_000);
+}
+
+export function isIntact(entry: FileEntry, stats: fs.Stats): boolean {
+  const sameMode = (stats.mode & 0o7777) === entry.mode;
+  return stats.isFile() && sameMode && stats.size === entry.size && stats.mtimeMs === timeOf(entry) * 1000;
+}
+
+/** Writes artifacts' entries to the disk, as copies. */
+export class EntryWriter {
+  constructor(
+    private readonly blobs: Blobs,
+    private readonly layout: Layout,
+    /** What the marks in files become. Without it they stay, so that no path of the host gets into an image. */
+    private readonly root?: string,
+  ) {}
+
+  /** Nothing may be at `file`. */
+  place(file: string, entry: Entry): void {
+    if (entry.type === "link") {
+      fs.symlinkSync(entry.target, file);
+      return;
+    }
+    if (entry.type === "folder") fs.mkdirSync(file);
+    else if (entry.type === "fifo") execFileSync("mkfifo", [file]);
+    else this.write(file, entry);
+    fs.chmodSync(file, entry.mode);
+  }
+
+  /** Whether the file is known to be what `place` would make. */
+  matches(file: string, stats: fs.Stats, entry: Entry): boolean {
+    if (entry.type === "link") return stats.isSymbolicLink() && fs.readlinkSync(file) === entry.target;
+    if (entry.type === "file") return !(entry.relocate && this.root) && isIntact(entry, stats);
+    return entry.type === "folder" && stats.isDirectory();
+  }
+
+  /** Removes from `folder` all that differs from `tree` or that `keep` rejects, and returns the paths that are left. */
+  prune(folder: string, tree: Tree, keep?: (path: string, stats: fs.Stats) => boolean): Set<string> {
+    fs.mkdirSync(folder, { recursive: true });
+    // A set-group-id bit from the user's folder would pass to every folder below.
+    fs.chmodSync(folder, 0o755);
+    const left = new Set<string>();
+    walk(folder, (path, stats) => {
+      const file = `${folder}/${path}`;
+      const entry = tree.get(path)?.entry;
+      if (!entry || !this.matches(file, stats, entry) || keep?.(path, stats) === false) {
+        removeTree(file);
+        return false;
+      }
+      if (entry.type === "folder" && (stats.mode & 0o7777) !== entry.mode) fs.chmodSync(file, entry.mode);
+      left.add(path);
+      return true;
+    });
+    return left;
+  }
+
+  /** Makes the output's `host/` or `target/` hold just `tree`, with its hard links. `keep` is as for `prune`. */
+  mirror(folder: string, tree: Tree, keep?: (path: string, stats: fs.Stats) => boolean): void {
+    const top = basename(folder);
+    const left = this.prune(folder, tree, keep);
+    const firstNames = new Map<string, string>();
+    for (const [path, { entry, owner }] of tree) {
+      const file = `${folder}/${path}`;
+      const group = entry.type === "file" ? `${owner} ${entry.hash} ${entry.sameAs ?? `${top}/${path}`}` : "";
+      const first = firstNames.get(group);
+      if (group && !first) firstNames.set(group, file);
+      if (left.has(path)) continue;
+      if (first) fs.linkSync(first, file);
+      else this.place(file, entry);
+    }
+  }
+
+  private write(file: string, entry: FileEntry): void {
+    const blob = this.blobs.path(entry.hash);
+    if (entry.relocate && this.root) {
+      fs.writeFileSync(file, localize(fs.readFileSync(blob), entry.relocate, this.root, this.layout));
+    } else copyFile(blob, file);
+    fs.utimesSync(file, timeOf(entry), timeOf(entry));
+  }
+}

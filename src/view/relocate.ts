@@ -1,0 +1,71 @@
+import { posix } from "node:path";
+import { isInside } from "../base/files.ts";
+import type { Layout } from "../project/layout.ts";
+import type { FileEntry } from "../store/artifact.ts";
+import { rewriteRunPath } from "./run-path.ts";
+
+const VIEW_MARK: string = "/@BRT_VIEW@";
+const BUILD_MARK: string = "/@BRT_BUILD@";
+
+/** Where a file was made. */
+export interface ViewPaths {
+  readonly layout: Layout;
+  readonly view: string;
+  /** `STAGING_DIR` in that view. */
+  readonly sysroot: string;
+  /** The build folders that the package could see. */
+  readonly buildDirs: readonly string[];
+}
+
+export interface Neutral {
+  readonly bytes: Buffer;
+  readonly relocate: FileEntry["relocate"];
+}
+
+/** Takes the paths of the view and the build folders out of the content of the file at `path` in a view. */
+export function neutralize(original: Buffer, path: string, place: ViewPaths): Neutral {
+  const { layout, view, sysroot } = place;
+  if (!original.includes(0)) {
+    let bytes = replace(original, view, VIEW_MARK);
+    for (const folder of place.buildDirs)
+      bytes = replace(bytes, folder, BUILD_MARK + folder.slice(layout.build.length));
+    return { bytes, relocate: bytes === original ? undefined : "text" };
+  }
+  const forTarget = !path.startsWith("host/") || isInside(`${view}/${path}`, sysroot);
+  rewriteRunPath(original, view, (entry): string | undefined => {
+    const folder = posix.resolve(entry);
+    if (!forTarget) return `$ORIGIN/${posix.relative(posix.dirname(`${view}/${path}`), folder)}`;
+    const root = [sysroot, `${view}/target`].find((candidate) => isInside(folder, candidate));
+    const onTarget = root === undefined ? "" : folder.slice(root.length);
+    return ["", "/lib", "/usr/lib"].includes(onTarget) ? undefined : onTarget;
+  });
+  const bytes = replace(original, view, binaryMark(layout));
+  return { bytes, relocate: bytes === original ? undefined : "binary" };
+}
+
+/** Puts the path of a view, or of the output folder itself, in place of the marks. */
+export function localize(bytes: Buffer, how: "text" | "binary", root: string, layout: Layout): Buffer {
+  if (how === "text") return replace(replace(bytes, VIEW_MARK, root), BUILD_MARK, layout.build);
+  // Extra slashes keep the length and change nothing, whether the string ends in a zero or has its length before it.
+  return replace(bytes, binaryMark(layout), "/".repeat(layout.viewLength - Buffer.byteLength(root)) + root);
+}
+
+/** A link into the view becomes a relative one. */
+export function neutralLink(target: string, path: string, view: string): string {
+  return isInside(target, view) ? posix.relative(posix.dirname(`${view}/${path}`), target) || "." : target;
+}
+
+function binaryMark(layout: Layout): string {
+  return VIEW_MARK.padEnd(layout.viewLength, "_");
+}
+
+/** The same buffer, if it does not hold `from`. */
+function replace(bytes: Buffer, from: string, to: string): Buffer {
+  const pieces: Buffer[] = [];
+  let done = 0;
+  for (let at = bytes.indexOf(from); at >= 0; at = bytes.indexOf(from, done)) {
+    pieces.push(bytes.subarray(done, at), Buffer.from(to));
+    done = at + Buffer.byteLength(from);
+  }
+  return done === 0 ? bytes : Buffer.concat([...pieces, bytes.subarray(done)]);
+}

@@ -1,0 +1,114 @@
+import * as fs from "node:fs";
+import { dirname } from "node:path";
+import { listFolder, lstat, removeTree } from "../base/files.ts";
+import type { Layout } from "../project/layout.ts";
+import type { FileEntry } from "../store/artifact.ts";
+import type { Blobs } from "../store/blobs.ts";
+import { EntryWriter, isIntact } from "./entry-writer.ts";
+import type { Tree } from "./layers.ts";
+import { Pool } from "./pool.ts";
+
+/** A view of this many files is handed on to the next package, which then links only the difference. */
+const WORTH_REUSING: number = 500;
+
+/** One package's private `host/`, `target/` and `images/`. */
+export class View {
+  /** Whether another view was in use at any time that this one was. */
+  overlapped: boolean = false;
+  size: number = 0;
+  private readonly linked: Map<string, { entry: FileEntry; inode: number }> = new Map();
+
+  constructor(
+    readonly root: string,
+    private readonly writer: EntryWriter,
+    private readonly pool: Pool,
+  ) {}
+
+  /** Makes the view hold just `tree`, whatever it held before. */
+  fill(tree: Tree): void {
+    this.linked.clear();
+    this.size = tree.size;
+    const left = this.writer.prune(this.root, tree, (path, stats) => {
+      const entry = tree.get(path)?.entry;
+      if (entry?.type !== "file") return true;
+      this.linked.set(path, { entry, inode: stats.ino });
+      if (this.pool.shares(path, entry)) return true;
+      this.linked.delete(path);
+      return stats.nlink === 1;
+    });
+    for (const [path, { entry }] of tree) {
+      if (left.has(path)) continue;
+      const file = `${this.root}/${path}`;
+      const inode = entry.type === "file" && this.pool.shares(path, entry) && this.pool.link(file, path, entry);
+      if (inode && entry.type === "file") this.linked.set(path, { entry, inode });
+      else this.writer.place(file, entry);
+    }
+  }
+
+  /**
+   * Checks the shared files for writes in place. True if one may be another package's doing, or may have been seen by
+   * another: every view that holds the file finds that for itself, and its package must start again.
+   * `found` spares a second look at the files.
+   */
+  hasSharedWrites(found?: ReadonlyMap<string, fs.Stats>): boolean {
+    const written: string[] = [];
+    for (const [path, { entry, inode }] of this.linked) {
+      const stats = found?.get(path) ?? lstat(`${this.root}/${path}`);
+      if (stats?.ino === inode && !isIntact(entry, stats)) written.push(path);
+    }
+    if (written.length === 0) return false;
+    for (const path of written) this.linked.delete(path);
+    this.pool.stopSharing(written);
+    return this.overlapped;
+  }
+}
+
+/** The views of an output folder. */
+export class Views {
+  readonly pool: Pool;
+  private readonly spares: string;
+  private readonly inUse: Set<View> = new Set();
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly blobs: Blobs,
+  ) {
+    this.pool = new Pool(`${layout.state}/pool`, new EntryWriter(blobs, layout));
+    this.spares = `${layout.state}/spare`;
+  }
+
+  open(name: string): View {
+    const root = this.layout.view(name);
+    const view = new View(root, new EntryWriter(this.blobs, this.layout, root), this.pool);
+    this.inUse.add(view);
+    if (this.inUse.size > 1) for (const other of this.inUse) other.overlapped = true;
+    return view;
+  }
+
+  fill(view: View, tree: Tree): void {
+    const [spare] = tree.size >= WORTH_REUSING && view.size < WORTH_REUSING ? listFolder(this.spares) : [];
+    if (spare) {
+      removeTree(view.root);
+      fs.mkdirSync(dirname(view.root), { recursive: true });
+      fs.renameSync(`${this.spares}/${spare}`, view.root);
+    }
+    view.fill(tree);
+  }
+
+  /** Ends the use of a view, and leaves it for the user to look at or to run the build's commands in. */
+  leave(view: View): void {
+    this.inUse.delete(view);
+  }
+
+  /** Ends the use of a view. A link to the output's `host/` keeps `make` working in the package's build folder. */
+  recycle(view: View): void {
+    this.leave(view);
+    if (view.size === 0) return;
+    if (view.size >= WORTH_REUSING) {
+      fs.mkdirSync(this.spares, { recursive: true });
+      fs.renameSync(view.root, fs.mkdtempSync(`${this.spares}/`));
+    } else removeTree(view.root);
+    fs.mkdirSync(view.root);
+    fs.symlinkSync("../../../host", `${view.root}/host`);
+  }
+}
