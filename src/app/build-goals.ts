@@ -1,7 +1,7 @@
-import { rmSync } from "node:fs";
 import type { Diagnostic } from "../base/error.ts";
 import { lstat, removeIfEmpty, removeTree } from "../base/files.ts";
 import { formatSize } from "../base/text.ts";
+import { rmSync } from "../base/unrecorded.ts";
 import { duration } from "../cli/display.ts";
 import { printable, shownPath } from "../cli/terminal.ts";
 import { setMenuChangesAside } from "../configure/package/set-aside.ts";

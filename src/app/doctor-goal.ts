@@ -1,5 +1,5 @@
-import { spawnSync } from "node:child_process";
 import { BrtError, UsageError } from "../base/error.ts";
+import { spawnSync } from "../base/unrecorded.ts";
 import { type Lack, PACKAGE_MANAGERS, type PackageManager } from "../package/host-needs.ts";
 import { withWorkspace } from "./build.ts";
 import { Plan } from "./plan.ts";

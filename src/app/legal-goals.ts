@@ -1,5 +1,5 @@
-import { mkdirSync } from "node:fs";
 import { removeTree, writeAtomically } from "../base/files.ts";
+import { mkdirSync } from "../base/unrecorded.ts";
 import { shownPath } from "../cli/terminal.ts";
 import { Stage } from "../engine/stamps.ts";
 import { SBOM_STAGE } from "../image/assembly.ts";

@@ -1,4 +1,3 @@
-import { appendFileSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { resolve } from "node:path";
 import { inspectSource } from "../authoring/new/inspect.ts";
@@ -8,6 +7,7 @@ import { listFolder, lstat, removeTree, stat, writeAtomically } from "../base/fi
 import { hashFile } from "../base/hash.ts";
 import { Shell } from "../base/shell.ts";
 import { readText } from "../base/text.ts";
+import { appendFileSync, mkdtempSync } from "../base/unrecorded.ts";
 import { shownPath } from "../cli/terminal.ts";
 import { readProjectConfig } from "../configure/project-config.ts";
 import { extractArchive, type Source } from "../download/index.ts";

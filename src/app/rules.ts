@@ -1,10 +1,10 @@
-import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isInside, stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
 import { shellQuote } from "../base/text.ts";
+import { spawn } from "../base/unrecorded.ts";
 import { Abandoned } from "../engine/scheduler.ts";
 import { commandLines, RuleBook, type Target, type TargetVariable, targetScope } from "../make/index.ts";
 import { externalVariables } from "../recipe/variables.ts";

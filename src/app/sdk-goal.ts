@@ -1,9 +1,9 @@
-import { mkdirSync, renameSync } from "node:fs";
 import { UsageError } from "../base/error.ts";
 import { lstat, removeTree } from "../base/files.ts";
 import type { Shell } from "../base/shell.ts";
 import { reproducibleTar } from "../base/tar.ts";
 import { formatSize } from "../base/text.ts";
+import { mkdirSync, renameSync } from "../base/unrecorded.ts";
 import { buildOf } from "../base/version.ts";
 import { shownPath } from "../cli/terminal.ts";
 import { Stage } from "../engine/stamps.ts";

@@ -1,5 +1,4 @@
-import { spawnSync } from "node:child_process";
-import { mkdirSync } from "node:fs";
+import { mkdirSync, spawnSync } from "../base/unrecorded.ts";
 import { prepareEnvironment, stepEnvironment } from "../package/environment.ts";
 import { RunExpander } from "../package/expansion.ts";
 import { mergeLayers } from "../view/layers.ts";

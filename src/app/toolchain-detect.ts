@@ -1,7 +1,7 @@
-import { readFileSync, rmSync } from "node:fs";
 import { basename, dirname, relative, resolve } from "node:path";
 import { BrtError, UsageError } from "../base/error.ts";
 import { listFolder, stat, writeAtomically } from "../base/files.ts";
+import { readFileSync, rmSync } from "../base/unrecorded.ts";
 import { lossError, reportLosses } from "../configure/files.ts";
 import { readProjectConfig, saveProjectConfig } from "../configure/project-config.ts";
 import {

@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { copyFile, listFolder, removeTree } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import { printable } from "../cli/terminal.ts";
 import { Installed } from "../package/installed.ts";
 import { ImagesFolder } from "../project/images-folder.ts";

@@ -1,10 +1,10 @@
-import { readFileSync } from "node:fs";
 import { withWorkspace } from "../app/build.ts";
 import { PACKAGE_GOALS } from "../app/package-goals.ts";
 import type { Goal, Session } from "../app/session.ts";
 import { UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { bytewise, readText } from "../base/text.ts";
+import { readFileSync } from "../base/unrecorded.ts";
 
 const SHELLS: readonly string[] = ["bash", "zsh"];
 

@@ -1,8 +1,8 @@
-import { closeSync, openSync, readSync } from "node:fs";
 import { StringDecoder } from "node:string_decoder";
 import chalk from "chalk";
 import type { Flags } from "../app/session.ts";
 import type { BrtError } from "../base/error.ts";
+import { closeSync, openSync, readSync } from "../base/unrecorded.ts";
 import type { Outcome, Reporter, RunningStep, StepInfo } from "../engine/events.ts";
 import type { Timeline } from "../engine/timeline.ts";
 import { printable, type Terminal } from "./terminal.ts";

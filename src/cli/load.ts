@@ -1,9 +1,9 @@
-import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { Script } from "node:vm";
 import { unlessRefused } from "../base/error.ts";
 import { writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import { readFileSync } from "../base/unrecorded.ts";
 import { cacheFolderOfCall } from "../store/cache-folder.ts";
 import type { main } from "./main.ts";
 

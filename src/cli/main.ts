@@ -1,5 +1,4 @@
 import { setMaxListeners } from "node:events";
-import { realpathSync } from "node:fs";
 import { constants } from "node:os";
 import { resolve } from "node:path";
 import type { Goal, Session } from "../app/session.ts";
@@ -8,6 +7,7 @@ import { consulted } from "../base/consulted.ts";
 import { BrtError, errorCode, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
+import { realpathSync } from "../base/unrecorded.ts";
 import { Abandoned } from "../engine/scheduler.ts";
 import { Watch } from "../inputs/recorder.ts";
 import { MakeError } from "../make/index.ts";

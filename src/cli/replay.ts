@@ -1,4 +1,4 @@
-import { writeSync } from "node:fs";
+import { writeSync } from "../base/unrecorded.ts";
 import { recall } from "../inputs/recall.ts";
 import { callOf, type Output } from "../inputs/record.ts";
 

@@ -1,10 +1,10 @@
 import { isUtf8 } from "node:buffer";
-import { readFileSync, realpathSync, writeFileSync } from "node:fs";
 import type { Session } from "../app/session.ts";
 import { BrtError, type Diagnostic, errorCode, formatPlace } from "../base/error.ts";
 import { stat, writeAtomically } from "../base/files.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { readText } from "../base/text.ts";
+import { readFileSync, realpathSync, writeFileSync } from "../base/unrecorded.ts";
 import { shownPath } from "../cli/terminal.ts";
 import {
   type ConfigFile,

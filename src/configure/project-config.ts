@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Session } from "../app/session.ts";
 import { consulted } from "../base/consulted.ts";
@@ -7,6 +6,7 @@ import { stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { StateFile } from "../base/state.ts";
 import { readText } from "../base/text.ts";
+import { readFileSync } from "../base/unrecorded.ts";
 import { shownPath } from "../cli/terminal.ts";
 import { CatalogMenu } from "../distribution/catalog-menu.ts";
 import { EXTERNAL_KCONFIG, externalKconfigs, externalPaths } from "../distribution/external-menu.ts";

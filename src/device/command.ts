@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import { shellQuote } from "../base/text.ts";
+import { readFileSync } from "../base/unrecorded.ts";
 import { Frames } from "./frames.ts";
 import type { Machine } from "./machine.ts";
 

@@ -1,7 +1,7 @@
-import { appendFileSync, chmodSync, statSync, truncateSync } from "node:fs";
 import { basename } from "node:path";
 import { BrtError, type Warn } from "../base/error.ts";
 import { copyFile, publish, stat } from "../base/files.ts";
+import { appendFileSync, chmodSync, statSync, truncateSync } from "../base/unrecorded.ts";
 import type { Bus } from "./board.ts";
 
 export interface Disk {

@@ -1,5 +1,5 @@
-import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { BrtError } from "../base/error.ts";
+import { type ChildProcess, spawn, spawnSync } from "../base/unrecorded.ts";
 
 /** The guest ended, or will do no more. */
 export class Stopped extends Error {

@@ -1,4 +1,3 @@
-import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { withWorkspace } from "../app/build.ts";
 import type { Session } from "../app/session.ts";
@@ -7,6 +6,7 @@ import { BrtError } from "../base/error.ts";
 import { lstat, removeTree } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
+import { mkdtempSync } from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
 import { type Boot, planBoot } from "./boot.ts";
 import { type Entrance, runCommand } from "./command.ts";

@@ -1,4 +1,3 @@
-import { mkdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { publish, stat, writeAtomically } from "../base/files.ts";
@@ -6,6 +5,7 @@ import { sha256 } from "../base/hash.ts";
 import { acquireLock } from "../base/lock.ts";
 import { cleanPath, type Environment, findProgram, type ProgramResult } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
+import { mkdirSync, writeFileSync } from "../base/unrecorded.ts";
 import { sourceEntries } from "./apt-sources.ts";
 import { type DebianSource, isTarballOf } from "./debian-source.ts";
 import { runRedacted } from "./redacted-run.ts";

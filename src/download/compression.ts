@@ -1,5 +1,5 @@
-import { closeSync, openSync, readSync } from "node:fs";
 import { extname } from "node:path";
+import { closeSync, openSync, readSync } from "../base/unrecorded.ts";
 
 export interface Compression {
   readonly suffixes: readonly string[];

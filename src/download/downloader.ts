@@ -1,10 +1,10 @@
-import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import pLimit, { type LimitFunction } from "p-limit";
 import { BrtError, errorCode } from "../base/error.ts";
 import { copyFile, listFolder, publish, removeTree, stat } from "../base/files.ts";
 import { acquireLock } from "../base/lock.ts";
 import type { Shell } from "../base/shell.ts";
+import * as fs from "../base/unrecorded.ts";
 import { downloadError, type Failure, hashLines } from "./failure.ts";
 import { findMismatch } from "./hash-file.ts";
 import { evidentDamage, isStrayPage } from "./plausible.ts";

@@ -1,8 +1,8 @@
-import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { listFolder, lstat, removeTree, stat } from "../base/files.ts";
 import type { Shell } from "../base/shell.ts";
+import * as fs from "../base/unrecorded.ts";
 import { compressionOf, headOf, isZip } from "./compression.ts";
 
 export interface ExtractOptions {

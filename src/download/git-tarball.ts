@@ -1,5 +1,5 @@
-import * as fs from "node:fs";
 import type { Shell } from "../base/shell.ts";
+import * as fs from "../base/unrecorded.ts";
 
 export interface Checkout {
   readonly tree: string;

@@ -1,10 +1,10 @@
-import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import { isLoopback } from "../base/http-address.ts";
 import type { Environment, ProgramResult } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
+import * as fs from "../base/unrecorded.ts";
 import { listFiles, writeTarball } from "./git-tarball.ts";
 import { runRedacted } from "./redacted-run.ts";
 import type { DownloadOptions, Source } from "./source.ts";

@@ -1,8 +1,8 @@
 import { createHash, type Hash } from "node:crypto";
-import { createReadStream } from "node:fs";
 import { BrtError, type Place } from "../base/error.ts";
 import { sha256 } from "../base/hash.ts";
 import { readText } from "../base/text.ts";
+import { createReadStream } from "../base/unrecorded.ts";
 
 /** What one line of a `.hash` file promises. */
 export interface HashLine {

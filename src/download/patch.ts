@@ -1,9 +1,9 @@
-import * as fs from "node:fs";
 import { join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { listFolder, removeTree, stat } from "../base/files.ts";
 import type { Shell } from "../base/shell.ts";
 import { decodeText, readText, words } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import { compressionOf, headOf } from "./compression.ts";
 import { extractArchive } from "./extract.ts";
 

@@ -1,9 +1,9 @@
-import { chmod, copyFile, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { redact } from "../base/http-address.ts";
 import type { Shell } from "../base/shell.ts";
+import { promises } from "../base/unrecorded.ts";
 import { Apt } from "./apt.ts";
 import type { DebianSource } from "./debian-source.ts";
 import { fetchFromGit } from "./git.ts";
@@ -117,7 +117,7 @@ function below(site: string, path: string): string {
 async function copyLocal(from: string, to: string): Promise<void> {
   const stats = stat(from);
   if (!stats?.isFile()) throw new BrtError("there is no such file");
-  await copyFile(from, to);
-  await chmod(to, 0o644);
-  await utimes(to, stats.atime, stats.mtime);
+  await promises.copyFile(from, to);
+  await promises.chmod(to, 0o644);
+  await promises.utimes(to, stats.atime, stats.mtime);
 }

@@ -1,9 +1,9 @@
-import { closeSync, openSync } from "node:fs";
 import { join } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isLoopback } from "../base/http-address.ts";
 import type { Environment, ProgramOptions } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
+import { closeSync, openSync } from "../base/unrecorded.ts";
 import { hostOf } from "./git.ts";
 import { listFiles, writeTarball } from "./git-tarball.ts";
 import { runRedacted } from "./redacted-run.ts";

@@ -1,8 +1,8 @@
-import { open } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { HttpClient, HttpError } from "../base/http.ts";
 import type { Shell } from "../base/shell.ts";
 import { formatSize } from "../base/text.ts";
+import { promises } from "../base/unrecorded.ts";
 import type { DownloadOptions } from "./source.ts";
 
 const SILENCE_MS: number = 60_000;
@@ -63,7 +63,7 @@ export class Web {
     }
     const length = Number(response.header("content-length"));
     const total = length > 0 ? ` of ${formatSize(transfer.received + length)}` : "";
-    const output = await open(file, status === 200 ? "w" : "a");
+    const output = await promises.open(file, status === 200 ? "w" : "a");
     try {
       let shownAt = 0;
       for await (const piece of response.body) {

@@ -1,8 +1,8 @@
-import { spawnSync } from "node:child_process";
-import * as fs from "node:fs";
 import { Socket, type SocketConstructorOpts } from "node:net";
 import { dirname } from "node:path";
 import { BrtError, errorCode } from "../base/error.ts";
+import * as fs from "../base/unrecorded.ts";
+import { spawnSync } from "../base/unrecorded.ts";
 
 export interface Lease {
   readonly count: number;

@@ -1,6 +1,6 @@
-import { rmSync } from "node:fs";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { StateFile } from "../base/state.ts";
+import { rmSync } from "../base/unrecorded.ts";
 import type { StepParts } from "../package/keys.ts";
 import type { Layout } from "../project/layout.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";

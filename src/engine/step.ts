@@ -1,8 +1,8 @@
-import { readFileSync } from "node:fs";
 import { BrtError, type Diagnostic, errorCode, type Place } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { CommandError, Shell } from "../base/shell.ts";
+import { readFileSync } from "../base/unrecorded.ts";
 import { isAtLeast } from "../inputs/host-tools.ts";
 import { type CommandLine, MakeError } from "../make/index.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";

@@ -1,7 +1,7 @@
-import { mkdirSync } from "node:fs";
 import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import type { Shell } from "../base/shell.ts";
+import { mkdirSync } from "../base/unrecorded.ts";
 import { buildOf } from "../base/version.ts";
 import { Stage } from "../engine/stamps.ts";
 import { runCommands, runStep } from "../engine/step.ts";

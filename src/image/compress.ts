@@ -1,6 +1,6 @@
-import { chmodSync, closeSync, openSync, utimesSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { Settings } from "../base/settings.ts";
+import { chmodSync, closeSync, openSync, utimesSync } from "../base/unrecorded.ts";
 import { choiceOption, type Output } from "./job.ts";
 
 export interface Compressor {

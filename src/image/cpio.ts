@@ -1,6 +1,6 @@
-import { writeFile } from "node:fs/promises";
 import { basename, dirname } from "node:path";
 import type { Settings } from "../base/settings.ts";
+import { promises } from "../base/unrecorded.ts";
 import { batched, padding, readContent } from "../rootfs/content.ts";
 import { isDevice, linkCounts, type Manifest, TYPE_BITS } from "../rootfs/entry.ts";
 import { Tree } from "../rootfs/tree.ts";
@@ -36,7 +36,7 @@ export function cpio(settings: Settings): Plan {
     options: { staticDev, arch },
     async write({ manifest, file, time, shell }: Output): Promise<void> {
       checkLimits("cpio", manifest, { fileSize: 0xffffffff, holdsXattr: () => false });
-      await writeFile(file, batched(archive(withInit(manifest, staticDev), time)), { signal: shell.signal });
+      await promises.writeFile(file, batched(archive(withInit(manifest, staticDev), time)), { signal: shell.signal });
     },
     async finish({ file, time, shell }: Output, suffix: string): Promise<void> {
       if (arch === undefined) return;

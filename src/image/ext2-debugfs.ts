@@ -1,5 +1,5 @@
-import { closeSync, openSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path/posix";
+import { closeSync, openSync, readFileSync, symlinkSync, writeFileSync } from "../base/unrecorded.ts";
 import { writeContent } from "../rootfs/content.ts";
 import { type Entry, type FileEntry, isDevice, linkCounts, TYPE_BITS, xattrsOf } from "../rootfs/entry.ts";
 import { fixedClock, type Geometry } from "./ext2-mkfs.ts";

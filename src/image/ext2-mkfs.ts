@@ -1,5 +1,5 @@
-import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import { CommandError } from "../base/shell.ts";
+import { closeSync, openSync, readSync, writeFileSync } from "../base/unrecorded.ts";
 import { countInodes } from "../rootfs/entry.ts";
 import { needsLargeBlocks } from "./ext2-space.ts";
 import type { Output } from "./job.ts";

@@ -1,7 +1,7 @@
-import { symlinkSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { argumentsOption, type Settings } from "../base/settings.ts";
+import { symlinkSync } from "../base/unrecorded.ts";
 import { countInodes, xattrsOf } from "../rootfs/entry.ts";
 import { populate } from "./ext2-debugfs.ts";
 import { type Ext2Options, type Geometry, Mke2fs, OWN_INODES } from "./ext2-mkfs.ts";

@@ -1,8 +1,8 @@
-import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { removeTree } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Shell } from "../base/shell.ts";
+import { mkdirSync } from "../base/unrecorded.ts";
 import type { Manifest } from "../rootfs/entry.ts";
 import { compress, compressorOf } from "./compress.ts";
 import { cpio } from "./cpio.ts";

@@ -1,5 +1,5 @@
-import { closeSync, fstatSync, openSync, readSync, writeSync } from "node:fs";
 import CRC32 from "crc-32";
+import { closeSync, fstatSync, openSync, readSync, writeSync } from "../base/unrecorded.ts";
 import { type Entry, type Manifest, TYPE_BITS } from "../rootfs/entry.ts";
 import { childPath, showPath } from "../rootfs/paths.ts";
 

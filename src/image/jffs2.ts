@@ -1,6 +1,6 @@
-import { appendFileSync, renameSync, statSync, writeFileSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
+import { appendFileSync, renameSync, statSync, writeFileSync } from "../base/unrecorded.ts";
 import { type Entry, isDevice } from "../rootfs/entry.ts";
 import { showPath } from "../rootfs/paths.ts";
 import { stampNodes } from "./jffs2-nodes.ts";

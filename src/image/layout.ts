@@ -1,5 +1,5 @@
-import * as fs from "node:fs";
 import { removeTree } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import { writeContent } from "../rootfs/content.ts";
 import type { Manifest } from "../rootfs/entry.ts";
 import type { Output } from "./job.ts";

@@ -1,7 +1,7 @@
-import { writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path/posix";
 import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
+import { writeFileSync } from "../base/unrecorded.ts";
 import type { Manifest } from "../rootfs/entry.ts";
 import { Tree } from "../rootfs/tree.ts";
 import { Mke2fs } from "./ext2-mkfs.ts";

@@ -1,7 +1,7 @@
-import { mkdirSync, renameSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import { listFolder, lstat, removeTree } from "../base/files.ts";
 import type { Shell } from "../base/shell.ts";
+import { mkdirSync, renameSync } from "../base/unrecorded.ts";
 import { runCommands } from "../engine/step.ts";
 import { type CommandLine, commandLines } from "../make/index.ts";
 import { KeyExpander } from "../package/expansion.ts";

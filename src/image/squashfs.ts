@@ -1,6 +1,6 @@
-import { closeSync, openSync, readSync, writeFileSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import { argumentsOption, type Settings } from "../base/settings.ts";
+import { closeSync, openSync, readSync, writeFileSync } from "../base/unrecorded.ts";
 import { countInodes, isDevice, type Manifest } from "../rootfs/entry.ts";
 import { showPath } from "../rootfs/paths.ts";
 import { choiceOption, type Output, type Plan } from "./job.ts";

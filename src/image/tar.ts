@@ -1,6 +1,5 @@
-import { writeFileSync } from "node:fs";
-import { writeFile } from "node:fs/promises";
 import { argumentsOption, type Settings } from "../base/settings.ts";
+import { promises, writeFileSync } from "../base/unrecorded.ts";
 import { FAKEROOT_PROGRAMS, TAR_KEEPS_ALL } from "../rootfs/fakeroot.ts";
 import { tarStream } from "../rootfs/tar-writer.ts";
 import type { Output, Plan } from "./job.ts";
@@ -14,7 +13,7 @@ export function tar(settings: Settings): Plan {
     return {
       options: { args },
       write: ({ manifest, file, time, shell }) =>
-        writeFile(file, tarStream(manifest, { time, sparse }), { signal: shell.signal }),
+        promises.writeFile(file, tarStream(manifest, { time, sparse }), { signal: shell.signal }),
     };
   }
   return {

@@ -1,8 +1,8 @@
-import { symlinkSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { argumentsOption, type Settings } from "../base/settings.ts";
 import { readText } from "../base/text.ts";
+import { symlinkSync, writeFileSync } from "../base/unrecorded.ts";
 import { type Locate, numberOption, type Output } from "./job.ts";
 import { imageUuid } from "./tool.ts";
 

@@ -1,6 +1,5 @@
-import { spawnSync } from "node:child_process";
-import { constants } from "node:fs";
 import { dirname } from "node:path";
+import { constants, spawnSync } from "../base/unrecorded.ts";
 import { type Basis, isSameState, type Paths, STAT, type State, stateFrom, stateOf, USES, type Use } from "./record.ts";
 
 /** The state of each path when a run first used it. */

@@ -1,8 +1,8 @@
-import { readlinkSync, realpathSync, type Stats } from "node:fs";
 import { basename } from "node:path";
 import { isInside, stat, walk } from "../base/files.ts";
 import { hashFile, sha256 } from "../base/hash.ts";
 import { StateFile } from "../base/state.ts";
+import { readlinkSync, realpathSync, type Stats } from "../base/unrecorded.ts";
 
 /** A file changed this recently could change again within the same tick of the file system's clock. */
 const SETTLE_MS: number = 2000;

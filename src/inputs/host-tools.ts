@@ -1,6 +1,6 @@
-import { spawnSync } from "node:child_process";
 import { findProgram } from "../base/process.ts";
 import { StateFile } from "../base/state.ts";
+import { spawnSync } from "../base/unrecorded.ts";
 import { glob } from "../make/index.ts";
 import type { FileHashes } from "./file-hashes.ts";
 

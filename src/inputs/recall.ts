@@ -1,5 +1,4 @@
-import { spawn, spawnSync } from "node:child_process";
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, openSync, readSync, spawn, spawnSync } from "../base/unrecorded.ts";
 import {
   type Basis,
   type Call,

@@ -1,4 +1,4 @@
-import { constants, fstatSync, lstatSync, realpathSync, type Stats, statSync } from "node:fs";
+import { constants, fstatSync, lstatSync, realpathSync, type Stats, statSync } from "../base/unrecorded.ts";
 import { cacheFolderOfCall } from "../store/cache-folder.ts";
 
 /** How a path was used: to ask what is there without following a link, to ask what it leads to, or to read or list it. */

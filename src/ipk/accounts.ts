@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync } from "../base/unrecorded.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";
 import { AccountFile } from "../rootfs/accounts.ts";
 import { type DeviceLine, parseDeviceTables } from "../rootfs/device-table.ts";

@@ -1,7 +1,7 @@
-import * as fs from "node:fs";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import { fileChunks } from "../base/hash.ts";
+import * as fs from "../base/unrecorded.ts";
 import { type Entry, inlineContent, type Manifest } from "../rootfs/entry.ts";
 import { type Owners, tarStream } from "../rootfs/tar-writer.ts";
 

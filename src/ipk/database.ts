@@ -1,5 +1,5 @@
-import * as fs from "node:fs";
 import { lstat } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import { resolveBelow } from "../rootfs/paths.ts";
 import { formatFields } from "./control.ts";
 import type { Packed } from "./pack.ts";

@@ -1,9 +1,9 @@
-import * as fs from "node:fs";
 import { gzipSync } from "node:zlib";
 import { BrtError } from "../base/error.ts";
 import { copyFile, listFolder, lstat, removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { bytewise } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import { buildOf } from "../base/version.ts";
 import { Stage, settingParts, watchedSettings } from "../engine/stamps.ts";
 import { runStep } from "../engine/step.ts";

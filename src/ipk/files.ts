@@ -1,8 +1,8 @@
-import * as fs from "node:fs";
 import { dirname } from "node:path/posix";
 import { lstat, removeTree } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Shell } from "../base/shell.ts";
+import * as fs from "../base/unrecorded.ts";
 import { runCommands } from "../engine/step.ts";
 import { commandLines } from "../make/index.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";

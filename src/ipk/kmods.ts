@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { basename } from "node:path";
 import type { Shell } from "../base/shell.ts";
+import * as fs from "../base/unrecorded.ts";
 import { globRegExp } from "../make/index.ts";
 import { ipkName } from "./control.ts";
 

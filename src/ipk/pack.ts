@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { statSync } from "node:fs";
 import { dirname } from "node:path/posix";
 import { hashFile } from "../base/hash.ts";
 import type { Shell } from "../base/shell.ts";
+import { statSync } from "../base/unrecorded.ts";
 import { readContent } from "../rootfs/content.ts";
 import type { Entry, FileEntry } from "../rootfs/entry.ts";
 import type { Owners } from "../rootfs/tar-writer.ts";

@@ -1,5 +1,5 @@
-import { readFileSync } from "node:fs";
 import { shellQuote } from "../base/text.ts";
+import { readFileSync } from "../base/unrecorded.ts";
 
 export const SCRIPTS = ["preinst", "postinst", "prerm", "postrm"] as const;
 export type Script = (typeof SCRIPTS)[number];

@@ -1,7 +1,7 @@
-import * as fs from "node:fs";
 import { basename } from "node:path";
 import { removeTree } from "../base/files.ts";
 import type { Shell } from "../base/shell.ts";
+import * as fs from "../base/unrecorded.ts";
 import { applyPatch, extractArchive } from "../download/index.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";

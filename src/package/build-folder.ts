@@ -1,8 +1,8 @@
-import * as fs from "node:fs";
 import { basename } from "node:path";
 import { diskTime, listFolder, lstat, removeTree } from "../base/files.ts";
 import { runProgram } from "../base/process.ts";
 import type { StateFile } from "../base/state.ts";
+import * as fs from "../base/unrecorded.ts";
 import { newSetAsideFolder } from "../project/set-aside.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";

@@ -1,5 +1,5 @@
-import { mkdirSync, writeFileSync } from "node:fs";
 import { listFolder, lstat, removeTree } from "../base/files.ts";
+import { mkdirSync, writeFileSync } from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";

@@ -1,6 +1,6 @@
-import type { Stats } from "node:fs";
 import { basename, dirname } from "node:path";
 import { isInside, lstat } from "../base/files.ts";
+import type { Stats } from "../base/unrecorded.ts";
 import type { Skip } from "../inputs/file-hashes.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";
 import { namedPaths } from "./named-paths.ts";

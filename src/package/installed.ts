@@ -1,5 +1,5 @@
-import { symlinkSync } from "node:fs";
 import { lstat, removeTree } from "../base/files.ts";
+import { symlinkSync } from "../base/unrecorded.ts";
 import { Stage } from "../engine/stamps.ts";
 import { Snapshot } from "../project/snapshot.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";

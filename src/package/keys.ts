@@ -1,8 +1,8 @@
-import type { Stats } from "node:fs";
 import { basename } from "node:path";
 import { lstat, stat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { bytewise } from "../base/text.ts";
+import type { Stats } from "../base/unrecorded.ts";
 import { versionOf } from "../base/version.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";

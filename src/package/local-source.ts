@@ -1,7 +1,7 @@
-import * as fs from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { copyFile, isInside, lstat, removeTree } from "../base/files.ts";
 import { someOf } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import { setAside } from "../project/set-aside.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";

@@ -1,6 +1,6 @@
-import { rmSync } from "node:fs";
 import { listFolder, lstat } from "../base/files.ts";
 import { StateFile } from "../base/state.ts";
+import { rmSync } from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
 import { type Artifact, blobsOf } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";

@@ -1,7 +1,7 @@
-import * as fs from "node:fs";
 import { copyFile, listFolder, removeTree } from "../base/files.ts";
 import { hashFile, sha256 } from "../base/hash.ts";
 import { someOf } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import { Stage } from "../engine/stamps.ts";
 import { runCommands, runStep, StepError } from "../engine/step.ts";
 import type { ImagesFolder } from "../project/images-folder.ts";

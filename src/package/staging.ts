@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { BrtError } from "../base/error.ts";
 import { lstat, publish, walk } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
 import type { Package } from "../recipe/package.ts";
 

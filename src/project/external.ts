@@ -1,7 +1,7 @@
-import { realpathSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { readText } from "../base/text.ts";
+import { realpathSync } from "../base/unrecorded.ts";
 
 /** A `BR2_EXTERNAL` tree. */
 export interface ExternalTree {

@@ -1,7 +1,7 @@
-import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { listFolder, lstat, removeTree } from "../base/files.ts";
 import { StateFile } from "../base/state.ts";
+import * as fs from "../base/unrecorded.ts";
 import type { Layout } from "./layout.ts";
 import { type Listing, listingOf, signatureOf } from "./snapshot.ts";
 

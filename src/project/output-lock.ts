@@ -1,8 +1,8 @@
-import * as fs from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BrtError, type Warn } from "../base/error.ts";
 import { listFolder, lstat } from "../base/files.ts";
 import { acquireLock, type Lock } from "../base/lock.ts";
+import * as fs from "../base/unrecorded.ts";
 import { OUTPUT_MARK } from "../package/environment.ts";
 import type { Layout } from "./layout.ts";
 

@@ -1,9 +1,9 @@
-import { realpathSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { BrtError, type Place } from "../base/error.ts";
 import { isInside, stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { StateFile } from "../base/state.ts";
+import { realpathSync } from "../base/unrecorded.ts";
 import { type ExternalTree, openCatalog, openExternalTrees, refuseUnsafePath } from "./external.ts";
 
 export interface ProjectRequest {

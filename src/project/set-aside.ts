@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { copyFile, lstat } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import type { Layout } from "./layout.ts";
 
 /** A new folder under `set-aside/`, which brt never deletes. */

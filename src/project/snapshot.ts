@@ -1,7 +1,7 @@
-import { rmSync, type Stats } from "node:fs";
 import { lstat, walk } from "../base/files.ts";
 import { StateFile } from "../base/state.ts";
 import { someOf } from "../base/text.ts";
+import { rmSync, type Stats } from "../base/unrecorded.ts";
 import type { BuildContext } from "../recipe/evaluation.ts";
 import type { Layout } from "./layout.ts";
 import { setAside } from "./set-aside.ts";

@@ -1,5 +1,3 @@
-import { spawnSync } from "node:child_process";
-import { realpathSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { consulted } from "../base/consulted.ts";
 import { BrtError, type Diagnostic, errorCode, formatPlace, type Place } from "../base/error.ts";
@@ -7,6 +5,7 @@ import { isInside, stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { readText } from "../base/text.ts";
+import { realpathSync, spawnSync } from "../base/unrecorded.ts";
 import { glob, Make, type MakeHost, type Scope } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
 import { releaseSettings } from "./catalog.ts";

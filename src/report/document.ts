@@ -1,9 +1,9 @@
-import * as fs from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isInside, lstat, removeTree, stat } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import { Stage } from "../engine/stamps.ts";
 import { runCommands, runStep } from "../engine/step.ts";
 import { commandLines } from "../make/index.ts";

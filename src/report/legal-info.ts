@@ -1,4 +1,3 @@
-import * as fs from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { copyFile, isInside, lstat, removeTree, stat, walk, writeAtomically } from "../base/files.ts";
@@ -7,6 +6,7 @@ import { redact } from "../base/http-address.ts";
 import type { Shell } from "../base/shell.ts";
 import { reproducibleTar } from "../base/tar.ts";
 import { bytewise } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import { findMismatch, HashList } from "../download/index.ts";
 import { runStep } from "../engine/step.ts";
 import type { Fetched } from "../package/actions.ts";

@@ -1,5 +1,5 @@
-import * as fs from "node:fs";
 import { BrtError } from "../base/error.ts";
+import * as fs from "../base/unrecorded.ts";
 import type { FileNode } from "./entry.ts";
 
 export type Content = Pick<FileNode, "size" | "content">;

@@ -1,10 +1,10 @@
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { BrtError } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
 import { type Environment, findProgram } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
 import { shellQuote } from "../base/text.ts";
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "../base/unrecorded.ts";
 import { type Manifest, xattrsOf } from "./entry.ts";
 import { sealTree } from "./manifest.ts";
 import { showPath } from "./paths.ts";

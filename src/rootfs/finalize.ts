@@ -1,4 +1,3 @@
-import * as fs from "node:fs";
 import { normalize } from "node:path/posix";
 import { describeElf, type ElfHeader, readElfHeader, runsOn } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
@@ -6,6 +5,7 @@ import { walk } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Shell } from "../base/shell.ts";
 import { words } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import { resolveBelow, showPath, withAccess } from "./paths.ts";
 import { pruneTree } from "./prune.ts";
 import { type Binary, stripBinaries } from "./strip.ts";

@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { BrtError, errorCode } from "../base/error.ts";
 import { copyFile, listFolder, lstat, stat } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import { writeContent } from "./content.ts";
 import { childPath, readFolder, resolveBelow, showPath, withAccess } from "./paths.ts";
 

@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { BrtError } from "../base/error.ts";
 import { listFolder, lstat } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 
 /** Linux's own limit. */
 const MAX_LINKS: number = 40;

@@ -1,8 +1,8 @@
-import * as fs from "node:fs";
 import { basename, dirname } from "node:path";
 import { listFolder, lstat, removeTree, walk } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import { words } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import { resolveBelow, withAccess } from "./paths.ts";
 
 const FOR_DEVELOPERS: readonly string[] = words(`

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
-import * as fs from "node:fs";
 import { BrtError, type Warn } from "../base/error.ts";
 import { hashFile } from "../base/hash.ts";
+import * as fs from "../base/unrecorded.ts";
 import { type FileNode, inlineContent } from "./entry.ts";
 import { childPath, readFolder, showPath, withAccess } from "./paths.ts";
 import { Tree } from "./tree.ts";

@@ -1,4 +1,3 @@
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname } from "node:path";
 import { consulted } from "../base/consulted.ts";
 import { BrtError } from "../base/error.ts";
@@ -6,6 +5,7 @@ import { isInside, listFolder, lstat, removeTree, stat } from "../base/files.ts"
 import { sha256 } from "../base/hash.ts";
 import { argumentsOption } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
+import { mkdirSync, readFileSync, symlinkSync } from "../base/unrecorded.ts";
 import { stepEnvironment } from "../package/environment.ts";
 import { fileParts, skipIncidental } from "../package/inputs.ts";
 import type { StepParts } from "../package/keys.ts";

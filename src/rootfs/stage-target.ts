@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { mkdirSync, type Stats } from "node:fs";
 import { basename, dirname } from "node:path";
 import { diskTime, lstat, removeTree, walk } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import type { Shell } from "../base/shell.ts";
 import { shellQuote } from "../base/text.ts";
+import { mkdirSync, type Stats } from "../base/unrecorded.ts";
 import { buildOf } from "../base/version.ts";
 import { Stage, settingParts, watchedSettings } from "../engine/stamps.ts";
 import { runCommands, runStep } from "../engine/step.ts";

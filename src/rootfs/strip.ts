@@ -1,8 +1,8 @@
-import * as fs from "node:fs";
 import { basename, dirname, normalize } from "node:path/posix";
 import { lstat } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Shell } from "../base/shell.ts";
+import * as fs from "../base/unrecorded.ts";
 import { globRegExp } from "../make/index.ts";
 import { withAccess } from "./paths.ts";
 

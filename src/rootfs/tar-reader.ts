@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
-import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { resolve } from "node:path/posix";
 import { Header } from "tar/header";
 import { BrtError } from "../base/error.ts";
 import { hashFile } from "../base/hash.ts";
+import { closeSync, openSync, readSync, statSync } from "../base/unrecorded.ts";
 import type { Attributes, Inode } from "./entry.ts";
 import { showPath } from "./paths.ts";
 import { TAR_BLOCK, XATTR_RECORD } from "./tar-writer.ts";

@@ -1,6 +1,6 @@
-import { chmodSync, existsSync, writeFileSync } from "node:fs";
 import { copyFile, publish } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import { chmodSync, existsSync, writeFileSync } from "../base/unrecorded.ts";
 
 /** A folder of files, each named by the SHA-256 of its content. Nothing ever links to them. */
 export class Blobs {

@@ -1,7 +1,7 @@
-import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { errorCode } from "../base/error.ts";
 import { listFolder, lstat, temporaryName } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import type { Artifact } from "./artifact.ts";
 import { isHash } from "./artifact-check.ts";
 import type { Blobs } from "./blobs.ts";

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
-import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { temporaryName } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import * as fs from "../base/unrecorded.ts";
 import { type Artifact, blobsOf } from "./artifact.ts";
 import { artifactFault, isCount, isHash } from "./artifact-check.ts";
 import type { Blobs } from "./blobs.ts";

@@ -1,7 +1,7 @@
-import * as fs from "node:fs";
 import { dirname, relative } from "node:path";
 import { listFolder, lstat, stat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import * as fs from "../base/unrecorded.ts";
 import { Compiler } from "./compiler.ts";
 import { pieSwitch, readRequest, targetFlags } from "./request.ts";
 import { installRuntime, stageGccLibraries } from "./runtime.ts";

@@ -1,8 +1,8 @@
-import { realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { cleanPath, type ProgramResult, runProgram } from "../base/process.ts";
+import { realpathSync } from "../base/unrecorded.ts";
 
 /** A gcc with the flags that select one of its variants, and what it says of itself. */
 export class Compiler {

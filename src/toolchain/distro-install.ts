@@ -1,6 +1,6 @@
-import { realpathSync } from "node:fs";
 import { BrtError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
+import { realpathSync } from "../base/unrecorded.ts";
 import { compilerInputs, findCompiler } from "./distro.ts";
 import { installRuntime, linkMultiarch, makeSysroot } from "./distro-sysroot.ts";
 import { identityOf } from "./identity.ts";

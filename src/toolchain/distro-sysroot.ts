@@ -1,7 +1,7 @@
-import * as fs from "node:fs";
 import { basename } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { copyFile, listFolder, lstat, stat, walk } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import { type DistroCompiler, GCC_LIBRARIES, sharedLibrary } from "./distro.ts";
 import { C_RUNTIME, homeOf } from "./runtime.ts";
 

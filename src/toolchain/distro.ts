@@ -1,8 +1,7 @@
-import { spawnSync } from "node:child_process";
-import { readFileSync, realpathSync } from "node:fs";
 import { machine } from "node:os";
 import { listFolder, stat } from "../base/files.ts";
 import { cleanPath, findProgram } from "../base/process.ts";
+import { readFileSync, realpathSync, spawnSync } from "../base/unrecorded.ts";
 import { PORTS } from "./ports.ts";
 
 /** Where a distribution keeps one cross compiler's parts. */

@@ -1,9 +1,9 @@
-import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isInside, listFolder, removeTree, stat } from "../base/files.ts";
 import { words } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import { Compiler } from "./compiler.ts";
 import { absence, externalInputs } from "./external.ts";
 import { importSysroot, linkLibraryFolders } from "./external-sysroot.ts";

@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { basename, dirname, relative } from "node:path";
 import { copyFile, isInside, lstat, stat, walk } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import { linkerScript } from "./distro-sysroot.ts";
 import { followWithin } from "./links.ts";
 import type { Probe } from "./probe.ts";

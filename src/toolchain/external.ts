@@ -1,8 +1,7 @@
-import { spawnSync } from "node:child_process";
-import { realpathSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { isInside, listFolder, stat } from "../base/files.ts";
 import { findProgram } from "../base/process.ts";
+import { realpathSync, spawnSync } from "../base/unrecorded.ts";
 import { probeEnvironment } from "./compiler.ts";
 import { distributionsFault, realProgram } from "./probe.ts";
 

@@ -1,6 +1,6 @@
-import { readlinkSync } from "node:fs";
 import { stat, walk } from "../base/files.ts";
 import { hashFile, sha256 } from "../base/hash.ts";
+import { readlinkSync } from "../base/unrecorded.ts";
 
 /** One hash for the content of some files and folders, wherever they are. */
 export function identityOf(inputs: readonly string[]): string {

@@ -1,6 +1,6 @@
-import { readlinkSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import { isInside, lstat, stat } from "../base/files.ts";
+import { readlinkSync, realpathSync } from "../base/unrecorded.ts";
 
 /** Linux's own limit. */
 const MOST_LINKS: number = 40;

@@ -1,9 +1,9 @@
-import { mkdtempSync, realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { type ElfHeader, readElfHeader } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
 import { removeTree, stat } from "../base/files.ts";
 import { findProgram } from "../base/process.ts";
+import { mkdtempSync, realpathSync } from "../base/unrecorded.ts";
 import { Compiler, folderWith } from "./compiler.ts";
 import { followWithin } from "./links.ts";
 import { REAL } from "./wrapper.ts";

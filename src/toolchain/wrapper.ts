@@ -1,7 +1,7 @@
-import * as fs from "node:fs";
 import { relative } from "node:path";
 import { isInside, lstat } from "../base/files.ts";
 import { shellQuote, words } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 
 /** The programs that get the target's flags. */
 export const COMPILERS: readonly string[] = ["gcc", "cpp", "g++", "gfortran"];

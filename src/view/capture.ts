@@ -1,9 +1,9 @@
-import * as fs from "node:fs";
 import { basename, dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isInside, walk } from "../base/files.ts";
 import { fileChunks, hashFile } from "../base/hash.ts";
 import { bytewise } from "../base/text.ts";
+import * as fs from "../base/unrecorded.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";

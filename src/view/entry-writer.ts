@@ -1,7 +1,7 @@
-import { execFileSync } from "node:child_process";
-import * as fs from "node:fs";
 import { basename } from "node:path";
 import { copyFile, removeTree, walk } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
+import { execFileSync } from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
 import type { Entry, FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";

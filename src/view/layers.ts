@@ -1,5 +1,5 @@
-import { readFileSync } from "node:fs";
 import { bytewise } from "../base/text.ts";
+import { readFileSync } from "../base/unrecorded.ts";
 import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";
 import { landingPlace } from "./freestanding.ts";

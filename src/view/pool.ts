@@ -1,8 +1,8 @@
-import * as fs from "node:fs";
 import { errorCode } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { StateFile } from "../base/state.ts";
+import * as fs from "../base/unrecorded.ts";
 import type { FileEntry } from "../store/artifact.ts";
 import { type EntryWriter, isIntact } from "./entry-writer.ts";
 

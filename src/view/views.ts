@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { listFolder, lstat, removeTree } from "../base/files.ts";
+import * as fs from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
 import type { FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";

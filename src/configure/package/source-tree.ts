@@ -1,8 +1,8 @@
-import { spawnSync } from "node:child_process";
 import { resolve } from "node:path";
 import { BrtError } from "../../base/error.ts";
 import { stat } from "../../base/files.ts";
 import { readText, shellQuote } from "../../base/text.ts";
+import { spawnSync } from "../../base/unrecorded.ts";
 import type { DialectName, Environment, KconfigTree } from "../../kconfig/index.ts";
 import { readBusyboxText } from "../busybox-files.ts";
 import { openKconfig } from "../files.ts";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { formatSize } from "../../base/text.ts";
+import { readFileSync } from "../../base/unrecorded.ts";
 import { CACHE_HIT, type Span } from "../../engine/timeline.ts";
 import { type Arrows, graphPicture, WHOLE_GRAPH } from "./dependencies.ts";
 import { type Content, element, Markup } from "./markup.ts";

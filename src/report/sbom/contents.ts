@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { hashFile, sha256 } from "../../base/hash.ts";
 import { bytewise } from "../../base/text.ts";
+import { readFileSync } from "../../base/unrecorded.ts";
 import { versionOf } from "../../base/version.ts";
 import { HashList } from "../../download/index.ts";
 import type { Assembly } from "../../image/assembly.ts";

@@ -1,9 +1,9 @@
-import * as fs from "node:fs";
 import { basename, dirname, relative } from "node:path";
 import { readElfHeader } from "../../base/elf.ts";
 import { copyFile, isInside, lstat, stat, walk } from "../../base/files.ts";
 import { runProgram } from "../../base/process.ts";
 import { shellQuote } from "../../base/text.ts";
+import * as fs from "../../base/unrecorded.ts";
 import { probeEnvironment } from "../compiler.ts";
 import { link, writeProgram } from "../wrapper.ts";
 

@@ -1,6 +1,6 @@
-import * as fs from "node:fs";
 import { basename, dirname, relative } from "node:path";
 import { copyFile, isInside, listFolder, lstat, stat } from "../../base/files.ts";
+import * as fs from "../../base/unrecorded.ts";
 import { Compiler } from "../compiler.ts";
 import type { DistroCompiler } from "../distro.ts";
 import { homeOf } from "../runtime.ts";

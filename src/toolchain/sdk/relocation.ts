@@ -1,5 +1,5 @@
-import * as fs from "node:fs";
 import { copyFile, stat } from "../../base/files.ts";
+import * as fs from "../../base/unrecorded.ts";
 import { writeProgram } from "../wrapper.ts";
 
 /** Stands for the output folder in an SDK's files, until `relocate-sdk.sh` puts the SDK's place for its `host`. */

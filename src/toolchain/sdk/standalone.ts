@@ -1,8 +1,8 @@
-import * as fs from "node:fs";
 import { relative } from "node:path";
 import type { Warn } from "../../base/error.ts";
 import { listFolder, lstat, stat } from "../../base/files.ts";
 import type { Settings } from "../../base/settings.ts";
+import * as fs from "../../base/unrecorded.ts";
 import { findCompiler } from "../distro.ts";
 import { externalInputs } from "../external.ts";
 import { COMPILERS, LINKERS, link, linkAliases, REAL, settingLine, writeProgram } from "../wrapper.ts";

@@ -1,0 +1,38 @@
+// Node's own calls for files and programs, which no recorder sees. They are for the code that makes a task's outputs.
+// Code that decides whether a task must run reads through the `Disk` that it is handed, or a run would miss a change.
+
+export { type ChildProcess, execFileSync, spawn, spawnSync } from "node:child_process";
+export {
+  appendFileSync,
+  chmodSync,
+  closeSync,
+  constants,
+  cpSync,
+  createReadStream,
+  createWriteStream,
+  existsSync,
+  fstatSync,
+  ftruncateSync,
+  linkSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  promises,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  type Stats,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  unlinkSync,
+  utimesSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
