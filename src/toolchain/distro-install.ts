@@ -9,11 +9,11 @@ import { pieSwitch, readRequest } from "./request.ts";
 import { BINUTILS, installWrappers, LINKERS } from "./wrapper.ts";
 
 /** The `distro-toolchain` tool: makes the sysroot, the programs in `host/bin` and the target's libraries. */
-export async function installDistroToolchain(args: string[]): Promise<void> {
+export async function installDistroToolchain(args: string[], usr: string = "/usr"): Promise<void> {
   const request = readRequest(args, ["triplet"]);
   const { sysroot, target } = request;
   const { triplet = "" } = request.own;
-  const compiler = findCompiler(triplet);
+  const compiler = findCompiler(triplet, usr);
   if (!compiler) throw new BrtError(`the host has no working ${triplet}-gcc`, { fix: "Run `brt doctor --install`." });
   const { prefix, gccFolder } = compiler;
   const pie = await pieSwitch(`${prefix}gcc`, request);
