@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { UsageError } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
+import { resolveLinks } from "../base/links.ts";
 import { printable } from "../cli/terminal.ts";
 import { readProjectConfig } from "../configure/project-config.ts";
 import { activeSelectors } from "../kconfig/index.ts";
@@ -11,8 +12,6 @@ import type { Tree } from "../view/layers.ts";
 import { type Workspace, withWorkspace } from "./build.ts";
 import { Plan, requirePackage } from "./plan.ts";
 import type { Goal, Session } from "./session.ts";
-
-const MOST_LINKS: number = 40;
 
 export const inspectGoals: readonly Goal[] = [
   {
@@ -99,10 +98,10 @@ export function ownerOf({ layout, project, recipes }: Workspace, files: Tree, gi
 }
 
 /** Follows the image's links among a path's folders, as with a merged `/usr`. */
-function throughLinks(files: Tree, path: string, depth: number = 0): string {
-  if (path === "/" || depth > MOST_LINKS) return path;
-  const parent = throughLinks(files, posix.dirname(path), depth);
-  const entry = files.get(parent.slice(1))?.entry;
-  if (entry?.type !== "link") return posix.join(parent, posix.basename(path));
-  return throughLinks(files, posix.resolve(posix.dirname(parent), entry.target, posix.basename(path)), depth + 1);
+function throughLinks(files: Tree, path: string): string {
+  const linkAt = (at: string): string | undefined => {
+    const entry = files.get(at.slice(1))?.entry;
+    return entry?.type === "link" ? entry.target : undefined;
+  };
+  return resolveLinks(path, linkAt, false) ?? path;
 }

@@ -1,42 +1,11 @@
 import { BrtError } from "../base/error.ts";
 import { listFolder, lstat } from "../base/files.ts";
+import { linkTarget, resolveLinks } from "../base/links.ts";
 import * as fs from "../base/unrecorded.ts";
 
-/** Linux's own limit. */
-const MAX_LINKS: number = 40;
-
-/**
- * Resolves a path as the booted system would: links and `..` never lead out of the image.
- * `linkAt` gives the target of the link at a resolved path. What does not exist is taken as it is spelt.
- * The result is nothing for a loop of links.
- */
-export function resolveInImage(
-  path: string,
-  linkAt: (path: string) => string | undefined,
-  followLast: boolean = true,
-): string | undefined {
-  const pending = path.split("/").reverse();
-  const done: string[] = [];
-  let links = 0;
-  for (let name = pending.pop(); name !== undefined; name = pending.pop()) {
-    if (name === "..") done.pop();
-    if (name === "" || name === "." || name === "..") continue;
-    const target = pending.length > 0 || followLast ? linkAt(`/${[...done, name].join("/")}`) : undefined;
-    if (target === undefined) done.push(name);
-    else if (++links > MAX_LINKS) return undefined;
-    else {
-      if (target.startsWith("/")) done.length = 0;
-      pending.push(...target.split("/").reverse());
-    }
-  }
-  return `/${done.join("/")}`;
-}
-
-/** `resolveInImage` for an image that is laid out in the folder `root`. */
+/** Resolves a path as the booted system would, in an image that is laid out in the folder `root`. */
 export function resolveBelow(root: string, path: string, followLast: boolean = true): string | undefined {
-  const linkAt = (at: string): string | undefined =>
-    lstat(root + at)?.isSymbolicLink() ? fs.readlinkSync(root + at) : undefined;
-  return resolveInImage(path, linkAt, followLast);
+  return resolveLinks(path, (at) => linkTarget(root + at), followLast);
 }
 
 export function childPath(folder: string, name: string): string {

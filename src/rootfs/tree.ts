@@ -1,9 +1,10 @@
 import { basename, dirname } from "node:path/posix";
 import { BrtError, type Place } from "../base/error.ts";
+import { resolveLinks } from "../base/links.ts";
 import { bytewise } from "../base/text.ts";
 import { readContent } from "./content.ts";
 import { type Entry, type Inode, inlineContent, type Manifest } from "./entry.ts";
-import { childPath, resolveInImage, showPath } from "./paths.ts";
+import { childPath, showPath } from "./paths.ts";
 
 /** A root filesystem in memory, while tables change it. Hard links are paths that share one node. */
 export class Tree {
@@ -47,7 +48,7 @@ export class Tree {
       const node = this.nodes.get(at);
       return node?.type === "link" ? node.target : undefined;
     };
-    return resolveInImage(path, linkAt, followLast);
+    return resolveLinks(path, linkAt, followLast);
   }
 
   /** `mkdir -p` of a resolved path. New folders belong to root. */

@@ -1,8 +1,8 @@
 import { basename, dirname, relative } from "node:path";
 import { copyFile, isInside, lstat, stat, walk } from "../base/files.ts";
+import { followWithin } from "../base/links.ts";
 import * as fs from "../base/unrecorded.ts";
 import { linkerScript } from "./distro-sysroot.ts";
-import { followWithin } from "./links.ts";
 import type { Probe } from "./probe.ts";
 import { copyLibrary } from "./runtime.ts";
 import { link } from "./wrapper.ts";

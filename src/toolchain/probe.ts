@@ -2,10 +2,10 @@ import { tmpdir } from "node:os";
 import { type ElfHeader, readElfHeader } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
 import { removeTree, stat } from "../base/files.ts";
+import { followWithin } from "../base/links.ts";
 import { findProgram } from "../base/process.ts";
 import { mkdtempSync, realpathSync } from "../base/unrecorded.ts";
 import { Compiler, folderWith } from "./compiler.ts";
-import { followWithin } from "./links.ts";
 import { REAL } from "./wrapper.ts";
 
 /** What an external toolchain turns out to be. Where it has several variants, this is the one that fits the target. */

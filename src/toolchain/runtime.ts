@@ -1,8 +1,8 @@
 import { basename, dirname, relative } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { copyFile, listFolder, lstat, stat } from "../base/files.ts";
+import { followWithin } from "../base/links.ts";
 import * as fs from "../base/unrecorded.ts";
-import { followWithin } from "./links.ts";
 import type { Request } from "./request.ts";
 import { link } from "./wrapper.ts";
 

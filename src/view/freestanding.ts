@@ -1,9 +1,7 @@
-import { posix } from "node:path";
+import { isInside } from "../base/files.ts";
+import { resolveLinks } from "../base/links.ts";
 import type { Package } from "../recipe/package.ts";
-import type { Artifact, Change } from "../store/artifact.ts";
-import type { Tree } from "./layers.ts";
-
-const MOST_LINKS: number = 40;
+import type { Artifact, Change, Entry } from "../store/artifact.ts";
 
 /** A kernel needs a compiler and nothing of the userland, so no change there may build it again. */
 export function isFreestanding(pkg: Package): boolean {
@@ -19,18 +17,18 @@ export function withoutUserland(changes: Artifact["changes"], sysroot: string): 
  * Where a freestanding package's file would have landed if the package had seen `tree`, whose `/lib` may be a link.
  * Nothing for a folder that is there already.
  */
-export function landingPlace(tree: Tree, path: string, change: Change): string | undefined {
-  const [top = "", ...names] = path.split("/");
-  if (top !== "target") return path;
-  let place = "/";
-  let links = 0;
-  for (let name = names.shift(); name !== undefined; name = names.shift()) {
-    const entry = tree.get(top + posix.join(place, name))?.entry;
-    const isFollowed = entry?.type === "link" && (names.length > 0 || change.type === "folder") && links++ < MOST_LINKS;
-    if (isFollowed) names.unshift(...entry.target.split("/").filter(Boolean));
-    if (!isFollowed) place = posix.join(place, name);
-    else if (entry.target.startsWith("/")) place = "/";
-  }
-  const found = place === "/" ? top : top + place;
+export function landingPlace(
+  tree: ReadonlyMap<string, { readonly entry: Entry }>,
+  path: string,
+  change: Change,
+): string | undefined {
+  if (!isInside(path, "target")) return path;
+  const linkAt = (at: string): string | undefined => {
+    const entry = tree.get(`target${at}`)?.entry;
+    return entry?.type === "link" ? entry.target : undefined;
+  };
+  const inImage = path.slice("target".length);
+  const place = resolveLinks(inImage, linkAt, change.type === "folder") ?? inImage;
+  const found = place === "/" ? "target" : `target${place}`;
   return change.type === "folder" && tree.get(found)?.entry.type === "folder" ? undefined : found;
 }

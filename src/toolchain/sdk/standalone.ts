@@ -1,6 +1,7 @@
 import { relative } from "node:path";
 import type { Warn } from "../../base/error.ts";
 import { listFolder, lstat, stat } from "../../base/files.ts";
+import { linkTarget } from "../../base/links.ts";
 import type { Settings } from "../../base/settings.ts";
 import * as fs from "../../base/unrecorded.ts";
 import { findCompiler } from "../distro.ts";
@@ -33,7 +34,7 @@ export async function makeStandalone(host: string, settings: Settings, warn: War
 }
 
 async function repointLink(bundle: Bundle, file: string): Promise<void> {
-  const target = lstat(file)?.isSymbolicLink() ? fs.readlinkSync(file) : "";
+  const target = linkTarget(file) ?? "";
   if (!target.startsWith("/") || !stat(target)) return;
   const copy = bundle.placeOf(target);
   if (copy) link(relative(`${file}/..`, copy), file);
