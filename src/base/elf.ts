@@ -7,8 +7,23 @@ export interface ElfHeader {
   readonly machine: number;
 }
 
+interface Segment {
+  readonly type: number;
+  readonly offset: number;
+  readonly address: number;
+  readonly size: number;
+}
+
 const MAGIC: number = 0x7f454c46;
 const HEADER_BYTES: number = 20;
+const PT_LOAD: number = 1;
+const PT_DYNAMIC: number = 2;
+const DT_STRTAB: number = 5;
+const DT_RPATH: number = 15;
+const DT_RUNPATH: number = 29;
+/** Holds an address relative to its own place in the dynamic section. */
+const DT_MIPS_RLD_MAP_REL: number = 0x70000035;
+const EM_MIPS: number = 8;
 
 /** Each `e_machine`, with its name and the values of `BR2_ARCH` that run it. */
 const MACHINES: readonly (readonly [machine: number, name: string, arches: RegExp])[] = [
@@ -41,10 +56,14 @@ export function readElfHeader(file: string): ElfHeader | undefined {
   const bytes = Buffer.alloc(HEADER_BYTES);
   const fd = openSync(file, "r");
   try {
-    if (readSync(fd, bytes) < HEADER_BYTES || bytes.readUInt32BE(0) !== MAGIC) return undefined;
+    return headerOf(bytes.subarray(0, readSync(fd, bytes)));
   } finally {
     closeSync(fd);
   }
+}
+
+function headerOf(bytes: Buffer): ElfHeader | undefined {
+  if (bytes.length < HEADER_BYTES || bytes.readUInt32BE(0) !== MAGIC) return undefined;
   const big = bytes[5] === 2;
   return {
     bits: bytes[4] === 2 ? 64 : 32,
@@ -67,4 +86,100 @@ export function runsOn(header: ElfHeader, arch: string, endian: string): boolean
   // MIPS and RISC-V have one machine number for both word sizes.
   if (header.bits === 64 && /^(mips(el)?|riscv32)$/.test(arch)) return false;
   return machines.includes(header.machine);
+}
+
+/**
+ * Rewrites, in place, the run path of an ELF file if it names `folder`. `rewrite` gives each such entry's
+ * replacement, or nothing to drop it. A file that is no ELF file, or a damaged one, stays as it is.
+ */
+export function rewriteRunPath(bytes: Buffer, folder: string, rewrite: (entry: string) => string | undefined): void {
+  const header = headerOf(bytes);
+  if (!header) return;
+  try {
+    const elf = new DynamicSection(bytes, header);
+    for (const slot of elf.slots().reverse()) {
+      if (![DT_RPATH, DT_RUNPATH].includes(elf.word(slot))) continue;
+      const start = elf.stringTable() + elf.word(slot + elf.width);
+      const old = bytes.toString("utf8", start, bytes.indexOf(0, start));
+      if (!old.includes(folder)) continue;
+      const entries = old.split(":").map((entry) => (entry.startsWith(folder) ? rewrite(entry) : entry));
+      const fresh = [...new Set(entries.filter(Boolean))].join(":");
+      // The linker lets other strings share the end of this one, so the text after the last `folder` must stay.
+      const room = Buffer.byteLength(old.slice(0, old.lastIndexOf(folder) + folder.length));
+      if (Buffer.byteLength(fresh) >= room) continue;
+      bytes.fill(0, start, start + room).write(fresh, start);
+      if (fresh === "") elf.removeSlot(slot);
+    }
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+}
+
+/** Reads and edits the dynamic section of a file in memory. A damaged file raises a `RangeError`. */
+class DynamicSection {
+  /** The size of an address. */
+  readonly width: number;
+  private readonly little: boolean;
+  private readonly view: DataView;
+  private readonly segments: Segment[] = [];
+
+  constructor(
+    private readonly bytes: Buffer,
+    private readonly header: ElfHeader,
+  ) {
+    this.width = header.bits / 8;
+    this.little = header.endian === "little";
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const { width } = this;
+    const [table, size, count] = [this.word(24 + width), this.half(30 + 3 * width), this.half(32 + 3 * width)];
+    for (let at = table; at < table + size * count; at += size) {
+      const field = (index: number): number => this.word(at + index * width);
+      this.segments.push({
+        type: this.view.getUint32(at, this.little),
+        offset: field(1),
+        address: field(2),
+        size: field(4),
+      });
+    }
+  }
+
+  word(at: number): number {
+    return this.width === 8 ? Number(this.view.getBigUint64(at, this.little)) : this.view.getUint32(at, this.little);
+  }
+
+  /** The offsets of the dynamic section's entries, up to its terminator. */
+  slots(): number[] {
+    const { offset = 0, size = 0 } = this.segments.find(({ type }) => type === PT_DYNAMIC) ?? {};
+    const slots: number[] = [];
+    for (let at = offset; at < offset + size && this.word(at) !== 0; at += 2 * this.width) slots.push(at);
+    return slots;
+  }
+
+  stringTable(): number {
+    const slot = this.slots().find((at) => this.word(at) === DT_STRTAB);
+    const wanted = slot === undefined ? -1 : this.word(slot + this.width);
+    const holder = this.segments.find(
+      ({ type, address, size }) => type === PT_LOAD && wanted >= address && wanted < address + size,
+    );
+    if (!holder) throw new RangeError("no string table");
+    return wanted - holder.address + holder.offset;
+  }
+
+  removeSlot(slot: number): void {
+    const size = 2 * this.width;
+    const later = this.slots().filter((at) => at > slot);
+    for (const at of later) {
+      if (this.header.machine === EM_MIPS && this.word(at) === DT_MIPS_RLD_MAP_REL) this.add(at + this.width, size);
+    }
+    this.bytes.copyWithin(slot, slot + size, slot + (later.length + 2) * size);
+  }
+
+  private half(at: number): number {
+    return this.view.getUint16(at, this.little);
+  }
+
+  private add(at: number, amount: number): void {
+    if (this.width === 4) this.view.setUint32(at, this.word(at) + amount, this.little);
+    else this.view.setBigUint64(at, this.view.getBigUint64(at, this.little) + BigInt(amount), this.little);
+  }
 }

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
+import { rewriteRunPath } from "../base/elf.ts";
 import { isInside } from "../base/files.ts";
 import type { Layout } from "../project/layout.ts";
 import type { FileEntry } from "../store/artifact.ts";
-import { rewriteRunPath } from "./run-path.ts";
 
 const VIEW_MARK: string = "/@BRT_VIEW@";
 const BUILD_MARK: string = "/@BRT_BUILD@";
