@@ -30,13 +30,18 @@ function bracketItem(_item: string, name: string | undefined, low: string, high:
   return low <= high ? `${literal(low)}-${literal(high)}` : "";
 }
 
+/** The regular expression for a token that matches one character. */
+function oneCharacter([token, quoted, negated, items]: RegExpMatchArray): string {
+  if (items !== undefined) return `[${negated ? "^" : ""}${items.replace(BRACKET_ITEM, bracketItem)}]`;
+  return token === "?" ? "." : literal(quoted ?? token);
+}
+
 /** A shell pattern as a regular expression for a whole text. Its wildcards match a slash too. */
 export function globRegExp(pattern: string): RegExp {
   const runs: string[] = [""];
-  for (const [token, quoted, negated, items] of pattern.matchAll(TOKEN)) {
-    if (token.startsWith("*")) runs.push("");
-    else if (items === undefined) runs[runs.length - 1] += token === "?" ? "." : literal(quoted ?? token);
-    else runs[runs.length - 1] += `[${negated ? "^" : ""}${items.replace(BRACKET_ITEM, bracketItem)}]`;
+  for (const match of pattern.matchAll(TOKEN)) {
+    if (match[0].startsWith("*")) runs.push("");
+    else runs[runs.length - 1] += oneCharacter(match);
   }
   // Each run between two stars takes its first match for good, so that many stars cannot make matching slow.
   const source = runs.map((run, index) => {
@@ -44,6 +49,18 @@ export function globRegExp(pattern: string): RegExp {
     return index === runs.length - 1 ? `.*${run}` : `(?=(.*?${run}))\\${index}`;
   });
   return new RegExp(`^${source.join("")}$`, "su");
+}
+
+/**
+ * A pattern of rsync's `--exclude` as a regular expression for a relative path, in which a folder may end in a slash.
+ * Of the wildcards only `**` matches a slash. The pattern matches the end of the path, or all of it if it starts with `/`.
+ */
+export function rsyncRegExp(pattern: string): RegExp {
+  const parts = Array.from(pattern.replace(/^\//, "").matchAll(TOKEN), (match) => {
+    if (match[0].startsWith("*")) return match[0] === "*" ? "[^/]*" : ".*";
+    return match[0] === "/" ? "/" : `(?!/)${oneCharacter(match)}`;
+  });
+  return new RegExp(`${pattern.startsWith("/") ? "^" : "(?:^|/)"}${parts.join("")}/?$`, "su");
 }
 
 function entries(folder: string): string[] {
