@@ -1,3 +1,4 @@
+import { architectureOf } from "../base/architectures.ts";
 import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Kernel } from "./kernel.ts";
@@ -19,57 +20,12 @@ export interface Board {
   readonly hasFirmware: boolean;
 }
 
-interface Family {
-  readonly arches: RegExp;
-  readonly qemu: (arch: string) => string;
-  readonly packages: string;
-  readonly machine: string;
-  readonly cpu: (settings: Settings) => string;
-}
-
-const FAMILIES: readonly Family[] = [
-  {
-    arches: /^arm$/,
-    qemu: () => "arm",
-    packages: "qemu-system-arm:qemu-system-arm:qemu-system-arm",
-    machine: "virt",
-    cpu: (settings) => (settings.flag("BR2_ARM_CPU_ARMV8A") ? "max" : "cortex-a15"),
-  },
-  {
-    arches: /^aarch64$/,
-    qemu: () => "aarch64",
-    packages: "qemu-system-arm:qemu-system-aarch64:qemu-system-aarch64",
-    machine: "virt",
-    // "max" runs the code of any core, but emulating its pointer authentication is slow.
-    cpu: (settings) =>
-      /^cortex-a(?:35|53|57|72|73)\b/.test(settings.text("BR2_GCC_TARGET_CPU")) ? "cortex-a53" : "max",
-  },
-  {
-    arches: /^mips(?:el)?$/,
-    qemu: (arch) => arch,
-    packages: "qemu-system-mips:qemu-system-mips:qemu-system-mips",
-    machine: "malta",
-    cpu(settings: Settings): string {
-      if (settings.flag("BR2_MIPS_CPU_MIPS32R6")) return "mips32r6-generic";
-      return settings.flag("BR2_MIPS_CPU_MIPS32R5") ? "P5600" : "24Kf";
-    },
-  },
-  {
-    arches: /^(?:i[3-6]86|x86_64)$/,
-    qemu: (arch) => (arch === "x86_64" ? arch : "i386"),
-    packages: "qemu-system-x86:qemu-system-x86:qemu-system-x86",
-    machine: "pc",
-    cpu: () => "max",
-  },
-];
-
-/** By machine: the console, and the buses for a disk, best first. */
-const MACHINES: readonly (readonly [names: RegExp, console: string, buses: readonly Bus[]])[] = [
-  [/^virt\b/, "ttyAMA0", ["virtio-mmio", "virtio-pci"]],
-  [/^vexpress-/, "ttyAMA0", ["virtio-mmio", "sd"]],
-  [/^versatile/, "ttyAMA0", ["virtio-pci", "scsi"]],
-  [/^(?:malta|pc|q35)\b/, "ttyS0", ["virtio-pci", "ide"]],
-  [/^/, "ttyS0", ["sd"]],
+/** The buses for a disk on the machines that brt knows, best first. Any other machine gets an SD card. */
+const BUSES: readonly (readonly [machines: RegExp, buses: readonly Bus[]])[] = [
+  [/^virt\b/, ["virtio-mmio", "virtio-pci"]],
+  [/^vexpress-/, ["virtio-mmio", "sd"]],
+  [/^versatile/, ["virtio-pci", "scsi"]],
+  [/^(?:malta|pc|q35)\b/, ["virtio-pci", "ide"]],
 ];
 
 /** The kernel options that a disk on each bus needs. */
@@ -84,21 +40,21 @@ export const DISK_DRIVERS: Readonly<Record<Bus, readonly string[]>> = {
 /** The configuration's `BR2_BRT_QEMU_*` options, over what suits the architecture and the kernel's drivers. */
 export function boardOf(settings: Settings, has: Kernel["has"]): Board {
   const arch = settings.text("BR2_ARCH");
-  const family = FAMILIES.find(({ arches }) => arches.test(arch));
-  if (!family) throw new BrtError(`brt run knows no QEMU machine for ${arch}`);
-  const machine = settings.text("BR2_BRT_QEMU_MACHINE") || family.machine;
-  const [, console = "", buses = []] = MACHINES.find(([names]) => names.test(machine)) ?? [];
+  const qemu = architectureOf(arch)?.qemu;
+  if (!qemu) throw new BrtError(`brt run knows no QEMU machine for ${arch}`);
+  const machine = settings.text("BR2_BRT_QEMU_MACHINE") || qemu.machine;
+  const buses = BUSES.find(([machines]) => machines.test(machine))?.[1];
   // The machines of real boards have one processor, and refuse any other.
   const takesAnyCpu = /^(?:virt|malta|pc|q35)\b/.test(machine);
   return {
-    program: `qemu-system-${family.qemu(arch)}`,
-    packages: family.packages,
+    program: qemu.program,
+    packages: qemu.packages,
     machine,
-    cpu: settings.text("BR2_BRT_QEMU_CPU") || (takesAnyCpu ? family.cpu(settings) : undefined),
+    cpu: settings.text("BR2_BRT_QEMU_CPU") || (takesAnyCpu ? qemu.cpu(settings) : undefined),
     memory: settings.text("BR2_BRT_QEMU_MEMORY") || "256",
-    console: settings.text("BR2_BRT_QEMU_CONSOLE") || console,
-    bus: buses.find((bus) => DISK_DRIVERS[bus].every(has)) ?? buses[0] ?? "sd",
-    hasFirmware: family.machine === "pc",
+    console: settings.text("BR2_BRT_QEMU_CONSOLE") || (buses ? qemu.console : "ttyS0"),
+    bus: buses?.find((bus) => DISK_DRIVERS[bus].every(has)) ?? buses?.[0] ?? "sd",
+    hasFirmware: qemu.hasFirmware === true,
   };
 }
 

@@ -1,7 +1,8 @@
 import { tmpdir } from "node:os";
 import { withWorkspace } from "../app/build.ts";
 import type { Session } from "../app/session.ts";
-import { describeElf, readElfHeader, runsOn } from "../base/elf.ts";
+import { runsOn } from "../base/architectures.ts";
+import { describeElf, readElfHeader } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
 import { lstat, removeTree } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
@@ -121,7 +122,7 @@ function warnOfOtherGetty(session: Session, settings: Settings, { board }: Boot)
 function refuseOtherArchitecture(settings: Settings, layout: Layout): void {
   const file = `${layout.target}/bin/busybox`;
   const header = lstat(file)?.isFile() ? readElfHeader(file) : undefined;
-  if (!header || runsOn(header, settings.text("BR2_ARCH"), settings.text("BR2_ENDIAN"))) return;
+  if (!header || runsOn(header, settings.text("BR2_ARCH"))) return;
   throw new BrtError(`the last build is for ${describeElf(header)}, but .config is for ${settings.text("BR2_ARCH")}`, {
     fix: "Run `brt` first.",
   });

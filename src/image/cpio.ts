@@ -1,4 +1,5 @@
 import { basename, dirname } from "node:path";
+import { architectureOf } from "../base/architectures.ts";
 import type { Settings } from "../base/settings.ts";
 import { promises } from "../base/unrecorded.ts";
 import { batched, padding, readContent } from "../rootfs/content.ts";
@@ -18,16 +19,6 @@ fi
 exec /sbin/init "$@"
 `;
 
-/** U-Boot's names, where they are not `BR2_ARCH`. */
-const UBOOT_ARCHES: readonly (readonly [arches: RegExp, name: string])[] = [
-  [/^aarch64/, "arm64"],
-  [/^arm/, "arm"],
-  [/^i.86$/, "x86"],
-  [/^mips/, "mips"],
-  [/^powerpc/, "powerpc"],
-  [/^riscv/, "riscv"],
-];
-
 export function cpio(settings: Settings): Plan {
   const staticDev = settings.flag("BR2_ROOTFS_DEVICE_CREATION_STATIC");
   const arch = settings.flag("BR2_TARGET_ROOTFS_CPIO_UIMAGE") ? settings.text("BR2_ARCH") : undefined;
@@ -40,7 +31,7 @@ export function cpio(settings: Settings): Plan {
     },
     async finish({ file, time, shell }: Output, suffix: string): Promise<void> {
       if (arch === undefined) return;
-      const name = UBOOT_ARCHES.find(([arches]) => arches.test(arch))?.[1] ?? arch;
+      const name = architectureOf(arch)?.uboot ?? arch;
       // To U-Boot it is not compressed: the kernel unpacks it.
       const args = ["-A", name, "-T", "ramdisk", "-C", "none", "-d", basename(file) + suffix, `${file}.uboot`];
       await shell.run(["mkimage", ...args], { cwd: dirname(file), env: { SOURCE_DATE_EPOCH: `${time}` } });

@@ -1,5 +1,6 @@
 import { normalize } from "node:path/posix";
-import { describeElf, type ElfHeader, readElfHeader, runsOn } from "../base/elf.ts";
+import { runsOn } from "../base/architectures.ts";
+import { describeElf, type ElfHeader, readElfHeader } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
 import { walk } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
@@ -27,7 +28,7 @@ const MAX_LISTED: number = 10;
 export async function finalizeTree(root: string, context: FinalizeContext, shell: Shell): Promise<void> {
   const { settings } = context;
   pruneTree(root, settings);
-  const [arch, endian] = [settings.text("BR2_ARCH"), settings.text("BR2_ENDIAN")];
+  const arch = settings.text("BR2_ARCH");
   const exempt = [...ANY_ARCHITECTURE, ...settings.list("BRT_BIN_ARCH_EXCLUDE")].map((path) =>
     normalize(`${resolveBelow(root, path) ?? path}/`),
   );
@@ -38,7 +39,7 @@ export async function finalizeTree(root: string, context: FinalizeContext, shell
     const [path, file] = [`/${relative}`, `${root}/${relative}`];
     const header = withAccess(file, stats.mode, 0o400, () => readElfHeader(file));
     if (!header) return;
-    if (runsOn(header, arch, endian)) {
+    if (runsOn(header, arch)) {
       const { ino } = fs.lstatSync(file, { bigint: true });
       if (binaries.has(ino)) binaries.get(ino)?.paths.push(path);
       else binaries.set(ino, { paths: [path], mode: stats.mode });

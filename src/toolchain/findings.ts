@@ -1,3 +1,5 @@
+import { isDeepStrictEqual } from "node:util";
+import { ARCHITECTURES } from "../base/architectures.ts";
 import { describeElf } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
 import { folderWith } from "./compiler.ts";
@@ -26,16 +28,6 @@ const LAST_HEADERS: ReadonlyMap<number, number> = new Map([
   [7, 1],
 ]);
 const NEWEST_GCC: number = 16;
-
-/** `e_machine`, word size and byte order. */
-const ARCHITECTURES: Readonly<Record<string, string>> = {
-  "40 32 little": "BR2_arm",
-  "183 64 little": "BR2_aarch64",
-  "8 32 big": "BR2_mips",
-  "8 32 little": "BR2_mipsel",
-  "3 32 little": "BR2_i386",
-  "62 64 little": "BR2_x86_64",
-};
 
 /** From ARMv4 up: the symbol of each version, and its most modest core that can have an FPU. */
 const ARM_VERSIONS: readonly (readonly [symbol: string, core: string])[] = [
@@ -138,8 +130,9 @@ function linkingFindings({ sharedFolder, staticFolder }: Probe, chosen: Chosen):
 
 function targetFindings(probe: Probe, chosen: Chosen): Finding[] {
   const { elf } = probe;
-  const arch = ARCHITECTURES[`${elf.machine} ${elf.bits} ${elf.endian}`];
+  const arch = ARCHITECTURES.find((one) => isDeepStrictEqual(one.elf, elf))?.symbol;
   if (!arch) throw new BrtError(`the toolchain is for ${describeElf(elf)}, which is not one of brt's architectures`);
+  // Only these families have variants whose code does not mix, such as hard and soft float.
   const more = arch === "BR2_arm" ? armFindings : arch.startsWith("BR2_mips") ? mipsFindings : () => [];
   return [{ fact: `is for ${describeElf(elf)}`, options: { [arch]: true } }, ...more(probe, chosen)];
 }

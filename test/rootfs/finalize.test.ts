@@ -1,6 +1,7 @@
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
-import { describeElf, readElfHeader, runsOn } from "../../src/base/elf.ts";
+import { runsOn } from "../../src/base/architectures.ts";
+import { describeElf, readElfHeader } from "../../src/base/elf.ts";
 import { finalizeTree } from "../../src/rootfs/finalize.ts";
 import { tool } from "../image/readers.ts";
 import { scratch, testTask } from "../support/scratch.ts";
@@ -78,5 +79,5 @@ test("an ELF file for another architecture names its package, unless it is exemp
   await finalize(root, { BRT_BIN_ARCH_EXCLUDE: "/usr/bin/alien" });
   const header = readElfHeader(`${root}/usr/bin/alien`);
   expect(describeElf(header)).toBe("32-bit big-endian MIPS");
-  expect([runsOn(header, "mips", "BIG"), runsOn(header, "mipsel", "LITTLE")]).toEqual([true, false]);
+  expect([runsOn(header, "mips"), runsOn(header, "mipsel")]).toEqual([true, false]);
 });
