@@ -70,7 +70,7 @@ export async function report(session: Session): Promise<undefined> {
       const pkg = survey.images.has(name) ? undefined : recipes.find(name);
       if (!pkg || pkg.virtual) return [];
       const version = pkg.origin.kind === "host" ? "the host's own" : pkg.version;
-      return { name, version, licence: pkg.variables.text("LICENSE"), description: menu.description(pkg.symbol) };
+      return { name, version, licence: pkg.variables.freeText("LICENSE"), description: menu.description(pkg.symbol) };
     });
     const page = reportPage(session.root, {
       title: recipes.settings.text("BR2_TARGET_GENERIC_HOSTNAME") || "rootfs",

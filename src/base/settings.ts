@@ -6,6 +6,8 @@ export interface Settings {
   raw(name: string): string;
   /** The expanded value of a string option, without its quotes and Kconfig's escapes. */
   text(name: string): string;
+  /** Text for people to read, such as a licence. It keeps its quotes, unless all of it is one Kconfig string. */
+  freeText(name: string): string;
   /** The words of `text`. */
   list(name: string): string[];
   /** Whether the value is `y` or `YES`. */
@@ -18,15 +20,19 @@ export function settingsOf(raw: (name: string) => string): Settings {
   return {
     raw,
     text,
+    freeText: (name) => kconfigString(raw(name)) ?? raw(name).trim(),
     list: (name) => text(name).match(/\S+/g) ?? [],
     flag: (name) => ["y", "YES"].includes(raw(name).trim()),
   };
 }
 
 export function unquote(value: string): string {
-  const trimmed = value.trim();
-  const inner = /^"((?:[^"\\]|\\.)*)"$/s.exec(trimmed)?.[1];
-  return inner === undefined ? trimmed.replaceAll('"', "") : inner.replace(/\\(.)/gs, "$1");
+  return kconfigString(value) ?? value.trim().replaceAll('"', "");
+}
+
+/** The text of a value that is wholly in quotes, without Kconfig's escapes. */
+function kconfigString(value: string): string | undefined {
+  return /^"((?:[^"\\]|\\.)*)"$/s.exec(value.trim())?.[1]?.replace(/\\(.)/gs, "$1");
 }
 
 /** An option that holds a program's arguments, split and unquoted as a shell would, with nothing expanded. */

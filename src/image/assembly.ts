@@ -131,7 +131,7 @@ export class Assembly {
     const { context, installed } = this;
     const described = installed.names.map((name) => {
       const { variables, symbol } = this.builder.graph.node(name).pkg;
-      const facts = ["LICENSE", "CPE_ID", "IGNORE_CVES", "SITE"].map(variables.text);
+      const facts = ["LICENSE", "CPE_ID", "IGNORE_CVES", "SITE"].map(variables.freeText);
       return [context.records.get(name)?.key ?? "", context.menu.description(symbol), ...facts];
     });
     return {

@@ -88,7 +88,7 @@ export class LegalInfo {
     });
     const site = origin.kind === "folder" ? "local" : variables.text("ACTUAL_SOURCE_SITE") || variables.text("SITE");
     this.rows.set(pkg, [
-      ...[pkg.rawName, variables.text("DL_VERSION"), variables.text("LICENSE"), licences.join(" ") || NOT_SAVED],
+      ...[pkg.rawName, variables.text("DL_VERSION"), variables.freeText("LICENSE"), licences.join(" ") || NOT_SAVED],
       ...[archive, archive === NOT_SAVED ? NOT_SAVED : redact(site), this.dependenciesOf(pkg)],
     ]);
     await this.runHooks(pkg, "POST");
@@ -191,7 +191,7 @@ export class LegalInfo {
     return below
       .map((name) => graph.node(name).pkg)
       .filter((other) => isSoftware(other) && (pkg.kind === "host" || other.kind === "target"))
-      .map((other) => `${other.name} [${other.variables.text("LICENSE")}]`)
+      .map((other) => `${other.name} [${other.variables.freeText("LICENSE")}]`)
       .join(" ");
   }
 

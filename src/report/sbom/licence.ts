@@ -2,6 +2,7 @@ import exceptionIds from "spdx-exceptions/index.json" with { type: "json" };
 import deprecatedIds from "spdx-license-ids/deprecated.json" with { type: "json" };
 import currentIds from "spdx-license-ids/index.json" with { type: "json" };
 import { sha256 } from "../../base/hash.ts";
+import { unquote } from "../../base/settings.ts";
 
 export interface Licence {
   /** In SPDX's syntax. */
@@ -23,7 +24,8 @@ export function readLicence(text: string): Licence | undefined {
   if (["", "unknown"].includes(text.trim().toLowerCase())) return undefined;
   const references = new Map<string, string>();
   const single = (words: string): string => {
-    const known = listed(words);
+    // A part of the text may come from a Kconfig string, and still have its quotes.
+    const known = listed(unquote(words));
     if (known) return known;
     const slug = words.replace(/[^A-Za-z0-9.]+/g, "-").replace(/^-|-$/g, "");
     const id = `LicenseRef-${slug.replaceAll("-", " ") === words ? slug : `${slug}-${sha256(words).slice(0, 6)}`}`;
