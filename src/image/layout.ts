@@ -2,7 +2,6 @@ import { removeTree } from "../base/files.ts";
 import * as fs from "../base/unrecorded.ts";
 import { writeContent } from "../rootfs/content.ts";
 import type { Manifest } from "../rootfs/entry.ts";
-import type { Output } from "./job.ts";
 
 /**
  * A folder with the names and content of a manifest's folders, files and links, which its formats share.
@@ -18,7 +17,7 @@ export class SharedTree {
   ) {}
 
   /** Makes the folder, the first time, and gives its path. A format that has changed the manifest gets its own. */
-  lay(output: Pick<Output, "manifest" | "work">): string {
+  lay(output: { readonly manifest: Manifest; readonly work: string }): string {
     const { root } = this;
     if (output.manifest !== this.manifest) return new SharedTree(output.manifest, `${output.work}/tree`).lay(output);
     if (this.isLaid) return root;

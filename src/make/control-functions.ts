@@ -1,6 +1,6 @@
 import { deferredCall, isDeferred } from "./deferred.ts";
-import type { Expander } from "./expander.ts";
-import { callPart, type Expression, type MakeFunction, tooFewArguments } from "./expression.ts";
+import type { Expander, MakeFunction } from "./expander.ts";
+import { callPart, type Expression, tooFewArguments } from "./expression.ts";
 import { fixed } from "./text-functions.ts";
 import { firstWord, words } from "./words.ts";
 

@@ -1,6 +1,6 @@
 import { aroundDeferred, deferredCall, isDeferred } from "./deferred.ts";
 import { excerpt, MakeError } from "./error.ts";
-import { type EagerFunction, type Expression, type MakeFunction, type Part, parseExpression } from "./expression.ts";
+import { type Expression, type Part, parseExpression, type Signature } from "./expression.ts";
 import { substitute } from "./pattern.ts";
 import type { MakeHost, Place, Scope, Variable } from "./types.ts";
 import { automatic, Variables } from "./variables.ts";
@@ -13,6 +13,20 @@ const MAX_SIZE: number = 16 * 1024 * 1024;
 const MAX_STEPS: number = 1_000_000;
 /** Reading a line takes about as long as this many references. */
 const EVAL_STEPS: number = 40;
+
+/** A function that gets its arguments expanded. */
+export interface EagerFunction extends Signature {
+  run(args: string[], expander: Expander): string;
+  /** It deals with opaque arguments itself. */
+  readonly takesDeferred?: boolean;
+}
+
+/** A function that expands only the arguments that it needs. */
+export interface LazyFunction extends Signature {
+  control(args: readonly Expression[], expander: Expander): string;
+}
+
+export type MakeFunction = EagerFunction | LazyFunction;
 
 /** A recursive variable that is being expanded. */
 interface Activation {
@@ -209,10 +223,12 @@ export class Expander {
       case "reference":
         return this.reference(this.run(part.text));
       case "call": {
-        if ("control" in part.fn) return part.fn.control(part.args, this);
+        // The parser found the name in this map, and no function is ever removed.
+        const fn = this.functions.get(part.name) as MakeFunction;
+        if ("control" in fn) return fn.control(part.args, this);
         const args: string[] = [];
         for (const arg of part.args) args.push(this.run(arg));
-        return this.apply(part.name, part.fn, args);
+        return this.apply(part.name, fn, args);
       }
       case "fault":
         throw this.fault(part.message, part.fix, this.frame.active.at(-1)?.variable.place);

@@ -1,36 +1,23 @@
 import { excerpt } from "./error.ts";
-import type { Expander } from "./expander.ts";
 import { skipSpace, trim } from "./words.ts";
 
-interface Signature {
+/** What the parser must know of a function to split its arguments. */
+export interface Signature {
   readonly min: number;
   /** The last argument takes any further commas. */
   readonly max: number;
-}
-
-/** A function that gets its arguments expanded. */
-export interface EagerFunction extends Signature {
-  run(args: string[], expander: Expander): string;
-  /** It deals with opaque arguments itself. */
-  readonly takesDeferred?: boolean;
-}
-
-/** A function that expands only the arguments that it needs. */
-export interface LazyFunction extends Signature {
-  control(args: readonly Expression[], expander: Expander): string;
   /** How many of the leading arguments are conditions, which lose their outer whitespace before they are expanded. */
-  readonly conditions: number;
+  readonly conditions?: number;
 }
 
-export type MakeFunction = EagerFunction | LazyFunction;
-export type Functions = ReadonlyMap<string, MakeFunction>;
+export type Functions = ReadonlyMap<string, Signature>;
 
 export type Part =
   | string
   | { readonly kind: "variable"; readonly name: string }
   /** A computed name or a substitution reference. */
   | { readonly kind: "reference"; readonly text: Expression }
-  | { readonly kind: "call"; readonly name: string; readonly fn: MakeFunction; readonly args: readonly Expression[] }
+  | { readonly kind: "call"; readonly name: string; readonly args: readonly Expression[] }
   /** make reports a syntax error only when it expands that text. */
   | { readonly kind: "fault"; readonly message: string; readonly fix: string };
 
@@ -76,14 +63,14 @@ function splitArguments(text: string, opener: string, closer: string, max: numbe
   return args;
 }
 
-export function callPart(name: string, fn: MakeFunction, args: readonly string[], all: Functions, depth: number): Part {
+export function callPart(name: string, fn: Signature, args: readonly string[], all: Functions, depth: number): Part {
   if (args.length < fn.min) return tooFewArguments(name, fn, args.length);
-  const conditions = "control" in fn ? fn.conditions : 0;
+  const { conditions = 0 } = fn;
   const parsed = args.map((arg, index) => parseExpression(index < conditions ? trim(arg) : arg, all, depth + 1));
-  return { kind: "call", name, fn, args: parsed };
+  return { kind: "call", name, args: parsed };
 }
 
-export function tooFewArguments(name: string, fn: MakeFunction, count: number): Part {
+export function tooFewArguments(name: string, fn: Signature, count: number): Part {
   return {
     kind: "fault",
     message: `insufficient number of arguments (${count}) to function '${name}'`,

@@ -1,6 +1,5 @@
 import { deferredCall } from "./deferred.ts";
-import type { Expander } from "./expander.ts";
-import type { EagerFunction } from "./expression.ts";
+import type { EagerFunction, Expander } from "./expander.ts";
 import { fixed } from "./text-functions.ts";
 import type { DiskFunction } from "./types.ts";
 import { fileNames, skipSpace, trim, trimEnd, words } from "./words.ts";

@@ -1,6 +1,5 @@
 import { posix } from "node:path";
-import type { Expander } from "./expander.ts";
-import type { EagerFunction } from "./expression.ts";
+import type { EagerFunction, Expander } from "./expander.ts";
 import { filter, patsubst } from "./pattern.ts";
 import { firstWord, lastWord, skipSpace, skipWord, trim, words } from "./words.ts";
 
