@@ -6,7 +6,7 @@ import { eraseBlockOf } from "../image/jffs2.ts";
 import { type Overlay, overlayOf } from "../image/overlay.ts";
 import type { Layout } from "../project/layout.ts";
 import { type Board, boardOf, DISK_DRIVERS, diskName } from "./board.ts";
-import type { Disk } from "./disks.ts";
+import type { GuestDisk } from "./disks.ts";
 import { builtInOptions, findKernel, type Kernel, notBuilt } from "./kernel.ts";
 import type { Request } from "./run-options.ts";
 
@@ -14,7 +14,7 @@ import type { Request } from "./run-options.ts";
 export interface Boot {
   readonly board: Board;
   readonly has: Kernel["has"];
-  readonly disks: readonly Disk[];
+  readonly disks: readonly GuestDisk[];
   /** QEMU's options for the files that it loads. */
   readonly loads: Readonly<Partial<Record<"-bios" | "-kernel" | "-initrd" | "-dtb", string | undefined>>>;
   /** Nothing if a bootloader starts the kernel. */
@@ -129,7 +129,7 @@ function requireOptions(has: Kernel["has"], needs: readonly string[], what: stri
   });
 }
 
-function rootDisk(settings: Settings, format: string, image: string): Disk {
+function rootDisk(settings: Settings, format: string, image: string): GuestDisk {
   if (format !== "jffs2") return { image, readOnly: format !== "ext2" };
   const isWholeFlash = Number(`0x0${settings.text("BR2_TARGET_ROOTFS_JFFS2_PADSIZE").replace(/^0x/i, "")}`) > 0;
   return { image, flash: { eraseBlock: eraseBlockOf(settings), isWholeFlash } };

@@ -4,7 +4,7 @@ import { copyFile, publish, stat } from "../base/files.ts";
 import { appendFileSync, chmodSync, statSync, truncateSync } from "../base/unrecorded.ts";
 import type { Bus } from "./board.ts";
 
-export interface Disk {
+export interface GuestDisk {
   readonly image: string;
   /** The filesystem cannot be written to, so there is nothing to keep. */
   readonly readOnly?: boolean;
@@ -33,7 +33,7 @@ const SPARE_FLASH_BYTES: number = 4 * 1024 * 1024;
 const SPARE_ERASE_BLOCKS: number = 8;
 
 /** Gives the guest a disk that it can write to, while the image stays as it is. */
-export function driveFor(disk: Disk, { keep, scratch, bus, warn }: DiskPlaces): Drive {
+export function driveFor(disk: GuestDisk, { keep, scratch, bus, warn }: DiskPlaces): Drive {
   const isKept = keep !== undefined && !disk.readOnly;
   if (!isKept && !disk.flash && bus !== "sd") return { file: disk.image, snapshot: true };
   const file = `${isKept ? keep : scratch}/${basename(disk.image)}`;
@@ -48,7 +48,7 @@ export function driveFor(disk: Disk, { keep, scratch, bus, warn }: DiskPlaces): 
   return { file, snapshot: false };
 }
 
-function copyImage({ image, flash }: Disk, bus: Bus, to: string): void {
+function copyImage({ image, flash }: GuestDisk, bus: Bus, to: string): void {
   copyFile(image, to);
   chmodSync(to, 0o644);
   const { size } = statSync(to);

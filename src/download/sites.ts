@@ -98,11 +98,11 @@ export class Sites {
     const fetch = async (work: string, shell: Shell): Promise<Arrival> => {
       if (!wanted.mayUse(name)) throw wanted.missingHash(name);
       const file = join(work, "download");
-      const errand = { options: this.options, shell, file, work };
+      const transfer = { options: this.options, shell, file, work };
       if (method === "http" || method === "https") await this.web.fetch(url, file, shell);
       else if (method === "file") await copyLocal(url.replace(/^file:\/\//i, ""), file);
-      else if (method === "ftp" || method === "ftps") await copyByFtp(url, errand);
-      else if (method === "scp") await copyByScp(url, errand);
+      else if (method === "ftp" || method === "ftps") await copyByFtp(url, transfer);
+      else if (method === "scp") await copyByScp(url, transfer);
       else throw new BrtError(`brt has no site method ${method}; it has http, ftp, scp, file, git, svn, hg and local`);
       return { file, name };
     };

@@ -10,7 +10,7 @@ import { runRedacted } from "./redacted-run.ts";
 import type { DownloadOptions, Source } from "./source.ts";
 
 /** One download by a program of the host's. */
-export interface Errand {
+export interface Transfer {
   readonly options: DownloadOptions;
   readonly shell: Shell;
   /** The file to write, in the empty folder `work`. */
@@ -27,44 +27,46 @@ export const METHOD_PROGRAMS: ReadonlyMap<string, string> = new Map([
   ["hg", "hg"],
 ]);
 
-export async function copyByFtp(url: string, errand: Errand): Promise<void> {
-  checkAddress(url, errand);
+export async function copyByFtp(url: string, transfer: Transfer): Promise<void> {
+  checkAddress(url, transfer);
   const limits = ["--connect-timeout", "10", "--speed-limit", "1", "--speed-time", "60", "--retry", "2"];
-  const direct = errand.options.noUpstream ? ["--noproxy", "*"] : [];
+  const direct = transfer.options.noUpstream ? ["--noproxy", "*"] : [];
   const argv = ["curl", "-q", "-sSfg", "--proto", "=ftp,ftps", "--ftp-skip-pasv-ip", "--netrc-optional", ...limits];
   // On the command line, other users could read a password in the URL.
-  await run([...argv, ...direct, "-o", errand.file, "-K", "-"], errand, { input: `url = ${JSON.stringify(url)}\n` });
+  await run([...argv, ...direct, "-o", transfer.file, "-K", "-"], transfer, {
+    input: `url = ${JSON.stringify(url)}\n`,
+  });
 }
 
 /** `scp://[USER@]HOST:PATH`, where a relative path starts in the user's home folder. */
-export async function copyByScp(url: string, errand: Errand): Promise<void> {
+export async function copyByScp(url: string, transfer: Transfer): Promise<void> {
   const address = url.replace(/^scp:\/\//i, "");
   const remote = /^[^/]*:/.test(address) ? address : address.replace("/", ":/");
-  checkAddress(remote, errand);
-  await run(["scp", "-q", "-o", "BatchMode=yes", "--", remote, errand.file], errand);
+  checkAddress(remote, transfer);
+  await run(["scp", "-q", "-o", "BatchMode=yes", "--", remote, transfer.file], transfer);
 }
 
 /** Packs a revision into the bytes of Buildroot's `-svn5.tar.gz`. */
-export async function exportFromSvn(source: Source, errand: Errand): Promise<void> {
-  const { work, shell, options } = errand;
-  checkAddress(source.site, errand);
+export async function exportFromSvn(source: Source, transfer: Transfer): Promise<void> {
+  const { work, shell, options } = transfer;
+  checkAddress(source.site, transfer);
   if (source.svnExternals && options.noUpstream) throw new BrtError("BRT_NO_UPSTREAM forbids svn externals");
   const [tree, list, revision] = [join(work, "tree"), join(work, "list"), `${source.site}@${source.version}`];
   const svn = (command: string, ...args: string[]): Promise<string> =>
-    run(["svn", command, "--non-interactive", ...args], errand);
+    run(["svn", command, "--non-interactive", ...args], transfer);
   const externals = source.svnExternals ? [] : ["--ignore-externals"];
   await svn("export", "--quiet", "--ignore-keywords", ...externals, "--", revision, tree);
   const time = Math.floor(
     Date.parse((await svn("info", "--show-item=last-changed-date", "--", revision)).trim()) / 1000,
   );
   await listFiles(tree, list, shell);
-  await writeTarball({ tree, list, root: source.archiveRoot, time }, errand.file, shell);
+  await writeTarball({ tree, list, root: source.archiveRoot, time }, transfer.file, shell);
 }
 
-export async function archiveFromHg(source: Source, errand: Errand): Promise<void> {
-  checkAddress(source.site, errand);
-  const clone = join(errand.work, "clone");
-  await run(["hg", "clone", "--noninteractive", "--quiet", "--noupdate", "--", source.site, clone], errand);
+export async function archiveFromHg(source: Source, transfer: Transfer): Promise<void> {
+  checkAddress(source.site, transfer);
+  const clone = join(transfer.work, "clone");
+  await run(["hg", "clone", "--noninteractive", "--quiet", "--noupdate", "--", source.site, clone], transfer);
   const argv = [
     "hg",
     "archive",
@@ -74,18 +76,18 @@ export async function archiveFromHg(source: Source, errand: Errand): Promise<voi
     `--prefix=${source.archiveRoot}`,
     `--rev=${source.version}`,
   ];
-  const stdout = openSync(errand.file, "w");
-  await run([...argv, "-"], errand, { stdout }).finally(() => closeSync(stdout));
+  const stdout = openSync(transfer.file, "w");
+  await run([...argv, "-"], transfer, { stdout }).finally(() => closeSync(stdout));
 }
 
-function checkAddress(address: string, { options }: Errand): void {
+function checkAddress(address: string, { options }: Transfer): void {
   const host = hostOf(address);
   if (options.noUpstream && (host === undefined || (host !== "" && !isLoopback(host)))) {
     throw new BrtError(`BRT_NO_UPSTREAM forbids ${host ?? "an address whose host is unclear"}`);
   }
 }
 
-async function run(argv: readonly string[], { options, shell }: Errand, more: ProgramOptions = {}): Promise<string> {
+async function run(argv: readonly string[], { options, shell }: Transfer, more: ProgramOptions = {}): Promise<string> {
   const direct: Environment = options.noUpstream ? { no_proxy: "*", http_proxy: "" } : {};
   // svn refuses file names that the locale cannot spell.
   const env = { ...shell.env, ...options.env, ...direct, LC_ALL: "C.UTF-8", TZ: "UTC", HGPLAIN: "1" };

@@ -172,9 +172,9 @@ export class Evaluator {
     // The type of every tristate hangs on this, so it comes first.
     const { modules } = this.tree;
     if (!modules || this.evaluate(modules) === NO) return;
-    const settled = this.result(modules);
+    const result = this.result(modules);
     this.modulesOn = true;
-    settled.generation = ++this.generation;
+    result.generation = ++this.generation;
   }
 
   private result(symbol: KconfigSymbol): Result {
@@ -191,7 +191,7 @@ export class Evaluator {
       written: false,
       chosen: undefined,
     };
-    // A choice looks at its members' prompts only, so it can be settled before any of them is begun.
+    // A choice looks at its members' prompts only, so its value can be worked out before that of any member.
     if (symbol.choice) this.result(symbol.choice);
     this.results[symbol.id] = result;
     if (symbol.role === "constant" || symbol.type === "unknown") {

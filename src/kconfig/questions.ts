@@ -31,7 +31,7 @@ function* walk(config: Configuration, parent: MenuNode, asks: (symbol: KconfigSy
   for (const node of parent.children) {
     if (!config.isVisible(node)) continue;
     const { symbol } = node;
-    // The members of a choice at y are settled by one question to the choice.
+    // One question to a choice at y answers for all its members.
     if (symbol && asks(symbol) && (!symbol.choice || config.evaluate(symbol.choice) === MODULE)) {
       if (config.isChangeable(symbol)) yield { kind: "value", node, symbol };
       keep(config, symbol);

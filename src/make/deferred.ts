@@ -1,5 +1,5 @@
 // An opaque word stands for a call that cannot be evaluated yet. It holds the call's whole text, so it changes when
-// the call does. Its marks are Unicode noncharacters, which are set aside for a program's own use.
+// the call does. Its marks are Unicode noncharacters, which are reserved for a program's own use.
 
 const OPEN: string = "\ufdd0";
 const CLOSE: string = "\ufdd1";

@@ -25,11 +25,11 @@ function openBusybox(state: State): State {
   if (!symbol || state.config.value(symbol) === "n")
     return told(state, "Turn BusyBox on first, under Target packages.");
   if (isUnsaved(state)) return { ...state, overlay: busyboxDialog(state) };
-  return { ...state, request: { kind: "leave", toBusybox: true } };
+  return { ...state, effect: { kind: "leave", toBusybox: true } };
 }
 
 function leave(state: State): State {
-  return isUnsaved(state) ? { ...state, overlay: leaveDialog(state) } : { ...state, request: { kind: "leave" } };
+  return isUnsaved(state) ? { ...state, overlay: leaveDialog(state) } : { ...state, effect: { kind: "leave" } };
 }
 
 function up(state: State): State {

@@ -11,19 +11,19 @@ export interface Storage {
   load(file: string): { readonly config: Configuration; readonly losses: readonly Diagnostic[] };
 }
 
-/** Presses a key and meets what it asks for. The only request that stays in the state is to leave. */
+/** Presses a key and meets what it asks for. The only effect that stays in the state is to leave. */
 export function handle(previous: State, key: Key | Paste, storage: Storage): State {
   const state = press(previous, key);
-  const { request } = state;
-  if (!request || request.kind === "leave") return state;
+  const { effect } = state;
+  if (!effect || effect.kind === "leave") return state;
   try {
-    if (request.kind === "load") {
-      const { config, losses } = storage.load(request.file);
+    if (effect.kind === "load") {
+      const { config, losses } = storage.load(effect.file);
       return loaded(state, config.snapshot(), losses);
     }
-    const losses = storage.save(request.file);
-    const next = warned(saved(state, request.file), losses);
-    return request.thenLeave ? { ...next, request: { kind: "leave", toBusybox: request.toBusybox } } : next;
+    const losses = storage.save(effect.file);
+    const next = warned(saved(state, effect.file), losses);
+    return effect.thenLeave ? { ...next, effect: { kind: "leave", toBusybox: effect.toBusybox } } : next;
   } catch (error) {
     if (error instanceof BrtError || (error instanceof Error && "syscall" in error)) return failed(state, error);
     throw error;

@@ -126,15 +126,15 @@ class MenuRun {
 
   private pressAll(keys: readonly (Key | Paste)[]): void {
     for (const key of keys) {
-      if (this.state.request) break;
+      if (this.state.effect) break;
       if (key === "Ctrl-C") return void process.kill(process.pid, "SIGINT");
       if (key === "Ctrl-Z") return void this.suspend();
       if (key === "Ctrl-L") this.screen.forget();
       else this.state = handle(this.state, key, this.options);
     }
-    const { request, changes } = this.state;
-    if (request?.kind === "leave" && request.toBusybox) this.resolve("to-busybox");
-    else if (request) this.resolve(changes.size > 0 ? "unsaved" : "saved");
+    const { effect, changes } = this.state;
+    if (effect?.kind === "leave" && effect.toBusybox) this.resolve("to-busybox");
+    else if (effect) this.resolve(changes.size > 0 ? "unsaved" : "saved");
     else this.screen.draw(render(this.state, this.look));
   }
 

@@ -13,37 +13,37 @@ import { type Line, span, wrap } from "./text.ts";
 
 export function initialState(config: Configuration, file: string, size: Size, stale: boolean = false): State {
   const values = valuesOf(config);
-  return settled({
+  return withCursorShown({
     ...{ config, file, size, stale, values, savedValues: values, changes: new Map(), undo: [], redo: [] },
     ...{ entries: entriesOf(config.tree), menu: config.tree.root, cursor: undefined, top: 0, button: 0 },
-    ...{ showHidden: false, revealed: undefined, overlay: undefined, message: [], request: undefined },
+    ...{ showHidden: false, revealed: undefined, overlay: undefined, message: [], effect: undefined },
   });
 }
 
-/** The state after a key. If it has a `request`, the caller meets that and reports back with one of the functions below. */
+/** The state after a key. If it has an `effect`, the caller meets that and reports back with one of the functions below. */
 export function press(previous: State, key: Key | Paste): State {
-  const state: State = { ...previous, message: [], request: undefined };
+  const state: State = { ...previous, message: [], effect: undefined };
   const { overlay } = state;
   if (overlay && key === "Escape") return { ...state, overlay: undefined };
-  if (overlay?.kind === "search") return settled(inSearch(state, overlay, key));
-  if (overlay?.kind === "input") return settled(inInput(state, overlay, key));
+  if (overlay?.kind === "search") return withCursorShown(inSearch(state, overlay, key));
+  if (overlay?.kind === "input") return withCursorShown(inInput(state, overlay, key));
   // Pasted text must not run as commands.
   if (typeof key !== "string") return state;
-  return settled(overlay ? inDialog(state, overlay, key) : browse(state, key));
+  return withCursorShown(overlay ? inDialog(state, overlay, key) : browse(state, key));
 }
 
 export function resized(state: State, size: Size): State {
-  return settled({ ...state, size });
+  return withCursorShown({ ...state, size });
 }
 
 /** A copy under another name leaves the changes unsaved. */
 export function saved(state: State, file: string): State {
-  const next = { ...state, request: undefined, message: [span(`Saved to ${file}`, "on")] };
+  const next = { ...state, effect: undefined, message: [span(`Saved to ${file}`, "on")] };
   return file === state.file ? { ...next, savedValues: state.values, changes: new Map(), stale: false } : next;
 }
 
 export function loaded(state: State, snapshot: Snapshot, losses: readonly Diagnostic[]): State {
-  return settled(warned({ ...replaced(state, snapshot), request: undefined }, losses));
+  return withCursorShown(warned({ ...replaced(state, snapshot), effect: undefined }, losses));
 }
 
 export function warned(state: State, losses: readonly Diagnostic[]): State {
@@ -51,7 +51,7 @@ export function warned(state: State, losses: readonly Diagnostic[]): State {
 }
 
 export function failed(state: State, fault: Diagnostic): State {
-  return { ...state, request: undefined, overlay: failureDialog(fault) };
+  return { ...state, effect: undefined, overlay: failureDialog(fault) };
 }
 
 export function dialogRows({ lines }: Dialog, size: Size): Line[] {
@@ -59,10 +59,10 @@ export function dialogRows({ lines }: Dialog, size: Size): Line[] {
 }
 
 /** Puts the cursor on a row that is still there, and that row on the screen. */
-function settled(state: State): State {
+function withCursorShown(state: State): State {
   const { menu, cursor } = state;
   const nodes = rowsOf(state, menu).map(({ node }) => node);
-  if (nodes.length === 0 && menu.parent) return settled({ ...state, menu: menuOf(menu), cursor: menu });
+  if (nodes.length === 0 && menu.parent) return withCursorShown({ ...state, menu: menuOf(menu), cursor: menu });
   let index = cursor ? nodes.indexOf(cursor) : 0;
   if (cursor && index < 0) {
     const order = descendants(menu);
@@ -140,6 +140,6 @@ function act(open: State, action: Action): State {
     case "apply":
       return applied(state, action.settings);
     default:
-      return { ...state, request: action };
+      return { ...state, effect: action };
   }
 }

@@ -9,13 +9,13 @@ export interface Size {
 }
 
 /** What only the world outside can do. */
-export type Request =
+export type Effect =
   | { readonly kind: "save"; readonly file: string; readonly thenLeave: boolean; readonly toBusybox?: boolean }
   | { readonly kind: "load"; readonly file: string }
   | { readonly kind: "leave"; readonly toBusybox?: boolean };
 
 export type Action =
-  Request | { readonly kind: "close" | "ask-name" } | { readonly kind: "apply"; readonly settings: readonly Setting[] };
+  Effect | { readonly kind: "close" | "ask-name" } | { readonly kind: "apply"; readonly settings: readonly Setting[] };
 
 export interface Button {
   readonly label: string;
@@ -85,7 +85,7 @@ export interface State {
   readonly overlay: Dialog | Input | Search | undefined;
   /** What the last key did. */
   readonly message: Line;
-  readonly request: Request | undefined;
+  readonly effect: Effect | undefined;
 }
 
 export const BUTTONS: readonly string[] = ["Select", "Exit", "Help", "Save", "Load"];

@@ -3,22 +3,22 @@ import { listFolder, lstat, stat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import * as fs from "../base/unrecorded.ts";
 import { Compiler } from "./compiler.ts";
-import { pieSwitch, readRequest, targetFlags } from "./request.ts";
 import { installRuntime, stageGccLibraries } from "./runtime.ts";
+import { pieSwitch, readSetup, targetFlags } from "./setup.ts";
 import { COMPILERS, installWrappers, link, REAL } from "./wrapper.ts";
 
 /** The `wrap-toolchain` tool, for a gcc that recipes have installed in `host/`. */
 export async function wrapBuiltToolchain(args: string[]): Promise<void> {
-  const request = readRequest(args);
-  const { host, name } = request;
+  const setup = readSetup(args);
+  const { host, name } = setup;
   const programs = new Map<string, string>();
   for (const tool of COMPILERS) {
     const file = `${host}/bin/${name}-${tool}`;
     if (lstat(file) && !lstat(file + REAL)) fs.renameSync(file, file + REAL);
     if (lstat(file + REAL)) programs.set(tool, file + REAL);
   }
-  const gcc = new Compiler(`${host}/bin/${name}-gcc${REAL}`, targetFlags(request));
-  const pie = await pieSwitch(gcc.program, request);
+  const gcc = new Compiler(`${host}/bin/${name}-gcc${REAL}`, targetFlags(setup));
+  const pie = await pieSwitch(gcc.program, setup);
   const [folder, searched, loader] = await Promise.all([gcc.gccFolder(), gcc.libraryFolders(), gcc.loader()]);
   const below = relative(fs.realpathSync(host), folder);
   const identity = identityOf(host, [
@@ -26,12 +26,12 @@ export async function wrapBuiltToolchain(args: string[]): Promise<void> {
     `${host}/${below.replace(/^lib/, "libexec")}`,
     `${host}/${name}/bin`,
   ]);
-  installWrappers({ ...request, programs, gccFolder: `${host}/${below}`, identity, isDistros: false, pie });
+  installWrappers({ ...setup, programs, gccFolder: `${host}/${below}`, identity, isDistros: false, pie });
   for (const program of listFolder(`${host}/bin`)) {
     if (/^-gcc-[\d.]+$/.test(program.replace(name, ""))) link(`${name}-gcc`, `${host}/bin/${program}`);
   }
-  stageGccLibraries(request, searched);
-  installRuntime(request, loader);
+  stageGccLibraries(setup, searched);
+  installRuntime(setup, loader);
 }
 
 /** A hash of the programs in some folders. It leaves out the view's path, to be the same in every output folder. */

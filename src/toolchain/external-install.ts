@@ -10,8 +10,8 @@ import { importSysroot, linkLibraryFolders } from "./external-sysroot.ts";
 import { requireMatch } from "./findings.ts";
 import { identityOf } from "./identity.ts";
 import { type Probe, probeToolchain, realProgram, tryToLink } from "./probe.ts";
-import { pieSwitch, type Request, readRequest, targetFlags } from "./request.ts";
 import { installRuntime, stageGccLibraries } from "./runtime.ts";
+import { pieSwitch, readSetup, type ToolchainSetup, targetFlags } from "./setup.ts";
 import { COMPILERS, installWrappers, linkAliases, REAL, writeProgram } from "./wrapper.ts";
 
 /** Other names of the compilers, which must not get past the wrapper. */
@@ -19,44 +19,44 @@ const UNLINKED: RegExp = /^(?:cc|c\+\+|(?:gcc|g\+\+|gfortran)-[\d.]+)$/;
 
 /** The `external-toolchain` tool: checks a toolchain against the options, and installs it as any other. */
 export async function installExternalToolchain(args: string[]): Promise<void> {
-  const given = readRequest(args, ["prefix", "place", "options", "target-flags"]);
-  const request = { ...given, flags: [...words(given.own["target-flags"] ?? ""), ...given.flags] };
-  const { prefix = "", options = "" } = request.own;
+  const given = readSetup(args, ["prefix", "place", "options", "target-flags"]);
+  const setup = { ...given, flags: [...words(given.own["target-flags"] ?? ""), ...given.flags] };
+  const { prefix = "", options = "" } = setup.own;
   const chosen = (symbol: string): boolean => words(options).includes(symbol);
   if (absence(prefix)) throw new BrtError(absence(prefix));
-  const probe = await probeToolchain(prefix, targetFlags(request));
+  const probe = await probeToolchain(prefix, targetFlags(setup));
   requireMatch(probe, chosen);
 
   const { gcc } = probe;
-  const [loader, gccFolder, pie] = await Promise.all([gcc.loader(), gcc.gccFolder(), pieSwitch(gcc.program, request)]);
-  importSysroot(probe, loader, request.sysroot);
-  stageGccLibraries(request, probe.libraryFolders);
-  if (!request.isStatic) linkLibraryFolders(probe, request.target);
+  const [loader, gccFolder, pie] = await Promise.all([gcc.loader(), gcc.gccFolder(), pieSwitch(gcc.program, setup)]);
+  importSysroot(probe, loader, setup.sysroot);
+  stageGccLibraries(setup, probe.libraryFolders);
+  if (!setup.isStatic) linkLibraryFolders(probe, setup.target);
   const withServer = chosen("BR2_TOOLCHAIN_EXTERNAL_GDB_SERVER_COPY");
-  installRuntime(request, loader, withServer ? ["libthread_db"] : []);
-  installTargetPrograms(probe, request, withServer);
+  installRuntime(setup, loader, withServer ? ["libthread_db"] : []);
+  installTargetPrograms(probe, setup, withServer);
 
   const programs = programsOf(prefix);
   if (chosen("BR2_PACKAGE_HOST_GDB")) programs.delete("gdb");
   // Our sysroot holds one variant, at its top. Older compilers lack the flag.
   const isSuffixless = (await gcc.run(["--no-sysroot-suffix", "-print-sysroot"])).status === 0;
-  const flags = [...(isSuffixless ? ["--no-sysroot-suffix"] : []), ...request.flags];
+  const flags = [...(isSuffixless ? ["--no-sysroot-suffix"] : []), ...setup.flags];
   const identity = identityOf(externalInputs(prefix));
   installWrappers({
-    ...request,
+    ...setup,
     flags,
     programs,
-    gccFolder: asGiven(gccFolder, request),
+    gccFolder: asGiven(gccFolder, setup),
     identity,
     pie,
     isDistros: false,
   });
-  linkAliases(request.host, request.name, basename(prefix).slice(0, -1));
-  await requireWorking(request);
+  linkAliases(setup.host, setup.name, basename(prefix).slice(0, -1));
+  await requireWorking(setup);
 }
 
 /** A real path in `host/` by the name that the engine knows that folder by. */
-function asGiven(path: string, { host }: Request): string {
+function asGiven(path: string, { host }: ToolchainSetup): string {
   const real = fs.realpathSync(host);
   return isInside(path, real) ? host + path.slice(real.length) : path;
 }
@@ -74,15 +74,15 @@ function programsOf(prefix: string): Map<string, string> {
   return programs;
 }
 
-function installTargetPrograms(probe: Probe, request: Request, withServer: boolean): void {
-  const bin = `${request.target}/usr/bin`;
+function installTargetPrograms(probe: Probe, setup: ToolchainSetup, withServer: boolean): void {
+  const bin = `${setup.target}/usr/bin`;
   fs.mkdirSync(bin, { recursive: true });
-  const ldd = `${request.sysroot}/usr/bin/ldd`;
+  const ldd = `${setup.sysroot}/usr/bin/ldd`;
   // glibc's asks for bash, and does without it.
   const script = probe.libc === "glibc" && stat(ldd) ? fs.readFileSync(ldd, "utf8") : undefined;
   if (script) writeProgram(`${bin}/ldd`, script.replace(/^#!.*/, "#!/bin/sh"));
   if (!withServer) return;
-  const root = dirname(dirname(request.own.prefix ?? ""));
+  const root = dirname(dirname(setup.own.prefix ?? ""));
   const places = [`${probe.sysroot}/usr`, `${probe.sysroot}/../debug-root/usr`, probe.startFolder, root];
   const server = places.map((place) => `${place}/bin/gdbserver`).find((file) => stat(file));
   if (!server) {
@@ -94,7 +94,7 @@ function installTargetPrograms(probe: Probe, request: Request, withServer: boole
 }
 
 /** A layout that brt has misread must show here, and not in some package's configure script. */
-async function requireWorking({ host, name, isStatic }: Request): Promise<void> {
+async function requireWorking({ host, name, isStatic }: ToolchainSetup): Promise<void> {
   const scratch = fs.mkdtempSync(`${tmpdir()}/brt-probe-`);
   const details = await tryToLink(new Compiler(`${host}/bin/${name}-gcc`, isStatic ? ["-static"] : []), scratch);
   removeTree(scratch);

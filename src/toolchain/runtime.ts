@@ -3,7 +3,7 @@ import { BrtError } from "../base/error.ts";
 import { copyFile, listFolder, lstat, stat } from "../base/files.ts";
 import { followWithin } from "../base/links.ts";
 import * as fs from "../base/unrecorded.ts";
-import type { Request } from "./request.ts";
+import type { ToolchainSetup } from "./setup.ts";
 import { link } from "./wrapper.ts";
 
 /** The C library's parts that every image gets. glibc loads the name services itself, so no program names them. */
@@ -19,7 +19,7 @@ export function homeOf(name: string): string {
 }
 
 /** Copies into the sysroot those of gcc's shared libraries that it lacks, from the folders that gcc searches. */
-export function stageGccLibraries({ sysroot, libraries }: Request, searched: readonly string[]): void {
+export function stageGccLibraries({ sysroot, libraries }: ToolchainSetup, searched: readonly string[]): void {
   for (const name of [...IMPLICIT, ...libraries]) {
     if (sonames(sysroot, name).length > 0) continue;
     // Debian's gcc has only a link to the library in a folder that it searches.
@@ -31,10 +31,14 @@ export function stageGccLibraries({ sysroot, libraries }: Request, searched: rea
 }
 
 /** Gives the image the loader and the shared libraries, from the sysroot. It may lack the `optional` ones. */
-export function installRuntime(request: Request, loader: string | undefined, optional: readonly string[] = []): void {
-  const { sysroot, target } = request;
-  if (request.isStatic) return;
-  const missing = request.libraries.filter((name) => sonames(sysroot, name).length === 0);
+export function installRuntime(
+  setup: ToolchainSetup,
+  loader: string | undefined,
+  optional: readonly string[] = [],
+): void {
+  const { sysroot, target } = setup;
+  if (setup.isStatic) return;
+  const missing = setup.libraries.filter((name) => sonames(sysroot, name).length === 0);
   if (missing.length > 0) {
     throw new BrtError(`the toolchain has no shared library ${missing.join(", ")}`, {
       fix: "Check BR2_TOOLCHAIN_EXTRA_LIBS: it takes names without .so, such as libasan.",
@@ -43,7 +47,7 @@ export function installRuntime(request: Request, loader: string | undefined, opt
   const ofC = ["/lib", "/usr/lib"].flatMap((folder) =>
     listFolder(sysroot + folder).flatMap((name) => (C_RUNTIME.test(name) ? `${folder}/${name}` : [])),
   );
-  const more = [...IMPLICIT, ...optional, ...request.libraries].flatMap((name) => sonames(sysroot, name));
+  const more = [...IMPLICIT, ...optional, ...setup.libraries].flatMap((name) => sonames(sysroot, name));
   const top = fs.realpathSync(sysroot);
   for (const path of [...ofC, ...more, ...(loader ? [loader] : [])]) {
     const real = followWithin(sysroot + path, top);

@@ -65,7 +65,7 @@ describe("mconf's keys", () => {
   });
 
   test("Right and Enter press the buttons", () => {
-    expect(menuOf().press("Right", "Enter").state.request).toEqual({ kind: "leave" });
+    expect(menuOf().press("Right", "Enter").state.effect).toEqual({ kind: "leave" });
     expect(menuOf().press("Left", "Left", "Enter", "Enter").files.has(".config")).toBe(true);
   });
 
@@ -137,13 +137,13 @@ describe("changes", () => {
   });
 
   test("leaving asks only if something differs, and lists it", () => {
-    expect(menuOf().press("n", "y", "Escape").state.request).toEqual({ kind: "leave" });
+    expect(menuOf().press("n", "y", "Escape").state.effect).toEqual({ kind: "leave" });
     const menu = menuOf().goTo("net").press("y", "Escape");
     expect(menu.screen()).toMatch(/before leaving[\s\S]*CONFIG_NET {2}n -> y[\s\S]*follow:\n CONFIG_DERIVED {2}n -> y/);
-    expect(menu.press("Escape").state.request).toBeUndefined();
+    expect(menu.press("Escape").state.effect).toBeUndefined();
     expect(menu.press("Q", "n").files.size).toBe(0);
     expect(menu.press("Q", "Enter").files.get(".config")).toContain("CONFIG_NET=y");
-    expect(menu.state.request).toEqual({ kind: "leave" });
+    expect(menu.state.effect).toEqual({ kind: "leave" });
   });
 
   test("a copy leaves the changes unsaved, and a failed save loses none", () => {

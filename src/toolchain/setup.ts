@@ -5,7 +5,8 @@ import { words } from "../base/text.ts";
 import type { Wrapping } from "./wrapper.ts";
 
 /** What a recipe asks of a tool that installs a toolchain: `BRT_WRAPPER_OPTS`, and the tool's own options. */
-export interface Request extends Pick<Wrapping, "template" | "host" | "name" | "cpuFlags" | "flags" | "linkFlags"> {
+export interface ToolchainSetup
+  extends Pick<Wrapping, "template" | "host" | "name" | "cpuFlags" | "flags" | "linkFlags"> {
   readonly sysroot: string;
   readonly target: string;
   readonly pie: boolean;
@@ -20,7 +21,7 @@ export interface Request extends Pick<Wrapping, "template" | "host" | "name" | "
 
 const COMMON: readonly string[] = words("template name host-dir target-dir cpu-flags flags link-flags libraries");
 
-export function readRequest(args: string[], own: readonly string[] = []): Request {
+export function readSetup(args: string[], own: readonly string[] = []): ToolchainSetup {
   const options = Object.fromEntries([
     ...[...COMMON, ...own].map((name) => [name, { type: "string" }] as const),
     ...["pie", "static", "cxx"].map((name) => [name, { type: "boolean" }] as const),
@@ -45,18 +46,18 @@ export function readRequest(args: string[], own: readonly string[] = []): Reques
 }
 
 /** The flags that select the target. */
-export function targetFlags(request: Request): string[] {
-  return [...words(request.cpuFlags), ...request.flags];
+export function targetFlags(setup: ToolchainSetup): string[] {
+  return [...words(setup.cpuFlags), ...setup.flags];
 }
 
 /**
  * `Wrapping.pie` for this compiler.
  * Also shows that it takes the target's flags, before any package's configure script hides its complaint.
  */
-export async function pieSwitch(gcc: string, request: Request): Promise<boolean | undefined> {
-  const flags = targetFlags(request);
+export async function pieSwitch(gcc: string, setup: ToolchainSetup): Promise<boolean | undefined> {
+  const flags = targetFlags(setup);
   const result = await runProgram([gcc, ...flags, "-nostdinc", "-E", "-dM", "-xc", "/dev/null"]);
-  if (result.status === 0) return result.stdout.includes("#define __PIE__ ") === request.pie ? undefined : request.pie;
+  if (result.status === 0) return result.stdout.includes("#define __PIE__ ") === setup.pie ? undefined : setup.pie;
   throw new BrtError(`${gcc} refuses the target's flags: ${flags.join(" ")}`, {
     details: result.stderr.trimEnd().split("\n"),
     fix: "Check BR2_TARGET_OPTIMIZATION, or choose a core that this version of gcc knows.",
