@@ -1,3 +1,7 @@
+// Kconfig as a library: it parses a tree of menus, works out the values, and reads and writes `.config` files.
+// It imports nothing else of brt, because the package exports it on its own. Each dialect gives the values that the C
+// tools of its project give. A loaded tree never changes, so all values are kept in a `Configuration`.
+
 export { type Assignment, type ConfigFile, findSymbol, parseConfig, parseSettings, plainLine } from "./assignments.ts";
 export { type Change, Configuration, changesSince, type Snapshot } from "./configuration.ts";
 export { formatDefconfig } from "./defconfig.ts";

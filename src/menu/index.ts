@@ -1,3 +1,7 @@
+// `menuconfig`: shows a Kconfig configuration in the terminal, and lets the user edit it.
+// A key turns one state into the next, and the screen is drawn from the state alone, so tests need no terminal. Only
+// this file and `screen.ts` touch the terminal, and they must restore it however the menu ends.
+
 import { BrtError } from "../base/error.ts";
 import type { Environment } from "../base/process.ts";
 import type { Configuration } from "../kconfig/index.ts";

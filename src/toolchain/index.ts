@@ -1,3 +1,7 @@
+// Turns a compiler into brt's toolchain, whether it is the distribution's, a vendor's or one that recipes built.
+// All three end alike: a sysroot, wrappers in `host/bin` that hold the target's flags, and the target's libraries.
+// What the tools below make is cached, so a change in it needs a new revision in `package/revisions.ts`.
+
 import { sha256 } from "../base/hash.ts";
 import { cleanPath } from "../base/process.ts";
 import type { Settings } from "../base/settings.ts";
