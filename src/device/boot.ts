@@ -85,7 +85,7 @@ export function planBoot(settings: Settings, layout: Layout, request: Request): 
   const root = rootDisk(settings, format, image(`rootfs.${format}`));
   parameters.push(...deviceParameters("root", diskName(board.bus, 0), root.flash?.eraseBlock));
   if (FORMATS[format]?.[1]) parameters.push(`rootfstype=${FORMATS[format][1]}`);
-  // A card is found late. On any other bus, waiting would turn a clear panic into a hang.
+  // The kernel finds an SD card late, and must wait for it. On other buses, waiting would turn a panic into a hang.
   if (board.bus === "sd") parameters.push("rootwait");
   // The kernel mounts a root only if its initramfs has no first program.
   if (settings.flag("BR2_TARGET_ROOTFS_INITRAMFS")) parameters.push("rdinit=/nonexistent");

@@ -9,7 +9,7 @@ export function qemuArguments(settings: Settings, boot: Boot, drives: readonly D
   const { board, linux } = boot;
   const isScripted = request.command !== undefined;
   const loads = Object.entries(boot.loads).flatMap(([option, file]) => (file ? [option, file] : []));
-  // Last, because the kernel drops the words before it that it would have passed to the first program.
+  // `init=` comes last, because the kernel then drops the earlier words that it would have passed to that program.
   const forCommand = isScripted ? ["panic=-1", "HISTFILE=", `${linux?.initParameter}=/bin/sh`] : [];
   const parameters = [...(linux?.parameters ?? []), extraParameters(settings, request), ...forCommand];
   return [

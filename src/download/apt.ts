@@ -11,7 +11,7 @@ import { type DebianSource, isTarballOf } from "./debian-source.ts";
 import { runRedacted } from "./redacted-run.ts";
 import type { DownloadOptions } from "./source.ts";
 
-/** The host's hooks act on the host's own lists and caches. */
+/** Clears the hooks of the host's apt, because they would act on the host's own lists and caches. */
 const CONFIG: string = `#clear APT::Update::Pre-Invoke;
 #clear APT::Update::Post-Invoke;
 #clear APT::Update::Post-Invoke-Success;

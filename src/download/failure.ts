@@ -23,7 +23,7 @@ export function hashLines({ expected, actual }: Mismatch): string[] {
   return [`expected ${expected.digest}`, `got      ${actual}`];
 }
 
-/** Leads with a wrong hash, which says more than any number of absent files. Debian's is the least telling. */
+/** The error when no site had the source. A wrong hash comes first, since it says more than a missing file. */
 export function downloadError(wanted: Wanted, failures: readonly Failure[]): BrtError {
   const { source, name } = wanted;
   const line = ({ label, reason }: Failure): string => `${label}: ${reason}`;

@@ -9,7 +9,7 @@ import { listFiles, writeTarball } from "./git-tarball.ts";
 import { runRedacted } from "./redacted-run.ts";
 import type { DownloadOptions, Source } from "./source.ts";
 
-/** The user's settings for reaching a server hold. These undo the ones that would change the files. */
+/** git reads the user's settings, which it needs to reach servers. These override those that would change the files. */
 const NEUTRAL_SETTINGS: readonly string[] = [
   "core.autocrlf=false",
   "core.eol=lf",
@@ -144,7 +144,7 @@ class Git {
       ...shell.env,
       ...Object.fromEntries(Object.entries(options.env).filter(kept)),
       ...(options.noUpstream ? { no_proxy: "*", NO_PROXY: "*", GIT_PROXY_COMMAND: "" } : {}),
-      // The variable behind `git -c`. It keeps a dozen settings out of each line of the log.
+      // This does what `git -c` does, but keeps a dozen settings out of each line of the log.
       GIT_CONFIG_PARAMETERS: settings.map((setting) => `'${setting}'`).join(" "),
       GIT_TERMINAL_PROMPT: "0",
       GIT_LFS_SKIP_SMUDGE: "1",

@@ -1,6 +1,6 @@
 // Brings packages' sources into the download folder, and unpacks and patches them.
 // A file gets its name in that folder only when it is whole and has passed the check of its hash, since several builds
-// share the folder. No message or log shows a password, and no archive writes outside the folder that it is unpacked in.
+// share the folder. No message or log shows a password, and no archive writes outside the folder that it is given.
 
 export { extractorOf } from "./compression.ts";
 export { Downloader } from "./downloader.ts";

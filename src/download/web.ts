@@ -19,7 +19,7 @@ interface Transfer {
 /** Fetches files over HTTP, with retries. */
 export class Web {
   private readonly client: HttpClient;
-  /** A mirror that is down costs one wait, not one for each file. */
+  /** The servers that did not answer. They are remembered so that each later file does not wait for them again. */
   private readonly down: Map<string, HttpError> = new Map();
 
   constructor({ env, noUpstream }: DownloadOptions) {

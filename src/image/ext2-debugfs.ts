@@ -40,7 +40,7 @@ class Script {
     this.links = linkCounts(output.manifest);
     this.folders = folderBlocks(output.manifest, geometry.blockSize);
     for (const entry of output.manifest.entries) this.addEntry(entry);
-    // This counts what the tools wrote to the host's disk, which differs between hosts.
+    // This field is cleared because it counts what the tools wrote to the host's disk, which differs between hosts.
     this.add("ssv kbytes_written 0");
   }
 
@@ -56,7 +56,7 @@ class Script {
     const links = this.links.get(entry.path);
     if (links) set("links_count", links);
     if (this.output.time === 0) for (const field of ["atime", "ctime", "mtime"]) set(field, "@0");
-    // mknod takes no minor above 16 bits.
+    // debugfs's `mknod` takes no minor number above 16 bits, so a larger one is written into the inode.
     if (isDevice(entry) && entry.minor > 0xffff) {
       set("block[1]", (entry.minor & 0xff) + entry.major * 0x100 + (entry.minor >> 8) * 0x100000);
     }
@@ -65,7 +65,7 @@ class Script {
       writeFileSync(`${this.output.work}/${file}`, value);
       this.add(`ea_set -f ${file} <${inode}> ${quote(name)}`);
     }
-    // ln does not make room for itself.
+    // debugfs's `ln` fails in a full folder, so the folder gets all its blocks now.
     for (let more = (this.folders.get(entry.path) ?? 1) - 1; more > 0; more--) this.add(`expand_dir <${inode}>`);
   }
 

@@ -88,7 +88,7 @@ export class Mke2fs {
     const byRatio = Math.floor(kib / (kib < SMALL_KIB ? 4 : 16));
     const ownChoice = this.options.args.some((arg) => /^-[iT]/.test(arg));
     const count = inodes || (ownChoice ? 0 : Math.max(byRatio, Math.ceil(this.files * 1.2) + OWN_INODES));
-    // The defaults of the last three depend on the host's kernel and filesystem.
+    // The last three options are set because their defaults depend on the host's kernel and filesystem.
     const extended = [
       `hash_seed=${this.uuid}`,
       "root_owner=0:0",

@@ -93,7 +93,7 @@ async function runMkfs(command: readonly string[], output: Output): Promise<void
   await shell.run([...command, ...(table.length > 0 ? ["-D", `${work}/table`] : []), "-d", output.tree.lay(output)]);
 }
 
-/** mkfs.jffs2 outgrows the size without a word, and sumtool drops the padding. */
+/** brt checks and pads the size itself, because mkfs.jffs2 exceeds it in silence and sumtool drops the padding. */
 function padExactly(file: string, padTo: number, eraseBlock: number): void {
   const { size } = statSync(file);
   if (size > eraseBlock * Math.ceil(padTo / eraseBlock)) {

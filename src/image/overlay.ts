@@ -21,7 +21,7 @@ const PREFIX: string = "BR2_BRT_SQUASHFS_OVERLAY";
 const NAME: string = "rootfs_data";
 const REAL_INIT: string = "/usr/libexec/overlay-root/init";
 
-/** ext4 has no journal below its least size, and jffs2 no room beside its reserve. */
+/** Below these sizes, ext4 would have no journal, and jffs2 no room beyond the blocks that it holds in reserve. */
 const SIZES: Readonly<Record<Overlay["type"], readonly [leastKib: number, mostKib: number]>> = {
   ext4: [2048, 2 ** 32],
   jffs2: [512, 1024 * 1024],

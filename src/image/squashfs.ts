@@ -39,7 +39,7 @@ async function write(args: readonly string[], output: Output): Promise<void> {
   const { manifest, file, time, shell } = output;
   checkLimits("squashfs", manifest, { holdsXattr: inPlainNamespace });
   const search = isWorthDeduplicating(manifest) ? [] : ["-no-duplicates"];
-  // mksquashfs refuses its options for times beside this variable, which only sets a ceiling.
+  // SOURCE_DATE_EPOCH is unset: it only caps the times, and mksquashfs refuses the options that set them beside it.
   const command = (root: string): string[] => [
     ...["/usr/bin/env", "-u", "SOURCE_DATE_EPOCH", "mksquashfs", root, file],
     ...["-noappend", "-quiet", "-no-progress", "-exit-on-error", "-mem", "256M"],

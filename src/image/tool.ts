@@ -12,7 +12,7 @@ export function runOnTree(output: Output, reason: string, command: (root: string
   return underFakeroot(manifest, { root, commands: [command(root)], time, reason, env }, shell);
 }
 
-/** For a tool that exited with 0, but did not do all that it was told. */
+/** The error for a tool that exited with 0, but did not do all that it was told. */
 export function incompleteImage(tool: string, details: readonly string[]): BrtError {
   return new BrtError(`${tool} did not write the whole root filesystem`, {
     details: details.slice(0, 10),

@@ -63,7 +63,7 @@ export function ubi(settings: Settings, locate: Locate, minIo: number, lebSize: 
   };
 }
 
-/** Neither tool notices when these disagree; the kernel does, when it refuses to mount. */
+/** Checks that the sizes agree. mkfs.ubifs and ubinize do not, and the kernel would then refuse to mount the image. */
 function checkGeometry(peb: number, subPage: number, minIo: number, lebSize: number): void {
   const roundUp = (size: number, unit: number): number => unit * Math.ceil(size / unit);
   const left = peb - roundUp(roundUp(HEADER_BYTES, subPage) + HEADER_BYTES, minIo);

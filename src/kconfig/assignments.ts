@@ -36,7 +36,7 @@ const LETTERS: ReadonlyMap<string, string> = new Map([
 
 /** A line without what copying it has added: a web page's no-break spaces, or the codes of `grep --color=always`. */
 export function plainLine(raw: string): string {
-  // Within quotes alone, colour codes are a banner's own.
+  // Colour codes that stand only within quotes belong to the value, such as a login banner, and must stay.
   const isColoured = raw.includes("\x1b") && raw.replace(/".*"/s, "").includes("\x1b");
   const line = (isColoured ? stripVTControlCharacters(raw) : raw).trim();
   return line.startsWith("#") ? line.replaceAll("\xa0", " ") : line;
@@ -96,7 +96,7 @@ export function findSymbol(tree: KconfigTree, name: string): KconfigSymbol | und
   return name.startsWith(prefix) ? tree.symbols.get(name.slice(prefix.length)) : undefined;
 }
 
-/** A value, no value, or what to write instead. */
+/** What the text after `=` means: a value or none, or else a fix if the text cannot be understood. */
 interface Reading {
   readonly value?: string | undefined;
   readonly fix?: string;

@@ -19,7 +19,7 @@ export function formatDefconfig(config: Configuration): string {
     const text = visible.map((symbol) => (saved.has(symbol) ? `${configLine(config, symbol)}\n` : "")).join("");
     const again = readConfig(tree, [parseConfig(tree, text, "defconfig")]);
     const lost = visible.filter((symbol) => !saved.has(symbol) && again.value(symbol) !== config.value(symbol));
-    // One that the user could not change is the likely cause, and the others its effects.
+    // A symbol that the user could not change has likely changed the others, so its line is added first.
     const cause = lost.find((symbol) => !!symbol.choice || !config.isChangeable(symbol)) ?? lost[0];
     if (!cause) return text;
     saved.add(cause);

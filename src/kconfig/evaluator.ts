@@ -169,7 +169,7 @@ export class Evaluator {
   protected invalidate(): void {
     this.generation++;
     this.modulesOn = false;
-    // The type of every tristate hangs on this, so it comes first.
+    // The type of every tristate depends on whether modules are on, so that is worked out first.
     const { modules } = this.tree;
     if (!modules || this.evaluate(modules) === NO) return;
     const result = this.result(modules);
@@ -270,7 +270,7 @@ export class Evaluator {
     const given = result.visibility === NO ? undefined : this.user.texts.get(symbol);
     const found = given === undefined ? this.active(symbol.defaults) : undefined;
     if (found?.value.kind === "symbol") result.written = true;
-    // The range's bounds may depend on this very symbol.
+    // The text is stored before it is put in range, because the range's bounds may read this very symbol.
     result.text = given ?? this.defaultText(symbol, found);
     result.text = this.withinRange(symbol, result.text);
   }

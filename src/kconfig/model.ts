@@ -30,7 +30,7 @@ export interface Comparison {
 
 export type Expression = KconfigSymbol | Negation | Junction | Comparison;
 
-/** The condition of what has none. */
+/** A condition that always holds, for entries and properties that are written without one. */
 export const ALWAYS: Expression = { kind: "and", operands: [] };
 
 /** Most lists stay empty or hold one item. Sharing the empty one saves a fifth of the time that loading takes. */

@@ -38,7 +38,7 @@ export function unmetParts(config: Configuration, condition: Expression, needed:
       const prompt = hidden ? part.prompts[0] : undefined;
       return prompt ? conjuncts(prompt.condition).filter((inner) => config.evaluate(inner) < needed) : [part];
     });
-  // Beside A, `A || B` says nothing more.
+  // If A is among the reasons already, `A || B` tells the user nothing more, and is left out.
   const telling = parts.filter((part) => part.kind !== "or" || !part.operands.some((one) => parts.includes(one)));
   return [...new Map(telling.map((part): [string, Expression] => [formatExpression(part), part])).values()];
 }

@@ -6,7 +6,7 @@ import type { MakeHost, Place, Scope, Variable } from "./types.ts";
 import { automatic, Variables } from "./variables.ts";
 import { words } from "./words.ts";
 
-/** About half of what the stack holds. Reaching its end is not safe: V8 aborts if it is compiling a regular expression. */
+/** This is half of what the stack holds, because V8 aborts if the stack ends while it compiles a regular expression. */
 const MAX_DEPTH: number = 800;
 const MAX_SIZE: number = 16 * 1024 * 1024;
 /** A reference costs one step, and so does each 32 characters that it gives. */
@@ -112,7 +112,7 @@ export class Expander {
     return this.fault(message, "Look for a variable or function that uses itself without end.");
   }
 
-  /** The engine's own limits on stack and strings can come before ours. */
+  /** Turns V8's errors for a full stack or too long a string into ours, since its limits can be reached first. */
   translate(error: unknown): unknown {
     const limit = error instanceof RangeError && /call stack|string length|array length/.test(error.message);
     return limit ? this.runaway("an expansion is too deep or too long") : error;
@@ -272,7 +272,7 @@ export class Expander {
     if (variable.flavor === "simple" || !variable.value.includes("$")) return variable.value;
     const { active, guesses, args } = this.frame;
     const outer = called && guesses === 0 ? undefined : active.findLast((open) => open.variable === variable);
-    // What would end this recursion is a condition that cannot be decided yet.
+    // The condition that would end this recursion cannot be decided yet, so the call is put off too.
     if (outer && outer.guesses < guesses) return deferredCall("call", [name, ...args.slice(1)]);
     if (outer && !called && !outer.called) {
       const fix = `To add to it, write '${name} += …'; to use its earlier value, write '${name} := …'.`;

@@ -53,7 +53,7 @@ export function globRegExp(pattern: string): RegExp {
 
 /**
  * A pattern of rsync's `--exclude` as a regular expression for a relative path, in which a folder may end in a slash.
- * Of the wildcards only `**` matches a slash. The pattern matches the end of the path, or all of it if it starts with `/`.
+ * Of the wildcards only `**` matches a slash. A pattern matches the path's end, or with a leading `/` all of it.
  */
 export function rsyncRegExp(pattern: string): RegExp {
   const parts = Array.from(pattern.replace(/^\//, "").matchAll(TOKEN), (match) => {

@@ -7,7 +7,7 @@ import type { MakeHost, Place, Rule, Scope, SetOptions, Variable } from "./types
 import { fileNames } from "./words.ts";
 
 const MAX_INCLUDE_DEPTH: number = 150;
-/** Buildroot has about 3,500. */
+/** This leaves ample room for Buildroot, which has about 3,500 makefiles. */
 const MAX_FILES: number = 20_000;
 
 /** GNU make 4.3's variable language. Rules are recorded, and never run. */

@@ -61,7 +61,7 @@ export interface MakeHost {
    * files. Those do not stay in `MAKEFILE_LIST` while another file is read, so that file's last word remains its own.
    */
   missing?(name: string): void;
-  /** Hears each name that is looked up, and no name when all variables are listed. */
+  /** Called with each name that is looked up, and without a name when a makefile lists all variables. */
   readonly use?: ((name?: string) => void) | undefined;
   /** Returns false to skip an included file. */
   include?(file: string): boolean;

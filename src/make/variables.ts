@@ -16,7 +16,7 @@ export class Variables {
   /** Set by `export` without names. */
   exportAll: boolean = false;
 
-  /** `onUse` hears each name that is looked up, and nothing when all are listed. */
+  /** `onUse` is called with each name that is looked up, and without a name when all are listed. */
   constructor(private readonly onUse?: (name?: string) => void) {}
 
   get(name: string): Variable | undefined {

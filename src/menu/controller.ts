@@ -11,7 +11,7 @@ export interface Storage {
   load(file: string): { readonly config: Configuration; readonly losses: readonly Diagnostic[] };
 }
 
-/** Presses a key and meets what it asks for. The only effect that stays in the state is to leave. */
+/** Presses a key and carries out its effect. Only the effect of leaving stays in the state, for the caller. */
 export function handle(previous: State, key: Key | Paste, storage: Storage): State {
   const state = press(previous, key);
   const { effect } = state;

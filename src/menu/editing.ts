@@ -40,7 +40,7 @@ export function told(state: State, text: string): State {
   return { ...state, message: [span(text, "warning")] };
 }
 
-/** Takes in that the configuration has changed, and names what changed apart from the options in `known`. */
+/** Updates the state after a change of the configuration. Its message names changed options that are not `known`. */
 function refreshed(state: State, lead: string, known: (symbol: KconfigSymbol) => boolean): State {
   const { config } = state;
   const values = valuesOf(config);

@@ -15,7 +15,7 @@ import type { State } from "./state.ts";
 export type { Storage } from "./controller.ts";
 
 export interface MenuOptions extends Storage {
-  /** Changed in place. */
+  /** The menu changes this object in place. */
   readonly config: Configuration;
   /** The name that the menu shows, and that `save` gets unless the user types another. */
   readonly file: string;
@@ -33,7 +33,7 @@ const SEQUENCE_MS: number = 25;
 /** How long a stop signal may take to act. A process group that no shell controls ignores it. */
 const STOP_MS: number = 100;
 
-/** Call before any slow work that a menu needs. */
+/** Fails if no menu can be shown. Call it before loading one, so that the user does not wait only to be refused. */
 export function requireTerminal(env: Environment, fix: string): void {
   if (!process.stdin.isTTY || !process.stdout.isTTY)
     throw new BrtError("the menu needs a terminal, and there is none", { fix });

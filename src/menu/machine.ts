@@ -20,7 +20,7 @@ export function initialState(config: Configuration, file: string, size: Size, st
   });
 }
 
-/** The state after a key. If it has an `effect`, the caller meets that and reports back with one of the functions below. */
+/** The state after a key. If it has an `effect`, the caller carries it out and reports with a function below. */
 export function press(previous: State, key: Key | Paste): State {
   const state: State = { ...previous, message: [], effect: undefined };
   const { overlay } = state;

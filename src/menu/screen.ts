@@ -1,7 +1,7 @@
 import type { Size } from "./state.ts";
 import type { Line, Style } from "./text.ts";
 
-/** The other screen buffer, no cursor, no wrapping, pastes marked; and each of them undone. */
+/** The codes that take the other screen buffer, hide the cursor, stop wrapping and mark pastes, and that undo this. */
 const ENTER: string = "\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h";
 const LEAVE: string = "\x1b[0m\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l";
 

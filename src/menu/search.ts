@@ -25,7 +25,7 @@ export function entriesOf({ root, dialect }: KconfigTree): Entry[] {
 
 /** mconf searches by regular expression, so a query that is no plain text of any entry is tried as one. */
 function byPattern({ dialect }: KconfigTree, entries: readonly Entry[], query: string): Entry[] {
-  // A repeated group could take very long.
+  // A pattern that repeats a group is not tried, because matching it could take exponential time.
   if (!/[$*+?[^|]|\./.test(query) || /\)[*+{]/.test(query)) return [];
   try {
     const pattern = new RegExp(query, "i");

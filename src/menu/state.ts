@@ -8,7 +8,7 @@ export interface Size {
   readonly rows: number;
 }
 
-/** What only the world outside can do. */
+/** What a key asks for that the state machine cannot do itself, because it touches no file and no terminal. */
 export type Effect =
   | { readonly kind: "save"; readonly file: string; readonly thenLeave: boolean; readonly toBusybox?: boolean }
   | { readonly kind: "load"; readonly file: string }

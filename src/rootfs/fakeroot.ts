@@ -47,7 +47,7 @@ export async function underFakeroot(manifest: Manifest, run: FakerootRun, shell:
     quote(["tar", "-xpPf", "-", "--numeric-owner", "--same-owner", "--warning=no-timestamp", "-C", root]),
   ];
   if (manifest.entries.some(({ mode }) => (mode & 0o600) !== 0o600)) script.push(quote(openToOwner(root)));
-  // Not by tar, which creates such a file with mknod, so that fakeroot records no type for it.
+  // tar must not set the attributes: it creates such a file with mknod, and fakeroot then records no type for it.
   for (const entry of manifest.entries) {
     for (const [name, value] of entry.sameAs ? [] : xattrsOf(entry)) {
       const setfattr = need("setfattr", "attr", `the attributes of ${showPath(entry.path)} need`);
@@ -67,7 +67,7 @@ export async function underFakeroot(manifest: Manifest, run: FakerootRun, shell:
   });
 }
 
-/** Changes no mode that fakeroot shows, but each chmod makes it open the real file to its owner. */
+/** A chmod that changes no mode. On any chmod, fakeroot makes the real file readable and writable by its owner. */
 function openToOwner(root: string): string[] {
   return ["chmod", "-R", "a+", root];
 }

@@ -67,7 +67,7 @@ function enterFolder(root: string, path: string, stats: fs.Stats): string {
     if (old) fs.unlinkSync(root + path);
     fs.mkdirSync(root + path);
   }
-  // No setgid bit: folders inherit it from wherever the overlay was checked out.
+  // The setgid bit is dropped, because folders inherit it from wherever the overlay was checked out.
   fs.chmodSync(root + path, 0o755 | (stats.mode & 0o1000));
   return path;
 }

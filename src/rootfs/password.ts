@@ -6,7 +6,7 @@ import { shaCrypt } from "./sha-crypt.ts";
 /** The library's types declare an ES default export, but it assigns `module.exports`. */
 const md5Crypt = apacheMd5 as unknown as (password: string, salt: string) => string;
 
-/** musl refuses a longer one. */
+/** musl's crypt refuses a longer password, so nobody could log in with it. */
 const MAX_PASSWORD_BYTES: number = 256;
 
 const VERIFIABLE: readonly RegExp[] = [

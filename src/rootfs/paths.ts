@@ -28,7 +28,7 @@ export function readFolder(folder: string): [name: string, stats: fs.Stats][] {
   });
 }
 
-/** Lends the owner the permission `bits` on a file or folder while `work` runs. Only root could do without. */
+/** Lends the owner the permission `bits` on a file or folder while `work` runs. Only root needs none. */
 export function withAccess<T>(file: string, mode: number, bits: number, work: () => T): T {
   if ((mode & bits) === bits) return work();
   fs.chmodSync(file, (mode | bits) & 0o7777);

@@ -12,7 +12,7 @@ export interface Binary {
   readonly mode: number;
 }
 
-/** Debuggers and valgrind look these files' symbols up. */
+/** These files keep their symbols, because debuggers and valgrind look them up. */
 const KEEPS_SYMBOLS: RegExp = /^(ld-|libpthread).*\.so/;
 const FILES_PER_PROCESS: number = 400;
 

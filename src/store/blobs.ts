@@ -2,7 +2,7 @@ import { copyFile, publish } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { chmodSync, existsSync, writeFileSync } from "../base/unrecorded.ts";
 
-/** A folder of files, each named by the SHA-256 of its content. Nothing ever links to them. */
+/** A folder of files, each named by the SHA-256 of its content. They are copied out, so no edit can reach them. */
 export class Blobs {
   constructor(readonly folder: string) {}
 

@@ -129,7 +129,7 @@ export function totalSize(files: readonly StoredFile[]): number {
   return files.reduce((sum: number, file: StoredFile) => sum + file.size, 0);
 }
 
-/** For upkeep that a read-only or shared cache may refuse. */
+/** Does upkeep that a read-only or shared cache may refuse. A refusal is ignored, since no build depends on it. */
 function ifPermitted(act: () => void): void {
   try {
     act();

@@ -24,7 +24,7 @@ const MAX_RESULT_BYTES: number = 1024 * 1024;
 const CONCURRENT_READS: number = 8;
 const CONCURRENT_PUSHES: number = 2;
 
-/** A server may store a whole upload before it answers. */
+/** An upload may be silent this many times longer, because a server may store all of it before it answers. */
 const UPLOAD_PATIENCE: number = 4;
 
 const CREDENTIALS_FIX: string = "Set BRT_REMOTE_CACHE_TOKEN, or BRT_REMOTE_CACHE_USER and _PASSWORD, or use ~/.netrc.";
@@ -155,7 +155,7 @@ export class RemoteCache {
     }
   }
 
-  /** One bad entry says nothing of the others, and a server that refuses uploads may still serve. */
+  /** Stops only what is bound to fail again: after a bad entry or a refused upload, other entries may still be read. */
   private noteFault(error: Error, pushing: boolean): void {
     const status = error instanceof StatusError ? error.status : 0;
     if (pushing && status !== 413) this.takesPushes = false;

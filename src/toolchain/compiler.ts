@@ -46,7 +46,7 @@ export class Compiler {
   }
 }
 
-/** Without the caller's `CPATH`, `LIBRARY_PATH` and language, which would change the answers. */
+/** Leaves out the caller's `CPATH`, `LIBRARY_PATH` and language, because they would change a compiler's answers. */
 export function probeEnvironment(): Record<string, string> {
   const { PATH, TMPDIR } = process.env;
   return { PATH: cleanPath(PATH), LC_ALL: "C", ...(TMPDIR && { TMPDIR }) };
@@ -57,7 +57,7 @@ export function folderWith(folders: readonly string[], ...names: string[]): stri
   return folders.find((folder) => names.some((name) => stat(`${folder}/${name}`)));
 }
 
-/** The native form, because Node's own takes `link/..` for the folder that holds the link. */
+/** Uses the C library's `realpath`, because Node's own takes `link/..` for the folder that holds the link. */
 function realFolders(paths: readonly string[]): string[] {
   const present = paths.filter((path) => stat(path)?.isDirectory() === true);
   return [...new Set(present.map((path) => realpathSync.native(path)))];

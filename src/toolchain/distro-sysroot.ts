@@ -5,7 +5,7 @@ import * as fs from "../base/unrecorded.ts";
 import { type DistroCompiler, GCC_LIBRARIES, sharedLibrary } from "./distro.ts";
 import { C_RUNTIME, homeOf } from "./runtime.ts";
 
-/** The sanitizers are most of the folder's size, and gcc finds them through links in its own. */
+/** The sanitizers are not copied: they are most of the size, and gcc finds them through links in its own folder. */
 const LEFT_OUT: RegExp = /^lib[a-z]+san\./;
 
 const LARGEST_SCRIPT: number = 4096;

@@ -18,7 +18,7 @@ export interface DistroCompiler {
   readonly hasCxx: boolean;
 }
 
-/** Debian 12's, which stand in until a compiler is installed. Versions are 100 × major + minor. */
+/** These are Debian 12's versions, which stand in until a compiler is installed. Versions are 100 × major + minor. */
 const USUAL_GCC: number = 1200;
 const USUAL_HEADERS: number = 601;
 

@@ -38,7 +38,7 @@ export async function installExternalToolchain(args: string[]): Promise<void> {
 
   const programs = programsOf(prefix);
   if (chosen("BR2_PACKAGE_HOST_GDB")) programs.delete("gdb");
-  // Our sysroot holds one variant, at its top. Older compilers lack the flag.
+  // Our sysroot holds one variant, at its top, so gcc must add no suffix to it. Older compilers lack that flag.
   const isSuffixless = (await gcc.run(["--no-sysroot-suffix", "-print-sysroot"])).status === 0;
   const flags = [...(isSuffixless ? ["--no-sysroot-suffix"] : []), ...setup.flags];
   const identity = identityOf(externalInputs(prefix));
@@ -78,7 +78,7 @@ function installTargetPrograms(probe: Probe, setup: ToolchainSetup, withServer: 
   const bin = `${setup.target}/usr/bin`;
   fs.mkdirSync(bin, { recursive: true });
   const ldd = `${setup.sysroot}/usr/bin/ldd`;
-  // glibc's asks for bash, and does without it.
+  // glibc's ldd names bash in its first line, but runs under any shell, and the image may have no bash.
   const script = probe.libc === "glibc" && stat(ldd) ? fs.readFileSync(ldd, "utf8") : undefined;
   if (script) writeProgram(`${bin}/ldd`, script.replace(/^#!.*/, "#!/bin/sh"));
   if (!withServer) return;

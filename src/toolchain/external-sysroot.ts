@@ -73,7 +73,7 @@ function isVariant(folder: string): boolean {
   return found;
 }
 
-/** musl's loader is its C library. */
+/** Puts the dynamic loader at the path that programs name. In musl, the loader is the C library itself. */
 function placeLoader({ libc, sharedFolder }: Probe, loader: string, copy: TreeCopy): void {
   const beside = `${sharedFolder}/${libc === "musl" ? "libc.so" : basename(loader)}`;
   const real = [beside, copy.top + loader].flatMap((file) => followWithin(file, copy.top) ?? [])[0];
@@ -92,7 +92,7 @@ class TreeCopy {
     readonly root: string,
   ) {}
 
-  /** What is there already stays. */
+  /** Copies the folder `from` to `to` below `root`. A file that is there already stays. */
   add(from: string, to: string, skip: (path: string) => boolean): void {
     fs.mkdirSync(`${this.root}/${to}`, { recursive: true });
     this.places.set(from, `/${to}`);
@@ -124,7 +124,7 @@ class TreeCopy {
     for (const [text, file] of this.scripts) fs.writeFileSync(file, text.replace(/(?<=[\s(])\/\w[^\s)]*/g, moved));
   }
 
-  /** crosstool-NG makes its toolchains read-only. */
+  /** The copy gets a mode of its own, because crosstool-NG makes its toolchains read-only. */
   private copy(source: string, file: string): void {
     copyFile(source, file);
     fs.chmodSync(file, fs.statSync(source).mode & 0o100 ? 0o755 : 0o644);

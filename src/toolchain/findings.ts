@@ -7,7 +7,7 @@ import type { Probe } from "./probe.ts";
 
 /** A fact about a toolchain, and the options that say the same. */
 export interface Finding {
-  /** Goes on from "The toolchain". */
+  /** The rest of a sentence that starts with "The toolchain", such as "has no C++". */
   readonly fact: string;
   readonly options: Readonly<Record<string, boolean>>;
   /** It is about the board, where the user may know better than to follow the toolchain. */

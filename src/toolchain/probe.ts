@@ -55,7 +55,7 @@ export async function probeToolchain(prefix: string, flags: readonly string[]): 
   try {
     const wanted = new Compiler(realProgram(prefix, "gcc") ?? `${prefix}gcc`, flags);
     const complaint = await tryToLink(wanted, scratch);
-    // A wrapper knows the flags that its C library was built with.
+    // If the target's flags fail, the toolchain's own wrapper is tried, as it knows the flags that fit its C library.
     const gcc = complaint ? new Compiler(`${prefix}gcc`, []) : wanted;
     const always = complaint && (await tryToLink(gcc, scratch));
     if (always) {

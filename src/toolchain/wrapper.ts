@@ -27,7 +27,7 @@ export interface Wrapping {
   readonly gccFolder: string;
   /** A hash of the compiler, so that whatever is keyed on the wrapper changes with it. */
   readonly identity: string;
-  /** It would search the host's libraries. It is also the one kind that a distcc server can know by its name. */
+  /** A distribution's gcc must be kept from the host's libraries, and is the only kind that a distcc server has too. */
   readonly isDistros: boolean;
   readonly cpuFlags: string;
   readonly flags: readonly string[];

@@ -12,7 +12,7 @@ export function makeEnvironment(pkg: Declaration): string {
   return pkg.kind === "host" ? "$(HOST_MAKE_ENV)" : "$(TARGET_MAKE_ENV)";
 }
 
-/** The tarball holds the package's dependencies too. */
+/** Marks a package whose tarball also holds its dependencies, whose licences the recipe may not list. */
 export function vendored(pkg: Declaration, tool: string): void {
   pkg.setText("DOWNLOAD_POST_PROCESS", tool);
   pkg.inherit("LICENSE");

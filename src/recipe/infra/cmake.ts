@@ -18,7 +18,7 @@ const TARGET_OPTIONS: readonly string[] = [
 const HOST_OPTIONS: readonly string[] = [
   ...COMMON_OPTIONS,
   "-DCMAKE_INSTALL_PREFIX=$(HOST_DIR) -DCMAKE_PREFIX_PATH=$(HOST_DIR) -DBUILD_SHARED_LIBS=ON",
-  // These two defaults depend on the host's distribution.
+  // These two are set because CMake's defaults for them differ between distributions.
   "-DCMAKE_INSTALL_LIBDIR:PATH=lib -DCMAKE_INSTALL_SO_NO_EXE=0",
   '-DCMAKE_C_FLAGS="$(HOST_CFLAGS)" -DCMAKE_CXX_FLAGS="$(HOST_CXXFLAGS)"',
   '$(foreach kind,EXE SHARED MODULE,-DCMAKE_$(kind)_LINKER_FLAGS="$(HOST_LDFLAGS)")',
@@ -36,7 +36,7 @@ export function cmake(pkg: Declaration): void {
   const jobs = chooseBackend(pkg);
   const host = pkg.kind === "host";
   const env = `${makeEnvironment(pkg)} ${OLD_PROJECTS}`;
-  // In the environment, a compiler may come with a launcher or options.
+  // The compilers are given in the environment, because there CMake accepts a launcher or options with them.
   const compilers = host ? 'CC="$(CMAKE_HOST_C_COMPILER)" CXX="$(CMAKE_HOST_CXX_COMPILER)"' : "";
   const run = `${env} $(FOO_BUILD_ENV) $(BR2_CMAKE)`;
   const install = (options: string, destination: string): string =>

@@ -24,7 +24,7 @@ export function golang(pkg: Declaration): void {
     INSTALL_CMDS: install("$(HOST_DIR)/bin"),
     INSTALL_TARGET_CMDS: install("$(TARGET_DIR)/usr/bin"),
   });
-  // Not a hook after patching, which a local source never reaches.
+  // This runs before the build rather than after patching, because a local source has no patch step.
   pkg.append("PRE_BUILD_HOOKS", "BRT_GO_WRITE_MODULE");
   generic(pkg);
 }

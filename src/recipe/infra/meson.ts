@@ -2,7 +2,7 @@ import { defaultCommands, makeEnvironment } from "./build-system.ts";
 import type { Declaration } from "./declaration.ts";
 import { generic } from "./generic.ts";
 
-/** Recipes name this folder. */
+/** The folder has the name that Buildroot gives it, because recipes refer to it. */
 const BUILD: string = "$(FOO_SRCDIR)/buildroot-build";
 
 const TARGET_OPTIONS: readonly string[] = [

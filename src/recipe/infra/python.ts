@@ -37,7 +37,7 @@ export function python(pkg: Declaration): void {
     INSTALL_STAGING_CMDS: install("--prefix=$(STAGING_DIR)/usr", "INSTALL_STAGING_OPTS"),
     INSTALL_TARGET_CMDS: install("--prefix=$(TARGET_DIR)/usr --list=$(BRT_PYTHON_INSTALLED)", "INSTALL_TARGET_OPTS"),
   });
-  // Last, so that the recipe's own hooks still find the .py files.
+  // This hook comes last, so that the recipe's own hooks still find the .py files.
   if (!host) pkg.append("POST_INSTALL_TARGET_HOOKS", "BRT_PYTHON_COMPILE");
   generic(pkg);
 }

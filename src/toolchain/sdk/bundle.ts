@@ -13,7 +13,7 @@ const LIBRARIES: string = "opt/host-libraries";
 
 /** Brings this machine's programs into an SDK. */
 export class Bundle {
-  /** Holds the toolchain. */
+  /** The SDK's folder that the toolchain is copied into. */
   readonly root: string;
   /** The folders that were copied, and where to. */
   private readonly folders: Map<string, string> = new Map();

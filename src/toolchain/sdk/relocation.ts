@@ -35,7 +35,7 @@ export function prepareRelocation(host: string, template: string, { text, binary
   list("sdk-location", [old]);
   writeProgram(`${host}/relocate-sdk.sh`, fs.readFileSync(`${template}/relocate-sdk.sh`, "utf8"));
 
-  // Meson 1.3 and later need no relocation.
+  // Meson 1.3 and later read @DIRNAME@ as the file's own folder, so this file needs no relocation.
   const meson = `${host}/${MESON_FILE}`;
   if (stat(meson)) fs.writeFileSync(meson, fs.readFileSync(meson, "utf8").replaceAll(old, "@DIRNAME@/../.."));
 }
