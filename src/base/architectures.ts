@@ -18,7 +18,7 @@ export interface Architecture {
 }
 
 /** How `brt run` emulates an architecture, unless the configuration says otherwise. */
-interface Emulator {
+export interface Emulator {
   readonly program: string;
   /** The packages that have the program, for apt, dnf and pacman. */
   readonly packages: string;

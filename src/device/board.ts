@@ -1,4 +1,4 @@
-import { architectureOf } from "../base/architectures.ts";
+import { architectureOf, type Emulator } from "../base/architectures.ts";
 import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Kernel } from "./kernel.ts";
@@ -7,14 +7,9 @@ import type { Kernel } from "./kernel.ts";
 export type Bus = "virtio-mmio" | "virtio-pci" | "ide" | "scsi" | "sd";
 
 /** The emulated hardware. */
-export interface Board {
-  readonly program: string;
-  /** The packages that have the program, for apt, dnf and pacman. */
-  readonly packages: string;
-  readonly machine: string;
+export interface Board extends Pick<Emulator, "program" | "packages" | "machine" | "console"> {
   readonly cpu: string | undefined;
   readonly memory: string;
-  readonly console: string;
   readonly bus: Bus;
   /** Whether the machine's own firmware can start a disk's bootloader. */
   readonly hasFirmware: boolean;

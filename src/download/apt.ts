@@ -1,12 +1,12 @@
 import { join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
-import { publish, stat, writeAtomically } from "../base/files.ts";
+import { listFolder, publish, stat, writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { acquireLock } from "../base/lock.ts";
 import { cleanPath, type Environment, findProgram, type ProgramResult } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
+import { readText } from "../base/text.ts";
 import { mkdirSync, writeFileSync } from "../base/unrecorded.ts";
-import { sourceEntries } from "./apt-sources.ts";
 import { type DebianSource, isTarballOf } from "./debian-source.ts";
 import { runRedacted } from "./redacted-run.ts";
 import type { DownloadOptions } from "./source.ts";
@@ -137,4 +137,21 @@ function revisionsWith(source: DebianSource, records: string): Revision[] {
 
 function complaint({ stderr }: ProgramResult): string | undefined {
   return (/^E: (.*)/m.exec(stderr) ?? /^W: (Failed to fetch.*)/m.exec(stderr))?.[1];
+}
+
+/** The host's apt sources by file name, each entry turned into one for source packages. */
+function sourceEntries(mainList: string, partsFolder: string): Map<string, string> {
+  const parts = listFolder(partsFolder).filter((name) => /^[\w.-]+\.(list|sources)$/.test(name));
+  const files = [mainList, ...parts.map((name) => join(partsFolder, name))];
+  const entries = new Map<string, string>();
+  for (const file of files) {
+    const stats = stat(file);
+    // A list that holds a password is often for root's eyes alone.
+    if (!stats?.isFile() || (process.getuid?.() !== stats.uid && (stats.mode & 0o004) === 0)) continue;
+    const text = readText(file);
+    if (file.endsWith(".sources"))
+      entries.set(`${entries.size}.sources`, text.replace(/^Types:.*/gim, "Types: deb-src"));
+    else entries.set(`${entries.size}.list`, text.replace(/^[ \t]*deb(?=\s)/gm, "deb-src"));
+  }
+  return entries;
 }

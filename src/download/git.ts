@@ -167,9 +167,13 @@ class Git {
   async checkAddress(cwd: string, remote: string): Promise<void> {
     if (!this.options.noUpstream) return;
     const address = (await this.run(cwd, ["ls-remote", "--get-url", "--", remote])).trim();
-    const host = hostOf(address);
-    if (host === undefined || (host !== "" && !isLoopback(host))) {
-      throw new BrtError(`BRT_NO_UPSTREAM forbids ${host ?? "an address whose host is unclear"}`);
-    }
+    requireLocal(address);
   }
+}
+
+/** Enforces `BRT_NO_UPSTREAM`, under which an address must be a path or lead to this machine. */
+export function requireLocal(address: string): void {
+  const host = hostOf(address);
+  if (host === "" || (host !== undefined && isLoopback(host))) return;
+  throw new BrtError(`BRT_NO_UPSTREAM forbids ${host ?? "an address whose host is unclear"}`);
 }

@@ -1,10 +1,9 @@
 import { join } from "node:path";
 import { BrtError } from "../base/error.ts";
-import { isLoopback } from "../base/http-address.ts";
 import type { Environment, ProgramOptions } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
 import { closeSync, openSync } from "../base/unrecorded.ts";
-import { hostOf } from "./git.ts";
+import { requireLocal } from "./git.ts";
 import { listFiles, writeTarball } from "./git-tarball.ts";
 import { runRedacted } from "./redacted-run.ts";
 import type { DownloadOptions, Source } from "./source.ts";
@@ -81,10 +80,7 @@ export async function archiveFromHg(source: Source, transfer: Transfer): Promise
 }
 
 function checkAddress(address: string, { options }: Transfer): void {
-  const host = hostOf(address);
-  if (options.noUpstream && (host === undefined || (host !== "" && !isLoopback(host)))) {
-    throw new BrtError(`BRT_NO_UPSTREAM forbids ${host ?? "an address whose host is unclear"}`);
-  }
+  if (options.noUpstream) requireLocal(address);
 }
 
 async function run(argv: readonly string[], { options, shell }: Transfer, more: ProgramOptions = {}): Promise<string> {

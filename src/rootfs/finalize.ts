@@ -1,15 +1,14 @@
-import { normalize } from "node:path/posix";
+import { basename, dirname, normalize } from "node:path/posix";
 import { runsOn } from "../base/architectures.ts";
 import { describeElf, type ElfHeader, readElfHeader } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
-import { walk } from "../base/files.ts";
+import { listFolder, lstat, removeTree, walk } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Shell } from "../base/shell.ts";
 import { words } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
+import { globRegExp } from "../make/index.ts";
 import { resolveBelow, showPath, withAccess } from "./paths.ts";
-import { pruneTree } from "./prune.ts";
-import { type Binary, stripBinaries } from "./strip.ts";
 
 export interface FinalizeContext {
   readonly settings: Settings;
@@ -59,4 +58,119 @@ function refuseForeign(files: [string, ElfHeader][], arch: string, { ownerOf }: 
     details: files.length > MAX_LISTED ? [...more, `and ${files.length - MAX_LISTED} more`] : more,
     fix: "Build it with $(TARGET_CC). If it is for another processor, list it in the recipe's FOO_BIN_ARCH_EXCLUDE.",
   });
+}
+
+const FOR_DEVELOPERS: readonly string[] = words(`
+  /usr/include /usr/share/aclocal /usr/lib/pkgconfig /usr/share/pkgconfig /usr/lib/cmake /usr/share/cmake /usr/lib/rpm
+  /usr/man /usr/share/man /usr/info /usr/share/info /usr/doc /usr/share/doc /usr/share/gtk-doc
+`);
+
+/** Folders that are of use only with a package. */
+const ONLY_WITH: Readonly<Record<string, readonly string[]>> = {
+  BR2_PACKAGE_GDB: ["/usr/share/gdb"],
+  BR2_PACKAGE_BASH: ["/usr/share/bash-completion", "/etc/bash_completion.d"],
+  BR2_PACKAGE_ZSH: ["/usr/share/zsh"],
+};
+
+const FILES_BY_FOLDER: Readonly<Record<string, RegExp>> = {
+  "/lib": /\.(a|la|prl)$/,
+  "/usr/lib": /\.(a|la|prl|cmake)$/,
+  "/usr/libexec": /\.(a|la|prl)$/,
+  "/usr/share": /\.cmake$/,
+};
+
+/** Removes what only a compiler or a reader of manuals would use. */
+function pruneTree(root: string, settings: Settings): void {
+  const folders = [...FOR_DEVELOPERS];
+  for (const [symbol, paths] of Object.entries(ONLY_WITH)) if (!settings.flag(symbol)) folders.push(...paths);
+  const keepsSymbols = settings.flag("BR2_ENABLE_DEBUG") && !settings.flag("BR2_STRIP_strip");
+  if (!keepsSymbols) folders.push("/lib/debug", "/usr/lib/debug");
+  for (const folder of folders) {
+    const path = resolveBelow(root, folder, false);
+    if (path !== undefined) remove(root + path);
+  }
+  for (const [folder, unwanted] of Object.entries(FILES_BY_FOLDER)) {
+    const top = resolveBelow(root, folder);
+    if (top === undefined) continue;
+    walk(root + top, (path, stats): undefined => {
+      if (!stats.isDirectory() && unwanted.test(basename(path))) remove(`${root}${top}/${path}`);
+    });
+  }
+  const share = root + (resolveBelow(root, "/usr/share", false) ?? "/usr/share");
+  if (lstat(share)?.isDirectory() && listFolder(share).length === 0) remove(share);
+}
+
+function remove(path: string): void {
+  if (lstat(path)) withAccess(dirname(path), fs.statSync(dirname(path)).mode, 0o700, () => removeTree(path));
+}
+
+/** An ELF file for the target, with all its paths in the image. */
+interface Binary {
+  readonly paths: [string, ...string[]];
+  readonly mode: number;
+}
+
+/** These files keep their symbols, because debuggers and valgrind look them up. */
+const KEEPS_SYMBOLS: RegExp = /^(ld-|libpthread).*\.so/;
+const FILES_PER_PROCESS: number = 400;
+
+/** Strips programs and shared libraries in place, and keeps their modes and hard links. */
+async function stripBinaries(root: string, all: Binary[], settings: Settings, shell: Shell): Promise<void> {
+  if (!settings.flag("BR2_STRIP_strip")) return;
+  const strip = [...settings.list("TARGET_STRIP"), "--remove-section=.comment", "--remove-section=.note"];
+  const isExcluded = exclusions(settings);
+  const full: Binary[] = [];
+  const debugOnly: Binary[] = [];
+  for (const binary of all) {
+    const named = (pattern: RegExp): boolean => binary.paths.some((path) => pattern.test(basename(path)));
+    // A stripped kernel module does not load.
+    if (binary.paths.some(isExcluded) || named(/\.ko$/)) continue;
+    if (named(KEEPS_SYMBOLS)) debugOnly.push(binary);
+    else if (binary.mode & 0o111 || named(/\.so/)) full.push(binary);
+  }
+  await runStrip(strip, root, full, shell);
+  await runStrip([...strip, "--strip-debug"], root, debugOnly, shell);
+}
+
+function exclusions(settings: Settings): (path: string) => boolean {
+  const names = settings.list("BR2_STRIP_EXCLUDE_FILES").map(globRegExp);
+  const folders = settings.list("BR2_STRIP_EXCLUDE_DIRS").map((folder) => globRegExp(normalize(`/${folder}/*`)));
+  return (path: string): boolean =>
+    names.some((name) => name.test(basename(path))) || folders.some((folder) => folder.test(path));
+}
+
+async function runStrip(command: string[], root: string, binaries: Binary[], shell: Shell): Promise<void> {
+  for (let at = 0; at < binaries.length; at += FILES_PER_PROCESS) {
+    const batch = binaries.slice(at, at + FILES_PER_PROCESS);
+    // strip writes a temporary file beside each file. Writing also clears an ordinary user's setuid bit.
+    const modes = new Map<string, number>();
+    for (const { paths, mode } of batch) {
+      const folder = dirname(root + paths[0]);
+      modes.set(root + paths[0], mode).set(folder, fs.statSync(folder).mode);
+    }
+    for (const [file, mode] of modes) fs.chmodSync(file, (mode & 0o777) | 0o600);
+    const files = batch.map(({ paths }) => `.${paths[0]}`);
+    const { status, stderr } = await shell.run([...command, ...files], { cwd: root, capture: true, mayFail: true });
+    if (status !== 0) {
+      shell.warn({
+        message: "some files could not be stripped, and go into the image as they are",
+        details: stderr.trim().split("\n").slice(0, 10),
+        fix: "Name them in BR2_STRIP_EXCLUDE_FILES.",
+      });
+    }
+    for (const [file, mode] of modes) fs.chmodSync(file, mode & 0o7777);
+    for (const { paths } of batch) relink(root, paths);
+  }
+}
+
+/** Some versions of strip rename a new file over the old one, which leaves its other names behind. */
+function relink(root: string, [first, ...others]: Binary["paths"]): void {
+  if (others.length === 0 || lstat(root + first)?.nlink !== 1) return;
+  for (const other of others) {
+    const folder = dirname(root + other);
+    withAccess(folder, fs.statSync(folder).mode, 0o700, () => {
+      fs.unlinkSync(root + other);
+      fs.linkSync(root + first, root + other);
+    });
+  }
 }

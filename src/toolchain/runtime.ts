@@ -13,6 +13,8 @@ export const C_RUNTIME: RegExp =
 /** What gcc may link a program with unasked. A toolchain need not have them. */
 const IMPLICIT: readonly string[] = ["libgcc_s", "libatomic", "libssp"];
 
+const LARGEST_SCRIPT: number = 4096;
+
 /** Where in a root filesystem one of a toolchain's files goes: what programs load in /lib, the rest in /usr/lib. */
 export function homeOf(name: string): string {
   return name.includes(".so.") && !name.startsWith("libstdc++") ? `/lib/${name}` : `/usr/lib/${name}`;
@@ -85,4 +87,10 @@ function sonames(root: string, name: string): string[] {
 function filesOf(folder: string, name: string): string[] {
   const isIt = (file: string): boolean => file.startsWith(name) && /^\.so(?:\.\d+)+$/.test(file.slice(name.length));
   return listFolder(folder).flatMap((file) => (isIt(file) ? `${folder}/${file}` : []));
+}
+
+export function linkerScript(file: string): string | undefined {
+  if (fs.statSync(file).size > LARGEST_SCRIPT) return undefined;
+  const text = fs.readFileSync(file, "latin1");
+  return text.startsWith("/* GNU ld script") ? text : undefined;
 }
