@@ -1,14 +1,24 @@
 #!/bin/sh
-# npm test and npm run test:system: installs what the tests need, then runs one project. Other words go to vitest.
+# The test commands of package.json. This installs what a suite needs and then runs it. Other words go to vitest.
 set -eu
 cd "$(dirname "$0")/.."
-project=$1
+suite=$1
 shift
 . scripts/debian-packages.sh
-if [ "$project" = system ]; then
-	install_listed test/debian-packages.txt test/system/debian-packages.txt
-else
+case $suite in
+unit)
+	set -- --project unit "$@"
+	;;
+default)
 	install_listed test/debian-packages.txt
-fi
+	set -- --project unit --project integration "$@"
+	;;
+*)
+	install_listed test/debian-packages.txt test/system/debian-packages.txt
+	# The default reporter does not print why a test was skipped.
+	set -- --project "$suite" --reporter verbose "$@"
+	;;
+esac
+# The launcher installs the npm packages, vitest among them, and bundles brt.
 ./brt --version
-exec node_modules/.bin/vitest run --project "$project" "$@"
+exec node_modules/.bin/vitest run "$@"
