@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect } from "vitest";
 import { DIALECTS } from "../../src/kconfig/index.ts";
+import { expectKnownDifferences } from "../support/known-differences.ts";
 import { scratch } from "../support/scratch.ts";
 import { confOutput } from "./conf.ts";
 import { engineOutput, treeOf } from "./support.ts";
@@ -96,24 +97,30 @@ export function randomTree(seed, dialect) {
 export async function compareRandomTrees(dialect, program, count) {
   const cwd = scratch();
   const oracle = { ...program, cwd, file: "Kconfig", env: {} };
+  const found = new Map();
   for (let seed = 1; seed <= count; seed++) {
     const { kconfig, defconfig } = randomTree(seed, dialect);
     writeFileSync(`${cwd}/Kconfig`, kconfig);
     const tree = treeOf(kconfig, dialect);
     const same = async (mode, input) => {
       const expected = await confOutput(oracle, mode, input);
-      expect(
-        engineOutput(tree, mode, input),
-        `seed ${seed}, ${mode}:\n${kconfig}\n${input}\n`.replaceAll("\n", "; "),
-      ).toBe(expected);
+      const ours = engineOutput(tree, mode, input);
+      if (ours !== expected) {
+        const only = (text, other) => text.split("\n").filter((line) => !other.split("\n").includes(line));
+        const how = `only brt writes [${only(ours, expected)}], and only conf [${only(expected, ours)}]`;
+        found.set(`${seed} ${mode}`, `${how}, for ${kconfig} with ${input ?? "no input"}`.replaceAll("\n", "; "));
+      }
       return expected;
     };
     const config = await same("defconfig", defconfig);
-    const saved = await confOutput(oracle, "savedefconfig", config);
-    // Where conf's own defconfig loses a value, the engine's has one more line.
-    if (engineOutput(tree, "savedefconfig", config) !== saved) {
+    const saved = await same("savedefconfig", config);
+    if (found.has(`${seed} savedefconfig`)) {
+      // The reason that the lists give must be true: conf's defconfig loses a value which the engine's keeps.
+      const ours = engineOutput(tree, "savedefconfig", config);
       expect(await confOutput(oracle, "defconfig", saved), `seed ${seed}: ${saved}`).not.toBe(config);
+      expect(await confOutput(oracle, "defconfig", ours), `seed ${seed}: ${ours}`).toBe(config);
     }
     await same("olddefconfig", await same(["allnoconfig", "allyesconfig", "allmodconfig"][seed % 3]));
   }
+  expectKnownDifferences(`random-trees-${dialect}`, found, (entry) => Number.parseInt(entry, 10) <= count);
 }

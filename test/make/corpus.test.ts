@@ -10,7 +10,7 @@ if (!checkout) console.warn("Skipping the comparison on Buildroot's recipes: set
 it.runIf(checkout && hasMake43)("gives every variable of Buildroot's recipes the value that GNU make gives", () => {
   const main = `include support/misc/utils.mk
 pkgdir = $(dir $(lastword $(MAKEFILE_LIST)))
-include $(filter-out package/linux-tools/%,$(wildcard package/*/*.mk))
+include $(wildcard package/*/*.mk)
 names := $(sort $(filter-out .% MAKE% GNUMAKEFLAGS SHELL CURDIR,$(.VARIABLES)))
 $(foreach n,$(names),$(if $(filter file,$(origin $n)),$(info $n=$(value $n))))
 $(foreach n,$(filter %_OPTS %_ENV %_SITE %_SOURCE %_DEPENDENCIES,$(names)),$(info $n:$($n)))

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { rig } from "../download/rig.ts";
+import { expectKnownDifferences } from "../support/known-differences.ts";
 import { scratch, writeFiles } from "../support/scratch.ts";
 
 const sh = (cwd, script) => execFileSync("bash", ["-ec", script], { cwd, encoding: "utf8", stdio: "pipe" });
@@ -28,16 +29,28 @@ test("svn gives the revision that is asked for, as the same bytes each time", as
 const checkout = process.env.BRT_TEST_BUILDROOT;
 if (!checkout) console.warn("Skipping the comparison of svn tarballs: set BRT_TEST_BUILDROOT to a checkout.");
 
+const HEADER_FIELDS = { chksum: [148, 156], devmajor: [329, 337], devminor: [337, 345] };
+
+/** The name of the header field that holds a byte of a tar file, or else the byte's offset. */
+function fieldAt(tar, at) {
+  const offset = at % 512;
+  const isHeader = tar.toString("latin1", at - offset + 257, at - offset + 262) === "ustar";
+  const field = Object.entries(HEADER_FIELDS).find(([, [start, end]]) => isHeader && offset >= start && offset < end);
+  return field?.[0] ?? `byte ${at}`;
+}
+
 test.runIf(checkout)("svn's tarball has the bytes of Buildroot's", async () => {
   const [site, work] = [subversion(), scratch()];
   const backend = `BR_BACKEND_DL_GETOPTS=:hc:d:o:n:N:H:lru:qf:e SVN=svn TAR=tar ${checkout}/support/download/svn`;
   sh(work, `${backend} -o ${work}/theirs -u ${site} -c 1 -n foo-1.0`);
   const ours = await rig({ source: { site, method: "svn", version: "1" } }).fetch();
   const unpacked = (file) => execFileSync("gzip", ["-dc"], { input: readFileSync(file) });
-  // GNU tar before 1.35 fills the device numbers in, which also changes the checksum.
-  const masked = (tar) =>
-    tar.map((byte, at) => ((at % 512 >= 148 && at % 512 < 156) || (at % 512 >= 329 && at % 512 < 345) ? 0 : byte));
-  expect(masked(unpacked(ours))).toEqual(masked(unpacked(`${work}/theirs`)));
+  const [a, b] = [unpacked(ours), unpacked(`${work}/theirs`)];
+  expect(a.length).toBe(b.length);
+  const found = new Map();
+  for (const [at, byte] of a.entries()) if (byte !== b[at]) found.set(fieldAt(a, at), `${byte}, not ${b[at]}`);
+  const isOldTar = Number(/\(GNU tar\) 1\.(\d+)/.exec(sh("/", "tar --version"))[1]) < 35;
+  expectKnownDifferences("svn-tarball", found, () => isOldTar);
 });
 
 test("hg gives the tag that is asked for", async () => {

@@ -1,7 +1,9 @@
 import { readdirSync, symlinkSync } from "node:fs";
+import { machine } from "node:os";
 import { describe, expect, test } from "vitest";
 import { loadKconfig } from "../../src/kconfig/index.ts";
 import { toolchainFunctions } from "../../src/toolchain/index.ts";
+import { expectKnownDifferences } from "../support/known-differences.ts";
 import { scratch } from "../support/scratch.ts";
 import { configure, defconfig, loadMenus, shippedDefconfig, targetChoices } from "./support.ts";
 
@@ -104,14 +106,22 @@ test("each target has the values that Buildroot gives it", ({ skip }) => {
   if (!buildroot) skip("set BRT_TEST_BUILDROOT to a Buildroot checkout");
   const generated = "paths menus toolchains init skeleton jpeg openssl linux".split(" ");
   const BASE_DIR = scratch(Object.fromEntries(generated.map((name) => [`.br2-external.in.${name}`, ""])));
-  const theirs = loadKconfig("Config.in", { dialect: "buildroot", cwd: buildroot, env: { BASE_DIR } });
-  const ours =
-    /^BR2_(BRT_|TOOLCHAIN_(EXTERNAL|\w+_AT_LEAST)|HOST|PACKAGE_|DL_DIR|DEFCONFIG|INSTALL_LIBSTDCPP|TARGET_ROOTFS)/;
-  const names = [...tree.symbols.keys()].filter((name) => theirs.symbols.has(name) && !ours.test(name));
-  const differences = targetChoices(tree).flatMap((words) => {
-    const [a, b] = [settingsFor(words), settingsFor(words, theirs)];
-    const differing = names.filter((name) => a.text(name) !== b.text(name));
-    return differing.map((name) => `${words}: ${name} is ${a.text(name)}, not ${b.text(name)}`);
-  });
-  expect(differences).toEqual([]);
+  const isOn = (name) => settingsFor("arm").flag(name);
+  const HOST_GCC_VERSION = [...tree.symbols.keys()].findLast((name) => /^BR2_HOST_GCC_AT/.test(name) && isOn(name));
+  const env = { BASE_DIR, HOSTARCH: machine(), HOST_GCC_VERSION: HOST_GCC_VERSION.split("AT_LEAST_")[1] };
+  const theirs = loadKconfig("Config.in", { dialect: "buildroot", cwd: buildroot, env });
+  const names = [...tree.symbols.keys()].filter((name) => theirs.symbols.has(name));
+  const found = new Map();
+  for (const words of targetChoices(tree)) {
+    const a = settingsFor(words);
+    // Buildroot is told of a custom toolchain with the features that brt finds in the distribution's.
+    const versions = ["GCC", "HEADERS"].map((kind) => `${kind}_${a.text(`BR2_TOOLCHAIN_${kind}_AT_LEAST`)}`);
+    const features = ["CUSTOM", "CUSTOM_GLIBC", "CXX", ...versions].map((name) => name.replace(".", "_"));
+    const toolchain = features.map((name) => `TOOLCHAIN_EXTERNAL_${name}`).join(" ");
+    const b = settingsFor(`${words} ${toolchain} !TOOLCHAIN_EXTERNAL_INET_RPC`, theirs);
+    for (const name of names.filter((name) => a.text(name) !== b.text(name))) {
+      found.set(name, `for ${words} it is "${a.text(name)}", not "${b.text(name)}"`);
+    }
+  }
+  expectKnownDifferences("target-symbols", found);
 });
