@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { Board } from "../support/board.ts";
 import { writeFiles } from "../support/scratch.ts";
 import { checkSu, SU_CONFIG, SU_FILES } from "../support/su.ts";
+import { wanted } from "../support/wanted.ts";
 import { crossPrefix, must, run } from "../toolchain/build.ts";
 
 const PROGRAMS = `${import.meta.dirname}/programs`;
@@ -13,8 +14,8 @@ const TOOLCHAINS = [
   { name: "x86_glibc", triplet: "i686-buildroot-linux-gnu", qemu: "i386", board: "qemu_x86", kernel: "bzImage" },
 ];
 
-/** Names separated by spaces, or `all`. The caller's cache keeps each toolchain for the next run. */
-const WANTED = (process.env.BRT_TEST_TOOLCHAINS ?? "arm_musl").split(" ");
+// The caller's cache keeps each toolchain for the next run.
+const WANTED = wanted("BRT_TEST_TOOLCHAINS", [...TOOLCHAINS.map(({ name }) => name), "aarch64_musl"], "arm_musl");
 
 const C_OUTPUT = `tls 7 1007 2007 0
 cancelled 1 1
@@ -28,10 +29,11 @@ const CXX_OUTPUT = "destroyed local\ncaught stoi\ndestroyed thread_local\n0.125\
 const compiled = ({ stdout }) => Array.from(stdout.matchAll(/^>>> (\S+) .*\bbuild$/gm), ([, name]) => name);
 
 for (const { name, triplet, qemu, board: kernelBoard, kernel } of TOOLCHAINS) {
-  describe.runIf(WANTED.includes(name) || WANTED.includes("all"))(`${name}_defconfig`, () => {
+  describe.runIf(WANTED.includes(name))(`${name}_defconfig`, () => {
     let board = null;
     beforeAll(() => {
-      board = new Board(name).build();
+      board = new Board(name);
+      board.build();
     });
     afterAll(() => board.remove());
 
@@ -79,8 +81,8 @@ for (const { name, triplet, qemu, board: kernelBoard, kernel } of TOOLCHAINS) {
         "package/bsd/bsd.mk":
           "BSD_BUILD_CMDS = $(TARGET_CC) -fsyntax-only $(BSD_PKGDIR)/bsd.c\n$(eval $(generic-package))\n",
       });
+      onTestFinished(() => expect(board.brt("BR2_EXTERNAL=", "olddefconfig").status).toBe(0));
       expect(board.brt("BR2_EXTERNAL=tree", "bsd")).toMatchObject({ status: 0, stderr: "" });
-      expect(board.brt("BR2_EXTERNAL=", "olddefconfig").status).toBe(0);
     });
 
     test("hardens programs as the configuration says", () => {
@@ -112,6 +114,7 @@ for (const { name, triplet, qemu, board: kernelBoard, kernel } of TOOLCHAINS) {
 
     test("is not built again for another hostname, package or hardening", () => {
       const options = ["BR2_TARGET_GENERIC_HOSTNAME=other", "BR2_PACKAGE_CJSON=y", "BR2_SSP_ALL=y"];
+      onTestFinished(() => void board.build());
       expect(board.brt("set", ...options).status).toBe(0);
       const result = board.brt("toolchain");
       expect([result.status, compiled(result)]).toEqual([0, []]);
@@ -132,22 +135,18 @@ for (const { name, triplet, qemu, board: kernelBoard, kernel } of TOOLCHAINS) {
   });
 }
 
-test.runIf(WANTED.includes("aarch64_musl") || WANTED.includes("all"))(
-  "aarch64_musl_defconfig gives C without C++",
-  () => {
-    // An unoptimised compiler is built sooner, and has little to compile here.
-    const board = new Board("aarch64_musl").build('BR2_BRT_TOOLCHAIN_HOST_CFLAGS="-O0"');
-    onTestFinished(() => board.remove());
-    const emulate = (...command) => must("qemu-aarch64-static", ["-L", "out/target", ...command], { cwd: board.home });
-    expect(emulate("out/target/bin/sh", "-c", "echo $((6 * 7))")).toBe("42\n");
-    for (const flags of [[], ["-static"]]) {
-      must(
-        `${crossPrefix(board.output)}gcc`,
-        ["-O2", `${PROGRAMS}/runtime.c`, "-pthread", "-lm", "-latomic", ...flags],
-        { cwd: board.home },
-      );
-      expect(emulate("./a.out")).toBe(C_OUTPUT);
-    }
-    expect(readdirSync(`${board.output}/host/bin`).filter((name) => name.endsWith("++"))).toEqual([]);
-  },
-);
+test.runIf(WANTED.includes("aarch64_musl"))("aarch64_musl_defconfig gives C without C++", () => {
+  // An unoptimised compiler is built sooner, and has little to compile here.
+  const board = new Board("aarch64_musl");
+  onTestFinished(() => board.remove());
+  board.build('BR2_BRT_TOOLCHAIN_HOST_CFLAGS="-O0"');
+  const emulate = (...command) => must("qemu-aarch64-static", ["-L", "out/target", ...command], { cwd: board.home });
+  expect(emulate("out/target/bin/sh", "-c", "echo $((6 * 7))")).toBe("42\n");
+  for (const flags of [[], ["-static"]]) {
+    must(`${crossPrefix(board.output)}gcc`, ["-O2", `${PROGRAMS}/runtime.c`, "-pthread", "-lm", "-latomic", ...flags], {
+      cwd: board.home,
+    });
+    expect(emulate("./a.out")).toBe(C_OUTPUT);
+  }
+  expect(readdirSync(`${board.output}/host/bin`).filter((name) => name.endsWith("++"))).toEqual([]);
+});

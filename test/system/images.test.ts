@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { basename, dirname } from "node:path";
 import { expect, test } from "vitest";
@@ -83,7 +84,9 @@ function initramfs({ folder, version }) {
   return writeImage("cpio", manifestOf(root), { ZSTD: "y" });
 }
 
-test.skipIf(process.arch !== "x64")("Linux mounts the awkward tree from each format, on an x86-64 host", async () => {
+test("Linux mounts the awkward tree from each format", async ({ skip }) => {
+  const hasKernel = process.arch === "x64" && spawnSync("apt-cache", ["show", "linux-image-amd64"]).status === 0;
+  skip(!hasKernel, "it needs an x86-64 host whose apt lists Debian's linux-image-amd64; try `apt-get update`");
   const system = debianSystem();
   const manifests = CASES.map(({ lacks }) => awkwardTree(lacks));
   const disks = [];

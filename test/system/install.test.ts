@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { expect, test } from "vitest";
 import { hashFile } from "../../src/base/hash.ts";
@@ -11,7 +11,11 @@ import { ROOT } from "../toolchain/support.ts";
 /** Folders that each hold a `node` and its `npm`, separated by colons. */
 const NODES = (process.env.BRT_TEST_NODES ?? dirname(process.execPath)).split(":");
 
-test("installed from npm's tarball or from git, read-only, brt gives an ordinary user the checkout's images", async () => {
+test("installed from npm's tarball or from git, read-only, brt gives an ordinary user the checkout's images", async ({
+  skip,
+}) => {
+  skip(!existsSync(`${ROOT}/.git`), "installing from git needs a git checkout");
+  const user = ordinaryUser(skip);
   const server = await nginx();
   // The remote cache makes it load its HTTP library.
   const remote = { BRT_REMOTE_CACHE: server.url, BRT_REMOTE_CACHE_PUSH: "1" };
@@ -27,7 +31,7 @@ test("installed from npm's tarball or from git, read-only, brt gives an ordinary
   const wanted = build({ cwd: scratch() }, "checkout", [ROOT]);
   expect(wanted).toHaveLength(4);
 
-  const [top, user] = [scratch(), ordinaryUser()];
+  const top = scratch();
   must("chmod", ["755", top]);
   must("npm", ["pack", `--pack-destination=${top}`], { cwd: ROOT });
   const sources = { tarball: `${top}/${readdirSync(top)[0]}`, git: `git+file://${ROOT}` };

@@ -43,5 +43,12 @@ describe.skipIf(!found)("uClibc-ng against its conf", () => {
     },
   );
 
-  test("random trees", () => compareRandomTrees("uclibc", { conf: found.conf, flags }, 150));
+  test("random trees", ({ skip }) =>
+    compareRandomTrees("uclibc", { conf: found.conf, flags }, 150).catch((error) => {
+      skip(
+        /xfwrite: Assertion/.test(error.stderr),
+        "this conf aborts in one of its warnings; compile it with -DNDEBUG",
+      );
+      throw error;
+    }));
 });

@@ -109,6 +109,7 @@ describe("a kernel that is built from nothing", () => {
   });
 
   test("takes in its initramfs, and is only linked again when that changes", () => {
+    onTestFinished(() => void alone("qemu_arm_defconfig", "all"));
     writeFiles(board.home, { "overlay/note": "first\n" });
     must(board, "set", "BR2_TARGET_ROOTFS_INITRAMFS=y", "BR2_ROOTFS_OVERLAY=overlay");
     alone();

@@ -35,19 +35,18 @@ func main() { os.Stdout.WriteString(word + " " + strconv.Itoa(int(C.width()) * o
 });
 
 // The host's Rust has the standard library of its own processor.
-test.runIf(process.arch === "x64" && !spawnSync("cargo", ["-V"]).error)(
-  "a crate with a build script runs on x86-64",
-  () => {
-    const project = built(
-      localPackage("crate", "cargo host-cargo", "FOO_DEPENDENCIES = host-crate", {
-        "Cargo.toml": '[package]\nname = "crate-tool"\nversion = "1.0.0"\nedition = "2018"\n',
-        "Cargo.lock": 'version = 3\n\n[[package]]\nname = "crate-tool"\nversion = "1.0.0"\n',
-        "build.rs": 'fn main() { println!("cargo:rustc-env=MADE=scripted"); }\n',
-        "src/main.rs": 'fn main() { print!("{}", env!("MADE")); }\n',
-      }),
-      ["BR2_x86_64=y"],
-    );
-    expect(project.run("/usr/bin/crate-tool", "x86_64")).toBe("scripted");
-    expect(String(spawnSync(`${project.output}/host/bin/crate-tool`).stdout)).toBe("scripted");
-  },
-);
+test("a crate with a build script runs on x86-64", ({ skip }) => {
+  skip(process.arch !== "x64", "it needs an x86-64 host");
+  skip(spawnSync("cargo", ["-V"]).status !== 0, "it needs a working cargo in PATH");
+  const project = built(
+    localPackage("crate", "cargo host-cargo", "FOO_DEPENDENCIES = host-crate", {
+      "Cargo.toml": '[package]\nname = "crate-tool"\nversion = "1.0.0"\nedition = "2018"\n',
+      "Cargo.lock": 'version = 3\n\n[[package]]\nname = "crate-tool"\nversion = "1.0.0"\n',
+      "build.rs": 'fn main() { println!("cargo:rustc-env=MADE=scripted"); }\n',
+      "src/main.rs": 'fn main() { print!("{}", env!("MADE")); }\n',
+    }),
+    ["BR2_x86_64=y"],
+  );
+  expect(project.run("/usr/bin/crate-tool", "x86_64")).toBe("scripted");
+  expect(String(spawnSync(`${project.output}/host/bin/crate-tool`).stdout)).toBe("scripted");
+});

@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { checkCycloneDx, checkSpdx } from "../report/support.ts";
 import { Board } from "../support/board.ts";
 import { freePort } from "../support/servers.mjs";
+import { wanted } from "../support/wanted.ts";
 import { crossPrefix, must } from "../toolchain/build.ts";
 import { CHECKS } from "./package-checks.ts";
 
@@ -13,8 +14,7 @@ const SETS = {
   qemu_mips: { more: "BR2_OPTIMIZE_0=y" },
   arm_musl: { more: "BR2_OPTIMIZE_0=y", kernelBoard: "qemu_arm" },
 };
-/** Names separated by spaces, or `all`. */
-const WANTED = (process.env.BRT_TEST_SETS ?? "qemu_arm").split(" ");
+const WANTED = wanted("BRT_TEST_SETS", Object.keys(SETS), "qemu_arm");
 
 const OPTIONS = `${readFileSync(`${import.meta.dirname}/all-packages.config`, "utf8")}
   BR2_TARGET_GENERIC_ROOT_PASSWD="secret"
@@ -27,7 +27,7 @@ const OPTIONS = `${readFileSync(`${import.meta.dirname}/all-packages.config`, "u
 const LIBRARIES = ["cjson", "json-c", "crypt", "z", "expat", "ffi", "png", "pcre2-8"];
 
 for (const [name, { more = "", kernelBoard }] of Object.entries(SETS)) {
-  describe.runIf(WANTED.includes(name) || WANTED.includes("all"))(`all packages with ${name}_defconfig`, () => {
+  describe.runIf(WANTED.includes(name))(`all packages with ${name}_defconfig`, () => {
     let board = null;
     beforeAll(() => {
       board = new Board(name);

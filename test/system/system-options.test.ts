@@ -4,10 +4,13 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { Board } from "../support/board.ts";
 import { checkOverlay } from "../support/overlay.ts";
 
-const board = new Board("qemu_arm");
+// The tests share one output folder, so that each also shows that the options of the one before it are undone.
+let board = null;
 const prints = (stdout) => ({ status: 0, stdout, stderr: "" });
 
-beforeAll(() => void board.build());
+beforeAll(() => {
+  board = new Board("qemu_arm");
+});
 afterAll(() => board.remove());
 
 test("identity, getty, time zone, users, tables, scripts and hard links reach the running system", async () => {
@@ -29,7 +32,7 @@ test("identity, getty, time zone, users, tables, scripts and hard links reach th
     BR2_ROOTFS_POST_IMAGE_SCRIPT="board/image.sh"
     BR2_ROOTFS_POST_SCRIPT_ARGS="one 'two words'"`;
   // A copy of BusyBox without the setuid bit, which goes by its name.
-  cpSync(`${board.output}/target/bin/busybox`, `${board.home}/tools/opt/cat`);
+  cpSync(`${board.build().output}/target/bin/busybox`, `${board.home}/tools/opt/cat`);
   board.build(lines, {
     "users.txt": "eve -2 eve -2 - /home/eve /bin/sh dialout Eve\n",
     "table.txt": "/opt/cat f 755 0 0 - - - - -\n|xattr cap_dac_read_search+ep\n/opt/zero c 666 eve eve 1 5 3 0 2\n",
@@ -139,7 +142,9 @@ test("a skeleton and an init of the user's own", () => {
   const init = "#!/bin/sh\nmount -t tmpfs tmpfs /tmp; echo mine > /tmp/by-init\nwhile :; do sleep 9; done\n";
   const lines =
     'BR2_CCACHE=y\nBR2_ROOTFS_SKELETON_CUSTOM=y\nBR2_ROOTFS_SKELETON_CUSTOM_PATH="skeleton"\nBR2_INIT_NONE=y\nBR2_ROOTFS_OVERLAY="own"';
-  board.defconfig = board.defconfig.replace(/^BR2_SYSTEM_DHCP.*/m, "");
+  const { defconfig } = board;
+  onTestFinished(() => void Object.assign(board, { defconfig }));
+  board.defconfig = defconfig.replace(/^BR2_SYSTEM_DHCP.*/m, "");
   board.build(lines, {
     "skeleton/etc/passwd": "root:x:0:0::/root:/bin/sh\n",
     "skeleton/etc/shadow": "root::::::::\n",
