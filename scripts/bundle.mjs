@@ -7,6 +7,7 @@ import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
 const root = dirname(dirname(fileURLToPath(import.meta.url)));
+/** @satisfies {import("esbuild").BuildOptions} */
 const common = {
   absWorkingDir: root,
   bundle: true,
@@ -58,6 +59,7 @@ const folders = Object.keys({ ...command.metafile.inputs, ...http.metafile.input
   (path) => path.match(/.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? [],
 );
 const notices = [...new Set(folders)].map((folder) => {
+  /** @type {(name: string) => string} */
   const read = (name) => readFileSync(`${root}/${folder}/${name}`, "utf8");
   const { name, version, license } = JSON.parse(read("package.json"));
   const texts = readdirSync(`${root}/${folder}`).filter((file) => /^licen[cs]e/i.test(file));
@@ -65,7 +67,9 @@ const notices = [...new Set(folders)].map((folder) => {
 });
 const licences = { path: `${root}/dist/LICENSES.txt`, contents: notices.join("\n\n") };
 
-const hash = createHash("sha256").update(command.outputFiles[0].contents).digest("hex");
+const hash = createHash("sha256")
+  .update(Buffer.concat(command.outputFiles.map(({ contents }) => contents)))
+  .digest("hex");
 const files = [
   licences,
   { path: `${root}/dist/build`, contents: hash },
