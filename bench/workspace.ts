@@ -41,7 +41,8 @@ export class Workspace {
       env: { ...this.environment, ...variables },
       encoding: "utf8",
       maxBuffer: 2 ** 28,
-      stdio: "pipe",
+      // Node's pipes are sockets, and a bash whose input is a socket may read ~/.bashrc at each start.
+      stdio: ["ignore", "pipe", "pipe"],
     });
     const wall = (performance.now() - start) / 1000;
     const parts = readFileSync(`${this.folder}.times`, "utf8").matchAll(/(\d+)m(\d+)[.,](\d+)s/g);
