@@ -6,6 +6,7 @@ const MINUTE: number = 60_000;
 
 /** `npm run test:unit`. These need nothing beyond Node.js and a shell, and together end within 30 seconds. */
 const UNIT: string[] = [
+  "test/app/distribution.test.ts",
   "test/base/{fuzz,imports,text}.test.ts",
   "test/engine/{jobserver,scheduler}.test.ts",
   "test/inputs/recorder.test.ts",

@@ -79,7 +79,7 @@ BRT_RELRO_FLAGS_FULL = -Wl,-z,relro,-z,now
 BRT_RUNTIME_LIBRARIES = $(if $(BR2_INSTALL_LIBSTDCPP),libstdc++) $(if $(BR2_TOOLCHAIN_HAS_OPENMP),libgomp) \
 	$(if $(BR2_TOOLCHAIN_HAS_FORTRAN),libgfortran $(if $(BR2_TOOLCHAIN_HAS_LIBQUADMATH),libquadmath)) \
 	$(call option-text,BR2_TOOLCHAIN_EXTRA_LIBS)
-BRT_WRAPPER_INPUTS = $(TOPDIR)/toolchain/wrapper $(TOPDIR)/src/toolchain
+BRT_WRAPPER_INPUTS = $(TOPDIR)/toolchain/wrapper
 BRT_WRAPPER_OPTS = \
 	--name=$(GNU_TARGET_NAME) --host-dir=$(HOST_DIR) --target-dir=$(TARGET_DIR) \
 	--template=$(TOPDIR)/toolchain/wrapper \

@@ -1,30 +1,24 @@
+import { cacheFolder } from "../base/cache-folder.ts";
 import { BrtError, errorCode, UsageError } from "../base/error.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { nearest } from "../base/suggest.ts";
 import { formatSize } from "../base/text.ts";
-import { cacheFolder } from "../store/cache-folder.ts";
 import { maxCacheSize, parseSize, remoteSettings } from "../store/cache-settings.ts";
 import { LocalCache, type StoredFile, totalSize } from "../store/local-cache.ts";
-import type { Goal, Session } from "./session.ts";
+import type { Session } from "./session.ts";
 
-export const cacheGoal: Goal = {
-  name: "cache",
-  operands: "stats | prune [SIZE]",
-  section: "Other",
-  summary: "Show what the cache holds, or shrink it to its cap or to SIZE",
-  async run(session: Session, _word: string, operands: readonly string[]): Promise<undefined> {
-    const [action = "stats", size] = operands;
-    const cache = new LocalCache(cacheFolder(session.env));
-    try {
-      if (action === "stats" && operands.length <= 1) stats(cache, session);
-      else if (action === "prune" && operands.length <= 2) prune(cache, size, session);
-      else throw misuse(action, operands);
-    } catch (error) {
-      if (!(error instanceof Error) || errorCode(error) === undefined) throw error;
-      throw new BrtError(`cannot use the cache: ${error.message}`, { fix: "Check the folder's permissions." });
-    }
-  },
-};
+export function cacheGoal(session: Session, operands: readonly string[]): void {
+  const [action = "stats", size] = operands;
+  const cache = new LocalCache(cacheFolder(session.env));
+  try {
+    if (action === "stats" && operands.length <= 1) stats(cache, session);
+    else if (action === "prune" && operands.length <= 2) prune(cache, size, session);
+    else throw misuse(action, operands);
+  } catch (error) {
+    if (!(error instanceof Error) || errorCode(error) === undefined) throw error;
+    throw new BrtError(`cannot use the cache: ${error.message}`, { fix: "Check the folder's permissions." });
+  }
+}
 
 function misuse(action: string, operands: readonly string[]): UsageError {
   const meant = nearest(action, ["stats", "prune"]);
@@ -48,12 +42,10 @@ function stats(cache: LocalCache, { env, print }: Session): void {
 
 function prune(cache: LocalCache, size: string | undefined, session: Session): void {
   const maxBytes = size === undefined ? maxCacheSize(session.env) : parseSize(size, "brt cache prune");
-  if (session.flags.dryRun) {
-    session.print(`Would remove ${describe(cache.surplus(maxBytes))}.`);
-    return;
-  }
-  const removed = cache.prune(maxBytes);
-  session.say(`Removed ${describe(removed)}. The cache holds ${describe(cache.entries())}.`);
+  session.perform(`Would remove ${describe(cache.surplus(maxBytes))}.`, () => {
+    const removed = cache.prune(maxBytes);
+    session.say(`Removed ${describe(removed)}. The cache holds ${describe(cache.entries())}.`);
+  });
 }
 
 function describe(entries: readonly StoredFile[]): string {

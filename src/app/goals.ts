@@ -1,117 +1,85 @@
 import { BrtError, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
-import { versionOf } from "../base/version.ts";
-import { goalHelp, helpText } from "../cli/help.ts";
-import { buildGoals } from "./build-goals.ts";
-import { cacheGoal } from "./cache-goal.ts";
-import { configGoals } from "./config-goals.ts";
-import { doctorGoal } from "./doctor-goal.ts";
-import { inspectGoals } from "./inspect-goals.ts";
-import { kconfigPackageGoals } from "./kconfig-index.ts";
-import { mentionsRule } from "./mentions.ts";
-import { runPackageGoal } from "./package-goals.ts";
-import { recipeGoals } from "./recipe-goals.ts";
-import { reportGoals } from "./report-goals.ts";
-import { qemuGoal } from "./run-goal.ts";
-import type { Goal, Session } from "./session.ts";
-import { toolchainGoals } from "./toolchain-goals.ts";
-import { verifyGoal } from "./verify-goal.ts";
-
-const GOALS: readonly Goal[] = [
-  ...configGoals,
-  ...buildGoals,
-  ...toolchainGoals,
-  qemuGoal,
-  ...kconfigPackageGoals,
-  ...inspectGoals,
-  ...recipeGoals,
-  ...reportGoals,
-  verifyGoal,
-  doctorGoal,
-  cacheGoal,
-  {
-    name: "help",
-    operands: "[GOAL]",
-    section: "Other",
-    summary: "Show this list, or what one goal does and where the manual has more",
-    async run(session: Session, _word: string, words: readonly string[]): Promise<undefined> {
-      if (words.length === 0) session.print(helpText(GOALS));
-      for (const word of words) session.print(goalHelp(session.root, GOALS, findGoal(word), word));
-    },
-  },
-  {
-    name: "completion",
-    operands: "bash|zsh",
-    section: "Other",
-    summary: "Print the script that completes brt's words in that shell",
-    run: async (session, _word, operands): Promise<undefined> =>
-      void session.print((await import("../cli/completion.ts")).completionScript(session.root, operands)),
-  },
-  {
-    name: "version",
-    section: "Other",
-    summary: "Show brt's version (also --version)",
-    async run(session: Session): Promise<undefined> {
-      session.print(`brt ${versionOf(session.root)}`);
-    },
-  },
-];
-
-/** A goal's own name comes before another's pattern. */
-export function findGoal(word: string): Goal | undefined {
-  return GOALS.find((goal) => !goal.matches && goal.name === word) ?? GOALS.find((goal) => goal.matches?.(word));
-}
-
-/** Prints what could finish a word, after these goals. */
-export async function complete(session: Session, before: readonly string[], start: string): Promise<void> {
-  const { completions } = await import("../cli/completion.ts");
-  for (const word of await completions(session, GOALS, findGoal(before.at(-1) ?? ""), start)) session.print(word);
-}
+import type { System } from "../distribution/index.ts";
+import { callOf, recall } from "../inputs/record.ts";
+import { Recorder } from "../inputs/recorder.ts";
+import { MakeError } from "../make/index.ts";
+import { type Goal, reading, type Session, speaking, WHOLE_BUILD } from "./session.ts";
 
 class UnknownGoal extends UsageError {}
 
-/** Runs a goal: by a rule of the user's makefiles if they have one, else as brt's own or as a package's. */
-export async function runGoal(session: Session, word: string, operands: readonly string[]): ReturnType<Goal["run"]> {
+/** A goal's own name comes before another's pattern. */
+export function findGoal(goals: readonly Goal[], word: string): Goal | undefined {
+  return goals.find((goal) => !goal.matches && goal.name === word) ?? goals.find((goal) => goal.matches?.(word));
+}
+
+/** Runs a goal: by a rule of the user's makefiles if they have one, else as brt's own or as a package's. Gives its status. */
+export async function runGoal(session: Session, word: string, operands: readonly string[] = []): Promise<number> {
   const byRule = async (): Promise<boolean> => {
     if (!stat(session.project().configFile)) return false;
-    const has = (name: string): boolean => findGoal(name) !== undefined;
-    const run = (name: string): ReturnType<Goal["run"]> => runOwnGoal({ ...session, watch: undefined }, name, []);
+    const has = (name: string): boolean => findGoal(session.goals, name) !== undefined;
+    // A rule's commands may do anything, so a build that is one of its prerequisites leaves no record.
+    const run = (name: string): Promise<number> => runOwnGoal({ ...session, call: undefined }, name, []);
     return (await import("./rules.ts")).runRule(session, word, { has, run });
   };
-  if (operands.length === 0 && mayHaveRule(session, word) && (await byRule())) return;
+  if (word === "all") {
+    // The build's own evaluation tells whether rules add to it, which spares a second one.
+    const hasRules = (system: System): boolean => WHOLE_BUILD.some((name) => system.ruleTargets?.().includes(name));
+    if (!(await (await import("./build-goals.ts")).buildUnless(session, hasRules))) await byRule();
+    return 0;
+  }
+  if (operands.length === 0 && (await hasRule(session, word)) && (await byRule())) return 0;
   try {
     return await runOwnGoal(session, word, operands);
   } catch (error) {
     if (!(error instanceof UnknownGoal)) throw error;
-    const asDocument = async (): Promise<boolean> => (await import("./document-goals.ts")).runDocument(session, word);
-    // A rule's target may be computed, or a pattern.
-    if (!((await byRule()) || (await asDocument()))) throw error;
-  }
-}
-
-/** As in Buildroot, goals that configure read no makefile. */
-function mayHaveRule(session: Session, word: string): boolean {
-  const goal = findGoal(word);
-  if (goal?.section === "Configure" && goal.operands === undefined) return false;
-  try {
-    return !["help", "version", "distclean"].includes(word) && mentionsRule(session.project(), word);
-  } catch (error) {
-    // A goal such as `cache` works where no project can be opened. Any other meets the fault itself.
-    if (error instanceof BrtError) return false;
+    // A rule's target may be a pattern.
+    if ((await byRule()) || (await (await import("./document-goals.ts")).runDocument(session, word))) return 0;
     throw error;
   }
 }
 
-async function runOwnGoal(session: Session, word: string, operands: readonly string[]): ReturnType<Goal["run"]> {
-  const goal = findGoal(word);
-  if (goal) return goal.run(session, word, operands);
+/** Whether a rule of the user's names the goal. Only evaluating the makefiles can tell, so the answer is kept as a record. */
+async function hasRule(session: Session, word: string): Promise<boolean> {
+  const goal = findGoal(session.goals, word);
+  // As in Buildroot, goals that configure read no makefile.
+  if ((goal?.section === "Configure" && goal.operands === undefined) || ["help", "version", "distclean"].includes(word))
+    return false;
+  try {
+    const project = session.project();
+    if (!stat(project.configFile) || !session.distribution.mayHaveRules?.(project)) return false;
+    const { root, cwd, variables } = project;
+    const call = callOf(
+      root,
+      cwd,
+      Array.from(variables, (pair) => pair.join("=")),
+      project.recorder.unnotedEnv,
+    );
+    const known = await recall<readonly string[]>(call, "rules");
+    if (known) return known.found.includes(word);
+    const recorder = new Recorder(call.env, true);
+    const quiet = { ...session, ...speaking(() => {}), ...reading({ root, cwd, variables, recorder }) };
+    const { withBuild } = await import("./build.ts");
+    const targets = await withBuild(quiet, { readOnly: true }, ({ system }) => system.ruleTargets?.() ?? []);
+    await session.perform(undefined, () => recorder.seal(call, "rules", targets));
+    return targets.includes(word);
+  } catch (error) {
+    // A goal such as `cache` works where no project can be opened. Any other meets the fault itself.
+    if (error instanceof BrtError || error instanceof MakeError) return false;
+    throw error;
+  }
+}
+
+async function runOwnGoal(session: Session, word: string, operands: readonly string[]): Promise<number> {
+  const goal = findGoal(session.goals, word);
+  if (goal) return (await goal.run(session, operands, word)) ?? 0;
   const unknown = (ofPackages: readonly string[]): UsageError => {
-    const own = GOALS.flatMap((one) => (one.matches ? (one.words?.(session) ?? []) : [one.name]));
+    const own = session.goals.flatMap((one) => (one.matches ? (one.words?.(session) ?? []) : [one.name]));
     const near = nearest(word, [...own, ...ofPackages]);
     const otherwise = ofPackages.length > 0 ? "`brt help` lists the goals." : "A package's goals need a configuration.";
     return new UnknownGoal(`there is no goal ${word}`, { fix: near ? `Did you mean ${near}?` : otherwise });
   };
   if (!stat(session.project().configFile)) throw unknown([]);
-  return runPackageGoal(session, word, unknown);
+  return (await import("./package-goals.ts")).runPackageGoal(session, word, unknown);
 }

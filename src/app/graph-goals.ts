@@ -1,9 +1,11 @@
 import { BrtError } from "../base/error.ts";
 import { writeAtomically } from "../base/files.ts";
 import { bytewise } from "../base/text.ts";
-import { shownPath } from "../cli/terminal.ts";
+import { noSuchPackage } from "../distribution/own-system.ts";
 import { type Span, Timeline } from "../engine/timeline.ts";
+import { shownPath } from "../project/caller.ts";
 import { Products } from "../project/products.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import { Survey } from "../report/info/survey.ts";
 import {
   type Arrows,
@@ -18,18 +20,21 @@ import { type PackageFacts, reportPage } from "../report/pictures/page.ts";
 import { type Share, sharesOf, sizePicture, sizeTables } from "../report/pictures/sizes.ts";
 import { criticalPath, timeFiles } from "../report/pictures/times.ts";
 import { Inventory } from "../rootfs/inventory.ts";
-import { type Workspace, withWorkspace } from "./build.ts";
 import { buildAll } from "./build-goals.ts";
-import { noSuchPackage } from "./plan.ts";
 import type { Session } from "./session.ts";
+import { withWorkspace } from "./workspace.ts";
 
 /** The root of the whole graph, as Buildroot names it. */
 const ALL: string = "ALL";
 
-export function graphDepends(session: Session, name: string | undefined, reverse: boolean): Promise<undefined> {
+export function graphDepends(session: Session): Promise<void> {
+  return drawDependencies(session, undefined, false);
+}
+
+export function drawDependencies(session: Session, name: string | undefined, reverse: boolean): Promise<void> {
   return draw(session, name ? [name] : [], (survey): Record<string, string> => {
-    const { recipes } = survey.workspace;
-    if (name !== undefined && !recipes.declaration(name)) throw noSuchPackage(survey.workspace, name);
+    const { recipes } = survey.evaluation;
+    if (name !== undefined && !recipes.declaration(name)) throw noSuchPackage(survey.evaluation, name);
     const isVirtual = (other: string): boolean => recipes.declaration(other)?.get("IS_VIRTUAL") === "YES";
     const options = graphOptions(session.env.BR2_GRAPH_DEPS_OPTS ?? "", isVirtual);
     const next = (other: string) => (reverse ? survey.dependantsOf(other) : survey.dependenciesOf(other));
@@ -42,17 +47,17 @@ export function graphDepends(session: Session, name: string | undefined, reverse
   });
 }
 
-export async function graphSize(session: Session): Promise<undefined> {
+export async function graphSize(session: Session): Promise<void> {
   await buildAll(session);
-  return draw(session, [], ({ workspace }): Record<string, string> => {
-    const shares = sharesIn(workspace);
+  return draw(session, [], ({ evaluation }): Record<string, string> => {
+    const shares = sharesIn(evaluation);
     return { "graph-size.svg": sizePicture(shares).text, ...sizeTables(shares) };
   });
 }
 
-export function graphBuild(session: Session): Promise<undefined> {
+export function graphBuild(session: Session): Promise<void> {
   return draw(session, [], (survey): Record<string, string> => {
-    const { spans, steps } = new Timeline(survey.workspace.layout).read();
+    const { spans, steps } = new Timeline(survey.evaluation.layout).read();
     if (spans.length === 0)
       throw new BrtError("no build has been timed in this output folder", { fix: "Run `brt` first." });
     const current = Object.entries(steps).filter(([name]) => survey.inBuild.includes(name));
@@ -60,11 +65,11 @@ export function graphBuild(session: Session): Promise<undefined> {
   });
 }
 
-export async function report(session: Session): Promise<undefined> {
+export async function report(session: Session): Promise<void> {
   await buildAll(session);
   return draw(session, [], (survey): Record<string, string> => {
-    const { workspace } = survey;
-    const { recipes, menu, layout } = workspace;
+    const { evaluation } = survey;
+    const { recipes, menu, layout } = evaluation;
     const { spans } = new Timeline(layout).read();
     const packages = survey.inBuild.toSorted(bytewise).flatMap((name): PackageFacts | [] => {
       const pkg = survey.images.has(name) ? undefined : recipes.find(name);
@@ -75,7 +80,7 @@ export async function report(session: Session): Promise<undefined> {
     const page = reportPage(session.root, {
       title: recipes.settings.text("BR2_TARGET_GENERIC_HOSTNAME") || "rootfs",
       packages,
-      shares: sharesIn(workspace),
+      shares: sharesIn(evaluation),
       arrows: wholeGraph(survey, WHOLE_GRAPH),
       spans,
       critical: criticalIn(survey, spans),
@@ -85,23 +90,24 @@ export async function report(session: Session): Promise<undefined> {
 }
 
 /** Writes what `make` gives into `graphs/`. */
-function draw(session: Session, named: string[], make: (survey: Survey) => Record<string, string>): Promise<undefined> {
-  return withWorkspace(session, { named, ofRecipes: true }, async (workspace): Promise<undefined> => {
-    if (session.flags.dryRun) return void session.print("graphs/ would be written");
-    for (const [name, text] of Object.entries(make(new Survey(workspace)))) {
-      const file = new Products(workspace.layout).claimFile(`graphs/${name}`);
-      writeAtomically(file, text);
-      session.say(`Wrote ${shownPath(session, file)}.`);
-    }
-  });
+function draw(session: Session, named: string[], make: (survey: Survey) => Record<string, string>): Promise<void> {
+  return withWorkspace(session, { named, ofRecipes: true }, ({ evaluation, system }) =>
+    session.perform("graphs/ would be written", () => {
+      for (const [name, text] of Object.entries(make(new Survey(evaluation, system.enabledImages)))) {
+        const file = new Products(evaluation.layout).claimFile(`graphs/${name}`);
+        writeAtomically(file, text);
+        session.say(`Wrote ${shownPath(session, file)}.`);
+      }
+    }),
+  );
 }
 
 function wholeGraph(survey: Survey, options: GraphOptions): Arrows {
-  const enabled = [...survey.workspace.recipes.enabled().map(({ name }) => name), ...survey.images.keys()];
+  const enabled = [...survey.evaluation.recipes.enabled().map(({ name }) => name), ...survey.images.keys()];
   return arrowsFrom(ALL, (name) => (name === ALL ? enabled : survey.dependenciesOf(name)), options);
 }
 
-function sharesIn({ layout }: Workspace): Share[] {
+function sharesIn({ layout }: Evaluation): Share[] {
   return sharesOf(new Inventory(layout).files() ?? []);
 }
 

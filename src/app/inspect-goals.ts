@@ -2,91 +2,59 @@ import { posix } from "node:path";
 import { UsageError } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import { resolveLinks } from "../base/links.ts";
-import { printable } from "../cli/terminal.ts";
-import { readProjectConfig } from "../configure/project-config.ts";
-import { activeSelectors } from "../kconfig/index.ts";
-import { forecast } from "../package/forecast.ts";
-import type { Graph } from "../package/graph.ts";
-import type { Package } from "../recipe/package.ts";
+import { printable } from "../base/text.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Tree } from "../view/layers.ts";
-import { type Workspace, withWorkspace } from "./build.ts";
-import { Plan, requirePackage } from "./plan.ts";
-import type { Goal, Session } from "./session.ts";
+import { withBuild } from "./build.ts";
+import type { Session } from "./session.ts";
+import { withWorkspace } from "./workspace.ts";
 
-export const inspectGoals: readonly Goal[] = [
-  {
-    name: "why",
-    operands: "PACKAGE...",
-    section: "Inspect",
-    summary: "Say what made a package rebuild, and what pulls it into the build",
-    run: (session, _word, names) => why(session, names),
-  },
-  {
-    name: "owner",
-    operands: "PATH...",
-    section: "Inspect",
-    summary: "Name the package that installed a file of the image",
-    run: (session, _word, paths) => owners(session, paths),
-  },
-];
-
-function why(session: Session, names: readonly string[]): Promise<undefined> {
+export function why(session: Session, names: readonly string[]): Promise<void> {
   if (names.length === 0) throw new UsageError("why needs a package's name", { fix: "For example: brt why busybox" });
-  return withWorkspace(session, { named: names, readOnly: true }, async (workspace): Promise<undefined> => {
-    const plan = new Plan(workspace, names);
-    const prospects = await forecast(workspace, plan.builder, names);
-    const section = (title: string, lines: readonly string[]): void =>
-      session.print(printable([title, ...lines].join("\n  ")));
-    for (const name of names) {
-      const record = workspace.records.get(name);
-      const prospect = prospects.find((one) => one.name === name);
-      const how = record?.origin === "cached" ? "last came from the cache" : "was last built";
-      if (record) section(`${name} ${how} because:`, record.reasons);
-      if (!prospect) session.print(`${name} is up to date.`);
-      else if (prospect.action === "maybe") section(`${name} will be built again:`, prospect.reasons);
-      else section(`${name} is out of date because:`, prospect.reasons);
-      const pulls = pullsOn(session, plan, requirePackage(workspace, name));
-      section(pulls.length > 0 ? `${name} is in the build because:` : `${name} is not in the build.`, pulls);
+  const section = (title: string, lines: readonly string[]): void =>
+    session.print(printable([title, ...lines].join("\n  ")));
+  return withBuild(session, { named: names, readOnly: true }, async ({ system, stamps, scheduler }) => {
+    // The forecast supposes new stamps, so the last ones are taken first.
+    const tasks = names.map((name) => system.packageTask(name));
+    const last = tasks.map(({ id }) => stamps.get(id));
+    await scheduler.run(tasks);
+    for (const [index, name] of names.entries()) {
+      const stamp = last[index];
+      const { outcome = "current", reasons = [] } = scheduler.endings().find(({ title }) => title === name) ?? {};
+      if (stamp)
+        section(
+          `${name} ${stamp.origin === "cached" ? "last came from the cache" : "was last built"} because:`,
+          stamp.reasons,
+        );
+      if (outcome === "current") session.print(`${name} is up to date.`);
+      else section(outcome === "may-run" ? `${name} will be built again:` : `${name} is out of date because:`, reasons);
+      const pulls = system.reasonsToInclude?.(name);
+      if (pulls) section(pulls.length > 0 ? `${name} is in the build because:` : `${name} is not in the build.`, pulls);
     }
   });
 }
 
-function pullsOn(session: Session, plan: Plan, pkg: Package): string[] {
-  const graph: Graph = plan.builder.graph;
-  const { config } = readProjectConfig(session);
-  const symbol = config.tree.symbols.get(pkg.symbol);
-  const selectors = symbol ? activeSelectors(config, symbol).map(({ by }) => by.name) : [];
-  const selected = selectors.length > 0 ? `, selected by ${selectors.join(", ")}` : "";
-  const dependants = graph.closure(plan.roots).filter((name) => graph.node(name).pkg.dependencies.includes(pkg.name));
-  return [
-    ...(pkg.enabled ? [`${pkg.symbol}=y${selected}`] : []),
-    ...plan.jobs.filter((job) => job.hostPackages.includes(pkg.name)).map((job) => `rootfs.${job.name} needs it`),
-    ...dependants.map((name) => `${name} depends on it`),
-  ];
-}
-
-function owners(session: Session, paths: readonly string[]): Promise<number> {
+export function owners(session: Session, paths: readonly string[]): Promise<number> {
   if (paths.length === 0) throw new UsageError("owner needs a path", { fix: "For example: brt owner /bin/sh" });
-  return withWorkspace(session, { readOnly: true }, async (workspace): Promise<number> => {
-    const plan = new Plan(workspace);
-    const { installed, inImage } = plan.assembly();
+  return withWorkspace(session, { readOnly: true }, ({ system, evaluation }) => {
+    const { installed, inImage } = system.images;
     const [files, packed] = [inImage.files("target"), installed.files("target")];
     const leftOut = (path: string): string | undefined => {
-      const owner = ownerOf(workspace, packed, path);
+      const owner = ownerOf(evaluation, packed, path);
       return owner && `${owner}, whose .ipk is not installed in the image`;
     };
-    const found = paths.map((path) => ownerOf(workspace, files, path) ?? leftOut(path));
+    const found = paths.map((path) => ownerOf(evaluation, files, path) ?? leftOut(path));
     for (const [index, path] of paths.entries()) {
       const owner = found[index];
       if (owner) session.print(printable(paths.length > 1 ? `${path}: ${owner}` : owner));
-      else session.terminal.report("error", { message: `no built package installs ${path}` });
+      else session.error({ message: `no built package installs ${path}` });
     }
     return found.includes(undefined) ? 1 : 0;
   });
 }
 
 /** The package that installs a path of the image, or what else put it there. */
-export function ownerOf({ layout, project, recipes }: Workspace, files: Tree, given: string): string | undefined {
+export function ownerOf({ layout, project, recipes }: Evaluation, files: Tree, given: string): string | undefined {
   const typed = posix.resolve("/", given.startsWith(`${layout.target}/`) ? given.slice(layout.target.length) : given);
   const path = throughLinks(files, typed).slice(1);
   const owner = files.get(path)?.owner;

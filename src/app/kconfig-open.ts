@@ -1,17 +1,18 @@
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { words } from "../base/text.ts";
 import { fixupsIn } from "../configure/package/fixups.ts";
-import { type Lines, merged, readLines } from "../configure/package/lines.ts";
 import { RecipeConfig } from "../configure/package/recipe-config.ts";
-import { readSaved, type Saved } from "../configure/package/saved.ts";
 import { openSourceTree } from "../configure/package/source-tree.ts";
 import type { KconfigTree } from "../kconfig/index.ts";
 import { stepEnvironment } from "../package/environment.ts";
 import { RunExpander } from "../package/expansion.ts";
-import { requireHostTools } from "./doctor-goal.ts";
-import type { PackageWork } from "./package-goals.ts";
+import { requireHostTools } from "../package/host-needs.ts";
+import { type Lines, merged, readLines } from "../package/saved-menu/lines.ts";
+import { readSaved, type Saved } from "../package/saved-menu/saved.ts";
 import { enterPackage } from "./shell-goal.ts";
+import type { PackageWork } from "./workspace.ts";
 
 /** Only the package's own `conf` needs these. */
 const FOR_CONF: ReadonlySet<string> = new Set(["host-bison", "host-flex"]);
@@ -34,16 +35,14 @@ export async function openPackage(
   work: PackageWork,
   standIn?: (missing: string) => string | undefined,
 ): Promise<Opened> {
-  const { workspace, plan, pkg } = work;
+  const { evaluation, system, pkg } = work;
   const needed = pkg.variables.list("KCONFIG_DEPENDENCIES").filter((name) => !FOR_CONF.has(name));
-  requireHostTools(plan.lacks([pkg, ...plan.packages(needed)]));
-  for (const name of plan.builder.graph.closure(needed)) void plan.builder.install(name);
-  void plan.builder.advance(pkg.name, "patch");
-  await plan.builder.scheduler.settle();
+  requireHostTools(system.lacks([pkg, ...system.packages.graph.reached(needed)]));
+  await work.run([...system.packages.installAll(needed), system.packages.folder(pkg.name, "patch")]);
 
-  const expander = new RunExpander(workspace, pkg, "configure", 1);
+  const expander = new RunExpander(evaluation, pkg, "configure", 1);
   const value = (suffix: string): string => expander.expand(`$(${pkg.prefix}_${suffix})`).trim();
-  const env = needed.length > 0 ? enterPackage(work) : stepEnvironment(workspace, pkg);
+  const env = needed.length > 0 ? enterPackage(work) : stepEnvironment(evaluation, pkg);
   const tree = openSourceTree({
     folder: pkg.buildDir,
     top: value("BRT_KCONFIG_TOP"),
@@ -61,7 +60,7 @@ export async function openPackage(
     missing: named.find((file) => !files.includes(file)),
     project: merged(...files.map(readLines)),
     savedFile,
-    saved: readSaved(savedFile),
+    saved: readSaved(unrecordedDisk, savedFile),
   };
 }
 
@@ -74,11 +73,10 @@ function defconfigFile({ env, dialect }: KconfigTree, folder: string, goal: stri
 }
 
 /** A goal such as `tinyconfig` is a program, so the package's own makefile must run it. */
-async function madeDefconfig({ plan, pkg }: PackageWork): Promise<string> {
+async function madeDefconfig({ system, run, pkg }: PackageWork): Promise<string> {
   const file = `${pkg.variables.raw("BRT_KCONFIG_DOT")}.base`;
-  requireHostTools(plan.lacks(plan.packages([pkg.name])));
-  void plan.builder.advance(pkg.name, "configure");
-  await plan.builder.scheduler.settle();
+  requireHostTools(system.lacks(system.packages.graph.reached([pkg.name])));
+  await run([system.packages.folder(pkg.name, "configure")]);
   if (stat(file)) return file;
   throw new BrtError(`${file} is gone`, { fix: `Run \`brt ${pkg.name}-dirclean\`, and try again.` });
 }

@@ -2,20 +2,21 @@ import { basename, isAbsolute, relative, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isInside, removeTree, stat, writeAtomically } from "../base/files.ts";
 import { unquote } from "../base/settings.ts";
-import { shownPath } from "../cli/terminal.ts";
 import { writeDefconfig } from "../configure/files.ts";
-import { handEditOf, lastDotConfig } from "../configure/package/dot-config.ts";
-import { formatLine, merged, readLines } from "../configure/package/lines.ts";
 import { configFrom } from "../configure/package/recipe-config.ts";
-import { standingOf } from "../configure/package/saved.ts";
 import { type Configuration, formatConfig, formatDefconfig } from "../kconfig/index.ts";
+import { packageId } from "../package/artifacts.ts";
 import { BuildFolder } from "../package/build-folder.ts";
+import { handEditOf, lastDotConfig } from "../package/saved-menu/dot-config.ts";
+import { formatLine, merged, readLines } from "../package/saved-menu/lines.ts";
+import { standingOf } from "../package/saved-menu/saved.ts";
+import { shownPath } from "../project/caller.ts";
 import { type Opened, openPackage } from "./kconfig-open.ts";
-import type { PackageWork } from "./package-goals.ts";
+import type { PackageWork } from "./workspace.ts";
 
 /** What the next build gets. */
 export function currentOf(
-  { session, workspace, pkg }: PackageWork,
+  { session, evaluation, pkg }: PackageWork,
   { recipe, saved, project, missing }: Opened,
 ): Configuration {
   if (missing) {
@@ -24,7 +25,7 @@ export function currentOf(
     });
   }
   const { applied, overridden } = standingOf(pkg.name, saved, project);
-  for (const warning of [...overridden, handEditOf(workspace, pkg)]) if (warning) session.warn(warning);
+  for (const warning of [...overridden, handEditOf(evaluation, pkg)]) if (warning) session.warn(warning);
   return recipe.with(applied);
 }
 
@@ -39,12 +40,12 @@ function requireDefconfig({ pkg }: PackageWork): void {
 }
 
 /** `foo-savedefconfig` writes where Buildroot does. */
-export async function saveDefconfig(work: PackageWork): Promise<void> {
-  const { session, workspace, pkg } = work;
+export async function savePackageDefconfig(work: PackageWork): Promise<void> {
+  const { session, evaluation, pkg } = work;
   requireDefconfig(work);
   const text = formatDefconfig(currentOf(work, await openPackage(work)));
   const file = `${pkg.buildDir}/defconfig`;
-  const folder = new BuildFolder(workspace, pkg);
+  const folder = new BuildFolder(evaluation, pkg);
   const state = folder.inspect();
   writeAtomically(file, text);
   // Otherwise the file would count as an edit of the user's.
@@ -65,7 +66,7 @@ export async function updateFile(work: PackageWork, form: "config" | "defconfig"
   if (form === "defconfig") requireDefconfig(work);
   const file = destination(work, form);
   // A file that is yet to be written takes the last configuration, which a fresh source would not have.
-  const built = lastDotConfig(work.workspace, pkg);
+  const built = lastDotConfig(work.evaluation, pkg, work.stamps.get(packageId(pkg.name))?.key);
   const isKnown = built !== undefined || stat(pkg.variables.raw("BRT_KCONFIG_SAVED")) !== undefined;
   const opened = await openPackage(work, isKnown ? undefined : (missing: string) => earlierFile(work, missing));
   const last = opened.saved?.whole ?? built;
@@ -85,20 +86,20 @@ export async function updateFile(work: PackageWork, form: "config" | "defconfig"
 }
 
 /** The file that the option which now names `missing` gave at the last build, or else in `.config.old`. */
-function earlierFile({ workspace, pkg }: PackageWork, missing: string): string | undefined {
-  const { project, config, records, recipes } = workspace;
+function earlierFile({ evaluation, stamps, pkg }: PackageWork, missing: string): string | undefined {
+  const { project, config, recipes } = evaluation;
   const pathOf = (value: string): string => recipes.make.expand(unquote(value));
   const names = (value: string): boolean =>
     value.includes(basename(missing)) && resolve(project.home, pathOf(value)) === resolve(project.home, missing);
   const [option = ""] = [...config].find(([, value]) => names(value)) ?? [];
   const old = `${project.configFile}.old`;
-  return [records.get(pkg.name)?.options[option], stat(old) && merged(readLines(old)).get(option)?.value]
+  return [stamps.get(packageId(pkg.name))?.options[option], stat(old) && merged(readLines(old)).get(option)?.value]
     .map((value) => value && project.find(pathOf(value)))
     .find((file) => file && stat(file)?.isFile());
 }
 
-function destination({ workspace, pkg }: PackageWork, form: string): string {
-  const { project, config } = workspace;
+function destination({ evaluation, pkg }: PackageWork, form: string): string {
+  const { project, config } = evaluation;
   const refuse = (why: string, fix: string): BrtError =>
     new BrtError(`${pkg.name}-update-${form} cannot be done: ${why}`, { fix });
   const asFragment = `\`brt ${pkg.name}-diff-config\` prints the changes as a fragment.`;
@@ -108,7 +109,7 @@ function destination({ workspace, pkg }: PackageWork, form: string): string {
   if (!named) throw refuse("it is configured by a defconfig of its source", `${ownFile} ${asFragment}`);
   const file = isAbsolute(named) ? named : `${project.home}/${named}`;
   if (stat(file)?.isDirectory()) throw refuse(`${file} is a folder`, ownFile);
-  if (isInside(file, workspace.layout.build)) throw refuse(`${file} is in a build folder`, ownFile);
+  if (isInside(file, evaluation.layout.build)) throw refuse(`${file} is in a build folder`, ownFile);
   const isUsers = (tree: string): boolean => isInside(file, tree) && isInside(tree, project.root);
   const usersTrees = [project.home, ...project.externals.map(({ path }) => path)];
   if (!isInside(file, project.root) || usersTrees.some(isUsers)) return file;

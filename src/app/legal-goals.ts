@@ -1,61 +1,78 @@
 import { removeTree, writeAtomically } from "../base/files.ts";
-import { mkdirSync } from "../base/unrecorded.ts";
-import { shownPath } from "../cli/terminal.ts";
-import { Stage } from "../engine/stamps.ts";
-import { SBOM_STAGE } from "../image/assembly.ts";
+import { SBOM_OWNER } from "../distribution/own-images.ts";
+import type { OwnSystem } from "../distribution/own-system.ts";
+import type { Task } from "../engine/task.ts";
+import { requireHostTools } from "../package/host-needs.ts";
+import { shownPath } from "../project/caller.ts";
 import { LegalInfo } from "../report/legal-info.ts";
-import { contentsOf } from "../report/sbom/contents.ts";
+import { type Contents, contentsOf, unhashedPackages } from "../report/sbom/contents.ts";
 import { cycloneDx } from "../report/sbom/cyclonedx.ts";
 import { spdx } from "../report/sbom/spdx.ts";
-import { type Workspace, withWorkspace } from "./build.ts";
 import { buildAll } from "./build-goals.ts";
-import { requireHostTools } from "./doctor-goal.ts";
-import type { PackageWork } from "./package-goals.ts";
-import { Plan } from "./plan.ts";
 import type { Session } from "./session.ts";
+import { type PackageWork, withWorkspace } from "./workspace.ts";
 
-export function legalInfo(session: Session): Promise<undefined> {
-  return withWorkspace(session, {}, async (workspace): Promise<undefined> => {
-    if (session.flags.dryRun) return void session.print("legal-info/ would be written");
-    const plan = new Plan(workspace);
-    const packages = plan.packages(plan.roots);
-    requireHostTools(plan.lacks(packages));
-    const info = new LegalInfo(workspace, plan.builder);
-    conclude(session, workspace, info, await info.writeAll(packages));
+export function legalInfo(session: Session): Promise<void> {
+  return withWorkspace(session, {}, ({ evaluation, system, run }) =>
+    session.perform("legal-info/ would be written", async () => {
+      const packages = system.packages.graph.reached(system.roots);
+      requireHostTools(system.lacks(packages));
+      const info = new LegalInfo(evaluation, system.packages);
+      removeTree(info.folder);
+      await run(info.tasks(packages));
+      const gaps = info.takeGaps();
+      info.writeLists(gaps);
+      conclude(session, info, gaps);
+    }),
+  );
+}
+
+export async function packageLegalInfo({ session, evaluation, system, run, pkg }: PackageWork): Promise<void> {
+  await session.perform(`the material of ${pkg.name} would be put into legal-info/`, async () => {
+    requireHostTools(system.lacks([pkg]));
+    const info = new LegalInfo(evaluation, system.packages);
+    await run(info.tasks([pkg]));
+    conclude(session, info, info.takeGaps());
   });
 }
 
-export async function packageLegalInfo({ session, workspace, plan, pkg }: PackageWork): Promise<undefined> {
-  if (session.flags.dryRun) return void session.print(`the material of ${pkg.name} would be put into legal-info/`);
-  requireHostTools(plan.lacks([pkg]));
-  const info = new LegalInfo(workspace, plan.builder);
-  conclude(session, workspace, info, await info.collect([pkg]));
-}
-
-function conclude(session: Session, workspace: Workspace, info: LegalInfo, gaps: readonly string[]): void {
-  workspace.reporter.close();
+function conclude(session: Session, info: LegalInfo, gaps: readonly string[]): void {
   for (const message of gaps) session.warn({ message });
   session.say(`The licences and sources are in ${shownPath(session, info.folder)}.`);
 }
 
-export async function sbom(session: Session): Promise<undefined> {
+const SBOMS: Readonly<Record<string, (contents: Contents) => object>> = {
+  "sbom.cdx.json": cycloneDx,
+  "sbom.spdx.json": spdx,
+};
+
+export async function sbom(session: Session): Promise<void> {
   await buildAll(session);
-  if (session.flags.dryRun) return void session.print("the SBOMs would be written");
-  return withWorkspace(session, {}, async (workspace): Promise<undefined> => {
-    const { layout } = workspace;
-    const plan = new Plan(workspace);
-    const assembly = plan.assembly();
-    const contents = await contentsOf(workspace, plan.builder, assembly);
-    const documents = Object.entries({ "sbom.cdx.json": cycloneDx(contents), "sbom.spdx.json": spdx(contents) });
-    const work = `${layout.state}/sbom`;
-    removeTree(work);
-    mkdirSync(work);
-    for (const [name, document] of documents)
-      writeAtomically(`${work}/${name}`, `${JSON.stringify(document, null, 2)}\n`);
-    assembly.images.publish(SBOM_STAGE, work);
-    new Stage(layout, SBOM_STAGE).finish(assembly.sbomParts(), null);
-    removeTree(work);
-    workspace.reporter.close();
-    for (const [name] of documents) session.say(`Wrote ${shownPath(session, `${layout.images}/${name}`)}.`);
-  });
+  await session.perform("the SBOMs would be written", () =>
+    withWorkspace(session, {}, async ({ evaluation, system, run }) => {
+      await run([sbomTask(system)]);
+      for (const name of Object.keys(SBOMS))
+        session.say(`Wrote ${shownPath(session, `${evaluation.layout.images}/${name}`)}.`);
+    }),
+  );
+}
+
+/** Its key is only what tells a later build to remove it. */
+function sbomTask(system: OwnSystem): Task {
+  const work = system.evaluation.layout.scratch("sbom");
+  return {
+    id: `stages/${SBOM_OWNER}`,
+    title: "the SBOMs",
+    needs: () => unhashedPackages(system).map(({ name }) => system.packages.download(name)),
+    key: () => ({ inputs: system.images.sbomInputs() }),
+    forced: () => ["you asked for it"],
+    async run() {
+      const contents = contentsOf(system);
+      removeTree(work);
+      for (const [name, format] of Object.entries(SBOMS))
+        writeAtomically(`${work}/${name}`, `${JSON.stringify(format(contents), null, 2)}\n`);
+      system.images.folder.publish(SBOM_OWNER, work);
+      removeTree(work);
+    },
+  };
 }

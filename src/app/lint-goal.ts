@@ -6,11 +6,11 @@ import { isInside } from "../base/files.ts";
 import { counted } from "../base/text.ts";
 import { readProjectConfig } from "../configure/project-config.ts";
 import { oldSpellingsOf } from "../distribution/old-spellings.ts";
+import { noSuchPackage } from "../distribution/own-system.ts";
 import { configValues } from "../kconfig/index.ts";
 import type { Declaration } from "../recipe/infra/declaration.ts";
-import { withWorkspace } from "./build.ts";
-import { noSuchPackage } from "./plan.ts";
 import type { Session } from "./session.ts";
+import { withWorkspace } from "./workspace.ts";
 
 /** Checks the named packages, or those of the external trees, or with no such tree brt's own. */
 export function lint(session: Session, names: readonly string[]): Promise<number> {
@@ -18,12 +18,12 @@ export function lint(session: Session, names: readonly string[]): Promise<number
   const { config } = readProjectConfig(session);
   const everything = names.length === 0 && project.externals.length === 0;
   const options = { readOnly: true, ofRecipes: true, everything, config: configValues(config) };
-  return withWorkspace(session, options, async (workspace): Promise<number> => {
-    const { recipes } = workspace;
+  return withWorkspace(session, options, ({ evaluation }) => {
+    const { recipes } = evaluation;
     const trees = everything ? [project.root] : project.externals.map(({ path }) => path);
     const named = names.flatMap((name): Declaration[] => {
       const forms = [name, `host-${name}`].flatMap((form) => recipes.declaration(form) ?? []);
-      if (forms.length === 0) throw noSuchPackage(workspace, name);
+      if (forms.length === 0) throw noSuchPackage(evaluation, name);
       return forms;
     });
     const inTrees = (pkg: Declaration): boolean => trees.some((tree) => isInside(pkg.place.file, tree));
@@ -31,10 +31,10 @@ export function lint(session: Session, names: readonly string[]): Promise<number
     const checked = packages.filter((pkg) => pkg.infrastructure !== "rules");
     const [variables, menu] = [new VariableCheck(recipes), new MenuCheck(recipes, config.tree)];
     const faults = unique(
-      checked.flatMap((pkg) => [...variables.faults(pkg), ...hashFaults(workspace, pkg), ...menu.faults(pkg)]),
+      checked.flatMap((pkg) => [...variables.faults(pkg), ...hashFaults(evaluation, pkg), ...menu.faults(pkg)]),
     );
     for (const note of packages.flatMap(oldSpellingsOf)) session.warn(note);
-    for (const fault of faults) session.terminal.report("error", fault);
+    for (const fault of faults) session.error(fault);
     session.say(`${counted(packages.length, "package")} checked: ${counted(faults.length, "fault")}.`);
     return faults.length > 0 ? 1 : 0;
   });

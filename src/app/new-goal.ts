@@ -8,27 +8,34 @@ import { hashFile } from "../base/hash.ts";
 import { Shell } from "../base/shell.ts";
 import { readText } from "../base/text.ts";
 import { appendFileSync, mkdtempSync } from "../base/unrecorded.ts";
-import { shownPath } from "../cli/terminal.ts";
 import { readProjectConfig } from "../configure/project-config.ts";
+import type { OwnSystem } from "../distribution/own-system.ts";
 import { extractArchive, type Source } from "../download/index.ts";
 import { configValues } from "../kconfig/index.ts";
+import { shownPath } from "../project/caller.ts";
 import { type ExternalTree, openExternalTrees } from "../project/external.ts";
 import { prefixOf } from "../recipe/infra/declaration.ts";
-import { type Workspace, withWorkspace } from "./build.ts";
 import type { Session } from "./session.ts";
+import { withWorkspace } from "./workspace.ts";
 
 const EXAMPLE: string = "For example: brt new foo https://example.org/foo-1.0.tar.gz";
 
 /** Fetches an archive, and writes a package for it into the user's external tree. */
-export async function newPackage(session: Session, operands: readonly string[]): Promise<undefined> {
+export async function newPackage(session: Session, operands: readonly string[]): Promise<void> {
   const [name, address] = readOperands(session, operands);
   const tree = treeOf(session);
   const folder = `${tree.path}/package/${name}`;
   if (lstat(folder)) throw new BrtError(`${folder} is there already`, { fix: "Choose another name, or remove it." });
-  if (session.flags.dryRun) return void session.print(`${address.file} would be fetched, and ${folder} written`);
+  await session.perform(`${address.file} would be fetched, and ${folder} written`, () =>
+    writePackage(session, tree, name, address),
+  );
+}
+
+async function writePackage(session: Session, tree: ExternalTree, name: string, address: Address): Promise<void> {
+  const folder = `${tree.path}/package/${name}`;
   const config = configValues(readProjectConfig(session).config);
   const files = await withWorkspace(session, { readOnly: true, ofRecipes: true, config }, (workspace) =>
-    describeSource(workspace, name, address),
+    describeSource(session, workspace.system, name, address),
   );
   for (const [file, text] of Object.entries(files)) {
     writeAtomically(`${folder}/${file}`, text);
@@ -65,7 +72,7 @@ function readOperands(session: Session, [name, given, ...more]: readonly string[
 
 /** The tree that the current folder is the top of, or else the last one named. */
 function treeOf(session: Session): ExternalTree {
-  const [here] = stat(`${session.cwd}/external.desc`) ? openExternalTrees([session.cwd]) : [];
+  const [here] = stat(`${session.cwd}/external.desc`) ? openExternalTrees(session.disk, [session.cwd]) : [];
   const tree = here ?? session.project().externals.at(-1);
   if (tree) return tree;
   throw new UsageError("a new package needs an external tree to go in", {
@@ -77,8 +84,13 @@ function treeOf(session: Session): ExternalTree {
 }
 
 /** The package's files, by name. */
-async function describeSource(workspace: Workspace, name: string, address: Address): Promise<Record<string, string>> {
-  const { downloader, hostTools, signal, warn } = workspace;
+async function describeSource(
+  { signal, warn }: Session,
+  { downloader, evaluation }: OwnSystem,
+  name: string,
+  address: Address,
+): Promise<Record<string, string>> {
+  const { hostTools } = evaluation;
   const work = mkdtempSync(`${tmpdir()}/brt-new-`);
   const shell = new Shell(`${work}/log`, { env: { PATH: hostTools.searchPath }, signal, warn, progress: () => {} });
   const source: Source = {

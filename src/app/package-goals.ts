@@ -1,35 +1,23 @@
+import { BrtError } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
+import { chore, type Task } from "../engine/task.ts";
 import { RuleBook } from "../make/index.ts";
+import { packageId } from "../package/artifacts.ts";
 import { BuildFolder } from "../package/build-folder.ts";
-import { forecast } from "../package/forecast.ts";
-import { raiseRefusals } from "../package/host-needs.ts";
-import { Installed } from "../package/installed.ts";
-import { ImagesFolder } from "../project/images-folder.ts";
-import type { Package } from "../recipe/package.ts";
+import { raiseRefusals, requireHostTools } from "../package/host-needs.ts";
+import { hostTask, Installed } from "../package/installed.ts";
 import type { Recipes } from "../recipe/recipes.ts";
 import { isEarly, type StepName } from "../recipe/steps.ts";
-import { TargetStage } from "../rootfs/stage-target.ts";
-import { type Workspace, withWorkspace } from "./build.ts";
-import { showForecast } from "./build-goals.ts";
-import { requireHostTools } from "./doctor-goal.ts";
-import { Plan } from "./plan.ts";
-import type { Goal, Session } from "./session.ts";
+import { TargetTask } from "../rootfs/target-task.ts";
+import type { Session } from "./session.ts";
 import { openShell } from "./shell-goal.ts";
-
-export interface PackageWork {
-  readonly session: Session;
-  readonly workspace: Workspace;
-  readonly plan: Plan;
-  readonly pkg: Package;
-}
-
-type InstallWork = Omit<PackageWork, "pkg"> & { readonly pkg?: Package };
+import { type PackageWork, type Workspace, withWorkspace } from "./workspace.ts";
 
 interface PackageGoal {
   /** What follows the package's name; empty for the name alone. */
   readonly suffix: string;
   readonly summary: string;
-  run(work: PackageWork): Promise<number | undefined>;
+  run(work: PackageWork): Promise<number | undefined> | Promise<void>;
 }
 
 const upTo = (step: StepName, summary: string): PackageGoal => ({
@@ -41,22 +29,30 @@ const upTo = (step: StepName, summary: string): PackageGoal => ({
 const again = (suffix: string, step: StepName, summary: string): PackageGoal => ({
   suffix,
   summary,
-  run: (work) => install(work, [work.pkg.name], step),
+  run: (work) => redo(work, step),
 });
 
 const whole = (suffix: string, summary: string): PackageGoal => ({
   suffix,
   summary,
-  run: (work) => install(work, [work.pkg.name]),
+  run: (work) => work.run([installTask(work, [work.pkg.name])]),
 });
 
 /** One with no summary is another name, which help leaves out. */
 export const PACKAGE_GOALS: readonly PackageGoal[] = [
   whole("", "Build and install the package foo, and what it depends on"),
-  { suffix: "-source", summary: "Download its source", run: fetchSource },
+  {
+    suffix: "-source",
+    summary: "Download its source",
+    run: ({ scheduler, system, pkg }) => scheduler.run([system.sourceTask(pkg.name)]),
+  },
   upTo("extract", "Extract it into build/"),
   upTo("patch", "Extract and patch it"),
-  { suffix: "-depends", summary: "Build what it depends on", run: (work) => install(work, work.pkg.dependencies) },
+  {
+    suffix: "-depends",
+    summary: "Build what it depends on",
+    run: (work) => work.run([installTask(work, work.pkg.dependencies)]),
+  },
   upTo("configure", "Run its steps up to configure"),
   upTo("build", "Run its steps up to build"),
   whole("-install", "The same as foo"),
@@ -80,7 +76,7 @@ export const PACKAGE_GOALS: readonly PackageGoal[] = [
     run: async (work) => (await import("./legal-goals.ts")).packageLegalInfo(work),
   },
   { suffix: "-dirclean", summary: "Delete its build folder", run: removeFolder },
-  { suffix: "-shell", summary: "Open a shell in its build folder, with its environment", run: shell },
+  { suffix: "-shell", summary: "Open a shell in its build folder, with its environment", run: openShell },
 ];
 
 /** The packages that a word could be a goal of. */
@@ -96,85 +92,57 @@ export function isPackageGoal(recipes: Recipes, word: string): boolean {
 }
 
 /** Runs `foo` or `foo-SUFFIX`. If no package has such a goal, throws what `unknown` makes of the goals that there are. */
-export function runPackageGoal(
-  session: Session,
-  word: string,
-  unknown: (known: string[]) => Error,
-): ReturnType<Goal["run"]> {
-  const named = candidates(word).map(([name]) => name);
-  return withWorkspace(session, { named }, (workspace): Promise<number | undefined> => {
+export function runPackageGoal(session: Session, word: string, unknown: (known: string[]) => Error): Promise<number> {
+  return withWorkspace(session, { named: candidates(word).map(([name]) => name) }, async (workspace) => {
+    const { recipes } = workspace.evaluation;
     for (const [name, goal] of candidates(word)) {
-      const pkg = workspace.recipes.find(name);
-      if (pkg) return goal.run({ session, workspace, pkg, plan: new Plan(workspace, [name]) });
+      const pkg = recipes.find(name);
+      if (pkg) return (await goal.run({ ...workspace, session, pkg })) ?? 0;
     }
     throw unknown([
-      ...new RuleBook(workspace.recipes.make.rules).names(),
-      ...workspace.recipes.names().flatMap((name) => PACKAGE_GOALS.map(({ suffix }) => name + suffix)),
+      ...new RuleBook(recipes.make.rules).names(),
+      ...recipes.names().flatMap((name) => PACKAGE_GOALS.map(({ suffix }) => name + suffix)),
     ]);
   });
 }
 
-/** Makes the checks that come before a build. True if the build is then to run. */
-async function begin({ session, workspace, plan }: InstallWork, names: readonly string[]): Promise<boolean> {
-  const packages = plan.packages(names);
-  requireHostTools(plan.lacks(packages));
-  raiseRefusals(packages);
-  if (session.flags.dryRun) showForecast(session, await forecast(workspace, plan.builder, names));
-  else plan.announce(names);
-  return !session.flags.dryRun;
+export function buildToolchain(session: Session): Promise<number> {
+  return runPackageGoal(session, "toolchain", () => new BrtError("brt's tree has no recipe for the toolchain"));
 }
 
-export async function install(work: InstallWork, names: readonly string[], redo?: StepName): Promise<undefined> {
-  const { workspace, plan, pkg, session } = work;
-  const { builder } = plan;
-  if (redo && session.flags.dryRun) session.print(`${pkg?.name} would run its steps again from ${redo} on`);
-  if (!(await begin(work, names))) return;
-  for (const name of builder.graph.closure(names)) void builder.install(name, name === pkg?.name ? redo : undefined);
-  await builder.scheduler.settle();
-  // What earlier builds installed stays in host/ beside it.
-  const earlier = plan.roots.filter((name) => {
-    const record = workspace.records.get(name);
-    return record !== undefined && workspace.records.current(name, record.key) !== undefined;
+/** Builds some packages, and puts their files in `host/` and `target/`. */
+export function installTask({ system, evaluation, images }: Workspace, names: readonly string[]): Task {
+  const { artifacts, graph } = system.packages;
+  // What earlier builds installed stays in host/ beside them.
+  const earlier = system.roots.filter((name) => artifacts.has(name));
+  const installed = new Installed(artifacts, [...new Set([...earlier, ...names])].sort());
+  return chore("install", [hostTask(evaluation.layout, installed, system.checkedTasks(names))], ({ warn }) => {
+    images.recover();
+    return new TargetTask(evaluation, installed, images, []).add(graph.closure(names), warn);
   });
-  const installed = new Installed(workspace, builder, [...new Set([...earlier, ...names])].sort());
-  const images = new ImagesFolder(workspace.layout);
-  images.recover();
-  installed.layHost();
-  await new TargetStage(workspace, installed, images).add(builder.graph.closure(names));
 }
 
-async function advance(work: PackageWork, step: StepName): Promise<undefined> {
-  const { session, plan, pkg } = work;
+function redo(work: PackageWork, step: StepName): Promise<void> {
+  const { session, system, pkg } = work;
+  session.perform(`${pkg.name} would run its steps again from ${step} on`, () => system.packages.redo(pkg.name, step));
+  return work.run([installTask(work, [work.pkg.name])]);
+}
+
+async function advance({ session, system, run, pkg }: PackageWork, step: StepName): Promise<void> {
+  const folder = system.packages.folder(pkg.name, step);
   if (!isEarly(step)) raiseRefusals([pkg]);
-  if (!isEarly(step) && !(await begin(work, pkg.dependencies))) return;
-  requireHostTools(plan.lacks([pkg]));
-  if (session.flags.dryRun) session.print(`the folder of ${pkg.name} would be brought up to its ${step} step`);
-  else void plan.builder.advance(pkg.name, step);
-  await plan.builder.scheduler.settle();
+  const dependencies = isEarly(step) ? [] : system.checkedTasks(pkg.dependencies);
+  requireHostTools(system.lacks([pkg]));
+  if (!isEarly(step)) return run([...dependencies, folder]);
+  await session.perform(`the folder of ${pkg.name} would be brought up to its ${step} step`, () => run([folder]));
 }
 
-async function fetchSource({ session, plan, pkg }: PackageWork): Promise<undefined> {
-  if (session.flags.dryRun) session.print(`the source of ${pkg.name} would be fetched, or checked`);
-  else void plan.builder.fetch(pkg.name);
-  await plan.builder.scheduler.settle();
-}
-
-async function removeFolder({ session, workspace, pkg }: PackageWork): Promise<undefined> {
-  if (session.flags.dryRun) return void session.print(`${pkg.buildDir} would be deleted`);
-  const folder = new BuildFolder(workspace, pkg);
-  workspace.records.delete(pkg.name);
-  folder.inspect();
-  await folder.remove("its folder is deleted");
-  removeTree(workspace.layout.view(pkg.name));
-}
-
-async function shell(work: PackageWork): Promise<number | undefined> {
-  const { workspace, plan, pkg } = work;
-  if (!(await begin(work, pkg.dependencies))) return undefined;
-  for (const name of pkg.dependencies) void plan.builder.install(name);
-  // A tree that is there stays as it is, even after a failure: it is what the user has come to see.
-  if (new BuildFolder(workspace, pkg).stamps.length < 2) void plan.builder.advance(pkg.name, "patch");
-  await plan.builder.scheduler.settle();
-  workspace.reporter.close();
-  return openShell(work);
+async function removeFolder({ session, evaluation, stamps, pkg }: PackageWork): Promise<void> {
+  await session.perform(`${pkg.buildDir} would be deleted`, async () => {
+    const folder = new BuildFolder(evaluation, pkg);
+    stamps.delete(packageId(pkg.name));
+    folder.inspect();
+    await folder.remove("its folder is deleted", session);
+    removeTree(evaluation.layout.view(pkg.name));
+  });
 }

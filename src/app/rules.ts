@@ -6,17 +6,18 @@ import { nearest } from "../base/suggest.ts";
 import { shellQuote } from "../base/text.ts";
 import { spawn } from "../base/unrecorded.ts";
 import { Abandoned } from "../engine/scheduler.ts";
+import type { Output, Task } from "../engine/task.ts";
 import { commandLines, RuleBook, type Target, type TargetVariable, targetScope } from "../make/index.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import { externalVariables } from "../recipe/variables.ts";
-import { type Workspace, withWorkspace } from "./build.ts";
-import { WHOLE_BUILD } from "./mentions.ts";
 import { isPackageGoal } from "./package-goals.ts";
-import type { Session } from "./session.ts";
+import { type Session, WHOLE_BUILD } from "./session.ts";
+import { withWorkspace } from "./workspace.ts";
 
 /** brt's goals, as rules see them. */
 export interface OwnGoals {
   has(word: string): boolean;
-  run(word: string): Promise<number | undefined>;
+  run(word: string): Promise<number>;
 }
 
 /** Goals that Buildroot has too. A rule for one adds to it, where a rule for any other replaces it. */
@@ -29,34 +30,47 @@ const EXPORTED: readonly string[] = [
 /** Runs a goal by the rules of the user's makefiles. False if they have none for it. */
 export function runRule(session: Session, word: string, goals: OwnGoals): Promise<boolean> {
   // No lock is held, so the goals that a rule needs can take it.
-  return withWorkspace(session, { readOnly: true }, (workspace): Promise<boolean> => {
-    return new RuleRunner(session, workspace, goals).run(word);
+  return withWorkspace(session, { readOnly: true }, async ({ evaluation, schedulerFor }) => {
+    const rules = new Rules(session, evaluation, goals);
+    const name = WHOLE_BUILD.includes(word) ? "all" : word;
+    if (name !== "all" && !rules.has(name)) return false;
+    await schedulerFor(session.runner).run([rules.task(name, [], [])]);
+    if (!rules.ranCommands) session.say(`${word} is up to date.`);
+    return true;
   });
 }
 
-/** Brings targets up to date as make does, one at a time and at the user's terminal. */
-class RuleRunner {
+/** What a task of `Rules` does. One with no `act` only gathers its needs. */
+interface Making {
+  readonly needs: readonly Task[];
+  isCurrent?(): boolean;
+  act?(): Promise<void>;
+}
+
+/** The user's rules as tasks. They are make's: they run by file times, one at a time and at the user's terminal. */
+class Rules {
+  ranCommands: boolean = false;
   private readonly book: RuleBook;
   private readonly cwd: string;
-  /** When each target that was reached last changed. What has no file is newer than any that has. */
-  private readonly times: Map<string, number> = new Map();
-  private ranCommands: boolean = false;
+  /** The targets that count as newer than any file, because they are none or a dry run has not made them. */
+  private readonly timeless: Set<string> = new Set();
 
   constructor(
     private readonly session: Session,
-    private readonly workspace: Workspace,
+    private readonly evaluation: Evaluation,
     private readonly goals: OwnGoals,
   ) {
-    this.book = new RuleBook(workspace.recipes.make.rules);
-    this.cwd = workspace.project.workFolder;
+    this.book = new RuleBook(evaluation.recipes.make.rules);
+    this.cwd = evaluation.project.workFolder;
   }
 
-  async run(word: string): Promise<boolean> {
-    const name = WHOLE_BUILD.includes(word) ? "all" : word;
-    if (name !== "all" && !this.ruleFor(name) && !this.isPartOfBuild(name)) return false;
-    await this.update(name, []);
-    if (!this.ranCommands) this.session.say(`${word} is up to date.`);
-    return true;
+  has(name: string): boolean {
+    return this.ruleFor(name) !== undefined || this.isPartOfBuild(name);
+  }
+
+  /** `path` holds the targets that need this one, the nearest last. */
+  task(name: string, inherited: readonly TargetVariable[], path: readonly Target[]): Task {
+    return taskOf(`rules/${name}`, () => this.making(name, [...inherited, ...this.book.variablesOf(name)], path));
   }
 
   private ruleFor(name: string): Target | undefined {
@@ -65,72 +79,92 @@ class RuleRunner {
   }
 
   private isGoal(name: string): boolean {
-    return this.goals.has(name) || isPackageGoal(this.workspace.recipes, name);
+    return this.goals.has(name) || isPackageGoal(this.evaluation.recipes, name);
   }
 
   /** Buildroot can make these alone. Here they come from the whole build. */
   private isPartOfBuild(name: string): boolean {
     const [, format] = /^rootfs-(\w+)$/.exec(name) ?? [];
-    if (format) return this.workspace.recipes.settings.flag(`BR2_TARGET_ROOTFS_${format.toUpperCase()}`);
+    if (format) return this.evaluation.recipes.settings.flag(`BR2_TARGET_ROOTFS_${format.toUpperCase()}`);
     return WHOLE_BUILD.includes(name) || ["target-finalize", "host-finalize", "staging-finalize"].includes(name);
   }
 
-  private async update(name: string, inherited: readonly TargetVariable[], neededBy?: Target): Promise<number> {
-    const known = this.times.get(name);
-    if (known !== undefined) return known;
-    // A target that needs itself is passed over.
-    this.times.set(name, 0);
-    const time = await this.make(name, [...inherited, ...this.book.variablesOf(name)], neededBy);
-    this.times.set(name, time);
-    return time;
-  }
-
-  private async make(name: string, variables: readonly TargetVariable[], neededBy?: Target): Promise<number> {
-    const { recipes, layout } = this.workspace;
+  private making(name: string, variables: readonly TargetVariable[], path: readonly Target[]): Making {
+    const { recipes, layout } = this.evaluation;
     const target = this.ruleFor(name);
     const isReplaced = target && this.goals.has(name) && !EXTENDED.includes(name);
-    if (this.isGoal(name) && !isReplaced) {
-      const rules = name === "all" ? WHOLE_BUILD.flatMap((one) => this.book.named(one) ?? []) : [target];
-      // The rules of a makefile that adds itself to TARGETS are its package's commands.
-      const added = recipes.declaration(name)?.infrastructure === "rules" ? [] : rules;
-      if (name !== "clean") await this.runGoal(name);
-      for (const rule of added) if (rule) await this.follow({ ...rule, phony: true }, variables);
-      if (name === "clean") await this.runGoal(name);
-      return Number.POSITIVE_INFINITY;
-    }
-    if (this.isPartOfBuild(name)) return this.update("all", []);
-    if (target) return this.follow(target, variables);
-    if (layout.products.some((folder) => isInside(resolve(this.cwd, name), folder))) await this.update("all", []);
-    const time = this.timeOf(name);
-    if (time !== undefined || this.session.flags.dryRun) return time ?? Number.POSITIVE_INFINITY;
-    const near = nearest(name, [...this.book.names(), ...recipes.names()]);
-    throw new BrtError(`${neededBy?.name} needs ${name}, which is no goal or file, and has no rule`, {
-      place: neededBy?.place,
-      fix: near && `Did you mean ${near}?`,
-    });
+    if (this.isGoal(name) && !isReplaced) return this.goalMaking(name, target, variables, path);
+    const isInBuild = this.isPartOfBuild(name);
+    if (target && !isInBuild) return this.ruleMaking(target, variables, path);
+    const isProduct = layout.products.some((folder) => isInside(resolve(this.cwd, name), folder));
+    const needs =
+      (isInBuild || isProduct) && !path.some((one) => one.name === "all") ? [this.task("all", [], path)] : [];
+    if (isInBuild) return { needs };
+    const neededBy = path.at(-1);
+    const refuse = (): never => {
+      const near = nearest(name, [...this.book.names(), ...recipes.names()]);
+      throw new BrtError(`${neededBy?.name} needs ${name}, which is no goal or file, and has no rule`, {
+        place: neededBy?.place,
+        fix: near && `Did you mean ${near}?`,
+      });
+    };
+    // A dry run has not made the build's files, so it cannot miss one.
+    return {
+      needs,
+      isCurrent: () => this.timeOf(name) !== undefined,
+      act: async () => this.session.perform(undefined, refuse),
+    };
   }
 
-  private async runGoal(name: string): Promise<void> {
-    this.ranCommands = true;
-    if (await this.goals.run(name)) throw new Abandoned();
+  /** One of brt's goals, with the rules that add to it. */
+  private goalMaking(
+    name: string,
+    target: Target | undefined,
+    variables: readonly TargetVariable[],
+    path: readonly Target[],
+  ): Making {
+    const act = async (): Promise<void> => {
+      this.ranCommands = true;
+      if (await this.goals.run(name)) throw new Abandoned();
+    };
+    const own = taskOf(`goals/${name}`, () => ({ needs: [], act }));
+    const rules = name === "all" ? WHOLE_BUILD.map((one) => this.book.named(one)) : [target];
+    // The rules of a makefile that adds itself to TARGETS are its package's commands.
+    const isPackage = this.evaluation.recipes.declaration(name)?.infrastructure === "rules";
+    const added = (isPackage ? [] : rules).flatMap((rule) =>
+      rule
+        ? taskOf(`additions/${rule.name}`, () =>
+            this.ruleMaking({ ...rule, phony: true }, variables, [...path, { ...rule, name }]),
+          )
+        : [],
+    );
+    this.timeless.add(name);
+    return { needs: name === "clean" ? [...added, own] : [own, ...added] };
   }
 
-  private async follow(target: Target, variables: readonly TargetVariable[]): Promise<number> {
-    const times = new Map<string, number>();
-    for (const name of [...target.prerequisites, ...target.orderOnly]) {
-      times.set(name, await this.update(name, variables, target));
-    }
-    const own = target.phony ? undefined : this.timeOf(target.name);
-    const newer = target.prerequisites.filter((name) => own === undefined || (times.get(name) ?? 0) > own);
-    if (own !== undefined && newer.length === 0) return own;
-    await this.runCommands(target, variables, newer);
-    const made = target.phony || this.session.flags.dryRun ? undefined : this.timeOf(target.name);
-    return made ?? Number.POSITIVE_INFINITY;
+  private ruleMaking(target: Target, variables: readonly TargetVariable[], outer: readonly Target[]): Making {
+    const path = [...outer, target];
+    // As in make, a prerequisite that needs its own target is passed over.
+    const isOnward = (name: string): boolean => !path.some((one) => one.name === name);
+    const ownTime = (): number | undefined => (target.phony ? undefined : this.timeOf(target.name));
+    const isNewer = (name: string): boolean =>
+      isOnward(name) && (this.timeless.has(name) || (this.timeOf(name) ?? Number.POSITIVE_INFINITY) > (ownTime() ?? 0));
+    const newer = (): string[] => target.prerequisites.filter((name) => ownTime() === undefined || isNewer(name));
+    return {
+      needs: [...target.prerequisites, ...target.orderOnly]
+        .filter(isOnward)
+        .map((name) => this.task(name, variables, path)),
+      isCurrent: () => ownTime() !== undefined && newer().length === 0,
+      act: async () => {
+        await this.runCommands(target, variables, newer());
+        if (!this.session.perform(undefined, ownTime)) this.timeless.add(target.name);
+      },
+    };
   }
 
   private async runCommands(target: Target, own: readonly TargetVariable[], newer: readonly string[]): Promise<void> {
     const { session, cwd } = this;
-    const { recipes, project } = this.workspace;
+    const { recipes, project } = this.evaluation;
     const outer = { variables: new Map([["MAKE", `${project.root}/support/scripts/make-or-brt.sh`]]) };
     const scope = targetScope(recipes.make, target, own, outer, newer);
     const exported = own.filter((one) => one.exported).map((one) => one.name);
@@ -146,10 +180,11 @@ class RuleRunner {
     };
     for (const { text, silent, ignoreErrors } of commandLines(recipes.expand(target.recipe.join("\n"), cwd, scope))) {
       this.ranCommands = true;
-      if (session.flags.dryRun) session.print(text);
-      else if (!silent || session.flags.verbose) session.say(text);
-      const status = session.flags.dryRun ? 0 : await this.runShell(text, env);
-      if (status === 0 || ignoreErrors) continue;
+      const status = await session.perform(text, () => {
+        if (!silent || session.flags.verbose) session.say(text);
+        return this.runShell(text, env);
+      });
+      if (!status || ignoreErrors) continue;
       throw new BrtError(`${target.name}: a command ended with ${status}`, {
         place: target.place,
         details: [`Command: ${text}`],
@@ -159,7 +194,7 @@ class RuleRunner {
 
   /** What `make-or-brt.sh` needs to run this brt again. */
   private recursion(): Record<string, string> {
-    const { project } = this.workspace;
+    const { project } = this.evaluation;
     const given = [...project.variables].map((pair) => pair.join("="));
     const words = [process.execPath, `${project.root}/brt`, "-C", project.cwd, ...given];
     return {
@@ -183,4 +218,17 @@ class RuleRunner {
   private timeOf(name: string): number | undefined {
     return stat(resolve(this.cwd, name))?.mtimeMs;
   }
+}
+
+/** What a target needs is worked out only at its turn, since earlier prerequisites may make the files that decide it. */
+function taskOf(id: string, describe: () => Making): Task {
+  let known: Making | undefined;
+  const making = (): Making => {
+    known ??= describe();
+    return known;
+  };
+  // Each change in `act` goes through the session, so a dry run can call it too.
+  const act = async (): Promise<void> => making().act?.();
+  const outputs = (): Output[] => [{ isIntact: () => making().isCurrent?.() ?? false, damage: "it is out of date" }];
+  return { id, title: id, inOrder: true, needs: () => making().needs, outputs, run: act, preview: act };
 }

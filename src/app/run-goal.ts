@@ -1,8 +1,10 @@
-import type { Goal } from "./session.ts";
+import { runInQemu } from "../device/run.ts";
+import { readRunOptions } from "../device/run-options.ts";
+import { withBuild } from "./build.ts";
+import type { Session } from "./session.ts";
 
-export const qemuGoal: Goal = {
-  name: "run",
-  section: "Build",
-  summary: "Boot the last build in QEMU; FS=squashfs picks the image, CMD='…' runs a command",
-  run: async (session) => (await import("../device/run.ts")).runInQemu(session),
-};
+export async function boot(session: Session): Promise<number> {
+  const options = readRunOptions(session);
+  const settings = await withBuild(session, { readOnly: true }, ({ system }) => system.settings);
+  return runInQemu(session, options, settings, session.flags.verbose === true);
+}

@@ -1,38 +1,54 @@
-import type { Warn } from "../base/error.ts";
 import type { Environment } from "../base/process.ts";
-import type { Terminal } from "../cli/terminal.ts";
-import type { Watch } from "../inputs/recorder.ts";
-import type { Project } from "../project/project.ts";
+import type { ConfigCaller, Menus } from "../configure/caller.ts";
+import type { Distribution } from "../distribution/index.ts";
+import type { Emit } from "../engine/events.ts";
+import { dryRunner, type Runner, realRunner } from "../engine/runners.ts";
+import type { Call } from "../inputs/record.ts";
+import { Recorder } from "../inputs/recorder.ts";
+import type { Terminal } from "../project/caller.ts";
+import { Project, type ProjectOptions } from "../project/project.ts";
 
 export interface Flags {
-  readonly jobs: number | undefined;
-  readonly keepGoing: boolean;
-  readonly silent: boolean;
-  readonly verbose: boolean;
-  readonly dryRun: boolean;
+  readonly jobs?: number | undefined;
+  readonly keepGoing?: boolean;
+  readonly verbose?: boolean;
 }
 
-/** What a goal is given. */
-export interface Session {
-  /** Opened on first use, which can fail: a goal that needs no project does not ask for it. */
-  project(): Project;
+/** What a caller gives to open a session. */
+export interface SessionOptions {
   /** brt's own tree. */
   readonly root: string;
   readonly cwd: string;
-  readonly flags: Flags;
-  /** The caller's environment, with the command line's `VAR=value` words over it. */
   readonly env: Environment;
-  /** Aborted by Ctrl-C. */
+  /** The command line's `VAR=value` words. */
+  readonly variables: ReadonlyMap<string, string>;
+  readonly flags: Flags;
+  readonly dryRun?: boolean;
+  /** Forget the folder that the output folder was first used from. */
+  readonly rehome?: boolean;
+  /** Set if the session is one plain build, whose findings a later equal call may take over. */
+  readonly call?: Call | undefined;
+  readonly distribution: Distribution;
+  readonly goals: readonly Goal[];
   readonly signal: AbortSignal;
-  readonly warn: Warn;
   readonly terminal: Terminal;
-  /** Set if the whole call is one plain build, whose findings a later equal call may take over. */
-  readonly watch?: Watch | undefined;
-  /** Writes a line that tells what brt does. `-s` drops it. */
-  say(text: string): void;
-  /** Writes a line of what the user asked to see. */
-  print(text: string): void;
+  readonly emit: Emit;
+  menus(): Promise<Menus>;
 }
+
+/** What a goal is given. */
+export interface Session extends ConfigCaller, Pick<SessionOptions, "flags" | "call" | "goals" | "emit"> {
+  readonly runner: Runner;
+  /** A caller further out holds the output folder's lock. */
+  readonly isLocked?: boolean;
+}
+
+/** Resolves to brt's exit status; nothing means 0. `word` is the goal as it was typed. */
+export type GoalFunction = (
+  session: Session,
+  operands: readonly string[],
+  word: string,
+) => Promise<number | undefined> | Promise<void> | void;
 
 export interface Goal {
   /** The goal's word, or its pattern if it has `matches`. */
@@ -40,10 +56,59 @@ export interface Goal {
   /** What follows the name, such as `SYMBOL=VALUE...`. A goal that has this takes the rest of the command line. */
   readonly operands?: string;
   readonly section: "Configure" | "Build" | "Packages" | "Inspect" | "Report" | "Other";
+  /** A goal with none is another name, which help leaves out. */
   readonly summary: string;
   matches?(word: string): boolean;
   /** The words that `matches` would take, for suggestions. */
   words?(session: Session): string[];
-  /** Resolves to brt's exit status; nothing means 0. */
-  run(session: Session, word: string, operands: readonly string[]): Promise<number | undefined>;
+  readonly run: GoalFunction;
 }
+
+/** Opening a session reads nothing. It serves one command line, and all its state goes with it. */
+export function openSession(options: SessionOptions): Session {
+  const { root, cwd, variables, rehome, call } = options;
+  const warned = new Set<string>();
+  // Recipes may be evaluated more than once, and their warnings are said once.
+  const emit: Emit = (event) => {
+    const text =
+      event.kind === "warning" ? JSON.stringify([event.diagnostic.message, event.diagnostic.place]) : undefined;
+    if (text === undefined || !warned.has(text)) options.emit(event);
+    if (text !== undefined) warned.add(text);
+  };
+  const runner = options.dryRun ? dryRunner(emit) : realRunner;
+  const recorder = new Recorder({ ...options.env, ...Object.fromEntries(variables) }, call !== undefined);
+  return {
+    ...options,
+    ...speaking(emit),
+    ...reading({ root, cwd, variables, recorder, rehome }),
+    runner,
+    perform: runner.perform,
+  };
+}
+
+/** The members of a session through which it speaks. */
+export function speaking(emit: Emit): Pick<Session, "emit" | "say" | "print" | "warn" | "error"> {
+  return {
+    emit,
+    say: (text) => emit({ kind: "note", text }),
+    print: (text) => emit({ kind: "answer", text }),
+    warn: (diagnostic) => emit({ kind: "warning", diagnostic }),
+    error: (diagnostic) => emit({ kind: "error", diagnostic }),
+  };
+}
+
+/** The members of a session through which it reads. */
+export function reading(options: ProjectOptions): Pick<Session, "env" | "disk" | "project"> {
+  let project: Project | undefined;
+  return {
+    env: options.recorder.env,
+    disk: options.recorder.inputs,
+    project(): Project {
+      project ??= new Project(options);
+      return project;
+    },
+  };
+}
+
+/** Buildroot's names for the whole build, to which makefiles add prerequisites. */
+export const WHOLE_BUILD: readonly string[] = ["all", "world", "target-post-image"];

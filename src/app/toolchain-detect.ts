@@ -1,9 +1,9 @@
 import { basename, dirname, relative, resolve } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError, UsageError } from "../base/error.ts";
-import { listFolder, stat, writeAtomically } from "../base/files.ts";
-import { readFileSync, rmSync } from "../base/unrecorded.ts";
+import { listFolder, stat } from "../base/files.ts";
 import { lossError, reportLosses } from "../configure/files.ts";
-import { readProjectConfig, saveProjectConfig } from "../configure/project-config.ts";
+import { readProjectConfig, recipeValues, saveProjectConfig } from "../configure/project-config.ts";
 import {
   applyConfig,
   type Configuration,
@@ -11,16 +11,15 @@ import {
   configValues,
   findLosses,
   findSymbol,
-  formatConfig,
   parseSettings,
   writtenValue,
 } from "../kconfig/index.ts";
 import { absence, prefixesIn } from "../toolchain/external.ts";
 import { type Finding, findings, mismatches, requireMatch } from "../toolchain/findings.ts";
 import { defaultCore, type Probe, probeToolchain } from "../toolchain/probe.ts";
-import { withWorkspace } from "./build.ts";
-import { Plan, requirePackage } from "./plan.ts";
+import { withLock } from "./build.ts";
 import type { Session } from "./session.ts";
+import { withWorkspace } from "./workspace.ts";
 
 const OURS: string = "BR2_TOOLCHAIN_EXTERNAL";
 const PACKAGE: string = "toolchain-external-custom";
@@ -38,7 +37,12 @@ interface Evaluated {
 }
 
 /** Sets the options of an external toolchain from what it is. With no operand, that is the configured one. */
-export async function detectToolchain(session: Session, operands: readonly string[]): Promise<undefined> {
+export function detectToolchain(session: Session, operands: readonly string[]): Promise<void> {
+  // The lock is held from reading `.config` to writing it, so that no build meets a configuration that is half made.
+  return withLock(session, (locked) => detect(locked, operands));
+}
+
+async function detect(session: Session, operands: readonly string[]): Promise<void> {
   const { config, files, losses } = readProjectConfig(session);
   reportLosses(session, losses);
   const before = config.snapshot();
@@ -49,22 +53,32 @@ export async function detectToolchain(session: Session, operands: readonly strin
     });
   }
   if (given !== undefined) apply(config, { [OURS]: "y", [`${OURS}_CUSTOM`]: "y", ...placeOptions(session, given) });
-  if (session.flags.dryRun) return void session.print("The toolchain would be probed, and its options written.");
+  await session.perform("The toolchain would be probed, and its options written.", () =>
+    probeInto(session, config, files.length > 0, before),
+  );
+}
 
+/** `hasTarget` says that the configuration has a target already. `before` is how it was then. */
+async function probeInto(
+  session: Session,
+  config: Configuration,
+  hasTarget: boolean,
+  before: ReturnType<Configuration["snapshot"]>,
+): Promise<void> {
   const evaluated = await evaluate(session, config);
   const prefix = findPrefix(config, evaluated);
   // Of a toolchain with several variants, the configured target picks one.
-  const probe = await probeToolchain(prefix, files.length > 0 ? evaluated.flags : []);
+  const probe = await probeToolchain(prefix, hasTarget ? evaluated.flags : []);
   const chosen = (symbol: string): boolean => isOn(config, symbol);
   const ofTarget = mismatches(probe, chosen).filter((finding) => finding.isOfTarget);
   const arch = findings(probe, chosen)[0]?.options ?? {};
-  if (files.length === 0 || !Object.keys(arch).every(chosen)) {
+  if (!hasTarget || !Object.keys(arch).every(chosen)) {
     apply(config, asOptions(arch));
     const core = findSymbol(config.tree, await defaultCore(prefix));
     if (core?.choice) config.set(core, "y");
   }
   follow(config, probe);
-  if (ofTarget.length === 0 && files.length > 0) requireMatch(probe, chosen);
+  if (ofTarget.length === 0 && hasTarget) requireMatch(probe, chosen);
 
   for (const { symbol } of changesSince(config, before).filter(({ symbol }) => symbol.prompts.length > 0)) {
     const value = writtenValue(config, symbol);
@@ -104,47 +118,36 @@ function placeOptions(session: Session, given: string): Options {
 function findBin(folder: string, ...first: string[]): string {
   const below = listFolder(folder).map((name) => `${name}/bin`);
   const candidates = [...first, "bin", ".", ...below].map((path) => resolve(folder, path));
-  const bin = candidates.find((path) => prefixesIn(path).length > 0);
+  const bin = candidates.find((path) => prefixesIn(unrecordedDisk, path).length > 0);
   if (bin) return bin;
   throw new BrtError(`there is no cross compiler in ${folder}`, { fix: "brt looks for bin/PREFIX-gcc in it." });
 }
 
-/** The recipes read `.config`, so the new one stands in for as long as they take. */
-async function evaluate(session: Session, config: Configuration): Promise<Evaluated> {
-  const { configFile } = session.project();
-  const earlier = stat(configFile) && readFileSync(configFile);
-  const quiet = { ...session, say: (): void => {} };
-  writeAtomically(configFile, formatConfig(config));
-  try {
-    return await withWorkspace(quiet, {}, async (workspace): Promise<Evaluated> => {
-      const { settings } = workspace.recipes;
-      const flags = ["BRT_EXTERNAL_TARGET_FLAGS", "BRT_CPU_FLAGS", "BRT_ARCH_FLAGS"].flatMap(settings.list);
-      const prefix = settings.raw("TOOLCHAIN_EXTERNAL_CROSS");
-      const refusal = settings.raw("TOOLCHAIN_EXTERNAL_CUSTOM_BRT_REFUSAL");
-      // A wrong prefix is what this goal mends.
-      if (refusal && refusal !== absence(prefix)) throw new BrtError(refusal);
-      if (!settings.flag(`${OURS}_DOWNLOAD`)) return { flags, prefix, unpacked: undefined };
-      const { builder } = new Plan(workspace);
-      void builder.advance(PACKAGE, "extract");
-      await builder.scheduler.settle();
-      return { flags, prefix, unpacked: requirePackage(workspace, PACKAGE).buildDir };
-    });
-  } finally {
-    if (earlier) writeAtomically(configFile, earlier);
-    else rmSync(configFile);
-  }
+/** Evaluates the recipes with a configuration that is not saved yet. */
+function evaluate(session: Session, config: Configuration): Promise<Evaluated> {
+  return withWorkspace(session, { config: recipeValues(config) }, async ({ system, run }) => {
+    const { settings } = system;
+    const flags = ["BRT_EXTERNAL_TARGET_FLAGS", "BRT_CPU_FLAGS", "BRT_ARCH_FLAGS"].flatMap(settings.list);
+    const prefix = settings.raw("TOOLCHAIN_EXTERNAL_CROSS");
+    const refusal = settings.raw("TOOLCHAIN_EXTERNAL_CUSTOM_BRT_REFUSAL");
+    // A wrong prefix is what this goal mends.
+    if (refusal && refusal !== absence(unrecordedDisk, prefix)) throw new BrtError(refusal);
+    if (!settings.flag(`${OURS}_DOWNLOAD`)) return { flags, prefix, unpacked: undefined };
+    await run([system.packages.folder(PACKAGE, "extract")]);
+    return { flags, prefix, unpacked: system.require(PACKAGE).buildDir };
+  });
 }
 
 /** Finds the compiler, and sets the options that name it. */
 function findPrefix(config: Configuration, { prefix, unpacked }: Evaluated): string {
   const name = basename(prefix).slice(0, -1);
-  if (!prefix.includes("/")) throw new BrtError(absence(prefix));
+  if (!prefix.includes("/")) throw new BrtError(absence(unrecordedDisk, prefix));
   const configured = configValues(config).get(`${OURS}_REL_BIN_PATH`)?.replaceAll('"', "") || "bin";
   const bin = unpacked ? findBin(unpacked, configured) : dirname(prefix);
-  const all = prefixesIn(bin);
+  const all = prefixesIn(unrecordedDisk, bin);
   const forLinux = all.filter((one) => one.includes("linux"));
   const [found = name, other] = all.includes(name) ? [name] : forLinux.length > 0 ? forLinux : all;
-  const fault = absence(`${bin}/${found}-`);
+  const fault = absence(unrecordedDisk, `${bin}/${found}-`);
   if (fault) throw new BrtError(fault);
   if (other) {
     throw new BrtError(`${bin} has several compilers: ${all.join(", ")}`, {

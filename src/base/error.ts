@@ -51,3 +51,11 @@ export function unlessRefused<T>(action: () => T): T | undefined {
     return undefined;
   }
 }
+
+/** The `errno` names that mean that no file can be at a path. */
+export const ABSENT: readonly string[] = ["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"];
+
+/** A system call failed, as on a full disk. That is no bug of brt's. */
+export function isSystemFault(error: unknown): error is Error {
+  return error instanceof Error && "syscall" in error;
+}

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
-import { BrtError, errorCode } from "./error.ts";
+import { ABSENT, BrtError, errorCode } from "./error.ts";
 import { bytewise } from "./text.ts";
 
 /** A name beside `file`, for writing what is then renamed over it. */
@@ -46,20 +46,11 @@ export function listFolder(folder: string): string[] {
   return unlessAbsent(() => fs.readdirSync(folder).sort(bytewise)) ?? [];
 }
 
-/** The names in a folder that lead to folders, sorted bytewise. */
-export function subfolders(folder: string): string[] {
-  const entries = unlessAbsent(() => fs.readdirSync(folder, { withFileTypes: true })) ?? [];
-  return entries
-    .filter((entry) => (entry.isSymbolicLink() ? stat(`${folder}/${entry.name}`) : entry)?.isDirectory())
-    .map((entry) => entry.name)
-    .sort(bytewise);
-}
-
 function unlessAbsent<T>(look: () => T): T | undefined {
   try {
     return look();
   } catch (error) {
-    if (["ENOENT", "ENOTDIR", "ELOOP", "ENAMETOOLONG"].includes(errorCode(error) ?? "")) return undefined;
+    if (ABSENT.includes(errorCode(error) ?? "")) return undefined;
     throw error;
   }
 }

@@ -1,9 +1,10 @@
 import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { unrecordedDisk } from "./disk.ts";
 import { BrtError, errorCode } from "./error.ts";
 import { stat } from "./files.ts";
-import { cleanPath, runProgram } from "./process.ts";
+import { runProgram } from "./process.ts";
 
 export interface Lock {
   release(): void;
@@ -56,7 +57,7 @@ function openLockFile(path: string): { fd: number; writable: boolean } {
 }
 
 async function flock(path: string, fd: number, flags: readonly string[], signal?: AbortSignal): Promise<boolean> {
-  const env = { PATH: cleanPath(process.env.PATH) };
+  const env = { PATH: unrecordedDisk.cleanPath(process.env.PATH) };
   const { status, stderr } = await runProgram(["flock", ...flags, "3"], { env, inherit: [fd], signal });
   if (status === 0) return true;
   if (status === 1 && stderr === "" && flags.includes("-n")) return false;

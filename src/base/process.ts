@@ -1,8 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { accessSync, constants, existsSync } from "node:fs";
 import { Readable } from "node:stream";
 import { BrtError, errorCode } from "./error.ts";
-import { stat } from "./files.ts";
 
 export type Environment = Readonly<Record<string, string>>;
 
@@ -92,31 +90,4 @@ function killGroup(child: ChildProcess, signal: NodeJS.Signals): void {
 
 function missingProgram(program: string): BrtError {
   return new BrtError(`the host has no program ${program}`, { fix: "Run `brt doctor` to see what to install." });
-}
-
-/** The first executable file of that name along a `PATH`. */
-export function findProgram(name: string, searchPath: string): string | undefined {
-  const candidates = name.includes("/") ? [name] : searchPath.split(":").map((folder) => `${folder}/${name}`);
-  return candidates.find((file) => allows(file, constants.X_OK) && stat(file)?.isFile() === true);
-}
-
-function allows(path: string, mode: number): boolean {
-  try {
-    // The test that throws nothing comes first: most candidates do not exist.
-    if (!existsSync(path)) return false;
-    accessSync(path, mode);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
-/**
- * The caller's `PATH` without the entries that break builds (empty, relative, closed, with blanks), and with the `sbin`
- * folders, where the mkfs tools are and an ordinary user's `PATH` does not look.
- */
-export function cleanPath(path: string | undefined): string {
-  const usable = (path ?? "").split(":").filter((entry) => /^\/[^\s"'`$;&|<>()#*?\\]*$/.test(entry));
-  const folders = [...new Set([...usable, "/usr/bin", "/bin", "/usr/sbin", "/sbin"])];
-  return folders.filter((folder) => allows(folder, constants.R_OK | constants.X_OK)).join(":");
 }

@@ -1,4 +1,5 @@
-import { readFileSync } from "node:fs";
+import { rmSync } from "node:fs";
+import type { Disk } from "./disk.ts";
 import { unlessRefused } from "./error.ts";
 import { writeAtomically } from "./files.ts";
 
@@ -7,12 +8,14 @@ export class StateFile<T> {
   constructor(
     readonly file: string,
     private readonly format: number,
+    private readonly disk: Disk,
   ) {}
 
-  read(): T | undefined {
+  /** `upgrade` reads the data of a format that an earlier release wrote. */
+  read(upgrade?: (data: never, format: number | undefined) => T | undefined): T | undefined {
     try {
-      const stored: { format?: number; data?: T } = JSON.parse(readFileSync(this.file, "utf8"));
-      return stored.format === this.format ? stored.data : undefined;
+      const stored: { format?: number; data?: T } = JSON.parse(this.disk.readBytes(this.file).toString());
+      return stored.format === this.format ? stored.data : upgrade?.(stored.data as never, stored.format);
     } catch {
       return undefined;
     }
@@ -20,6 +23,10 @@ export class StateFile<T> {
 
   write(data: T): void {
     writeAtomically(this.file, JSON.stringify({ format: this.format, data }));
+  }
+
+  remove(): void {
+    rmSync(this.file, { force: true });
   }
 
   /** For what only saves time: a full or read-only disk is then no failure. */

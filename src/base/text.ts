@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
+import { stripVTControlCharacters } from "node:util";
 import { BrtError, errorCode, type Place } from "./error.ts";
 import { fileChunks } from "./hash.ts";
 
@@ -104,4 +105,9 @@ export function someOf(names: readonly string[], most: number = 5): string {
 
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** Text from files and logs must not steer the terminal. */
+export function printable(text: string): string {
+  return stripVTControlCharacters(text).replace(/[^\P{Cc}\t\n]/gu, "?");
 }

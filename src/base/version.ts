@@ -1,12 +1,12 @@
-import { existsSync, readFileSync } from "node:fs";
+import type { Disk } from "./disk.ts";
 
 /** The version of the brt whose tree is at `root`. */
-export function versionOf(root: string): string {
-  return JSON.parse(readFileSync(`${root}/package.json`, "utf8")).version;
+export function versionOf(disk: Disk, root: string): string {
+  return JSON.parse(disk.readBytes(`${root}/package.json`).toString()).version;
 }
 
 /** The bundle's hash. Two installs from git may have the same version and other code. */
-export function buildOf(root: string): string {
+export function bundleHashOf(disk: Disk, root: string): string {
   const file = `${root}/dist/build`;
-  return existsSync(file) ? readFileSync(file, "utf8") : versionOf(root);
+  return disk.stat(file) ? disk.readBytes(file).toString() : versionOf(disk, root);
 }

@@ -2,8 +2,13 @@ import type { Flags } from "../app/session.ts";
 import { UsageError } from "../base/error.ts";
 import { nearest } from "../base/suggest.ts";
 
+export interface CommandFlags extends Flags {
+  readonly silent: boolean;
+  readonly dryRun: boolean;
+}
+
 export interface Arguments {
-  readonly flags: Flags;
+  readonly flags: CommandFlags;
   /** `-C`, in order. */
   readonly folders: readonly string[];
   readonly variables: ReadonlyMap<string, string>;

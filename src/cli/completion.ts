@@ -1,6 +1,6 @@
-import { withWorkspace } from "../app/build.ts";
 import { PACKAGE_GOALS } from "../app/package-goals.ts";
 import type { Goal, Session } from "../app/session.ts";
+import { withWorkspace } from "../app/workspace.ts";
 import { UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { bytewise, readText } from "../base/text.ts";
@@ -42,7 +42,7 @@ async function candidates(
   }
   if (operands !== "" && !/PACKAGE|GOAL/.test(operands)) return [];
   const options = { readOnly: true, ofRecipes: true, config: new Map<string, string>() };
-  const [packages = [], documents = []] = await withWorkspace(session, options, async ({ recipes }) => [
+  const [packages = [], documents = []] = await withWorkspace(session, options, ({ evaluation: { recipes } }) => [
     recipes.names(),
     [...recipes.documents.keys()],
   ]);

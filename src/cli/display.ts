@@ -1,11 +1,11 @@
 import { StringDecoder } from "node:string_decoder";
 import chalk from "chalk";
-import type { Flags } from "../app/session.ts";
-import type { BrtError } from "../base/error.ts";
+import { printable } from "../base/text.ts";
 import { closeSync, openSync, readSync } from "../base/unrecorded.ts";
-import type { Outcome, Reporter, RunningStep, StepInfo } from "../engine/events.ts";
-import type { Timeline } from "../engine/timeline.ts";
-import { printable, type Terminal } from "./terminal.ts";
+import type { Ending, Event, StepInfo } from "../engine/events.ts";
+import type { CommandFlags } from "./arguments.ts";
+import type { Console } from "./terminal.ts";
+import { builtText, duration, forecastText } from "./text.ts";
 
 const TICK_MS: number = 200;
 const MOST_LIVE_STEPS: number = 8;
@@ -18,11 +18,9 @@ interface Running {
   readonly follow?: ((last: boolean) => void) | undefined;
 }
 
-/** Shows a build: a live view on a terminal, and one line a step elsewhere or with `V=1`. */
-export class Display implements Reporter {
-  /** Whether any step ran or anything came from the cache. */
-  didWork: boolean = false;
-  private readonly running: Set<Running> = new Set();
+/** Draws events. A build is a live view on a terminal, and one line a step elsewhere or with `V=1`. */
+export class Display {
+  private readonly running: Map<StepInfo, Running> = new Map();
   private readonly ahead: Map<string, number> = new Map();
   private readonly spent: Map<string, number> = new Map();
   private readonly isLive: boolean;
@@ -30,60 +28,73 @@ export class Display implements Reporter {
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly terminal: Terminal,
-    private readonly flags: Flags,
-    readonly timeline: Timeline,
+    private readonly terminal: Console,
+    private readonly flags: Pick<CommandFlags, "silent" | "verbose">,
   ) {
     this.isLive = terminal.isInteractive && !flags.verbose && !flags.silent;
   }
 
-  plan(estimates: ReadonlyMap<string, number>): void {
-    for (const [name, milliseconds] of estimates) this.ahead.set(name, milliseconds);
-    this.total = this.ahead.size;
+  draw(event: Event): void {
+    switch (event.kind) {
+      case "plan":
+        this.plan(event.estimates);
+        break;
+      case "step-start":
+        this.start(event.step);
+        break;
+      case "step-progress":
+        Object.assign(this.running.get(event.step) ?? {}, { progress: event.text });
+        break;
+      case "step-end":
+        this.end(event.step);
+        break;
+      case "task-end":
+        this.done(event.ending);
+        break;
+      case "forecast":
+        this.terminal.print(forecastText(event.endings));
+        break;
+      case "built":
+        this.say(builtText(event));
+        break;
+      case "note":
+        this.say(event.text);
+        break;
+      case "answer":
+        this.terminal.print(event.text);
+        break;
+      default:
+        this.terminal.report(event.kind, event.diagnostic);
+    }
   }
 
-  start(info: StepInfo): RunningStep {
-    this.didWork = true;
+  private plan(estimates: ReadonlyMap<string, number>): void {
+    for (const map of [this.ahead, this.spent]) map.clear();
+    for (const [name, milliseconds] of estimates) this.ahead.set(name, milliseconds);
+    this.total = estimates.size;
+  }
+
+  private start(info: StepInfo): void {
     const follow = this.flags.verbose ? follower(info.log, this.terminal) : undefined;
-    const step: Running = { info, since: performance.now(), progress: "", follow };
-    const noteEnd = this.timeline.start(info);
-    this.running.add(step);
+    this.running.set(info, { info, since: performance.now(), progress: "", follow });
     if (!this.isLive) this.say(`>>> ${titleOf(info)}`);
     this.timer ??= setInterval(() => this.tick(), TICK_MS).unref();
     this.tick();
-    return {
-      progress: (text) => {
-        step.progress = text;
-      },
-      end: () => {
-        follow?.(true);
-        noteEnd();
-        this.running.delete(step);
-        this.spent.set(info.name, (this.spent.get(info.name) ?? 0) + performance.now() - step.since);
-        this.tick();
-      },
-    };
   }
 
-  done(name: string, outcome: Outcome): void {
-    this.ahead.delete(name);
-    this.timeline.done(name, outcome);
-    this.didWork ||= outcome === "cached";
-    const spent = this.spent.get(name);
-    if (outcome === "cached")
-      this.say(
-        this.isLive ? `${chalk.green("✓")} ${name} ${chalk.dim("from the cache")}` : `>>> ${name} from the cache`,
-      );
-    else if (this.isLive && spent !== undefined) this.say(`${chalk.green("✓")} ${name} ${chalk.dim(duration(spent))}`);
+  private end(info: StepInfo): void {
+    const { follow, since = 0 } = this.running.get(info) ?? {};
+    follow?.(true);
+    this.running.delete(info);
+    this.spent.set(info.name, (this.spent.get(info.name) ?? 0) + performance.now() - since);
+    this.tick();
   }
 
-  fail(error: BrtError): void {
-    this.terminal.report("error", error);
-  }
-
-  close(): void {
-    clearInterval(this.timer);
-    this.terminal.setLive([]);
+  private done({ title, outcome }: Ending): void {
+    const spent = this.ahead.delete(title) ? this.spent.get(title) : undefined;
+    const how = outcome === "cached" ? "from the cache" : spent !== undefined && duration(spent);
+    if (how && this.isLive) this.say(`${chalk.green("✓")} ${title} ${chalk.dim(how)}`);
+    else if (outcome === "cached") this.say(`>>> ${title} ${how}`);
   }
 
   private say(line: string): void {
@@ -91,11 +102,11 @@ export class Display implements Reporter {
   }
 
   private tick(): void {
-    for (const { follow } of this.running) follow?.(false);
+    for (const { follow } of this.running.values()) follow?.(false);
     if (!this.isLive) return;
     const now = performance.now();
     const fit = (line: string): string => printable(line).slice(0, this.terminal.columns - 1);
-    const steps = [...this.running]
+    const steps = [...this.running.values()]
       .slice(0, MOST_LIVE_STEPS)
       .map(({ info, since, progress }) => fit(`  ${titleOf(info)}  ${duration(now - since)}  ${progress}`));
     this.terminal.setLive(steps.length > 0 ? [chalk.bold(fit(this.summary(now))), ...steps] : []);
@@ -103,7 +114,8 @@ export class Display implements Reporter {
 
   private summary(now: number): string {
     const spent = new Map(this.spent);
-    for (const { info, since } of this.running) spent.set(info.name, (spent.get(info.name) ?? 0) + now - since);
+    for (const { info, since } of this.running.values())
+      spent.set(info.name, (spent.get(info.name) ?? 0) + now - since);
     let left = 0;
     // A package that overruns its estimate is taken to be four fifths done.
     for (const [name, estimate] of this.ahead) {
@@ -119,13 +131,8 @@ function titleOf({ name, version, step }: StepInfo): string {
   return [name, version, step].filter(Boolean).join(" ");
 }
 
-export function duration(milliseconds: number): string {
-  const seconds = Math.round(milliseconds / 1000);
-  return seconds < 60 ? `${seconds} s` : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
-}
-
 /** Relays a log as it grows, by whole lines, so that steps that run at once do not mix within one. */
-function follower(log: string, terminal: Terminal): (last: boolean) => void {
+function follower(log: string, terminal: Console): (last: boolean) => void {
   const fd = openSync(log, "r");
   const [decoder, buffer] = [new StringDecoder(), Buffer.alloc(64 * 1024)];
   let held = "";

@@ -1,10 +1,11 @@
 import { createRequire } from "node:module";
 import { Script } from "node:vm";
+import { cacheFolderOfCall } from "../base/cache-folder.ts";
 import { unlessRefused } from "../base/error.ts";
 import { writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import type { Environment } from "../base/process.ts";
 import { readFileSync } from "../base/unrecorded.ts";
-import { cacheFolderOfCall } from "../store/cache-folder.ts";
 import type { main } from "./main.ts";
 
 const SEAL_BYTES: number = 64;
@@ -16,7 +17,7 @@ const SEAL_BYTES: number = 64;
 export async function run(root: string, argv: readonly string[]): Promise<number> {
   const filename = `${root}/dist/brt.cjs`;
   const source = readFileSync(filename, "utf8");
-  const file = `${cacheFolderOfCall(argv)}/code/${sha256(root + process.version).slice(0, 2)}`;
+  const file = `${cacheFolderOfCall(argv, process.env as Environment)}/code/${sha256(root + process.version).slice(0, 2)}`;
   // V8 compares only the length of the source, and trusts the bytecode.
   const sealOf = (code: Buffer): string => sha256(sha256(source) + sha256(code));
   const stored = unlessRefused((): Buffer => readFileSync(file));

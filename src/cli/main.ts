@@ -1,24 +1,55 @@
 import { setMaxListeners } from "node:events";
 import { constants } from "node:os";
 import { resolve } from "node:path";
-import type { Goal, Session } from "../app/session.ts";
-import { runTool } from "../app/tools.ts";
-import { consulted } from "../base/consulted.ts";
-import { BrtError, errorCode, UsageError } from "../base/error.ts";
+import { GOALS } from "../app/goal-table.ts";
+import { findGoal, runGoal } from "../app/goals.ts";
+import { type Goal, openSession, type Session } from "../app/session.ts";
+import { BrtError, isSystemFault, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { realpathSync } from "../base/unrecorded.ts";
+import { versionOf } from "../base/version.ts";
+import { ownDistribution } from "../distribution/own.ts";
 import { Abandoned } from "../engine/scheduler.ts";
-import { Watch } from "../inputs/recorder.ts";
+import { type Call, callOf } from "../inputs/record.ts";
 import { MakeError } from "../make/index.ts";
-import { Project } from "../project/project.ts";
 import { type Arguments, parseArguments } from "./arguments.ts";
-import { Terminal } from "./terminal.ts";
+import { Display } from "./display.ts";
+import { Console } from "./terminal.ts";
 
 const FAILED: number = 1;
 const MISUSED: number = 2;
 const BUG: number = 70;
 const STOP_SIGNALS: readonly NodeJS.Signals[] = ["SIGINT", "SIGTERM", "SIGHUP"];
+
+/** The goals that are about the command line itself come after those of the application. */
+export const ALL_GOALS: readonly Goal[] = [
+  ...GOALS,
+  {
+    name: "help",
+    operands: "[GOAL]",
+    section: "Other",
+    summary: "Show this list, or what one goal does and where the manual has more",
+    async run({ root, goals, print }, words) {
+      const { goalHelp, helpText } = await import("./help.ts");
+      if (words.length === 0) print(helpText(goals));
+      for (const word of words) print(goalHelp(root, goals, findGoal(goals, word), word));
+    },
+  },
+  {
+    name: "completion",
+    operands: "bash|zsh",
+    section: "Other",
+    summary: "Print the script that completes brt's words in that shell",
+    run: async ({ root, print }, operands) => print((await import("./completion.ts")).completionScript(root, operands)),
+  },
+  {
+    name: "version",
+    section: "Other",
+    summary: "Show brt's version (also --version)",
+    run: ({ root, disk, print }) => print(`brt ${versionOf(disk, root)}`),
+  },
+];
 
 /** brt was told to stop. */
 class Interrupted extends Error {
@@ -29,9 +60,11 @@ class Interrupted extends Error {
 
 /** Runs a command line, and gives the exit status. `root` is brt's own tree. */
 export async function main(root: string, argv: readonly string[]): Promise<number> {
-  const terminal = new Terminal();
+  const terminal = new Console();
+  const env = process.env as Environment;
   try {
-    if (argv[0] === "--tool") await runTool(argv.slice(1));
+    if (argv[0] === "--tool")
+      await (await import("../app/tools.ts")).runTool(argv.slice(1), { env, print: (line) => terminal.print(line) });
     else if (argv[0] === "--complete") await completeLine(root, argv.slice(1), terminal);
     else return await runGoals(root, argv, terminal);
     return 0;
@@ -41,17 +74,16 @@ export async function main(root: string, argv: readonly string[]): Promise<numbe
   }
 }
 
-async function runGoals(root: string, argv: readonly string[], terminal: Terminal): Promise<number> {
-  const { findGoal, runGoal } = await goalsFor(argv);
-  const args = parseArguments(argv, (word) => findGoal(word)?.operands !== undefined);
+async function runGoals(root: string, argv: readonly string[], terminal: Console): Promise<number> {
+  const args = parse(argv);
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
   const onSignal = (signal: NodeJS.Signals): void => stop.abort(new Interrupted(signal));
   for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
   process.umask(0o022);
   const isBuild = ["", "all"].includes(args.goals.join(" ")) && !args.flags.dryRun;
-  const watch = isBuild ? new Watch(root, argv) : undefined;
-  const session = { ...openSession(root, args, terminal, stop.signal), watch };
+  const call = isBuild ? callOf(root, process.cwd(), argv, { ...process.env } as Environment) : undefined;
+  const session = sessionOf(root, args, terminal, stop.signal, call);
   let status = 0;
   const goals = args.goals.length > 0 ? args.goals : ["all"];
   for (const word of goals) {
@@ -67,67 +99,56 @@ async function runGoals(root: string, argv: readonly string[], terminal: Termina
   return status;
 }
 
+function parse(argv: readonly string[]): Arguments {
+  return parseArguments(argv, (word) => findGoal(ALL_GOALS, word)?.operands !== undefined);
+}
+
 /** For the shells' scripts. The last word is the one being typed. */
-async function completeLine(root: string, words: readonly string[], terminal: Terminal): Promise<void> {
-  const { complete, findGoal } = await import("../app/goals.ts");
-  const args = parseArguments(words.slice(0, -1), (word) => findGoal(word)?.operands !== undefined);
-  await complete(openSession(root, args, terminal, new AbortController().signal), args.goals, words.at(-1) ?? "");
+async function completeLine(root: string, words: readonly string[], terminal: Console): Promise<void> {
+  const args = parse(words.slice(0, -1));
+  const session = sessionOf(root, args, terminal, new AbortController().signal, undefined);
+  const { completions } = await import("./completion.ts");
+  const last = findGoal(ALL_GOALS, args.goals.at(-1) ?? "");
+  for (const word of await completions(session, ALL_GOALS, last, words.at(-1) ?? "")) terminal.print(word);
 }
 
-/** Loading the build engine takes a tenth of a second, which a defconfig need not wait for. */
-async function goalsFor(
-  argv: readonly string[],
-): Promise<Pick<typeof import("../app/goals.ts"), "findGoal" | "runGoal">> {
-  const words = argv.filter((word) => !/^-|=/.test(word));
-  const isLight = words[0] === "kconfig" || (words.length === 1 && words[0]?.endsWith("_defconfig"));
-  const { configGoals } = await import("../app/config-goals.ts");
-  const goal = isLight && configGoals.find(({ name, matches }) => name === words[0] || matches?.(words[0] ?? ""));
-  if (!goal || argv.some((word) => /^-[a-z]*[Chv]|^--(?:dir|help|version)/.test(word))) {
-    return import("../app/goals.ts");
-  }
-  return { findGoal: (word): Goal | undefined => (word === words[0] ? goal : undefined), runGoal: goal.run };
-}
-
-function openSession(root: string, args: Arguments, terminal: Terminal, signal: AbortSignal): Session {
+function sessionOf(
+  root: string,
+  args: Arguments,
+  terminal: Console,
+  signal: AbortSignal,
+  call: Call | undefined,
+): Session {
   const { flags, variables } = args;
   const folder = resolve(...args.folders);
   if (!stat(folder)?.isDirectory()) throw new UsageError(`-C names ${folder}, which is not a folder`);
   const cwd = realpathSync(folder);
   process.chdir(cwd);
-  const env = consulted.watch({ ...process.env, ...Object.fromEntries(variables) } as Environment);
-  const rehome = args.goals.some((word) => /(?:^|_)defconfig$/.test(word));
-  let project: Project | undefined;
-  const warned = new Set<string>();
-  return {
-    root,
-    cwd,
-    flags,
-    env,
-    signal,
-    terminal,
-    project: (): Project => {
-      project ??= new Project({ root, cwd, variables, env, rehome });
-      return project;
-    },
-    warn: (warning) => {
-      const text = JSON.stringify([warning.message, warning.place]);
-      if (!warned.has(text)) terminal.report("warning", warning);
-      warned.add(text);
-    },
-    say: (text) => (flags.silent ? undefined : terminal.print(text)),
-    print: (text) => terminal.print(text),
-  };
+  const display = new Display(terminal, flags);
+  const session = openSession({
+    ...{ root, cwd, variables, flags, signal, terminal, call },
+    env: process.env as Environment,
+    dryRun: flags.dryRun,
+    rehome: args.goals.some((word) => /(?:^|_)defconfig$/.test(word)),
+    distribution: ownDistribution,
+    goals: ALL_GOALS,
+    emit: (event) => display.draw(event),
+    menus: () => import("../menu/index.ts"),
+  });
+  // The folder may be reached through a link, which could come to lead elsewhere.
+  session.disk.realPath(folder);
+  return session;
 }
 
 /** Shows an error. One that is neither expected nor the system's is a bug, and keeps its stack. */
-function statusOf(error: unknown, terminal: Terminal): number {
+function statusOf(error: unknown, terminal: Console): number {
   if (error instanceof Abandoned) return FAILED;
   if (error instanceof Interrupted) {
     terminal.report("error", { message: error.message, fix: "The next brt goes on from here." });
     return 128 + constants.signals[error.signal];
   }
-  const isSystemFault = error instanceof Error && errorCode(error) !== undefined && "syscall" in error;
-  if (error instanceof BrtError || error instanceof MakeError || isSystemFault) {
+
+  if (error instanceof BrtError || error instanceof MakeError || isSystemFault(error)) {
     terminal.report("error", error);
     return error instanceof UsageError ? MISUSED : FAILED;
   }

@@ -1,11 +1,12 @@
-import { relative } from "node:path";
-import { stripVTControlCharacters } from "node:util";
 import chalk, { chalkStderr } from "chalk";
 import { type Diagnostic, formatPlace } from "../base/error.ts";
-import { isInside } from "../base/files.ts";
+import { printable } from "../base/text.ts";
+import type { Terminal } from "../project/caller.ts";
 
 /** brt's standard output and error. Lines go above the live view, if there is one. */
-export class Terminal {
+export class Console implements Terminal {
+  readonly stdout: NodeJS.WritableStream = process.stdout;
+  readonly stderr: NodeJS.WritableStream = process.stderr;
   private live: readonly string[] = [];
 
   constructor() {
@@ -16,6 +17,11 @@ export class Terminal {
 
   get isInteractive(): boolean {
     return process.stdout.isTTY === true && process.env.TERM !== "dumb";
+  }
+
+  /** Opened on first use, since an open input keeps the process waiting. */
+  get stdin(): NodeJS.ReadStream {
+    return process.stdin;
   }
 
   get columns(): number {
@@ -59,14 +65,4 @@ export class Terminal {
   private drawing(): string {
     return this.live.map((line) => `${line}\n`).join("");
   }
-}
-
-/** Text from files and logs must not steer the terminal. */
-export function printable(text: string): string {
-  return stripVTControlCharacters(text).replace(/[^\P{Cc}\t\n]/gu, "?");
-}
-
-/** A path as messages give it: from the current folder if it is below that. */
-export function shownPath({ cwd }: { readonly cwd: string }, file: string): string {
-  return printable(isInside(file, cwd) ? relative(cwd, file) : file);
 }

@@ -1,6 +1,5 @@
 import { isAbsolute, resolve } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import type { Session } from "../app/session.ts";
 import { BrtError, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
@@ -15,14 +14,16 @@ import {
   type KconfigTree,
   readConfig,
 } from "../kconfig/index.ts";
+import { openKconfig } from "../recipe/kconfig-tree.ts";
 import { readBusyboxText } from "./busybox-files.ts";
-import { openKconfig, readConfigFile, reportLosses, writeConfig, writeDefconfig } from "./files.ts";
+import type { ConfigCaller } from "./caller.ts";
+import { readConfigFile, reportLosses, writeConfig, writeDefconfig } from "./files.ts";
 import { type Fill, locate, wholeConfig } from "./fill.ts";
 import { interview, listNew } from "./interview.ts";
 import { editFile, requireTerminal } from "./menu.ts";
 
-interface Job {
-  readonly session: Session;
+interface OpenTree {
+  readonly caller: ConfigCaller;
   readonly tree: KconfigTree;
   readonly configFile: string;
   /** The file after the mode's `=`. */
@@ -30,64 +31,64 @@ interface Job {
 }
 
 /** Returns the configuration to write, if there is one. */
-type Mode = (job: Job) => Configuration | undefined | Promise<Configuration | undefined>;
+type Mode = (open: OpenTree) => Configuration | undefined | Promise<Configuration | undefined>;
 
 const FILLS: readonly Fill[] = ["allno", "allyes", "allmod", "alldef", "rand"];
 
 const MODES: ReadonlyMap<string, Mode> = new Map<string, Mode>([
-  ["defconfig", (job: Job): Configuration => fromFile(job, job.argument && locate(job.session, job.argument))],
+  ["defconfig", (open: OpenTree): Configuration => fromFile(open, open.argument && locate(open.caller, open.argument))],
   ["savedefconfig", saveMinimal],
   ["olddefconfig", current],
   ["menuconfig", inMenu],
-  ["oldconfig", (job: Job): Promise<Configuration> => ask(job, "new")],
-  ["oldaskconfig", (job: Job): Promise<Configuration> => ask(job, "all")],
-  ["listnewconfig", (job: Job): undefined => void listNew(job.session, current(job))],
-  ...FILLS.map((fill): [string, Mode] => [`${fill}config`, (job) => wholeConfig(job.session, job.tree, fill)]),
+  ["oldconfig", (open: OpenTree): Promise<Configuration> => ask(open, "new")],
+  ["oldaskconfig", (open: OpenTree): Promise<Configuration> => ask(open, "all")],
+  ["listnewconfig", (open: OpenTree): undefined => void listNew(open.caller, current(open))],
+  ...FILLS.map((fill): [string, Mode] => [`${fill}config`, (open) => wholeConfig(open.caller, open.tree, fill)]),
 ]);
 
-function fromFile({ session, tree }: Job, file: string | undefined): Configuration {
-  const files = file ? [readConfigFile(session, tree, file)] : [];
+function fromFile({ caller, tree }: OpenTree, file: string | undefined): Configuration {
+  const files = file ? [readConfigFile(caller, tree, file)] : [];
   const config = readConfig(tree, files);
-  reportLosses(session, findLosses(config, files));
+  reportLosses(caller, findLosses(config, files));
   return config;
 }
 
-function current({ session, tree, configFile }: Job): Configuration {
-  const files = stat(configFile) ? [readConfigFile(session, tree, configFile)] : [];
+function current({ caller, tree, configFile }: OpenTree): Configuration {
+  const files = stat(configFile) ? [readConfigFile(caller, tree, configFile)] : [];
   const config = readConfig(tree, files);
   // In a whole .config, an option with no prompt only records what followed from the others, or from the compiler.
   const isDerived = (prompts: readonly unknown[] | undefined): boolean =>
     prompts?.length === 0 && !!files[0]?.generated;
   reportLosses(
-    session,
+    caller,
     findLosses(config, files).filter(({ assignment }) => !isDerived(assignment?.symbol?.prompts)),
   );
   return config;
 }
 
-async function ask(job: Job, scope: "all" | "new"): Promise<Configuration> {
-  const config = current(job);
-  await interview(job.session, config, scope);
+async function ask(open: OpenTree, scope: "all" | "new"): Promise<Configuration> {
+  const config = current(open);
+  await interview(open.caller, config, scope);
   return config;
 }
 
-async function inMenu(job: Job): Promise<undefined> {
+async function inMenu(open: OpenTree): Promise<undefined> {
   await requireTerminal(
-    job.session,
+    open.caller,
     "In a script, edit the file and run --olddefconfig. For a project, use `brt set`.",
   );
-  await editFile(job.session, current(job), job.configFile);
+  await editFile(open.caller, current(open), open.configFile);
 }
 
-function saveMinimal(job: Job): undefined {
-  const { session, configFile, argument } = job;
+function saveMinimal(open: OpenTree): undefined {
+  const { caller, configFile, argument } = open;
   if (!stat(configFile)) {
     throw new BrtError(`there is no ${configFile} to save`, { fix: "Run another mode first, or set KCONFIG_CONFIG." });
   }
-  writeDefconfig(session, formatDefconfig(current(job)), resolve(session.cwd, argument || "defconfig"));
+  writeDefconfig(caller, formatDefconfig(current(open)), resolve(caller.cwd, argument || "defconfig"));
 }
 
-interface Request {
+interface Invocation {
   readonly dialect: DialectName;
   readonly mode: Mode;
   readonly argument: string | undefined;
@@ -102,7 +103,7 @@ function usage(message: string, hint: string = ""): UsageError {
   });
 }
 
-function parseRequest(operands: readonly string[]): Request {
+function parseInvocation(operands: readonly string[]): Invocation {
   const words = [...operands];
   const variables: Record<string, string> = {};
   const files: string[] = [];
@@ -132,11 +133,11 @@ function parseRequest(operands: readonly string[]): Request {
 }
 
 /** `brt kconfig`: what a project's own `conf` does, on the tree in the current folder. */
-export async function configureAnyTree(outer: Session, operands: readonly string[]): Promise<void> {
-  const { dialect, mode, argument, file, variables } = parseRequest(operands);
+export async function configureAnyTree(outer: ConfigCaller, operands: readonly string[]): Promise<void> {
+  const { dialect, mode, argument, file, variables } = parseInvocation(operands);
   const env = { ...outer.env, ...variables };
-  const session: Session = { ...outer, env };
-  const { cwd } = session;
+  const caller: ConfigCaller = { ...outer, env };
+  const { cwd } = caller;
   // A large tree is parsed before the optimizer's inlining pays back, and it takes a third of the command's CPU time.
   setFlagsFromString("--no-turbo-inlining");
   // Nearly all that it allocates stays, so collecting a small young heap again and again only copies it.
@@ -147,10 +148,10 @@ export async function configureAnyTree(outer: Session, operands: readonly string
     cwd,
     read: (path, namedAt) =>
       (dialect === "busybox" ? readBusyboxText : readText)(isAbsolute(path) ? path : `${cwd}/${path}`, namedAt),
-    info: (text) => session.print(text),
-    warn: session.warn,
+    info: (text) => caller.print(text),
+    warn: caller.warn,
   });
   const configFile = resolve(cwd, env.KCONFIG_CONFIG || (dialect === "buildroot" && env.BR2_CONFIG) || ".config");
-  const config = await mode({ session, tree, configFile, argument });
-  if (config) writeConfig(session, config, configFile);
+  const config = await mode({ caller, tree, configFile, argument });
+  if (config) writeConfig(caller, config, configFile);
 }

@@ -1,11 +1,11 @@
 import { join, resolve } from "node:path";
-import type { Session } from "../app/session.ts";
 import { BrtError, UsageError } from "../base/error.ts";
 import { isInside, stat, walk } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
-import { externalPaths } from "../distribution/external-menu.ts";
 import { type Configuration, findLosses, formatDefconfig, readConfig } from "../kconfig/index.ts";
 import type { Project } from "../project/project.ts";
+import { externalVariables } from "../recipe/variables.ts";
+import type { ConfigCaller } from "./caller.ts";
 import { readConfigFile, reportLosses, writeDefconfig } from "./files.ts";
 import { openProjectTree, readProjectConfig, requireConfigFile, saveProjectConfig } from "./project-config.ts";
 
@@ -30,21 +30,21 @@ export function defconfigNames(project: Project): string[] {
   return [...new Set(searchOrder(project).flatMap(defconfigsIn))];
 }
 
-export function listDefconfigs(session: Session): void {
-  const project = session.project();
+export function listDefconfigs(caller: ConfigCaller): void {
+  const project = caller.project();
   for (const tree of searchOrder(project).reverse()) {
     const names = defconfigsIn(tree);
     if (names.length === 0) continue;
     const external = project.externals.find(({ path }) => path === tree);
     const other = external ? `External configs in "${external.description}":` : `Configs in ${tree}:`;
-    session.print(tree === project.root ? "Built-in configs:" : other);
-    for (const name of names) session.print(`  ${name.padEnd(35)} - Build for ${name.replace(/_defconfig$/, "")}`);
-    session.print("");
+    caller.print(tree === project.root ? "Built-in configs:" : other);
+    for (const name of names) caller.print(`  ${name.padEnd(35)} - Build for ${name.replace(/_defconfig$/, "")}`);
+    caller.print("");
   }
 }
 
-export function loadNamedDefconfig(session: Session, name: string): void {
-  const project = session.project();
+export function loadNamedDefconfig(caller: ConfigCaller, name: string): void {
+  const project = caller.project();
   const file = searchOrder(project)
     .map((tree) => join(tree, "configs", name))
     .find((candidate) => stat(candidate) !== undefined);
@@ -55,10 +55,10 @@ export function loadNamedDefconfig(session: Session, name: string): void {
     const guess = `${meant ? `Did you mean ${meant}_defconfig? ` : ""}\`brt list-defconfigs\` shows all that there are.`;
     throw new UsageError(`no tree has configs/${name}`, {
       details: [`Looked in: ${searchOrder(project).join(", ")}`],
-      fix: stat(resolve(session.cwd, name)) ? byPath : guess,
+      fix: stat(resolve(caller.cwd, name)) ? byPath : guess,
     });
   }
-  loadDefconfig(session, file);
+  loadDefconfig(caller, file);
 }
 
 function givenDefconfig(project: Project): string | undefined {
@@ -66,32 +66,32 @@ function givenDefconfig(project: Project): string | undefined {
 }
 
 /** `defconfig`: the file that `BR2_DEFCONFIG` names, or else nothing but defaults. */
-export function loadGivenDefconfig(session: Session): void {
-  const project = session.project();
+export function loadGivenDefconfig(caller: ConfigCaller): void {
+  const project = caller.project();
   const given = givenDefconfig(project);
   if (given === undefined) {
-    saveProjectConfig(session, readConfig(openProjectTree(session), []));
+    saveProjectConfig(caller, readConfig(openProjectTree(caller), []));
     return;
   }
   const path = expandPath(project, given);
-  const here = resolve(session.cwd, path);
-  loadDefconfig(session, stat(here) ? here : (project.find(path) ?? here));
+  const here = resolve(caller.cwd, path);
+  loadDefconfig(caller, stat(here) ? here : (project.find(path) ?? here));
 }
 
-function loadDefconfig(session: Session, file: string): void {
-  const tree = openProjectTree(session, { BR2_DEFCONFIG: stat(file)?.isFile() ? file : "" });
-  const files = [readConfigFile(session, tree, file)];
+function loadDefconfig(caller: ConfigCaller, file: string): void {
+  const tree = openProjectTree(caller, { BR2_DEFCONFIG: stat(file)?.isFile() ? file : "" });
+  const files = [readConfigFile(caller, tree, file)];
   const config = readConfig(tree, files);
-  reportLosses(session, findLosses(config, files));
-  saveProjectConfig(session, config);
+  reportLosses(caller, findLosses(config, files));
+  saveProjectConfig(caller, config);
 }
 
-export function saveDefconfig(session: Session): void {
-  requireConfigFile(session);
-  const { config, losses } = readProjectConfig(session);
-  reportLosses(session, losses);
+export function saveDefconfig(caller: ConfigCaller): void {
+  requireConfigFile(caller);
+  const { config, losses } = readProjectConfig(caller);
+  reportLosses(caller, losses);
   const text = formatDefconfig(config).replace(/^BR2_DEFCONFIG=.*\n/m, "");
-  writeDefconfig(session, text, defconfigTarget(session.project(), config));
+  writeDefconfig(caller, text, defconfigTarget(caller.project(), config));
 }
 
 function defconfigTarget(project: Project, config: Configuration): string {
@@ -110,7 +110,7 @@ function defconfigTarget(project: Project, config: Configuration): string {
 /** Expands `~` and the make variables that such a path commonly holds. */
 function expandPath(project: Project, path: string): string {
   const known: Readonly<Record<string, string | undefined>> = {
-    ...externalPaths(project.externals),
+    ...externalVariables(project.externals),
     CONFIG_DIR: project.configFolder,
     TOPDIR: project.workFolder,
     BASE_DIR: project.output,

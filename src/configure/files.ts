@@ -1,48 +1,35 @@
 import { isUtf8 } from "node:buffer";
-import type { Session } from "../app/session.ts";
 import { BrtError, type Diagnostic, errorCode, formatPlace } from "../base/error.ts";
 import { stat, writeAtomically } from "../base/files.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
-import { readText } from "../base/text.ts";
 import { readFileSync, realpathSync, writeFileSync } from "../base/unrecorded.ts";
-import { shownPath } from "../cli/terminal.ts";
 import {
   type ConfigFile,
   type Configuration,
   formatConfig,
-  KconfigError,
   type KconfigTree,
-  type LoadOptions,
-  loadKconfig,
   parseConfig,
   unmetSelects,
 } from "../kconfig/index.ts";
+import { shownPath } from "../project/caller.ts";
+import type { ConfigCaller } from "./caller.ts";
 
-/** `loadKconfig`, with its faults as brt's own. */
-export function openKconfig(file: string, options: LoadOptions): KconfigTree {
-  try {
-    return loadKconfig(file, options);
-  } catch (error) {
-    throw error instanceof KconfigError ? new BrtError(error.message, error) : error;
-  }
-}
-
-export function readConfigFile(session: Session, tree: KconfigTree, file: string): ConfigFile {
-  const parsed = parseConfig(tree, readText(file), shownPath(session, file));
+export function readConfigFile(caller: ConfigCaller, tree: KconfigTree, file: string): ConfigFile {
+  const parsed = parseConfig(tree, caller.disk.readText(file), shownPath(caller, file));
   const foreign = parsed.assignments.filter(({ value }) => !isUtf8(Buffer.from(value ?? "", "latin1")));
   for (const { name, value = "", place } of foreign) {
     if (!stat(file)?.isFile() || !readFileSync(file).includes(Buffer.from(value, "latin1"))) continue;
-    session.warn({ message: `${name} is not in UTF-8, and is read as Latin-1`, place, fix: "Save the file as UTF-8." });
+    caller.warn({ message: `${name} is not in UTF-8, and is read as Latin-1`, place, fix: "Save the file as UTF-8." });
   }
   return parsed;
 }
 
 /** Warns of lines that did not take effect, or fails on them under `BRT_STRICT_CONFIG`. */
-export function reportLosses(session: Session, losses: readonly Diagnostic[]): void {
-  if (losses.length > 0 && isSwitchedOn(session.env.BRT_STRICT_CONFIG)) {
+export function reportLosses(caller: ConfigCaller, losses: readonly Diagnostic[]): void {
+  if (losses.length > 0 && isSwitchedOn(caller.env.BRT_STRICT_CONFIG)) {
     throw lossError(losses, "Nothing was written, because BRT_STRICT_CONFIG is set.");
   }
-  for (const loss of losses) session.warn(loss);
+  for (const loss of losses) caller.warn(loss);
 }
 
 export function lossError(losses: readonly Diagnostic[], outcome: string): BrtError {
@@ -58,29 +45,33 @@ export function lossError(losses: readonly Diagnostic[], outcome: string): BrtEr
 }
 
 /** Replaces a `.config` by rename and keeps the last one as `.config.old`. Returns the text. */
-export function writeConfig(session: Session, config: Configuration, file: string): string {
-  for (const warning of unmetSelects(config)) session.warn(warning);
-  const text = formatConfig(config, headerDate(session));
-  const shown = shownPath(session, file);
-  if (session.flags.dryRun) session.say(`Would write ${shown}`);
-  else session.say(replaceConfig(session, file, text) ? `Configuration written to ${shown}` : `No change to ${shown}`);
+export function writeConfig(caller: ConfigCaller, config: Configuration, file: string): string {
+  for (const warning of unmetSelects(config)) caller.warn(warning);
+  const text = formatConfig(config, headerDate(caller));
+  const shown = shownPath(caller, file);
+  caller.perform(`Would write ${shown}`, () =>
+    caller.say(replaceConfig(caller, file, text) ? `Configuration written to ${shown}` : `No change to ${shown}`),
+  );
   return text;
 }
 
 /** False if the file already has this text. */
-function replaceConfig(session: Session, file: string, text: string): boolean {
+function replaceConfig(caller: ConfigCaller, file: string, text: string): boolean {
   return writing(file, () => {
     const earlier = stat(file)?.isFile() ? readFileSync(file) : undefined;
     if (earlier?.equals(Buffer.from(text))) return false;
     if (earlier) writeAtomically(`${file}.old`, earlier);
-    writeOver(file, text, Boolean(session.env.KCONFIG_OVERWRITECONFIG));
+    writeOver(file, text, Boolean(caller.env.KCONFIG_OVERWRITECONFIG));
     return true;
   });
 }
 
-export function writeDefconfig(session: Session, text: string, file: string): void {
-  if (!session.flags.dryRun) writing(file, () => writeOver(file, text, true));
-  session.say(`${session.flags.dryRun ? "Would write" : "Defconfig written to"} ${shownPath(session, file)}`);
+export function writeDefconfig(caller: ConfigCaller, text: string, file: string): void {
+  const shown = shownPath(caller, file);
+  caller.perform(`Would write ${shown}`, () => {
+    writing(file, () => writeOver(file, text, true));
+    caller.say(`Defconfig written to ${shown}`);
+  });
 }
 
 function writeOver(file: string, text: string, throughLink: boolean): void {
@@ -112,7 +103,7 @@ function writing<T>(file: string, write: () => T): T {
 }
 
 /** The date in BusyBox's header, as C's `ctime` spells it. */
-function headerDate({ env }: Session): string | undefined {
+function headerDate({ env }: ConfigCaller): string | undefined {
   if (env.KCONFIG_NOTIMESTAMP) return undefined;
   const date = /^\d+$/.test(env.SOURCE_DATE_EPOCH ?? "") ? new Date(Number(env.SOURCE_DATE_EPOCH) * 1000) : new Date();
   const [weekday, month, day = "", year, time] = date.toString().split(" ");

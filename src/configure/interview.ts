@@ -1,5 +1,4 @@
 import { createInterface, type Interface } from "node:readline";
-import type { Session } from "../app/session.ts";
 import {
   allQuestions,
   type Configuration,
@@ -12,15 +11,16 @@ import {
   whyNot,
   writtenValue,
 } from "../kconfig/index.ts";
+import type { ConfigCaller } from "./caller.ts";
 
-export function listNew(session: Session, config: Configuration): void {
+export function listNew(caller: ConfigCaller, config: Configuration): void {
   const { prefix } = config.tree.dialect;
-  for (const symbol of newSymbols(config)) session.print(`${prefix}${symbol.name}=${writtenValue(config, symbol)}`);
+  for (const symbol of newSymbols(config)) caller.print(`${prefix}${symbol.name}=${writtenValue(config, symbol)}`);
 }
 
 /** Asks on standard input, line by line. An empty answer, or the end of the input, keeps the value shown. */
-export async function interview(session: Session, config: Configuration, scope: "all" | "new"): Promise<void> {
-  const interviewer = new Interviewer(session, config);
+export async function interview(caller: ConfigCaller, config: Configuration, scope: "all" | "new"): Promise<void> {
+  const interviewer = new Interviewer(caller, config);
   try {
     if (scope === "all") for (const question of allQuestions(config)) await interviewer.ask(question);
     for (const question of newQuestions(config)) await interviewer.ask(question);
@@ -35,17 +35,18 @@ class Interviewer {
   private menu: MenuNode | undefined = undefined;
 
   constructor(
-    private readonly session: Session,
+    private readonly caller: ConfigCaller,
     private readonly config: Configuration,
   ) {}
 
   async ask(question: Question): Promise<void> {
     let menu = question.node.parent;
     while (menu?.symbol) menu = menu.parent;
-    if (menu !== this.menu) this.session.print(`*\n* ${menu?.prompt?.text}\n*`);
+    if (menu !== this.menu) this.caller.print(`*\n* ${menu?.prompt?.text}\n*`);
     this.menu = menu;
-    let settled = false;
-    while (!settled) settled = await (question.kind === "member" ? this.askMember(question) : this.askValue(question));
+    let isAnswered = false;
+    while (!isAnswered)
+      isAnswered = await (question.kind === "member" ? this.askMember(question) : this.askValue(question));
   }
 
   close(): void {
@@ -62,18 +63,18 @@ class Interviewer {
     if (typed === "?") return this.help(node);
     const value = isLogical(symbol) ? typed.toLowerCase().replace(/^(y)es$|^(n)o$/, "$1$2") : typed;
     if (config.set(symbol, value)) return true;
-    this.session.print(`That cannot be set: ${whyNot(config, symbol, value)[0]?.text ?? "it is not allowed"}.`);
+    this.caller.print(`That cannot be set: ${whyNot(config, symbol, value)[0]?.text ?? "it is not allowed"}.`);
     return false;
   }
 
   private async askMember({ node, symbol: choice }: Question): Promise<boolean> {
-    const { config, session } = this;
+    const { config, caller } = this;
     const members = choice.members.filter((member) => config.accepts(member, "y"));
     const entries = members.flatMap((member) => member.nodes.find((entry) => config.isVisible(entry)) ?? []);
-    session.print(label(node));
+    caller.print(label(node));
     for (const [index, entry] of entries.entries()) {
       const isNew = entry.symbol && config.isNew(entry.symbol) ? " (NEW)" : "";
-      session.print(`${entry.symbol === config.chosen(choice) ? ">" : " "} ${index + 1}. ${label(entry)}${isNew}`);
+      caller.print(`${entry.symbol === config.chosen(choice) ? ">" : " "} ${index + 1}. ${label(entry)}${isNew}`);
     }
     if (entries.length < 2) return true;
     const typed = await this.answer(`choice[1-${entries.length}?]: `);
@@ -83,19 +84,19 @@ class Interviewer {
   }
 
   private help(node: MenuNode): false {
-    this.session.print(`\n${helpText(node) || "This option has no help."}\n`);
+    this.caller.print(`\n${helpText(node) || "This option has no help."}\n`);
     return false;
   }
 
   private async answer(prompt: string): Promise<string> {
-    const { signal } = this.session;
-    this.input ??= createInterface({ input: process.stdin, signal });
+    const { signal, terminal } = this.caller;
+    this.input ??= createInterface({ input: terminal.stdin, signal });
     this.lines ??= this.input[Symbol.asyncIterator]();
-    process.stdout.write(prompt);
+    terminal.stdout.write(prompt);
     const { done, value } = await this.lines.next();
     signal.throwIfAborted();
     const line: string = done ? "" : value;
-    if (done || !process.stdin.isTTY) process.stdout.write(`${line}\n`);
+    if (done || !terminal.stdin.isTTY) terminal.stdout.write(`${line}\n`);
     return line.trim();
   }
 }

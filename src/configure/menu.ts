@@ -1,97 +1,94 @@
 import { resolve } from "node:path";
-import type { Session } from "../app/session.ts";
 import type { Diagnostic } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { readText } from "../base/text.ts";
-import { shownPath } from "../cli/terminal.ts";
 import { type Configuration, findLosses, formatConfig, type KconfigTree, readConfig } from "../kconfig/index.ts";
-import type { Ending, MenuOptions, Storage } from "../menu/index.ts";
+import { shownPath } from "../project/caller.ts";
+import type { ConfigCaller, MenuEnding, MenuOptions, Storage } from "./caller.ts";
 import { readConfigFile, writeConfig } from "./files.ts";
 import { readProjectConfig, saveProjectConfig } from "./project-config.ts";
 
 export interface Editing extends Pick<MenuOptions, "config" | "file" | "stale" | "folders"> {
-  /** Saves under the menu's own name. What it says and warns of through this session is shown after the menu. */
-  store(session: Session): void;
+  /** Saves under the menu's own name. What it says and warns of through this caller is shown after the menu. */
+  store(caller: ConfigCaller): void;
 }
 
 /** Fails, before any slow work, if no menu can be shown. */
-export async function requireTerminal(session: Session, fix: string): Promise<void> {
-  (await import("../menu/index.ts")).requireTerminal(session.env, fix);
+export async function requireTerminal(caller: ConfigCaller, fix: string): Promise<void> {
+  (await caller.menus()).requireTerminal(caller.env, fix);
 }
 
 /** Shows the menu on any configuration. */
-export async function edit(session: Session, { store, ...options }: Editing): Promise<Ending> {
-  const { runMenu } = await import("../menu/index.ts");
+export async function edit(caller: ConfigCaller, { store, ...options }: Editing): Promise<MenuEnding> {
+  const { runMenu } = await caller.menus();
   const { config } = options;
   /** What the last save to each file had to say. */
   const held = new Map<string, (() => void)[]>();
   const save = (file: string): Diagnostic[] => {
     const messages: (() => void)[] = [];
     const warnings: Diagnostic[] = [];
-    const quiet: Session = {
-      ...session,
-      say: (text) => void messages.push(() => session.say(text)),
+    const quiet: ConfigCaller = {
+      ...caller,
+      say: (text) => void messages.push(() => caller.say(text)),
       warn: (warning) => {
         warnings.push(warning);
-        messages.push(() => session.warn(warning));
+        messages.push(() => caller.warn(warning));
       },
     };
     if (file === options.file) store(quiet);
-    else writeConfig(quiet, config, typedPath(session, file));
+    else writeConfig(quiet, config, typedPath(caller, file));
     held.set(file, messages);
     return warnings;
   };
-  const load: Storage["load"] = (file: string) => loadFile(session, config.tree, typedPath(session, file));
+  const load: Storage["load"] = (file: string) => loadFile(caller, config.tree, typedPath(caller, file));
   try {
-    const ending = await runMenu({ ...options, env: session.env, signal: session.signal, save, load });
-    if (ending === "unsaved") held.set("", [(): void => session.say("Your last changes were not saved.")]);
+    const ending = await runMenu({ ...options, env: caller.env, signal: caller.signal, save, load });
+    if (ending === "unsaved") held.set("", [(): void => caller.say("Your last changes were not saved.")]);
     return ending;
   } finally {
     for (const message of [...held.values()].flat()) message();
   }
 }
 
-function typedPath({ cwd, env }: Session, file: string): string {
+function typedPath({ cwd, env }: ConfigCaller, file: string): string {
   return resolve(
     cwd,
     file.replace(/^~(?=\/)/, () => env.HOME ?? "~"),
   );
 }
 
-function loadFile(session: Session, tree: KconfigTree, file: string): ReturnType<Storage["load"]> {
-  const files = [readConfigFile(session, tree, file)];
+function loadFile(caller: ConfigCaller, tree: KconfigTree, file: string): ReturnType<Storage["load"]> {
+  const files = [readConfigFile(caller, tree, file)];
   const config = readConfig(tree, files);
   return { config, losses: findLosses(config, files) };
 }
 
 /** The menu on a `.config`. */
 export function editFile(
-  session: Session,
+  caller: ConfigCaller,
   config: Configuration,
   file: string,
   more: Partial<Editing> = {},
-): Promise<Ending> {
+): Promise<MenuEnding> {
   const settings = (text: string): string => (text.match(/^(?:\w+=.*|# \w+ is not set)$/gm) ?? []).sort().join("\n");
-  return edit(session, {
+  return edit(caller, {
     config,
-    file: shownPath(session, file),
+    file: shownPath(caller, file),
     stale: !stat(file) || settings(readText(file)) !== settings(formatConfig(config)),
     store: (quiet) => void writeConfig(quiet, config, file),
     ...more,
   });
 }
 
-/** `brt menuconfig` */
-export async function projectMenu(session: Session): Promise<void> {
-  await requireTerminal(session, "In a script, use `brt set BR2_FOO=y`, or `brt merge FRAGMENT`.");
-  const project = session.project();
-  const { config, losses } = readProjectConfig(session);
+/** `brt menuconfig`. The user may go from there to BusyBox's menu, and comes back afterwards. */
+export async function projectMenu(caller: ConfigCaller, busyboxMenu: () => Promise<unknown>): Promise<void> {
+  await requireTerminal(caller, "In a script, use `brt set BR2_FOO=y`, or `brt merge FRAGMENT`.");
+  const project = caller.project();
+  const { config, losses } = readProjectConfig(caller);
   // The menu is where these are mended, so they never keep it shut.
-  for (const loss of losses) session.warn(loss);
-  const store = (quiet: Session): void => saveProjectConfig(quiet, config);
-  const show = (): Promise<Ending> =>
-    editFile(session, config, project.configFile, { store, folders: [project.root, project.home] });
-  while ((await show()) === "to-busybox") {
-    await (await import("../app/kconfig-goals.ts")).runKconfigGoal(session, "busybox", "menuconfig");
-  }
+  for (const loss of losses) caller.warn(loss);
+  const store = (quiet: ConfigCaller): void => saveProjectConfig(quiet, config);
+  const show = (): Promise<MenuEnding> =>
+    editFile(caller, config, project.configFile, { store, folders: [project.root, project.home] });
+  while ((await show()) === "to-busybox") await busyboxMenu();
 }

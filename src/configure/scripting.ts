@@ -1,5 +1,4 @@
 import { resolve } from "node:path";
-import type { Session } from "../app/session.ts";
 import { BrtError, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import {
@@ -13,20 +12,21 @@ import {
   parseSettings,
   writtenValue,
 } from "../kconfig/index.ts";
+import type { ConfigCaller } from "./caller.ts";
 import { lossError, readConfigFile, reportLosses } from "./files.ts";
 import { readProjectConfig, requireConfigFile, saveProjectConfig } from "./project-config.ts";
 
 /** `set` lists this many of the changes that it makes. */
 const MAX_LISTED: number = 20;
 
-function startFrom(session: Session): Configuration {
-  const { config, losses } = readProjectConfig(session);
-  reportLosses(session, losses);
+function startFrom(caller: ConfigCaller): Configuration {
+  const { config, losses } = readProjectConfig(caller);
+  reportLosses(caller, losses);
   return config;
 }
 
 /** Sets all the values or none. Their order does not matter. */
-export function setValues(session: Session, operands: readonly string[]): void {
+export function setValues(caller: ConfigCaller, operands: readonly string[]): void {
   const fix = "Write it as in `brt set BR2_PACKAGE_ZLIB=y BR2_JLEVEL=4`.";
   if (operands.length === 0) throw new UsageError("set needs something to set", { fix });
   const settings = operands.map((operand): [string, string] => {
@@ -34,24 +34,24 @@ export function setValues(session: Session, operands: readonly string[]): void {
     if (name === undefined) throw new UsageError(`${operand} is not SYMBOL=VALUE`, { fix });
     return [name, value];
   });
-  requireConfigFile(session);
-  const config = startFrom(session);
+  requireConfigFile(caller);
+  const config = startFrom(caller);
   const before = config.snapshot();
   const files = [parseSettings(config.tree, settings)];
   applyConfig(config, files);
   const losses = findLosses(config, files);
   if (losses.length > 0) throw lossError(losses, "Nothing was changed.");
   const changes = changesSince(config, before).filter(({ symbol }) => symbol.prompts.length > 0);
-  for (const { symbol } of changes.slice(0, MAX_LISTED)) session.say(`${symbol.name}=${writtenValue(config, symbol)}`);
-  if (changes.length > MAX_LISTED) session.say(`and ${changes.length - MAX_LISTED} more changes`);
-  saveProjectConfig(session, config);
+  for (const { symbol } of changes.slice(0, MAX_LISTED)) caller.say(`${symbol.name}=${writtenValue(config, symbol)}`);
+  if (changes.length > MAX_LISTED) caller.say(`and ${changes.length - MAX_LISTED} more changes`);
+  saveProjectConfig(caller, config);
 }
 
 /** Prints one value a line, with no quotes, and `n` for an option that is off. */
-export function getValues(session: Session, names: readonly string[]): void {
+export function getValues(caller: ConfigCaller, names: readonly string[]): void {
   if (names.length === 0) throw new UsageError("get needs a name", { fix: "Write it as in `brt get BR2_ARCH`." });
-  requireConfigFile(session);
-  const config = startFrom(session);
+  requireConfigFile(caller);
+  const config = startFrom(caller);
   const values = names.map((name) => {
     const symbol = findSymbol(config.tree, name);
     if (symbol) return config.value(symbol);
@@ -60,21 +60,21 @@ export function getValues(session: Session, names: readonly string[]): void {
       fix: meant ? `Did you mean ${meant}?` : "Search for it with / in `brt menuconfig`.",
     });
   });
-  for (const value of values) session.print(value);
+  for (const value of values) caller.print(value);
 }
 
 /** Lays fragments over `.config`, or over the defaults if there is none. It takes all their lines or none. */
-export function mergeFragments(session: Session, paths: readonly string[]): void {
+export function mergeFragments(caller: ConfigCaller, paths: readonly string[]): void {
   if (paths.length === 0) {
     throw new UsageError("merge needs a file", { fix: "Write it as in `brt merge debug.config`." });
   }
-  const config = startFrom(session);
+  const config = startFrom(caller);
   const files = paths.map((path): ConfigFile => {
-    const here = resolve(session.cwd, path);
-    return readConfigFile(session, config.tree, stat(here) ? here : (session.project().find(path) ?? here));
+    const here = resolve(caller.cwd, path);
+    return readConfigFile(caller, config.tree, stat(here) ? here : (caller.project().find(path) ?? here));
   });
   applyConfig(config, files);
   const losses = findLosses(config, files);
   if (losses.length > 0) throw lossError(losses, "Nothing was changed.");
-  saveProjectConfig(session, config);
+  saveProjectConfig(caller, config);
 }

@@ -8,7 +8,7 @@ import type { Layout } from "../project/layout.ts";
 import { type Board, boardOf, DISK_DRIVERS, diskName } from "./board.ts";
 import type { GuestDisk } from "./disks.ts";
 import { builtInOptions, findKernel, type Kernel, notBuilt } from "./kernel.ts";
-import type { Request } from "./run-options.ts";
+import type { RunOptions } from "./run-options.ts";
 
 /** What QEMU starts, and from which files of `images/`. */
 export interface Boot {
@@ -43,7 +43,7 @@ const ALIASES: Readonly<Record<string, string>> = { ext3: "ext2", ext4: "ext2" }
 const WHOLE_DISK: string = "disk";
 const OVERLAY_ERASE_BLOCK: number = 0x10000;
 
-export function planBoot(settings: Settings, layout: Layout, request: Request): Boot {
+export function planBoot(settings: Settings, layout: Layout, options: RunOptions): Boot {
   const image = (name: string): string => {
     const file = resolve(layout.images, name);
     if (!stat(file)?.isFile()) throw notBuilt(file);
@@ -52,7 +52,7 @@ export function planBoot(settings: Settings, layout: Layout, request: Request): 
   const named = (option: string): string | undefined =>
     settings.text(option) ? image(settings.text(option)) : undefined;
   const wholeDisk = settings.text("BR2_BRT_QEMU_DISK_IMAGE") !== "";
-  if (wholeDisk && (request.format ?? WHOLE_DISK) === WHOLE_DISK) {
+  if (wholeDisk && (options.format ?? WHOLE_DISK) === WHOLE_DISK) {
     const has = builtInOptions(layout);
     const board = boardOf(settings, has);
     const bios = named("BR2_BRT_QEMU_BIOS");
@@ -61,7 +61,7 @@ export function planBoot(settings: Settings, layout: Layout, request: Request): 
         fix: "Name the bootloader in BR2_BRT_QEMU_BIOS, such as u-boot.bin.",
       });
     }
-    if (request.kernel || request.append) {
+    if (options.kernel || options.append) {
       throw new UsageError("KERNEL and APPEND have no effect on a disk's own bootloader", {
         fix: "Add FS=ext2, or another format, to start the kernel directly.",
       });
@@ -69,9 +69,9 @@ export function planBoot(settings: Settings, layout: Layout, request: Request): 
     const disks = [{ image: image(settings.text("BR2_BRT_QEMU_DISK_IMAGE")) }];
     return { board, has, disks, loads: { "-bios": bios, "-dtb": named("BR2_BRT_QEMU_DTB") } };
   }
-  const { file, has } = findKernel(settings, layout, request.kernel);
+  const { file, has } = findKernel(settings, layout, options.kernel);
   const board = boardOf(settings, has);
-  const format = chooseFormat(settings, request.format, has, wholeDisk);
+  const format = chooseFormat(settings, options.format, has, wholeDisk);
   const loads = { "-kernel": file, "-dtb": named("BR2_BRT_QEMU_DTB") };
   const parameters = [`console=${board.console}`];
   const inMemory = format === "initramfs" || format === "cpio";

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { BrtError } from "../base/error.ts";
 import { shellQuote } from "../base/text.ts";
 import { readFileSync } from "../base/unrecorded.ts";
+import type { Terminal } from "../project/caller.ts";
 import { Frames } from "./frames.ts";
 import type { Machine } from "./machine.ts";
 
@@ -14,6 +15,7 @@ export type Entrance =
 
 export interface CommandRun {
   readonly command: string;
+  readonly terminal: Terminal;
   readonly entrance: Entrance;
   /** The folder of the scripts that run in the guest. */
   readonly scripts: string;
@@ -44,7 +46,7 @@ export async function runCommand(machine: Machine, run: CommandRun): Promise<num
     const variables = { BRT_RUN: runner, init: entrance.init, inittab: entrance.readsInittab ? "/etc/inittab" : "" };
     await load(machine, token, script("first-process.sh", variables));
   }
-  const frames = new Frames(token, writerTo(process.stdout), writerTo(process.stderr));
+  const frames = new Frames(token, writerTo(run.terminal.stdout), writerTo(run.terminal.stderr));
   machine.onText = (text: string): string => {
     const rest = frames.take(text);
     return frames.status !== undefined || frames.isDamaged ? `${rest}${token}:over\n` : rest;
@@ -60,7 +62,7 @@ export async function runCommand(machine: Machine, run: CommandRun): Promise<num
   });
 }
 
-function writerTo(stream: NodeJS.WriteStream): (bytes: Buffer) => void {
+function writerTo(stream: NodeJS.WritableStream): (bytes: Buffer) => void {
   return (bytes: Buffer): void => void stream.write(bytes);
 }
 

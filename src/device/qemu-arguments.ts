@@ -2,16 +2,16 @@ import { argumentsOption, type Settings } from "../base/settings.ts";
 import type { Bus } from "./board.ts";
 import type { Boot } from "./boot.ts";
 import type { Drive } from "./disks.ts";
-import type { Request } from "./run-options.ts";
+import type { RunOptions } from "./run-options.ts";
 
 /** The whole command line, the program first. */
-export function qemuArguments(settings: Settings, boot: Boot, drives: readonly Drive[], request: Request): string[] {
+export function qemuArguments(settings: Settings, boot: Boot, drives: readonly Drive[], options: RunOptions): string[] {
   const { board, linux } = boot;
-  const isScripted = request.command !== undefined;
+  const isScripted = options.command !== undefined;
   const loads = Object.entries(boot.loads).flatMap(([option, file]) => (file ? [option, file] : []));
   // `init=` comes last, because the kernel then drops the earlier words that it would have passed to that program.
   const forCommand = isScripted ? ["panic=-1", "HISTFILE=", `${linux?.initParameter}=/bin/sh`] : [];
-  const parameters = [...(linux?.parameters ?? []), extraParameters(settings, request), ...forCommand];
+  const parameters = [...(linux?.parameters ?? []), extraParameters(settings, options), ...forCommand];
   return [
     ...[board.program, "-M", board.machine, ...(board.cpu ? ["-cpu", board.cpu] : []), "-m", board.memory],
     ...["-nodefaults", "-display", "none"],
@@ -19,16 +19,16 @@ export function qemuArguments(settings: Settings, boot: Boot, drives: readonly D
     ...loads,
     ...(linux ? ["-append", parameters.filter(Boolean).join(" ")] : []),
     ...drives.flatMap((drive, index) => driveArguments(drive, board.bus, index)),
-    ...networkArguments(boot, request),
+    ...networkArguments(boot, options),
     ...(isVirtio(board.bus) ? ["-device", virtioDevice("rng", board.bus)] : []),
     ...argumentsOption(settings, "BR2_BRT_QEMU_ARGS"),
-    ...request.qemuArgs,
+    ...options.qemuArgs,
   ];
 }
 
 /** What the user adds to the kernel's command line. */
-export function extraParameters(settings: Settings, request: Request): string {
-  return `${settings.text("BR2_BRT_QEMU_APPEND")} ${request.append}`.trim();
+export function extraParameters(settings: Settings, options: RunOptions): string {
+  return `${settings.text("BR2_BRT_QEMU_APPEND")} ${options.append}`.trim();
 }
 
 function virtioDevice(kind: string, bus: Bus): string {
@@ -44,7 +44,7 @@ function driveArguments({ file, snapshot }: Drive, bus: Bus, index: number): str
   return ["-drive", `${drive},if=none,id=disk${index}`, "-device", device];
 }
 
-function networkArguments({ board, has }: Boot, { routed, ports }: Request): string[] {
+function networkArguments({ board, has }: Boot, { routed, ports }: RunOptions): string[] {
   const forwards = ports.map(([host, guest]) => `hostfwd=tcp:127.0.0.1:${host}-:${guest}`);
   const backend = ["user", `restrict=${routed ? "off" : "on"}`, ...forwards].join(",");
   if (!isVirtio(board.bus) || !has("VIRTIO_NET")) return ["-nic", backend];

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
-import type { Session } from "../app/session.ts";
 import { UsageError } from "../base/error.ts";
 import { argumentsOption, settingsOf } from "../base/settings.ts";
+import type { Caller } from "../project/caller.ts";
 
 /** What the command line asks of `brt run`. */
-export interface Request {
+export interface RunOptions {
   readonly format: string | undefined;
   readonly command: string | undefined;
   /** For the whole run, in seconds. 0 is no limit at all. */
@@ -22,13 +22,13 @@ export interface Request {
 const MAX_SECONDS: number = 2_000_000;
 
 /** Only `FS` and `CMD` may come from the environment: a stray `NET` there must not open the network. */
-export function readRequest(session: Session): Request {
-  const given = (name: string): string => session.project().variables.get(name) ?? "";
-  const path = (name: string): string | undefined => (given(name) ? resolve(session.cwd, given(name)) : undefined);
+export function readRunOptions(caller: Caller): RunOptions {
+  const given = (name: string): string => caller.project().variables.get(name) ?? "";
+  const path = (name: string): string | undefined => (given(name) ? resolve(caller.cwd, given(name)) : undefined);
   const verbatim = { ...settingsOf(given), text: given };
   return {
-    format: session.env.FS || undefined,
-    command: session.env.CMD,
+    format: caller.env.FS || undefined,
+    command: caller.env.CMD,
     timeout: seconds(given("TIMEOUT")),
     keep: path("KEEP"),
     kernel: path("KERNEL"),

@@ -1,6 +1,4 @@
 import { tmpdir } from "node:os";
-import { withWorkspace } from "../app/build.ts";
-import type { Session } from "../app/session.ts";
 import { runsOn } from "../base/architectures.ts";
 import { describeElf, readElfHeader } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
@@ -8,13 +6,14 @@ import { lstat, removeTree } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
 import { mkdtempSync } from "../base/unrecorded.ts";
+import type { Caller } from "../project/caller.ts";
 import type { Layout } from "../project/layout.ts";
 import { type Boot, planBoot } from "./boot.ts";
 import { type Entrance, runCommand } from "./command.ts";
 import { type Drive, driveFor } from "./disks.ts";
 import { Machine, Stopped } from "./machine.ts";
 import { extraParameters, qemuArguments } from "./qemu-arguments.ts";
-import { type Request, readRequest } from "./run-options.ts";
+import type { RunOptions } from "./run-options.ts";
 
 const BOOT_SECONDS: number = 120;
 const SHUTDOWN_SECONDS: number = 120;
@@ -22,77 +21,96 @@ const SHUTDOWN_SECONDS: number = 120;
 const TIMED_OUT: number = 124;
 
 /** It holds no lock on the output folder: images are replaced by rename, so a build does not disturb a running guest. */
-export async function runInQemu(session: Session): Promise<number> {
-  const request = readRequest(session);
-  const { recipes, layout, hostTools } = await withWorkspace(session, { readOnly: true }, async (all) => all);
-  const { settings } = recipes;
+export async function runInQemu(
+  caller: Caller,
+  options: RunOptions,
+  settings: Settings,
+  verbose: boolean,
+): Promise<number> {
+  const { layout } = caller.project();
   refuseOtherArchitecture(settings, layout);
-  const boot = planBoot(settings, layout, request);
-  const entrance = request.command === undefined ? undefined : entranceOf(settings, layout, boot, request);
-  if (!entrance) warnOfOtherGetty(session, settings, boot);
-  if (session.flags.dryRun) {
-    const drives = boot.disks.map(({ image }): Drive => ({ file: image, snapshot: true }));
-    session.print(qemuArguments(settings, boot, drives, request).map(shellQuote).join(" "));
-    return 0;
-  }
-  if (!hostTools.find(boot.board.program)) throw noQemu(boot);
+  const boot = planBoot(settings, layout, options);
+  const entrance = options.command === undefined ? undefined : entranceOf(settings, layout, boot, options);
+  if (!entrance) warnOfOtherGetty(caller, settings, boot);
+  const unkept = boot.disks.map(({ image }): Drive => ({ file: image, snapshot: true }));
+  const shown = qemuArguments(settings, boot, unkept, options).map(shellQuote).join(" ");
+  return (await caller.perform(shown, () => start(caller, { settings, boot, options, entrance, verbose }))) ?? 0;
+}
+
+interface Launch {
+  readonly settings: Settings;
+  readonly boot: Boot;
+  readonly options: RunOptions;
+  readonly entrance: Entrance | undefined;
+  readonly verbose: boolean;
+}
+
+async function start(caller: Caller, { settings, boot, options, entrance, verbose }: Launch): Promise<number> {
+  const { disk, env } = caller;
+  if (!disk.findProgram(boot.board.program, disk.cleanPath(env.PATH))) throw noQemu(boot);
   const scratch = mkdtempSync(`${tmpdir()}/brt-run-`);
   try {
-    const places = { keep: request.keep, scratch, bus: boot.board.bus, warn: session.warn };
+    const places = { keep: options.keep, scratch, bus: boot.board.bus, warn: caller.warn };
     const drives = boot.disks.map((disk) => driveFor(disk, places));
-    const argv = qemuArguments(settings, boot, drives, request);
-    if (session.flags.verbose) process.stderr.write(`${argv.map(shellQuote).join(" ")}\n`);
-    return await (entrance ? scripted(session, argv, request, entrance) : interactive(session, argv, request));
+    const argv = qemuArguments(settings, boot, drives, options);
+    if (verbose) caller.terminal.stderr.write(`${argv.map(shellQuote).join(" ")}\n`);
+    return await (entrance ? scripted(caller, argv, options, entrance) : interactive(caller, argv, options));
   } finally {
     removeTree(scratch);
   }
 }
 
-async function interactive(session: Session, argv: readonly string[], { timeout = 0 }: Request): Promise<number> {
-  session.say("Booting in QEMU. To leave, run poweroff, or press Ctrl-A and then X.");
-  const machine = new Machine(argv, "inherit", session.signal);
+async function interactive(caller: Caller, argv: readonly string[], { timeout = 0 }: RunOptions): Promise<number> {
+  caller.say("Booting in QEMU. To leave, run poweroff, or press Ctrl-A and then X.");
+  const machine = new Machine(argv, "inherit", caller.signal);
   machine.limitTo(timeout);
   machine.onText = (text: string): string => {
-    process.stdout.write(text, "latin1");
+    caller.terminal.stdout.write(text, "latin1");
     return "";
   };
   const { how } = await machine.stopped;
-  session.signal.throwIfAborted();
+  caller.signal.throwIfAborted();
   machine.raiseOwnFailure();
   if (how === "panic") throw new BrtError("the kernel panicked");
   if (how !== "timeout") return 0;
-  session.terminal.report("error", { message: `the guest was stopped after TIMEOUT=${timeout} seconds` });
+  caller.error({ message: `the guest was stopped after TIMEOUT=${timeout} seconds` });
   return TIMED_OUT;
 }
 
-async function scripted(session: Session, argv: string[], request: Request, entrance: Entrance): Promise<number> {
-  const { command = "", timeout, keep } = request;
-  const machine = new Machine(argv, "pipe", session.signal);
+async function scripted(caller: Caller, argv: string[], options: RunOptions, entrance: Entrance): Promise<number> {
+  const { command = "", timeout, keep } = options;
+  const machine = new Machine(argv, "pipe", caller.signal);
   let stage = "boot";
   const onStart = (): void => {
     stage = "command";
     if (timeout === undefined) machine.limitTo(0);
   };
   // As for `brt run CMD=yes | head`.
-  process.stdout.once("error", () => machine.stop("closed"));
+  caller.terminal.stdout.once("error", () => machine.stop("closed"));
   machine.limitTo(timeout ?? BOOT_SECONDS);
   try {
-    const status = await runCommand(machine, { command, entrance, scripts: `${session.root}/support/run`, onStart });
+    const status = await runCommand(machine, {
+      command,
+      entrance,
+      scripts: `${caller.root}/support/run`,
+      onStart,
+      terminal: caller.terminal,
+    });
     if (keep === undefined) return status;
     machine.limitTo(SHUTDOWN_SECONDS);
     if ((await machine.stopped).how === "timeout") {
-      session.warn({ message: "the guest did not power off, and was stopped", details: machine.lastLines() });
+      caller.warn({ message: "the guest did not power off, and was stopped", details: machine.lastLines() });
     }
     return status;
   } catch (error) {
-    session.signal.throwIfAborted();
+    caller.signal.throwIfAborted();
     if (!(error instanceof Stopped)) throw error;
     if (error.how === "closed") return 0;
     machine.raiseOwnFailure();
     const details = machine.lastLines();
     if (error.how !== "timeout") throw new BrtError(`the guest went down during the ${stage}`, { details });
     const message = `the ${stage} did not end within ${timeout ?? BOOT_SECONDS} seconds`;
-    session.terminal.report("error", { message, details, fix: "TIMEOUT=SECONDS sets another limit." });
+    caller.error({ message, details, fix: "TIMEOUT=SECONDS sets another limit." });
     return TIMED_OUT;
   } finally {
     machine.stop("exit");
@@ -100,19 +118,19 @@ async function scripted(session: Session, argv: string[], request: Request, entr
   }
 }
 
-function entranceOf(settings: Settings, layout: Layout, { linux }: Boot, request: Request): Entrance {
+function entranceOf(settings: Settings, layout: Layout, { linux }: Boot, options: RunOptions): Entrance {
   if (settings.flag("BR2_SYSTEM_BIN_SH_NONE") && !lstat(`${layout.target}/bin/sh`)) {
     throw new BrtError("CMD needs /bin/sh in the image", { fix: "Run `brt run` without CMD, or choose a shell." });
   }
   if (!linux) return { password: settings.text("BR2_TARGET_GENERIC_ROOT_PASSWD") };
-  const own = [...extraParameters(settings, request).matchAll(/(?:^|\s)(?:rd)?init=(\S+)/g)].at(-1)?.[1];
+  const own = [...extraParameters(settings, options).matchAll(/(?:^|\s)(?:rd)?init=(\S+)/g)].at(-1)?.[1];
   return { init: own ?? linux.init, readsInittab: own === undefined && settings.flag("BR2_INIT_BUSYBOX") };
 }
 
-function warnOfOtherGetty(session: Session, settings: Settings, { board }: Boot): void {
+function warnOfOtherGetty(caller: Caller, settings: Settings, { board }: Boot): void {
   const port = settings.text("BR2_TARGET_GENERIC_GETTY_PORT").replace(/^\/dev\//, "");
   if (["", "console", board.console.replace(/,.*/, "")].includes(port)) return;
-  session.warn({
+  caller.warn({
     message: `the login prompt is on ${port}, but this terminal is the guest's ${board.console}`,
     fix: 'BR2_TARGET_GENERIC_GETTY_PORT="console" suits every board. CMD works either way.',
   });

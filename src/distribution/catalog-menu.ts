@@ -1,4 +1,5 @@
-import { isInside, stat } from "../base/files.ts";
+import type { Disk } from "../base/disk.ts";
+import { isInside } from "../base/files.ts";
 import { catalogList } from "../recipe/catalog.ts";
 import { prefixOf } from "../recipe/infra/declaration.ts";
 import { EXTERNAL_KCONFIG } from "./external-menu.ts";
@@ -18,16 +19,17 @@ export class CatalogMenu {
   private readonly offByDefault: ReadonlySet<string>;
 
   constructor(
+    private readonly disk: Disk,
     root: string,
     private readonly catalog: string,
   ) {
-    this.leftOut = catalogList(root, "left-out");
-    this.offByDefault = catalogList(root, "off-by-default");
+    this.leftOut = catalogList(disk, root, "left-out");
+    this.offByDefault = catalogList(disk, root, "off-by-default");
   }
 
   /** The Kconfig lines that take it in. */
   lines(): string {
-    const sources = MENUS.filter(([path]) => stat(`${this.catalog}/${path}`)).flatMap(([path, condition]) => {
+    const sources = MENUS.filter(([path]) => this.disk.stat(`${this.catalog}/${path}`)).flatMap(([path, condition]) => {
       const line = `source "${this.catalog}/${path}"`;
       return condition ? [`if ${condition}`, line, "endif"] : [line];
     });

@@ -1,5 +1,6 @@
-import { stat } from "../base/files.ts";
+import type { Disk } from "../base/disk.ts";
 import type { ExternalTree } from "../project/external.ts";
+import { externalVariables } from "../recipe/variables.ts";
 
 /** The value of `$BRT_EXTERNAL_KCONFIG`: the name of a file that exists only in memory. */
 export const EXTERNAL_KCONFIG: string = "<BR2_EXTERNAL>";
@@ -15,26 +16,21 @@ const EXTENSIONS: ReadonlyMap<string, string> = new Map([
 ]);
 
 /** The Kconfig files that tie the external trees in, by name. */
-export function externalKconfigs(trees: readonly ExternalTree[]): Map<string, string> {
+export function externalKconfigs(disk: Disk, trees: readonly ExternalTree[]): Map<string, string> {
   const files = new Map([[EXTERNAL_KCONFIG, trees.length > 0 ? externalMenu(trees) : ""]]);
   for (const [kind, path] of EXTENSIONS) {
     const sections = trees
-      .filter((tree) => stat(`${tree.path}/${path}`) !== undefined)
+      .filter((tree) => disk.stat(`${tree.path}/${path}`) !== undefined)
       .flatMap((tree) => section(tree, `From ${tree.description}`, path));
     files.set(`${EXTERNAL_KCONFIG}.${kind}`, sections.join("\n"));
   }
   return files;
 }
 
-/** `BR2_EXTERNAL_NAME_PATH` of each tree. */
-export function externalPaths(trees: readonly ExternalTree[]): Record<string, string> {
-  return Object.fromEntries(trees.map(({ name, path }): [string, string] => [`BR2_EXTERNAL_${name}_PATH`, path]));
-}
-
 function externalMenu(trees: readonly ExternalTree[]): string {
   const constants = {
     BR2_EXTERNAL_NAMES: trees.map((tree) => tree.name).join(" "),
-    ...externalPaths(trees),
+    ...externalVariables(trees),
   };
   const menus = trees.flatMap((tree) => {
     const body = section(tree, `${tree.description} (in ${tree.path})`, "Config.in");

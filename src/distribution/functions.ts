@@ -1,13 +1,13 @@
-import type { Environment } from "../base/process.ts";
 import { extractorOf } from "../download/index.ts";
+import type { Project } from "../project/project.ts";
 import type { NativeFunction } from "../recipe/variables.ts";
 import { checkPasswordHash, hashPassword, isForeignHash } from "../rootfs/password.ts";
 import { toolchainFunctions } from "../toolchain/index.ts";
 
 /** The make functions that folders after `recipe` provide. */
-export function nativeFunctions(env: Environment): Record<string, NativeFunction> {
+export function nativeFunctions({ disk, env }: Pick<Project, "disk" | "env">): Record<string, NativeFunction> {
   return {
-    ...toolchainFunctions(env),
+    ...toolchainFunctions(disk, env),
     "brt-extractor": ([file = ""]) => extractorOf(file.trim()),
     "brt-hash-password": ([method = "", ...rest]) => rootPassword(method.trim(), rest.join(",")),
   };

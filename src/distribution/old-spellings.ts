@@ -1,6 +1,5 @@
-import type { Diagnostic } from "../base/error.ts";
-import { StateFile } from "../base/state.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Diagnostic, Warn } from "../base/error.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Declaration } from "../recipe/infra/declaration.ts";
 
 export function oldSpellingsOf({ oldSpellings, place }: Declaration): Diagnostic[] {
@@ -11,10 +10,10 @@ export function oldSpellingsOf({ oldSpellings, place }: Declaration): Diagnostic
 }
 
 /** Says today's spelling of what the recipes spell the old way, once for each output folder. */
-export function noteOldSpellings({ recipes, layout, warn }: BuildContext): void {
+export function noteOldSpellings({ recipes, layout }: Evaluation, warn: Warn): void {
   const notes = recipes.declared().flatMap(oldSpellingsOf);
   if (notes.length === 0) return;
-  const file = new StateFile<string[]>(`${layout.state}/noted.json`, 1);
+  const file = layout.file<string[]>("oldSpellings");
   const said = new Set(file.read());
   const before = said.size;
   for (const note of notes) {

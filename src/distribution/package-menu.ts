@@ -1,5 +1,5 @@
 import { basename, dirname } from "node:path";
-import { stat } from "../base/files.ts";
+import type { Disk } from "../base/disk.ts";
 import {
   type Configuration,
   helpText,
@@ -16,7 +16,11 @@ import { prefixOf } from "../recipe/infra/declaration.ts";
 const PREFIX: string = "BR2_PACKAGE_";
 
 /** Whether a symbol turns a target package on, and so may be m. A package's other options may not. */
-export function isPackageSymbol({ name, nodes, prompts }: KconfigSymbol, externals: readonly ExternalTree[]): boolean {
+export function isPackageSymbol(
+  disk: Disk,
+  { name, nodes, prompts }: KconfigSymbol,
+  externals: readonly ExternalTree[],
+): boolean {
   if (!name.startsWith(PREFIX) || name.startsWith(`${PREFIX}HOST_`) || prompts.length === 0) return false;
   const own = name.slice(PREFIX.length);
   if (nodes.some(({ place }) => prefixOf(basename(dirname(place.file))) === own)) return true;
@@ -25,7 +29,7 @@ export function isPackageSymbol({ name, nodes, prompts }: KconfigSymbol, externa
   return externals.some(
     ({ path }) =>
       nodes.some(({ place }) => place.file.startsWith(`${path}/`)) &&
-      folders.some((folder) => stat(`${path}/package/${folder}/${folder}.mk`) !== undefined),
+      folders.some((folder) => disk.stat(`${path}/package/${folder}/${folder}.mk`) !== undefined),
   );
 }
 

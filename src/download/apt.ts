@@ -1,9 +1,10 @@
 import { join, resolve } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { listFolder, publish, stat, writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { acquireLock } from "../base/lock.ts";
-import { cleanPath, type Environment, findProgram, type ProgramResult } from "../base/process.ts";
+import type { Environment, ProgramResult } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
 import { readText } from "../base/text.ts";
 import { mkdirSync, writeFileSync } from "../base/unrecorded.ts";
@@ -42,11 +43,13 @@ export class Apt {
   constructor(private readonly options: DownloadOptions) {}
 
   private get env(): Environment {
-    return { ...this.options.env, PATH: cleanPath(this.options.env.PATH), LC_ALL: "C" };
+    return { ...this.options.env, PATH: unrecordedDisk.cleanPath(this.options.env.PATH), LC_ALL: "C" };
   }
 
   isOnHost(): boolean {
-    return findProgram("apt-get", cleanPath(this.options.env.PATH)) !== undefined;
+    return (
+      this.options.inputs.findProgram("apt-get", this.options.inputs.cleanPath(this.options.env.PATH)) !== undefined
+    );
   }
 
   /** Downloads into the folder `work`, and gives the tarball's name there. Lists that do not lead to it are renewed. */

@@ -1,6 +1,6 @@
 import { basename, dirname, join } from "node:path";
 import pLimit, { type LimitFunction } from "p-limit";
-import { BrtError, errorCode } from "../base/error.ts";
+import { BrtError, errorCode, isSystemFault } from "../base/error.ts";
 import { copyFile, listFolder, publish, removeTree, stat } from "../base/files.ts";
 import { acquireLock } from "../base/lock.ts";
 import type { Shell } from "../base/shell.ts";
@@ -175,8 +175,4 @@ function removeLeftovers(folder: string): void {
       if (!isSystemFault(error)) throw error;
     }
   }
-}
-
-function isSystemFault(error: unknown): error is Error {
-  return error instanceof Error && "syscall" in error;
 }

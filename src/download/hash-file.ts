@@ -1,7 +1,7 @@
 import { createHash, type Hash } from "node:crypto";
+import type { Disk } from "../base/disk.ts";
 import { BrtError, type Place } from "../base/error.ts";
 import { sha256 } from "../base/hash.ts";
-import { readText } from "../base/text.ts";
 import { createReadStream } from "../base/unrecorded.ts";
 
 /** What one line of a `.hash` file promises. */
@@ -33,8 +33,11 @@ const NONE: string = "none";
 export class HashList {
   private readonly lines: HashLine[];
 
-  constructor(readonly files: readonly string[]) {
-    this.lines = files.flatMap((file) => parseHashFile(readText(file), file));
+  constructor(
+    disk: Disk,
+    readonly files: readonly string[],
+  ) {
+    this.lines = files.flatMap((file) => parseHashFile(disk.readText(file), file));
   }
 
   /** The names of the files that have a line. */

@@ -1,8 +1,9 @@
 import { join, resolve } from "node:path";
+import { type Disk, unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
-import { listFolder, removeTree, stat } from "../base/files.ts";
+import { removeTree, stat } from "../base/files.ts";
 import type { Shell } from "../base/shell.ts";
-import { decodeText, readText, words } from "../base/text.ts";
+import { decodeText, words } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
 import { compressionOf, headOf } from "./compression.ts";
 import { extractArchive } from "./extract.ts";
@@ -14,19 +15,20 @@ const ARCHIVE: RegExp = /\.(tar(\.\w+)?|tbz2?|tgz|zip)$/;
 const ANY_PATCH: RegExp = /\.(patch|diff|gz$|bz2$|xz$|Z$)/;
 
 /** The patches that a folder's `series` file lists, or else its `*.patch` files in bytewise order. */
-export function patchesIn(folder: string): string[] {
-  return seriesOf(folder) ?? visibleFiles(folder).filter((file) => file.endsWith(".patch"));
+export function patchesIn(disk: Disk, folder: string): string[] {
+  return seriesOf(disk, folder) ?? visibleFiles(disk, folder).filter((file) => file.endsWith(".patch"));
 }
 
-function visibleFiles(folder: string): string[] {
-  const names = listFolder(folder).filter((name) => !name.startsWith("."));
+function visibleFiles(disk: Disk, folder: string): string[] {
+  const names = disk.list(folder).filter((name) => !name.startsWith("."));
   return names.map((name) => join(folder, name));
 }
 
-function seriesOf(folder: string): string[] | undefined {
+function seriesOf(disk: Disk, folder: string): string[] | undefined {
   const series = join(folder, "series");
-  if (!stat(series)?.isFile()) return undefined;
-  return readText(series)
+  if (!disk.stat(series)?.isFile()) return undefined;
+  return disk
+    .readText(series)
     .split("\n")
     .flatMap((line, index) => {
       const [name] = words(line);
@@ -64,7 +66,7 @@ async function applyAny(file: string, shownAs: string, patching: Patching): Prom
   if (stats.isDirectory()) {
     const wanted = (path: string): boolean =>
       ANY_PATCH.test(path.slice(file.length)) || stat(path)?.isDirectory() === true;
-    for (const inner of seriesOf(file) ?? visibleFiles(file).filter(wanted)) {
+    for (const inner of seriesOf(unrecordedDisk, file) ?? visibleFiles(unrecordedDisk, file).filter(wanted)) {
       await applyAny(inner, shownAs + inner.slice(file.length), patching);
     }
   } else if (ARCHIVE.test(file)) {

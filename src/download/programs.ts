@@ -1,3 +1,4 @@
+import type { Disk } from "../base/disk.ts";
 import { compressionByName } from "./compression.ts";
 import { debianSourceOf, isTarballOf } from "./debian-source.ts";
 import { HashList } from "./hash-file.ts";
@@ -5,9 +6,11 @@ import { methodOf, type Source } from "./source.ts";
 import { METHOD_PROGRAMS } from "./tools.ts";
 
 /** The host programs that fetching and extracting a source may need. apt is never needed, only used if it is there. */
-export function programsFor(source: Source): string[] {
+export function programsFor(disk: Disk, source: Source): string[] {
   const debian = debianSourceOf(source);
-  const repacked = debian ? new HashList(source.hashFiles).names().filter(isTarballOf.bind(undefined, debian)) : [];
+  const repacked = debian
+    ? new HashList(disk, source.hashFiles).names().filter(isTarballOf.bind(undefined, debian))
+    : [];
   const method = methodOf(source);
   const fetcher = method === "git" ? method : METHOD_PROGRAMS.get(method);
   const forSite = [

@@ -1,3 +1,4 @@
+import type { Disk } from "../base/disk.ts";
 import type { Place } from "../base/error.ts";
 import type { Environment } from "../base/process.ts";
 
@@ -37,6 +38,9 @@ export interface DownloadOptions {
   readonly forceHashes: boolean;
   /** The caller's, for proxies, the ssh agent and `HOME`. */
   readonly env: Environment;
+  /** The way to the user's files, such as `.hash` files, and the way to the download folder. */
+  readonly inputs: Disk;
+  readonly outputs: Disk;
 }
 
 /** The scheme of a URL. A bare path has the scheme `file`. */

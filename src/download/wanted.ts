@@ -1,6 +1,5 @@
 import { basename, join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
-import { listFolder, stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
 import { type DebianSource, debianSourceOf, isTarballOf } from "./debian-source.ts";
 import { HashList } from "./hash-file.ts";
@@ -33,7 +32,7 @@ export class Wanted {
     }
     this.folder = join(resolve(options.folder), source.subdir);
     this.debian = debianSourceOf(source);
-    this.hashes = new HashList(source.hashFiles);
+    this.hashes = new HashList(options.inputs, source.hashFiles);
     this.repacked = this.hashes.names().find((name) => this.isDebians(name));
   }
 
@@ -44,13 +43,13 @@ export class Wanted {
 
   /** The files that may be the source, best first. None is checked yet. */
   present(): string[] {
-    const unlisted = listFolder(this.folder).filter(
-      (name) => this.isDebians(name) && this.nameForDebians(name) === name,
-    );
+    const unlisted = this.options.outputs
+      .list(this.folder)
+      .filter((name) => this.isDebians(name) && this.nameForDebians(name) === name);
     return [...new Set([...this.names(), ...unlisted])]
       .filter((name) => name !== this.name || this.repacked === undefined || this.mayUse(name))
       .flatMap((name) => [join(this.folder, name), resolve(this.options.folder, name)])
-      .filter((file) => stat(file)?.isFile() === true && !this.isOutdated(file));
+      .filter((file) => this.options.outputs.stat(file)?.isFile() === true && !this.isOutdated(file));
   }
 
   /** Debian's tarball takes upstream's name only where a hash will prove it to be upstream's. */
@@ -79,7 +78,8 @@ export class Wanted {
     const { site, file, method } = this.source;
     const isLocal = (method === "" || method === "file") && /^(?:file:\/\/)?\//i.test(site);
     if (!isLocal || this.hashes.of(basename(copy)).length > 0) return false;
-    const [original, copied] = [join(site.replace(/^file:\/\//i, ""), file), copy].map((path) => stat(path));
+    const original = this.options.inputs.stat(join(site.replace(/^file:\/\//i, ""), file));
+    const copied = this.options.outputs.stat(copy);
     if (!original || !copied || original.ino === copied.ino) return false;
     const isAlike = original.size === copied.size && Math.abs(original.mtimeMs - copied.mtimeMs) < SAME_TIME_MS;
     return !isAlike || original.ctimeMs > copied.ctimeMs;

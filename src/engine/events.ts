@@ -1,27 +1,43 @@
-import type { BrtError } from "../base/error.ts";
+import type { Diagnostic } from "../base/error.ts";
 
 export interface StepInfo {
-  /** A package's name, or a later stage's. */
+  /** Whose step it is, such as a package's name. */
   readonly name: string;
   readonly version: string;
   readonly step: string;
   readonly log: string;
 }
 
-export interface RunningStep {
-  progress(text: string): void;
-  end(): void;
+/** How a task ended. The last three are a dry run's: `may-run` is up to date unless what it needs comes out different. */
+export type Outcome = "current" | "cached" | "ran" | "would-restore" | "would-run" | "may-run";
+
+export interface Ending {
+  readonly title: string;
+  readonly verb: "built" | "made";
+  readonly outcome: Outcome;
+  readonly reasons: readonly string[];
 }
 
-/** How a package or stage came to be up to date. */
-export type Outcome = "current" | "cached" | "built";
+/** All that brt has to tell. The command line draws these, and the timeline keeps their times. */
+export type Event =
+  /** The work that may lie ahead, by title, with the milliseconds that each piece is expected to take. */
+  | { readonly kind: "plan"; readonly estimates: ReadonlyMap<string, number> }
+  | { readonly kind: "step-start" | "step-end"; readonly step: StepInfo }
+  | { readonly kind: "step-progress"; readonly step: StepInfo; readonly text: string }
+  | { readonly kind: "task-end"; readonly ending: Ending }
+  /** What a dry run found: the tasks that are not up to date, each after those that it needs. */
+  | { readonly kind: "forecast"; readonly endings: readonly Ending[] }
+  /** The end of a whole build. It has no time if there was nothing to do. */
+  | { readonly kind: "built"; readonly milliseconds?: number | undefined; readonly files: readonly ListedImage[] }
+  /** A failure is told as it happens. Steps that are running go on to their end. */
+  | { readonly kind: "warning" | "error"; readonly diagnostic: Diagnostic }
+  /** A note tells what brt does. An answer is what the user asked to see. */
+  | { readonly kind: "note" | "answer"; readonly text: string };
 
-/** What a build tells the display. */
-export interface Reporter {
-  /** The work that may lie ahead, with the milliseconds that each piece is expected to take. */
-  plan(estimates: ReadonlyMap<string, number>): void;
-  start(step: StepInfo): RunningStep;
-  done(name: string, outcome: Outcome): void;
-  /** A failure, as it happens. Steps that are running go on to their end. */
-  fail(error: BrtError): void;
+export interface ListedImage {
+  /** As it is shown to the user. */
+  readonly path: string;
+  readonly size: number;
 }
+
+export type Emit = (event: Event) => void;

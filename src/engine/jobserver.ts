@@ -12,8 +12,8 @@ export interface Lease {
 export interface Demand {
   /** The highest is served first. */
   readonly priority: number;
-  readonly least?: number;
-  readonly most?: number;
+  readonly least?: number | undefined;
+  readonly most?: number | undefined;
 }
 
 /** What a command needs in order to share the budget. */
@@ -47,6 +47,8 @@ export class Jobserver {
   constructor(
     readonly budget: number,
     private readonly path: string,
+    /** make 4.3 dies on the FIFO's name, and gets descriptors. make 4.4 and ninja 1.13 take the name. */
+    private readonly makeTakesName: () => boolean,
   ) {}
 
   acquire({ priority, least = 1, most = least }: Demand): Promise<Lease> {
@@ -59,10 +61,9 @@ export class Jobserver {
     });
   }
 
-  /** make 4.3 dies on the FIFO's name; make 4.4 and ninja 1.13 take it. */
-  access(byName: boolean): Access {
+  access(): Access {
     const { shared } = this.open();
-    const auth = byName ? `fifo:${this.path}` : `${CHILD_FD},${CHILD_FD + 1}`;
+    const auth = this.makeTakesName() ? `fifo:${this.path}` : `${CHILD_FD},${CHILD_FD + 1}`;
     const unused = Array.from({ length: CHILD_FD - 3 }, () => "ignore" as const);
     return { makeflags: `-j${this.budget} --jobserver-auth=${auth}`, inherit: [...unused, shared, shared] };
   }

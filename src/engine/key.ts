@@ -1,67 +1,90 @@
-import type { Parts, StepParts } from "../package/keys.ts";
-import { STEP_NAMES } from "../recipe/steps.ts";
-
-/** What is kept beside a key so that a change of it can be explained. */
-export interface Explainable {
-  readonly parts: Parts;
-  readonly options: Readonly<Record<string, string>>;
-}
-
-const MOST_OF_A_KIND: number = 8;
-
-const NOUNS: Readonly<Record<string, string>> = {
-  local: "the source file",
-  file: "the file",
-  patch: "the patch",
+/** The kinds of input, in the order in which their changes are told, each with the words that go before its name. */
+const NOUNS = {
+  commands: "",
+  /** Its name is a phrase, such as "a finalize hook". */
+  other: "",
   source: "the download",
+  local: "the source file",
+  patch: "the patch",
+  file: "the file",
   dependency: "the dependency",
   folder: "the build folder of",
   tool: "the host's",
+  revision: "brt's own code for",
+  setting: "",
+  environment: "",
+  /** Its value is a hash, since it may be a secret. */
+  variable: "variable",
   order: "the order of its",
-};
+} as const;
 
-/** The differences between what a package consumed before and what it consumes now. */
-export function explain(before: Explainable | undefined, now: Explainable): string[] {
-  if (!before) return ["it had not been built in this output folder"];
-  const changedSteps = STEP_NAMES.filter((step) => before.parts[step]?.commands !== now.parts[step]?.commands);
-  const others = differences(flatten(before.parts), flatten(now.parts));
-  const options = changedSteps.length > 0 || others.length > 0 ? changedOptions(before.options, now.options) : [];
-  const commands = changedSteps.length > 0 ? [`its ${changedSteps.join(", ")} commands changed`] : [];
-  const reasons = [...options, ...commands, ...others];
-  return reasons.length > 0 ? reasons : ["its version changed, or its stored files could not be used"];
+export type InputKind = keyof typeof NOUNS;
+export const INPUT_KINDS = Object.keys(NOUNS) as readonly InputKind[];
+export type Values = Readonly<Record<string, string>>;
+
+/** What a task consumes: by kind and name, a value or a hash that changes when the input does. */
+export type Inputs = { readonly [Kind in InputKind]?: Values };
+
+export interface Key {
+  readonly inputs: Inputs;
+  /** The task's name in the cache. Where there is one, it alone decides whether two keys are equal. */
+  readonly hash?: string | undefined;
 }
 
-export function changedOptions(before: Explainable["options"], now: Explainable["options"]): string[] {
+/** Takes the place of the hash in the stamp of a task whose inputs changed while it ran. */
+export const UNSTEADY: string = "unsteady";
+
+const MOST_OF_A_KIND: number = 8;
+
+export function mergeInputs(...all: readonly (Inputs | undefined | false)[]): Inputs {
+  const merged: { [Kind in InputKind]?: Values } = {};
+  for (const inputs of all) {
+    for (const kind of INPUT_KINDS) {
+      const values = inputs ? inputs[kind] : undefined;
+      if (values) merged[kind] = merged[kind] ? { ...merged[kind], ...values } : values;
+    }
+  }
+  return merged;
+}
+
+/** One value for each name. */
+export function valuesOf(names: Iterable<string>, value: (name: string) => string): Values {
+  return Object.fromEntries(Array.from(names, (name) => [name, value(name)]));
+}
+
+/** A sentence for each difference between two keys; none if they are equal. */
+export function keyChanges(before: Key, now: Key): string[] {
+  if (now.hash !== undefined && before.hash === now.hash) return [];
+  const byKind = INPUT_KINDS.map((kind) => changesOf(kind, before.inputs[kind] ?? {}, now.inputs[kind] ?? {}));
+  // A changed order goes without saying where the members changed.
+  const told = byKind.filter((_, index) => INPUT_KINDS[index] !== "order").flat();
+  const sentences = told.length > 0 ? told : byKind.flat();
+  return sentences.length > 0 || now.hash === undefined
+    ? sentences
+    : ["its version changed, or an input did while it last ran"];
+}
+
+/** The options behind a change, which tell a user more than the commands that follow from them. */
+export function optionChanges(before: Values, now: Values): string[] {
   return Object.keys(now)
     .filter((name) => before[name] !== undefined && before[name] !== now[name])
     .map((name) => `${name} changed from ${before[name] || "n"} to ${now[name] || "n"}`);
 }
 
-/** A sentence for each part that differs. */
-export function differences(before: StepParts, now: StepParts): string[] {
-  const byKind = new Map<string, string[]>();
-  for (const label of new Set([...Object.keys(now), ...Object.keys(before)])) {
-    if (before[label] === now[label]) continue;
-    const [kind = "", name = ""] = label.split(/ (.*)/s);
-    const sentences = byKind.get(kind) ?? [];
-    sentences.push(sentence(kind, name, before[label], now[label]));
-    byKind.set(kind, sentences);
-  }
-  // A changed order goes without saying where the members changed.
-  if (byKind.size > 1) byKind.delete("order");
-  return [...byKind.values()].flatMap((all) =>
-    all.length > MOST_OF_A_KIND ? [...all.slice(0, MOST_OF_A_KIND), `and ${all.length - MOST_OF_A_KIND} more`] : all,
-  );
-}
-
-function sentence(kind: string, name: string, before: string | undefined, now: string | undefined): string {
-  const noun = NOUNS[kind];
-  if (kind === "setting" || kind === "environment") return `${name} changed from "${before ?? ""}" to "${now ?? ""}"`;
-  const subject = noun ? `${noun} ${name}` : `${kind} ${name}`.trim();
-  return `${subject} ${before === undefined ? "was added" : now === undefined ? "was removed" : "changed"}`;
-}
-
-function flatten(parts: Parts): StepParts {
-  const { commands: _, ...all }: StepParts = Object.assign({}, ...Object.values(parts));
-  return all;
+function changesOf(kind: InputKind, before: Values, now: Values): string[] {
+  const gone = Object.keys(before).filter((name) => !Object.hasOwn(now, name));
+  const names = [...Object.keys(now).filter((name) => before[name] !== now[name]), ...gone];
+  if (kind === "commands") return names.length > 0 ? [`its ${names.join(", ")} commands changed`] : [];
+  const told = names.slice(0, MOST_OF_A_KIND).map((name) => {
+    const [old, value] = [before[name], now[name]];
+    if (kind === "setting" || kind === "environment") return `${name} changed from "${old ?? ""}" to "${value ?? ""}"`;
+    const verb =
+      kind === "revision" || (old !== undefined && value !== undefined)
+        ? "changed"
+        : old === undefined
+          ? "was added"
+          : "was removed";
+    return `${NOUNS[kind]} ${name} ${verb}`.trimStart();
+  });
+  return names.length > told.length ? [...told, `and ${names.length - told.length} more`] : told;
 }

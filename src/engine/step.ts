@@ -1,12 +1,12 @@
-import { BrtError, type Diagnostic, errorCode, type Place } from "../base/error.ts";
+import { BrtError, type Diagnostic, isSystemFault, type Place, type Warn } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
-import { CommandError, Shell } from "../base/shell.ts";
+import { CommandError, Shell, type ShellContext } from "../base/shell.ts";
 import { readFileSync } from "../base/unrecorded.ts";
-import { isAtLeast } from "../inputs/host-tools.ts";
 import { type CommandLine, MakeError } from "../make/index.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
-import type { RunningStep, StepInfo } from "./events.ts";
+import type { Layout } from "../project/layout.ts";
+import type { Emit, StepInfo } from "./events.ts";
+import type { Jobserver } from "./jobserver.ts";
 
 const TAIL_LINES: number = 25;
 /** With parallel jobs, the first error can be well before the end of a log. */
@@ -39,52 +39,63 @@ function toolError(command: string, output: readonly string[]): string[] | undef
   return output.slice(start).map((line) => line.replace(/^(?:brt: error: | {2})/, ""));
 }
 
-export interface StepOptions extends Omit<StepInfo, "log"> {
+export interface StepOptions extends Pick<StepInfo, "name" | "step"> {
+  readonly version?: string;
   readonly env: Environment;
   /** There is nothing to see, so the display is not told. */
   readonly quiet?: boolean;
 }
 
-/** Runs work as a step: with a log, on the display, and with a failure that says which step it was. */
-export async function runStep<T>(
-  context: BuildContext,
-  options: StepOptions,
-  work: (shell: Shell) => Promise<T>,
-): Promise<T> {
-  const { name, version, step, env } = options;
-  const info: StepInfo = { name, version, step, log: context.layout.log(name, step) };
-  let running: RunningStep | undefined;
-  const progress = (text: string): void => running?.progress(text);
-  const shell = new Shell(info.log, { env, signal: context.signal, warn: context.warn, progress });
-  running = options.quiet ? undefined : context.reporter.start(info);
-  try {
-    context.signal.throwIfAborted();
-    return await work(shell);
-  } catch (error) {
-    context.signal.throwIfAborted();
-    if (error instanceof CommandError) throw new StepError(info, error, shell.tail(SEARCHED_LINES));
-    if (error instanceof BrtError || error instanceof MakeError) throw new StepError(info, error, []);
-    if (error instanceof Error && errorCode(error) && "syscall" in error) throw new StepError(info, error, []);
-    throw error;
-  } finally {
-    running?.end();
-    for (const message of warningsIn(info.log)) context.warn({ message: `${name}: ${message}` });
-    shell.close();
+/** A step's shell, whose commands share the job budget. */
+export class StepShell extends Shell {
+  constructor(
+    logFile: string,
+    evaluation: ShellContext,
+    private readonly jobs: Jobserver,
+  ) {
+    super(logFile, evaluation);
+  }
+
+  /** Runs a recipe's commands as make does, each in a bash of its own. `place` is where the recipe wrote them. */
+  async runLines(lines: readonly CommandLine[], cwd: string, place?: Place): Promise<void> {
+    for (const { text, ignoreErrors } of lines) {
+      const { makeflags, inherit } = this.jobs.access();
+      const options = { cwd, env: { MAKEFLAGS: makeflags }, inherit, shownAs: text, mayFail: true };
+      const { status } = await this.run(["bash", "-c", text], options);
+      if (status !== 0 && !ignoreErrors) throw new CommandError(text, status, place);
+    }
   }
 }
 
-/** Runs a recipe's commands as make does, each in a bash of its own, as clients of the jobserver. */
-export async function runCommands(
-  context: BuildContext,
-  shell: Shell,
-  lines: readonly CommandLine[],
-  origin: { readonly cwd: string; readonly place?: Place | undefined },
-): Promise<void> {
-  for (const { text, ignoreErrors } of lines) {
-    const { makeflags, inherit } = context.jobs.access(makeTakesFifo(context));
-    const options = { cwd: origin.cwd, env: { MAKEFLAGS: makeflags }, inherit, shownAs: text, mayFail: true };
-    const { status } = await shell.run(["bash", "-c", text], options);
-    if (status !== 0 && !ignoreErrors) throw new CommandError(text, status, origin.place);
+/** Runs work as steps: with a log, as events, and with a failure that says which step it was. */
+export class Steps {
+  constructor(
+    private readonly layout: Layout,
+    private readonly jobs: Jobserver,
+    private readonly listener: { readonly signal: AbortSignal; readonly warn: Warn; readonly emit: Emit },
+  ) {}
+
+  async run<T>(options: StepOptions, work: (shell: StepShell) => Promise<T>): Promise<T> {
+    const { name, version = "", env } = options;
+    const { signal, warn } = this.listener;
+    const emit = options.quiet ? undefined : this.listener.emit;
+    const step: StepInfo = { name, version, step: options.step, log: this.layout.log(name, options.step) };
+    const progress = (text: string): void => emit?.({ kind: "step-progress", step, text });
+    const shell = new StepShell(step.log, { env, signal, warn, progress }, this.jobs);
+    emit?.({ kind: "step-start", step });
+    try {
+      signal.throwIfAborted();
+      return await work(shell);
+    } catch (error) {
+      signal.throwIfAborted();
+      if (error instanceof CommandError) throw new StepError(step, error, shell.tail(SEARCHED_LINES));
+      const isExpected = error instanceof BrtError || error instanceof MakeError || isSystemFault(error);
+      throw isExpected ? new StepError(step, error, []) : error;
+    } finally {
+      emit?.({ kind: "step-end", step });
+      for (const message of warningsIn(step.log)) warn({ message: `${name}: ${message}` });
+      shell.close();
+    }
   }
 }
 
@@ -92,9 +103,4 @@ export async function runCommands(
 export function warningsIn(log: string): Set<string> {
   const lines = (lstat(log)?.size ?? Number.POSITIVE_INFINITY) < SEARCHED_BYTES ? readFileSync(log, "utf8") : "";
   return new Set(lines.match(/(?<=^brt: warning: ).*/gm));
-}
-
-function makeTakesFifo({ hostTools }: BuildContext): boolean {
-  const make = hostTools.find("make");
-  return make !== undefined && isAtLeast(hostTools.version(make, "--version"), "4.4");
 }

@@ -1,6 +1,6 @@
-import { StateFile } from "../base/state.ts";
+import type { StateFile } from "../base/state.ts";
 import type { Layout } from "../project/layout.ts";
-import type { Outcome, StepInfo } from "./events.ts";
+import type { Event, StepInfo } from "./events.ts";
 
 /** The step of a package that came from the cache. */
 export const CACHE_HIT: string = "cache";
@@ -20,39 +20,47 @@ export interface Timings {
   readonly steps: Readonly<Record<string, Readonly<Record<string, number>>>>;
 }
 
-/** Notes when each step of a run starts and ends. */
+/** Notes, from a build's events, when each of its steps starts and ends. */
 export class Timeline {
+  /** Whether any step ran, or anything came from the cache. */
+  didWork: boolean = false;
   private readonly file: StateFile<Timings>;
   private readonly origin: number = performance.now();
+  private readonly starts: Map<StepInfo, number> = new Map();
   private readonly spans: Span[] = [];
-  private madePackage: boolean = false;
+  private didBuild: boolean = false;
 
   constructor(layout: Layout) {
-    this.file = new StateFile(`${layout.state}/timeline.json`, 1);
+    this.file = layout.file("timeline");
   }
 
-  /** Returns what to call at the step's end. */
-  start({ name, step }: StepInfo): () => void {
-    const start = this.now();
-    return (): void => void this.spans.push({ name, step, start, end: this.now() });
-  }
-
-  done(name: string, outcome: Outcome): void {
-    this.madePackage ||= outcome !== "current";
-    if (outcome === "cached") this.spans.push({ name, step: CACHE_HIT, start: this.now(), end: this.now() });
+  hear(event: Event): void {
+    if (event.kind === "step-start") this.starts.set(event.step, this.now());
+    else if (event.kind === "step-end") this.add(event.step.name, event.step.step, this.starts.get(event.step));
+    else if (event.kind === "task-end") {
+      const { title, verb, outcome } = event.ending;
+      this.didBuild ||= outcome === "cached" || (outcome === "ran" && verb === "built");
+      if (outcome === "cached") this.add(title, CACHE_HIT);
+    }
   }
 
   read(): Timings {
     return this.file.read() ?? { spans: [], steps: {} };
   }
 
+  /** A run that only made images leaves the last real build's times. */
   save(): void {
-    if (!this.madePackage) return;
+    if (!this.didBuild) return;
     const steps = new Map(Object.entries(this.read().steps));
     for (const { name, step, start, end } of this.spans) {
       if (step !== CACHE_HIT) steps.set(name, { ...steps.get(name), [step]: end - start });
     }
     this.file.writeIfPossible({ spans: this.spans, steps: Object.fromEntries(steps) });
+  }
+
+  private add(name: string, step: string, start: number = this.now()): void {
+    this.didWork = true;
+    this.spans.push({ name, step, start, end: this.now() });
   }
 
   private now(): number {

@@ -1,7 +1,7 @@
 import { basename, dirname } from "node:path";
 import type { Settings } from "../base/settings.ts";
 import { chmodSync, closeSync, openSync, utimesSync } from "../base/unrecorded.ts";
-import { choiceOption, type Output } from "./job.ts";
+import { choiceOption, type Output } from "./format.ts";
 
 export interface Compressor {
   readonly suffix: string;

@@ -5,7 +5,7 @@ import { promises } from "../base/unrecorded.ts";
 import { batched, padding, readContent } from "../rootfs/content.ts";
 import { isDevice, linkCounts, type Manifest, TYPE_BITS } from "../rootfs/entry.ts";
 import { Tree } from "../rootfs/tree.ts";
-import type { Output, Plan } from "./job.ts";
+import type { Output, Plan } from "./format.ts";
 import { checkLimits } from "./limits.ts";
 
 const INIT: string = `#!/bin/sh
@@ -38,6 +38,7 @@ export function cpio(settings: Settings): Plan {
     },
   };
 }
+cpio.hasCopy = true;
 
 /** Adds what the kernel needs to start from an initramfs: `/init`, and a console to give it. */
 function withInit(manifest: Manifest, staticDev: boolean): Manifest {

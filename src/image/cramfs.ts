@@ -1,6 +1,6 @@
 import type { Settings } from "../base/settings.ts";
 import { FAKEROOT_PROGRAMS } from "../rootfs/fakeroot.ts";
-import type { Output, Plan } from "./job.ts";
+import type { Output, Plan } from "./format.ts";
 import { checkLimits } from "./limits.ts";
 import { runOnTree } from "./tool.ts";
 

@@ -2,7 +2,7 @@ import { BrtError } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Shell } from "../base/shell.ts";
 import { FAKEROOT_PROGRAMS } from "../rootfs/fakeroot.ts";
-import { choiceOption, type Locate, numberOption, type Output, type Plan } from "./job.ts";
+import { choiceOption, numberOption, type OptionFiles, type Output, type Plan } from "./format.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
 import { imageUuid, runOnTree } from "./tool.ts";
 
@@ -11,7 +11,7 @@ const PREFIX: string = "BR2_TARGET_ROOTFS_EROFS";
 /** Each `-E` feature, with the minor version of erofs-utils 1 that brought it. Older ones ignore it in silence. */
 const FEATURES: Readonly<Record<string, number>> = { dedupe: 6, fragments: 6, "all-fragments": 6, ztailpacking: 5 };
 
-export function erofs(settings: Settings, locate: Locate): Plan {
+export function erofs(settings: Settings, { locate }: OptionFiles): Plan {
   const compression = compressionOf(settings);
   const cluster = numberOption(settings, `${PREFIX}_PCLUSTERSIZE`, { fallback: 0, max: 0x100000 });
   if (cluster % 4096 !== 0) {

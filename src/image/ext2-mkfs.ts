@@ -2,7 +2,7 @@ import { CommandError } from "../base/shell.ts";
 import { closeSync, openSync, readSync, writeFileSync } from "../base/unrecorded.ts";
 import { countInodes } from "../rootfs/entry.ts";
 import { needsLargeBlocks } from "./ext2-space.ts";
-import type { Output } from "./job.ts";
+import type { Output } from "./format.ts";
 import { imageUuid } from "./tool.ts";
 
 export interface Ext2Options {

@@ -6,7 +6,7 @@ import { writeContent } from "../rootfs/content.ts";
 import { countInodes, type Entry, type FileEntry, isDevice, linkCounts, TYPE_BITS, xattrsOf } from "../rootfs/entry.ts";
 import { type Ext2Options, fixedClock, type Geometry, Mke2fs, OWN_INODES } from "./ext2-mkfs.ts";
 import { blocksNeeded, folderBlocks } from "./ext2-space.ts";
-import { numberOption, type Output, type Plan, sizeOption } from "./job.ts";
+import { numberOption, type Output, type Plan, sizeOption } from "./format.ts";
 import { checkLimits } from "./limits.ts";
 import { incompleteImage } from "./tool.ts";
 
@@ -46,6 +46,8 @@ export function ext2(settings: Settings): Plan {
     },
   };
 }
+ext2.hasCopy = true;
+ext2.preparesLong = true;
 
 async function write(options: Ext2Options, output: Output): Promise<void> {
   checkLimits(`ext${options.generation}`, output.manifest, {

@@ -1,3 +1,6 @@
+// The manifest, to images, with one file for each format. Each format's own tools write the bytes, and brt checks what
+// they did, since they skip what they do not understand. The same manifest and options give the same bytes.
+
 import { resolve } from "node:path";
 import { removeTree } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
@@ -5,44 +8,43 @@ import type { Shell } from "../base/shell.ts";
 import { mkdirSync } from "../base/unrecorded.ts";
 import type { Manifest } from "../rootfs/entry.ts";
 import { compress, compressorOf } from "./compress.ts";
-import { cpio } from "./cpio.ts";
-import { cramfs } from "./cramfs.ts";
-import { erofs } from "./erofs.ts";
-import { ext2 } from "./ext2.ts";
-import { jffs2 } from "./jffs2.ts";
-import { type Format, type ImageJob, type Locate, numberOption, type Output, type Plan } from "./job.ts";
+import { type Format, type Image, numberOption, type OptionFiles, type Output } from "./format.ts";
+import * as formats from "./formats.ts";
 import { SharedTree } from "./layout.ts";
-import { squashfs } from "./squashfs.ts";
-import { tar } from "./tar.ts";
-import { ubifs } from "./ubifs.ts";
 
-export type { ImageJob } from "./job.ts";
+export type { Image } from "./format.ts";
 
-const FORMATS: Readonly<Record<string, Format>> = { cpio, cramfs, erofs, ext2, jffs2, squashfs, tar, ubifs };
+const FORMATS: Readonly<Record<string, Format>> = formats;
 
-/** The formats that have a choice of a compressed copy. */
-const WITH_COPY: readonly string[] = ["cpio", "ext2", "tar", "ubifs"];
+/** The Kconfig entries of the formats that bring their own. */
+export function formatMenus(): string {
+  return Object.values(FORMATS)
+    .map(({ menu = "" }) => menu)
+    .join("\n");
+}
 
 /** The enabled formats. All their options are read and checked here, before anything is built. */
-export function imageJobs(settings: Settings, locate: Locate = (path: string): string => resolve(path)): ImageJob[] {
+export function enabledImages(settings: Settings, files: OptionFiles): Image[] {
   return Object.entries(FORMATS)
     .filter(([name]) => settings.flag(symbolOf(name)))
-    .map(([name, format]) => jobOf(name, format(settings, locate), settings));
+    .map(([name, format]) => imageOf(name, format, settings, files));
 }
 
 function symbolOf(format: string): string {
   return `BR2_TARGET_ROOTFS_${format.toUpperCase()}`;
 }
 
-function jobOf(name: string, plan: Plan, settings: Settings): ImageJob {
+function imageOf(name: string, format: Format, settings: Settings, files: OptionFiles): Image {
+  const plan = format(settings, files);
   const time = numberOption(settings, "SOURCE_DATE_EPOCH", { fallback: 0, max: 0xffffffff });
-  const compressor = WITH_COPY.includes(name) ? compressorOf(settings, `${symbolOf(name)}_`) : undefined;
+  const compressor = format.hasCopy ? compressorOf(settings, `${symbolOf(name)}_`) : undefined;
   return {
     name,
     hostPackages: plan.hostPackages ?? [],
     programs: [...(plan.programs ?? []), ...(compressor?.command.slice(0, 1) ?? [])],
     options: { ...plan.options, time, compressor },
     inputs: plan.inputs ?? [],
+    preparesLong: format.preparesLong,
     async write(manifest: Manifest, folder: string, shell: Shell, shared?: SharedTree): Promise<void> {
       const work = `${resolve(folder)}.work`;
       const tree = shared ?? new SharedTree(manifest, `${work}.root`);

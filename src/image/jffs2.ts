@@ -14,7 +14,7 @@ import {
 } from "../base/unrecorded.ts";
 import { type Entry, isDevice, type Manifest, TYPE_BITS } from "../rootfs/entry.ts";
 import { childPath, showPath } from "../rootfs/paths.ts";
-import { numberOption, type Output, type Plan } from "./job.ts";
+import { numberOption, type Output, type Plan } from "./format.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
 import { incompleteImage, runOnTree } from "./tool.ts";
 

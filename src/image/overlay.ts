@@ -5,7 +5,7 @@ import { writeFileSync } from "../base/unrecorded.ts";
 import type { Manifest } from "../rootfs/entry.ts";
 import { Tree } from "../rootfs/tree.ts";
 import { Mke2fs } from "./ext2-mkfs.ts";
-import { type Output, sizeOption } from "./job.ts";
+import { type Output, sizeOption } from "./format.ts";
 
 /** The writable partition over a squashfs root. */
 export interface Overlay {

@@ -3,7 +3,7 @@ import { argumentsOption, type Settings } from "../base/settings.ts";
 import { closeSync, openSync, readSync, writeFileSync } from "../base/unrecorded.ts";
 import { countInodes, isDevice, type Manifest } from "../rootfs/entry.ts";
 import { showPath } from "../rootfs/paths.ts";
-import { choiceOption, type Output, type Plan } from "./job.ts";
+import { choiceOption, type Output, type Plan } from "./format.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
 import { overlayOf, withOverlayInit, writeEmptyOverlay } from "./overlay.ts";
 import { incompleteImage, runOnTree } from "./tool.ts";

@@ -2,7 +2,7 @@ import { argumentsOption, type Settings } from "../base/settings.ts";
 import { promises, writeFileSync } from "../base/unrecorded.ts";
 import { FAKEROOT_PROGRAMS, TAR_KEEPS_ALL } from "../rootfs/fakeroot.ts";
 import { tarStream } from "../rootfs/tar-writer.ts";
-import type { Output, Plan } from "./job.ts";
+import type { Output, Plan } from "./format.ts";
 import { runOnTree } from "./tool.ts";
 
 export function tar(settings: Settings): Plan {
@@ -22,6 +22,7 @@ export function tar(settings: Settings): Plan {
     write: (output) => writeWithGnuTar(args, output),
   };
 }
+tar.hasCopy = true;
 
 async function writeWithGnuTar(args: readonly string[], output: Output): Promise<void> {
   const list = `${output.work}/members`;

@@ -2,7 +2,7 @@ import { BrtError } from "../base/error.ts";
 import { sha256 } from "../base/hash.ts";
 import { manifestHash } from "../rootfs/entry.ts";
 import { underFakeroot } from "../rootfs/fakeroot.ts";
-import type { Output } from "./job.ts";
+import type { Output } from "./format.ts";
 
 /** Runs a tool that can only read a folder, on the manifest laid out under fakeroot. */
 export function runOnTree(output: Output, reason: string, command: (root: string) => string[]): Promise<void> {

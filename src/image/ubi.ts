@@ -1,9 +1,8 @@
 import { dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { argumentsOption, type Settings } from "../base/settings.ts";
-import { readText } from "../base/text.ts";
 import { symlinkSync, writeFileSync } from "../base/unrecorded.ts";
-import { type Locate, numberOption, type Output } from "./job.ts";
+import { numberOption, type OptionFiles, type Output } from "./format.ts";
 import { imageUuid } from "./tool.ts";
 
 const PREFIX: string = "BR2_TARGET_ROOTFS_UBI";
@@ -29,7 +28,7 @@ export interface UbiPlan {
   write(output: Output): Promise<void>;
 }
 
-export function ubi(settings: Settings, locate: Locate, minIo: number, lebSize: number): UbiPlan {
+export function ubi(settings: Settings, files: OptionFiles, minIo: number, lebSize: number): UbiPlan {
   const peb = numberOption(settings, `${PREFIX}_PEBSIZE`, { hex: true, fallback: 0x20000, min: minIo });
   const subPage = numberOption(settings, `${PREFIX}_SUBSIZE`, { fallback: 0, powerOfTwo: true });
   const extra = argumentsOption(settings, `${PREFIX}_OPTS`);
@@ -37,14 +36,14 @@ export function ubi(settings: Settings, locate: Locate, minIo: number, lebSize: 
   if (custom === "") throw new BrtError(`${PREFIX}_CUSTOM_CONFIG_FILE is empty`, { fix: "Name a ubinize ini file." });
   if (!custom && extra.length === 0) checkGeometry(peb, subPage || minIo, minIo, lebSize);
   const args = ["-m", `${minIo}`, "-p", `${peb}`, ...(subPage ? ["-s", `${subPage}`] : []), ...extra];
-  const volumes = custom ? readText(locate(custom)) : ONE_VOLUME;
+  const volumes = custom ? files.disk.readText(files.locate(custom)) : ONE_VOLUME;
 
   const inputs: string[] = [];
   // Short names, because ubinize's ini reader has short lines, and ends a value at ; or #.
   const config = volumes.replace(/^([ \t]*image[ \t]*=[ \t]*)"?([^"\n;#]*)"?/gm, (_, key: string, image: string) => {
     if (image.trim() === UBIFS_PATH || image.trim() === "BINARIES_DIR/rootfs.ubifs") return `${key}rootfs.ubifs`;
     const [, built] = /^BINARIES_DIR(.*)/.exec(image.trim()) ?? [];
-    inputs.push(built === undefined ? locate(image.trim()) : settings.text("BINARIES_DIR") + built);
+    inputs.push(built === undefined ? files.locate(image.trim()) : settings.text("BINARIES_DIR") + built);
     return `${key}${inputs.length - 1}`;
   });
   return {

@@ -2,7 +2,7 @@ import { BrtError } from "../base/error.ts";
 import { fileChunks } from "../base/hash.ts";
 import { argumentsOption, type Settings } from "../base/settings.ts";
 import { FAKEROOT_PROGRAMS } from "../rootfs/fakeroot.ts";
-import { choiceOption, type Locate, numberOption, type Output, type Plan } from "./job.ts";
+import { choiceOption, numberOption, type OptionFiles, type Output, type Plan } from "./format.ts";
 import { checkLimits, inPlainNamespace } from "./limits.ts";
 import { runOnTree } from "./tool.ts";
 import { ubi } from "./ubi.ts";
@@ -15,7 +15,7 @@ const NODE_TYPE_OFFSET: number = 20;
 const XATTR_NODE: number = 3;
 
 /** UBIFS, and the UBI image around it if that is on. */
-export function ubifs(settings: Settings, locate: Locate): Plan {
+export function ubifs(settings: Settings, files: OptionFiles): Plan {
   const minIo = numberOption(settings, `${PREFIX}_MINIOSIZE`, { hex: true, fallback: 0x800, min: 1, powerOfTwo: true });
   const lebSize = numberOption(settings, `${PREFIX}_LEBSIZE`, {
     hex: true,
@@ -34,7 +34,7 @@ export function ubifs(settings: Settings, locate: Locate): Plan {
     ...["-m", `${minIo}`, "-e", `${lebSize}`, "-c", `${maxLebs}`, "-x", compressor],
     ...argumentsOption(settings, `${PREFIX}_OPTS`),
   ];
-  const wrapper = settings.flag("BR2_TARGET_ROOTFS_UBI") ? ubi(settings, locate, minIo, lebSize) : undefined;
+  const wrapper = settings.flag("BR2_TARGET_ROOTFS_UBI") ? ubi(settings, files, minIo, lebSize) : undefined;
   return {
     hostPackages: ["host-mtd"],
     programs: [...FAKEROOT_PROGRAMS],
@@ -48,6 +48,7 @@ export function ubifs(settings: Settings, locate: Locate): Plan {
     },
   };
 }
+ubifs.hasCopy = true;
 
 /** A mkfs.ubifs that was built with SELinux, as Debian's is, drops all other attributes and exits with 0. */
 function checkXattrs({ manifest, file }: Output): void {

@@ -1,14 +1,10 @@
 import { dirname } from "node:path";
-import { constants, spawnSync } from "../base/unrecorded.ts";
-import { type Basis, isSameState, type Paths, STAT, type State, stateFrom, stateOf, USES, type Use } from "./record.ts";
+import type { Use } from "../base/disk.ts";
+import { constants } from "../base/unrecorded.ts";
+import { type Basis, isSameState, type Paths, printStates, type State, stateFrom, stateOf, USES } from "./record.ts";
 
 /** The state of each path when a run first used it. */
 export type Seen = Readonly<Record<Use, ReadonlyMap<string, State>>>;
-
-export interface Checklist extends Pick<Basis, "paths" | "printed"> {
-  /** The input of `STAT`. */
-  readonly further: string;
-}
 
 interface Item {
   readonly path: string;
@@ -19,16 +15,14 @@ interface Item {
 /** Starting a program costs as much as looking at this many paths. */
 const FEWEST_FOR_STAT: number = 1000;
 
-/** The quickest check that notices a change of any of the paths, but for the `ignored` ones. */
-export function checklistOf(seen: Seen, ignored?: RegExp): Checklist {
-  const items = USES.flatMap((use): Item[] => Array.from(seen[use], ([path, state]) => ({ path, use, state }))).filter(
-    ({ path }) => !ignored?.test(path),
-  );
-  // What implies a path may have been looked at later than the path was, so that must not have changed until now.
+/** The quickest check that notices a change of any of the paths. */
+export function checklistOf(seen: Seen): Pick<Basis, "paths" | "further" | "printed"> {
+  const items = USES.flatMap((use): Item[] => Array.from(seen[use], ([path, state]) => ({ path, use, state })));
+  // A path is left out only if it is still as it was seen, since what stands for it may have been seen later.
   const needed = items.filter(
     (item) => !isImplied(seen, item) || !isSameState(stateOf(item.path, item.use), item.state),
   );
-  // A folder's time changes with what is in it, and some, such as the home folder, never rest.
+  // `stat` prints a folder's time, which changes with what is in it. Some, such as the home folder, change all the time.
   const fitting = needed.filter(
     ({ path, state }) => state.length > 2 && !isLink(state) && (state[0] || isInListed(seen, path)),
   );
@@ -44,7 +38,7 @@ export function checklistOf(seen: Seen, ignored?: RegExp): Checklist {
   return { paths, printed, further: printed && further };
 }
 
-/** What was read has been asked about, too. A name appears, or a link changes, only with its folder. */
+/** Whether another item would show this one's change: a name appears, or a link changes, only with its folder. */
 function isImplied(seen: Seen, { path, use, state }: Item): boolean {
   if (state.length === 0) return isMissing(seen, path);
   if (use === "kind") return seen.content.has(path);
@@ -60,14 +54,8 @@ function isInListed({ content }: Seen, path: string): boolean {
   return !path.endsWith("/") && content.get(dirname(path))?.length === 4;
 }
 
-function isLink([, , , mode = 0]: State): boolean {
+export function isLink([, , , mode = 0]: State): boolean {
   return (mode & constants.S_IFMT) === constants.S_IFLNK;
-}
-
-/** Empty if a path is gone, or the host's programs are not GNU's. */
-function printStates(input: string): string {
-  const { status, stdout } = spawnSync(STAT.program, STAT.args, { input, env: STAT.env, maxBuffer: 2 ** 28 });
-  return status === 0 ? stdout.toString() : "";
 }
 
 function agrees({ use, state }: Item, line: string): boolean {

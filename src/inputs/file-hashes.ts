@@ -1,11 +1,12 @@
 import { basename } from "node:path";
-import { isInside, stat, walk } from "../base/files.ts";
+import { type Disk, unrecordedDisk } from "../base/disk.ts";
+import { isInside } from "../base/files.ts";
 import { hashFile, sha256 } from "../base/hash.ts";
 import { StateFile } from "../base/state.ts";
-import { readlinkSync, realpathSync, type Stats } from "../base/unrecorded.ts";
+import type { Stats } from "../base/unrecorded.ts";
 
 /** A file changed this recently could change again within the same tick of the file system's clock. */
-const SETTLE_MS: number = 2000;
+const RECENT_MS: number = 2000;
 /** Beyond the files of the current run, the least recently used are forgotten. */
 const MOST_KEPT: number = 20_000;
 
@@ -23,12 +24,16 @@ export class FileHashes {
   private readonly used: Set<string> = new Set();
   private changed: boolean = false;
 
-  constructor(stateFile: string) {
-    this.state = new StateFile(stateFile, 2);
+  constructor(
+    private readonly disk: Disk,
+    stateFile: string,
+  ) {
+    this.state = new StateFile(stateFile, 2, unrecordedDisk);
     this.known = new Map(this.state.read());
   }
 
-  ofFile(file: string, stats: Stats | undefined = stat(file)): string {
+  /** A change of the file shows in `stats`, so the recorder need not hear of the read itself. */
+  ofFile(file: string, stats: Stats | undefined = this.disk.stat(file)): string {
     if (!stats) return "missing";
     if (!stats.isFile()) return "not a file";
     const signature = `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} `;
@@ -39,9 +44,9 @@ export class FileHashes {
       this.known.set(file, known);
       return known.slice(signature.length);
     }
-    const settled = Date.now() - stats.ctimeMs > SETTLE_MS;
+    const isOld = Date.now() - stats.ctimeMs > RECENT_MS;
     const hash = hashFile(file);
-    if (settled) {
+    if (isOld) {
       this.known.set(file, signature + hash);
       this.changed = true;
     }
@@ -54,9 +59,9 @@ export class FileHashes {
    */
   listing(root: string, skip?: Skip, isImage: boolean = false): Map<string, string> {
     const states = new Map<string, string>();
-    const top = stat(root);
+    const top = this.disk.stat(root);
     if (!top?.isDirectory()) return states.set("", top ? this.describe(root, top) : "missing");
-    walk(root, (path, stats) => {
+    this.disk.walk(root, (path, stats) => {
       if (skip?.(path, stats)) return false;
       const file = `${root}/${path}`;
       const beyond = stats.isSymbolicLink() && !isImage ? ` ${this.beyond(file, root)}` : "";
@@ -73,16 +78,16 @@ export class FileHashes {
 
   /** What a link leads to outside `root`. A link into the system's folders is one for the target. */
   private beyond(link: string, root: string): string {
-    const target = readlinkSync(link);
-    if (!stat(link) || SYSTEM_PATH.test(target)) return "";
-    const [reached, top] = [realpathSync(link), realpathSync(root)];
+    const target = this.disk.readLink(link);
+    if (!this.disk.stat(link) || SYSTEM_PATH.test(target)) return "";
+    const [reached, top] = [this.disk.realPath(link), this.disk.realPath(root)];
     if (isInside(reached, top) || isInside(top, reached) || SYSTEM_PATH.test(reached)) return "";
     const skip = (path: string): boolean => basename(path) === ".git";
     return sha256(JSON.stringify([...this.listing(reached, skip, true)]));
   }
 
   private describe(file: string, stats: Stats): string {
-    if (stats.isSymbolicLink()) return `link ${readlinkSync(file)}`;
+    if (stats.isSymbolicLink()) return `link ${this.disk.readLink(file)}`;
     return `${(stats.mode & 0o7777).toString(8)} ${stats.isDirectory() ? "folder" : this.ofFile(file, stats)}`;
   }
 }

@@ -1,4 +1,4 @@
-import { findProgram } from "../base/process.ts";
+import { type Disk, unrecordedDisk } from "../base/disk.ts";
 import { StateFile } from "../base/state.ts";
 import { spawnSync } from "../base/unrecorded.ts";
 import { glob } from "../make/index.ts";
@@ -23,17 +23,18 @@ export class HostTools {
   private changed: boolean = false;
 
   constructor(
+    private readonly disk: Disk,
     readonly searchPath: string,
     private readonly hashes: FileHashes,
     stateFile: string,
   ) {
-    this.state = new StateFile(stateFile, 1);
+    this.state = new StateFile(stateFile, 1, unrecordedDisk);
     this.versions = this.state.read() ?? {};
   }
 
   find(name: string): HostProgram | undefined {
     if (!this.found.has(name)) {
-      const path = findProgram(name, this.searchPath);
+      const path = this.disk.findProgram(name, this.searchPath);
       this.found.set(name, path === undefined ? undefined : { name, path, identity: this.hashes.ofFile(path) });
     }
     return this.found.get(name);
@@ -41,11 +42,11 @@ export class HostTools {
 
   /** The last of the host's files that match a pattern. */
   findFile(pattern: string): HostProgram | undefined {
-    const path = glob(pattern, "/").at(-1);
+    const path = glob(this.disk, pattern, "/").at(-1);
     return path === undefined ? undefined : { name: path, path, identity: this.hashes.ofFile(path), isData: true };
   }
 
-  /** The first dotted number that the program prints for `flag`, or nothing. */
+  /** The first dotted number that the program prints for `flag`, or nothing. The answer is kept by the program's hash. */
   version(program: HostProgram, flag: string): string {
     const key = `${program.path} ${flag} ${program.identity}`;
     if (this.versions[key] === undefined) {

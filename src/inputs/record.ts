@@ -1,20 +1,26 @@
-import { constants, fstatSync, lstatSync, realpathSync, type Stats, statSync } from "../base/unrecorded.ts";
-import { cacheFolderOfCall } from "../store/cache-folder.ts";
+// A record is something that a run found out, stored with all that the run had read until then. While none of that
+// changes, another run would find the same. The launcher loads this file before brt itself, so it must stay light.
 
-/** How a path was used: to ask what is there without following a link, to ask what it leads to, or to read or list it. */
-export type Use = "entry" | "kind" | "content";
-
-export const USES: readonly Use[] = ["content", "kind", "entry"];
+import { cacheFolderOfCall } from "../base/cache-folder.ts";
+import { type Answer, ask, type Question, type Use } from "../base/disk.ts";
+import { ABSENT, errorCode } from "../base/error.ts";
+import type { Environment } from "../base/process.ts";
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  lstatSync,
+  openSync,
+  readSync,
+  realpathSync,
+  type Stats,
+  spawn,
+  spawnSync,
+  statSync,
+} from "../base/unrecorded.ts";
 
 /** Empty for a path that leads nowhere. Numbers, since printing thousands of times takes as long as asking for them. */
 export type State = readonly number[];
-
-export interface Command {
-  readonly program: string;
-  readonly args: readonly string[];
-  readonly options: { readonly cwd?: string; readonly env?: Record<string, string> };
-  readonly result: string;
-}
 
 /** Two lists of the same length. */
 export interface Paths {
@@ -22,55 +28,130 @@ export interface Paths {
   readonly states: readonly State[];
 }
 
-/** All that a run learnt of the world up to some point. While none of it changes, another run would find the same. */
+/** What a run had read, in the form that is quickest to check. */
 export interface Basis {
-  readonly call: string;
-  /** A digest of each variable's value. The values may be secret. */
-  readonly env: Readonly<Record<string, number>>;
-  /** The variables that had a part in it, between spaces. Absent if any may have. */
-  readonly consulted: string | undefined;
+  /** The names of the variables that were read. Absent if any may have been. */
+  readonly variables: readonly string[] | undefined;
   readonly paths: Readonly<Record<Use, Paths>>;
-  /** What `STAT` printed of the further paths that follow the record in its file. */
+  /** More paths, each ended by a zero byte, and what `STAT` printed of them. */
+  readonly further: string;
   readonly printed: string;
   readonly realNames: readonly (readonly [path: string, name: string])[];
-  readonly commands: readonly Command[];
+  readonly answers: readonly (readonly [Question, Answer])[];
 }
-
-/** The text of a run, by the descriptor that it went to. */
-export type Output = readonly (readonly [fd: number, text: string])[];
-
-/** What a run found: that it had nothing to do, or that its packages were up to date. */
-export type Subject = "idle" | "packages";
 
 export interface Finding<T> {
   readonly basis: Basis;
   readonly found: T;
 }
 
+/** What a record is about: a build with nothing to do, the packages alone, or the names of the user's rules. */
+export type Subject = "idle" | "packages" | "rules";
+
+/** One way of calling brt. A record answers only the call that wrote it. */
 export interface Call {
-  readonly argv: readonly string[];
-  /** What tells one way of calling brt from another, apart from the environment. */
   readonly text: string;
+  readonly env: Environment;
+  /** Where its records are. */
+  readonly folder: string;
 }
 
-const FORMAT: number = 2;
-
-export function callOf(root: string, argv: readonly string[]): Call {
-  // Terminals have higher device numbers than /dev/null, and pipes and files have none.
-  const terminals = [1, 2].map((fd) => fstatSync(fd).rdev > 0x400);
-  const { execPath, version } = process;
-  return {
-    argv,
-    text: JSON.stringify([FORMAT, root, process.cwd(), argv, execPath, version, process.getuid?.(), terminals]),
-  };
+interface Stored<T> extends Finding<T> {
+  readonly call: string;
+  /** A digest of each variable's value. The values may be secret. */
+  readonly env: Readonly<Record<string, number>>;
 }
 
-export function recordFile({ argv, text }: Call, subject: Subject): string {
-  return `${cacheFolderOfCall(argv)}/idle/${digest(text) % 251}-${subject}`;
+export const USES: readonly Use[] = ["content", "kind", "entry"];
+const FORMAT: number = 3;
+/** Calls share this many files, so that the folder needs no cleaning. */
+const SLOTS: number = 251;
+/** A file begins with the length of its JSON, so that a reader can hand the rest, `further`, to `STAT`. */
+const LENGTH_DIGITS: number = 10;
+/** What Node and the libraries read for themselves, and what brt passes on by pattern. */
+const ALWAYS_READ: RegExp = /^(?:PATH|HOME|TMPDIR|NODE_\w+|LD_\w+|BRT_\w+|BR2_\w+|XDG_CACHE_HOME|DISTCC_\w+)$/;
+/** Prints the state of each path on its input, in under half of Node's time and on another processor. */
+const STAT: readonly string[] = ["-0", "stat", "-L", "-c", "%.9Z %i %s %f"];
+const STAT_ENV: Environment = { PATH: "/usr/bin:/bin", LC_ALL: "C" };
+const { S_IFDIR, S_IFMT }: typeof constants = constants;
+const QUIETLY = { throwIfNoEntry: false } as const;
+
+export function callOf(root: string, cwd: string, argv: readonly string[], env: Environment): Call {
+  const text = JSON.stringify([FORMAT, root, cwd, argv, process.execPath, process.version, process.getuid?.()]);
+  return { text, env, folder: `${cacheFolderOfCall(argv, env)}/idle` };
 }
 
-export function environmentDigests(): Record<string, number> {
-  return Object.fromEntries(Object.entries(process.env).map(([name, value = ""]) => [name, digest(value)]));
+export function recordFile(call: Call, subject: Subject): string {
+  return `${call.folder}/${digest(call.text) % SLOTS}-${subject}`;
+}
+
+export function formatRecord<T>(call: Call, { basis, found }: Finding<T>): string {
+  const stored: Stored<T> = { call: call.text, env: digestsOf(call.env), basis: { ...basis, further: "" }, found };
+  const json = JSON.stringify(stored);
+  return `${Buffer.byteLength(json)}`.padStart(LENGTH_DIGITS) + json + basis.further;
+}
+
+/** What this very call last found, if its basis is unchanged. `meanwhile` is other work, for the time that `STAT` takes. */
+export async function recall<T>(call: Call, subject: Subject, meanwhile?: () => void): Promise<Finding<T> | undefined> {
+  let fd: number | undefined;
+  try {
+    fd = openSync(recordFile(call, subject), "r");
+    const length = Number(read(fd, LENGTH_DIGITS));
+    const stored: Stored<T> = JSON.parse(read(fd, length));
+    const { basis, found } = stored;
+    if (stored.call !== call.text || !isSameEnvironment(stored, call.env)) return undefined;
+    const printing = basis.printed ? printStatesOf(fd) : "";
+    meanwhile?.();
+    const givesSame = ([question, answer]: readonly [Question, Answer]): boolean =>
+      JSON.stringify(ask(question)) === JSON.stringify(answer);
+    if (!isSameOnDisk(basis) || !basis.answers.every(givesSame) || (await printing) !== basis.printed) return undefined;
+    const start = LENGTH_DIGITS + length;
+    return { found, basis: { ...basis, further: read(fd, fstatSync(fd).size - start, start) } };
+  } catch {
+    // With no record or a damaged one, the run finds out for itself.
+    return undefined;
+  } finally {
+    if (fd !== undefined) closeSync(fd);
+  }
+}
+
+function read(fd: number, length: number, position: number | null = null): string {
+  const bytes = Buffer.allocUnsafe(length);
+  return bytes.toString("utf8", 0, readSync(fd, bytes, 0, length, position));
+}
+
+function isSameEnvironment({ env, basis }: Stored<unknown>, current: Environment): boolean {
+  const now = digestsOf(current);
+  const isUnread = (name: string): boolean => basis.variables?.includes(name) === false && !ALWAYS_READ.test(name);
+  return Object.keys({ ...env, ...now }).every((name) => env[name] === now[name] || isUnread(name));
+}
+
+/** Checks all paths but the `further` ones. */
+export function isSameOnDisk({ paths, realNames }: Basis): boolean {
+  const isSame = (use: Use): boolean =>
+    paths[use].names.every((path, index) => isSameState(stateOf(path, use), paths[use].states[index]));
+  return USES.every(isSame) && realNames.every(([path, name]) => realNameOf(path) === name);
+}
+
+/** Empty if a path is gone, or the host's programs are not GNU's. */
+export function printStates(further: string): string {
+  const { status, stdout } = spawnSync("xargs", STAT, { input: further, env: STAT_ENV, maxBuffer: 2 ** 28 });
+  return status === 0 ? stdout.toString() : "";
+}
+
+/** The same in the background, for the paths in the rest of an open file. */
+function printStatesOf(input: number): Promise<string> {
+  return new Promise((resolve) => {
+    const child = spawn("xargs", STAT, { env: STAT_ENV, stdio: [input, "pipe", "ignore"] });
+    const chunks: Buffer[] = [];
+    child.stdout?.on("data", (chunk: Buffer) => chunks.push(chunk));
+    child.on("error", () => resolve(""));
+    child.on("close", (status) => resolve(status === 0 ? Buffer.concat(chunks).toString() : ""));
+  });
+}
+
+function digestsOf(env: Environment): Record<string, number> {
+  return Object.fromEntries(Object.entries(env).map(([name, value]) => [name, digest(value)]));
 }
 
 /** Node's own hashes take longer to load than the whole check takes to run. This one has 53 bits. */
@@ -83,12 +164,6 @@ function digest(text: string): number {
   return (high >>> 11) * 2 ** 32 + (low >>> 0);
 }
 
-const { S_IFDIR, S_IFMT }: typeof constants = constants;
-const QUIETLY = { throwIfNoEntry: false } as const;
-
-/** The functions as they are before any run watches them. */
-const [lstat, stat, realpath] = [lstatSync, statSync, realpathSync.native];
-
 /** The first number is the time of the last change, or 0 where no change counts but another folder or mode. */
 export function stateFrom(stats: Pick<Stats, "ctimeMs" | "ino" | "size" | "mode"> | undefined, use: Use): State {
   if (!stats) return [];
@@ -98,9 +173,10 @@ export function stateFrom(stats: Pick<Stats, "ctimeMs" | "ino" | "size" | "mode"
 
 export function stateOf(path: string, use: Use): State {
   try {
-    return stateFrom(use === "entry" ? lstat(path, QUIETLY) : stat(path, QUIETLY), use);
+    return stateFrom(use === "entry" ? lstatSync(path, QUIETLY) : statSync(path, QUIETLY), use);
   } catch (error) {
-    return [0, (error as NodeJS.ErrnoException).errno ?? 0];
+    // As for `Disk`, a path through a file or a loop of links leads nowhere.
+    return ABSENT.includes(errorCode(error) ?? "") ? [] : [0, (error as NodeJS.ErrnoException).errno ?? 0];
   }
 }
 
@@ -114,24 +190,10 @@ export function isSameState(one: State, other: State | undefined): boolean {
   );
 }
 
-/** Prints the state of each path on its input, in under half of Node's time and on another processor. */
-export const STAT = {
-  program: "xargs",
-  args: ["-0", "stat", "-L", "-c", "%.9Z %i %s %f"],
-  env: { PATH: process.env.PATH, LC_ALL: "C" },
-} as const;
-
-/** A file begins with the length of its JSON, so that a reader can hand the rest to `STAT`. */
-export const LENGTH_DIGITS: number = 10;
-
 export function realNameOf(path: string): string {
   try {
-    return realpath(path);
+    return realpathSync.native(path);
   } catch {
     return "";
   }
-}
-
-export function resultOf({ status, stdout, stderr }: { status: unknown; stdout: unknown; stderr: unknown }): string {
-  return JSON.stringify([status, String(stdout), String(stderr)]);
 }

@@ -1,188 +1,204 @@
-import childProcess, { type SpawnSyncReturns } from "node:child_process";
-import fs from "node:fs";
-import { consulted } from "../base/consulted.ts";
-import { unlessRefused } from "../base/error.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
+import { type Answer, Disk, type Observer, type Question, type Use } from "../base/disk.ts";
+import { type Diagnostic, unlessRefused } from "../base/error.ts";
 import { publish } from "../base/files.ts";
+import type { Environment } from "../base/process.ts";
+import { type Stats, writeFileSync } from "../base/unrecorded.ts";
 import { checklistOf } from "./checklist.ts";
-import { recall } from "./recall.ts";
 import {
   type Basis,
   type Call,
-  type Command,
-  callOf,
-  environmentDigests,
-  LENGTH_DIGITS,
+  formatRecord,
+  isSameOnDisk,
+  type Paths,
+  printStates,
   realNameOf,
+  recall,
   recordFile,
-  resultOf,
   type State,
   type Subject,
   stateFrom,
   stateOf,
-  type Use,
+  USES,
 } from "./record.ts";
 
-const ASKERS: Readonly<Record<string, Use>> = { lstatSync: "entry", statSync: "kind" };
+/** A file that changed this shortly before it was read could change again and keep its times. Linux's tick is 10 ms at most. */
+export const CLOCK_TICK_MS: number = 25;
+/** The same on a file system that keeps whole seconds. */
+const COARSE_TICK_MS: number = 2000;
 
-/** Any other function of `node:fs` that takes a path ends the watch. */
-const READERS: Readonly<Record<string, Use>> = {
-  accessSync: "kind",
-  existsSync: "kind",
-  openSync: "content",
-  readdirSync: "content",
-  readFileSync: "content",
-  readlinkSync: "entry",
-};
-
-/** What has no part in whether the images are up to date: the lock, and what is kept to save time. */
-const INCIDENTAL: RegExp = /\/\.brt\/lock$|\/host\/(?:file-hashes\.json|versions\.json|\.tmp-[\w-]+)$/;
-
-/** A run with nothing to do needs none of these. */
-const STORED: RegExp = /\/\.brt\/store\//;
-
-/** A file that changed this shortly before it was seen could change again and keep its times. */
-const [FINE_TICK_MS, COARSE_TICK_MS] = [50, 2000];
-
-type Callable = (...args: unknown[]) => unknown;
-
-/** Notes what a run reads, by standing in for Node's functions, so that no reader can be forgotten. */
-export class Watch {
-  /** What the run has said. */
-  readonly output: [number, string][] = [];
-  private readonly call: Call;
+/**
+ * Notes all that one call of brt reads, so that what it found can be stored as a record.
+ * An input must stay as it was first read. An output may change until `seal`, which takes it as the build left it.
+ */
+export class Recorder {
+  /** For the user's files, brt's own tree and the host. */
+  readonly inputs: Disk;
+  /** For what builds write: the output folder and the downloads. */
+  readonly outputs: Disk;
+  /** The environment. Each name that is looked up here is noted. */
+  readonly env: Environment;
+  /** The warnings that a run with nothing to do would give too. */
+  readonly warnings: Diagnostic[] = [];
   private readonly seen: Record<Use, Map<string, State>> = { entry: new Map(), kind: new Map(), content: new Map() };
+  private readonly outputPaths: Record<Use, Set<string>> = { entry: new Set(), kind: new Set(), content: new Set() };
   private readonly realNames: Map<string, string> = new Map();
-  private readonly commands: Command[] = [];
-  private readonly undo: (() => void)[] = [];
-  private isAside: boolean = false;
+  private readonly answers: Map<string, readonly [Question, Answer]> = new Map();
+  /** Absent once all variables were listed, by code that does not say which of them it went on to use. */
+  private variables: Set<string> | undefined = new Set();
+  /** What an earlier `seal` or an earlier run has covered. */
+  private earlier: Basis | undefined;
+  private covered: Set<string> = new Set();
+  private isSealing: boolean = false;
+  private isPaused: boolean = false;
 
-  constructor(root: string, argv: readonly string[]) {
-    this.call = callOf(root, argv);
-    consulted.names = new Set();
-    this.before(fs.realpathSync, "native", ([path]) => this.onFile("realpathSync", path, undefined));
-    for (const name of Object.keys(fs)) {
-      if (!/^[a-z]/.test(name) || name === "promises" || name in ASKERS) continue;
-      this.before(fs, name, ([path, flags]) => this.onFile(name, path, flags));
-    }
-    for (const [name, use] of Object.entries(ASKERS)) {
-      this.replace(fs, name, (original, args) => this.onStat(original, args, use));
-    }
-    for (const name of Object.keys(fs.promises)) this.before(fs.promises, name, () => this.stop());
-    for (const name of ["exec", "execFile", "execFileSync", "execSync", "fork", "spawn"]) {
-      this.before(childProcess, name, ([program]) => (program === "flock" ? undefined : this.stop()));
-    }
-    this.replace(childProcess, "spawnSync", (original, args) => this.onCommand(original, args));
-    for (const [index, stream] of [process.stdout, process.stderr].entries()) {
-      this.before(stream, "write", ([text]) => void this.output.push([index + 1, String(text)]));
-    }
-    this.note(`${root}/dist/brt.cjs`, "content");
+  /**
+   * `unnotedEnv` is for an evaluator that is given all variables, and reports those that it uses with `noteVariable`.
+   * With `isOn` false, no record is wanted and nothing is noted. It also becomes false when none can be trusted.
+   */
+  constructor(
+    readonly unnotedEnv: Environment,
+    private isOn: boolean,
+  ) {
+    const observer = (path: Observer["path"]): Observer => ({
+      path: (given, use, stats) => this.isNoting && path(absolute(given), use, stats),
+      realPath: (given) => this.noteRealName(absolute(given)),
+      answer: (question, answer) => this.noteAnswer(question, answer),
+    });
+    this.inputs = new Disk(observer((path, use, stats) => this.notePath(path, use, stats)));
+    this.outputs = new Disk(
+      observer((path, use, stats) =>
+        this.isSealing ? this.notePath(path, use, stats) : this.outputPaths[use].add(path),
+      ),
+    );
+    this.env = this.watch(unnotedEnv);
   }
 
-  /** Stores what the run has found, with all that it has looked at so far. */
-  keep(subject: Subject, found: unknown): void {
-    if (this.undo.length === 0) return;
-    const write = (file: string): void => fs.writeFileSync(file, this.record(subject, found), { mode: 0o600 });
-    unlessRefused(() => this.aside(() => publish(recordFile(this.call, subject), write)));
+  /** A view of some variables that notes each name that is looked up. */
+  watch(env: Environment): Environment {
+    const note = (name?: string | symbol): undefined => void this.noteVariable(name?.toString());
+    return new Proxy(env, {
+      get: (target, name: string) => note(name) ?? target[name],
+      has: (target, name) => note(name) ?? name in target,
+      getOwnPropertyDescriptor: (target, name) => note(name) ?? Object.getOwnPropertyDescriptor(target, name),
+      ownKeys: (target) => note() ?? Object.keys(target),
+    });
   }
 
-  recall<T>(subject: Subject): Promise<T | undefined> {
-    return this.aside(() => recall<T>(this.call, subject));
+  /** With no name, all variables count. */
+  noteVariable(name?: string): void {
+    if (!this.isNoting) return;
+    if (name === undefined) this.variables = undefined;
+    else this.variables?.add(name);
   }
 
-  private record(subject: Subject, found: unknown): string {
-    const { names = [], isAll } = consulted;
-    const { further, ...checklist } = checklistOf(this.seen, subject === "idle" ? STORED : undefined);
-    const basis: Basis = {
-      call: this.call.text,
-      env: environmentDigests(),
-      consulted: isAll ? undefined : ` ${[...names].join(" ")} `,
-      ...checklist,
-      realNames: [...this.realNames],
-      commands: this.commands,
-    };
-    const json = JSON.stringify({ basis, found });
-    return `${Buffer.byteLength(json)}`.padStart(LENGTH_DIGITS) + json + further;
+  noteWarning(warning: Diagnostic): void {
+    const { message, place, details, fix } = warning;
+    const isKnown = this.warnings.some((other) => other.message === message && isDeepStrictEqual(other.place, place));
+    if (this.isNoting && !isKnown) this.warnings.push({ message, place, details, fix });
   }
 
-  private aside<T>(action: () => T): T {
-    this.isAside = true;
+  /** Says that brt itself has just written an input, in a form that means the same. */
+  noteRewrite(file: string): void {
+    for (const use of USES) if (this.seen[use].delete(file)) this.outputPaths[use].add(file);
+  }
+
+  /** Leaves out what an action reads with objects that also serve to decide, as when it expands a recipe's commands. */
+  unrecorded<T>(action: () => T): T {
+    const wasPaused = this.isPaused;
+    this.isPaused = true;
     try {
       return action();
     } finally {
-      this.isAside = false;
+      this.isPaused = wasPaused;
     }
   }
 
-  private stop(): void {
-    for (const restore of this.undo.splice(0)) restore();
-    consulted.names = undefined;
+  /** What this call found in an earlier run, if that still holds. Its basis becomes part of this run's. */
+  async recall<T>(call: Call, subject: Subject): Promise<T | undefined> {
+    const finding = await recall<T>(call, subject);
+    if (finding) this.extend(finding.basis);
+    return finding?.found;
   }
 
-  private onFile(name: string, path: unknown, flags: unknown): void {
-    if (typeof path === "number" || (typeof path === "string" && INCIDENTAL.test(path))) return;
-    const use = name === "openSync" && (flags ?? "r") !== "r" ? undefined : READERS[name];
-    const isDeep = name === "readdirSync" && (flags as { recursive?: boolean } | undefined)?.recursive;
-    if (typeof path !== "string" || isDeep) this.stop();
-    else if (name === "readdirSync") this.note(absolute(path).replace(/(?<=.)\/+$/, ""), "content");
-    else if (use) this.note(absolute(path), use);
-    else if (name === "realpathSync") this.noteRealName(absolute(path));
-    else if (name !== "mkdirSync" || stateOf(path, "kind").length === 0) this.stop();
+  /**
+   * Stores a finding with all that was read so far, unless an input has changed since it was read.
+   * `confirm` looks at the outputs once more, and says whether they are as the finding has them.
+   */
+  async seal(call: Call, subject: Subject, found: unknown, confirm: () => boolean = () => true): Promise<void> {
+    if (!this.isOn) return;
+    // From then on, a change of an output that was just written gives it another time.
+    await sleep(CLOCK_TICK_MS);
+    this.isSealing = true;
+    const isConfirmed = confirm();
+    this.isSealing = false;
+    for (const use of USES) for (const path of this.outputPaths[use]) this.notePath(path, use);
+    const basis = isConfirmed && this.isOn ? this.unchangedBasis() : undefined;
+    this.isOn = basis !== undefined;
+    if (!basis) return;
+    const text = formatRecord(call, { basis, found });
+    unlessRefused(() => publish(recordFile(call, subject), (file) => writeFileSync(file, text, { mode: 0o600 })));
+    for (const list of [...Object.values(this.seen), ...Object.values(this.outputPaths), this.realNames]) list.clear();
+    if (subject === "packages") this.extend(basis);
   }
 
-  /** The run's own answer is the state, which spares asking twice. */
-  private onStat(original: Callable, args: unknown[], use: Use): unknown {
-    const [path] = args;
-    let answer: unknown;
-    try {
-      answer = original(...args);
-      return answer;
-    } finally {
-      const state = answer instanceof fs.Stats ? stateFrom(answer, use) : undefined;
-      if (typeof path !== "string") this.stop();
-      else if (!INCIDENTAL.test(path)) this.note(absolute(path), use, state);
-    }
+  private get isNoting(): boolean {
+    return this.isOn && !this.isPaused;
   }
 
-  private note(path: string, use: Use, known?: State): void {
-    if (this.seen[use].has(path)) return;
-    // The kernel's own files change while their times stand still.
-    if (/^\/(?:proc|sys)\//.test(path) && use === "content") this.stop();
-    const state = known ?? stateOf(path, use);
+  private extend(basis: Basis): void {
+    this.earlier = basis;
+    this.covered = new Set(basis.further.split("\0"));
+    for (const [question, answer] of basis.answers) this.noteAnswer(question, answer);
+    for (const name of basis.variables ?? [undefined]) this.noteVariable(name);
+  }
+
+  private unchangedBasis(): Basis | undefined {
+    const { earlier } = this;
+    if (earlier?.printed && printStates(earlier.further) !== earlier.printed) return undefined;
+    const own = checklistOf(this.seen);
+    const pathsOf = (use: Use): Paths => {
+      const { names = [], states = [] } = earlier?.paths[use] ?? {};
+      const known = new Set(names);
+      const isNew = (_: unknown, index: number): boolean => !known.has(own.paths[use].names[index] ?? "");
+      return {
+        names: [...names, ...own.paths[use].names.filter(isNew)],
+        states: [...states, ...own.paths[use].states.filter(isNew)],
+      };
+    };
+    const basis: Basis = {
+      variables: this.variables && [...this.variables],
+      paths: { content: pathsOf("content"), kind: pathsOf("kind"), entry: pathsOf("entry") },
+      further: (earlier?.further ?? "") + own.further,
+      printed: (earlier?.printed ?? "") + own.printed,
+      realNames: [...new Map([...this.realNames, ...(earlier?.realNames ?? [])])],
+      answers: [...this.answers.values()],
+    };
+    return isSameOnDisk(basis) ? basis : undefined;
+  }
+
+  private notePath(path: string, use: Use, stats?: Stats | null): void {
+    if (this.seen[use].has(path) || (use !== "entry" && this.covered.has(path))) return;
+    const state = stats === undefined ? stateOf(path, use) : stateFrom(stats ?? undefined, use);
     const [changed = 0] = state;
-    if (Date.now() - changed < (changed % 1000 === 0 ? COARSE_TICK_MS : FINE_TICK_MS)) this.stop();
+    const isRecent = Date.now() - changed < (changed % 1000 === 0 ? COARSE_TICK_MS : CLOCK_TICK_MS - 5);
+    // The kernel's own files change while their times stand still.
+    const isLive = use === "content" && /^\/(?:proc|sys)\//.test(path);
+    if (isRecent || isLive) this.isOn = false;
     this.seen[use].set(path, state);
   }
 
   private noteRealName(path: string): void {
-    if (!this.realNames.has(path)) this.realNames.set(path, realNameOf(path));
+    if (this.isNoting && !this.realNames.has(path)) this.realNames.set(path, realNameOf(path));
   }
 
-  private onCommand(original: Callable, call: unknown[]): unknown {
-    const [program, args, { cwd = process.cwd(), env, input }] = call as [
-      string,
-      string[],
-      Command["options"] & { input?: unknown },
-    ];
-    const outcome = original(...call) as SpawnSyncReturns<string>;
-    if (input !== undefined || outcome.error) this.stop();
-    else this.commands.push({ program, args, options: { cwd, env: env && { ...env } }, result: resultOf(outcome) });
-    return outcome;
-  }
-
-  private before(owner: object, name: string, hook: (args: unknown[]) => void): void {
-    this.replace(owner, name, (original, args): unknown => {
-      hook(args);
-      return original(...args);
-    });
-  }
-
-  private replace(owner: object, name: string, standIn: (original: Callable, args: unknown[]) => unknown): void {
-    const original: unknown = Reflect.get(owner, name);
-    if (typeof original !== "function") return;
-    const bound: Callable = original.bind(owner);
-    const wrapper = (...args: unknown[]): unknown => (this.isAside ? bound(...args) : standIn(bound, args));
-    Reflect.set(owner, name, Object.assign(wrapper, original));
-    this.undo.push(() => void Reflect.set(owner, name, original));
+  private noteAnswer(question: Question, answer: Answer): void {
+    if (!this.isNoting) return;
+    const text = JSON.stringify(question);
+    const before = this.answers.get(text)?.[1] ?? answer;
+    if (answer.fault || JSON.stringify(before) !== JSON.stringify(answer)) this.isOn = false;
+    this.answers.set(text, [question, answer]);
   }
 }
 

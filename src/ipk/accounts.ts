@@ -1,5 +1,7 @@
+import type { Warn } from "../base/error.ts";
 import { readFileSync } from "../base/unrecorded.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import { storeOf } from "../package/artifacts.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import { AccountFile } from "../rootfs/accounts.ts";
 import { type DeviceLine, parseDeviceTables } from "../rootfs/device-table.ts";
 import { applyDeviceLines } from "../rootfs/devices.ts";
@@ -19,7 +21,7 @@ export class Accounts {
   private readonly files: Record<(typeof FILES)[number], AccountFile>;
 
   constructor(
-    private readonly context: BuildContext,
+    private readonly evaluation: Evaluation,
     image: Files,
     inImage: readonly string[],
     leftOut: readonly string[],
@@ -27,10 +29,11 @@ export class Accounts {
     const tree = new Tree();
     for (const name of FILES) {
       const entry = image.get(`etc/${name}`)?.entry;
-      if (entry?.type === "file") tree.write(`/etc/${name}`, readFileSync(context.blobs.path(entry.hash)), 0o644);
+      if (entry?.type === "file")
+        tree.write(`/etc/${name}`, readFileSync(storeOf(evaluation.layout).path(entry.hash)), 0o644);
     }
-    const method = context.recipes.settings.text("BR2_TARGET_GENERIC_PASSWD_METHOD") || "sha-256";
-    for (const { usersTables } of [tablesOf(context, inImage, true), tablesOf(context, leftOut, false)]) {
+    const method = evaluation.recipes.settings.text("BR2_TARGET_GENERIC_PASSWD_METHOD") || "sha-256";
+    for (const { usersTables } of [tablesOf(evaluation, inImage, true), tablesOf(evaluation, leftOut, false)]) {
       addUsers(tree, parseUsersTables(usersTables), method);
     }
     const open = (name: string): AccountFile => new AccountFile(tree, `/etc/${name}`);
@@ -59,7 +62,7 @@ export class Accounts {
   }
 
   /** Gives a package's files their owners and modes, and has its `preinst` make its users. */
-  apply(name: string, tree: Tree, scripts: MaintainerScripts): void {
+  apply(name: string, tree: Tree, scripts: MaintainerScripts, warn: Warn): void {
     const { passwd, group, shadow } = this.files;
     const { users, lines } = this.read(name);
     for (const user of users) {
@@ -78,7 +81,7 @@ export class Accounts {
       const owner = { user: `${passwd.id(line.user) ?? line.user}`, group: `${group.id(line.group) ?? line.group}` };
       if ("cbp".includes(line.type)) tree.makeFolder(tree.resolve(`${line.path}/..`), 0o755, line.place);
       if (line.capabilities.length > 0) {
-        this.context.warn({
+        warn({
           message: `the .ipk of ${name} cannot hold the capabilities of ${line.path}`,
           place: line.place,
           fix: "Run setcap in the recipe's FOO_BRT_IPK_POSTINST.",
@@ -94,7 +97,7 @@ export class Accounts {
   }
 
   private read(name: string): { users: UserLine[]; lines: DeviceLine[] } {
-    const { usersTables, deviceTables }: Tables = tablesOf(this.context, [name], false);
+    const { usersTables, deviceTables }: Tables = tablesOf(this.evaluation, [name], false);
     return { users: parseUsersTables(usersTables), lines: parseDeviceTables(deviceTables) };
   }
 }

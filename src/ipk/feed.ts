@@ -1,34 +1,33 @@
 import { gzipSync } from "node:zlib";
 import { BrtError } from "../base/error.ts";
-import { copyFile, listFolder, lstat, removeTree } from "../base/files.ts";
+import { copyFile, listFolder, removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { bytewise } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
-import { buildOf } from "../base/version.ts";
-import { Stage, settingParts, watchedSettings } from "../engine/stamps.ts";
-import { runStep } from "../engine/step.ts";
-import type { Builder } from "../package/builder.ts";
+import { type Inputs, type Key, mergeInputs } from "../engine/key.ts";
+import { type Done, newRevision, type Output, type Run, resultOf, type Task, withJob } from "../engine/task.ts";
+import type { Artifacts } from "../package/artifacts.ts";
 import { stepEnvironment } from "../package/environment.ts";
 import { KeyExpander } from "../package/expansion.ts";
-import { namedFileParts } from "../package/inputs.ts";
+import { bundleInputs, namedFileInputs, settingInputs, watchedSettings } from "../package/file-inputs.ts";
 import { Installed } from "../package/installed.ts";
-import type { StepParts } from "../package/keys.ts";
 import type { ImagesFolder } from "../project/images-folder.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { callsTemplate } from "../recipe/steps.ts";
 import { hooksOf } from "../rootfs/selection.ts";
-import type { Installer } from "../rootfs/stage-target.ts";
+import type { Installer } from "../rootfs/target-task.ts";
 import type { Tree as Files } from "../view/layers.ts";
 import { Accounts } from "./accounts.ts";
 import { formatIndex, writeDatabase } from "./database.ts";
 import { ownFiles } from "./files.ts";
 import { kmodMatcher } from "./kmods.ts";
-import { type Packed, type Plan, pack } from "./pack.ts";
-import { Planner } from "./plan.ts";
+import { type Packed, pack } from "./pack.ts";
+import { mayHaveIpk, Planner } from "./plan.ts";
 import { MaintainerScripts } from "./scripts.ts";
 
-export const FEED_STAGE: string = "packages";
+/** Its name among the owners of files in `images/`. */
+export const FEED_OWNER: string = "packages";
 
 interface Made {
   readonly packed: readonly Packed[];
@@ -36,64 +35,62 @@ interface Made {
   readonly settings: readonly string[];
 }
 
-/** A package's `.ipk` files, and their key without the settings. */
-interface Job {
-  readonly pkg: Package;
-  readonly plan: Plan;
-  readonly hooks: string;
-  readonly stage: Stage<Made>;
-  readonly parts: StepParts;
+/** What is known of all packages together, once they are built. */
+interface Overview {
+  readonly planner: Planner;
+  readonly accounts: Accounts;
 }
 
-/** `images/packages/`: an `.ipk` for each package and kernel module, and their index. Use it once packages are built. */
-export class Feed implements Installer {
-  private readonly stage: Stage;
+/** `images/packages/`: an `.ipk` for each package and kernel module, and their index. As a task, it is the index. */
+export class Feed implements Installer, Task<string> {
+  readonly id: string = `stages/${FEED_OWNER}`;
+  readonly title: string = "images/packages/";
+  readonly verb = "made";
+  private readonly artifacts: Artifacts;
   private readonly store: string;
-  private planned: { readonly jobs: readonly Job[]; readonly accounts: Accounts } | undefined;
+  private readonly ipks: ReadonlyMap<string, Task<Made>>;
+  private known: Overview | undefined;
 
   constructor(
-    private readonly context: BuildContext,
-    private readonly builder: Builder,
+    private readonly evaluation: Evaluation,
     private readonly images: ImagesFolder,
     private readonly all: Installed,
     private readonly inImage: Installed,
     readonly leftOut: readonly Package[],
+    private readonly before: readonly Task[],
   ) {
-    this.stage = new Stage(context.layout, FEED_STAGE);
-    this.store = `${context.layout.state}/ipk`;
-  }
-
-  changes(): string[] {
-    const changes = this.plan().jobs.flatMap((job) =>
-      this.changesOf(job).map((reason) => `${job.pkg.name}: ${reason}`),
+    this.artifacts = all.artifacts;
+    this.store = evaluation.layout.path("ipks");
+    this.ipks = new Map(
+      all
+        .packages()
+        .filter(mayHaveIpk)
+        .map((pkg) => [pkg.name, this.ipkTask(pkg)]),
     );
-    if (changes.length > 0) return changes;
-    const ofIndex = this.stage.changes(this.indexParts());
-    return ofIndex.length > 0 || this.images.isIntact(FEED_STAGE) ? ofIndex : ["a file was changed or removed"];
   }
 
-  async make(): Promise<void> {
-    const { jobs } = this.plan();
-    const { scheduler } = this.builder;
-    for (const job of jobs.filter((one) => this.changesOf(one).length > 0)) {
-      void scheduler.once(`ipk ${job.pkg.name} ${performance.now()}`, async () => {
-        const lease = await this.context.jobs.acquire({ priority: 0 });
-        await this.pack(job).finally(lease.release);
-      });
-    }
-    await scheduler.settle();
-    for (const name of listFolder(this.store)) {
-      if (!jobs.some(({ pkg }) => pkg.name === name)) removeTree(`${this.store}/${name}`);
-    }
+  needs(): Task[] {
+    return [...this.before, ...this.ipks.values()];
+  }
+
+  key(): Key {
+    return { inputs: { other: { "the index": sha256(formatIndex(this.packedOf(this.all.names))) } } };
+  }
+
+  outputs(): Output[] {
+    return [{ isIntact: () => this.images.isIntact(FEED_OWNER), damage: "a file was changed or removed" }];
+  }
+
+  async run(): Promise<Done<string>> {
+    for (const name of listFolder(this.store)) if (!this.ipks.has(name)) removeTree(`${this.store}/${name}`);
     this.refuseDoubles();
-    this.stage.clear();
-    await this.images.rewrite(FEED_STAGE, async () => this.publish());
-    this.stage.finish(this.indexParts(), null);
+    await this.images.rewrite(FEED_OWNER, async () => this.publish());
+    return newRevision();
   }
 
-  parts(): StepParts {
+  inputs(): Inputs {
     const stanzas = this.installed().map(({ fields, control, paths }) => [fields, control, paths]);
-    return { "the installer's database": sha256(JSON.stringify([this.databaseFolder(), stanzas])) };
+    return { other: { "the installer's database": sha256(JSON.stringify([this.databaseFolder(), stanzas])) } };
   }
 
   withoutLeftOut(files: Files): Files {
@@ -110,12 +107,12 @@ export class Feed implements Installer {
   }
 
   private databaseFolder(): string {
-    return this.context.recipes.settings.flag("BR2_PACKAGE_OPKG") ? "/var/lib/opkg" : "/var/lib/dpkg";
+    return this.evaluation.recipes.settings.flag("BR2_PACKAGE_OPKG") ? "/var/lib/opkg" : "/var/lib/dpkg";
   }
 
   /** What the image holds. */
   private installed(): Packed[] {
-    const isLeftOut = kmodMatcher(this.context.recipes.settings.list("BR2_BRT_IPK_KMODS_LEFT_OUT"));
+    const isLeftOut = kmodMatcher(this.evaluation.recipes.settings.list("BR2_BRT_IPK_KMODS_LEFT_OUT"));
     const candidates = this.packedOf(this.inImage.names);
     const byName = new Map(candidates.map((one): [string, Packed] => [one.fields.Package ?? "", one]));
     const kept = new Set(candidates.filter(({ fields, module }) => !module || !isLeftOut(fields.Package ?? "")));
@@ -126,67 +123,90 @@ export class Feed implements Installer {
   }
 
   private packedOf(names: readonly string[]): Packed[] {
-    const jobs = this.plan().jobs.filter(({ pkg }) => names.includes(pkg.name));
-    const packed = jobs.flatMap(({ stage }) => stage.read()?.result.packed ?? []);
+    const tasks = names.flatMap((name) => this.ipks.get(name) ?? []);
+    const packed = tasks.flatMap((task) => resultOf(this.artifacts.stamps, task)?.packed ?? []);
     return packed.sort((a, b) => bytewise(a.file, b.file));
   }
 
-  private plan(): NonNullable<Feed["planned"]> {
-    if (this.planned) return this.planned;
-    const { context, builder, inImage } = this;
+  private overview(): Overview {
+    if (this.known) return this.known;
+    const { evaluation, inImage } = this;
     const image = inImage.files("target");
-    const planner = new Planner(context, builder, this.all.names, image);
     const leftOut = this.leftOut.map(({ name }) => name);
-    const accounts = new Accounts(context, image, inImage.names, leftOut);
-    const jobs = planner.packages.map((pkg): Job => {
-      const own = hooksOf(context, pkg, "TARGET_FINALIZE_HOOKS");
-      const hooks = own.length > 0 ? callsTemplate(own.join(" ")) : "";
-      const commands = new KeyExpander(context).commands(hooks);
-      const plan = planner.plan(pkg);
-      const parts = {
-        "brt itself": buildOf(context.project.root),
-        "its description": sha256(JSON.stringify(plan)),
-        "its users and permissions": sha256(accounts.keyOf(pkg.name)),
-        "a finalize hook": sha256(context.portable(commands)),
-        ...namedFileParts(context, commands, context.project.workFolder),
-        ...new Installed(context, builder, [pkg.name]).parts(),
-      };
-      return { pkg, plan, hooks, parts, stage: new Stage(context.layout, `ipk/${pkg.name}`) };
+    this.known = {
+      planner: new Planner(evaluation, this.artifacts, this.all.names, image),
+      accounts: new Accounts(evaluation, image, inImage.names, leftOut),
+    };
+    return this.known;
+  }
+
+  private ipkTask(pkg: Package): Task<Made> {
+    const { evaluation } = this;
+    const keyWith = (settings: Iterable<string>): Key => ({
+      inputs: mergeInputs(this.inputsOf(pkg), settingInputs(evaluation, settings)),
     });
-    this.planned = { jobs, accounts };
-    return this.planned;
+    const isThere = ({ file, size }: Packed): boolean =>
+      evaluation.layout.disk.lstat(`${this.store}/${pkg.name}/${file}`)?.size === size;
+    return {
+      id: `stages/ipk/${pkg.name}`,
+      title: `the .ipk of ${pkg.name}`,
+      verb: "made",
+      needs: () => this.before,
+      key: (last) => keyWith(last?.settings ?? []),
+      keyReadsFiles: true,
+      outputs: (last) => [{ isIntact: () => last?.packed.every(isThere) === true, damage: "its file was removed" }],
+      run: async (run) => {
+        const read = new Set<string>();
+        removeTree(`${this.store}/${pkg.name}`);
+        const packed = this.overview().planner.packages.includes(pkg)
+          ? await withJob(run, () => this.pack(pkg, read, run))
+          : [];
+        return { result: { packed, settings: [...read] }, key: keyWith(read) };
+      },
+    };
   }
 
-  private changesOf({ pkg, stage, parts }: Job): string[] {
-    const { packed = [], settings = [] } = stage.read()?.result ?? {};
-    const changes = stage.changes({ ...parts, ...settingParts(this.context, settings) });
-    const isThere = ({ file, size }: Packed): boolean => lstat(`${this.store}/${pkg.name}/${file}`)?.size === size;
-    return changes.length > 0 || packed.every(isThere) ? changes : ["its file was removed"];
+  private inputsOf(pkg: Package): Inputs {
+    const { evaluation } = this;
+    const { planner, accounts } = this.overview();
+    if (!planner.packages.includes(pkg)) return {};
+    const commands = new KeyExpander(evaluation).commands(this.hooksOf(pkg));
+    const other = {
+      "its description": sha256(JSON.stringify(planner.plan(pkg))),
+      "its users and permissions": sha256(accounts.keyOf(pkg.name)),
+      "a finalize hook": sha256(evaluation.portable(commands)),
+    };
+    const named = namedFileInputs(evaluation, commands, evaluation.project.workFolder);
+    return mergeInputs(bundleInputs(evaluation), { other }, named, new Installed(this.artifacts, [pkg.name]).inputs());
   }
 
-  private async pack({ pkg, plan, hooks, stage, parts }: Job): Promise<void> {
-    const { context, builder } = this;
-    const { accounts } = this.plan();
+  /** Make text that runs a package's finalize hooks, or nothing. */
+  private hooksOf(pkg: Package): string {
+    const own = hooksOf(this.evaluation, pkg, "TARGET_FINALIZE_HOOKS");
+    return own.length > 0 ? callsTemplate(own.join(" ")) : "";
+  }
+
+  private async pack(pkg: Package, read: Set<string>, run: Run): Promise<readonly Packed[]> {
+    const { evaluation } = this;
+    const { planner, accounts } = this.overview();
+    const plan = planner.plan(pkg);
     const folder = `${this.store}/${pkg.name}`;
     const root = `${folder}/work/target`;
-    const read = new Set<string>();
-    const settings = watchedSettings(context, read);
-    const filesOf = (names: readonly string[]): Files => new Installed(context, builder, names).files("target");
+    const settings = watchedSettings(evaluation, read);
+    const filesOf = (names: readonly string[]): Files => new Installed(this.artifacts, names).files("target");
     const [before, after] = [filesOf(pkg.dependencies), filesOf([pkg.name])];
-    const packaged = new Set(this.plan().jobs.map((job) => job.pkg.name));
+    const packaged = new Set(planner.packages.map(({ name }) => name));
     const isBase = (path: string): boolean => !packaged.has(before.get(path.slice(1))?.owner ?? pkg.name);
-    const functions = `${context.project.root}/support/ipk/functions.sh`;
-    const env = { ...stepEnvironment(context), TARGET_DIR: root };
-    stage.clear();
-    removeTree(folder);
-    const packed = await runStep(context, { name: pkg.name, version: pkg.version, step: "ipk", env }, async (shell) => {
-      const own = await ownFiles(context, { pkg, before, after, hooks, settings }, root, shell);
+    const functions = `${evaluation.project.root}/support/ipk/functions.sh`;
+    const env = { ...stepEnvironment(evaluation), TARGET_DIR: root };
+    const packed = await run.step({ name: pkg.name, version: pkg.version, step: "ipk", env }, async (shell) => {
+      const own = await ownFiles(evaluation, { pkg, before, after, hooks: this.hooksOf(pkg), settings }, root, shell);
       const scripts = new MaintainerScripts(plan.fields.Package, functions);
-      accounts.apply(pkg.name, own.tree, scripts);
+      accounts.apply(pkg.name, own.tree, scripts, run.warn);
       return pack(plan, own, scripts, { root, folder, functions, owners: accounts.owners, isBase, shell });
     });
     removeTree(`${folder}/work`);
-    stage.finish({ ...parts, ...settingParts(context, [...read]) }, { packed, settings: [...read] });
+    return packed;
   }
 
   private refuseDoubles(): void {
@@ -205,7 +225,7 @@ export class Feed implements Installer {
   }
 
   private publish(): void {
-    const folder = `${this.context.layout.images}/packages`;
+    const folder = `${this.evaluation.layout.images}/packages`;
     const packed = this.packedOf(this.all.names);
     fs.mkdirSync(folder, { recursive: true });
     for (const { fields, file } of packed) {
@@ -217,9 +237,5 @@ export class Feed implements Installer {
     }
     fs.writeFileSync(`${folder}/Packages`, formatIndex(packed));
     fs.writeFileSync(`${folder}/Packages.gz`, gzipSync(formatIndex(packed)));
-  }
-
-  private indexParts(): StepParts {
-    return { "the index": sha256(formatIndex(this.packedOf(this.all.names))) };
   }
 }

@@ -1,11 +1,11 @@
 import { dirname } from "node:path/posix";
 import { lstat, removeTree } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
-import type { Shell } from "../base/shell.ts";
 import * as fs from "../base/unrecorded.ts";
-import { runCommands } from "../engine/step.ts";
+import type { StepShell } from "../engine/step.ts";
 import { commandLines } from "../make/index.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import { storeOf } from "../package/artifacts.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { finalizeTree } from "../rootfs/finalize.ts";
 import { scanTree } from "../rootfs/scan.ts";
@@ -31,13 +31,14 @@ export interface OwnFiles {
 
 /** Lays out in `root` what a package adds to a system, finalized as the image's files are. */
 export async function ownFiles(
-  context: BuildContext,
+  evaluation: Evaluation,
   change: Difference,
   root: string,
-  shell: Shell,
+  shell: StepShell,
 ): Promise<OwnFiles> {
   const { pkg, before, after, hooks, settings } = change;
-  const writer = new EntryWriter(context.blobs, context.layout);
+  const blobs = storeOf(evaluation.layout);
+  const writer = new EntryWriter(blobs, evaluation.layout);
   const isNew = ([path, { entry }]: [string, Placed]): boolean => {
     const old = before.get(path)?.entry;
     return !old || !isSame(old, entry);
@@ -46,11 +47,11 @@ export async function ownFiles(
   // A hook may read any file of the system.
   writer.mirror(root, hooks ? after : withParents(new Map([...after].filter(isNew)), after));
   if (hooks) {
-    const text = context.recipes.expand(hooks, context.project.workFolder, {
+    const text = evaluation.recipes.expandToRun(hooks, evaluation.project.workFolder, {
       variables: new Map([["TARGET_DIR", root]]),
     });
-    const lines = commandLines(text.replaceAll(context.layout.target, root));
-    await runCommands(context, shell, lines, { cwd: context.project.workFolder });
+    const lines = commandLines(text.replaceAll(evaluation.layout.target, root));
+    await shell.runLines(lines, evaluation.project.workFolder);
   }
   const added = new Map<string, string[]>();
   for (const [path, { entry, owner }] of [...before].reverse()) {
@@ -62,13 +63,13 @@ export async function ownFiles(
       continue;
     }
     const isEdit = entry.type === "file" && stats.isFile() && !writer.matches(file, stats, entry);
-    const lines = isEdit ? addedLines(context.blobs.path(entry.hash), file) : undefined;
+    const lines = isEdit ? addedLines(blobs.path(entry.hash), file) : undefined;
     if (lines?.length) added.set(`/${path}`, lines);
     if (lines || writer.matches(file, stats, entry)) fs.rmSync(file);
     else shell.log(`${pkg.name} replaces /${path} of ${owner}`);
   }
   await finalizeTree(root, { settings, ownerOf: () => pkg.name }, shell);
-  return { tree: scanTree(root, context.warn), added };
+  return { tree: scanTree(root, shell.warn), added };
 }
 
 function withParents(files: Files, all: Files): Files {

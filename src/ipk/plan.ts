@@ -1,5 +1,5 @@
-import type { Builder } from "../package/builder.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Artifacts } from "../package/artifacts.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Artifact } from "../store/artifact.ts";
 import type { Tree as Files } from "../view/layers.ts";
@@ -14,15 +14,13 @@ export class Planner {
   private readonly weakLinks: Map<string, { owner: string; target: string }> = new Map();
 
   constructor(
-    private readonly context: BuildContext,
-    private readonly builder: Builder,
+    private readonly evaluation: Evaluation,
+    private readonly artifacts: Artifacts,
     names: readonly string[],
     private readonly image: Files,
   ) {
-    const all = names.map((name) => builder.graph.node(name).pkg);
-    this.packages = all.filter(
-      (pkg) => pkg.kind === "target" && pkg.variables.text("BRT_IPK") !== "NO" && this.filesOf(pkg).length > 0,
-    );
+    const all = names.map((name) => artifacts.graph.get(name));
+    this.packages = all.filter((pkg) => mayHaveIpk(pkg) && this.filesOf(pkg).length > 0);
     const symbols = all.filter(({ kind }) => kind === "target");
     this.bySymbol = new Map(symbols.map((pkg) => [pkg.symbol.replace("_PACKAGE_HAS_", "_PACKAGE_"), pkg]));
     for (const pkg of this.packages) {
@@ -34,7 +32,7 @@ export class Planner {
   }
 
   plan(pkg: Package): Plan {
-    const { menu, recipes } = this.context;
+    const { menu, recipes } = this.evaluation;
     const { variables } = pkg;
     const name = ipkName(pkg.name);
     const paths = this.filesOf(pkg).map(([path]) => path);
@@ -74,8 +72,8 @@ export class Planner {
     for (const one of pending) {
       if (one !== pkg && this.packages.includes(one)) found.add(ipkName(one.name));
       else if (one.kind === "target") {
-        for (const name of one.dependencies) pending.add(this.builder.graph.node(name).pkg);
-        for (const symbol of this.context.menu.selected(one.symbol)) pending.add(this.bySymbol.get(symbol) ?? one);
+        for (const name of one.dependencies) pending.add(this.artifacts.graph.get(name));
+        for (const symbol of this.evaluation.menu.selected(one.symbol)) pending.add(this.bySymbol.get(symbol) ?? one);
       }
     }
     return [...found].sort();
@@ -83,9 +81,14 @@ export class Planner {
 
   /** Its changes of `target/`, by their paths in the image. */
   private filesOf({ name }: Package): Artifact["changes"] {
-    const changes = this.context.records.get(name)?.artifact.changes ?? [];
+    const changes = this.artifacts.result(name)?.artifact.changes ?? [];
     return changes.flatMap(([path, change]) =>
       path.startsWith("target/") && change.type !== "deleted" ? [[path.slice("target".length), change] as const] : [],
     );
   }
+}
+
+/** It has one unless it installs nothing in `target/`, which is known only once it is built. */
+export function mayHaveIpk(pkg: Package): boolean {
+  return pkg.kind === "target" && pkg.variables.text("BRT_IPK") !== "NO";
 }

@@ -1,4 +1,3 @@
-import { lstatSync, readdirSync } from "node:fs";
 import { homedir } from "node:os";
 
 const CLASSES: Readonly<Record<string, string>> = {
@@ -63,24 +62,32 @@ export function rsyncRegExp(pattern: string): RegExp {
   return new RegExp(`${pattern.startsWith("/") ? "^" : "(?:^|/)"}${parts.join("")}/?$`, "su");
 }
 
-function entries(folder: string): string[] {
+/** What `glob` needs of a disk. */
+export interface GlobDisk {
+  list(folder: string): string[];
+  /** Nothing if there is nothing at the path. */
+  lstat(path: string): object | undefined;
+}
+
+function entries(disk: GlobDisk, folder: string): string[] {
   try {
-    return [".", "..", ...readdirSync(folder)];
+    const names = disk.list(folder);
+    return names.length > 0 || disk.lstat(`${folder}.`) ? [".", "..", ...names] : [];
   } catch {
     return [];
   }
 }
 
-function exists(path: string): boolean {
+function exists(disk: GlobDisk, path: string): boolean {
   try {
-    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+    return disk.lstat(path) !== undefined;
   } catch {
     return false;
   }
 }
 
 /** What make's `$(wildcard)` gives for one pattern: the paths as the pattern spells them, sorted. */
-export function glob(pattern: string, cwd: string): string[] {
+export function glob(disk: GlobDisk, pattern: string, cwd: string): string[] {
   if (pattern === "") return [];
   const full = pattern.replace(/^~(?=\/|$)/, homedir);
   const base = full.startsWith("/") ? "" : `${cwd}/`;
@@ -91,11 +98,11 @@ export function glob(pattern: string, cwd: string): string[] {
       const matcher = globRegExp(segment);
       const hidden = /^\\?\./.test(segment);
       paths = folders.flatMap((folder) =>
-        entries(base + folder)
+        entries(disk, base + folder)
           .filter((name) => (hidden || !name.startsWith(".")) && matcher.test(name))
           .map((name) => folder + name),
       );
     } else paths = folders.map((folder) => folder + segment.replace(/\\(.)/gs, "$1"));
   }
-  return paths.filter((path) => exists(base + path)).sort();
+  return paths.filter((path) => exists(disk, base + path)).sort();
 }

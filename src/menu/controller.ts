@@ -1,15 +1,8 @@
-import { BrtError, type Diagnostic } from "../base/error.ts";
-import type { Configuration } from "../kconfig/index.ts";
+import { BrtError } from "../base/error.ts";
+import type { Storage } from "../configure/caller.ts";
 import type { Key, Paste } from "./keys.ts";
 import { failed, loaded, press, saved, warned } from "./machine.ts";
 import type { State } from "./state.ts";
-
-/** How a menu reaches files. Neither function may print. A `BrtError` is shown, and the menu goes on. */
-export interface Storage {
-  /** Returns the settings that will not take effect. */
-  save(file: string): readonly Diagnostic[];
-  load(file: string): { readonly config: Configuration; readonly losses: readonly Diagnostic[] };
-}
 
 /** Presses a key and carries out its effect. Only the effect of leaving stays in the state, for the caller. */
 export function handle(previous: State, key: Key | Paste, storage: Storage): State {

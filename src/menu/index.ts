@@ -4,29 +4,13 @@
 
 import { BrtError } from "../base/error.ts";
 import type { Environment } from "../base/process.ts";
-import type { Configuration } from "../kconfig/index.ts";
-import { handle, type Storage } from "./controller.ts";
+import type { MenuEnding, MenuOptions } from "../configure/caller.ts";
+import { handle } from "./controller.ts";
 import { type Key, KeyDecoder, type Paste } from "./keys.ts";
 import { initialState, resized } from "./machine.ts";
 import { type Look, render } from "./render.ts";
 import { Screen } from "./screen.ts";
 import type { State } from "./state.ts";
-
-export type { Storage } from "./controller.ts";
-
-export interface MenuOptions extends Storage {
-  /** The menu changes this object in place. */
-  readonly config: Configuration;
-  /** The name that the menu shows, and that `save` gets unless the user types another. */
-  readonly file: string;
-  /** The file is missing or out of date, so that leaving asks to save even with no change. */
-  readonly stale?: boolean;
-  /** Folders that are left out of the names of Kconfig files. */
-  readonly folders?: readonly string[];
-  readonly env: Environment;
-  /** Ends the menu, which then rejects with the signal's reason. Ctrl-C raises SIGINT, for the caller to abort it. */
-  readonly signal: AbortSignal;
-}
 
 /** How long the rest of a key's sequence may take to arrive. */
 const SEQUENCE_MS: number = 25;
@@ -41,10 +25,8 @@ export function requireTerminal(env: Environment, fix: string): void {
     throw new BrtError("the menu needs a terminal that can move its cursor, and TERM is dumb", { fix });
 }
 
-export type Ending = "saved" | "unsaved" | "to-busybox";
-
 /** Shows the menu until the user leaves it. */
-export async function runMenu(options: MenuOptions): Promise<Ending> {
+export async function runMenu(options: MenuOptions): Promise<MenuEnding> {
   options.signal.throwIfAborted();
   const run = new MenuRun(options);
   try {
@@ -73,7 +55,7 @@ class MenuRun {
   private state: State;
   private flushing: NodeJS.Timeout | undefined;
   private resuming: NodeJS.Timeout | undefined;
-  private resolve: (ending: Ending) => void = (): void => {};
+  private resolve: (ending: MenuEnding) => void = (): void => {};
   private reject: (error: unknown) => void = (): void => {};
 
   constructor(private readonly options: MenuOptions) {
@@ -82,8 +64,8 @@ class MenuRun {
     this.state = initialState(options.config, options.file, this.screen.size, options.stale);
   }
 
-  open(): Promise<Ending> {
-    return new Promise((resolve: (ending: Ending) => void, reject: (error: unknown) => void) => {
+  open(): Promise<MenuEnding> {
+    return new Promise((resolve: (ending: MenuEnding) => void, reject: (error: unknown) => void) => {
       [this.resolve, this.reject] = [resolve, reject];
       const { signal } = this.options;
       const lost = (): void => reject(new BrtError("the terminal has gone, and nothing more was saved"));

@@ -3,21 +3,17 @@ import { removeTree } from "../base/files.ts";
 import type { Shell } from "../base/shell.ts";
 import * as fs from "../base/unrecorded.ts";
 import { applyPatch, extractArchive } from "../download/index.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Builtin } from "../recipe/steps.ts";
 import type { BuildFolder } from "./build-folder.ts";
 import { syncSource } from "./local-source.ts";
-import { type Download, localPatches } from "./sources.ts";
+import { type Download, type Fetched, localPatches } from "./sources.ts";
 import { fixStaging } from "./staging.ts";
-
-export interface Fetched extends Download {
-  readonly file: string;
-}
 
 /** What a built-in action works on. */
 export interface Workplace {
-  readonly context: BuildContext;
+  readonly evaluation: Evaluation;
   readonly pkg: Package;
   readonly folder: BuildFolder;
   readonly fetched: readonly Fetched[];
@@ -34,20 +30,20 @@ export const BUILTINS: Readonly<Record<Builtin["kind"], Act>> = {
     for (const file of filesOf(fetched, "source")) await extractArchive(file, pkg.buildDir, options, shell);
   },
 
-  sync({ context, pkg, folder, edited }: Workplace): void {
-    if (pkg.origin.kind === "folder") syncSource(context, pkg, pkg.origin.path, folder, edited);
+  sync({ evaluation, pkg, folder, edited }: Workplace, shell: Shell): void {
+    if (pkg.origin.kind === "folder") syncSource(evaluation, pkg, pkg.origin.path, folder, edited, shell.warn);
   },
 
-  async patch({ context, pkg, fetched }: Workplace, shell: Shell): Promise<void> {
-    const fuzz = Number(context.recipes.settings.text("BRT_PATCH_FUZZ")) || 0;
-    for (const file of [...filesOf(fetched, "patch"), ...localPatches(context, pkg)]) {
+  async patch({ evaluation, pkg, fetched }: Workplace, shell: Shell): Promise<void> {
+    const fuzz = Number(evaluation.recipes.settings.text("BRT_PATCH_FUZZ")) || 0;
+    for (const file of [...filesOf(fetched, "patch"), ...localPatches(evaluation, pkg)]) {
       await applyPatch(file, pkg.buildDir, shell, fuzz);
     }
   },
 
   /** The identities are in the artifact, so that dependants rebuild when the host's program changes. */
-  adopt({ context, pkg }: Workplace): void {
-    const host = `${context.layout.view(pkg.name)}/host`;
+  adopt({ evaluation, pkg }: Workplace): void {
+    const host = `${evaluation.layout.view(pkg.name)}/host`;
     const programs = pkg.origin.kind === "host" ? pkg.origin.programs : [];
     for (const { name, path } of programs.filter(({ isData }) => !isData)) {
       removeTree(`${host}/bin/${basename(name)}`);
@@ -58,8 +54,8 @@ export const BUILTINS: Readonly<Record<Builtin["kind"], Act>> = {
     fs.writeFileSync(`${host}/share/brt/adopted/${pkg.rawName}`, lines.join(""));
   },
 
-  "fix-staging"({ context, pkg }: Workplace, shell: Shell): void {
-    fixStaging(pkg, shell.env.STAGING_DIR ?? "", context.layout);
+  "fix-staging"({ evaluation, pkg }: Workplace, shell: Shell): void {
+    fixStaging(pkg, shell.env.STAGING_DIR ?? "", evaluation.layout);
   },
 };
 

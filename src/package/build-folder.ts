@@ -3,13 +3,15 @@ import { diskTime, listFolder, lstat, removeTree } from "../base/files.ts";
 import { runProgram } from "../base/process.ts";
 import type { StateFile } from "../base/state.ts";
 import * as fs from "../base/unrecorded.ts";
+import type { Run } from "../engine/task.ts";
 import { newSetAsideFolder } from "../project/set-aside.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import type { StepName } from "../recipe/steps.ts";
+import { isWhole, storeOf } from "./artifacts.ts";
 import { stampFile } from "./expansion.ts";
 import { type FolderRecord, findEdits, folderRecord, saveEdits } from "./hand-edits.ts";
-import type { FolderState, Stamp } from "./resume.ts";
+import type { FolderState, StepStamp } from "./resume.ts";
 
 const EMPTY: FolderRecord = { status: "idle", stamps: [], edited: [], synced: {} };
 
@@ -19,18 +21,18 @@ export class BuildFolder {
   private stored: FolderRecord | undefined;
 
   constructor(
-    private readonly context: BuildContext,
+    private readonly evaluation: Evaluation,
     private readonly pkg: Package,
   ) {
-    this.file = folderRecord(context.layout, pkg.buildDir);
+    this.file = folderRecord(evaluation.layout, pkg.buildDir);
     this.stored = lstat(pkg.buildDir) && this.file.read();
   }
 
   /** The stamps that hold: deleting one of Buildroot's stamp files takes that step back. */
-  get stamps(): readonly Stamp[] {
+  get stamps(): readonly StepStamp[] {
     const stamps = (this.stored?.path ?? this.pkg.buildDir) === this.pkg.buildDir ? (this.stored?.stamps ?? []) : [];
     const gone = stamps.findIndex(
-      ({ step, changes }) => !lstat(stampFile(this.pkg, step)) || !this.context.records.isWhole({ changes }),
+      ({ step, changes }) => !lstat(stampFile(this.pkg, step)) || !isWhole(storeOf(this.evaluation.layout), changes),
     );
     return gone < 0 ? stamps : stamps.slice(0, gone);
   }
@@ -48,28 +50,28 @@ export class BuildFolder {
       ...this.stored,
       status,
       stamps,
-      edited: findEdits(this.context.layout, this.pkg.buildDir, this.stored),
+      edited: findEdits(this.evaluation.layout, this.pkg.buildDir, this.stored),
     };
     return this.stored;
   }
 
   /** Deletes the folder. What is the user's work in it is set aside first. Call after `inspect`. */
-  async remove(why: string): Promise<void> {
-    const { layout, warn, hostTools, signal } = this.context;
+  async remove(why: string, { warn, signal }: Pick<Run, "warn" | "signal">): Promise<void> {
+    const { layout, hostTools } = this.evaluation;
     const { buildDir, name } = this.pkg;
     const edited = this.stored?.edited ?? [];
     if (edited.length > 0) {
       warn(saveEdits(layout, buildDir, edited, `${name}: ${why}`));
     } else if (!this.stored && listFolder(buildDir).length > 0) {
-      const aside = newSetAsideFolder(layout, basename(buildDir));
-      fs.renameSync(buildDir, aside);
-      warn({ message: `${name}: brt has no record of ${buildDir}, so that folder is now ${aside}` });
+      const kept = newSetAsideFolder(layout, basename(buildDir));
+      fs.renameSync(buildDir, kept);
+      warn({ message: `${name}: brt has no record of ${buildDir}, so that folder is now ${kept}` });
     }
     // By way of a rename, so that a kill cannot leave half a tree with its stamps.
-    const trash = `${layout.state}/trash-${name}`;
+    const trash = layout.scratch(`trash-${name}`);
     removeTree(trash);
     if (lstat(buildDir)) fs.renameSync(buildDir, trash);
-    fs.rmSync(this.file.file, { force: true });
+    this.file.remove();
     this.stored = undefined;
     // A large tree takes seconds, in which brt must go on serving other steps and Ctrl-C.
     if (lstat(trash)) await runProgram(["rm", "-rf", trash], { env: { PATH: hostTools.searchPath }, signal });
@@ -77,11 +79,11 @@ export class BuildFolder {
   }
 
   /** Marks the folder as in use, with only these stamps, before anything in it is touched. */
-  begin(step: StepName, stamps: readonly Stamp[], base: string | undefined): void {
+  begin(step: StepName, stamps: readonly StepStamp[], base: string | undefined): void {
     for (const old of this.stored?.stamps ?? []) {
       if (!stamps.some((kept) => kept.step === old.step)) removeTree(stampFile(this.pkg, old.step));
     }
-    const log = this.context.layout.log(this.pkg.name, step);
+    const log = this.evaluation.layout.log(this.pkg.name, step);
     const { leftAt: _, ...stored } = this.stored ?? EMPTY;
     this.stored = { ...stored, status: "broken", path: this.pkg.buildDir, log, stamps, ...(base && { base }) };
     this.file.write(this.stored);
@@ -93,10 +95,10 @@ export class BuildFolder {
   }
 
   /** Hands the folder back to the user. */
-  end(status: FolderState["status"], stamps: readonly Stamp[]): void {
+  end(status: FolderState["status"], stamps: readonly StepStamp[]): void {
     fs.mkdirSync(this.pkg.buildDir, { recursive: true });
     for (const { step } of stamps) fs.writeFileSync(stampFile(this.pkg, step), "");
-    this.stored = { ...(this.stored ?? EMPTY), status, stamps, leftAt: diskTime(this.context.layout.state) };
+    this.stored = { ...(this.stored ?? EMPTY), status, stamps, leftAt: diskTime(this.evaluation.layout.state) };
     this.file.write(this.stored);
   }
 }

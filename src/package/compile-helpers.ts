@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
-import { consulted } from "../base/consulted.ts";
 import type { Environment } from "../base/process.ts";
 import type { Settings } from "../base/settings.ts";
 import { words } from "../base/text.ts";
 import type { HostTools } from "../inputs/host-tools.ts";
+import type { Project } from "../project/project.ts";
 
 /** distcc's own limit for a host that gives none. */
 const JOBS_PER_HOST: number = 4;
@@ -14,14 +14,17 @@ export function helperPrograms(settings: Settings, env: Environment): string[] {
 }
 
 /** The variables that turn on ccache and distcc in the compiler wrapper. They are in no key. */
-export function compileHelpers(settings: Settings, env: Environment, tools: HostTools, cache: string): Environment {
+export function compileHelpers(
+  settings: Settings,
+  { env, recorder }: Project,
+  tools: HostTools,
+  cache: string,
+): Environment {
   const [ccache, distcc] = ["ccache", "distcc"].map((name) =>
     helperPrograms(settings, env).includes(name) ? tools.find(name)?.path : undefined,
   );
   const folder = env.BR2_CCACHE_DIR || settings.text("BR2_CCACHE_DIR") || `${cache}/ccache`;
-  const passed = Object.entries(consulted.unwatched(env)).filter(([name]) =>
-    /^(?:DISTCC_\w+|SSH_AUTH_SOCK)$/.test(name),
-  );
+  const passed = Object.entries(recorder.unnotedEnv).filter(([name]) => /^(?:DISTCC_\w+|SSH_AUTH_SOCK)$/.test(name));
   return {
     ...(ccache && { BRT_CCACHE: ccache, CCACHE_DIR: resolve(folder) }),
     ...(distcc && { ...Object.fromEntries(passed), BRT_DISTCC: distcc, DISTCC_HOSTS: env.BRT_DISTCC_HOSTS ?? "" }),

@@ -1,31 +1,28 @@
 import { listFolder, lstat, removeTree } from "../base/files.ts";
 import { mkdirSync, writeFileSync } from "../base/unrecorded.ts";
-import type { Layout } from "../project/layout.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import { OUTPUT_MARK } from "../project/output-lock.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { DEFAULT_EPOCH, externalVariables } from "../recipe/variables.ts";
 
-/** Marks the processes of an output folder, so that those of a killed brt can be found. */
-export const OUTPUT_MARK: string = "BRT_OUTPUT_DIR";
-
 /** The part of a step's environment that is in its key. */
-export function keyedEnvironment({ recipes }: BuildContext, pkg?: Package): Record<string, string> {
+export function keyedEnvironment({ recipes }: Evaluation, pkg?: Package): Record<string, string> {
   const epoch = pkg?.kind === "host" ? DEFAULT_EPOCH : recipes.settings.text("SOURCE_DATE_EPOCH");
   return { LANG: "C", LC_ALL: "C", TZ: "UTC", SOURCE_DATE_EPOCH: epoch };
 }
 
-/** The whole environment of a package's steps; without a package, of the stages that act on the output's folders. */
-export function stepEnvironment(context: BuildContext, pkg?: Package): Record<string, string> {
-  const { layout, project, recipes } = context;
+/** The whole environment of a package's steps; without a package, of the tasks that act on the output's folders. */
+export function stepEnvironment(evaluation: Evaluation, pkg?: Package): Record<string, string> {
+  const { layout, project, recipes } = evaluation;
   const root = pkg ? layout.view(pkg.name) : layout.output;
   return {
-    ...context.unkeyedEnv,
-    ...keyedEnvironment(context, pkg),
+    ...evaluation.unkeyedEnv,
+    ...keyedEnvironment(evaluation, pkg),
     ...externalVariables(project.externals),
     ...(pkg && { BRT_PACKAGE: pkg.name, BRT_VIEW_DIR: root }),
     [OUTPUT_MARK]: layout.output,
-    PATH: `${root}/host/bin:${root}/host/sbin:${hostPath(context, pkg)}`,
-    HOME: `${layout.state}/home`,
+    PATH: `${root}/host/bin:${root}/host/sbin:${hostPath(evaluation, pkg)}`,
+    HOME: layout.path("home"),
     BASE_DIR: layout.output,
     BUILD_DIR: layout.build,
     HOST_DIR: `${root}/host`,
@@ -36,12 +33,8 @@ export function stepEnvironment(context: BuildContext, pkg?: Package): Record<st
 }
 
 /** The host's part of a step's `PATH`. For a target package, the masks come first. */
-export function hostPath({ layout, hostTools }: BuildContext, pkg?: Package): string {
-  return pkg?.kind === "target" ? `${masksOf(layout)}:${hostTools.searchPath}` : hostTools.searchPath;
-}
-
-function masksOf(layout: Layout): string {
-  return `${layout.state}/masks`;
+export function hostPath({ layout, hostTools }: Evaluation, pkg?: Package): string {
+  return pkg?.kind === "target" ? `${layout.path("masks")}:${hostTools.searchPath}` : hostTools.searchPath;
 }
 
 const MASK: string = `#!/bin/sh
@@ -51,11 +44,11 @@ exit 1
 `;
 
 /** Hides the host's `foo-config` scripts from target packages, and makes the folders that steps expect. */
-export function prepareEnvironment({ layout, hostTools }: BuildContext): void {
-  const masks = masksOf(layout);
+export function prepareEnvironment({ layout, hostTools }: Evaluation): void {
+  const masks = layout.path("masks");
   const isConfigScript = (name: string): boolean => /^[\w.+-]+[-_]config$/.test(name);
   const names = new Set(hostTools.searchPath.split(":").flatMap(listFolder).filter(isConfigScript));
-  for (const folder of [masks, `${layout.state}/home`]) mkdirSync(folder, { recursive: true });
+  for (const folder of [masks, layout.path("home")]) mkdirSync(folder, { recursive: true });
   for (const name of listFolder(masks)) if (!names.has(name)) removeTree(`${masks}/${name}`);
   for (const name of names) {
     if (lstat(`${masks}/${name}`)?.size !== MASK.length) writeFileSync(`${masks}/${name}`, MASK, { mode: 0o755 });

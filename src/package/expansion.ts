@@ -1,11 +1,12 @@
 import { pathReplacer } from "../base/portable.ts";
-import { readText } from "../base/text.ts";
+import type { Environment } from "../base/process.ts";
+import { valuesOf } from "../engine/key.ts";
 import { type CommandLine, commandLines, type Scope, showDeferred, type Variable } from "../make/index.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Commands, StepName } from "../recipe/steps.ts";
 import { DEFAULT_EPOCH } from "../recipe/variables.ts";
-import { hostPath } from "./environment.ts";
+import { hostPath, stepEnvironment } from "./environment.ts";
 
 /** Variables that change how a step runs, and not what it makes. */
 const PLACEHOLDERS: readonly string[] = ["PARALLEL_JOBS", "BRT_HOST_PATH", "BRT_TOOL", "VERBOSE"];
@@ -33,7 +34,7 @@ export class KeyExpander {
   private readonly scopes: Map<StepName | undefined, Scope> = new Map();
 
   constructor(
-    private readonly context: BuildContext,
+    private readonly evaluation: Evaluation,
     private readonly pkg?: Package,
   ) {}
 
@@ -45,30 +46,30 @@ export class KeyExpander {
 
   /** The variables that makefiles export. */
   exported(): Record<string, string> {
-    const names = this.context.recipes.make.exported();
+    const names = this.evaluation.recipes.make.exported();
     return Object.fromEntries(names.map((name): [string, string] => [name, this.expand(`$(${name})`)]));
   }
 
   /** The options behind the commands: those that were read, and those that the makefiles involved test. */
   options(): Record<string, string> {
-    const { config, project } = this.context;
+    const { config, project } = this.evaluation;
     const files = new Set([...this.read.values()].map((variable) => variable?.place?.file));
     const makefiles = [...files.add(this.pkg?.place.file)].filter((file) => file && file !== project.configFile);
-    const tested = makefiles.flatMap((file) => readText(file ?? "").match(/\bBR2_\w+/g) ?? []);
+    const tested = makefiles.flatMap((file) => project.disk.readText(file ?? "").match(/\bBR2_\w+/g) ?? []);
     const names = [...this.read.keys(), ...tested].filter((name) => name.startsWith("BR2_"));
     const current = (name: string): string => project.variables.get(name) ?? config.get(name) ?? "";
     return Object.fromEntries(names.map((name): [string, string] => [name, current(name)]));
   }
 
   private expand(template: string, step?: StepName): string {
-    const { recipes, project } = this.context;
+    const { recipes, project } = this.evaluation;
     return showDeferred(recipes.expand(template, this.pkg?.cwd ?? project.workFolder, this.scopeOf(step)));
   }
 
   private scopeOf(step: StepName | undefined): Scope {
     const known = this.scopes.get(step);
     if (known) return known;
-    const { recipes, layout } = this.context;
+    const { recipes, layout } = this.evaluation;
     const variables = packageVariables(this.pkg, step);
     for (const name of PLACEHOLDERS) variables.set(name, `@${name}@`);
     const marks = PLACEHOLDERS.map((name) => `@${name}@`);
@@ -89,22 +90,22 @@ export class RunExpander {
   private readonly scope: Scope;
 
   constructor(
-    private readonly context: BuildContext,
+    private readonly evaluation: Evaluation,
     private readonly pkg: Package,
     step: StepName,
     jobs: number,
   ) {
-    const { layout } = context;
+    const { layout } = evaluation;
     const view = layout.view(pkg.name);
     const variables = packageVariables(pkg, step).set("PARALLEL_JOBS", String(jobs));
     variables.set("HOST_DIR", `${view}/host`).set("TARGET_DIR", `${view}/target`).set("BINARIES_DIR", `${view}/images`);
-    variables.set("BRT_HOST_PATH", hostPath(context, pkg));
+    variables.set("BRT_HOST_PATH", hostPath(evaluation, pkg));
     // A value that `:=` fixed while recipes were read still has the output's own folders in it.
     this.toView = pathReplacer([
       [layout.host, `${view}/host`],
       [layout.target, `${view}/target`],
       [layout.images, `${view}/images`],
-      [`${layout.output}/staging`, `${view}/host/${context.recipes.settings.raw("STAGING_SUBDIR")}`],
+      [`${layout.output}/staging`, `${view}/host/${evaluation.recipes.settings.raw("STAGING_SUBDIR")}`],
     ]);
     this.scope = { variables, rewrite: this.toView };
   }
@@ -113,14 +114,14 @@ export class RunExpander {
     return commandLines(this.expand(commands.template));
   }
 
-  /** The variables that makefiles export. */
-  exported(): Record<string, string> {
-    const names = this.context.recipes.make.exported();
-    return Object.fromEntries(names.map((name): [string, string] => [name, this.expand(`$(${name})`)]));
+  /** The whole environment of the step's commands, with the variables that makefiles export. */
+  environment(): Environment {
+    const exported = valuesOf(this.evaluation.recipes.make.exported(), (name) => this.expand(`$(${name})`));
+    return { ...stepEnvironment(this.evaluation, this.pkg), ...exported };
   }
 
   expand(template: string): string {
-    return this.toView(this.context.recipes.expand(template, this.pkg.cwd, this.scope));
+    return this.toView(this.evaluation.recipes.expandToRun(template, this.pkg.cwd, this.scope));
   }
 }
 

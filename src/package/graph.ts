@@ -1,7 +1,7 @@
 import { BrtError } from "../base/error.ts";
 import { escapeRegExp } from "../base/portable.ts";
 import { nearest } from "../base/suggest.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { type Action, isEarly, type Step, type StepName } from "../recipe/steps.ts";
 import { KeyExpander } from "./expansion.ts";
@@ -14,34 +14,38 @@ export interface Folders {
   readonly patchedFolders: readonly string[];
 }
 
-export interface Node extends Folders {
+export interface PackageNode extends Folders {
   readonly pkg: Package;
   readonly expander: KeyExpander;
   /** A step's commands as expanded for the key, with a line for what brt does itself. */
   commands(step: StepName): string;
 }
 
-/** The packages that some goals need. It does not change once it is made. */
-export class Graph {
-  readonly nodes: Map<string, Node> = new Map();
+/** The packages that some goals need, and what each uses of the others. It does not change once it is made. */
+export class PackageGraph {
+  readonly nodes: Map<string, PackageNode> = new Map();
   private readonly closures: Map<string, readonly string[]> = new Map();
 
-  constructor(context: BuildContext, roots: readonly Package[], known?: ReadonlyMap<string, Folders>) {
+  constructor(evaluation: Evaluation, roots: readonly Package[], known?: ReadonlyMap<string, Folders>) {
     const pending = new Set(roots);
     for (const pkg of pending) {
-      const node = nodeOf(context, pkg, known?.get(pkg.name));
+      const node = nodeOf(evaluation, pkg, known?.get(pkg.name));
       this.nodes.set(pkg.name, node);
       for (const name of [...pkg.dependencies, ...node.builtFolders, ...node.patchedFolders]) {
-        pending.add(dependencyOf(context, pkg, name));
+        pending.add(dependencyOf(evaluation, pkg, name));
       }
     }
     this.refuseCycles();
   }
 
-  node(name: string): Node {
+  node(name: string): PackageNode {
     const node = this.nodes.get(name);
     if (!node) throw new Error(`${name} is not in the graph`);
     return node;
+  }
+
+  get(name: string): Package {
+    return this.node(name).pkg;
   }
 
   /** The packages and all that they depend on, each after its dependencies and otherwise in the order given. */
@@ -62,17 +66,14 @@ export class Graph {
     return closure;
   }
 
-  /** For each package, the length of the longest path from its start to the end of the build. */
-  remainingPaths(estimate: (name: string) => number): Map<string, number> {
-    const remaining = new Map<string, number>();
-    for (const name of this.closure([...this.nodes.keys()]).toReversed()) {
-      const length = (remaining.get(name) ?? 0) + estimate(name);
-      remaining.set(name, length);
-      for (const next of this.node(name).pkg.dependencies) {
-        remaining.set(next, Math.max(remaining.get(next) ?? 0, length));
-      }
+  /** The packages and all whose artifacts or build folders they use. */
+  reached(names: readonly string[]): Package[] {
+    const reached = new Set(names);
+    for (const name of reached) {
+      const { pkg, builtFolders, patchedFolders } = this.node(name);
+      for (const next of [...pkg.dependencies, ...builtFolders, ...patchedFolders]) reached.add(next);
     }
-    return remaining;
+    return [...reached].map((name) => this.get(name));
   }
 
   /** A package and its patched source, `foo-patch`, are separate stops: the second needs less. */
@@ -98,18 +99,18 @@ export class Graph {
   }
 }
 
-function nodeOf(context: BuildContext, pkg: Package, known: Folders | undefined): Node {
-  const expander = new KeyExpander(context, pkg);
+function nodeOf(evaluation: Evaluation, pkg: Package, known: Folders | undefined): PackageNode {
+  const expander = new KeyExpander(evaluation, pkg);
   let texts: ReadonlyMap<StepName, string> | undefined;
   const commands = (step: StepName): string => {
-    texts ??= new Map(pkg.steps.map((one): [StepName, string] => [one.name, textOf(context, expander, one)]));
+    texts ??= new Map(pkg.steps.map((one): [StepName, string] => [one.name, textOf(evaluation, expander, one)]));
     return texts.get(step) ?? "";
   };
-  const { builtFolders, patchedFolders } = known ?? foldersOf(context, pkg, commands);
+  const { builtFolders, patchedFolders } = known ?? foldersOf(evaluation, pkg, commands);
   return { pkg, commands, expander, builtFolders, patchedFolders };
 }
 
-function textOf({ recipes }: BuildContext, expander: KeyExpander, { name, actions }: Step): string {
+function textOf({ recipes }: Evaluation, expander: KeyExpander, { name, actions }: Step): string {
   const describe = (action: Action): string => {
     if (action.kind !== "commands") return `# ${action.kind}`;
     return recipes.make.isSet(action.variable) ? expander.commands(action.template, name) : "";
@@ -117,13 +118,13 @@ function textOf({ recipes }: BuildContext, expander: KeyExpander, { name, action
   return actions.map(describe).filter(Boolean).join("\n");
 }
 
-function foldersOf(context: BuildContext, pkg: Package, commands: Node["commands"]): Folders {
+function foldersOf(evaluation: Evaluation, pkg: Package, commands: PackageNode["commands"]): Folders {
   const built = new Set<string>();
   const patched = new Set(pkg.patchDependencies);
-  const buildDir = new RegExp(`${escapeRegExp(context.layout.build)}/[\\w.+@~=-]+`, "g");
+  const buildDir = new RegExp(`${escapeRegExp(evaluation.layout.build)}/[\\w.+@~=-]+`, "g");
   for (const { name } of pkg.steps) {
     for (const folder of new Set(commands(name).match(buildDir))) {
-      const owner = folder === pkg.buildDir ? undefined : context.recipes.buildDirs().get(folder);
+      const owner = folder === pkg.buildDir ? undefined : evaluation.recipes.buildDirs().get(folder);
       if (!owner) continue;
       const sourceOnly = isEarly(name) || (pkg.patchDependencies.includes(owner) && !pkg.dependencies.includes(owner));
       (sourceOnly ? patched : built).add(owner);
@@ -132,7 +133,7 @@ function foldersOf(context: BuildContext, pkg: Package, commands: Node["commands
   return { builtFolders: [...built], patchedFolders: [...patched] };
 }
 
-function dependencyOf({ recipes }: BuildContext, pkg: Package, name: string): Package {
+function dependencyOf({ recipes }: Evaluation, pkg: Package, name: string): Package {
   const place = recipes.make.lookup(`${pkg.prefix}_DEPENDENCIES`)?.place ?? pkg.place;
   const dependency = recipes.find(name);
   if (!dependency) {

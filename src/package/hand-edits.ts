@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import type { Diagnostic } from "../base/error.ts";
 import { listFolder, lstat, walk } from "../base/files.ts";
 import { StateFile } from "../base/state.ts";
@@ -23,12 +24,12 @@ export interface FolderRecord extends FolderState {
 }
 
 export function folderRecord(layout: Layout, buildDir: string): StateFile<FolderRecord> {
-  return new StateFile(`${layout.state}/folders/${basename(buildDir)}.json`, 1);
+  return new StateFile(`${layout.path("folderRecords")}/${basename(buildDir)}.json`, 1, unrecordedDisk);
 }
 
 /** The folders under `build/` that brt made. */
 export function ownBuildFolders(layout: Layout): string[] {
-  return listFolder(`${layout.state}/folders`).map((file) => `${layout.build}/${basename(file, ".json")}`);
+  return listFolder(layout.path("folderRecords")).map((file) => `${layout.build}/${basename(file, ".json")}`);
 }
 
 /** The files that the user has made or changed in a build folder. */

@@ -1,8 +1,7 @@
 import { BrtError } from "../base/error.ts";
-import { stat } from "../base/files.ts";
-import { readText, words } from "../base/text.ts";
+import { words } from "../base/text.ts";
 import { programsFor } from "../download/index.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { downloadsOf } from "./sources.ts";
 
@@ -32,9 +31,12 @@ const ALWAYS: readonly string[] = [
   "/usr/include/stdio.h",
 ];
 
-/** What the host lacks for these packages, and for the `programs` that later stages run. */
-export function hostLacks(context: BuildContext, packages: readonly Package[], programs: readonly string[]): Lack[] {
-  const table = readText(`${context.project.root}/support/host-programs.txt`).split("\n").map(words);
+/** What the host lacks for these packages, and for the `programs` that later tasks run. */
+export function hostLacks(evaluation: Evaluation, packages: readonly Package[], programs: readonly string[]): Lack[] {
+  const table = evaluation.project.disk
+    .readText(`${evaluation.project.root}/support/host-programs.txt`)
+    .split("\n")
+    .map(words);
   const lacks = new Map<string, Lack>();
   const add = (entry: string, neededBy: string, optional: boolean): void => {
     const [what = "", ...given] = entry.split(":");
@@ -46,16 +48,19 @@ export function hostLacks(context: BuildContext, packages: readonly Package[], p
   };
   const need = (entry: string, neededBy: string): void => {
     const [what = ""] = entry.split(":");
-    if (!(what.startsWith("/") ? stat(what) : context.hostTools.find(what))) add(entry, neededBy, false);
+    if (!(what.startsWith("/") ? evaluation.project.disk.stat(what) : evaluation.hostTools.find(what)))
+      add(entry, neededBy, false);
   };
   for (const entry of ALWAYS) need(entry, "every build");
   for (const entry of programs) need(entry, "the images");
   for (const pkg of packages.filter(({ origin }) => origin.kind !== "host")) {
-    const forSources = downloadsOf(context, pkg).flatMap(({ source }) => programsFor(source));
+    const forSources = downloadsOf(evaluation, pkg).flatMap(({ source }) =>
+      programsFor(evaluation.project.disk, source),
+    );
     for (const entry of [...pkg.variables.list("BRT_HOST_NEEDS"), ...forSources]) need(entry, pkg.name);
     const absent =
-      pkg.variables.list("BRT_HOST_PROGRAMS").find((name) => !context.hostTools.find(name)) ??
-      pkg.variables.list("BRT_HOST_FILES").find((pattern) => !context.hostTools.findFile(pattern));
+      pkg.variables.list("BRT_HOST_PROGRAMS").find((name) => !evaluation.hostTools.find(name)) ??
+      pkg.variables.list("BRT_HOST_FILES").find((pattern) => !evaluation.hostTools.findFile(pattern));
     const offered = pkg.variables.text("BRT_HOST_PACKAGE");
     if (absent && offered) add(`${absent}:${offered}`, pkg.name, true);
   }
@@ -68,4 +73,37 @@ export function raiseRefusals(packages: readonly Package[]): void {
     const refusal = pkg.variables.raw("BRT_REFUSAL");
     if (refusal) throw new BrtError(refusal);
   }
+}
+
+export const INSTALLERS: Readonly<Record<PackageManager, readonly string[]>> = {
+  apt: ["apt-get", "install", "-y", "--no-install-recommends"],
+  dnf: ["dnf", "install", "-y"],
+  pacman: ["pacman", "-S", "--needed", "--noconfirm"],
+};
+
+/** The check that a build makes first. */
+export function requireHostTools(lacks: readonly Lack[]): void {
+  const needed = lacks.filter((lack) => !lack.optional);
+  if (needed.length === 0) return;
+  throw new BrtError("the host lacks tools that this configuration needs", {
+    details: describeLacks(needed),
+    fix: "`brt doctor --install` runs the command for this host.",
+  });
+}
+
+export function describeLacks(lacks: readonly Lack[]): string[] {
+  const listed = lacks.map(({ what, neededBy, optional }) =>
+    optional ? `  ${what} (optional: without it, ${neededBy} is built from source)` : `  ${what}, for ${neededBy}`,
+  );
+  const commands = PACKAGE_MANAGERS.map((manager) => {
+    const absent = lacks.filter((lack) => lack.packages[manager].length === 0);
+    const command = absent.length < lacks.length ? `sudo ${installCommand(lacks, manager).join(" ")}` : "";
+    const note = absent.length > 0 ? `  # has no package for ${absent.map((lack) => lack.what).join(", ")}` : "";
+    return `  ${`${manager}:`.padEnd(8)}${command}${note}`;
+  });
+  return [...listed, "Install with:", ...commands];
+}
+
+export function installCommand(lacks: readonly Lack[], manager: PackageManager): string[] {
+  return [...INSTALLERS[manager], ...new Set(lacks.flatMap((lack) => lack.packages[manager]))];
 }

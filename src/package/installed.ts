@@ -1,13 +1,15 @@
-import { lstat, removeTree } from "../base/files.ts";
+import type { Warn } from "../base/error.ts";
+import { removeTree } from "../base/files.ts";
 import { symlinkSync } from "../base/unrecorded.ts";
-import { Stage } from "../engine/stamps.ts";
+import type { Inputs } from "../engine/key.ts";
+import type { Task } from "../engine/task.ts";
+import type { Layout } from "../project/layout.ts";
 import { Snapshot } from "../project/snapshot.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Package } from "../recipe/package.ts";
 import { EntryWriter } from "../view/entry-writer.ts";
 import { type Collision, mergeLayers, subtree, type Tree } from "../view/layers.ts";
-import type { Builder } from "./builder.ts";
-import type { StepParts } from "./keys.ts";
-import { dependencyParts } from "./upstream.ts";
+import type { Artifacts } from "./artifacts.ts";
+import { dependencyInputs, NOT_BUILT } from "./keys.ts";
 
 /** Some installed packages together with all that they depend on. */
 export class Installed {
@@ -16,53 +18,63 @@ export class Installed {
   private readonly collisions: Collision[] = [];
 
   constructor(
-    private readonly context: BuildContext,
-    private readonly builder: Builder,
+    readonly artifacts: Artifacts,
     roots: readonly string[],
   ) {
-    this.names = builder.graph.closure(roots);
+    this.names = artifacts.graph.closure(roots);
   }
 
-  parts(): StepParts {
-    return dependencyParts(this.names, (name) => this.context.records.get(name)?.output ?? "not built");
+  packages(): Package[] {
+    return this.names.map((name) => this.artifacts.graph.get(name));
+  }
+
+  inputs(): Inputs {
+    return dependencyInputs(this.names, (name) => this.artifacts.result(name)?.output ?? NOT_BUILT);
   }
 
   /** Their files below `host`, `target` or `images`. */
   files(top: string): Tree {
     const onCollision = (collision: Collision): void => void this.collisions.push(collision);
-    this.merged ??= mergeLayers(this.builder.layers(this.names, true), { blobs: this.context.blobs, onCollision });
+    this.merged ??= mergeLayers(this.artifacts.layers(this.names, true), { blobs: this.artifacts.blobs, onCollision });
     return subtree(this.merged, top);
   }
 
   /** Warns of the files below `top` that two packages claim. Call after `files`. */
-  reportCollisions(top: string): void {
+  reportCollisions(top: string, warn: Warn): void {
     for (const { path, loser, winner, edits } of this.collisions) {
       if (!path.startsWith(`${top}/`)) continue;
       const shown = top === "target" ? path.slice(top.length) : path;
       const what = edits ? `edit ${shown} in ways that cannot be merged` : `install different files at ${shown}`;
-      this.context.warn({
+      warn({
         message: `${loser} and ${winner} ${what}; that of ${winner} is used`,
         fix: "To choose, make the package that should win depend on the other.",
       });
     }
   }
+}
 
-  /** Brings the output's `host/` and `staging` up to date. */
-  layHost(): void {
-    const { layout, blobs, recipes, warn } = this.context;
-    const stage = new Stage(layout, "host");
-    const sysroot = recipes.settings.raw("STAGING_SUBDIR");
-    const parts = { ...this.parts(), "setting BASE_DIR": layout.output, "setting STAGING_SUBDIR": sysroot };
-    const staging = `${layout.output}/staging`;
-    if (stage.changes(parts).length === 0 && lstat(layout.host) && lstat(staging)) return;
-    const snapshot = new Snapshot(layout, "host");
-    stage.clear();
-    snapshot.open(warn, "Install host tools with a recipe.");
-    new EntryWriter(blobs, layout, layout.output).mirror(layout.host, this.files("host"));
-    this.reportCollisions("host");
-    removeTree(staging);
-    symlinkSync(`host/${sysroot}`, staging);
-    snapshot.take();
-    stage.finish(parts, null);
-  }
+export const HOST_ID: string = "stages/host";
+
+/** Lays out the output's `host/` and `staging`. */
+export function hostTask(layout: Layout, installed: Installed, needs: readonly Task[]): Task {
+  const { blobs, sysroot } = installed.artifacts;
+  const staging = `${layout.output}/staging`;
+  return {
+    id: HOST_ID,
+    title: "host/",
+    needs: () => needs,
+    key: () => ({ inputs: { ...installed.inputs(), setting: { BASE_DIR: layout.output, STAGING_SUBDIR: sysroot } } }),
+    outputs: () => [
+      { isIntact: () => [layout.host, staging].every((path) => layout.disk.lstat(path)), damage: "it was removed" },
+    ],
+    async run({ warn }) {
+      const snapshot = new Snapshot(layout, "host");
+      snapshot.open(warn, "Install host tools with a recipe.");
+      new EntryWriter(blobs, layout, layout.output).mirror(layout.host, installed.files("host"));
+      installed.reportCollisions("host", warn);
+      removeTree(staging);
+      symlinkSync(`host/${sysroot}`, staging);
+      snapshot.take();
+    },
+  };
 }

@@ -1,23 +1,24 @@
 import { basename } from "node:path";
-import { lstat, stat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { bytewise } from "../base/text.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import { versionOf } from "../base/version.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
-import type { Package } from "../recipe/package.ts";
-import { isEarly, type StepName } from "../recipe/steps.ts";
+import type { Downloader } from "../download/index.ts";
+import { INPUT_KINDS, type InputKind, type Inputs, type Key, mergeInputs, valuesOf } from "../engine/key.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
+import { isFreestanding, type Package } from "../recipe/package.ts";
+import { isEarly, type Step, type StepName } from "../recipe/steps.ts";
+import { outputHash } from "../store/artifact.ts";
+import { withoutUserland } from "../view/freestanding.ts";
+import type { Artifacts } from "./artifacts.ts";
 import { keyedEnvironment } from "./environment.ts";
-import type { Node } from "./graph.ts";
-import { fileParts, namedFileParts, skipForeign, skipIncidental } from "./inputs.ts";
-import { localPatches } from "./sources.ts";
+import { fileInputs, localFiles, namedFileInputs, skipIncidental } from "./file-inputs.ts";
+import type { PackageNode } from "./graph.ts";
+import { revisionInputs, toolsIn } from "./revisions.ts";
+import { downloadInputs, localPatches } from "./sources.ts";
 
-/** Changes when brt itself comes to make other artifacts from the same inputs. */
+/** Changes when keys come to be made in another way. */
 const KEY_FORMAT: number = 1;
-
-/** What one step consumes. A label is a kind and a name, such as `dependency zlib`. */
-export type StepParts = Record<string, string>;
-export type Parts = Partial<Record<StepName, StepParts>>;
 
 export interface StepKey {
   readonly step: StepName;
@@ -27,23 +28,16 @@ export interface StepKey {
   readonly frame: string;
 }
 
-export interface Keys {
-  readonly parts: Parts;
+/** A package's key, which is that of its last step, with those of the steps before it. */
+export interface Keys extends Key {
+  readonly hash: string;
   readonly steps: readonly StepKey[];
-  /** The last step's key. */
-  readonly key: string;
   /** What an incremental build system cannot track. Unknown while only the early steps are keyed. */
   readonly base: string | undefined;
 }
 
-/** The parts that other work decides: sources by their hashes, dependencies and build folders by their results. */
-export interface Upstream {
-  readonly early: StepParts;
-  /** Left out to key only the early steps. */
-  readonly late?: StepParts;
-}
-
-const TRACKED_BY_BUILD: RegExp = /^(?:commands|file |setting )/;
+/** The kinds of input that an incremental build system notices by itself. */
+const TRACKED_BY_BUILD: readonly InputKind[] = ["local", "commands", "file", "setting"];
 
 /** Variables that steer what brt itself does in a step. */
 const SETTINGS: Readonly<Partial<Record<StepName, readonly string[]>>> = {
@@ -52,116 +46,160 @@ const SETTINGS: Readonly<Partial<Record<StepName, readonly string[]>>> = {
   "install-staging": ["CONFIG_SCRIPTS"],
 };
 
-export function keysOf(context: BuildContext, node: Node, upstream: Upstream): Keys {
-  const { pkg } = node;
-  const parts: Parts = {};
-  const steps: StepKey[] = [];
-  let key = `${KEY_FORMAT} ${pkg.name} ${basename(pkg.buildDir)}`;
-  let frame = key;
-  let base = key;
-  for (const { name: step } of pkg.steps) {
-    if (!isEarly(step) && !upstream.late) break;
-    const isFirstLate = !isEarly(step) && steps.every((earlier) => isEarly(earlier.step));
-    const own: StepParts = {
-      ...(steps.length === 0 && { ...upstream.early, ...surroundings(context, node) }),
-      ...(isFirstLate && upstream.late),
-      ...stepParts(context, node, step),
-    };
-    parts[step] = own;
-    const labels = Object.keys(own).sort(bytewise);
-    const framing = labels.filter((label) => !label.startsWith("local "));
-    const basic = isEarly(step) ? framing : framing.filter((label) => !TRACKED_BY_BUILD.test(label));
-    const hash = (from: string, chosen: readonly string[]): string =>
-      sha256(JSON.stringify([from, step, chosen.map((label) => [label, own[label]])]));
-    const next = hash(key, labels);
-    const extend = (from: string, chosen: readonly string[]): string =>
-      from === key && chosen.length === labels.length ? next : hash(from, chosen);
-    [key, frame, base] = [next, extend(frame, framing), extend(base, basic)];
-    steps.push({ step, key, frame });
-  }
-  return { parts, steps, key, base: upstream.late && base };
-}
+/** Keys packages on the files and on the artifacts of what they depend on, as those are when it is asked. */
+export class PackageKeys {
+  constructor(
+    private readonly evaluation: Evaluation,
+    private readonly artifacts: Artifacts,
+    private readonly downloader: Downloader,
+  ) {}
 
-/** The files of a local source, by path, as the build folder gets them: all that counts of a mode is the x bit. */
-export function localFiles(context: BuildContext, pkg: Package, root: string): Map<string, string> {
-  const foreign = skipForeign(context, root);
-  const excluded = exclusionsOf(pkg);
-  const skip = (path: string, stats: Stats): boolean =>
-    foreign(path, stats) || excluded.some((pattern) => pattern.test(stats.isDirectory() ? `${path}/` : path));
-  const files = context.hashes.listing(root, skip);
-  for (const [path, state] of files) {
-    files.set(
-      path,
-      state.replace(/^[0-7]+/, (mode) => (Number.parseInt(mode, 8) & 0o111 ? "755" : "644")),
+  /** Each step's key extends the one before it with what the step consumes. With `early`, only extract and patch count. */
+  of(name: string, early: boolean): Keys {
+    const node = this.artifacts.graph.node(name);
+    const { pkg } = node;
+    const all: Inputs[] = [];
+    const steps: StepKey[] = [];
+    let key = `${KEY_FORMAT} ${pkg.name} ${basename(pkg.buildDir)}`;
+    let [frame, base] = [key, key];
+    for (const step of pkg.steps.filter((one) => !early || isEarly(one.name))) {
+      const isFirstLate = !isEarly(step.name) && steps.every((earlier) => isEarly(earlier.step));
+      const inputs = mergeInputs(
+        steps.length === 0 && this.early(node),
+        isFirstLate && this.late(node),
+        stepInputs(this.evaluation, node, step),
+      );
+      const whole = labelled(inputs, []);
+      const next = sha256(JSON.stringify([key, step.name, whole]));
+      const extend = (from: string, without: readonly InputKind[]): string => {
+        const chosen = labelled(inputs, without);
+        return from === key && chosen.length === whole.length
+          ? next
+          : sha256(JSON.stringify([from, step.name, chosen]));
+      };
+      [key, frame, base] = [
+        next,
+        extend(frame, ["local"]),
+        extend(base, isEarly(step.name) ? ["local"] : TRACKED_BY_BUILD),
+      ];
+      all.push(inputs);
+      steps.push({ step: step.name, key, frame });
+    }
+    return { inputs: mergeInputs(...all), hash: key, steps, base: early ? undefined : base };
+  }
+
+  /** What the first step is keyed on beside its own inputs. */
+  private early(node: PackageNode): Inputs {
+    return mergeInputs(
+      downloadInputs(this.evaluation, this.downloader, node.pkg),
+      this.seen(node.pkg, node.pkg.earlyDependencies),
+      { folder: valuesOf(node.patchedFolders, (owner) => this.of(owner, true).hash) },
+      surroundings(this.evaluation, node),
+      revisionInputs(["capture"]),
     );
   }
-  return files;
+
+  /** The same for the first step after the source is ready. */
+  private late({ pkg, builtFolders }: PackageNode): Inputs {
+    const folder = valuesOf(builtFolders, (owner) => this.artifacts.result(owner)?.revision ?? NOT_BUILT);
+    return { ...this.seen(pkg, pkg.dependencies), folder };
+  }
+
+  /** What a package sees of some dependencies, and of theirs. */
+  private seen(pkg: Package, dependencies: readonly string[]): Inputs {
+    const { artifacts } = this;
+    const outputOf = (name: string): string => {
+      const result = artifacts.result(name);
+      if (!result || !isFreestanding(pkg)) return result?.output ?? NOT_BUILT;
+      const changes = withoutUserland(result.artifact.changes, artifacts.sysroot);
+      return changes.length > 0 ? outputHash({ changes }) : "";
+    };
+    return dependencyInputs(artifacts.graph.closure(dependencies).filter(outputOf), outputOf);
+  }
 }
 
-/** rsync's `--exclude PATTERN` options, as `FOO_OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS` gives them. */
-function exclusionsOf(pkg: Package): RegExp[] {
-  const options = pkg.variables.raw("OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS").replace(/["']/g, "");
-  return Array.from(options.matchAll(/--exclude[= ]\s*(\S+)/g), ([, pattern = ""]): RegExp => {
-    const wild: Record<string, string> = { "**": ".*", "*": "[^/]*", "?": "[^/]" };
-    const body = pattern.replace(/^\//, "").replace(/\*\*|[*?]|[.+^${}()|\\]/g, (text) => wild[text] ?? `\\${text}`);
-    return new RegExp(`${pattern.startsWith("/") ? "^" : "(?:^|/)"}${body}/?$`);
-  });
+export const NOT_BUILT: string = "not built";
+
+/** Dependencies as inputs: what they installed, and the order in which it is layered. */
+export function dependencyInputs(closure: readonly string[], outputOf: (name: string) => string): Inputs {
+  return { dependency: valuesOf(closure, outputOf), order: { dependencies: closure.join(" ") } };
+}
+
+/** One step's inputs in the form that is hashed. The caches of all releases depend on this form. */
+function labelled(inputs: Inputs, without: readonly InputKind[]): [label: string, value: string][] {
+  return INPUT_KINDS.filter((kind) => !without.includes(kind))
+    .flatMap((kind) =>
+      Object.entries(inputs[kind] ?? {}).map(([name, value]): [string, string] => [
+        kind === "commands" ? kind : `${kind} ${name}`,
+        value,
+      ]),
+    )
+    .sort(([a], [b]) => bytewise(a, b));
 }
 
 /** The environment and the host's tools, which every step has. */
-function surroundings(context: BuildContext, { pkg, expander }: Node): StepParts {
-  const parts: StepParts = {};
+function surroundings(evaluation: Evaluation, { pkg, expander }: PackageNode): Inputs {
+  const { recipes, hostTools, portable } = evaluation;
   if (pkg.origin.kind === "host") {
-    for (const { name, path, identity } of pkg.origin.programs) parts[`tool ${name}`] = `${path} ${identity}`;
-    return parts;
+    return {
+      tool: Object.fromEntries(pkg.origin.programs.map(({ name, path, identity }) => [name, `${path} ${identity}`])),
+    };
   }
-  const compilers = ["HOSTCC", "HOSTCXX", "HOSTLD", "HOSTMAKE"].map((name) => context.recipes.settings.raw(name));
-  for (const entry of [...compilers, ...pkg.variables.list("BRT_HOST_NEEDS")]) {
-    const [program = ""] = entry.trim().split(/[\s:]/);
-    parts[`tool ${program}`] = context.hostTools.find(program)?.identity ?? "missing";
-  }
-  for (const [name, value] of Object.entries({ ...keyedEnvironment(context, pkg), ...expander.exported() })) {
-    parts[`environment ${name}`] = context.portable(value);
-  }
-  return parts;
+  const compilers = ["HOSTCC", "HOSTCXX", "HOSTLD", "HOSTMAKE"].map((name) => recipes.settings.raw(name));
+  const programs = [...compilers, ...pkg.variables.list("BRT_HOST_NEEDS")].map(
+    (entry) => entry.trim().split(/[\s:]/)[0] ?? "",
+  );
+  const env = { ...keyedEnvironment(evaluation, pkg), ...expander.exported() };
+  return {
+    tool: valuesOf(programs, (program) => hostTools.find(program)?.identity ?? "missing"),
+    environment: valuesOf(Object.keys(env), (name) => portable(env[name] ?? "")),
+  };
 }
 
-function stepParts(context: BuildContext, { pkg, commands }: Node, step: StepName): StepParts {
+function stepInputs(evaluation: Evaluation, { pkg, commands }: PackageNode, { name: step, actions }: Step): Inputs {
+  const { project, portable } = evaluation;
   const text = commands(step);
-  const parts: StepParts = { commands: sha256(context.portable(text)), ...namedFileParts(context, text, pkg.cwd) };
-  if (text.includes("@BRT_TOOL@")) parts["setting brt's version"] = versionOf(context.project.root);
-  for (const suffix of SETTINGS[step] ?? []) parts[`setting ${pkg.prefix}_${suffix}`] = pkg.variables.raw(suffix);
-  if (step === "extract" && pkg.origin.kind === "folder") {
-    for (const [path, state] of localFiles(context, pkg, pkg.origin.path)) parts[`local ${path}`] = state;
-  }
-  if (step === "patch" && pkg.origin.kind !== "folder") {
-    const patches = localPatches(context, pkg);
-    for (const patch of patches) parts[`patch ${context.portable(patch)}`] = context.hashes.ofFile(patch);
-    parts["order patches"] = context.portable(patches.join(" "));
-    const fuzz = context.recipes.settings.text("BRT_PATCH_FUZZ");
-    const isPatched = patches.length > 0 || pkg.variables.raw("PATCH") !== "";
-    if (fuzz && isPatched) parts["setting BRT_PATCH_FUZZ"] = fuzz;
-  }
-  // An incremental package keeps its tree when one of these changes, so they come after the early steps.
-  if (step === (pkg.variables.flag("BRT_INCREMENTAL") ? "configure" : "extract")) {
-    Object.assign(parts, ownFiles(context, pkg));
-  }
-  return parts;
+  const builtins = actions.flatMap(({ kind }) => (kind === "commands" ? [] : kind));
+  const settings = (SETTINGS[step] ?? []).map((suffix) => [`${pkg.prefix}_${suffix}`, pkg.variables.raw(suffix)]);
+  const { origin } = pkg;
+  return mergeInputs(
+    { commands: { [step]: sha256(portable(text)) }, setting: Object.fromEntries(settings) },
+    namedFileInputs(evaluation, text, pkg.cwd),
+    revisionInputs([...builtins, ...toolsIn(text)]),
+    text.includes("@BRT_TOOL@") && { setting: { "brt's version": versionOf(project.disk, project.root) } },
+    step === "extract" &&
+      origin.kind === "folder" && { local: Object.fromEntries(localFiles(evaluation, pkg, origin.path)) },
+    step === "patch" && origin.kind !== "folder" && patchInputs(evaluation, pkg),
+    // An incremental package keeps its tree when one of these changes, so they come after the early steps.
+    step === (pkg.variables.flag("BRT_INCREMENTAL") ? "configure" : "extract") && ownFiles(evaluation, pkg),
+  );
+}
+
+function patchInputs(evaluation: Evaluation, pkg: Package): Inputs {
+  const { portable, hashes, recipes } = evaluation;
+  const patches = localPatches(evaluation, pkg);
+  const fuzz = recipes.settings.text("BRT_PATCH_FUZZ");
+  const isPatched = patches.length > 0 || pkg.variables.raw("PATCH") !== "";
+  return {
+    patch: Object.fromEntries(patches.map((patch) => [portable(patch), hashes.ofFile(patch)])),
+    order: { patches: portable(patches.join(" ")) },
+    setting: fuzz && isPatched ? { BRT_PATCH_FUZZ: fuzz } : {},
+  };
 }
 
 /** The package's folder, and what the recipe declares. */
-function ownFiles(context: BuildContext, pkg: Package): StepParts {
-  const incidental = skipIncidental(context, pkg.folder);
+function ownFiles(evaluation: Evaluation, pkg: Package): Inputs {
+  const { project } = evaluation;
+  const incidental = skipIncidental(evaluation, pkg.folder);
   const source = pkg.origin.kind === "folder" ? pkg.origin.path : undefined;
   const skip = (path: string, stats: Stats): boolean => {
     const file = `${pkg.folder}/${path}`;
-    const isOtherPackage = stats.isDirectory() && lstat(`${file}/${basename(path)}.mk`) !== undefined;
+    const isOtherPackage = stats.isDirectory() && project.disk.lstat(`${file}/${basename(path)}.mk`) !== undefined;
     return isOtherPackage || file === source || path.endsWith(".patch") || incidental(path, stats);
   };
-  const parts = pkg.folder === source ? {} : fileParts(context, pkg.folder, skip);
-  for (const given of pkg.variables.list("BRT_INPUTS")) {
+  const declared = pkg.variables.list("BRT_INPUTS").map((given) => {
     const beside = `${pkg.folder}/${given}`;
-    Object.assign(parts, fileParts(context, context.project.find(given) ?? (stat(beside) ? beside : given)));
-  }
-  return parts;
+    return fileInputs(evaluation, project.find(given) ?? (project.disk.stat(beside) ? beside : given));
+  });
+  return mergeInputs(pkg.folder !== source && fileInputs(evaluation, pkg.folder, skip), ...declared);
 }

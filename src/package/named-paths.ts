@@ -1,9 +1,9 @@
 import { dirname, resolve } from "node:path";
-import { isInside, stat } from "../base/files.ts";
+import { isInside } from "../base/files.ts";
 import { escapeRegExp } from "../base/portable.ts";
 import { unquote } from "../base/settings.ts";
 import { SYSTEM_PATH } from "../inputs/file-hashes.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import { externalVariables } from "../recipe/variables.ts";
 
 const SYSTEM_FOLDER: RegExp = /^\/(?:usr(?:\/local)?|etc|opt|var|tmp)?$/;
@@ -15,12 +15,13 @@ const WRITTEN: RegExp = new RegExp(
 );
 
 const RELATIVE: RegExp = new RegExp(`(?<![^${WORD_END}])[\\w.][\\w.+-]*/[^${WORD_END}]*`, "g");
-const absolutePatterns: WeakMap<BuildContext, RegExp> = new WeakMap();
+/** Only saves making the pattern again for each command. */
+const absolutePatterns: WeakMap<Evaluation, RegExp> = new WeakMap();
 
 /** The files and folders of the user's, and of brt's tree, that a command names. */
-export function namedPaths(context: BuildContext, command: string, cwd: string): Set<string> {
+export function namedPaths(evaluation: Evaluation, command: string, cwd: string): Set<string> {
   if (!/[/$]/.test(command)) return new Set();
-  const { project, layout, recipes } = context;
+  const { project, layout, recipes } = evaluation;
   const externals = externalVariables(project.externals);
   const text = command
     .replace(/\$\{?(BR2_EXTERNAL_\w+_PATH)\}?"?/g, (whole, name: string) => externals[name] ?? whole)
@@ -28,37 +29,37 @@ export function namedPaths(context: BuildContext, command: string, cwd: string):
   const notInputs = [recipes.settings.raw("DL_DIR"), layout.state, ...layout.products];
 
   const paths = new Set<string>();
-  for (const [word] of [...text.matchAll(absolutePattern(context)), ...text.matchAll(RELATIVE)]) {
+  for (const [word] of [...text.matchAll(absolutePattern(evaluation)), ...text.matchAll(RELATIVE)]) {
     // A pattern or a shell variable may stand for anything in the folder before it.
     const [fixed = "", ...open] = word.split(/[*?[{$]/);
     const path = resolve(cwd, open.length > 0 ? dirname(`${fixed}x`) : fixed);
-    if (!word.startsWith("/") && !isMeant(context, word, path, cwd)) continue;
+    if (!word.startsWith("/") && !isMeant(evaluation, word, path, cwd)) continue;
     if (path !== layout.output && !notInputs.some((folder) => isInside(path, folder))) paths.add(path);
   }
   return paths;
 }
 
-function absolutePattern(context: BuildContext): RegExp {
-  const known = absolutePatterns.get(context);
+function absolutePattern(evaluation: Evaluation): RegExp {
+  const known = absolutePatterns.get(evaluation);
   if (known) return known;
-  const { project } = context;
+  const { project } = evaluation;
   const trees = [...project.trees, project.configFolder].filter((tree) => !SYSTEM_FOLDER.test(tree));
-  const starts = [...trees, ...optionPaths(context)].map(escapeRegExp).join("|");
+  const starts = [...trees, ...optionPaths(evaluation)].map(escapeRegExp).join("|");
   const pattern = new RegExp(`(?:${starts})(?![\\w.+-])[^${WORD_END}]*`, "g");
-  absolutePatterns.set(context, pattern);
+  absolutePatterns.set(evaluation, pattern);
   return pattern;
 }
 
 /** A bare path is most often one in the build folder, after a `cd`, so it counts only where it is there. */
-function isMeant({ project }: BuildContext, word: string, path: string, cwd: string): boolean {
+function isMeant({ project }: Evaluation, word: string, path: string, cwd: string): boolean {
   if (cwd === project.root && !/^(?:package|support|target|toolchain)\/./.test(word)) return false;
-  return isInside(path, cwd) && !project.trees.includes(path) && stat(path) !== undefined;
+  return isInside(path, cwd) && !project.trees.includes(path) && project.disk.stat(path) !== undefined;
 }
 
 /** Files of the host that options and the command line give by absolute paths, which may be in no tree. A system path is the image's. */
-function optionPaths({ config, project }: BuildContext): string[] {
+function optionPaths({ config, project }: Evaluation): string[] {
   return [...config.values(), ...project.variables.values()]
     .filter((value) => value.includes("/"))
     .flatMap((value) => unquote(value).match(/(?<!\S)\/[^/\s]+\/\S+/g) ?? [])
-    .filter((path) => !SYSTEM_PATH.test(path) && stat(path) !== undefined);
+    .filter((path) => !SYSTEM_PATH.test(path) && project.disk.stat(path) !== undefined);
 }

@@ -1,39 +1,40 @@
 import type { Lease } from "../engine/jobserver.ts";
 import { Abandoned } from "../engine/scheduler.ts";
-import { runCommands, runStep, StepError } from "../engine/step.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import { StepError, warningsIn } from "../engine/step.ts";
+import type { Run } from "../engine/task.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
+import type { Package } from "../recipe/package.ts";
 import { isEarly, rankOf, type Step, type StepName } from "../recipe/steps.ts";
 import type { Artifact } from "../store/artifact.ts";
 import { capture } from "../view/capture.ts";
 import { type Layer, mergeLayers, type Tree } from "../view/layers.ts";
-import type { View } from "../view/views.ts";
-import { BUILTINS, type Fetched } from "./actions.ts";
+import type { View, Views } from "../view/views.ts";
+import { BUILTINS } from "./actions.ts";
+import type { Artifacts } from "./artifacts.ts";
 import { BuildFolder } from "./build-folder.ts";
-import { stepEnvironment } from "./environment.ts";
 import { RunExpander } from "./expansion.ts";
-import type { Node } from "./graph.ts";
-import { withWarnings } from "./kept-warnings.ts";
+import type { PackageNode } from "./graph.ts";
 import type { Keys, StepKey } from "./keys.ts";
-import { courseOf, type FolderState, type Stamp } from "./resume.ts";
-import { localPatches } from "./sources.ts";
+import { courseOf, type FolderState, type StepStamp } from "./resume.ts";
+import { type Fetched, localPatches } from "./sources.ts";
 
-export interface Job {
-  readonly node: Node;
+/** What one run of a package's steps works with. */
+export interface StepsWork {
+  readonly evaluation: Evaluation;
+  readonly artifacts: Artifacts;
+  readonly views: Views;
+  readonly node: PackageNode;
   readonly keys: Keys;
   /** The last step to run. Without one, all run. */
   readonly until?: StepName | undefined;
   readonly redo?: StepName | undefined;
   readonly fetched: readonly Fetched[];
-  /** What the early steps see, or the others. */
-  readonly layers: (early: boolean) => readonly Layer[];
+
   /** The build folders that its commands name, its own first. */
   readonly buildDirs: readonly string[];
-  readonly priority: number;
-  /** Throws if no further step should start. */
-  readonly checkpoint: () => void;
 }
 
-export interface Result {
+export interface Built {
   readonly artifact: Artifact;
   /** It is known to be what a clean build gives. */
   readonly clean: boolean;
@@ -42,55 +43,54 @@ export interface Result {
   readonly milliseconds: number | undefined;
 }
 
-/** A file that the view shares with another was written in place. */
-class Spoiled extends Error {}
+/** A file that the view shares with another was written in place, so the package must start again with its own copy. */
+class SharedFileWritten extends Error {}
 
-/** Runs a package's steps in its build folder and view, from where the folder allows. */
-export async function runPackage(context: BuildContext, job: Job): Promise<Result> {
-  for (;;) {
-    const run = new PackageRun(context, job, await context.jobs.acquire({ priority: job.priority }));
-    try {
-      return await run.run();
-    } catch (error) {
-      if (!(error instanceof Spoiled)) throw error;
-    } finally {
-      run.close();
-    }
+/** Runs a package's steps in its build folder and view, from where the folder allows. Nothing if it must start again. */
+export async function runPackage(work: StepsWork, run: Run): Promise<Built | undefined> {
+  const steps = new PackageRun(work, run, await run.lease());
+  try {
+    return await steps.runAll();
+  } catch (error) {
+    if (error instanceof SharedFileWritten) return undefined;
+    throw error;
+  } finally {
+    steps.close();
   }
 }
 
 class PackageRun {
   private readonly folder: BuildFolder;
   private readonly view: View;
-  private stamps: Stamp[] = [];
+  private stamps: StepStamp[] = [];
   private edited: readonly string[] = [];
   /** The dependencies' files that the view was filled with, and for which kind of step. */
   private seen: { readonly early: boolean; readonly tree: Tree } | undefined;
   private artifact: Artifact = { changes: [] };
 
   constructor(
-    private readonly context: BuildContext,
-    private readonly job: Job,
+    private readonly work: StepsWork,
+    private readonly run: Run,
     private lease: Lease,
   ) {
-    this.folder = new BuildFolder(context, job.node.pkg);
-    this.view = context.views.open(job.node.pkg.name);
+    this.folder = new BuildFolder(work.evaluation, work.node.pkg);
+    this.view = work.views.open(work.node.pkg.name);
   }
 
-  async run(): Promise<Result> {
-    const { keys, node, redo, until } = this.job;
+  async runAll(): Promise<Built> {
+    const { keys, node, redo, until } = this.work;
     const { pkg } = node;
     const started = performance.now();
-    this.job.checkpoint();
+    this.run.checkpoint();
     const state = this.folder.inspect();
-    const request = {
+    const wish = {
       keys,
       redo,
       incremental: pkg.variables.flag("BRT_INCREMENTAL"),
       local: pkg.origin.kind === "folder",
     };
-    const { kept, clean } = courseOf(state, request);
-    if (!kept) await this.folder.remove("its source must be extracted afresh");
+    const { kept, clean } = courseOf(state, wish);
+    if (!kept) await this.folder.remove("its source must be extracted afresh", this.run);
     this.edited = (kept && state?.edited) ?? [];
     this.stamps = [...(kept ?? [])];
     this.artifact = { changes: this.stamps.at(-1)?.changes ?? [] };
@@ -98,18 +98,23 @@ class PackageRun {
     const isDue = ({ step }: StepKey): boolean =>
       (!until || rankOf(step) <= rankOf(until)) && !kept?.some((stamp) => stamp.step === step);
     await this.runSteps(keys.steps.filter(isDue));
-    if (!until) this.context.views.recycle(this.view);
+    if (!until) this.work.views.recycle(this.view);
     const milliseconds = kept || until ? undefined : Math.round(performance.now() - started);
-    return { artifact: withWarnings(this.context, pkg, this.artifact), clean, edited: this.edited, milliseconds };
+    return {
+      artifact: withWarnings(this.work.evaluation, pkg, this.artifact),
+      clean,
+      edited: this.edited,
+      milliseconds,
+    };
   }
 
   close(): void {
-    this.context.views.leave(this.view);
+    this.work.views.leave(this.view);
     this.lease.release();
   }
 
   private async runSteps(due: readonly StepKey[]): Promise<void> {
-    const { node, keys } = this.job;
+    const { node, keys } = this.work;
     let status: FolderState["status"] = "broken";
     let begun = false;
     try {
@@ -117,7 +122,7 @@ class PackageRun {
         const step = node.pkg.steps.find(({ name }) => name === key.step);
         const isInstall = rankOf(key.step) > rankOf("build");
         const hasWork = step !== undefined && this.hasWork(step);
-        if (!isInstall) this.job.checkpoint();
+        if (!isInstall) this.run.checkpoint();
         if (hasWork || !begun) this.folder.begin(key.step, this.stamps, isEarly(key.step) ? undefined : keys.base);
         begun = true;
         if (hasWork) await this.runStep(step);
@@ -128,7 +133,7 @@ class PackageRun {
       status = "idle";
     } catch (error) {
       if (error instanceof Abandoned) status = "idle";
-      if (error instanceof StepError && this.view.hasSharedWrites()) throw new Spoiled();
+      if (error instanceof StepError && this.view.hasSharedWrites()) throw new SharedFileWritten();
       if (error instanceof StepError && !wasCutShort(error)) status = "failed";
       throw error;
     } finally {
@@ -137,31 +142,32 @@ class PackageRun {
   }
 
   private hasWork({ name }: Step): boolean {
-    const { node, fetched } = this.job;
+    const { node, fetched } = this.work;
     const commands = node.commands(name);
     if (commands !== "# patch") return commands !== "";
-    return fetched.some(({ role }) => role === "patch") || localPatches(this.context, node.pkg).length > 0;
+    return fetched.some(({ role }) => role === "patch") || localPatches(this.work.evaluation, node.pkg).length > 0;
   }
 
   private async runStep(step: Step): Promise<void> {
-    const { context, job } = this;
-    const { pkg } = job.node;
-    const commands = job.node.commands(step.name);
+    const { work } = this;
+    const { evaluation } = work;
+    const { pkg } = work.node;
+    const commands = work.node.commands(step.name);
     if (!isEarly(step.name) || !/^# \w+$/.test(commands)) this.enterView(isEarly(step.name));
     const countsJobs = commands.includes("@PARALLEL_JOBS@");
-    if (countsJobs) await this.exchangeLease(Math.ceil(context.jobs.budget / 2), context.jobs.budget);
-    const expander = new RunExpander(context, pkg, step.name, this.lease.count);
-    const env = { ...stepEnvironment(context, pkg), ...expander.exported() };
+    if (countsJobs) await this.exchangeLease(Math.ceil(evaluation.jobs / 2), evaluation.jobs);
+    const expander = new RunExpander(evaluation, pkg, step.name, this.lease.count);
+    const env = expander.environment();
     const options = { name: pkg.name, version: pkg.version, step: step.name, env, quiet: commands === "# fix-staging" };
-    await runStep(context, options, async (shell) => {
+    await this.run.step(options, async (shell) => {
       // As in make, all of a step is expanded before any of it runs.
       const expanded = step.actions.map((action) => (action.kind === "commands" ? expander.lines(action) : []));
-      const workplace = { context, pkg, folder: this.folder, fetched: job.fetched, edited: this.edited };
+      const workplace = { evaluation, pkg, folder: this.folder, fetched: work.fetched, edited: this.edited };
       for (const [index, action] of step.actions.entries()) {
         if (action.kind !== "commands") await BUILTINS[action.kind](workplace, shell);
         else {
-          const place = context.recipes.make.lookup(action.variable)?.place;
-          await runCommands(context, shell, expanded[index] ?? [], { cwd: pkg.cwd, place });
+          const place = evaluation.recipes.make.lookup(action.variable)?.place;
+          await shell.runLines(expanded[index] ?? [], pkg.cwd, place);
         }
       }
     });
@@ -171,17 +177,17 @@ class PackageRun {
   /** Gives its tokens back first: two steps that each waited with some in hand could wait for ever. */
   private async exchangeLease(least: number, most: number): Promise<void> {
     this.lease.release();
-    this.lease = await this.context.jobs.acquire({ priority: this.job.priority, least, most });
+    this.lease = await this.run.lease(least, most);
   }
 
   private enterView(early: boolean): void {
     if (this.seen?.early === early) return;
-    const layers = this.job.layers(early);
-    const options = { blobs: this.context.blobs, withoutWeak: true };
+    const layers = this.work.artifacts.seenBy(this.work.node.pkg, early);
+    const options = { blobs: this.work.artifacts.blobs, withoutWeak: true };
     const tree = mergeLayers(layers, options);
     const { changes } = this.artifact;
-    const own: Layer = { name: this.job.node.pkg.name, changes, dependencies: [] };
-    this.context.views.fill(
+    const own: Layer = { name: this.work.node.pkg.name, changes, dependencies: [] };
+    this.work.views.fill(
       this.view,
       changes.length > 0 ? mergeLayers([...layers, own], { blobs: options.blobs }) : tree,
     );
@@ -191,20 +197,28 @@ class PackageRun {
   /** Reads back what the steps so far have changed in the view. */
   private collect(): void {
     if (!this.seen) return;
-    const { layout, blobs, recipes } = this.context;
+    const { evaluation, artifacts, node, buildDirs } = this.work;
+    const { variables } = node.pkg;
     const view = this.view.root;
-    const sysroot = `${view}/host/${recipes.settings.raw("STAGING_SUBDIR")}`;
-    const { artifact, found } = capture(
-      this.job.node.pkg,
-      this.seen.tree,
-      { layout, view, sysroot, buildDirs: this.job.buildDirs },
-      blobs,
-    );
-    if (this.view.hasSharedWrites(found)) throw new Spoiled();
+    const sysroot = `${view}/host/${artifacts.sysroot}`;
+    const owner = {
+      ...node.pkg,
+      hasWeakLinks: variables.flag("BRT_WEAK_LINKS"),
+      isRelocatable: variables.flag("BRT_RELOCATABLE"),
+    };
+    const paths = { layout: evaluation.layout, view, sysroot, buildDirs };
+    const { artifact, found } = capture(owner, this.seen.tree, paths, artifacts.blobs);
+    if (this.view.hasSharedWrites(found)) throw new SharedFileWritten();
     this.artifact = artifact;
   }
 }
 
 function wasCutShort(error: StepError): boolean {
   return /No space left|ENOSPC|[Qq]uota exceeded|killed by|Killed/.test([error.message, ...error.output].join("\n"));
+}
+
+/** Adds what a Kconfig package's configure step said of lines with no effect, so that the cache cannot hide them. */
+function withWarnings({ layout, portable }: Evaluation, pkg: Package, artifact: Artifact): Artifact {
+  const said = pkg.infrastructure === "kconfig" ? [...warningsIn(layout.log(pkg.name, "configure"))] : [];
+  return said.length > 0 ? { ...artifact, warnings: said.map((text) => portable(text)) } : artifact;
 }

@@ -3,7 +3,7 @@ import type { Artifact } from "../store/artifact.ts";
 import type { Keys, StepKey } from "./keys.ts";
 
 /** A finished step. */
-export interface Stamp extends StepKey {
+export interface StepStamp extends StepKey {
   /** What the steps so far have changed in the view. Not kept for install steps, which are never resumed from. */
   readonly changes: Artifact["changes"];
 }
@@ -11,14 +11,14 @@ export interface Stamp extends StepKey {
 export interface FolderState {
   /** `failed`: a command ended with an error. `broken`: one was cut short, and may have left half a file. */
   readonly status: "idle" | "failed" | "broken";
-  readonly stamps: readonly Stamp[];
+  readonly stamps: readonly StepStamp[];
   /** `Keys.base` of the tree, once it has been configured. */
   readonly base?: string;
   /** The files that the user has changed. */
   readonly edited: readonly string[];
 }
 
-export interface Request {
+export interface Wish {
   readonly keys: Pick<Keys, "steps" | "base">;
   /** Run this step and those after it in the tree as it is: `foo-rebuild` and its kin. */
   readonly redo?: StepName | undefined;
@@ -30,25 +30,25 @@ export interface Request {
 
 export interface Course {
   /** The stamps that stay. Without them, the folder is made afresh. */
-  readonly kept?: readonly Stamp[];
+  readonly kept?: readonly StepStamp[];
   /** The result is known to be that of a clean build. */
   readonly clean: boolean;
 }
 
-/** Decides how much of a build folder can serve a request. */
-export function courseOf(state: FolderState | undefined, request: Request): Course {
+/** Decides how much of a build folder can serve a wish. */
+export function courseOf(state: FolderState | undefined, wish: Wish): Course {
   if (!state) return { clean: true };
-  const { keys, redo } = request;
+  const { keys, redo } = wish;
   const { stamps, edited, status } = state;
   const agreeing = (field: "key" | "frame"): number => {
     const first = stamps.findIndex((stamp, index) => stamp[field] !== keys.steps[index]?.[field]);
     return first < 0 ? stamps.length : first;
   };
   // A local source is copied again, so its step never stays.
-  const keep = (count: number): Stamp[] =>
-    stamps.slice(0, count).flatMap((stamp, index): Stamp | [] => {
+  const keep = (count: number): StepStamp[] =>
+    stamps.slice(0, count).flatMap((stamp, index): StepStamp | [] => {
       const isInstall = rankOf(stamp.step) > rankOf("build");
-      return isInstall || (request.local && index === 0) ? [] : { ...stamp, ...keys.steps[index] };
+      return isInstall || (wish.local && index === 0) ? [] : { ...stamp, ...keys.steps[index] };
     });
   const earlyCount = keys.steps.filter(({ step }) => isEarly(step)).length;
   const hasSource = earlyCount > 0 && agreeing("frame") >= earlyCount;
@@ -66,7 +66,7 @@ export function courseOf(state: FolderState | undefined, request: Request): Cour
   if (status === "idle" && isUnfinished && agreeing("key") === stamps.length && sameBase) {
     return { kept: stamps, clean: edited.length === 0 };
   }
-  if (request.incremental && hasSource && sameBase && status !== "broken" && edited.length === 0) {
+  if (wish.incremental && hasSource && sameBase && status !== "broken" && edited.length === 0) {
     return { kept: keep(earlyCount), clean: true };
   }
   return { clean: true };

@@ -1,6 +1,8 @@
+import { type Inputs, valuesOf } from "../engine/key.ts";
+
 /**
- * The revision of each piece of brt's own code whose output is cached. It is part of the key, so raise it whenever
- * that code comes to make something else from the same inputs. `test/package/revisions.test.ts` fails until you do.
+ * The work that brt's own code does for a cached task. Raise a number when that code comes to make something else from
+ * the same inputs, or the cache goes on serving the old result. `test/package/revisions.test.ts` notices when it does.
  */
 export const REVISIONS: Record<string, number> = {
   unpack: 1,
@@ -15,3 +17,14 @@ export const REVISIONS: Record<string, number> = {
   "external-toolchain": 1,
   "wrap-toolchain": 1,
 };
+
+/** A first revision adds nothing to a key, so that what was built before there were revisions keeps its key. */
+export function revisionInputs(names: readonly string[]): Inputs {
+  const raised = names.filter((name) => (REVISIONS[name] ?? 1) > 1);
+  return { revision: valuesOf(raised, (name) => String(REVISIONS[name])) };
+}
+
+/** The revisions behind the tools that some commands run as `$(BRT_TOOL) NAME`. */
+export function toolsIn(commands: string): string[] {
+  return Object.keys(REVISIONS).filter((name) => commands.includes(`@BRT_TOOL@ ${name}`));
+}

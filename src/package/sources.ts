@@ -1,8 +1,12 @@
 import { basename, dirname } from "node:path";
-import { stat } from "../base/files.ts";
-import { patchesIn, type Source } from "../download/index.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Downloader, patchesIn, type Source } from "../download/index.ts";
+import type { Inputs } from "../engine/key.ts";
+import type { Run } from "../engine/task.ts";
+import { CLOCK_TICK_MS } from "../inputs/recorder.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
+import { stepEnvironment } from "./environment.ts";
 
 /** A file that a package downloads. */
 export interface Download {
@@ -10,11 +14,18 @@ export interface Download {
   readonly source: Source;
 }
 
-export function downloadsOf(context: BuildContext, pkg: Package): Download[] {
+export interface Fetched extends Download {
+  readonly file: string;
+}
+
+/** Stands for the content of a download that has no hash and is not there yet. */
+export const NOT_DOWNLOADED: string = "not downloaded";
+
+export function downloadsOf(evaluation: Evaluation, pkg: Package): Download[] {
   if (pkg.origin.kind === "folder" || pkg.origin.kind === "host") return [];
   const { variables } = pkg;
-  const unchecked = context.recipes.settings.list("BR_NO_CHECK_HASH_FOR");
-  const hashFiles = hashFilesOf(context, pkg);
+  const unchecked = evaluation.recipes.settings.list("BR_NO_CHECK_HASH_FOR");
+  const hashFiles = hashFilesOf(evaluation, pkg);
   const download = (role: Download["role"], given: string): Download => {
     const isUrl = given.includes("://");
     const site = isUrl ? dirname(given) : variables.text("SITE");
@@ -25,7 +36,7 @@ export function downloadsOf(context: BuildContext, pkg: Package): Download[] {
       package: pkg.name,
       subdir: variables.text("DL_SUBDIR"),
       file,
-      site: (isPath && context.project.find(site)) || site,
+      site: (isPath && evaluation.project.find(site)) || site,
       method,
       version: variables.text("DL_VERSION"),
       gitSubmodules: variables.flag("GIT_SUBMODULES"),
@@ -46,22 +57,56 @@ export function downloadsOf(context: BuildContext, pkg: Package): Download[] {
   ];
 }
 
-export function hashFilesOf(context: BuildContext, pkg: Package): string[] {
-  return searchFolders(context, pkg).flatMap((folder): string | [] => {
+export function hashFilesOf(evaluation: Evaluation, pkg: Package): string[] {
+  return searchFolders(evaluation, pkg).flatMap((folder): string | [] => {
     const candidates = [`${folder}/${pkg.version}/${pkg.rawName}.hash`, `${folder}/${pkg.rawName}.hash`];
-    return candidates.find((file) => stat(file) !== undefined) ?? [];
+    return candidates.find((file) => evaluation.project.disk.stat(file) !== undefined) ?? [];
   });
 }
 
 /** The patches in the package's folder and in `BR2_GLOBAL_PATCH_DIR`. A version's subfolder replaces its parent. */
-export function localPatches(context: BuildContext, pkg: Package): string[] {
-  return searchFolders(context, pkg).flatMap((folder) => {
+export function localPatches(evaluation: Evaluation, pkg: Package): string[] {
+  return searchFolders(evaluation, pkg).flatMap((folder) => {
     const forVersion = `${folder}/${pkg.variables.text("DL_VERSION").replace(/[\s:/]/g, "_")}`;
-    return patchesIn(stat(forVersion)?.isDirectory() ? forVersion.replace(/\/$/, "") : folder);
+    return patchesIn(
+      evaluation.project.disk,
+      evaluation.project.disk.stat(forVersion)?.isDirectory() ? forVersion.replace(/\/$/, "") : folder,
+    );
   });
 }
 
-function searchFolders({ project, recipes }: BuildContext, pkg: Package): string[] {
+function searchFolders({ project, recipes }: Evaluation, pkg: Package): string[] {
   const global = recipes.settings.list("BR2_GLOBAL_PATCH_DIR");
   return [pkg.folder, ...global.map((path) => `${project.require(path, "BR2_GLOBAL_PATCH_DIR")}/${pkg.rawName}`)];
+}
+
+/** A promised hash stands for the file, so the cache can answer with nothing fetched. */
+export function downloadInputs(evaluation: Evaluation, downloader: Downloader, pkg: Package): Inputs {
+  const states = downloadsOf(evaluation, pkg).map(({ role, source }, index) => {
+    const present = downloader.find(source);
+    const content = downloader.contentIdentity(source) ?? (present && evaluation.hashes.ofFile(present));
+    return [basename(source.file), content ? `${index} ${role} ${content}` : NOT_DOWNLOADED];
+  });
+  return { source: Object.fromEntries(states) };
+}
+
+/** Gets a package's downloads, and checks those that are there. */
+export async function fetchAll(
+  evaluation: Evaluation,
+  downloader: Downloader,
+  pkg: Package,
+  run: Run,
+): Promise<Fetched[]> {
+  const downloads = downloadsOf(evaluation, pkg);
+  const fetched: Fetched[] = [];
+  if (downloads.length === 0) return fetched;
+  const quiet = downloads.every(({ source }) => downloader.find(source) !== undefined);
+  const options = { name: pkg.name, version: pkg.version, step: "download", env: stepEnvironment(evaluation), quiet };
+  await run.step(options, async (shell) => {
+    for (const download of downloads)
+      fetched.push({ ...download, file: await downloader.fetch(download.source, shell) });
+  });
+  // A file with no hash is an input by its content, and one that is read within a tick of its arrival leaves no record.
+  if (!quiet) await sleep(CLOCK_TICK_MS);
+  return fetched;
 }

@@ -1,7 +1,5 @@
+import type { Disk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
-import { stat } from "../base/files.ts";
-import { readText } from "../base/text.ts";
-import { realpathSync } from "../base/unrecorded.ts";
 
 /** A `BR2_EXTERNAL` tree. */
 export interface ExternalTree {
@@ -11,9 +9,9 @@ export interface ExternalTree {
   readonly path: string;
 }
 
-export function openExternalTrees(paths: readonly string[]): ExternalTree[] {
+export function openExternalTrees(disk: Disk, paths: readonly string[]): ExternalTree[] {
   const trees: ExternalTree[] = [];
-  for (const tree of paths.map(openExternalTree)) {
+  for (const tree of paths.map((path) => openExternalTree(disk, path))) {
     const twin = trees.find((other) => other.name === tree.name);
     if (!twin) trees.push(tree);
     else if (twin.path !== tree.path) {
@@ -26,26 +24,26 @@ export function openExternalTrees(paths: readonly string[]): ExternalTree[] {
   return trees;
 }
 
-function openExternalTree(given: string): ExternalTree {
-  if (!stat(given)?.isDirectory()) {
+function openExternalTree(disk: Disk, given: string): ExternalTree {
+  if (!disk.stat(given)?.isDirectory()) {
     throw new BrtError(`BR2_EXTERNAL names ${given}, which is not a folder`, {
       fix: "Pass BR2_EXTERNAL=PATH with the tree's place, or BR2_EXTERNAL= to do without.",
     });
   }
-  const path = realpathSync(given);
+  const path = disk.realPath(given);
   refuseUnsafePath(path, "the external tree");
   for (const name of ["external.desc", "external.mk", "Config.in"]) {
-    if (stat(`${path}/${name}`)) continue;
+    if (disk.stat(`${path}/${name}`)) continue;
     throw new BrtError(`the external tree ${path} has no ${name}`, {
       fix: name === "external.desc" ? "Create it, with a line such as `name: MY_TREE`." : "Create it. It may be empty.",
     });
   }
-  return { path, ...readDescription(`${path}/external.desc`) };
+  return { path, ...readDescription(disk, `${path}/external.desc`) };
 }
 
-function readDescription(file: string): Omit<ExternalTree, "path"> {
+function readDescription(disk: Disk, file: string): Omit<ExternalTree, "path"> {
   const fields = new Map<string, string>();
-  for (const [index, line] of readText(file).split("\n").entries()) {
+  for (const [index, line] of disk.readText(file).split("\n").entries()) {
     const [, key, value = ""] = /^\s*(name|desc)\s*:\s*(.*?)\s*$/i.exec(line) ?? [];
     if (key?.toLowerCase() === "name" && !/^\w+$/.test(value)) {
       throw new BrtError(`"${value}" cannot be the name of a tree`, {
@@ -62,13 +60,13 @@ function readDescription(file: string): Omit<ExternalTree, "path"> {
 }
 
 /** The real path of the Buildroot checkout that `BRT_CATALOG` names. */
-export function openCatalog(given: string): string {
-  if (!stat(`${given}/package/pkg-generic.mk`)) {
+export function openCatalog(disk: Disk, given: string): string {
+  if (!disk.stat(`${given}/package/pkg-generic.mk`)) {
     throw new BrtError(`BRT_CATALOG names ${given}, which is not a Buildroot checkout`, {
       fix: "Pass BRT_CATALOG=PATH with the folder that holds Buildroot's package/, or BRT_CATALOG= to do without.",
     });
   }
-  const path = realpathSync(given);
+  const path = disk.realPath(given);
   refuseUnsafePath(path, "the catalogue");
   return path;
 }

@@ -1,37 +1,38 @@
 import { dirname } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import { listFolder, lstat, removeTree } from "../base/files.ts";
-import { StateFile } from "../base/state.ts";
+import type { StateFile } from "../base/state.ts";
 import * as fs from "../base/unrecorded.ts";
 import type { Layout } from "./layout.ts";
 import { type Listing, listingOf, signatureOf } from "./snapshot.ts";
 
 interface Stored {
-  /** The files that each stage made, as they were when brt last finished with them. */
+  /** The files that each task made, as they were when brt last finished with them. */
   readonly made: Record<string, Listing>;
-  /** A stage that is writing into the folder, and what was there when it began. */
+  /** A task that is writing into the folder, and what was there when it began. */
   readonly pending?: { readonly stage: string; readonly before: readonly string[] };
 }
 
-/** `images/`, which stages and users' scripts write into and the user may keep files in. It knows which are brt's. */
+/** `images/`, which tasks and users' scripts write into and the user may keep files in. It knows which are brt's. */
 export class ImagesFolder {
   private readonly file: StateFile<Stored>;
   private known: Record<string, Listing> | undefined;
   private readonly folder: string;
   private readonly backup: string;
 
-  constructor(layout: Layout) {
+  constructor(private readonly layout: Layout) {
     this.folder = layout.images;
-    this.backup = `${layout.state}/last-images`;
-    this.file = new StateFile(`${layout.state}/stages/images-files.json`, 1);
+    this.backup = layout.path("lastImages");
+    this.file = layout.file("imagesFiles");
   }
 
-  /** Read on first use, so that it is not among what the packages are found to rest on. */
+  /** Read on first use, so that the record of the packages does not depend on it. */
   private made(): Record<string, Listing> {
     this.known ??= this.file.read()?.made ?? {};
     return this.known;
   }
 
-  stages(): string[] {
+  owners(): string[] {
     return Object.keys(this.made());
   }
 
@@ -40,81 +41,81 @@ export class ImagesFolder {
     return [...new Set(Object.values(this.made()).flatMap(Object.keys))].sort();
   }
 
-  /** Whether a stage's files are all as brt left them. */
-  isIntact(stage: string): boolean {
-    const files = this.made()[stage];
+  /** Whether a task's files are all as brt left them. */
+  isIntact(owner: string): boolean {
+    const files = this.made()[owner];
     return (
       files !== undefined &&
       Object.entries(files).every(([path, signature]) => {
-        const stats = lstat(`${this.folder}/${path}`);
+        const stats = this.layout.disk.lstat(`${this.folder}/${path}`);
         return stats !== undefined && signatureOf(stats) === signature;
       })
     );
   }
 
-  /** Undoes the work of a stage that was killed. Call before any other change. */
+  /** Undoes the work of a task that was killed. Call before any other change. */
   recover(): void {
     const { pending } = this.file.read() ?? {};
     if (pending) this.rollBack(pending.stage, pending.before);
   }
 
   /**
-   * Lets `work` write a stage's files anew, with its old ones out of the way. If it fails, those come back.
-   * Returns the other stages whose files it changed or removed.
+   * Lets `work` write a task's files anew, with its old ones out of the way. If it fails, those come back.
+   * Returns the other tasks whose files it changed or removed.
    */
-  async rewrite(stage: string, work: () => Promise<void>): Promise<string[]> {
+  async rewrite(owner: string, work: () => Promise<void>): Promise<string[]> {
     fs.mkdirSync(this.folder, { recursive: true });
     removeTree(this.backup);
-    const own = this.made()[stage] ?? {};
-    const all = listingOf(this.folder);
+    const own = this.made()[owner] ?? {};
+    const all = listingOf(unrecordedDisk, this.folder);
     const before = Object.keys(all).filter((path) => !Object.hasOwn(own, path));
-    this.file.write({ made: this.made(), pending: { stage, before } });
+    this.file.write({ made: this.made(), pending: { stage: owner, before } });
     this.takeOut(own, this.backup);
     try {
       await work();
     } catch (error) {
-      this.rollBack(stage, before);
+      this.rollBack(owner, before);
       throw error;
     }
-    const now = listingOf(this.folder);
-    const others = this.stages().filter((other) => other !== stage);
+    const now = listingOf(unrecordedDisk, this.folder);
+    const others = this.owners().filter((other) => other !== owner);
     const isChanged = (path: string): boolean => now[path] !== all[path];
     const altered = others.filter((other) => Object.keys(this.made()[other] ?? {}).some(isChanged));
     const theirs = new Set(others.flatMap((other) => Object.keys(this.made()[other] ?? {})));
     for (const other of altered) this.made()[other] = pick(now, (path) => path in (this.made()[other] ?? {}));
-    this.made()[stage] = pick(now, (path) => !theirs.has(path) && (Object.hasOwn(own, path) || isChanged(path)));
+    this.made()[owner] = pick(now, (path) => !theirs.has(path) && (Object.hasOwn(own, path) || isChanged(path)));
     this.file.write({ made: this.made() });
     removeTree(this.backup);
     return altered;
   }
 
-  /** Moves the files of a flat folder in as a stage's. Each replaces the old one at a stroke. */
-  publish(stage: string, from: string): void {
+  /** Moves the files of a flat folder in as a task's. Each replaces the old one at a stroke. */
+  publish(owner: string, from: string): void {
     const names = listFolder(from);
-    const fresh = listingOf(from);
-    const both = { ...this.made()[stage], ...fresh };
-    this.made()[stage] = both;
+    const fresh = listingOf(unrecordedDisk, from);
+    const both = { ...this.made()[owner], ...fresh };
+    this.made()[owner] = both;
     this.file.write({ made: this.made() });
     fs.mkdirSync(this.folder, { recursive: true });
     for (const name of names) fs.renameSync(`${from}/${name}`, `${this.folder}/${name}`);
     this.takeOut(pick(both, (path) => !names.includes(path)));
-    this.made()[stage] = fresh;
+    this.made()[owner] = fresh;
     this.file.write({ made: this.made() });
   }
 
-  remove(stage: string): void {
-    this.takeOut(this.made()[stage] ?? {});
-    delete this.made()[stage];
+  remove(owner: string): void {
+    this.takeOut(this.made()[owner] ?? {});
+    delete this.made()[owner];
     this.file.write({ made: this.made() });
   }
 
-  private rollBack(stage: string, before: readonly string[]): void {
+  private rollBack(owner: string, before: readonly string[]): void {
     const kept = new Set(before);
-    const own = this.made()[stage] ?? {};
-    // One of the stage's old files that is still there, unchanged, was not yet moved when the kill came.
-    const now = listingOf(this.folder);
+    const own = this.made()[owner] ?? {};
+    // One of the task's old files that is still there, unchanged, was not yet moved when the kill came.
+    const now = listingOf(unrecordedDisk, this.folder);
     this.takeOut(pick(now, (path) => !kept.has(path) && now[path] !== own[path]));
-    for (const [path, signature] of Object.entries(listingOf(this.backup))) {
+    for (const [path, signature] of Object.entries(listingOf(unrecordedDisk, this.backup))) {
       if (!signature.startsWith("folder")) move(`${this.backup}/${path}`, `${this.folder}/${path}`);
     }
     this.file.write({ made: this.made() });

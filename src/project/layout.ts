@@ -1,7 +1,48 @@
+import type { Disk } from "../base/disk.ts";
 import { sha256 } from "../base/hash.ts";
+import { StateFile } from "../base/state.ts";
 
+export const STATE_FOLDER: string = ".brt";
 const VIEW_LENGTH_STEP: number = 100;
 const SHORTEST_SLOT: number = 16;
+
+/** The files of brt's state that have one place each. */
+const STATE_FILES = {
+  project: "project.json",
+  writtenConfig: "config-written.json",
+  oldSpellings: "noted.json",
+  products: "products.json",
+  timeline: "timeline.json",
+  unsharedPaths: "pool.json",
+  hostFiles: "stages/host-files.json",
+  targetFiles: "stages/target-files.json",
+  imagesFiles: "stages/images-files.json",
+  inventoryFiles: "inventory/files.json",
+  inventoryStamp: "inventory/stamp.json",
+  inventoryBuild: "inventory/build.json",
+} as const;
+
+/** Its other files and folders. */
+const STATE_PATHS = {
+  lock: "lock",
+  /** On a file system that folds case, the lock answers to this name too. */
+  lockInCapitals: "LOCK",
+  claimed: "claimed",
+  jobserver: "jobserver",
+  store: "store",
+  pool: "pool",
+  spareViews: "spare",
+  packageStamps: "packages",
+  otherStamps: "stages",
+  folderRecords: "folders",
+  menuChanges: "menuconfig",
+  masks: "masks",
+  home: "home",
+  ipks: "ipk",
+  formats: "formats",
+  newImages: "new-images",
+  lastImages: "last-images",
+} as const;
 
 /** The folders of an output folder. */
 export class Layout {
@@ -10,20 +51,24 @@ export class Layout {
   readonly target: string;
   readonly images: string;
   readonly views: string;
-  /** brt's own state. */
+  /** brt's own state. What lies in it is named here alone. */
   readonly state: string;
   /** The folders whose content builds make. */
   readonly products: readonly string[];
   /** The length in bytes of every view's path. */
   readonly viewLength: number;
 
-  constructor(readonly output: string) {
+  /** `disk` is the one that tasks' outputs are checked through. */
+  constructor(
+    readonly output: string,
+    readonly disk: Disk,
+  ) {
     this.build = `${output}/build`;
     this.host = `${output}/host`;
     this.target = `${output}/target`;
     this.images = `${output}/images`;
     this.views = `${output}/per-package`;
-    this.state = `${output}/.brt`;
+    this.state = `${output}/${STATE_FOLDER}`;
     this.products = [this.build, this.host, this.target, this.images, this.views, `${output}/staging`];
     const needed = Buffer.byteLength(`${this.views}/`) + SHORTEST_SLOT;
     this.viewLength = Math.ceil(needed / VIEW_LENGTH_STEP) * VIEW_LENGTH_STEP;
@@ -40,7 +85,44 @@ export class Layout {
     return `${this.views}/${slot}/${"_".repeat(room - Buffer.byteLength(slot) - 1)}`;
   }
 
+  path(name: keyof typeof STATE_PATHS): string {
+    return `${this.state}/${STATE_PATHS[name]}`;
+  }
+
+  /** All of these are still in their first format. */
+  file<T>(name: keyof typeof STATE_FILES): StateFile<T> {
+    return new StateFile(`${this.state}/${STATE_FILES[name]}`, 1, this.disk);
+  }
+
+  /** A task's id starts with the name of one of the two folders of stamps. */
+  stamp(id: string): string {
+    return `${this.state}/${id}.json`;
+  }
+
+  /** A folder for one piece of work, which removes it when it is done. */
+  scratch(name: string): string {
+    return `${this.state}/${name}`;
+  }
+
+  /** What lies in the state, as paths. `clean` keeps what came from the user: the trees, and the changes saved in menus. */
+  contents(): { readonly configuration: string[]; readonly built: string[] } {
+    const configuration = [STATE_FILES.writtenConfig, STATE_PATHS.menuChanges] as string[];
+    const kept = [...configuration, STATE_FILES.project, STATE_PATHS.lock];
+    // The stamps come first, and so are deleted first: they are what says that the rest is whole.
+    const names = [STATE_PATHS.packageStamps, STATE_PATHS.otherStamps, ...this.disk.list(this.state)];
+    const paths = (chosen: string[]): string[] => chosen.map((name) => `${this.state}/${name}`);
+    return {
+      configuration: paths(names.filter((name) => configuration.includes(name))),
+      built: paths(names.filter((name) => !kept.includes(name))),
+    };
+  }
+
   log(name: string, step: string): string {
     return `${this.state}/logs/${name}/${step}.log`;
   }
+}
+
+/** Whether brt has used a folder as its output. */
+export function isOutputFolder(disk: Disk, folder: string): boolean {
+  return disk.lstat(`${folder}/${STATE_FOLDER}/${STATE_FILES.project}`) !== undefined;
 }

@@ -1,23 +1,29 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { BrtError, type Warn } from "../base/error.ts";
+import { BrtError } from "../base/error.ts";
 import { listFolder, lstat } from "../base/files.ts";
 import { acquireLock, type Lock } from "../base/lock.ts";
 import * as fs from "../base/unrecorded.ts";
-import { OUTPUT_MARK } from "../package/environment.ts";
+import type { Caller } from "./caller.ts";
 import type { Layout } from "./layout.ts";
+
+/** Marks the processes of an output folder, so that those of a killed brt can be found. */
+export const OUTPUT_MARK: string = "BRT_OUTPUT_DIR";
 
 const POLL_MS: number = 10;
 const MOST_ROUNDS: number = 500;
 
 /** Waits for any other brt in this output folder, and ends the programs that a killed one left running. */
-export async function lockOutput(layout: Layout, signal: AbortSignal, warn: Warn): Promise<Lock> {
+export async function lockOutput(
+  layout: Layout,
+  { env, signal, warn }: Pick<Caller, "env" | "signal" | "warn">,
+): Promise<Lock> {
   const onWait = (pid: number): void => {
-    if (process.env[OUTPUT_MARK] === layout.output) {
+    if (env[OUTPUT_MARK] === layout.output) {
       throw new BrtError(`a step of the brt with pid ${pid} runs brt in the same output folder, which cannot work`);
     }
     warn({ message: `another brt (pid ${pid}) is using ${layout.output}; waiting for it to finish` });
   };
-  const lock = await acquireLock(`${layout.state}/lock`, { signal, onWait });
+  const lock = await acquireLock(layout.path("lock"), { signal, onWait });
   if (lock.tookOverFrom !== undefined) await killOrphans(layout);
   return lock;
 }
@@ -58,9 +64,8 @@ function procFile(pid: string, name: string): string {
 
 /** Refuses an output folder that cannot hold a build, or whose `host/` or `target/` is the user's own. */
 export function claimOutput(layout: Layout): void {
-  const claim = `${layout.state}/claimed`;
-  if (lstat(claim)) return;
-  if (lstat(`${layout.state}/LOCK`)) {
+  if (isClaimed(layout)) return;
+  if (lstat(layout.path("lockInCapitals"))) {
     throw new BrtError(`${layout.output} is on a file system that does not tell upper case from lower`, {
       details: ["Linux's sources have files whose names differ only in case."],
       fix: "Pass O=DIR with a folder on a Linux file system.",
@@ -73,9 +78,9 @@ export function claimOutput(layout: Layout): void {
       fix: "Move it away, or pass O=DIR with another output folder.",
     });
   }
-  fs.writeFileSync(claim, "");
+  fs.writeFileSync(layout.path("claimed"), "");
 }
 
 export function isClaimed(layout: Layout): boolean {
-  return lstat(`${layout.state}/claimed`) !== undefined;
+  return layout.disk.lstat(layout.path("claimed")) !== undefined;
 }

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { BrtError } from "../base/error.ts";
 import { isInside, lstat, removeIfEmpty, removeTree } from "../base/files.ts";
-import { StateFile } from "../base/state.ts";
+import type { StateFile } from "../base/state.ts";
 import type { Layout } from "./layout.ts";
 
 /** What goals write into an output folder beside the build's own folders: reports and documents. */
@@ -9,7 +9,7 @@ export class Products {
   private readonly file: StateFile<readonly string[]>;
 
   constructor(private readonly layout: Layout) {
-    this.file = new StateFile(`${layout.state}/products.json`, 1);
+    this.file = layout.file("products");
   }
 
   /** Gives the whole path of a file that brt is about to write. */

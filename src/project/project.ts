@@ -1,20 +1,21 @@
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
+import type { Disk } from "../base/disk.ts";
 import { BrtError, type Place } from "../base/error.ts";
-import { isInside, stat } from "../base/files.ts";
+import { isInside } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
-import { StateFile } from "../base/state.ts";
-import { realpathSync } from "../base/unrecorded.ts";
+import type { Recorder } from "../inputs/recorder.ts";
 import { type ExternalTree, openCatalog, openExternalTrees, refuseUnsafePath } from "./external.ts";
+import { Layout } from "./layout.ts";
 
-export interface ProjectRequest {
+export interface ProjectOptions {
   /** brt's own tree. */
   readonly root: string;
   readonly cwd: string;
   /** The command line's `VAR=value` words. */
   readonly variables: ReadonlyMap<string, string>;
-  readonly env: Environment;
+  readonly recorder: Recorder;
   /** Forget the folder that this output folder was first used from. */
-  readonly rehome?: boolean;
+  readonly rehome?: boolean | undefined;
 }
 
 /** What an output folder remembers. A path is relative to it if the two would be moved together. */
@@ -30,39 +31,45 @@ export class Project {
   readonly root: string;
   readonly cwd: string;
   readonly variables: ReadonlyMap<string, string>;
+  readonly recorder: Recorder;
+  /** The recorder's ways to the variables and to the user's files. */
   readonly env: Environment;
+  readonly disk: Disk;
   /** The user's folder: the current one, or the one that the output folder was configured from. */
   readonly home: string;
   readonly output: string;
-  /** brt's own state, inside the output folder. */
-  readonly stateFolder: string;
+  readonly layout: Layout;
   readonly configFolder: string;
   readonly configFile: string;
   readonly externals: readonly ExternalTree[];
   /** The Buildroot checkout whose packages are offered beside brt's. */
   readonly catalog: string | undefined;
 
-  constructor(request: ProjectRequest) {
-    this.root = request.root;
-    this.cwd = request.cwd;
-    this.variables = request.variables;
-    this.env = request.env;
-    const given = request.variables.get("O");
-    const inOutput = memoryOf(this.cwd).read() !== undefined;
-    this.output = canonical(resolve(this.cwd, given ? this.expandTilde(given) : inOutput ? "." : "output"));
+  constructor(options: ProjectOptions) {
+    this.root = options.root;
+    this.cwd = options.cwd;
+    this.variables = options.variables;
+    this.recorder = options.recorder;
+    this.env = options.recorder.env;
+    this.disk = options.recorder.inputs;
+    const { outputs } = options.recorder;
+    const given = options.variables.get("O");
+    const inOutput = new Layout(this.cwd, outputs).file("project").read() !== undefined;
+    this.output = canonical(outputs, resolve(this.cwd, given ? this.expandTilde(given) : inOutput ? "." : "output"));
     refuseUnsafePath(this.output, "the output folder");
-    this.stateFolder = `${this.output}/.brt`;
+    this.layout = new Layout(this.output, outputs);
 
-    const memory = memoryOf(this.output).read();
+    const memory = this.layout.file<Remembered>("project").read();
     const recall = (path: string): string => resolve(this.output, path);
     const isDefault = !given && !inOutput;
-    const keepsHome = !isDefault && (this.cwd === this.output || !request.rehome);
-    this.home = memory && keepsHome && stat(recall(memory.home)) ? recall(memory.home) : this.cwd;
+    const keepsHome = !isDefault && (this.cwd === this.output || !options.rehome);
+    this.home = memory && keepsHome && this.disk.stat(recall(memory.home)) ? recall(memory.home) : this.cwd;
     this.configFolder = isDefault ? this.cwd : recall(memory?.configFolder ?? ".");
     this.configFile = join(this.configFolder, ".config");
 
-    const listed = request.variables.get("BR2_EXTERNAL") ?? request.env.BR2_EXTERNAL;
+    const listed = options.variables.get("BR2_EXTERNAL") ?? this.env.BR2_EXTERNAL;
     this.externals = openExternalTrees(
+      this.disk,
       listed === undefined ? (memory?.externals ?? []).map(recall) : this.splitTrees(listed),
     );
     const named = this.setting("BRT_CATALOG");
@@ -70,7 +77,7 @@ export class Project {
       named === undefined
         ? memory?.catalog && recall(memory.catalog)
         : named && resolve(this.cwd, this.expandTilde(named));
-    this.catalog = catalog ? openCatalog(catalog) : undefined;
+    this.catalog = catalog ? openCatalog(this.disk, catalog) : undefined;
   }
 
   /** The folders along which a relative path is looked for. */
@@ -100,7 +107,7 @@ export class Project {
     const candidates = trees
       .toSpliced(trees.at(-1) === this.catalog ? -1 : trees.length, 0, `${this.root}/target`)
       .map((tree) => resolve(tree, path));
-    return candidates.find((file) => stat(file) !== undefined);
+    return candidates.find((file) => this.disk.stat(file) !== undefined);
   }
 
   /** As `find`, for a path that the option or variable `namedBy` gives. */
@@ -124,14 +131,14 @@ export class Project {
       externals: this.externals.map((tree) => store(tree.path)),
       catalog: this.catalog && store(this.catalog),
     };
-    const memory = memoryOf(this.output);
+    const memory = this.layout.file<Remembered>("project");
     if (JSON.stringify(memory.read()) !== JSON.stringify(now)) memory.write(now);
   }
 
   private splitTrees(listed: string): string[] {
     const locate = (path: string): string => resolve(this.cwd, this.expandTilde(path));
     // Blanks separate trees too, unless they are part of a folder's name, which is then refused as such.
-    const parts = listed.split(":").flatMap((part) => (stat(locate(part)) ? [part] : part.split(/\s+/)));
+    const parts = listed.split(":").flatMap((part) => (this.disk.stat(locate(part)) ? [part] : part.split(/\s+/)));
     return parts.filter(Boolean).map(locate);
   }
 
@@ -141,11 +148,7 @@ export class Project {
   }
 }
 
-function memoryOf(output: string): StateFile<Remembered> {
-  return new StateFile(`${output}/.brt/project.json`, 1);
-}
-
 /** The real path of a folder that may not exist yet. */
-function canonical(path: string): string {
-  return stat(path) ? realpathSync(path) : join(canonical(dirname(path)), basename(path));
+function canonical(disk: Disk, path: string): string {
+  return disk.stat(path) ? disk.realPath(path) : join(canonical(disk, dirname(path)), basename(path));
 }

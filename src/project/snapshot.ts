@@ -1,8 +1,9 @@
-import { lstat, walk } from "../base/files.ts";
-import { StateFile } from "../base/state.ts";
+import { type Disk, unrecordedDisk } from "../base/disk.ts";
+import type { Warn } from "../base/error.ts";
+import { lstat } from "../base/files.ts";
+import type { StateFile } from "../base/state.ts";
 import { someOf } from "../base/text.ts";
-import { rmSync, type Stats } from "../base/unrecorded.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Stats } from "../base/unrecorded.ts";
 import type { Layout } from "./layout.ts";
 import { setAside } from "./set-aside.ts";
 
@@ -14,16 +15,16 @@ export function signatureOf(stats: Stats): string {
   return stats.isDirectory() ? `folder ${stats.mode}` : `${stats.mode} ${stats.size} ${stats.mtimeMs}`;
 }
 
-export function listingOf(folder: string): Listing {
+export function listingOf(disk: Disk, folder: string): Listing {
   const listing: Listing = Object.create(null);
-  walk(folder, (path, stats): undefined => {
+  disk.walk(folder, (path, stats): undefined => {
     listing[path] = signatureOf(stats);
   });
   return listing;
 }
 
 /** What the user has done in a folder since brt left it. */
-export interface Tampering {
+interface HandEdits {
   readonly added: readonly string[];
   readonly edited: readonly string[];
   readonly removed: readonly string[];
@@ -39,14 +40,14 @@ export class Snapshot {
     private readonly name: "host" | "target",
   ) {
     this.folder = layout[name];
-    this.file = new StateFile(`${layout.state}/stages/${name}-files.json`, 1);
+    this.file = layout.file(`${name}Files`);
   }
 
   /** Nothing if brt was at work in the folder when it last ended. */
-  compare(): Tampering | undefined {
+  private compare(): HandEdits | undefined {
     const before = this.file.read();
     if (!before) return undefined;
-    const now = listingOf(this.folder);
+    const now = listingOf(this.layout.disk, this.folder);
     const differing = Object.keys(now).filter((path) => now[path] !== before[path]);
     return {
       added: differing.filter((path) => !Object.hasOwn(before, path) && !path.includes("__pycache__")),
@@ -55,23 +56,24 @@ export class Snapshot {
     };
   }
 
+  isUntouched(): boolean {
+    const edits = this.compare();
+    return edits !== undefined && Object.values(edits).every((paths) => paths.length === 0);
+  }
+
   /** Call before changing the folder: sets aside what the user added or edited, and says so. */
-  open(warn: BuildContext["warn"], fix: string): void {
+  open(warn: Warn, fix: string): void {
     const { added = [], edited = [] } = this.compare() ?? {};
     const paths = [...edited, ...added];
     if (paths.length > 0) {
-      const aside = setAside(this.layout, this.name, this.folder, paths);
-      const message = `what you changed in ${this.folder} is not kept there; it is set aside in ${aside}`;
+      const kept = setAside(this.layout, this.name, this.folder, paths);
+      const message = `what you changed in ${this.folder} is not kept there; it is set aside in ${kept}`;
       warn({ message, details: [someOf(paths)], fix });
     }
-    rmSync(this.file.file, { force: true });
+    this.file.remove();
   }
 
   take(): void {
-    if (lstat(this.folder)) this.file.write(listingOf(this.folder));
+    if (lstat(this.folder)) this.file.write(listingOf(unrecordedDisk, this.folder));
   }
-}
-
-export function isUntouched(tampering: Tampering | undefined): boolean {
-  return tampering !== undefined && Object.values(tampering).every((paths: string[]) => paths.length === 0);
 }

@@ -1,7 +1,7 @@
-import { listFolder, stat } from "../base/files.ts";
+import { type Disk, unrecordedDisk } from "../base/disk.ts";
 import { sha256 } from "../base/hash.ts";
 import { StateFile } from "../base/state.ts";
-import { readText, words } from "../base/text.ts";
+import { words } from "../base/text.ts";
 import { belongsTo, type Outline, outlineOf } from "./outline.ts";
 
 /** A folder of the catalogue. Its recipe includes those of its subfolders, so they are read together. */
@@ -18,39 +18,43 @@ const INDEX_FORMAT: number = 1;
 const FOLDERS: readonly string[] = ["package", "boot"];
 
 /** Outlines a catalogue's recipes. Only those that changed since the index in `cacheFolder` was written are read. */
-export function indexCatalog(catalog: string, cacheFolder: string | undefined): CatalogEntry[] {
+export function indexCatalog(disk: Disk, catalog: string, cacheFolder: string | undefined): CatalogEntry[] {
   const file = cacheFolder
-    ? new StateFile<CatalogEntry[]>(`${cacheFolder}/catalogs/${sha256(catalog).slice(0, 16)}.json`, INDEX_FORMAT)
+    ? new StateFile<CatalogEntry[]>(
+        `${cacheFolder}/catalogs/${sha256(catalog).slice(0, 16)}.json`,
+        INDEX_FORMAT,
+        unrecordedDisk,
+      )
     : undefined;
   const known = new Map(file?.read()?.map((entry) => [entry.folder, entry]));
   let changed = false;
   const entries = FOLDERS.flatMap((top) =>
-    listFolder(`${catalog}/${top}`).map((name): CatalogEntry => {
+    disk.list(`${catalog}/${top}`).map((name): CatalogEntry => {
       const old = known.get(`${top}/${name}`);
-      if (old && old.stamp === stampOf(catalog, old.watched)) return old;
+      if (old && old.stamp === stampOf(disk, catalog, old.watched)) return old;
       changed = true;
-      return scan(catalog, `${top}/${name}`, name);
+      return scan(disk, catalog, `${top}/${name}`, name);
     }),
   );
   if (changed) file?.writeIfPossible(entries);
   return entries.filter(({ folder, name, watched }) => watched.includes(`${folder}/${name}.mk`));
 }
 
-function scan(catalog: string, folder: string, name: string): CatalogEntry {
+function scan(disk: Disk, catalog: string, folder: string, name: string): CatalogEntry {
   const watched = [folder];
   for (const path of watched) {
-    for (const inner of isMakefile(path) ? [] : listFolder(`${catalog}/${path}`)) {
+    for (const inner of isMakefile(path) ? [] : disk.list(`${catalog}/${path}`)) {
       const mayBeFolder = !/\.(?:patch|hash|in)$/.test(inner);
-      if (isMakefile(inner) || (mayBeFolder && stat(`${catalog}/${path}/${inner}/${inner}.mk`))) {
+      if (isMakefile(inner) || (mayBeFolder && disk.stat(`${catalog}/${path}/${inner}/${inner}.mk`))) {
         watched.push(`${path}/${inner}`);
       }
     }
   }
-  const stamp = stampOf(catalog, watched);
+  const stamp = stampOf(disk, catalog, watched);
   const outlines = watched
     .filter(isMakefile)
     .slice(isMakefile(folder) ? 1 : 0)
-    .map((path) => outlineOf(path, readText(`${catalog}/${path}`)));
+    .map((path) => outlineOf(path, disk.readText(`${catalog}/${path}`)));
   const all = (field: keyof Outline): string[] => [...new Set(outlines.flatMap((one) => one[field]))];
   const packages = all("packages");
   // A package's own variables are found by their prefix.
@@ -62,23 +66,23 @@ function isMakefile(path: string): boolean {
   return path.endsWith(".mk") || path.endsWith(".mk.in");
 }
 
-function stampOf(catalog: string, paths: readonly string[]): string {
+function stampOf(disk: Disk, catalog: string, paths: readonly string[]): string {
   return paths
     .map((path) => {
-      const stats = stat(`${catalog}/${path}`);
+      const stats = disk.stat(`${catalog}/${path}`);
       return `${stats?.size} ${stats?.ctimeMs}`;
     })
     .join();
 }
 
 /** One of the lists in `support/catalog/`. */
-export function catalogList(root: string, list: "left-out" | "off-by-default"): Set<string> {
-  return new Set(words(readText(`${root}/support/catalog/${list}.txt`).replace(/#.*/g, "")));
+export function catalogList(disk: Disk, root: string, list: "left-out" | "off-by-default"): Set<string> {
+  return new Set(words(disk.readText(`${root}/support/catalog/${list}.txt`).replace(/#.*/g, "")));
 }
 
 /** What follows from the catalogue's release, as lines of a makefile. */
-export function releaseSettings(catalog: string): string {
-  const read = (path: string): string => (stat(`${catalog}/${path}`) ? readText(`${catalog}/${path}`) : "");
+export function releaseSettings(disk: Disk, catalog: string): string {
+  const read = (path: string): string => (disk.stat(`${catalog}/${path}`) ? disk.readText(`${catalog}/${path}`) : "");
   const release = /^export BR2_VERSION := (\S+)/m.exec(read("Makefile"))?.[1] ?? "";
   return [
     `BR2_VERSION = ${release}`,

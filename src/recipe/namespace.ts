@@ -1,11 +1,9 @@
 import { basename, dirname, resolve } from "node:path";
-import { consulted } from "../base/consulted.ts";
-import { BrtError, type Diagnostic, errorCode, formatPlace, type Place } from "../base/error.ts";
-import { isInside, stat } from "../base/files.ts";
+import type { Disk } from "../base/disk.ts";
+import { BrtError, type Diagnostic, formatPlace, type Place } from "../base/error.ts";
+import { isInside } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
-import { readText } from "../base/text.ts";
-import { realpathSync, spawnSync } from "../base/unrecorded.ts";
 import { glob, Make, type MakeHost, type Scope } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
 import { releaseSettings } from "./catalog.ts";
@@ -71,6 +69,7 @@ export class Namespace {
   /** Recipes after this one are not read on demand, since they would not have been read yet in a full load. */
   private horizon: number = -1;
   private cwd: string;
+  private readonly disk: Disk;
 
   constructor(
     private readonly inputs: NamespaceInputs,
@@ -79,6 +78,7 @@ export class Namespace {
   ) {
     const { project } = inputs;
     this.cwd = project.root;
+    this.disk = project.disk;
     this.make = new Make(this.host());
     this.settings = settingsOf((name) => this.make.get(name));
     seedVariables(this.make, project, inputs.config);
@@ -96,15 +96,16 @@ export class Namespace {
   loadAll(): void {
     const { project } = this.inputs;
     for (const file of PRELUDE) this.make.load(`${project.root}/${file}`);
-    if (project.catalog) this.make.evaluate(releaseSettings(project.catalog), { file: `${project.catalog}/Makefile` });
+    if (project.catalog)
+      this.make.evaluate(releaseSettings(this.disk, project.catalog), { file: `${project.catalog}/Makefile` });
     const overrides = project.find(this.settings.text("BR2_PACKAGE_OVERRIDE_FILE"));
-    if (overrides && stat(overrides)?.isFile()) this.within(project.home, () => this.make.load(overrides));
+    if (overrides && this.disk.stat(overrides)?.isFile()) this.within(project.home, () => this.make.load(overrides));
     for (const recipe of this.index.recipes) if (this.selection.wanted.has(recipe)) this.load(recipe);
     this.horizon = Number.POSITIVE_INFINITY;
     for (const tree of project.externals) {
       this.within(project.workFolder, () => this.make.load(`${tree.path}/external.mk`));
     }
-    this.declareHandWritten(addedTargets(this.make));
+    this.declareHandWritten(addedTargets(this.disk, this.make));
   }
 
   /** The package of that name, whose recipe is read now if it has not been. */
@@ -207,7 +208,7 @@ export class Namespace {
       goals.includes(name) || this.declarations.has(name) || this.index.ofPackage(name) !== undefined;
     const cwd = this.inputs.project.workFolder;
     for (const goal of new Set(goals)) {
-      const rules = new HandWritten(this.make, goal, cwd, isPackage);
+      const rules = new HandWritten(this.disk, this.make, goal, cwd, isPackage);
       const pkg = this.within(cwd, () => rules.declare());
       if (!pkg && isPackage(goal) && this.find(goal)) continue;
       if (!pkg) {
@@ -238,7 +239,7 @@ export class Namespace {
 
   private read(file: string, namedAt?: Place): string {
     const { root, catalog, externals } = this.inputs.project;
-    const text = readText(file, namedAt);
+    const text = this.disk.readText(file, namedAt);
     if (!catalog || this.isExternal || externals.some(({ path }) => isInside(file, path))) return text;
     const isOurs = (name: string): boolean => {
       const definedIn = this.make.lookup(name)?.place?.file ?? "";
@@ -252,7 +253,7 @@ export class Namespace {
     const name = basename(dirname(file));
     if (basename(file) !== `${name}.mk`) return true;
     if (!this.isExternal) return this.selection.shadowed.get(name) !== file;
-    if (/-package\)|\b(?:GEN|AUTO|CMAKE)?TARGETS\b/.test(readText(file))) this.shadow(name);
+    if (/-package\)|\b(?:GEN|AUTO|CMAKE)?TARGETS\b/.test(this.disk.readText(file))) this.shadow(name);
     return true;
   }
 
@@ -267,24 +268,24 @@ export class Namespace {
   }
 
   private host(): MakeHost {
-    const existing = (path: string): string | undefined => (stat(path) ? path : undefined);
+    const existing = (path: string): string | undefined => (this.disk.stat(path) ? path : undefined);
     return {
       read: (file, namedAt?: Place) => this.read(file, namedAt),
       resolve: (path) => existing(resolve(this.cwd, path)) ?? this.inputs.project.find(path),
-      wildcard: (pattern) => glob(pattern, this.cwd),
-      realpath: (path) => existing(resolve(this.cwd, path)) && realpathSync(resolve(this.cwd, path)),
+      wildcard: (pattern) => glob(this.disk, pattern, this.cwd),
+      realpath: (path) => existing(resolve(this.cwd, path)) && this.disk.realPath(resolve(this.cwd, path)),
       cwd: () => this.cwd,
       shell: (command): { stdout: string; status: number } => {
-        const options = { cwd: this.cwd, env: this.inputs.shellEnv, encoding: "utf8", maxBuffer: 2 ** 24 } as const;
-        const { stdout, stderr, status, error } = spawnSync("bash", ["-c", command], options);
-        if (errorCode(error) === "ENOBUFS") {
+        const question = { program: "bash", args: ["-c", command], cwd: this.cwd, env: this.inputs.shellEnv };
+        const { stdout, stderr, status, fault } = this.disk.ask(question);
+        if (fault === "ENOBUFS") {
           throw new BrtError("a $(shell) command prints more than 16 MiB", { place: this.make.place });
         }
         if (stderr) this.messages.push({ message: stderr.trimEnd(), place: this.make.place });
-        return { stdout: stdout ?? "", status: status ?? 127 };
+        return { stdout, status: status ?? 127 };
       },
       message: (_kind, message, place?: Place) => void this.messages.push({ message, place }),
-      use: consulted.names && ((name?: string): void => consulted.note(name)),
+      use: (name) => this.inputs.project.recorder.noteVariable(name),
       missing: (name) => this.missing(name),
       include: (file) => this.mayInclude(file),
     };

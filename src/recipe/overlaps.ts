@@ -7,7 +7,7 @@ interface OwnRecipe extends Outline {
 }
 
 /** Goes before the names of the variables that give way. */
-const ASIDE: string = "BRT_ASIDE_";
+const RENAMED: string = "BRT_RENAMED_";
 
 /**
  * Fits brt's recipes and the catalogue's into one namespace. brt's package wins where both have one, but the catalogue
@@ -51,7 +51,7 @@ export class Overlaps {
 
   /** The prefix from which a file's host form inherits, if that is not the usual one. */
   sharedPrefix(file: string, name: string): string | undefined {
-    return this.hostOnly.has(file) ? ASIDE + prefixOf(name) : undefined;
+    return this.hostOnly.has(file) ? RENAMED + prefixOf(name) : undefined;
   }
 
   /** A makefile of either tree as it is evaluated. `isOurs` tells the variables that brt's makefiles have set. */
@@ -72,7 +72,7 @@ export class Overlaps {
     return own
       .replace(/^export .*/gm, "")
       .replace(/^(define +)?(\w+)(?=( *[:+?]?=| *$))/gm, (whole, define = "", variable: string, rest: string) =>
-        (define || rest.includes("=")) && givesWay(variable, rest.includes("+")) ? define + ASIDE + variable : whole,
+        (define || rest.includes("=")) && givesWay(variable, rest.includes("+")) ? define + RENAMED + variable : whole,
       );
   }
 }
@@ -83,5 +83,5 @@ function targetVariables({ variables }: Outline, name: string): string[] {
 }
 
 function renamed(text: string, names: ReadonlySet<string>): string {
-  return text.replace(/\b[A-Z\d]+_\w+/g, (name) => (names.has(name) ? ASIDE + name : name));
+  return text.replace(/\b[A-Z\d]+_\w+/g, (name) => (names.has(name) ? RENAMED + name : name));
 }

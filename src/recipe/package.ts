@@ -1,6 +1,5 @@
 import { dirname } from "node:path";
 import { BrtError, type Place } from "../base/error.ts";
-import { stat } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { bytewise } from "../base/text.ts";
 import { type HostProgram, type HostTools, isAtLeast } from "../inputs/host-tools.ts";
@@ -81,7 +80,7 @@ function originOf(pkg: Declaration, variables: Settings, project: Project, hostT
     const variable = `${pkg.prefix}_${override ? "OVERRIDE_SRCDIR" : "SITE"}`;
     const given = override || variables.text("SITE");
     const path = given && project.require(given, variable, pkg.place);
-    if (path && stat(path)?.isDirectory()) return { kind: "folder", path };
+    if (path && project.disk.stat(path)?.isDirectory()) return { kind: "folder", path };
     throw new BrtError(`${variable} must name the folder that holds the source of ${pkg.name}`, { place: pkg.place });
   }
   const programs = pkg.kind === "host" ? hostCopy(pkg, variables, project, hostTools) : undefined;
@@ -108,4 +107,9 @@ function hostCopy(
   const minimum = variables.text("BRT_HOST_MIN_VERSION");
   const flag = variables.text("BRT_HOST_VERSION_FLAG") || "--version";
   return !minimum || isAtLeast(tools.version(first, flag), minimum) ? programs : undefined;
+}
+
+/** A kernel needs a compiler and nothing of the userland, so no change there may build it again. */
+export function isFreestanding(pkg: Package): boolean {
+  return pkg.variables.flag("BRT_FREESTANDING");
 }

@@ -1,5 +1,4 @@
-import { stat, subfolders } from "../base/files.ts";
-import { readText } from "../base/text.ts";
+import type { Disk } from "../base/disk.ts";
 import type { Project } from "../project/project.ts";
 import { catalogList, indexCatalog } from "./catalog.ts";
 import { prefixOf } from "./infra/declaration.ts";
@@ -24,12 +23,14 @@ export class RecipeIndex {
   /** Set if there is a catalogue. */
   readonly overlaps: Overlaps | undefined;
   private readonly root: string;
+  private readonly disk: Disk;
   private readonly byPackage: Map<string, IndexedRecipe> = new Map();
   private readonly byPrefix: Map<string, IndexedRecipe[]> = new Map();
   private readonly byVariable: Map<string, IndexedRecipe[]> = new Map();
 
-  constructor({ root, catalog }: Pick<Project, "root" | "catalog">, cacheFolder?: string) {
+  constructor({ root, catalog, disk }: Pick<Project, "root" | "catalog" | "disk">, cacheFolder?: string) {
     this.root = root;
+    this.disk = disk;
     const early = [...this.scan(`${root}/toolchain`), ...this.scan(`${root}/package`)];
     const late = this.scan(`${root}/target`);
     this.overlaps = catalog === undefined ? undefined : new Overlaps(root, catalog, [...early, ...late]);
@@ -79,17 +80,17 @@ export class RecipeIndex {
   }
 
   private scan(parent: string): Found[] {
-    return subfolders(parent).flatMap((name): Found[] => {
+    return this.disk.subfolders(parent).flatMap((name): Found[] => {
       const folder = `${parent}/${name}`;
       const file = `${folder}/${name}.mk`;
-      const outline = stat(file) && outlineOf(file, readText(file));
+      const outline = this.disk.stat(file) && outlineOf(file, this.disk.readText(file));
       return [...(outline?.packages.length ? [{ ...outline, file, name, tree: this.root }] : []), ...this.scan(folder)];
     });
   }
 
   private fromCatalog(tree: string, cacheFolder: string | undefined): Found[] {
-    const leftOut = catalogList(this.root, "left-out");
-    return indexCatalog(tree, cacheFolder).flatMap((entry): Found | [] => {
+    const leftOut = catalogList(this.disk, this.root, "left-out");
+    return indexCatalog(this.disk, tree, cacheFolder).flatMap((entry): Found | [] => {
       const { name, variables, symbols } = entry;
       const file = `${tree}/${entry.folder}/${name}.mk`;
       const packages = leftOut.has(name) ? undefined : this.overlaps?.admit(file, name, entry.packages);

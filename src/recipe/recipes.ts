@@ -106,6 +106,11 @@ export class Recipes {
     }
   }
 
+  /** The same for an action. What it finds in a view has no part in whether there is work to do. */
+  expandToRun(text: string, cwd: string, scope: Scope): string {
+    return this.inputs.project.recorder.unrecorded(() => this.expand(text, cwd, scope));
+  }
+
   private enabledNames(): string[] {
     const isOn = (pkg: Declaration): boolean => this.make.get(pkg.get("KCONFIG_VAR")) === "y";
     return this.declared()

@@ -1,7 +1,5 @@
 import { machine } from "node:os";
 import { dirname, resolve } from "node:path";
-import { consulted } from "../base/consulted.ts";
-import type { Environment } from "../base/process.ts";
 import { type Settings, unquote } from "../base/settings.ts";
 import { shellQuote, words } from "../base/text.ts";
 import type { Make } from "../make/index.ts";
@@ -19,9 +17,9 @@ export const DEFAULT_EPOCH: string = "1704067200";
 const FOREIGN: RegExp =
   /^(?:(?:C|CXX|CPP|LD|AS|MAKE|M)FLAGS|CC|CXX|CPP|LD|AR|AS|NM|RANLIB|STRIP|LIBS|GCC|ARCH|CROSS_COMPILE|DESTDIR|PREFIX|CONFIG_SITE|MAKE\w*|LD_\w+|\w*PATH|PKG\w*|LANG\w*|LC_\w+|TZ|Q|V|O|PWD|_|BR2_\w+|(?:HOST|TARGET)_\w+)$/;
 
-/** The part of the caller's environment that recipes and scripts may read. Note the names that count in `consulted`. */
-export function readableEnvironment(env: Environment): [name: string, value: string][] {
-  return Object.entries(consulted.unwatched(env)).filter(([name]) => /^\w+$/.test(name) && !FOREIGN.test(name));
+/** The part of the caller's environment that recipes and scripts may read.  Tell the recorder which names count. */
+export function readableEnvironment({ recorder }: Project): [name: string, value: string][] {
+  return Object.entries(recorder.unnotedEnv).filter(([name]) => /^\w+$/.test(name) && !FOREIGN.test(name));
 }
 
 /** The variables that name the external trees, which steps and scripts also get in their environment. */
@@ -31,7 +29,7 @@ export function externalVariables(externals: readonly ExternalTree[]): Record<st
 
 /** Sets what exists before any makefile is read. */
 export function seedVariables(make: Make, project: Project, config: ReadonlyMap<string, string>): void {
-  for (const [name, value] of readableEnvironment(project.env)) {
+  for (const [name, value] of readableEnvironment(project)) {
     make.set(name, value, { flavor: "simple", origin: "environment" });
   }
   const place = { file: project.configFile };
@@ -42,6 +40,8 @@ export function seedVariables(make: Make, project: Project, config: ReadonlyMap<
     CURDIR: project.top,
     BRT_TOPDIR: project.root,
     BASE_DIR: project.output,
+    BRT_MENU_CHANGES_DIR: project.layout.path("menuChanges"),
+    BRT_FORMATS_DIR: project.layout.path("formats"),
     CONFIG_DIR: project.configFolder,
     HOSTARCH: machine(),
     SOURCE_DATE_EPOCH: project.setting("SOURCE_DATE_EPOCH") || DEFAULT_EPOCH,

@@ -4,13 +4,14 @@ import { isInside, lstat, removeTree, stat } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
-import { Stage } from "../engine/stamps.ts";
-import { runCommands, runStep } from "../engine/step.ts";
+import { type Inputs, mergeInputs, valuesOf } from "../engine/key.ts";
+import type { StepOptions } from "../engine/step.ts";
+import { chore, type Run, type Task } from "../engine/task.ts";
 import { commandLines } from "../make/index.ts";
 import { prepareEnvironment, stepEnvironment } from "../package/environment.ts";
-import { fileParts } from "../package/inputs.ts";
+import { fileInputs } from "../package/file-inputs.ts";
 import { Products } from "../project/products.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import { prefixOf } from "../recipe/infra/declaration.ts";
 import type { Document } from "../recipe/infra/document.ts";
 import { hooksTemplate } from "../recipe/steps.ts";
@@ -40,12 +41,12 @@ export class DocumentMaker {
   private readonly products: Products;
 
   constructor(
-    private readonly context: BuildContext,
+    private readonly evaluation: Evaluation,
     private readonly document: Document,
   ) {
-    this.variables = settingsOf((suffix) => context.recipes.make.get(`${document.prefix}_${suffix}`));
-    this.work = `${context.layout.build}/docs/${document.name}`;
-    this.products = new Products(context.layout);
+    this.variables = settingsOf((suffix) => evaluation.recipes.make.get(`${document.prefix}_${suffix}`));
+    this.work = `${evaluation.layout.build}/docs/${document.name}`;
+    this.products = new Products(evaluation.layout);
   }
 
   /** The programs of the host that these formats need. */
@@ -55,11 +56,11 @@ export class DocumentMaker {
     return [["a2x"], ["xsltproc"], ...formats.flatMap((format) => format.programs)].flatMap(choose);
   }
 
-  /** Returns the path of each format. Only those whose inputs have changed are made again. */
-  async make(formats: readonly Format[]): Promise<string[]> {
-    const { context, document } = this;
+  /** A task for each format, titled with its path. Only those whose inputs have changed are made again. */
+  tasks(formats: readonly Format[], outputOf: (pkg: string) => string): Task[] {
+    const { evaluation, document } = this;
     const source = this.path(this.variables.text("DOCDIR"), "DOCDIR");
-    const destination = `${context.layout.output}/docs/${document.name}`;
+    const destination = `${evaluation.layout.output}/docs/${document.name}`;
     if (isInside(destination, source) || isInside(source, destination)) {
       throw new BrtError(`the formats of ${document.name} would go among its sources, into ${destination}`, {
         place: document.place,
@@ -67,43 +68,58 @@ export class DocumentMaker {
       });
     }
     const sources = this.paths("SOURCES");
-    prepareEnvironment(context);
-    await this.runHooks("CHECK_DEPENDENCIES_HOOKS");
-    for (const { name } of formats) await this.runHooks(`CHECK_DEPENDENCIES_${prefixOf(name)}_HOOKS`);
-    removeTree(this.products.claimFile(`build/docs/${document.name}`));
-    fs.cpSync(source, this.work, { recursive: true, dereference: true });
-    await this.runHooks("POST_RSYNC_HOOKS");
-    const made: string[] = [];
-    for (const format of formats) made.push(await this.convert(format, destination, sources));
-    return made;
+    const copy = chore(`documents/${document.name}`, [], async (run) => {
+      prepareEnvironment(evaluation);
+      await this.runHooks("CHECK_DEPENDENCIES_HOOKS", run);
+      for (const { name } of formats) await this.runHooks(`CHECK_DEPENDENCIES_${prefixOf(name)}_HOOKS`, run);
+      removeTree(this.products.claimFile(`build/docs/${document.name}`));
+      fs.cpSync(source, this.work, { recursive: true, dereference: true });
+      await this.runHooks("POST_RSYNC_HOOKS", run);
+    });
+    return formats.map((format): Task => {
+      const name = `${document.name}.${format.extension}`;
+      return {
+        id: `stages/document.${name}`,
+        title: `${destination}/${name}`,
+        holds: this.work,
+        needs: () => [copy],
+        key: () => ({
+          inputs: mergeInputs(this.inputs(format, sources), {
+            dependency: valuesOf(this.variables.list("DEPENDENCIES"), outputOf),
+          }),
+        }),
+        outputs: () => [{ isIntact: () => lstat(`${destination}/${name}`) !== undefined, damage: "it was removed" }],
+        run: (run) => this.convert(format, name, run),
+      };
+    });
   }
 
   clean(): void {
     for (const folder of ["docs", "build/docs"]) this.products.remove(`${folder}/${this.document.name}`);
   }
 
-  private async convert(format: Format, destination: string, sources: readonly string[]): Promise<string> {
-    const { context, document, variables } = this;
-    const name = `${document.name}.${format.extension}`;
+  private inputs(format: Format, sources: readonly string[]): Inputs {
+    const { evaluation } = this;
+    const resources = this.paths("RESOURCES");
+    return mergeInputs(
+      {
+        setting: {
+          options: this.options(format, resources).join(" "),
+          SOURCE_DATE_EPOCH: evaluation.recipes.settings.raw("SOURCE_DATE_EPOCH"),
+        },
+        local: Object.fromEntries(evaluation.hashes.listing(this.work)),
+        tool: { a2x: evaluation.hostTools.find("a2x")?.identity ?? "" },
+      },
+      ...[...resources, ...sources].map((path) => fileInputs(evaluation, path)),
+    );
+  }
+
+  private async convert(format: Format, name: string, run: Run): Promise<void> {
+    const { evaluation, document } = this;
     const resources = this.paths("RESOURCES");
     const options = this.options(format, resources);
-    const stage = new Stage(context.layout, `document.${name}`);
-    const parts = Object.assign(
-      {
-        "setting options": options.join(" "),
-        "setting SOURCE_DATE_EPOCH": context.recipes.settings.raw("SOURCE_DATE_EPOCH"),
-      },
-      Object.fromEntries(context.hashes.listing(this.work)),
-      ...[...resources, ...sources].map((path) => fileParts(context, path)),
-      { "tool a2x": context.hostTools.find("a2x")?.identity ?? "" },
-      ...variables
-        .list("DEPENDENCIES")
-        .map((other) => ({ [`dependency ${other}`]: context.records.get(other)?.output })),
-    );
-    if (stage.changes(parts).length === 0 && lstat(`${destination}/${name}`)) return `${destination}/${name}`;
-    stage.clear();
     // a2x leaves files beside its input, and not every format can be sent elsewhere.
-    const scratch = `${context.layout.state}/document`;
+    const scratch = evaluation.layout.scratch("document");
     removeTree(scratch);
     fs.cpSync(this.work, `${scratch}/in`, { recursive: true });
     fs.mkdirSync(`${scratch}/out`);
@@ -113,9 +129,9 @@ export class DocumentMaker {
       fs.cpSync(path, into, { recursive: true, dereference: true, force: false });
     }
     const isPages = format.name.endsWith("html");
-    await runStep(context, this.step(format.name), (shell) => {
+    await run.step(this.step(format.name), (shell) => {
       // Debian's a2x runs the first python3 on the path, and a virtual environment's lacks its modules.
-      const beside = context.hostTools.find("a2x")?.path;
+      const beside = evaluation.hostTools.find("a2x")?.path;
       const env = { PATH: [beside && dirname(beside), shell.env.PATH].filter(Boolean).join(":") };
       const argv = ["a2x", ...options, ...(isPages ? ["-D", "../out"] : []), this.mainFile()];
       return shell.run(argv, { cwd: `${scratch}/in`, env });
@@ -128,8 +144,6 @@ export class DocumentMaker {
       fs.renameSync(`${scratch}/out/${entry}`, target);
     }
     removeTree(scratch);
-    stage.finish(parts, null);
-    return `${destination}/${name}`;
   }
 
   private options({ name, converter }: Format, resources: readonly string[]): string[] {
@@ -158,24 +172,26 @@ export class DocumentMaker {
     });
   }
 
-  private async runHooks(suffix: string): Promise<void> {
-    const { context } = this;
+  private async runHooks(suffix: string, run: Run): Promise<void> {
+    const { evaluation } = this;
     const variable = `${this.document.prefix}_${suffix}`;
     if (this.variables.list(suffix).length === 0) return;
-    const cwd = context.project.workFolder;
+    const cwd = evaluation.project.workFolder;
     const scope = { variables: new Map([["@", `${this.work}/.stamp_doc_rsynced`]]) };
-    const lines = commandLines(context.recipes.expand(hooksTemplate(variable), cwd, scope));
+    const lines = commandLines(evaluation.recipes.expand(hooksTemplate(variable), cwd, scope));
     const step = this.step(suffix.replace("_HOOKS", "").replaceAll("_", "-").toLowerCase());
-    const place = context.recipes.make.lookup(variable)?.place;
-    await runStep(context, step, (shell) => runCommands(context, shell, lines, { cwd, place }));
+    const place = evaluation.recipes.make.lookup(variable)?.place;
+    await run.step(step, (shell) => shell.runLines(lines, cwd, place));
   }
 
-  private step(step: string): Parameters<typeof runStep>[1] {
-    return { name: this.document.name, version: "", step, env: stepEnvironment(this.context) };
+  private step(step: string): StepOptions {
+    return { name: this.document.name, step, env: stepEnvironment(this.evaluation) };
   }
 
   private has(program: string): boolean {
-    return (this.context.hostTools.find(program) ?? stat(`${this.context.layout.host}/bin/${program}`)) !== undefined;
+    return (
+      (this.evaluation.hostTools.find(program) ?? stat(`${this.evaluation.layout.host}/bin/${program}`)) !== undefined
+    );
   }
 
   private paths(suffix: string): string[] {
@@ -185,13 +201,13 @@ export class DocumentMaker {
   /** A relative path is looked for beside the makefile first. */
   private path(given: string, suffix: string): string {
     const beside = resolve(dirname(this.document.place.file), given);
-    const found = stat(beside) ? beside : this.context.project.find(given);
+    const found = stat(beside) ? beside : this.evaluation.project.find(given);
     if (found && stat(found)) return found;
     throw this.fault(suffix, `names ${given}, which does not exist`);
   }
 
   private fault(suffix: string, text: string): BrtError {
     const variable = `${this.document.prefix}_${suffix}`;
-    return new BrtError(`${variable} ${text}`, { place: this.context.recipes.make.lookup(variable)?.place });
+    return new BrtError(`${variable} ${text}`, { place: this.evaluation.recipes.make.lookup(variable)?.place });
   }
 }

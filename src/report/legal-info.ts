@@ -1,4 +1,5 @@
 import { basename, dirname, resolve } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { copyFile, isInside, lstat, removeTree, stat, walk, writeAtomically } from "../base/files.ts";
 import { hashFile } from "../base/hash.ts";
@@ -8,17 +9,14 @@ import { reproducibleTar } from "../base/tar.ts";
 import { bytewise } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
 import { findMismatch, HashList } from "../download/index.ts";
-import { runStep } from "../engine/step.ts";
-import type { Fetched } from "../package/actions.ts";
-import type { Builder } from "../package/builder.ts";
+import { chore, type Run, type Task } from "../engine/task.ts";
 import { stepEnvironment } from "../package/environment.ts";
-import { runErrand } from "../package/errand.ts";
-import { localFiles } from "../package/keys.ts";
-import { hashFilesOf, localPatches } from "../package/sources.ts";
+import { localFiles } from "../package/file-inputs.ts";
+import { type Fetched, hashFilesOf, localPatches } from "../package/sources.ts";
+import type { PackageTasks } from "../package/tasks.ts";
 import { Products } from "../project/products.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
-import { hooksTemplate } from "../recipe/steps.ts";
 import { csv } from "./csv.ts";
 import { isSoftware } from "./subjects.ts";
 
@@ -36,53 +34,60 @@ export class LegalInfo {
   private readonly gaps: string[] = [];
 
   constructor(
-    private readonly context: BuildContext,
-    private readonly builder: Builder,
+    private readonly evaluation: Evaluation,
+    private readonly packages: PackageTasks,
   ) {
-    this.folder = new Products(context.layout).claimFolder("legal-info");
+    this.folder = new Products(evaluation.layout).claimFolder("legal-info");
   }
 
-  /** Writes the whole folder anew. Returns what could not be saved. */
-  async writeAll(packages: readonly Package[]): Promise<string[]> {
-    removeTree(this.folder);
-    const gaps = await this.collect(packages);
-    const listed = [...this.rows].sort(([a], [b]) => bytewise(a.name, b.name));
-    for (const kind of ["target", "host"]) {
-      const rows = listed.flatMap(([pkg, row]): string[][] => (pkg.kind === kind ? [row] : []));
-      writeAtomically(`${this.folder}/${kind === "host" ? "host-" : ""}manifest.csv`, csv([COLUMNS, ...rows]));
-    }
-    copyFile(this.context.project.configFile, `${this.folder}/buildroot.config`);
-    const preface = fs.readFileSync(`${this.context.project.root}/support/report/legal-info.txt`, "utf8");
-    const warnings = gaps.map((gap) => `WARNING: ${gap}\n`).join("");
-    writeAtomically(`${this.folder}/README`, warnings ? `${preface}\n${warnings}` : preface);
-    this.writeSums();
-    return gaps;
-  }
-
-  /** Saves the material of some packages. Returns what could not be saved. */
-  async collect(packages: readonly Package[]): Promise<string[]> {
-    const { scheduler } = this.builder;
+  /** The tasks that save the material of some packages. */
+  tasks(packages: readonly Package[]): Task[] {
     fs.mkdirSync(this.folder, { recursive: true });
-    for (const pkg of packages.filter(isSoftware)) void scheduler.once(`legal-info ${pkg.name}`, () => this.save(pkg));
-    await scheduler.settle();
+    // Where the machine's own program did the work, the recipe's source had no part in the build.
+    return packages
+      .filter((pkg) => isSoftware(pkg) && pkg.origin.kind !== "host")
+      .map((pkg) => {
+        const readsSource = ["LICENSE_FILES", "PRE_LEGAL_INFO_HOOKS", "POST_LEGAL_INFO_HOOKS"].some(
+          (suffix) => pkg.variables.list(suffix).length > 0,
+        );
+        const needs = [
+          this.packages.download(pkg.name),
+          ...(readsSource ? [this.packages.folder(pkg.name, "patch")] : []),
+        ];
+        return chore(`legal-info/${pkg.name}`, needs, (run) => this.save(pkg, run));
+      });
+  }
+
+  /** Call after those tasks. Returns what could not be saved. */
+  takeGaps(): string[] {
     const ofHooks = `${this.folder}/.warnings`;
     const said = stat(ofHooks) ? fs.readFileSync(ofHooks, "utf8").split("\n").filter(Boolean) : [];
     removeTree(ofHooks);
     return [...this.gaps, ...said].sort(bytewise);
   }
 
-  private async save(pkg: Package): Promise<void> {
-    const { context, builder } = this;
+  /** Writes the files that are about all packages together. */
+  writeLists(gaps: readonly string[]): void {
+    const listed = [...this.rows].sort(([a], [b]) => bytewise(a.name, b.name));
+    for (const kind of ["target", "host"]) {
+      const rows = listed.flatMap(([pkg, row]): string[][] => (pkg.kind === kind ? [row] : []));
+      writeAtomically(`${this.folder}/${kind === "host" ? "host-" : ""}manifest.csv`, csv([COLUMNS, ...rows]));
+    }
+    copyFile(this.evaluation.project.configFile, `${this.folder}/buildroot.config`);
+    const preface = fs.readFileSync(`${this.evaluation.project.root}/support/report/legal-info.txt`, "utf8");
+    const warnings = gaps.map((gap) => `WARNING: ${gap}\n`).join("");
+    writeAtomically(`${this.folder}/README`, warnings ? `${preface}\n${warnings}` : preface);
+    this.writeSums();
+  }
+
+  private async save(pkg: Package, run: Run): Promise<void> {
+    const { evaluation } = this;
     const { variables, origin } = pkg;
-    // The machine's own program did the work, so the recipe's source had no part in the build.
-    if (origin.kind === "host") return;
     const licences = variables.list("LICENSE_FILES");
-    const hasHooks = ["PRE", "POST"].some((when) => variables.list(`${when}_LEGAL_INFO_HOOKS`).length > 0);
-    if (licences.length > 0 || hasHooks) await builder.advance(pkg.name, "patch");
-    const fetched = await builder.fetch(pkg.name);
-    await this.runHooks(pkg, "PRE");
-    const step = { name: pkg.name, version: pkg.version, step: "legal-info", env: stepEnvironment(context) };
-    const archive = await runStep(context, step, async (shell): Promise<string> => {
+    const fetched = this.packages.fetched(pkg.name);
+    await this.runHooks(pkg, "PRE", run);
+    const step = { name: pkg.name, version: pkg.version, step: "legal-info", env: stepEnvironment(evaluation) };
+    const archive = await run.step(step, async (shell): Promise<string> => {
       await this.saveLicences(pkg, licences, fetched);
       return this.saveSources(pkg, fetched, shell);
     });
@@ -91,24 +96,19 @@ export class LegalInfo {
       ...[pkg.rawName, variables.text("DL_VERSION"), variables.freeText("LICENSE"), licences.join(" ") || NOT_SAVED],
       ...[archive, archive === NOT_SAVED ? NOT_SAVED : redact(site), this.dependenciesOf(pkg)],
     ]);
-    await this.runHooks(pkg, "POST");
+    await this.runHooks(pkg, "POST", run);
   }
 
-  private async runHooks(pkg: Package, when: "PRE" | "POST"): Promise<void> {
-    if (pkg.variables.list(`${when}_LEGAL_INFO_HOOKS`).length === 0) return;
-    const variable = `${pkg.prefix}_${when}_LEGAL_INFO_HOOKS`;
-    await runErrand(this.context, pkg, {
-      name: `${when.toLowerCase()}-legal-info`,
-      commands: { kind: "commands", variable, template: hooksTemplate(variable) },
-      like: "patch",
-      layers: this.builder.seenBy(pkg, true),
-    });
+  private async runHooks(pkg: Package, when: "PRE" | "POST", run: Run): Promise<void> {
+    const suffix = `${when}_LEGAL_INFO_HOOKS`;
+    if (pkg.variables.list(suffix).length === 0) return;
+    await this.packages.runInView(pkg, { name: `${when.toLowerCase()}-legal-info`, suffix, like: "patch" }, run);
   }
 
   private async saveLicences(pkg: Package, names: readonly string[], fetched: readonly Fetched[]): Promise<void> {
     const { prefix, place } = pkg;
     const folder = this.emptyFolderOf(pkg, "licenses");
-    const hashes = new HashList(hashFilesOf(this.context, pkg));
+    const hashes = new HashList(unrecordedDisk, hashFilesOf(this.evaluation, pkg));
     const isUnlisted = ({ role, source, file }: Fetched): boolean =>
       role === "source" && source.hashOptional === true && hashes.of(basename(file)).length === 0;
     // The hashes are those of the recipe's own release, and not of a version or folder that the user chose.
@@ -119,7 +119,7 @@ export class LegalInfo {
       const file = resolve(pkg.buildDir, name);
       if (!isInside(file, pkg.buildDir) || !stat(file)?.isFile()) {
         throw new BrtError(`the source has no licence file ${name}`, {
-          place: this.context.recipes.make.lookup(`${prefix}_LICENSE_FILES`)?.place ?? place,
+          place: this.evaluation.recipes.make.lookup(`${prefix}_LICENSE_FILES`)?.place ?? place,
           fix: `Give ${prefix}_LICENSE_FILES paths below the top of the source.`,
         });
       }
@@ -153,7 +153,7 @@ export class LegalInfo {
     for (const file of [...(archive ? [archive] : []), ...having("extra")])
       copyInto(file, `${folder}/${basename(file)}`);
     const series: string[] = [];
-    for (const patch of [...having("patch"), ...localPatches(this.context, pkg)]) {
+    for (const patch of [...having("patch"), ...localPatches(this.evaluation, pkg)]) {
       const name = series.includes(basename(patch)) ? `${series.length + 1}-${basename(patch)}` : basename(patch);
       copyInto(patch, `${folder}/${name}`);
       series.push(name);
@@ -168,14 +168,17 @@ export class LegalInfo {
     const main = fetched.find(({ role }) => role === "source")?.source;
     if (!main || !file || file === main.file) return undefined;
     const site = pkg.variables.text("ACTUAL_SOURCE_SITE") || main.site;
-    return this.context.downloader.fetch({ ...main, file, site, method: "", debian: "" }, shell);
+    return this.packages.downloader.fetch({ ...main, file, site, method: "", debian: "" }, shell);
   }
 
   private async packFolder(pkg: Package, source: string, folder: string, shell: Shell): Promise<string> {
     const top = pkg.variables.text("BASENAME_RAW");
-    const paths = [...localFiles(this.context, pkg, source).keys()].sort(bytewise);
+    const paths = [...localFiles(this.evaluation, pkg, source).keys()].sort(bytewise);
     fs.mkdirSync(folder, { recursive: true });
-    const fixed = [...reproducibleTar(this.context.recipes.settings.raw("SOURCE_DATE_EPOCH")), "--mode=u+w,go-w,a+rX"];
+    const fixed = [
+      ...reproducibleTar(this.evaluation.recipes.settings.raw("SOURCE_DATE_EPOCH")),
+      "--mode=u+w,go-w,a+rX",
+    ];
     const renaming = `--transform=s,^\\.,${top.replace(/[\\&,]/g, "\\$&")},S`;
     const listing = ["--no-recursion", "--null", "-T", "-"];
     await shell.run(["tar", ...fixed, renaming, "-cf", `${folder}/${top}.tar.gz`, ...listing], {
@@ -186,7 +189,7 @@ export class LegalInfo {
   }
 
   private dependenciesOf(pkg: Package): string {
-    const { graph } = this.builder;
+    const { graph } = this.packages;
     const below = graph.closure(pkg.dependencies).toSorted(bytewise);
     return below
       .map((name) => graph.node(name).pkg)

@@ -1,5 +1,5 @@
 import { bytewise } from "../base/text.ts";
-import type { Graph } from "../package/graph.ts";
+import type { PackageGraph } from "../package/graph.ts";
 import type { Package } from "../recipe/package.ts";
 
 /** Whether a package stands for software, and is not just a name for its dependencies or a few lines of a recipe. */
@@ -8,7 +8,7 @@ export function isSoftware({ virtual, origin, variables }: Package): boolean {
 }
 
 /** The software that a package depends on, seen through the packages that are none. */
-export function softwareBelow(graph: Graph, pkg: Package): string[] {
+export function softwareBelow(graph: PackageGraph, pkg: Package): string[] {
   const [seen, found] = [new Set(pkg.dependencies), [] as string[]];
   for (const name of seen) {
     const other = graph.node(name).pkg;

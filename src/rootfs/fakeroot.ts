@@ -1,7 +1,8 @@
 import { Readable } from "node:stream";
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
-import { type Environment, findProgram } from "../base/process.ts";
+import type { Environment } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
 import { shellQuote } from "../base/text.ts";
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "../base/unrecorded.ts";
@@ -38,7 +39,7 @@ export const TAR_KEEPS_ALL: readonly string[] = ["--numeric-owner", "--xattrs", 
 export async function underFakeroot(manifest: Manifest, run: FakerootRun, shell: Shell): Promise<void> {
   const { root, commands, time, cwd } = run;
   const need = (program: string, from: string, reason: string): string => {
-    const file = findProgram(program, run.env?.PATH ?? shell.env.PATH ?? "");
+    const file = unrecordedDisk.findProgram(program, run.env?.PATH ?? shell.env.PATH ?? "");
     if (file) return file;
     throw new BrtError(`the host has no ${program}, which ${reason}`, { fix: `Install the package ${from}.` });
   };

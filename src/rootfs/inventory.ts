@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { lstat } from "../base/files.ts";
-import { StateFile } from "../base/state.ts";
+import type { StateFile } from "../base/state.ts";
+import type { Installed } from "../package/installed.ts";
 import type { Layout } from "../project/layout.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { readContent } from "./content.ts";
 import { type Entry, type FileEntry, isDevice, type Manifest } from "./entry.ts";
@@ -46,9 +46,9 @@ export class Inventory {
   private readonly buildFile: StateFile<Build>;
 
   constructor(private readonly layout: Layout) {
-    this.filesFile = new StateFile(`${layout.state}/inventory/files.json`, 1);
-    this.stamp = new StateFile(`${layout.state}/inventory/stamp.json`, 1);
-    this.buildFile = new StateFile(`${layout.state}/inventory/build.json`, 1);
+    this.filesFile = layout.file("inventoryFiles");
+    this.stamp = layout.file("inventoryStamp");
+    this.buildFile = layout.file("inventoryBuild");
   }
 
   files(): readonly ListedFile[] | undefined {
@@ -60,7 +60,7 @@ export class Inventory {
   }
 
   lists(manifestHash: string): boolean {
-    return this.stamp.read() === manifestHash && lstat(this.filesFile.file) !== undefined;
+    return this.stamp.read() === manifestHash && this.layout.disk.lstat(this.filesFile.file) !== undefined;
   }
 
   noteFiles({ entries }: Manifest, manifestHash: string, originOf: (path: string) => string): void {
@@ -88,10 +88,15 @@ export class Inventory {
     this.stamp.write(manifestHash);
   }
 
-  noteBuild({ config, menu, records }: BuildContext, packages: readonly Package[], inImage: readonly string[]): void {
-    const listed = packages.map(({ name, version, kind }): [string, ListedPackage] => [
+  noteBuild({ config, menu }: Evaluation, installed: Installed, inImage: readonly string[]): void {
+    const listed = installed.packages().map(({ name, version, kind }): [string, ListedPackage] => [
       name,
-      { version, kind, inImage: kind === "target" && inImage.includes(name), output: records.get(name)?.output ?? "" },
+      {
+        version,
+        kind,
+        inImage: kind === "target" && inImage.includes(name),
+        output: installed.artifacts.result(name)?.output ?? "",
+      },
     ]);
     const isM = (name: string): boolean => config.get("BR2_BRT_IPK") === "y" && menu.value(name) === "m";
     const options = [...config].map(([name, value]) => [name, isM(name) ? "m" : value]);

@@ -1,5 +1,4 @@
-import { readText } from "../base/text.ts";
-import type { BuildContext } from "../recipe/evaluation.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
 import { prefixOf } from "../recipe/infra/declaration.ts";
 import type { Table } from "./table.ts";
 
@@ -9,12 +8,12 @@ export interface Tables {
 }
 
 /** The tables of some packages' recipes. With `withFiles`, also those that the configuration names. */
-export function tablesOf(context: BuildContext, packages: readonly string[], withFiles: boolean): Tables {
-  const { settings, make } = context.recipes;
+export function tablesOf(evaluation: Evaluation, packages: readonly string[], withFiles: boolean): Tables {
+  const { settings, make } = evaluation.recipes;
   const inFiles = (symbol: string): Table[] =>
     (withFiles ? settings.list(symbol) : []).map((path): Table => {
-      const file = context.project.require(path, symbol);
-      return { text: readText(file), place: { file } };
+      const file = evaluation.project.require(path, symbol);
+      return { text: evaluation.project.disk.readText(file), place: { file } };
     });
   const inRecipes = (suffix: string): Table[] =>
     packages.flatMap((name): Table | [] => {

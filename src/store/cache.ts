@@ -1,9 +1,9 @@
+import { cacheFolder } from "../base/cache-folder.ts";
 import { errorCode } from "../base/error.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import type { Artifact } from "./artifact.ts";
 import { artifactFault } from "./artifact-check.ts";
 import type { Blobs } from "./blobs.ts";
-import { cacheFolder } from "./cache-folder.ts";
 import { maxCacheSize, remoteSettings } from "./cache-settings.ts";
 import { LocalCache } from "./local-cache.ts";
 import { PackError } from "./pack.ts";

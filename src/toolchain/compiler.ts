@@ -1,7 +1,8 @@
 import { dirname } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
-import { cleanPath, type ProgramResult, runProgram } from "../base/process.ts";
+import { type ProgramResult, runProgram } from "../base/process.ts";
 import { realpathSync } from "../base/unrecorded.ts";
 
 /** A gcc with the flags that select one of its variants, and what it says of itself. */
@@ -49,7 +50,7 @@ export class Compiler {
 /** Leaves out the caller's `CPATH`, `LIBRARY_PATH` and language, because they would change a compiler's answers. */
 export function probeEnvironment(): Record<string, string> {
   const { PATH, TMPDIR } = process.env;
-  return { PATH: cleanPath(PATH), LC_ALL: "C", ...(TMPDIR && { TMPDIR }) };
+  return { PATH: unrecordedDisk.cleanPath(PATH), LC_ALL: "C", ...(TMPDIR && { TMPDIR }) };
 }
 
 /** The first of the folders that holds one of these files. */

@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { copyFile, listFolder, lstat, stat, walk } from "../base/files.ts";
 import * as fs from "../base/unrecorded.ts";
@@ -14,7 +15,7 @@ export async function installDistroToolchain(args: string[], usr: string = "/usr
   const setup = readSetup(args, ["triplet"]);
   const { sysroot, target } = setup;
   const { triplet = "" } = setup.own;
-  const compiler = findCompiler(triplet, usr);
+  const compiler = findCompiler(unrecordedDisk, triplet, usr);
   if (!compiler) throw new BrtError(`the host has no working ${triplet}-gcc`, { fix: "Run `brt doctor --install`." });
   const { prefix, gccFolder } = compiler;
   const pie = await pieSwitch(`${prefix}gcc`, setup);
@@ -28,7 +29,7 @@ export async function installDistroToolchain(args: string[], usr: string = "/usr
   // The real name holds gcc's major version, which a distcc server must match.
   for (const tool of ["gcc", "cpp", ...(setup.cxx ? ["g++"] : [])]) programs.set(tool, fs.realpathSync(prefix + tool));
   for (const tool of [...LINKERS, ...BINUTILS]) if (stat(prefix + tool)) programs.set(tool, prefix + tool);
-  const identity = identityOf(compilerInputs(compiler));
+  const identity = identityOf(compilerInputs(unrecordedDisk, compiler));
   installWrappers({ ...setup, programs, gccFolder, identity, isDistros: true, pie });
 }
 
@@ -54,7 +55,7 @@ function makeSysroot(compiler: DistroCompiler, sysroot: string): void {
     if (!LEFT_OUT.test(name) && stat(file)?.isFile()) placeLibrary(file, sysroot);
   }
   for (const name of GCC_LIBRARIES) {
-    for (const file of sharedLibrary(compiler.libraryFolders, name)) placeLibrary(file, sysroot);
+    for (const file of sharedLibrary(unrecordedDisk, compiler.libraryFolders, name)) placeLibrary(file, sysroot);
   }
 }
 
@@ -64,7 +65,7 @@ function installRuntime(compiler: DistroCompiler, root: string, more: readonly s
   for (const folder of ["lib", "usr/lib"]) fs.mkdirSync(`${root}/${folder}`, { recursive: true });
   for (const name of listFolder(libraries)) if (C_RUNTIME.test(name)) placeLibrary(`${libraries}/${name}`, root);
   for (const name of more) {
-    const files = sharedLibrary(compiler.libraryFolders, name);
+    const files = sharedLibrary(unrecordedDisk, compiler.libraryFolders, name);
     if (files.length === 0) {
       throw new BrtError(`the toolchain has no shared library ${name} in ${libraries}`, {
         fix: "Check BR2_TOOLCHAIN_EXTRA_LIBS: it takes names without .so, such as libasan.",

@@ -1,7 +1,5 @@
 import { machine } from "node:os";
-import { listFolder, stat } from "../base/files.ts";
-import { cleanPath, findProgram } from "../base/process.ts";
-import { readFileSync, realpathSync, spawnSync } from "../base/unrecorded.ts";
+import type { Disk } from "../base/disk.ts";
 import { PORTS } from "./ports.ts";
 
 /** Where a distribution keeps one cross compiler's parts. */
@@ -26,13 +24,13 @@ const USUAL_HEADERS: number = 601;
 export const GCC_LIBRARIES: readonly string[] = ["libgcc_s", "libatomic", "libstdc++", "libgomp", "libquadmath"];
 
 /** Every command runs this, so it starts no program where the names of files tell enough. */
-export function findCompiler(triplet: string, usr: string = "/usr"): DistroCompiler | undefined {
+export function findCompiler(disk: Disk, triplet: string, usr: string = "/usr"): DistroCompiler | undefined {
   const prefix = `${usr}/bin/${triplet}-`;
-  const version = gccVersion(`${prefix}gcc`);
+  const version = gccVersion(disk, `${prefix}gcc`);
   if (version === undefined) return undefined;
   const gccFolder = [`${usr}/lib/gcc-cross/${triplet}`, `${usr}/lib/gcc/${triplet}`]
     .flatMap((parent) => [`${parent}/${version}`, `${parent}/${version.split(".")[0]}`])
-    .find((folder) => stat(`${folder}/libgcc.a`) !== undefined);
+    .find((folder) => disk.stat(`${folder}/libgcc.a`) !== undefined);
   if (gccFolder === undefined) return undefined;
   const libcFolder = `${usr}/${triplet}`;
   const native = triplet.startsWith(`${machine()}-`) ? [`${usr}/lib/${triplet}`, `/lib/${triplet}`] : [];
@@ -42,14 +40,14 @@ export function findCompiler(triplet: string, usr: string = "/usr"): DistroCompi
     gccFolder,
     libcFolder,
     libraryFolders: [`${libcFolder}/lib`, `${libcFolder}/lib64`, ...native],
-    hasCxx: stat(`${prefix}g++`) !== undefined,
+    hasCxx: disk.stat(`${prefix}g++`) !== undefined,
   };
 }
 
-function gccVersion(program: string | undefined): string | undefined {
-  if (program === undefined || !stat(program)) return undefined;
-  const named = /gcc-(\d[\d.]*)$/.exec(realpathSync(program))?.[1];
-  return named ?? /^\d[\d.]*/.exec(spawnSync(program, ["-dumpversion"], { encoding: "utf8" }).stdout ?? "")?.[0];
+function gccVersion(disk: Disk, program: string | undefined): string | undefined {
+  if (program === undefined || !disk.stat(program)) return undefined;
+  const named = /gcc-(\d[\d.]*)$/.exec(disk.realPath(program))?.[1];
+  return named ?? /^\d[\d.]*/.exec(disk.ask({ program, args: ["-dumpversion"] }).stdout)?.[0];
 }
 
 function versionNumber(version: string): number {
@@ -57,46 +55,47 @@ function versionNumber(version: string): number {
   return major * 100 + minor;
 }
 
-function headersVersion(libcFolder: string): number | undefined {
+function headersVersion(disk: Disk, libcFolder: string): number | undefined {
   const file = `${libcFolder}/include/linux/version.h`;
-  const code = stat(file) && Number(/LINUX_VERSION_CODE\s+(\d+)/.exec(readFileSync(file, "utf8"))?.[1]);
+  const code = disk.stat(file) && Number(/LINUX_VERSION_CODE\s+(\d+)/.exec(disk.readText(file))?.[1]);
   return code ? (code >> 16) * 100 + ((code >> 8) & 0xff) : undefined;
 }
 
 /** The files of a shared library, such as `libm`, from the first folder that has it: the real one and its links. */
-export function sharedLibrary(folders: readonly string[], name: string): string[] {
+export function sharedLibrary(disk: Disk, folders: readonly string[], name: string): string[] {
   for (const folder of folders) {
-    const files = listFolder(folder).filter((file) => file.startsWith(`${name}.so.`));
+    const files = disk.list(folder).filter((file) => file.startsWith(`${name}.so.`));
     if (files.length > 0) return files.map((file) => `${folder}/${file}`);
   }
   return [];
 }
 
 /** The files and folders whose content decides what the compiler makes. */
-export function compilerInputs(compiler: DistroCompiler): string[] {
+export function compilerInputs(disk: Disk, compiler: DistroCompiler): string[] {
   const programs = ["gcc", "g++", "as", "ld", "ar", "objcopy", "strip"].map((name) => compiler.prefix + name);
   const folders = [compiler.gccFolder, `${compiler.libcFolder}/include`, `${compiler.libcFolder}/lib`];
-  const libraries = GCC_LIBRARIES.flatMap((name) => sharedLibrary(compiler.libraryFolders, name));
-  const present = [...programs, ...folders, ...libraries].filter((path) => stat(path) !== undefined);
-  const paths = present.map((path) => realpathSync(path));
+  const libraries = GCC_LIBRARIES.flatMap((name) => sharedLibrary(disk, compiler.libraryFolders, name));
+  const present = [...programs, ...folders, ...libraries].filter((path) => disk.stat(path) !== undefined);
+  const paths = present.map((path) => disk.realPath(path));
   return [...new Set(paths.filter((path) => !path.startsWith(`${compiler.libcFolder}/lib/`)))];
 }
 
 /** What the `Config.in` files under `toolchain/` read with `option env`. */
 export function distroEnvironment(
+  disk: Disk,
   env: Readonly<Record<string, string | undefined>>,
   usr: string = "/usr",
 ): Record<string, string> {
-  const hostGcc = gccVersion(findProgram("gcc", cleanPath(env.PATH)));
+  const hostGcc = gccVersion(disk, disk.findProgram("gcc", disk.cleanPath(env.PATH)));
   const found: Record<string, string> = {
     BRT_HOSTARCH: machine().replace(/^i.86$/, "x86"),
     BRT_HOST_GCC: String(hostGcc === undefined ? USUAL_GCC : versionNumber(hostGcc)),
   };
   for (const port of PORTS) {
-    const compiler = findCompiler(port.triplet, usr);
+    const compiler = findCompiler(disk, port.triplet, usr);
     const name = `BRT_DISTRO_${port.name.toUpperCase()}`;
     found[`${name}_GCC`] = String(compiler?.version ?? USUAL_GCC);
-    found[`${name}_HEADERS`] = String(headersVersion(`${usr}/${port.triplet}`) ?? USUAL_HEADERS);
+    found[`${name}_HEADERS`] = String(headersVersion(disk, `${usr}/${port.triplet}`) ?? USUAL_HEADERS);
     found[`${name}_CXX`] = compiler?.hasCxx === false ? "n" : "y";
   }
   return found;

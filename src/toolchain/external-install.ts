@@ -1,5 +1,6 @@
 import { tmpdir } from "node:os";
 import { basename, dirname, relative } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { copyFile, isInside, listFolder, lstat, removeTree, stat, walk } from "../base/files.ts";
 import { followWithin } from "../base/links.ts";
@@ -23,7 +24,7 @@ export async function installExternalToolchain(args: string[]): Promise<void> {
   const setup = { ...given, flags: [...words(given.own["target-flags"] ?? ""), ...given.flags] };
   const { prefix = "", options = "" } = setup.own;
   const chosen = (symbol: string): boolean => words(options).includes(symbol);
-  if (absence(prefix)) throw new BrtError(absence(prefix));
+  if (absence(unrecordedDisk, prefix)) throw new BrtError(absence(unrecordedDisk, prefix));
   const probe = await probeToolchain(prefix, targetFlags(setup));
   requireMatch(probe, chosen);
 
@@ -41,7 +42,7 @@ export async function installExternalToolchain(args: string[]): Promise<void> {
   // Our sysroot holds one variant, at its top, so gcc must add no suffix to it. Older compilers lack that flag.
   const isSuffixless = (await gcc.run(["--no-sysroot-suffix", "-print-sysroot"])).status === 0;
   const flags = [...(isSuffixless ? ["--no-sysroot-suffix"] : []), ...setup.flags];
-  const identity = identityOf(externalInputs(prefix));
+  const identity = identityOf(externalInputs(unrecordedDisk, prefix));
   installWrappers({
     ...setup,
     flags,

@@ -2,8 +2,8 @@
 // All three end alike: a sysroot, wrappers in `host/bin` that hold the target's flags, and the target's libraries.
 // What the tools below make is cached, so a change in it needs a new revision in `package/revisions.ts`.
 
+import type { Disk } from "../base/disk.ts";
 import { sha256 } from "../base/hash.ts";
-import { cleanPath } from "../base/process.ts";
 import type { Settings } from "../base/settings.ts";
 import { wrapBuiltToolchain } from "./built.ts";
 import { compilerInputs, findCompiler } from "./distro.ts";
@@ -18,19 +18,20 @@ export type ToolchainFunction = (args: string[], settings: Settings) => string;
 
 /** Functions for the recipes under `toolchain/`. None fails for want of a compiler: `brt doctor` calls them too. */
 export function toolchainFunctions(
+  disk: Disk,
   env: Readonly<Record<string, string | undefined>> = {},
 ): Record<string, ToolchainFunction> {
   return {
     "brt-distro-needs": ([triplet = "", cxx = ""]) => hostNeeds(portOf(triplet), cxx !== "").join(" "),
     "brt-distro-inputs": ([triplet = ""]) => {
-      const compiler = findCompiler(triplet);
-      return compiler ? compilerInputs(compiler).join(" ") : "";
+      const compiler = findCompiler(disk, triplet);
+      return compiler ? compilerInputs(disk, compiler).join(" ") : "";
     },
     "brt-distro-refusal": ([triplet = ""], settings) => refusal(portOf(triplet), settings),
     "brt-external-prefix": ([root = "", prefix = ""]) =>
-      installedPrefix(root.trim(), prefix.trim(), cleanPath(env.PATH)),
-    "brt-external-inputs": ([prefix = ""]) => externalInputs(prefix).join(" "),
-    "brt-external-absence": ([prefix = ""]) => absence(prefix),
+      installedPrefix(disk, root.trim(), prefix.trim(), disk.cleanPath(env.PATH)),
+    "brt-external-inputs": ([prefix = ""]) => externalInputs(disk, prefix).join(" "),
+    "brt-external-absence": ([prefix = ""]) => absence(disk, prefix),
     "brt-external-place": ([prefix = ""]) => sha256(prefix),
   };
 }

@@ -1,9 +1,9 @@
 import { tmpdir } from "node:os";
+import { unrecordedDisk } from "../base/disk.ts";
 import { type ElfHeader, readElfHeader } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
 import { removeTree, stat } from "../base/files.ts";
 import { followWithin } from "../base/links.ts";
-import { findProgram } from "../base/process.ts";
 import { mkdtempSync, realpathSync } from "../base/unrecorded.ts";
 import { Compiler, folderWith } from "./compiler.ts";
 import { REAL } from "./wrapper.ts";
@@ -47,7 +47,7 @@ const TRIALS = {
 
 /** The program behind a toolchain's own wrapper, if it has one. `prefix` is the start of its programs' paths. */
 export function realProgram(prefix: string, tool: string): string | undefined {
-  return findProgram(prefix + tool + REAL, "") ?? findProgram(prefix + tool, "");
+  return unrecordedDisk.findProgram(prefix + tool + REAL, "") ?? unrecordedDisk.findProgram(prefix + tool, "");
 }
 
 export async function probeToolchain(prefix: string, flags: readonly string[]): Promise<Probe> {
@@ -65,7 +65,7 @@ export async function probeToolchain(prefix: string, flags: readonly string[]): 
       });
     }
     const programOf = (tool: string): string | undefined =>
-      complaint ? findProgram(prefix + tool, "") : realProgram(prefix, tool);
+      complaint ? unrecordedDisk.findProgram(prefix + tool, "") : realProgram(prefix, tool);
     const [parts, links] = await Promise.all([findParts(gcc, prefix), runTrials(programOf, gcc.flags, scratch)]);
     return { gcc, complaint, links, ...parts };
   } finally {

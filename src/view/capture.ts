@@ -1,10 +1,9 @@
 import { basename, dirname } from "node:path";
-import { BrtError } from "../base/error.ts";
+import { BrtError, type Place } from "../base/error.ts";
 import { isInside, walk } from "../base/files.ts";
 import { fileChunks, hashFile } from "../base/hash.ts";
 import { bytewise } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
-import type { Package } from "../recipe/package.ts";
 import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";
 import { isIntact } from "./entry-writer.ts";
@@ -18,6 +17,21 @@ const MERGE_UP_TO: number = 1024 * 1024;
 /** Every package that has Info manuals rewrites their index. */
 const IGNORED: RegExp = /^(?!(?:host|target|images)(?:\/|$))|\/share\/info\/dir$/;
 
+/** Whose changes are read back. */
+export interface Owner {
+  readonly name: string;
+  /** Of several hard links, the one of this name is the file. */
+  readonly rawName: string;
+  /** For an error: where its recipe is, and the start of its variables' names. */
+  readonly place: Place;
+  readonly prefix: string;
+  readonly kind: "host" | "target";
+  /** Its links in `target/` give way to other packages' files. */
+  readonly hasWeakLinks: boolean;
+  /** Its programs find their own folder, so a path in them needs no patching. */
+  readonly isRelocatable: boolean;
+}
+
 export interface Captured {
   readonly artifact: Artifact;
   /** The state in which each file of the view was found. */
@@ -25,8 +39,8 @@ export interface Captured {
 }
 
 /** Finds what a package changed in its view, which held `tree`, and puts the content in the store. */
-export function capture(pkg: Package, tree: Tree, place: ViewPaths, blobs: Blobs): Captured {
-  const reader = new EntryReader(pkg, place, blobs);
+export function capture(owner: Owner, tree: Tree, place: ViewPaths, blobs: Blobs): Captured {
+  const reader = new EntryReader(owner, place, blobs);
   const changes = new Map<string, Change>();
   const names = new Map<number, string[]>();
   const found = new Map<string, fs.Stats>();
@@ -47,7 +61,7 @@ export function capture(pkg: Package, tree: Tree, place: ViewPaths, blobs: Blobs
   const isGone = (folder: string): boolean =>
     missing.has(folder) || (changes.get(folder)?.type ?? "folder") !== "folder";
   for (const path of missing) if (!isGone(dirname(path))) changes.set(path, { type: "deleted" });
-  markLinks(pkg, changes, [...names.values()]);
+  markLinks(owner, changes, [...names.values()]);
   const artifact = {
     changes: [...changes].sort(([a], [b]) => bytewise(a, b)),
     ...(reader.holdsView && { viewLength: place.layout.viewLength }),
@@ -56,10 +70,10 @@ export function capture(pkg: Package, tree: Tree, place: ViewPaths, blobs: Blobs
   return { artifact, found };
 }
 
-function markLinks(pkg: Package, changes: Map<string, Change>, hardLinks: readonly string[][]): void {
-  const givesWay = (path: string): boolean => path.startsWith("target/") && pkg.variables.flag("BRT_WEAK_LINKS");
+function markLinks(owner: Owner, changes: Map<string, Change>, hardLinks: readonly string[][]): void {
+  const givesWay = (path: string): boolean => path.startsWith("target/") && owner.hasWeakLinks;
   for (const paths of hardLinks.filter((group) => group.length > 1)) {
-    const main = paths.find((path) => basename(path) === pkg.rawName) ?? paths[0] ?? "";
+    const main = paths.find((path) => basename(path) === owner.rawName) ?? paths[0] ?? "";
     for (const path of paths.filter((other) => other !== main)) {
       const weak = givesWay(path);
       changes.set(path, { ...(changes.get(path) as FileEntry), sameAs: main, ...(weak && { weak }) });
@@ -79,7 +93,7 @@ class EntryReader {
   holdsOutput: boolean = false;
 
   constructor(
-    private readonly pkg: Package,
+    private readonly owner: Owner,
     private readonly place: ViewPaths,
     private readonly blobs: Blobs,
   ) {}
@@ -106,9 +120,9 @@ class EntryReader {
     if (stats.isDirectory()) return { type: "folder", mode };
     if (stats.isFIFO()) return { type: "fifo", mode };
     if (stats.isFile()) return { type: "file", mode, ...this.store(file, path, stats.size) };
-    throw new BrtError(`${this.pkg.name} installs ${path}, which is a device or a socket`, {
-      place: this.pkg.place,
-      fix: `List device nodes in ${this.pkg.prefix}_DEVICES instead.`,
+    throw new BrtError(`${this.owner.name} installs ${path}, which is a device or a socket`, {
+      place: this.owner.place,
+      fix: `List device nodes in ${this.owner.prefix}_DEVICES instead.`,
     });
   }
 
@@ -124,8 +138,8 @@ class EntryReader {
     if (!original.includes(output)) return { hash: this.blobs.addBytes(original), size };
     const { bytes, relocate } = neutralize(original, path, this.place);
     // A host program's build folder, in its assertions or debug data, changes nothing that it makes.
-    this.holdsOutput ||= bytes.includes(output) && (this.pkg.kind === "target" || !bytes.includes(0));
-    const findsItself = relocate === "binary" && this.pkg.variables.flag("BRT_RELOCATABLE");
+    this.holdsOutput ||= bytes.includes(output) && (this.owner.kind === "target" || !bytes.includes(0));
+    const findsItself = relocate === "binary" && this.owner.isRelocatable;
     this.holdsView ||= relocate === "binary" && !findsItself;
     return { hash: this.blobs.addBytes(bytes), size: bytes.length, ...(relocate && !findsItself && { relocate }) };
   }

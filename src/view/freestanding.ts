@@ -1,12 +1,6 @@
 import { isInside } from "../base/files.ts";
 import { resolveLinks } from "../base/links.ts";
-import type { Package } from "../recipe/package.ts";
 import type { Artifact, Change, Entry } from "../store/artifact.ts";
-
-/** A kernel needs a compiler and nothing of the userland, so no change there may build it again. */
-export function isFreestanding(pkg: Package): boolean {
-  return pkg.variables.flag("BRT_FREESTANDING");
-}
 
 /** What a freestanding package sees of an artifact. `sysroot` is `STAGING_DIR` below `HOST_DIR`. */
 export function withoutUserland(changes: Artifact["changes"], sysroot: string): Artifact["changes"] {

@@ -1,8 +1,9 @@
 import { errorCode } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import { StateFile } from "../base/state.ts";
+import type { StateFile } from "../base/state.ts";
 import * as fs from "../base/unrecorded.ts";
+import type { Layout } from "../project/layout.ts";
 import type { FileEntry } from "../store/artifact.ts";
 import { type EntryWriter, isIntact } from "./entry-writer.ts";
 
@@ -16,11 +17,14 @@ export class Pool {
   private readonly written: Set<string>;
   private canLink: boolean = true;
 
+  readonly folder: string;
+
   constructor(
-    readonly folder: string,
+    layout: Layout,
     private readonly writer: EntryWriter,
   ) {
-    this.state = new StateFile(`${folder}.json`, 1);
+    this.folder = layout.path("pool");
+    this.state = layout.file("unsharedPaths");
     this.written = new Set(this.state.read());
   }
 

@@ -65,7 +65,7 @@ export class View {
 
 /** The views of an output folder. */
 export class Views {
-  readonly pool: Pool;
+  private readonly pool: Pool;
   private readonly spares: string;
   private readonly inUse: Set<View> = new Set();
 
@@ -73,8 +73,8 @@ export class Views {
     private readonly layout: Layout,
     private readonly blobs: Blobs,
   ) {
-    this.pool = new Pool(`${layout.state}/pool`, new EntryWriter(blobs, layout));
-    this.spares = `${layout.state}/spare`;
+    this.pool = new Pool(layout, new EntryWriter(blobs, layout));
+    this.spares = layout.path("spareViews");
   }
 
   open(name: string): View {

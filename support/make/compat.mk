@@ -50,6 +50,6 @@ define brt-rootfs
 $(2)_NAME = rootfs-$(1)
 $(2)_IMAGE_NAME ?= rootfs.$(1)
 $(2)_FINAL_IMAGE_NAME = $$(strip $$($(2)_IMAGE_NAME))
-$(2)_DIR = $$(BASE_DIR)/.brt/formats/$(1)
+$(2)_DIR = $$(BRT_FORMATS_DIR)/$(1)
 BRT_ROOTFS_FORMATS += $$(if $$(BR2_TARGET_$(2)),$(1))
 endef

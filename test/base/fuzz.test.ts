@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { BrtError } from "../../src/base/error.ts";
 import { HashList } from "../../src/download/index.ts";
 import { KconfigError } from "../../src/kconfig/index.ts";
@@ -14,7 +15,7 @@ import { scratch } from "../support/scratch.ts";
 const ROOT = `${import.meta.dirname}/../..`;
 const [RUNS, SEED] = [process.env.BRT_FUZZ_RUNS ?? 500, process.env.BRT_FUZZ_SEED ?? 9].map(Number);
 
-const samples = (pattern) => glob(`${ROOT}/${pattern}`, "/").map((file) => readFileSync(file, "utf8"));
+const samples = (pattern) => glob(unrecordedDisk, `${ROOT}/${pattern}`, "/").map((file) => readFileSync(file, "utf8"));
 const ANY = [
   "\n",
   "\t",
@@ -188,7 +189,7 @@ test("hash files", () => {
   const file = `${scratch()}/foo.hash`;
   fuzz(damaged(samples("package/*/*.hash"), ["sha256 ", "none ", "md5", "*", "  "]), (text) => {
     writeFileSync(file, text);
-    const list = new HashList([file]);
+    const list = new HashList(unrecordedDisk, [file]);
     list.digest(list.names());
   });
 });

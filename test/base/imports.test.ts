@@ -13,27 +13,76 @@ const folderOf = (file) => file.split("/")[0];
 const sources = readdirSync("src", { recursive: true })
   .filter((file) => file.endsWith(".ts"))
   .map((file) => ({ file, text: readFileSync(`src/${file}`, "utf8") }));
+const codeOf = (text) => text.replace(/^\s*(?:\/\/|\/\*|\*).*\n/gm, "");
+/** The files whose code, without its comments, matches. */
+const matching = (pattern) => sources.filter(({ text }) => pattern.test(codeOf(text))).map(({ file }) => file);
+const outside = (pattern, files) => files.filter((file) => !pattern.test(file));
+/** Imports of types, and those that are loaded on demand, count too. */
+const imports = new Map(
+  sources.map(({ file, text }) => [
+    file,
+    Array.from(text.matchAll(/(?:from |import\()"(\.[^"]+\.ts)"/g), ([, path]) => join(dirname(file), path)),
+  ]),
+);
 
-test("the architecture's page lists the folders that there are", () => {
+test("the architecture's page lists the folders that there are, and each opens with what it is for", () => {
   expect(ORDER.toSorted()).toEqual(readdirSync("src").sort());
+  for (const folder of ORDER) expect(readFileSync(`src/${folder}/index.ts`, "utf8"), folder).toMatch(/^\/\/ .*\n\/\/ /);
 });
 
 test("a folder imports only those before it, and the libraries import none", () => {
-  const wrong = sources.flatMap(({ file, text }) =>
-    Array.from(text.matchAll(/(?:from |import\()"(\.[^"]+)"/g), ([, path]) => join(dirname(file), path))
-      .filter((used) => folderOf(used) !== folderOf(file))
-      .filter(
-        (used) => STANDALONE.includes(folderOf(file)) || ORDER.indexOf(folderOf(used)) > ORDER.indexOf(folderOf(file)),
-      )
-      .map((used) => `${file} imports ${used}`),
+  const isWrong = (from, to) => from !== to && (STANDALONE.includes(from) || ORDER.indexOf(to) > ORDER.indexOf(from));
+  const wrong = [...imports].flatMap(([file, used]) =>
+    used.filter((other) => isWrong(folderOf(file), folderOf(other))).map((other) => `${file} imports ${other}`),
   );
-  // The engine's old context still ties some folders together. This count may only fall.
-  expect(wrong.length).toBeLessThanOrEqual(52);
+  expect(wrong).toEqual([]);
+});
+
+test("no files import each other in a circle", () => {
+  const [cleared, cycles] = [new Set(), []];
+  const visit = (file, path) => {
+    if (path.includes(file)) return cycles.push([...path.slice(path.indexOf(file)), file].join(" -> "));
+    if (cleared.has(file)) return;
+    for (const next of imports.get(file)) visit(next, [...path, file]);
+    cleared.add(file);
+  };
+  for (const file of imports.keys()) visit(file, []);
+  expect(cycles).toEqual([]);
 });
 
 test("only the command line and the menu write to the terminal or exit", () => {
-  const talking = sources.filter(({ text }) => /\bconsole\.\w+\(|process\.(?:stdout|stderr|exit)\b/.test(text));
   expect(
-    talking.map(({ file }) => file).filter((file) => !/^(?:app|cli|configure|device|inputs|menu)\//.test(file)),
+    outside(/^(?:cli|menu)\//, matching(/(?<![\w.])console\.\w+\(|process\.(?:std\w+|exit|chdir|umask)\b/)),
   ).toEqual([]);
+});
+
+test("only base reaches Node's files and processes, but for the defaults of the exported library", () => {
+  expect(outside(/^base\//, matching(/"(?:node:)?(?:fs|fs\/promises|child_process)"/))).toEqual(["kconfig/load.ts"]);
+});
+
+test("what reads recipes and makes keys has no way round the disk that it is handed", () => {
+  const deciding =
+    /^(?:recipe\/|make\/|project\/(?:project|external)|package\/(?:keys|graph|sources|file-inputs|named-paths|expansion)|distribution\/(?!own-sdk))/;
+  const unrecorded = matching(
+    /(?<![\w.])(?:l?stat|listFolder|walk|readText|hashFile|runProgram)\((?!\w+: )|\b\w+Sync\b|process\.env/,
+  );
+  expect(unrecorded.filter((file) => deciding.test(file))).toEqual([]);
+});
+
+test("the engine reads no option, and names no package and no image", () => {
+  const named = matching(/BR2_|busybox|rootfs|"(?:linux|skeleton|toolchain)"/i);
+  expect(named.filter((file) => /^(?:engine|view|store)\//.test(file))).toEqual([]);
+});
+
+test("one module knows what lies in .brt/", () => {
+  expect(matching(/\.brt(?![\w-])|\.state\}\//)).toEqual(["project/layout.ts"]);
+});
+
+test("a dry run is a runner: only the session's opening asks for one", () => {
+  expect(outside(/^cli\//, matching(/\bdryRun\b/))).toEqual(["app/session.ts"]);
+});
+
+test("the command line is at most a tenth of the source", () => {
+  const linesOf = (files) => files.reduce((sum, { text }) => sum + text.split("\n").length, 0);
+  expect(linesOf(sources.filter(({ file }) => folderOf(file) === "cli"))).toBeLessThan(linesOf(sources) / 10);
 });

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
-import { configGoals } from "../../src/app/config-goals.ts";
-import { Project } from "../../src/project/project.ts";
+import { runGoal } from "../../src/app/goals.ts";
 import { lines } from "../kconfig/cases.ts";
 import { scratch } from "../support/scratch.ts";
+import { testSession } from "../support/session.ts";
 
 const SMALL_TREE = {
   "Config.in": lines(`config BR2_DEFCONFIG_FROM_ENV; string; option env="BR2_DEFCONFIG"
@@ -21,27 +21,12 @@ const SMALL_TREE = {
 /** A user's folder with these files, beside a brt whose own tree is small unless `root` names another. */
 export function workplace(files = {}, root = scratch(SMALL_TREE)) {
   const cwd = scratch(files);
-  const session = (variables = {}, flags = {}) => {
-    const env = { PATH: process.env.PATH, ...variables };
-    const [printed, warnings] = [[], []];
-    return {
-      project: () => new Project({ root, cwd, env, variables: new Map(Object.entries(variables)) }),
-      cwd,
-      flags,
-      env,
-      signal: new AbortController().signal,
-      warn: (warning) => warnings.push(warning),
-      say: () => {},
-      print: (line) => printed.push(line),
-      printed,
-      warnings,
-    };
-  };
+  const session = (variables = {}, { dryRun } = {}) => testSession({ root, cwd, variables, dryRun });
   /** Runs a goal, given as one word or as a list with its operands, and returns its session. */
   const brt = async (command, variables = {}, flags = {}) => {
     const [word, ...operands] = [command].flat();
     const used = session(variables, flags);
-    await configGoals.find((goal) => goal.name === word || goal.matches?.(word)).run(used, word, operands);
+    await runGoal(used, word, operands);
     return used;
   };
   return { cwd, root, session, brt, read: (path = ".config") => readFileSync(`${cwd}/${path}`, "utf8") };

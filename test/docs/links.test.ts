@@ -8,7 +8,6 @@ const MANUAL = readdirSync(join(ROOT, "docs"))
   .map((name) => `docs/${name}`);
 
 /** Links to this page are checked only where the checkout has it. */
-const OPTIONAL_PAGE = "docs/testing.md";
 
 function proseOf(page) {
   return readFileSync(join(ROOT, page), "utf8").replace(/^```.*?^```/gms, "");
@@ -37,7 +36,7 @@ function linksOf(page) {
 }
 
 function resolves({ file, anchor }) {
-  if (!existsSync(join(ROOT, file))) return file === OPTIONAL_PAGE;
+  if (!existsSync(join(ROOT, file))) return false;
   return anchor === undefined || anchorsOf(file).includes(anchor);
 }
 

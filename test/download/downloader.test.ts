@@ -1,6 +1,7 @@
 import { readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { programsFor } from "../../src/download/index.ts";
 import { scratch, writeFiles } from "../support/scratch.ts";
 import { digest, rig, serve, tarball } from "./rig.ts";
@@ -186,7 +187,7 @@ describe(".hash files", () => {
 
 test("the programs for a source cover Debian's tarball too", () => {
   const { source } = rig({ hash: "sha256 00 foo_1.0.orig.tar.lz", source: { debian: "foo" } });
-  expect(programsFor(source)).toEqual(["flock", "tar", "gzip", "lzip"]);
-  expect(programsFor({ ...source, debian: "", file: "a.zip" })).toEqual(["flock", "unzip"]);
-  expect(programsFor({ ...source, method: "git" })).toContain("git");
+  expect(programsFor(unrecordedDisk, source)).toEqual(["flock", "tar", "gzip", "lzip"]);
+  expect(programsFor(unrecordedDisk, { ...source, debian: "", file: "a.zip" })).toEqual(["flock", "unzip"]);
+  expect(programsFor(unrecordedDisk, { ...source, method: "git" })).toContain("git");
 });

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { listFolder } from "../../src/base/files.ts";
 import { applyPatch, patchesIn } from "../../src/download/index.ts";
 import { scratch, testTask } from "../support/scratch.ts";
@@ -47,9 +48,9 @@ test("a tarball of patches applies in order", async () => {
 
 test("patches are in bytewise order, or that of a series file", () => {
   const files = { "b.patch": "", "B.patch": "", "10.patch": "", "9.patch": "", ".#b.patch": "", "c.diff": "" };
-  const names = (more) => patchesIn(scratch({ ...files, ...more })).map((file) => basename(file));
+  const names = (more) => patchesIn(unrecordedDisk, scratch({ ...files, ...more })).map((file) => basename(file));
   expect(names({})).toEqual(["10.patch", "9.patch", "B.patch", "b.patch"]);
   expect(names({ series: "# order\r\nc.diff -p1\r\n\r\n9.patch" })).toEqual(["c.diff", "9.patch"]);
   expect(() => names({ series: "gone.patch" })).toThrow("there is no patch gone.patch");
-  expect(patchesIn(join(scratch(), "absent"))).toEqual([]);
+  expect(patchesIn(unrecordedDisk, join(scratch(), "absent"))).toEqual([]);
 });

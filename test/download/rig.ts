@@ -5,6 +5,7 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { onTestFinished } from "vitest";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { listFolder } from "../../src/base/files.ts";
 import { Downloader } from "../../src/download/index.ts";
 import { scratch, testTask } from "../support/scratch.ts";
@@ -68,7 +69,10 @@ export function rig({ hash, source: changes = {}, ...overrides } = {}) {
     place: { file: "foo.mk" },
     ...changes,
   };
-  const [downloader, shell] = [new Downloader(options), testTask()];
+  const [downloader, shell] = [
+    new Downloader({ ...options, inputs: unrecordedDisk, outputs: unrecordedDisk }),
+    testTask(),
+  ];
   const fetch = () => downloader.fetch(source, shell);
   return {
     root,

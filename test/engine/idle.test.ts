@@ -127,3 +127,49 @@ test("a change of an overlay takes over what is known of the packages, and no ch
     expect(read("app"), String(change)).toBe(expected);
   }
 });
+
+test("the run that builds writes the record, so the very next one is answered from it", async () => {
+  const rig = new Rig()
+    .pkg("app", APP, { "src/text": "one\n" })
+    .write({ outside: "a", "overlay/file": "", "board/image.sh": "#!/bin/sh\ncp $1/rootfs.tar $1/disk\n" });
+  rig.pkg("fetched", rig.tarball("fetched", { source: "" })).env.BRT_TEST_MARK = "1";
+  rig.set({ BR2_ROOTFS_OVERLAY: "overlay", BR2_ROOTFS_POST_IMAGE_SCRIPT: "board/image.sh" });
+  const changes = [
+    () => {},
+    () => rig.write({ "overlay/file": "new" }),
+    () => rig.write({ "overlay/file": "newer" }),
+    () => rig.write({ "ext/package/app/src/text": "two\n" }),
+    () => rig.set({ BR2_TARGET_ROOTFS_CPIO: true, BR2_BRT_IPK: true }),
+    () => rmSync(rig.output, { recursive: true }),
+  ];
+  for (const change of changes) {
+    change();
+    expect(await brt(rig), String(change)).toContain("Done in");
+    expect(await brt(rig), String(change)).toMatch(/^Nothing to do\.\n.*disk.*\(replayed\)/s);
+  }
+});
+
+test("an input that is edited while a later task runs leaves no record", async () => {
+  const edit = "#!/bin/sh\n[ -e done ] || { sleep 0.05; echo two > source/text; touch done; }\n";
+  const recipe = "FOO_SITE = source\nFOO_SITE_METHOD = local\nFOO_INSTALL_TARGET_CMDS = cp $(@D)/text $(TARGET_DIR)";
+  const rig = new Rig().pkg("app", recipe).write({ "source/text": "one\n", "board/image.sh": edit });
+  await brt(rig.set({ BR2_ROOTFS_POST_IMAGE_SCRIPT: "board/image.sh" }));
+  expect(recordOf(rig, "idle")).toMatch(/undefined$/);
+  await brt(rig);
+  expect(rig.file("/text")).toBe("two\n");
+});
+
+test("a record repeats the warnings that still hold, and not those of the work", async () => {
+  const recipe = `$(warning standing)\n${LOCAL}FOO_BUILD_CMDS = echo "brt: warning: passing"`;
+  const rig = new Rig().pkg("app", recipe, { "src/text": "" }).write({ "overlay/file": "" });
+  rig.set({ BR2_ROOTFS_OVERLAY: "overlay" }).env.BRT_TEST_MARK = "1";
+  const warnings = async () => (await brt(rig)).match(/standing|passing|your edits|replayed/g).sort();
+  expect(await warnings()).toEqual(["passing", "standing"]);
+  expect(await warnings()).toEqual(["replayed", "standing"]);
+  await rig.write({ "output/build/app/text": "edited" }).build("app-rebuild");
+  for (const text of ["one", "two"]) {
+    rig.write({ "overlay/file": text });
+    expect(await warnings()).toEqual(["standing", "your edits"]);
+    expect(await warnings()).toEqual(["replayed", "standing", "your edits"]);
+  }
+});

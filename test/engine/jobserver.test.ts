@@ -5,7 +5,7 @@ import { Jobserver } from "../../src/engine/jobserver.ts";
 import { scratch } from "../support/scratch.ts";
 
 function jobserver(budget) {
-  const jobs = new Jobserver(budget, `${scratch()}/fifo`);
+  const jobs = new Jobserver(budget, `${scratch()}/fifo`, () => false);
   onTestFinished(() => jobs.close());
   return jobs;
 }
@@ -27,7 +27,7 @@ test("of those that ask together, the longest remaining path starts first", asyn
 test("a token that a make holds is waited for", async () => {
   const jobs = jobserver(2);
   await jobs.acquire({ priority: 0 });
-  const fd = jobs.access(false).inherit.at(-1);
+  const fd = jobs.access().inherit.at(-1);
   expect(readSync(fd, Buffer.alloc(8))).toBe(1);
   let granted = false;
   const second = jobs.acquire({ priority: 0 }).then(() => (granted = true));
@@ -41,7 +41,7 @@ test("a token that a make holds is waited for", async () => {
 test("the tokens of a make that was killed come back", async () => {
   const jobs = jobserver(4);
   const lease = await jobs.acquire({ priority: 0 });
-  expect(readSync(jobs.access(false).inherit.at(-1), Buffer.alloc(8))).toBe(3);
+  expect(readSync(jobs.access().inherit.at(-1), Buffer.alloc(8))).toBe(3);
   lease.release();
   expect((await jobs.acquire({ priority: 0, least: 4 })).count).toBe(4);
 });

@@ -1,5 +1,6 @@
 import * as fs from "node:fs";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { REVISIONS } from "../../src/package/revisions.ts";
 import { writeFiles } from "../support/scratch.ts";
 import { installs, LOCAL, Rig } from "./rig.ts";
 
@@ -54,6 +55,15 @@ describe("what is rebuilt", () => {
     writeFiles(rig.root, { "dist/build": "another" });
     expect((await rig.build("-n")).text).toMatch(/brt itself changed/);
     expect((await rig.build()).steps).toEqual(["rootfs finalize", "rootfs.tar image"]);
+  });
+
+  test("a raised revision rebuilds the packages for which brt does that work, and no other", async () => {
+    const rig = new Rig().pkg("local", LOCAL + COPY, { "src/source": "" }).pkg("plain", installs("/etc/plain", ""));
+    await rig.pkg("a", rig.tarball("a", { source: "" }) + COPY).build();
+    REVISIONS.unpack++;
+    onTestFinished(() => REVISIONS.unpack--);
+    expect((await rig.build("-n")).text).toContain("a would be built\n  brt's own code for unpack changed");
+    expect((await rig.build()).built).toEqual(["a"]);
   });
 
   test("target/ is made anew even where a hook kept the size and time of what it changed", async () => {

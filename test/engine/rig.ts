@@ -6,9 +6,11 @@ import { findGoal, runGoal } from "../../src/app/goals.ts";
 import { formatPlace } from "../../src/base/error.ts";
 import { hashFile } from "../../src/base/hash.ts";
 import { parseArguments } from "../../src/cli/arguments.ts";
+import { Display } from "../../src/cli/display.ts";
+import { ALL_GOALS } from "../../src/cli/main.ts";
 import { Abandoned } from "../../src/engine/scheduler.ts";
-import { Project } from "../../src/project/project.ts";
 import { scratch, writeFiles } from "../support/scratch.ts";
+import { testSession } from "../support/session.ts";
 
 const ROOT = join(dirname(fileURLToPath(import.meta.url)), "../..");
 
@@ -132,29 +134,26 @@ export class Rig {
 
   /** Runs brt. `steps` has a line for each step, and `errors` the text of all warnings and errors. */
   async run(...argv) {
-    const args = parseArguments(["BR2_EXTERNAL=ext", ...argv], (word) => findGoal(word)?.operands !== undefined);
+    const args = parseArguments(
+      ["BR2_EXTERNAL=ext", ...argv],
+      (word) => findGoal(ALL_GOALS, word)?.operands !== undefined,
+    );
     const [printed, reported] = [[], []];
     const report = (_severity, { message, place, details = [], fix }) =>
       reported.push([place && formatPlace(place), message, ...details, fix].filter(Boolean).join("\n"));
-    const print = (text) => printed.push(text);
-    const env = { ...this.env, ...Object.fromEntries(args.variables) };
-    const project = new Project({ root: this.root, cwd: this.home, variables: args.variables, env });
-    const session = {
-      root: this.root,
-      cwd: this.home,
-      flags: args.flags,
-      env,
-      signal: new AbortController().signal,
-      terminal: { isInteractive: false, print, relay: print, report, setLive() {} },
-      project: () => project,
-      warn: (warning) => report("warning", warning),
-      say: print,
-      print,
-    };
+    const print = (text) => printed.push(...text.split("\n"));
+    const { flags } = args;
+    const display = new Display({ isInteractive: false, print, relay: print, report, setLive() {} }, flags);
+    const session = testSession({
+      ...{ root: this.root, cwd: this.home, env: this.env, flags, dryRun: flags.dryRun },
+      variables: Object.fromEntries(args.variables),
+      emit: (event) => display.draw(event),
+      ...this.sessionOptions,
+    });
     let status = 0;
     try {
       for (const goal of args.goals.length > 0 ? args.goals : ["all"]) {
-        status = (await runGoal(session, goal, args.operands)) ?? status;
+        status = (await runGoal(session, goal, args.operands)) || status;
       }
     } catch (error) {
       if (!(error instanceof Abandoned) && !("details" in error)) throw error;

@@ -1,13 +1,12 @@
 import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { describe, expect, test } from "vitest";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { hashFile } from "../../src/base/hash.ts";
-import { cleanPath, findProgram } from "../../src/base/process.ts";
-import { imageJobs } from "../../src/image/index.ts";
 import { EPOCH, entryAt, failureOf, manifestOf, settingsFrom, textAt } from "../rootfs/support.ts";
 import { scratch, testTask } from "../support/scratch.ts";
 import { readExt2, readJffs2, tool, unpacked } from "./readers.ts";
-import { comparable, formatSettings, noise, plainTree, writeImage } from "./trees.ts";
+import { comparable, formatSettings, imagesOf, noise, plainTree, writeImage } from "./trees.ts";
 
 describe("ext2", () => {
   test("takes its options, and the user's arguments on top", async () => {
@@ -165,7 +164,7 @@ test.for([
 ])("a %s copy unpacks to the image", async ([option, suffix, program]) => {
   const image = await writeImage("tar", plainTree(), { [option]: "y" });
   tool("sh", "-c", '"$0" -dc "$1" | cmp - "$2"', program, `${image}.${suffix}`, image);
-  expect(imageJobs(formatSettings("tar", { [option]: "y" }))[0].programs).toEqual([program]);
+  expect(imagesOf(formatSettings("tar", { [option]: "y" }))[0].programs).toEqual([program]);
 });
 
 test("UBI holds the UBIFS image, and the volumes of a custom file", async () => {
@@ -182,7 +181,7 @@ test("UBI holds the UBIFS image, and the volumes of a custom file", async () => 
   for (const part of ["UBI#", "system", "the kernel's bytes", fs.readFileSync(image).subarray(0, 4096)]) {
     expect(ubi.includes(part)).toBe(true);
   }
-  expect(imageJobs(formatSettings("ubifs", {}, more))[0].inputs).toEqual([`${folder}/zImage`]);
+  expect(imagesOf(formatSettings("ubifs", {}, more))[0].inputs).toEqual([`${folder}/zImage`]);
 });
 
 test("cramfs is in the target's byte order", async () => {
@@ -193,7 +192,7 @@ test("cramfs is in the target's byte order", async () => {
 test("the usual images need no fakeroot, and are the same at another path and time of day", async () => {
   const bin = scratch();
   for (const name of ["mke2fs", "debugfs", "mksquashfs", "mkfs.jffs2", "lzop"]) {
-    fs.symlinkSync(findProgram(name, cleanPath(process.env.PATH)), `${bin}/${name}`);
+    fs.symlinkSync(unrecordedDisk.findProgram(name, unrecordedDisk.cleanPath(process.env.PATH)), `${bin}/${name}`);
   }
   const hashes = async (time) => {
     const all = [];
@@ -213,7 +212,7 @@ test("the usual images need no fakeroot, and are the same at another path and ti
 
 test("a job's options are its own", () => {
   const all = { BR2_TARGET_ROOTFS_TAR: "y", BR2_TARGET_ROOTFS_EXT2: "y", BR2_TARGET_ROOTFS_JFFS2: "y" };
-  const keys = (more) => imageJobs(settingsFrom({ ...all, ...more })).map(({ options }) => JSON.stringify(options));
+  const keys = (more) => imagesOf(settingsFrom({ ...all, ...more })).map(({ options }) => JSON.stringify(options));
   const changed = keys({ BR2_TARGET_ROOTFS_EXT2_LABEL: "x" }).map((key, index) => key !== keys({})[index]);
   expect(changed).toEqual([true, false, false]);
 });
@@ -227,5 +226,5 @@ test.for([
   ["erofs", { PCLUSTERSIZE: 5000 }, "a multiple of 4096"],
   ["ubifs", {}, "Set BR2_TARGET_ROOTFS_UBIFS_LEBSIZE to 0x1f000", { BR2_TARGET_ROOTFS_UBI: "y" }],
 ])("%s refuses %j before anything is built", async ([format, options, message, more]) => {
-  expect(await failureOf(() => imageJobs(formatSettings(format, options, more)))).toContain(message);
+  expect(await failureOf(() => imagesOf(formatSettings(format, options, more)))).toContain(message);
 });

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { inflateSync } from "node:zlib";
-import { cleanPath } from "../../src/base/process.ts";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { inlineContent, TYPE_BITS } from "../../src/rootfs/entry.ts";
 import { runFakerootScripts } from "../../src/rootfs/fakeroot.ts";
 import { childPath } from "../../src/rootfs/paths.ts";
@@ -10,7 +10,7 @@ import { scratch, testTask } from "../support/scratch.ts";
 
 /** Runs a host tool, which must succeed, and gives its output. */
 export function tool(program, ...args) {
-  const env = { PATH: cleanPath(process.env.PATH), TZ: "UTC", LC_ALL: "C" };
+  const env = { PATH: unrecordedDisk.cleanPath(process.env.PATH), TZ: "UTC", LC_ALL: "C" };
   return execFileSync(program, args, { env, encoding: "utf8", maxBuffer: 1 << 28, stdio: ["ignore", "pipe", "pipe"] });
 }
 

@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
-import { imageJobs } from "../../src/image/index.ts";
+import { resolve } from "node:path";
+import { unrecordedDisk } from "../../src/base/disk.ts";
+import { enabledImages } from "../../src/image/index.ts";
 import { Tree } from "../../src/rootfs/tree.ts";
 import { ACCOUNTS, manifestOf, settingsFrom } from "../rootfs/support.ts";
 import { scratch, testTask, writeFiles } from "../support/scratch.ts";
@@ -86,7 +88,7 @@ export function formatSettings(format, options = {}, more = {}) {
 
 /** Writes one format into a new folder, and gives the image's path. */
 export async function writeImage(format, manifest, options = {}, more = {}, shell = testTask()) {
-  const [job] = imageJobs(formatSettings(format, options, more));
+  const [job] = imagesOf(formatSettings(format, options, more));
   const folder = `${scratch()}/it's an $image`;
   try {
     await job.write(manifest, folder, shell);
@@ -105,3 +107,6 @@ export function comparable(manifest, ignored = []) {
     manifest.entries.map((entry) => [entry.path, Object.fromEntries(Object.entries(entry).filter(kept))]),
   );
 }
+
+/** The enabled formats, with the files that options name taken from the current folder. */
+export const imagesOf = (settings) => enabledImages(settings, { disk: unrecordedDisk, locate: resolve });

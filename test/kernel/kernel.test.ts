@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, lstatSync, readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { localPackage, ROOT } from "../recipe/autotools-support.ts";
+import { nginx } from "../support/nginx.ts";
 import { writeFiles } from "../support/scratch.ts";
 import { KernelProject, SOURCE, stepsIn } from "./stand-in.ts";
 
@@ -145,4 +146,17 @@ test("a script written for Buildroot makes the same disk each time, with the boo
   expect(project.read("images/uboot-env.bin")).toContain("colour=blue\0");
   project.build("clean", "all");
   expect(readFileSync(disk).equals(first)).toBe(true);
+});
+
+test("a relink is pushed to the remote cache, and serves another machine", async () => {
+  const remote = `BRT_REMOTE_CACHE=${(await nginx()).url}`;
+  const project = open({}, ["BR2_TARGET_ROOTFS_INITRAMFS=y"]);
+  const pushed = project.build(remote, "BRT_REMOTE_CACHE_PUSH=1", `BRT_CACHE_DIR=${project.folder}/first`);
+  expect([stepsIn(pushed).includes("linux relink"), pushed.match(/.*cache.*/g)]).toEqual([true, null]);
+  const image = project.read("images/zImage");
+  const pulled = project.build(remote, `BRT_CACHE_DIR=${project.folder}/second`, "clean", "all");
+  expect([ofKernel(stepsIn(pulled)), project.read("images/zImage")]).toEqual([
+    ["linux cache", "linux-relink cache"],
+    image,
+  ]);
 });

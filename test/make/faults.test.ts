@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { glob, MakeError } from "../../src/make/index.ts";
 import { scratch } from "../support/scratch.ts";
 import { faultOf, inMemory } from "./support.ts";
@@ -78,9 +79,9 @@ it("throws nothing but MakeError for random text", () => {
 it("matches any pattern without an exception or a long search", () => {
   const name = "a".repeat(200);
   const folder = scratch({ [name]: "" });
-  expect(glob(`${"*a".repeat(40)}*b`, folder)).toEqual([]);
-  expect(glob(`${"*a".repeat(40)}*`, folder)).toEqual([name]);
+  expect(glob(unrecordedDisk, `${"*a".repeat(40)}*b`, folder)).toEqual([]);
+  expect(glob(unrecordedDisk, `${"*a".repeat(40)}*`, folder)).toEqual([name]);
   const pattern = fc.string({ unit: fc.constantFrom(..."a*?[]!^-\\:(é😀", "[:alpha:]") });
-  const property = fc.property(pattern, (text) => glob(text, folder).every((path) => path === name));
+  const property = fc.property(pattern, (text) => glob(unrecordedDisk, text, folder).every((path) => path === name));
   fc.assert(property, { seed: 4, numRuns: 1000 });
 });

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { resolve } from "node:path";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { glob, Make, MakeError } from "../../src/make/index.ts";
 import { scratch } from "../support/scratch.ts";
 
@@ -41,7 +42,7 @@ export function onDisk(cwd, print) {
   return new Make({
     read: (file) => readFileSync(resolve(cwd, file), "utf8"),
     resolve: (path) => (existsSync(resolve(cwd, path)) ? path : undefined),
-    wildcard: (pattern) => glob(pattern, cwd),
+    wildcard: (pattern) => glob(unrecordedDisk, pattern, cwd),
     realpath: (path) => (existsSync(resolve(cwd, path)) ? realpathSync(resolve(cwd, path)) : undefined),
     cwd: () => cwd,
     shell: (command) => spawnSync("bash", ["-c", command], { cwd, env: ENV, encoding: "utf8" }),

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Project } from "../../src/project/project.ts";
 import { installs, Rig } from "../engine/rig.ts";
 import { writeFiles } from "../support/scratch.ts";
+import { testSession } from "../support/session.ts";
 
 const GENERIC = "$(eval $(generic-package))\n";
 const HOST = "$(eval $(host-generic-package))\n";
@@ -99,8 +99,7 @@ test("a board's defconfig loads with its losses listed, and the catalogue is rem
   delete rig.env.BRT_CATALOG;
   await rig.build();
   expect(rig.file("/from-board")).toBe("board");
-  const open = (given) =>
-    new Project({ root: rig.root, cwd: rig.home, env: {}, variables: new Map([["BRT_CATALOG", given]]) });
+  const open = (given) => testSession({ root: rig.root, cwd: rig.home, variables: { BRT_CATALOG: given } }).project();
   expect(open("").catalog).toBeUndefined();
   expect(() => open("ext")).toThrow(/not a Buildroot checkout/);
 });

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { fixedUp, fixupsIn } from "../../src/configure/package/fixups.ts";
-import { formatLines, merged, parseLines } from "../../src/configure/package/lines.ts";
-import { standingOf } from "../../src/configure/package/saved.ts";
+import { formatLines, merged, parseLines } from "../../src/package/saved-menu/lines.ts";
+import { standingOf } from "../../src/package/saved-menu/saved.ts";
 import { BRT, terminal } from "../menu/tmux.ts";
 import { writeFiles } from "../support/scratch.ts";
 import { ARM, localPackage, TestProject } from "./autotools-support.ts";

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { cleanPath } from "../../src/base/process.ts";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { currentConfig, recipeValues } from "../../src/configure/project-config.ts";
 import { nativeFunctions } from "../../src/distribution/functions.ts";
 import { FileHashes } from "../../src/inputs/file-hashes.ts";
@@ -17,13 +17,18 @@ test.each(BOARDS.filter((name) => readdirSync("configs").includes(name)))(
     const place = workplace({ defconfig: readFileSync(`configs/${board}`, "utf8") + extras }, process.cwd());
     await place.brt("defconfig", { BR2_DEFCONFIG: "defconfig" });
     const session = place.session();
-    const hashes = new FileHashes(`${place.cwd}/hashes`);
-    const hostTools = new HostTools(cleanPath(process.env.PATH), hashes, `${place.cwd}/versions`);
+    const hashes = new FileHashes(unrecordedDisk, `${place.cwd}/hashes`);
+    const hostTools = new HostTools(
+      unrecordedDisk,
+      unrecordedDisk.cleanPath(process.env.PATH),
+      hashes,
+      `${place.cwd}/versions`,
+    );
     const inputs = {
       ...{
         project: session.project(),
         config: recipeValues(currentConfig(session)),
-        functions: nativeFunctions(session.env),
+        functions: nativeFunctions(session),
       },
       ...{ variables: {}, shellEnv: session.env, hostTools, warn: session.warn, named: [] },
     };

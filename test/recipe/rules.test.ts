@@ -26,7 +26,7 @@ first: app-install
 
 test("files are made by pattern, and only when they are out of date", async () => {
   const rig = withRules("%.up: %.txt\n\ttr a-z A-Z < $< > $@\n$(addprefix both-,a b): x.up\n\t@echo $@ >> log\n");
-  rig.write({ "x.txt": "abc" });
+  await rig.write({ "x.txt": "abc" }).build("olddefconfig");
   expect((await rig.build("-n", "x.up")).text).toBe("tr a-z A-Z < x.txt > x.up");
   expect(existsSync(`${rig.home}/x.up`)).toBe(false);
   await rig.build("both-a");
@@ -117,4 +117,14 @@ ROOTFS_TAR_POST_GEN_HOOKS += SIGN
   expect(rig.file("/added")).toBe("added\n");
   expect(rig.read("output/images/rootfs.tar")).toMatch(/\0two\n$/);
   expect(rig.image()).toBe(await rig.cleanImage("KEY=two"));
+});
+
+test("a rule counts wherever its makefile lies, and however its target is written", async () => {
+  const rig = withRules("include $(BR2_EXTERNAL_EXT_PATH)/board/acme/one/rules.inc\n");
+  const rules =
+    "WHOLE = all\n$(WHOLE): sign\nsign: ; @ls $(BINARIES_DIR) >> log\n$(firstword run): ; @echo mine >> log\n";
+  await rig.write({ "ext/board/acme/one/rules.inc": rules }).build("all", "run", "run");
+  expect(rig.read("log")).toBe("rootfs.tar\nmine\nmine\n");
+  await rig.write({ "ext/board/acme/one/rules.inc": "clean: ; @echo cleaning > log\n" }).build("clean");
+  expect(rig.read("log")).toBe("cleaning\n");
 });

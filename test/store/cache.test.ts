@@ -3,13 +3,14 @@ import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { cacheGoal } from "../../src/app/cache-goal.ts";
+import { cacheFolder } from "../../src/base/cache-folder.ts";
 import { listFolder, walk } from "../../src/base/files.ts";
 import { sha256 } from "../../src/base/hash.ts";
 import { artifactFault } from "../../src/store/artifact-check.ts";
 import { Blobs } from "../../src/store/blobs.ts";
-import { cacheFolder } from "../../src/store/cache-folder.ts";
 import { LocalCache } from "../../src/store/local-cache.ts";
 import { scratch } from "../support/scratch.ts";
+import { testSession } from "../support/session.ts";
 import { expectHit, KEY, newBlobs, open, sample, saved } from "./rig.ts";
 
 test.each([
@@ -151,7 +152,7 @@ describe("eviction", () => {
   async function goal(env, operands, dryRun = false) {
     const lines = [];
     const print = (line) => lines.push(line);
-    await cacheGoal.run({ env, flags: { dryRun }, print, say: print }, "cache", operands);
+    cacheGoal(testSession({ env, dryRun, emit: ({ text }) => print(text) }), operands);
     return lines.join("\n");
   }
 

@@ -2,8 +2,8 @@ import { mkdirSync, mkdtempSync, realpathSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { onTestFinished } from "vitest";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { removeTree } from "../../src/base/files.ts";
-import { cleanPath } from "../../src/base/process.ts";
 import { Shell } from "../../src/base/shell.ts";
 
 /** A new folder with these files, removed when the test ends. */
@@ -26,7 +26,7 @@ export function writeFiles(folder, files) {
 export function testTask(env = {}) {
   const warnings = [];
   const shell = new Shell(join(scratch(), "log"), {
-    env: { PATH: cleanPath(process.env.PATH), LC_ALL: "C", TZ: "UTC", ...env },
+    env: { PATH: unrecordedDisk.cleanPath(process.env.PATH), LC_ALL: "C", TZ: "UTC", ...env },
     signal: new AbortController().signal,
     warn: (warning) => warnings.push(warning),
     progress: () => {},

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { findProgram } from "../../src/base/process.ts";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { DEBIAN_CONF } from "../kconfig/conf.ts";
 import { writeFiles } from "../support/scratch.ts";
 import { CACHE, checkout, corpus } from "./kconfig-corpus.ts";
@@ -50,7 +50,7 @@ describe.skipIf(!found).each(ARCHITECTURES)("Linux for %s against conf", (arch, 
   });
 
   test("the all…config modes, with a real compiler", async ({ skip }) => {
-    skip(!findProgram(`${cross}gcc`, process.env.PATH), `${cross}gcc is not installed`);
+    skip(!unrecordedDisk.findProgram(`${cross}gcc`, process.env.PATH), `${cross}gcc is not installed`);
     const { same } = linux(arch, cross);
     for (const mode of ["allnoconfig", "allyesconfig", "allmodconfig", "alldefconfig"]) await same(mode);
   });

@@ -2,8 +2,8 @@ import { spawnSync } from "node:child_process";
 import { mkdtempSync, readdirSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { afterAll } from "vitest";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { removeTree } from "../../src/base/files.ts";
-import { cleanPath } from "../../src/base/process.ts";
 import { scratch } from "../support/scratch.ts";
 import { defconfig, ROOT, withToolchain } from "./support.ts";
 
@@ -14,7 +14,7 @@ const cache = mkdtempSync(`${tmpdir()}/brt-`);
 afterAll(() => removeTree(cache));
 
 export function run(program, args, options = {}) {
-  const env = { ...process.env, PATH: cleanPath(process.env.PATH), ...options.env };
+  const env = { ...process.env, PATH: unrecordedDisk.cleanPath(process.env.PATH), ...options.env };
   const { status, stdout, stderr, error } = spawnSync(program, args, { encoding: "utf8", ...options, env });
   if (error) throw error;
   return { status, stdout, output: stdout + stderr };

@@ -1,6 +1,10 @@
-import { appendFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { appendFileSync, existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { writeFiles } from "../support/scratch.ts";
+import { acquireLock } from "../../src/base/lock.ts";
+import { ROOT } from "../recipe/autotools-support.ts";
+import { scratch, writeFiles } from "../support/scratch.ts";
 import { must, NO_BUSYBOX, project } from "./build.ts";
 import { armLayout, buildrootLayout, crosstoolLayout, multilibLayout, script } from "./layouts.ts";
 import { defconfig } from "./support.ts";
@@ -100,4 +104,20 @@ test("what is no toolchain is refused, and the configuration stays", () => {
   expect(brt("toolchain-detect", "/usr/bin/mips-linux-gnu-gcc").output).toMatch(/BR2_TOOLCHAIN_EXTERNAL_DISTRO=y/);
   expect(brt("toolchain-detect", "junk.tar").output).toMatch(/extract failed/);
   expect(readFileSync(`${home}/.config`, "utf8")).toBe(before);
+});
+
+test("toolchain-detect leaves .config alone while another brt holds the output folder", async () => {
+  const { home } = withToolchain(armLayout);
+  const before = statSync(`${home}/.config`).ctimeMs;
+  const lock = await acquireLock(`${home}/output/.brt/lock`);
+  const child = spawn(`${ROOT}/brt`, ["toolchain-detect", "tc"], {
+    cwd: home,
+    env: { ...process.env, BRT_CACHE_DIR: scratch() },
+  });
+  const ended = once(child, "close");
+  expect(String(await once(child.stderr, "data"))).toContain("waiting for it to finish");
+  expect(statSync(`${home}/.config`).ctimeMs).toBe(before);
+  lock.release();
+  expect((await ended)[0]).toBe(0);
+  expect(readFileSync(`${home}/.config`, "utf8")).toContain('CUSTOM_PREFIX="aarch64-none-linux-gnu"');
 });

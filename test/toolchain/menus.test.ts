@@ -1,6 +1,7 @@
 import { readdirSync, symlinkSync } from "node:fs";
 import { machine } from "node:os";
 import { describe, expect, test } from "vitest";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { loadKconfig } from "../../src/kconfig/index.ts";
 import { toolchainFunctions } from "../../src/toolchain/index.ts";
 import { expectKnownDifferences } from "../support/known-differences.ts";
@@ -9,7 +10,7 @@ import { configure, defconfig, loadMenus, shippedDefconfig, targetChoices } from
 
 const warnings = [];
 const tree = loadMenus("/usr", (warning) => warnings.push(warning));
-const functions = toolchainFunctions(process.env);
+const functions = toolchainFunctions(unrecordedDisk, process.env);
 const settingsFor = (words, menus = tree) => configure(menus, defconfig(words)).settings;
 
 function refusalOf(text) {

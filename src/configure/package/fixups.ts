@@ -1,4 +1,4 @@
-import { type Line, merged, parseLines } from "./lines.ts";
+import { type Line, merged, parseLines } from "../../package/saved-menu/lines.ts";
 
 /** What a `KCONFIG_*_OPT` macro does. */
 export interface Fixup extends Line {

@@ -9,13 +9,13 @@ import {
   parseConfig,
   readConfig,
 } from "../../kconfig/index.ts";
-import { formatLine, formatLines, type Line, merged, parseLines, readLines } from "./lines.ts";
+import { formatLine, formatLines, type Line, merged, parseLines, readLines } from "../../package/saved-menu/lines.ts";
 
 /** A line that is neither a setting nor a comment, or a comment that is nearly a setting. */
 const STRAY: RegExp = /^[ \t]*(?:[^#\s][^=\n]*$|#(?! \w+ is not set)[ \t]*\w+[ \t]+is[ \t]+not[ \t]+set)/m;
 
 /** What was asked of a package's configuration. */
-export interface Request {
+export interface Wishes {
   readonly name: string;
   readonly files: readonly string[];
   /** What the package's own defconfig goal gave, if it has one, and then those files. */
@@ -23,14 +23,14 @@ export interface Request {
   readonly menu: readonly Line[];
 }
 
-export function beforeFixups(tree: KconfigTree, { layers, menu }: Request): Configuration {
+export function beforeFixups(tree: KconfigTree, { layers, menu }: Wishes): Configuration {
   const files = layers.map((file) => parseConfig(tree, readText(file), file));
   return readConfig(tree, [...files, parseConfig(tree, formatLines(menu), "")]);
 }
 
 /** The lines that a configuration does not follow, each with the reason. */
-export function explainLosses(config: Configuration, request: Request): Diagnostic[] {
-  const { name, files, menu } = request;
+export function explainLosses(config: Configuration, wishes: Wishes): Diagnostic[] {
+  const { name, files, menu } = wishes;
   let earlier: Loss[] | undefined;
   const parsed = files.map((file) => parseConfig(config.tree, readText(file), file));
   const fromMenu = parseConfig(config.tree, formatLines(menu), `${name}-menuconfig`);
@@ -51,7 +51,7 @@ export function explainLosses(config: Configuration, request: Request): Diagnost
     }
     if (isFixed && isOwnLine) {
       // A fixup may have met its dependency too late.
-      earlier ??= findLosses(beforeFixups(config.tree, request), parsed);
+      earlier ??= findLosses(beforeFixups(config.tree, wishes), parsed);
       const lostEarlier = earlier.find((other) => other.assignment === assignment);
       if (lostEarlier) return { ...lostEarlier, message: `${lostEarlier.message}, until the fixups of ${name} run` };
     }
@@ -66,16 +66,16 @@ export function explainLosses(config: Configuration, request: Request): Diagnost
 }
 
 /** The same for a `.config` that the package's own `conf` wrote. The tree is loaded only if something is amiss. */
-export function lossesIn(dotConfig: string, request: Request, openTree: () => KconfigTree): Diagnostic[] {
+export function lossesIn(dotConfig: string, wishes: Wishes, openTree: () => KconfigTree): Diagnostic[] {
   const text = readText(dotConfig);
   const got = merged(parseLines(text, dotConfig));
-  const asked = merged(...request.files.map(readLines), request.menu);
+  const asked = merged(...wishes.files.map(readLines), wishes.menu);
   const missed = [...asked.values()].filter((line) => got.get(line.name)?.value !== line.value);
-  const hasStrayText = request.files.some((file) => STRAY.test(readText(file)));
+  const hasStrayText = wishes.files.some((file) => STRAY.test(readText(file)));
   if (missed.length === 0 && !hasStrayText) return [];
   try {
     const tree = openTree();
-    return explainLosses(readConfig(tree, [parseConfig(tree, text, dotConfig)]), request);
+    return explainLosses(readConfig(tree, [parseConfig(tree, text, dotConfig)]), wishes);
   } catch (error) {
     if (!(error instanceof BrtError)) throw error;
     return missed

@@ -11,8 +11,8 @@ import {
   readConfig,
   writtenValue,
 } from "../../kconfig/index.ts";
+import { formatLines, type Line, parseLines } from "../../package/saved-menu/lines.ts";
 import { type Fixup, fixedUp } from "./fixups.ts";
-import { formatLines, type Line, parseLines } from "./lines.ts";
 
 /** Works out, with no build, the configuration that a package's configure step makes. */
 export class RecipeConfig {

@@ -4,8 +4,8 @@ import { stat } from "../../base/files.ts";
 import { readText, shellQuote } from "../../base/text.ts";
 import { spawnSync } from "../../base/unrecorded.ts";
 import type { DialectName, Environment, KconfigTree } from "../../kconfig/index.ts";
+import { openKconfig } from "../../recipe/kconfig-tree.ts";
 import { readBusyboxText } from "../busybox-files.ts";
-import { openKconfig } from "../files.ts";
 
 /** A package's patched source, and how to run its makefile. */
 export interface Source {

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
-import { isInside, stat } from "../../base/files.ts";
-import { readText, words } from "../../base/text.ts";
+import type { Disk } from "../../base/disk.ts";
+import { isInside } from "../../base/files.ts";
+import { words } from "../../base/text.ts";
 import { type Make, RuleBook, type Target, type TargetVariable, targetScope } from "../../make/index.ts";
 import { Declaration, prefixOf } from "./declaration.ts";
 import { generic } from "./generic.ts";
@@ -16,9 +17,9 @@ interface Visit {
 }
 
 /** The goals that makefiles add to `TARGETS`. One that sets it outright has a variable of its own by that name. */
-export function addedTargets(make: Make): string[] {
+export function addedTargets(disk: Disk, make: Make): string[] {
   const file = make.lookup("TARGETS")?.place?.file;
-  return file && !/^\s*TARGETS\s*[:?!]*=/m.test(readText(file)) ? words(make.get("TARGETS")) : [];
+  return file && !/^\s*TARGETS\s*[:?!]*=/m.test(disk.readText(file)) ? words(make.get("TARGETS")) : [];
 }
 
 /**
@@ -31,6 +32,7 @@ export class HandWritten {
   private readonly dependencies: Set<string> = new Set();
 
   constructor(
+    private readonly disk: Disk,
     private readonly make: Make,
     private readonly goal: string,
     private readonly cwd: string,
@@ -100,13 +102,13 @@ export class HandWritten {
       .flatMap(({ target }) => target.prerequisites)
       .filter((name) => !this.isPackage(name) && !this.book.named(name))
       .map((name) => resolve(this.cwd, name))
-      .filter((path) => !isInside(path, output) && !isInside(path, downloads) && stat(path)?.isFile());
+      .filter((path) => !isInside(path, output) && !isInside(path, downloads) && this.disk.stat(path)?.isFile());
   }
 
   private visit(name: string, inherited: readonly TargetVariable[], seen: Set<string>): void {
     if (seen.has(name) || TOOLCHAIN_GOALS.test(name)) return;
     seen.add(name);
-    const exists = (path: string): boolean => stat(resolve(this.cwd, path)) !== undefined;
+    const exists = (path: string): boolean => this.disk.stat(resolve(this.cwd, path)) !== undefined;
     const isOther = name !== this.goal && this.isPackage(name);
     const target = isOther ? undefined : this.book.find(name, exists);
     if (!target) {

@@ -49,7 +49,7 @@ export function kconfig(pkg: Declaration): void {
     KCONFIG_MAKE: "$(FOO_MAKE_ENV) $(FOO_MAKE) -C $(FOO_DIR) $(PKG_KCONFIG_COMMON_OPTS) $(FOO_KCONFIG_OPTS)",
   });
   pkg.set("BRT_KCONFIG_DOT", "$(FOO_DIR)/$(FOO_KCONFIG_DOTCONFIG)");
-  pkg.set("BRT_KCONFIG_SAVED", "$(BASE_DIR)/.brt/menuconfig/$(FOO_NAME).json");
+  pkg.set("BRT_KCONFIG_SAVED", "$(BRT_MENU_CHANGES_DIR)/$(FOO_NAME).json");
   pkg.set("BRT_KCONFIG_FILES", "$(call tree-files,$(FOO_KCONFIG_FILE) $(FOO_KCONFIG_FRAGMENT_FILES))");
   pkg.set("BRT_KCONFIG_ARGS", ARGUMENTS.join(" "));
   pkg.set(

@@ -1,4 +1,5 @@
 import { basename, dirname } from "node:path";
+import { unrecordedDisk } from "../../base/disk.ts";
 import { isInside, listFolder } from "../../base/files.ts";
 import { bytewise, words } from "../../base/text.ts";
 import { patchesIn } from "../../download/index.ts";
@@ -22,7 +23,7 @@ class InfoWriter {
   private readonly primaryOnly: boolean;
 
   constructor(private readonly survey: Survey) {
-    const { project, recipes } = survey.workspace;
+    const { project, recipes } = survey.evaluation;
     const site = (name: string): string => project.env[name] ?? recipes.settings.text(name);
     this.patchFolders = recipes.settings.list("BR2_GLOBAL_PATCH_DIR").flatMap((path) => project.find(path) ?? []);
     this.primarySite = site("BR2_PRIMARY_SITE");
@@ -35,12 +36,12 @@ class InfoWriter {
     const image = survey.images.get(name);
     const dependencies = survey.dependenciesOf(name);
     if (image) return { type: "rootfs", image_name: image.fileName ?? `rootfs.${image.name}`, dependencies };
-    const pkg = survey.workspace.recipes.declaration(name);
+    const pkg = survey.evaluation.recipes.declaration(name);
     if (!pkg) return undefined;
     const virtual = pkg.get("IS_VIRTUAL") === "YES";
-    const folder = (suffix: string): string => below(survey.workspace.project.configFolder, pkg.get(suffix));
+    const folder = (suffix: string): string => below(survey.evaluation.project.configFolder, pkg.get(suffix));
     const installs = (place: string): boolean => pkg.get(`INSTALL_${place}`) === "YES";
-    const replaced = survey.workspace.recipes.replaced(pkg.rawName);
+    const replaced = survey.evaluation.recipes.replaced(pkg.rawName);
     const origin = survey.adoption(pkg)?.origin;
     return {
       type: pkg.kind,
@@ -73,7 +74,8 @@ class InfoWriter {
       const own = version && this.namesIn(folder).includes(version) ? `${folder}/${version}` : folder;
       const hashed = [own, folder].find((one) => this.namesIn(one).includes(`${pkg.rawName}.hash`));
       if (hashed) hashes.push(`${hashed}/${pkg.rawName}.hash`);
-      if (this.namesIn(own).some((name) => /\.patch$|^series$/.test(name))) patches.push(...patchesIn(own));
+      if (this.namesIn(own).some((name) => /\.patch$|^series$/.test(name)))
+        patches.push(...patchesIn(unrecordedDisk, own));
     }
     const address = (file: string): string =>
       file.includes("://") ? file : `${pkg.get("SITE_METHOD")}+${pkg.get("SITE").replaceAll('"', "")}/${file}`;
@@ -105,7 +107,7 @@ class InfoWriter {
   }
 
   private fromTop(path: string): string {
-    return below(this.survey.workspace.project.top, path);
+    return below(this.survey.evaluation.project.top, path);
   }
 }
 

@@ -1,25 +1,26 @@
 import { basename } from "node:path";
-import { type Workspace, type WorkspaceOptions, withWorkspace } from "../../app/build.ts";
-import { imageJobsOf } from "../../app/plan.ts";
-import type { Session } from "../../app/session.ts";
 import { bytewise, words } from "../../base/text.ts";
-import type { ImageJob } from "../../image/index.ts";
+import type { Image } from "../../image/index.ts";
+import type { Evaluation } from "../../recipe/evaluation.ts";
 import type { Declaration } from "../../recipe/infra/declaration.ts";
 import type { Package } from "../../recipe/package.ts";
 
 /** The packages and images of a configuration, and how they depend on each other. It expands no package's commands. */
 export class Survey {
   /** The enabled formats, by Buildroot's names for them: `rootfs-ext2`. */
-  readonly images: ReadonlyMap<string, ImageJob>;
+  readonly images: ReadonlyMap<string, Image>;
   /** All that is in the build, each after what it depends on. */
   readonly inBuild: readonly string[];
   private readonly dependants: Map<string, string[]> = new Map();
   private readonly isConfigured: boolean;
 
-  constructor(readonly workspace: Workspace) {
-    this.isConfigured = workspace.config.size > 0;
-    this.images = new Map(imageJobsOf(workspace).map((job) => [`rootfs-${job.name}`, job]));
-    const enabled = workspace.recipes.enabled().map((pkg) => pkg.name);
+  constructor(
+    readonly evaluation: Evaluation,
+    formats: readonly Image[],
+  ) {
+    this.isConfigured = evaluation.config.size > 0;
+    this.images = new Map(formats.map((image) => [`rootfs-${image.name}`, image]));
+    const enabled = evaluation.recipes.enabled().map((pkg) => pkg.name);
     this.inBuild = this.reached([...enabled, ...this.images.keys()], (name) => this.dependenciesOf(name));
     for (const name of this.inBuild.filter((one) => !this.images.has(one)).sort(bytewise)) {
       for (const next of this.dependenciesOf(name)) this.dependants.set(next, [...this.dependantsOf(next), name]);
@@ -29,7 +30,7 @@ export class Survey {
   /** The host's own programs, if they stand in for the package. */
   adoption(pkg: Declaration): Package | undefined {
     const mayAdopt = pkg.has("BRT_HOST_PROGRAMS") || pkg.has("BRT_HOST_FILES");
-    const read = this.isConfigured && mayAdopt ? this.workspace.recipes.find(pkg.name) : undefined;
+    const read = this.isConfigured && mayAdopt ? this.evaluation.recipes.find(pkg.name) : undefined;
     return read?.origin.kind === "host" ? read : undefined;
   }
 
@@ -37,7 +38,7 @@ export class Survey {
     const image = this.images.get(name);
     if (image)
       return [...new Set([...image.hostPackages, ...(image.after ?? []).map((one) => `rootfs-${one}`)])].sort();
-    const pkg = this.workspace.recipes.declaration(name);
+    const pkg = this.evaluation.recipes.declaration(name);
     return pkg ? (this.adoption(pkg)?.dependencies ?? words(pkg.get("FINAL_ALL_DEPENDENCIES"))) : [];
   }
 
@@ -62,7 +63,7 @@ export class Survey {
   /** The names of the files that `brt source` fetches for these packages, and the folders that stand in for some. */
   externalFiles(names: readonly string[]): string[] {
     const files = names.flatMap((name) => {
-      const pkg = this.workspace.recipes.declaration(name);
+      const pkg = this.evaluation.recipes.declaration(name);
       if (!pkg || this.adoption(pkg)) return [];
       const folder = pkg.get("OVERRIDE_SRCDIR") || (pkg.get("SITE_METHOD") === "local" && pkg.get("SITE"));
       return folder ? [`file://${folder}`] : downloadsOf(pkg).map((file) => basename(file));
@@ -74,16 +75,4 @@ export class Survey {
 /** The files that a recipe downloads, each as a name or a URL. */
 export function downloadsOf(pkg: Declaration): string[] {
   return ["SOURCE", "PATCH", "EXTRA_DOWNLOADS"].flatMap((suffix) => words(pkg.get(suffix).replaceAll('"', "")));
-}
-
-export function withSurvey(
-  session: Session,
-  options: WorkspaceOptions,
-  work: (survey: Survey) => void,
-): Promise<undefined> {
-  return withWorkspace(
-    session,
-    { ...options, readOnly: true, ofRecipes: true },
-    async (workspace): Promise<undefined> => void work(new Survey(workspace)),
-  );
 }

@@ -14,7 +14,7 @@ type Slice = readonly [name: string, milliseconds: number];
 
 /**
  * The chain that decided when the run ended, first to last: from what ended last, back through what each waited for
- * longest. `waitsFor` gives all that a package needs, or nothing for a stage that follows the packages.
+ * longest. `waitsFor` gives all that a package needs, or nothing for a task that follows the packages.
  */
 export function criticalPath(
   spans: readonly Span[],

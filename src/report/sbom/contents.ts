@@ -3,13 +3,12 @@ import { hashFile, sha256 } from "../../base/hash.ts";
 import { bytewise } from "../../base/text.ts";
 import { readFileSync } from "../../base/unrecorded.ts";
 import { versionOf } from "../../base/version.ts";
-import { HashList } from "../../download/index.ts";
-import type { Assembly } from "../../image/assembly.ts";
-import type { Builder } from "../../package/builder.ts";
+import type { OwnSystem } from "../../distribution/own-system.ts";
+import { type Downloader, HashList } from "../../download/index.ts";
 import { type Download, downloadsOf, localPatches } from "../../package/sources.ts";
-import type { BuildContext } from "../../recipe/evaluation.ts";
+import type { Evaluation } from "../../recipe/evaluation.ts";
 import type { Package } from "../../recipe/package.ts";
-import type { ListedFile } from "../../rootfs/inventory.ts";
+import { Inventory, type ListedFile } from "../../rootfs/inventory.ts";
 import { isSoftware, softwareBelow } from "../subjects.ts";
 import { type Licence, readLicence } from "./licence.ts";
 
@@ -67,41 +66,51 @@ export interface Contents {
   readonly otherFiles: readonly ImageFile[];
 }
 
-/** Call after a build. */
-export async function contentsOf(context: BuildContext, builder: Builder, assembly: Assembly): Promise<Contents> {
-  const { settings } = context.recipes;
-  const packages = assembly.installed.names
-    .map((name) => builder.graph.node(name).pkg)
+/** The packages whose downloads an SBOM must hash itself, since no `.hash` file vouches for them. */
+export function unhashedPackages({ evaluation, images, downloader }: OwnSystem): Package[] {
+  return images.installed
+    .packages()
+    .filter(
+      (pkg) =>
+        isSoftware(pkg) && downloadsOf(evaluation, pkg).some(({ source }) => !downloader.contentIdentity(source)),
+    );
+}
+
+/** Call after a build, with those downloads in place. */
+export function contentsOf({ evaluation, images, downloader }: OwnSystem): Contents {
+  const { settings } = evaluation.recipes;
+  const packages = images.installed
+    .packages()
     .filter((pkg) => isSoftware(pkg) && pkg.origin.kind !== "host")
     .sort((a, b) => bytewise(a.name, b.name));
   const files = new Map(packages.map(({ name }): [string, ImageFile[]] => [name, []]));
   const otherFiles: ImageFile[] = [];
-  for (const file of assembly.inventory.files() ?? []) {
-    if (file.type === "file") (files.get(file.origin) ?? otherFiles).push(imageFile(context, file));
+  for (const file of new Inventory(evaluation.layout).files() ?? []) {
+    if (file.type === "file") (files.get(file.origin) ?? otherFiles).push(imageFile(evaluation, file));
   }
-  const describe = async (pkg: Package): Promise<Component> => {
+  const describe = (pkg: Package): Component => {
     const { name, rawName, variables } = pkg;
     const version = variables.text("DL_VERSION");
     return {
       ...{ name, rawName, version },
-      description: context.menu.description(pkg.symbol),
-      use: pkg.kind === "host" ? "build" : assembly.inImage.names.includes(name) ? "image" : "installable",
+      description: evaluation.menu.description(pkg.symbol),
+      use: pkg.kind === "host" ? "build" : images.inImage.names.includes(name) ? "image" : "installable",
       statedLicence: variables.freeText("LICENSE"),
       licence: readLicence(variables.freeText("LICENSE")),
       cpe: cpeOf(pkg),
       purl: `pkg:generic/${encodeURIComponent(rawName)}${version && `@${encodeURIComponent(version)}`}`,
-      sources: await Promise.all(downloadsOf(context, pkg).map((one) => sourceFile(context, builder, one))),
-      patches: pkg.origin.kind === "folder" ? [] : localPatches(context, pkg).map(patchOf),
+      sources: downloadsOf(evaluation, pkg).map((one) => sourceFile(evaluation, downloader, one)),
+      patches: pkg.origin.kind === "folder" ? [] : localPatches(evaluation, pkg).map(patchOf),
       ignoredCves: variables.list("IGNORE_CVES"),
-      dependencies: softwareBelow(builder.graph, pkg).filter((other) => files.has(other)),
+      dependencies: softwareBelow(images.installed.artifacts.graph, pkg).filter((other) => files.has(other)),
       files: files.get(name) ?? [],
     };
   };
   const facts = {
     name: settings.text("BR2_TARGET_GENERIC_HOSTNAME") || "rootfs",
-    toolVersion: versionOf(context.project.root),
+    toolVersion: versionOf(evaluation.project.disk, evaluation.project.root),
     created: new Date(Number(settings.raw("SOURCE_DATE_EPOCH")) * 1000).toISOString().replace(".000", ""),
-    components: await Promise.all(packages.map(describe)),
+    components: packages.map(describe),
     otherFiles,
   };
   // An RFC 4122 name-based UUID in form, from the content.
@@ -109,7 +118,7 @@ export async function contentsOf(context: BuildContext, builder: Builder, assemb
   return { ...facts, uuid };
 }
 
-function imageFile({ layout }: BuildContext, { path, content, sha1 }: ListedFile): ImageFile {
+function imageFile({ layout }: Evaluation, { path, content, sha1 }: ListedFile): ImageFile {
   return { path, digests: { sha1: sha1 ?? hashFile(`${layout.target}${path}`, "sha1"), sha256: content } };
 }
 
@@ -122,19 +131,15 @@ function cpeOf({ variables }: Package): string | undefined {
   return fields.map((field) => quote(field) || "*").join(":");
 }
 
-/** A source that its `.hash` file vouches for is not downloaded for this. */
-async function sourceFile(context: BuildContext, builder: Builder, { role, source }: Download): Promise<SourceFile> {
-  const { downloader, hashes } = context;
-  const promised = (): [string, string][] =>
-    new HashList(source.hashFiles)
-      .of(basename(downloader.plannedFile(source)))
-      .map((line) => [line.algorithm, line.digest]);
-  if (promised().length === 0) await builder.fetch(source.package);
+function sourceFile({ hashes, project }: Evaluation, downloader: Downloader, { role, source }: Download): SourceFile {
   const file = downloader.plannedFile(source);
+  const promised = new HashList(project.disk, source.hashFiles)
+    .of(basename(file))
+    .map((line) => [line.algorithm, line.digest]);
   const isUpstreams = basename(file) === basename(source.file) && /^(?:https?|ftp):\/\/\S+$/.test(source.site);
   const isPlain = ["", "http", "https", "ftp", "wget"].includes(source.method);
   const url = isUpstreams && isPlain ? withoutLogin(`${source.site.replace(/\/+$/, "")}/${source.file}`) : undefined;
-  const digests = promised().length > 0 ? Object.fromEntries(promised()) : { sha256: hashes.ofFile(file) };
+  const digests = promised.length > 0 ? Object.fromEntries(promised) : { sha256: hashes.ofFile(file) };
   return { name: basename(file), role, url, digests };
 }
 

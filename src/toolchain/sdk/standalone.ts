@@ -1,4 +1,5 @@
 import { basename, dirname, relative } from "node:path";
+import { unrecordedDisk } from "../../base/disk.ts";
 import type { Warn } from "../../base/error.ts";
 import { copyFile, isInside, listFolder, lstat, stat } from "../../base/files.ts";
 import { linkTarget } from "../../base/links.ts";
@@ -15,12 +16,12 @@ import { Bundle } from "./bundle.ts";
 export async function makeStandalone(host: string, settings: Settings, warn: Warn): Promise<void> {
   const name = settings.raw("GNU_TARGET_NAME");
   const bundle = new Bundle(host);
-  const distro = findCompiler(settings.text("BR2_BRT_DISTRO_TRIPLET"));
+  const distro = findCompiler(unrecordedDisk, settings.text("BR2_BRT_DISTRO_TRIPLET"));
   if (distro) {
     await bundleDistro(bundle, distro, `${host}/${name}/sysroot`, settings.flag("BR2_INSTALL_LIBSTDCPP"));
     fs.rmSync(`${host}/${name}/libraries.specs`);
   } else if (settings.flag("BR2_TOOLCHAIN_EXTERNAL_PREINSTALLED")) {
-    const [root, ...outside] = externalInputs(settings.raw("TOOLCHAIN_EXTERNAL_CROSS"));
+    const [root, ...outside] = externalInputs(unrecordedDisk, settings.raw("TOOLCHAIN_EXTERNAL_CROSS"));
     if (root) bundle.addFolder(root, "");
     if (outside.length > 0) warn({ message: `the SDK lacks what the toolchain keeps in ${outside.join(" and ")}` });
   }

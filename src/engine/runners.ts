@@ -1,0 +1,151 @@
+import type { Warn } from "../base/error.ts";
+import type { Blobs } from "../store/blobs.ts";
+import type { Cache } from "../store/cache.ts";
+import type { Emit, Ending, Outcome } from "./events.ts";
+import type { Jobserver } from "./jobserver.ts";
+import { type Key, keyChanges, UNSTEADY } from "./key.ts";
+import type { Stamp, Stamps } from "./stamps.ts";
+import type { Steps } from "./step.ts";
+import type { Asks, Done, Needs, Task } from "./task.ts";
+
+/** What tasks are run with. */
+export interface Tools {
+  readonly stamps: Stamps;
+  readonly cache: Pick<Cache, "restore" | "save" | "peek" | "has">;
+  readonly blobs: Blobs;
+  readonly jobs: Pick<Jobserver, "acquire">;
+  readonly steps: Pick<Steps, "run">;
+  readonly signal: AbortSignal;
+  readonly warn: Warn;
+  readonly emit: Emit;
+}
+
+/** A task that the scheduler found out of date. */
+export interface Due {
+  readonly task: Task;
+  readonly key: Key | undefined;
+  readonly last: Stamp | undefined;
+  readonly reasons: readonly string[];
+  /** In a dry run: the key was made before the results of what it needs were known. */
+  readonly isGuess: boolean;
+  /** What its action needs has ended. */
+  readonly isPrepared: boolean;
+  readonly asked: readonly string[];
+  readonly priority: number;
+  /** The cache entries that are known to be of no use. */
+  readonly missed: Set<string>;
+  checkpoint(): void;
+}
+
+/** The way that changes are made: for real, or by telling of them. */
+export interface Runner {
+  /** For a change outside the graph, such as writing `.config`. */
+  perform<T>(would: string | undefined, change: () => T): T | undefined;
+  /** Brings a task up to date, or names the tasks that must come first. */
+  update(due: Due, tools: Tools): Promise<Outcome | Needs | Asks>;
+  /** Called when all that a goal wants has ended. */
+  conclude(endings: readonly Ending[]): void;
+}
+
+export const realRunner: Runner = {
+  perform: (_would, change) => change(),
+
+  async update(due, tools) {
+    if (await restore(due, tools)) return "cached";
+    due.checkpoint();
+    if (!due.isPrepared && due.task.needsToRun) return due.task.needsToRun(due.last?.result);
+    return runAction(due, tools);
+  },
+
+  conclude() {},
+};
+
+/** Runs nothing and writes nothing. */
+export function dryRunner(emit: Emit): Runner {
+  return {
+    perform: (would) => void (would && emit({ kind: "answer", text: would })),
+
+    async update(due, { cache, stamps }) {
+      const { task, key } = due;
+      await task.preview?.((text) => emit({ kind: "answer", text }));
+      // A name in the cache that is not the key's may be made from files that do not exist yet.
+      const hash = due.isGuess || task.cached?.hash ? undefined : cacheHashOf(due);
+      if (!key || hash === undefined) return "would-run";
+      const artifact = await cache.peek(hash);
+      if (!artifact) return (await cache.has(hash)) ? "would-restore" : "would-run";
+      const result = task.cached?.resultOf(artifact, key);
+      if (result === undefined) return "would-run";
+      // What needs this task can now be keyed as the real build would key it.
+      stamps.suppose(task.id, stampOf(due, key, result, "cached"));
+      return "would-restore";
+    },
+
+    conclude: (endings) => emit({ kind: "forecast", endings: endings.filter(({ outcome }) => outcome !== "current") }),
+  };
+}
+
+function cacheHashOf({ task, key }: Due): string | undefined {
+  return key && task.cached && (task.cached.hash ? task.cached.hash(key) : key.hash);
+}
+
+function stampOf({ task, last, reasons, asked }: Due, key: Key, result: unknown, origin: Stamp["origin"]): Stamp {
+  return {
+    key: { inputs: key.inputs, hash: key.hash },
+    options: task.options?.() ?? {},
+    result,
+    reasons,
+    origin,
+    milliseconds: last?.milliseconds,
+    asked,
+  };
+}
+
+async function restore(due: Due, { cache, blobs, stamps }: Tools): Promise<boolean> {
+  const { task, key, missed } = due;
+  const hash = cacheHashOf(due);
+  if (!key || hash === undefined || missed.has(hash) || task.forced?.().length) return false;
+  const artifact = await cache.restore(hash, blobs);
+  const result = artifact && task.cached?.resultOf(artifact, key);
+  if (!artifact || result === undefined) {
+    missed.add(hash);
+    return false;
+  }
+  if (!task.keepsStamp) stamps.delete(task.id);
+  task.cached?.install?.(artifact);
+  stamps.set(task.id, stampOf(due, key, result, "cached"));
+  return true;
+}
+
+async function runAction(
+  due: Due,
+  { stamps, cache, blobs, jobs, steps, signal, warn }: Tools,
+): Promise<Outcome | Asks> {
+  const { task, key, last, priority, checkpoint } = due;
+  const hash = cacheHashOf(due);
+  // The stamp goes before the outputs are touched, so that a kill leaves the task out of date.
+  if (key && !task.keepsStamp) stamps.delete(task.id);
+  const done = (await task.run({
+    key: key ?? { inputs: {} },
+    last: last?.result,
+    signal,
+    warn,
+    checkpoint,
+    lease: (least, most) => jobs.acquire({ priority, least, most }),
+    step: (options, work) => steps.run(options, work),
+  })) as Done<unknown> | Asks | undefined;
+  if (done && "asks" in done) return done;
+  if (!key) return "ran";
+  // If an input changed while the action ran, the result belongs to neither the old key nor the new one.
+  const changes = task.cached && task.key ? keyChanges(key, task.key(last?.result)) : [];
+  if (changes.length > 0) {
+    warn({
+      message: `an input of ${task.title} changed while it was built, so the next brt builds it again`,
+      details: changes,
+    });
+  }
+  const stamped = changes.length > 0 ? { ...key, hash: UNSTEADY } : (done?.key ?? key);
+  const stamp = stampOf(due, stamped, done?.result ?? null, "ran");
+  stamps.set(task.id, { ...stamp, milliseconds: done?.milliseconds ?? stamp.milliseconds });
+  if (done?.artifact && hash !== undefined && changes.length === 0) await cache.save(hash, done.artifact, blobs);
+  return "ran";
+}

@@ -1,0 +1,105 @@
+import { basename, dirname } from "node:path";
+import { isInside } from "../base/files.ts";
+import { type Settings, settingsOf } from "../base/settings.ts";
+import type { Stats } from "../base/unrecorded.ts";
+import { bundleHashOf } from "../base/version.ts";
+import { type Inputs, mergeInputs, valuesOf } from "../engine/key.ts";
+import type { Skip } from "../inputs/file-hashes.ts";
+import { rsyncRegExp } from "../make/index.ts";
+import { isOutputFolder, STATE_FOLDER } from "../project/layout.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
+import type { Package } from "../recipe/package.ts";
+import { namedPaths } from "./named-paths.ts";
+
+const VERSION_CONTROL: ReadonlySet<string> = new Set([".git", ".hg", ".svn", ".bzr", "CVS"]);
+const EDITOR_LITTER: RegExp = /~$|^\..*\.sw[a-p]$|^\.?#/;
+/** These count by what they evaluate to, so that a comment in one rebuilds nothing. */
+const EVALUATED: RegExp = /\.hash$|^Config\.in|^external\.(?:desc|mk)$|^local\.mk$/;
+
+/** Leaves version control, output folders and the download folder out of a listing of `root`. */
+export function skipForeign(evaluation: Evaluation, root: string): Skip {
+  const downloads = evaluation.recipes.settings.raw("DL_DIR");
+  return (path: string, stats: Stats): boolean => {
+    const file = `${root}/${path}`;
+    if (VERSION_CONTROL.has(basename(path))) return true;
+    if (!stats.isDirectory()) return false;
+    const ours = isInside(file, evaluation.layout.output) && !isInside(root, evaluation.layout.output);
+    return (
+      ours || file === downloads || basename(path) === STATE_FOLDER || isOutputFolder(evaluation.project.disk, file)
+    );
+  };
+}
+
+/** For a folder that a command may read anything from: also leaves out recipes and what editors leave about. */
+export function skipIncidental(evaluation: Evaluation, root: string): Skip {
+  const foreign = skipForeign(evaluation, root);
+  const { configFile } = evaluation.project;
+  const read = ` ${configFile} ${configFile}.old ${evaluation.recipes.settings.raw("MAKEFILE_LIST")} `;
+  const isEvaluated = (file: string): boolean =>
+    EVALUATED.test(basename(file)) || basename(file) === `${basename(dirname(file))}.mk` || read.includes(` ${file} `);
+  return (path: string, stats: Stats): boolean =>
+    EDITOR_LITTER.test(basename(path)) || (stats.isFile() && isEvaluated(`${root}/${path}`)) || foreign(path, stats);
+}
+
+/** The files of a local source, by path, as the build folder gets them: all that counts of a mode is the x bit. */
+export function localFiles(evaluation: Evaluation, pkg: Package, root: string): Map<string, string> {
+  const foreign = skipForeign(evaluation, root);
+  const excluded = exclusionsOf(pkg);
+  const skip = (path: string, stats: Stats): boolean =>
+    foreign(path, stats) || excluded.some((pattern) => pattern.test(stats.isDirectory() ? `${path}/` : path));
+  const files = evaluation.hashes.listing(root, skip);
+  for (const [path, state] of files) {
+    files.set(
+      path,
+      state.replace(/^[0-7]+/, (mode) => (Number.parseInt(mode, 8) & 0o111 ? "755" : "644")),
+    );
+  }
+  return files;
+}
+
+/** rsync's `--exclude PATTERN` options, as `FOO_OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS` gives them. */
+function exclusionsOf(pkg: Package): RegExp[] {
+  const options = pkg.variables.raw("OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS").replace(/["']/g, "");
+  return Array.from(options.matchAll(/--exclude[= ]\s*(\S+)/g), ([, pattern = ""]) => rsyncRegExp(pattern));
+}
+
+/** The state of a file, or of all in a folder. */
+export function fileInputs(evaluation: Evaluation, path: string, skip?: Skip, isImage: boolean = false): Inputs {
+  const name = evaluation.portable(path);
+  const file: Record<string, string> = {};
+  for (const [below, state] of evaluation.hashes.listing(path, skip ?? skipForeign(evaluation, path), isImage)) {
+    file[`${name}${below && `/${below}`}`] = state;
+  }
+  return { file };
+}
+
+/** The files and folders of the user's trees, and of brt's, that a command names. */
+export function namedFileInputs(evaluation: Evaluation, command: string, cwd: string): Inputs {
+  const { project, config } = evaluation;
+  const inputs = Array.from(namedPaths(evaluation, command, cwd), (path): Inputs => {
+    if (path === project.configFile) return { setting: Object.fromEntries(config) };
+    const isTree = project.trees.includes(path);
+    if (isTree && !project.externals.some((tree) => tree.path === path)) return {};
+    // A whole tree, or a recipe's folder, holds the recipe too.
+    const holdsRecipes = isTree || project.disk.lstat(`${path}/${basename(path)}.mk`) !== undefined;
+    return fileInputs(evaluation, path, holdsRecipes ? skipIncidental(evaluation, path) : undefined);
+  });
+  return mergeInputs(...inputs);
+}
+
+/** Notes the names of the settings that an action reads, which are inputs that no one could list beforehand. */
+export function watchedSettings({ recipes }: Evaluation, read: Set<string>): Settings {
+  return settingsOf((name) => {
+    read.add(name);
+    return recipes.settings.raw(name);
+  });
+}
+
+export function settingInputs({ portable, recipes }: Evaluation, names: Iterable<string>): Inputs {
+  return { setting: valuesOf(names, (name) => portable(recipes.settings.raw(name))) };
+}
+
+/** What is made by much of brt's own code, such as an image, is made again by any other brt. */
+export function bundleInputs({ project }: Evaluation): Inputs {
+  return { other: { "brt itself": bundleHashOf(project.disk, project.root) } };
+}

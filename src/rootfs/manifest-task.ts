@@ -1,0 +1,103 @@
+import { removeTree } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { type Inputs, type Key, mergeInputs, valuesOf } from "../engine/key.ts";
+import { type Done, type Output, type Run, resultOf, type Task } from "../engine/task.ts";
+import type { Installed } from "../package/installed.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
+import { parseDeviceTables } from "./device-table.ts";
+import { type Manifest, manifestHash } from "./entry.ts";
+import { FAKEROOT_PROGRAMS, runFakerootScripts } from "./fakeroot.ts";
+import { Inventory } from "./inventory.ts";
+import { buildManifest, type ManifestContext } from "./manifest.ts";
+import { Scripts } from "./scripts.ts";
+import { type Tables, tablesOf } from "./tables.ts";
+import type { TargetTask } from "./target-task.ts";
+import { parseUsersTables } from "./users-table.ts";
+
+/** The manifest: `target/` with its users, owners and device nodes, after the post-fakeroot scripts. Its result is its hash. */
+export class ManifestTask implements Task<string> {
+  readonly id: string = "stages/manifest";
+  readonly title: string = "users and devices";
+  readonly verb = "made";
+  private readonly scripts: Scripts;
+  private readonly tables: Tables;
+  private readonly lines: Pick<ManifestContext, "users" | "devices">;
+  private readonly inventory: Inventory;
+  private readonly work: string;
+  private made: Manifest | undefined;
+
+  constructor(
+    private readonly evaluation: Evaluation,
+    private readonly installed: Installed,
+    private readonly target: TargetTask,
+  ) {
+    this.tables = tablesOf(evaluation, installed.names, true);
+    // A wrong line shows before anything is built.
+    this.lines = {
+      users: parseUsersTables(this.tables.usersTables),
+      devices: parseDeviceTables(this.tables.deviceTables),
+    };
+    this.scripts = new Scripts(evaluation, "FAKEROOT");
+    this.inventory = new Inventory(evaluation.layout);
+    this.work = evaluation.layout.scratch("fakeroot");
+  }
+
+  /** The manifest itself is not stored, so a task that reads it needs this one afresh. Its files stay until `release`. */
+  get manifest(): Manifest {
+    if (!this.made) throw new Error("the manifest was not made in this build");
+    return this.made;
+  }
+
+  /** The host programs that it needs. */
+  programs(): readonly string[] {
+    return this.scripts.files.length > 0 ? FAKEROOT_PROGRAMS : [];
+  }
+
+  needs(): Task[] {
+    return [this.target];
+  }
+
+  key(): Key {
+    const { portable, recipes } = this.evaluation;
+    const tables = [...this.tables.usersTables, ...this.tables.deviceTables].map(({ text, place }, index) => [
+      `table ${index + 1}, in ${portable(place.file)},`,
+      sha256(text),
+    ]);
+    const setting = valuesOf(["BR2_TARGET_GENERIC_PASSWD_METHOD"], recipes.settings.raw);
+    return {
+      inputs: mergeInputs(this.target.asInput(), { setting, other: Object.fromEntries(tables) }, this.scripts.inputs()),
+    };
+  }
+
+  outputs(hash: string | undefined): Output[] {
+    return [{ isIntact: () => this.inventory.lists(hash ?? ""), damage: "its list of files was removed" }];
+  }
+
+  async run(run: Run): Promise<Done<string>> {
+    const { scripts, work } = this;
+    const { recipes, hashes, layout } = this.evaluation;
+    const given = { settings: recipes.settings, hashOf: hashes.ofFile.bind(hashes), ...this.lines };
+    const tabled = buildManifest(layout.target, given, run.warn);
+    this.made = tabled;
+    if (scripts.files.length > 0) {
+      const root = `${work}/target`;
+      const env = { ...scripts.environment(), TARGET_DIR: root };
+      this.release();
+      this.made = await run.step({ name: "rootfs", step: "post-fakeroot", env }, (shell) =>
+        runFakerootScripts(tabled, scripts.commands(root), work, env, shell, scripts.home),
+      );
+    }
+    const result = manifestHash(this.made);
+    this.inventory.noteFiles(this.made, result, this.target.origins());
+    return { result };
+  }
+
+  /** As an input of what is made from the manifest. */
+  asInput(): Inputs {
+    return { other: { "the root filesystem": resultOf<string>(this.installed.artifacts.stamps, this) ?? "" } };
+  }
+
+  release(): void {
+    removeTree(this.work);
+  }
+}

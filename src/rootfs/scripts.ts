@@ -1,0 +1,195 @@
+import { dirname } from "node:path";
+import type { Disk } from "../base/disk.ts";
+import { BrtError } from "../base/error.ts";
+import { isInside, listFolder, lstat, removeTree } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { argumentsOption } from "../base/settings.ts";
+import { shellQuote } from "../base/text.ts";
+import { mkdirSync, symlinkSync } from "../base/unrecorded.ts";
+import { type Inputs, keyChanges, mergeInputs, valuesOf } from "../engine/key.ts";
+import type { Stamps } from "../engine/stamps.ts";
+import type { Task } from "../engine/task.ts";
+import type { CommandLine } from "../make/index.ts";
+import { stepEnvironment } from "../package/environment.ts";
+import { fileInputs, skipIncidental } from "../package/file-inputs.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
+import { readableEnvironment } from "../recipe/variables.ts";
+
+export type ScriptPoint = "BUILD" | "FAKEROOT" | "IMAGE";
+
+const POINTS: readonly ScriptPoint[] = ["BUILD", "FAKEROOT", "IMAGE"];
+
+/** The user's scripts of one kind: `BR2_ROOTFS_POST_BUILD_SCRIPT` and its kin. */
+export class Scripts {
+  readonly files: readonly string[];
+  private readonly args: readonly string[];
+
+  constructor(
+    private readonly evaluation: Evaluation,
+    point: ScriptPoint,
+  ) {
+    const { settings } = evaluation.recipes;
+    const symbol = `BR2_ROOTFS_POST_${point}_SCRIPT`;
+    this.files = settings
+      .list(symbol)
+      .map((path) => checked(evaluation.project.disk, evaluation.project.require(path, symbol)));
+    this.args = ["BR2_ROOTFS_POST_SCRIPT_ARGS", `${symbol}_ARGS`].flatMap((name) => argumentsOption(settings, name));
+  }
+
+  /** The catalogue's scripts name their files from its top folder. */
+  get home(): string {
+    const { catalog, home } = this.evaluation.project;
+    return catalog && this.files.some((file) => isInside(file, catalog)) ? catalog : home;
+  }
+
+  /** Each script's words, with the folder that it acts on as its first argument. */
+  commands(folder: string): string[][] {
+    return this.files.map((file) => [file, folder, ...this.args]);
+  }
+
+  /**
+   * Makes ready the folder that they run in. Scripts written for Buildroot call `support/scripts/genimage.sh` from its
+   * top folder, so those get a folder of links that has brt's `support` beside all that the user's has.
+   */
+  workFolder(): string {
+    const { project, layout } = this.evaluation;
+    const callsOurs = /(?<![\w/])(?:\.\/)?support\/scripts\//.test(this.text());
+    if (!callsOurs || lstat(`${this.home}/support`)) return this.home;
+    const folder = layout.scratch("top");
+    removeTree(folder);
+    mkdirSync(folder);
+    for (const name of listFolder(project.home)) symlinkSync(`${project.home}/${name}`, `${folder}/${name}`);
+    symlinkSync(`${project.root}/support`, `${folder}/support`);
+    return folder;
+  }
+
+  /** Buildroot's variables, the command line's, and those of the caller's that a script's text names. */
+  environment(): Record<string, string> {
+    const { project, layout, recipes } = this.evaluation;
+    return {
+      ...stepEnvironment(this.evaluation),
+      ...this.userVariables(),
+      O: layout.output,
+      TOPDIR: project.top,
+      CONFIG_DIR: project.configFolder,
+      BR2_CONFIG: project.configFile,
+      BR2_DL_DIR: recipes.settings.raw("DL_DIR"),
+      PARALLEL_JOBS: String(this.evaluation.jobs),
+    };
+  }
+
+  /** A script may read any option, so all count. */
+  inputs(): Inputs {
+    if (this.files.length === 0) return {};
+    const { evaluation } = this;
+    const variables = this.userVariables();
+    const words = evaluation.portable(this.commands("DIR").flat().map(shellQuote).join(" "));
+    return mergeInputs(
+      {
+        setting: { "script arguments": words, ...Object.fromEntries(evaluation.config) },
+        variable: valuesOf(Object.keys(variables), (name) => sha256(variables[name] ?? "")),
+      },
+      ...this.files.map((file) => fileInputs(evaluation, file)),
+    );
+  }
+
+  /** Scripts go through bash, which also runs one that has no `#!` line. Their words stay text. */
+  lines(folder: string): CommandLine[] {
+    return this.commands(folder).map((argv) => ({
+      text: argv.map(shellQuote).join(" "),
+      silent: false,
+      ignoreErrors: false,
+    }));
+  }
+
+  /** The files that the arguments name. */
+  named(): string[] {
+    const paths = this.args.flatMap((word) => this.evaluation.project.find(word.replace(/^-[\w-]*=/, "")) ?? []);
+    return paths.filter((path) => this.evaluation.project.disk.stat(path)?.isFile() === true);
+  }
+
+  private text(): string {
+    return this.files.map((file) => this.evaluation.project.disk.readBytes(file).toString("latin1")).join("\n");
+  }
+
+  private userVariables(): Record<string, string> {
+    const { project } = this.evaluation;
+    const named = new Set(this.text().match(/(?<=\$\{?|(?:environ|getenv)\W+(?:get\W+)?)[A-Za-z_]\w*/g));
+    for (const name of named) project.recorder.noteVariable(name);
+    const fixed = stepEnvironment(this.evaluation);
+    const inherited = readableEnvironment(project).filter(
+      ([name]) => named.has(name) && (name === "HOME" || !(name in fixed)),
+    );
+    const given = [...project.variables].filter(
+      ([name]) => !/^(?:O|V|BR2_(?:EXTERNAL|JLEVEL|DL_DIR)|BRT_\w+)$/.test(name),
+    );
+    return Object.fromEntries([...inherited, ...given]);
+  }
+}
+
+/**
+ * The files that scripts may read without naming them: their own folders, the external trees, and
+ * `BRT_SCRIPT_INPUTS`. Nothing if there is no script.
+ */
+function ambientInputs(evaluation: Evaluation): Inputs {
+  const { project, recipes, layout } = evaluation;
+  const all = POINTS.map((point) => new Scripts(evaluation, point));
+  const files = all.flatMap((scripts) => scripts.files);
+  if (files.length === 0) return {};
+  const inputs: Inputs[] = [{ file: {} }];
+  const externals = project.externals.map((tree) => tree.path);
+  for (const folder of new Set([...externals, ...files.map(dirname)])) {
+    // A script may lie in the user's home folder, or in /tmp: only a board's own folder is searched in depth.
+    const isBoard = project.trees.some((tree) => tree !== "/" && tree !== folder && isInside(folder, tree));
+    const incidental = skipIncidental(evaluation, folder);
+    const deep = isBoard || externals.includes(folder);
+    if (!deep && !project.trees.includes(folder) && isInside(layout.output, folder)) continue;
+    inputs.push(
+      fileInputs(evaluation, folder, (path, stats) => (!deep && stats.isDirectory()) || incidental(path, stats)),
+    );
+  }
+  const declared = recipes.settings.list("BRT_SCRIPT_INPUTS");
+  for (const path of [...all.flatMap((scripts) => scripts.named()), ...declared]) {
+    if (!isInside(path, layout.images)) inputs.push(fileInputs(evaluation, project.find(path) ?? path));
+  }
+  return mergeInputs(...inputs);
+}
+
+function checked(disk: Disk, file: string): string {
+  const stats = disk.stat(file);
+  if (!stats?.isFile() || (stats.mode & 0o111) === 0) {
+    throw new BrtError("the script is not an executable file", {
+      place: { file },
+      fix: `chmod +x ${shellQuote(file)}`,
+    });
+  }
+  if (/^(?:\xef\xbb\xbf)?#![^\n]*\r\n|^\xef\xbb\xbf#!/.test(disk.readBytes(file).toString("latin1"))) {
+    throw new BrtError("the script has CRLF line ends or a byte-order mark, so it cannot be run", {
+      place: { file, line: 1 },
+      fix: `Save it as plain UTF-8 with LF line ends: dos2unix ${shellQuote(file)}`,
+    });
+  }
+  return file;
+}
+
+const AMBIENT_ID: string = "stages/script-inputs";
+
+/** Stamps those files. It comes last in a build, so that a script that writes beside itself does not call for its own next run. */
+export function ambientTask(evaluation: Evaluation, needs: readonly Task[]): Task {
+  return {
+    id: AMBIENT_ID,
+    title: "the scripts' files",
+    needs: () => needs,
+    key: () => ({ inputs: ambientInputs(evaluation) }),
+    async run() {},
+  };
+}
+
+/** Why the scripts must run again, apart from their keys. */
+export function ambientChanges(evaluation: Evaluation, stamps: Stamps): string[] {
+  const inputs = ambientInputs(evaluation);
+  if (!inputs.file) return [];
+  if (evaluation.recipes.settings.raw("BRT_RUN_SCRIPTS") === "1") return ["BRT_RUN_SCRIPTS=1"];
+  const stamp = stamps.get(AMBIENT_ID);
+  return stamp ? keyChanges(stamp.key, { inputs }) : ["the last build did not end"];
+}

@@ -1,0 +1,245 @@
+import { randomUUID } from "node:crypto";
+import { basename, dirname } from "node:path";
+import type { Warn } from "../base/error.ts";
+import { diskTime, lstat, removeTree, walk } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { mkdirSync, type Stats } from "../base/unrecorded.ts";
+import { type Inputs, type Key, mergeInputs, type Values } from "../engine/key.ts";
+import type { StepShell } from "../engine/step.ts";
+import { type Done, type Output, type Run, resultOf, type Task } from "../engine/task.ts";
+import { type CommandLine, commandLines } from "../make/index.ts";
+import type { Artifacts } from "../package/artifacts.ts";
+import { keyedEnvironment, stepEnvironment } from "../package/environment.ts";
+import { KeyExpander } from "../package/expansion.ts";
+import { bundleInputs, fileInputs, namedFileInputs, settingInputs, watchedSettings } from "../package/file-inputs.ts";
+import type { Installed } from "../package/installed.ts";
+import type { ImagesFolder } from "../project/images-folder.ts";
+import { Snapshot } from "../project/snapshot.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
+import type { Package } from "../recipe/package.ts";
+import { callsTemplate } from "../recipe/steps.ts";
+import { EntryWriter } from "../view/entry-writer.ts";
+import type { Tree } from "../view/layers.ts";
+import { finalizeTree } from "./finalize.ts";
+import { GENERATED, OVERLAY } from "./inventory.ts";
+import { applyOverlay } from "./overlay.ts";
+import { childPath, resolveBelow } from "./paths.ts";
+import { ambientChanges, Scripts } from "./scripts.ts";
+import { hooksOf } from "./selection.ts";
+
+interface Made {
+  /** Names this making of the tree. */
+  readonly revision: string;
+  /** The settings that finalizing read, which are part of the key. */
+  readonly settings: readonly string[];
+  /** When the packages' files were all in place. One whose ctime is older has not been touched since. */
+  readonly laidAt?: number;
+}
+
+/** What installable packages change in `target/`. */
+export interface Installer {
+  /** The packages that stay out of the image. */
+  readonly leftOut: readonly Package[];
+  inputs(): Inputs;
+  /** Takes the files of packages that stay out from those that go in. */
+  withoutLeftOut(files: Tree): Tree;
+  writeDatabase(root: string): void;
+}
+
+export const TARGET_ID: string = "stages/target";
+/** Its name among the owners of files in `images/`. */
+export const TARGET_OWNER: string = "target";
+const HOOKS: readonly string[] = ["TARGET_FINALIZE_HOOKS", "ROOTFS_PRE_CMD_HOOKS"];
+const USE_AN_OVERLAY: string = "To put files in the image, list a folder of them in BR2_ROOTFS_OVERLAY.";
+
+/** `target/`: the packages' files, finalized, under the overlays and after the post-build scripts. */
+export class TargetTask implements Task<Made> {
+  readonly id: string = TARGET_ID;
+  readonly title: string = "target/";
+  readonly verb = "made";
+  readonly snapshot: Snapshot;
+  private readonly scripts: Scripts;
+  private readonly overlays: readonly string[];
+  private readonly expander: KeyExpander;
+  private readonly artifacts: Artifacts;
+  /** The last key, without the settings that finalizing read. */
+  private declared: Inputs = {};
+
+  constructor(
+    private readonly evaluation: Evaluation,
+    private readonly installed: Installed,
+    private readonly images: ImagesFolder,
+    private readonly before: readonly Task[],
+    private readonly installer?: Installer,
+  ) {
+    const { layout, project, recipes } = evaluation;
+    this.artifacts = installed.artifacts;
+    this.snapshot = new Snapshot(layout, "target");
+    this.scripts = new Scripts(evaluation, "BUILD");
+    this.expander = new KeyExpander(evaluation);
+    const overlays = recipes.settings.list("BR2_ROOTFS_OVERLAY");
+    this.overlays = overlays.map((path) => project.require(path, "BR2_ROOTFS_OVERLAY"));
+  }
+
+  needs(): readonly Task[] {
+    return this.before;
+  }
+
+  key(last: Made | undefined): Key {
+    this.declared = this.inputs();
+    return this.keyWith(last?.settings ?? []);
+  }
+
+  options(): Values {
+    return this.expander.options();
+  }
+
+  forced(): string[] {
+    return ambientChanges(this.evaluation, this.artifacts.stamps);
+  }
+
+  outputs(): Output[] {
+    return [
+      { isIntact: () => this.snapshot.isUntouched(), damage: "files in target/ were changed by hand" },
+      {
+        isIntact: () => this.images.isIntact(TARGET_OWNER),
+        damage: "a package's file in images/ was changed or removed",
+      },
+    ];
+  }
+
+  /** Makes the tree afresh, so that a script that appends does so once. */
+  async run(run: Run<Made>): Promise<Done<Made>> {
+    const { evaluation, installed, scripts } = this;
+    const read = new Set<string>();
+    let laidAt = run.last?.laidAt;
+    this.snapshot.open(run.warn, USE_AN_OVERLAY);
+    try {
+      await this.images.rewrite(TARGET_OWNER, async () => {
+        await run.step({ name: "rootfs", step: "finalize", env: stepEnvironment(evaluation) }, (shell) => {
+          const files = this.installer?.withoutLeftOut(installed.files("target")) ?? installed.files("target");
+          laidAt = this.layPackages(files, laidAt);
+          return this.finalize(files, shell, read);
+        });
+        const hooks = this.hookLines("ROOTFS_PRE_CMD_HOOKS");
+        if (scripts.files.length + hooks.length === 0) return;
+        await run.step({ name: "rootfs", step: "post-build", env: scripts.environment() }, async (shell) => {
+          await shell.runLines(scripts.lines(evaluation.layout.target), scripts.home);
+          await shell.runLines(hooks, evaluation.project.workFolder);
+        });
+      });
+    } finally {
+      this.snapshot.take();
+    }
+    return { result: { revision: randomUUID(), settings: [...read], laidAt }, key: this.keyWith(read) };
+  }
+
+  /** As an input of what follows from the tree. */
+  asInput(): Inputs {
+    return { other: { "target/": resultOf(this.artifacts.stamps, this)?.revision ?? "" } };
+  }
+
+  /** For a goal that names packages: puts their files in place, unfinalized, until the next whole build. */
+  async add(names: readonly string[], warn: Warn): Promise<void> {
+    const { evaluation, installed, artifacts } = this;
+    const laid = artifacts.stamps.get(this.id)?.key.inputs.dependency ?? {};
+    const due = names.filter((name) => laid[name] !== artifacts.result(name)?.output);
+    if (due.length === 0) return;
+    const only = (tree: Tree): Tree => new Map([...tree].filter(([, { owner }]) => due.includes(owner)));
+    artifacts.stamps.delete(this.id);
+    this.snapshot.open(warn, USE_AN_OVERLAY);
+    this.lay(evaluation.layout.target, only(installed.files("target")));
+    this.snapshot.take();
+    await this.images.rewrite(TARGET_OWNER, async () => this.lay(evaluation.layout.images, installed.files("images")));
+  }
+
+  /** Tells where a path of the image comes from: a package's name, `OVERLAY` or `GENERATED`. */
+  origins(): (path: string) => string {
+    const files = this.installed.files("target");
+    const { target } = this.evaluation.layout;
+    const overlaid = new Set<string>();
+    for (const overlay of this.overlays) {
+      const parents = new Map<string, string>();
+      walk(overlay, (path, stats): undefined => {
+        const parent = dirname(`/${path}`);
+        if (!parents.has(parent)) parents.set(parent, resolveBelow(target, parent) ?? parent);
+        if (!stats.isDirectory()) overlaid.add(childPath(parents.get(parent) ?? "", basename(path)));
+      });
+    }
+    return (path: string): string => (overlaid.has(path) ? OVERLAY : files.get(path.slice(1))?.owner || GENERATED);
+  }
+
+  /** Makes `target/` hold just the packages' files, and returns the time at which it did. */
+  private layPackages(files: Tree, lastLaidAt: number | undefined): number {
+    const { layout } = this.evaluation;
+    // A script may list a folder unsorted, and on some file systems that order tells which files were kept.
+    if (!lastLaidAt || this.scripts.files.length > 0 || !lstat(layout.target)?.isDirectory()) removeTree(layout.target);
+    const linked = new Set([...files.values()].flatMap(({ entry }) => (entry.type === "file" && entry.sameAs) || []));
+    const keeps = (path: string, stats: Stats): boolean => {
+      const entry = files.get(path)?.entry;
+      if (entry?.type !== "file") return true;
+      return stats.ctimeMs < (lastLaidAt ?? 0) && stats.nlink === 1 && !entry.sameAs && !linked.has(`target/${path}`);
+    };
+    new EntryWriter(this.artifacts.blobs, layout).mirror(layout.target, files, keeps);
+    return diskTime(layout.state);
+  }
+
+  private async finalize(files: Tree, shell: StepShell, read: Set<string>): Promise<void> {
+    const { evaluation, installed } = this;
+    const { layout, project } = evaluation;
+    this.lay(layout.images, installed.files("images"));
+    for (const top of ["target", "images"]) installed.reportCollisions(top, shell.warn);
+    await shell.runLines(this.hookLines("TARGET_FINALIZE_HOOKS"), project.workFolder);
+    const settings = watchedSettings(evaluation, read);
+    await finalizeTree(layout.target, { settings, ownerOf: (path) => files.get(path)?.owner }, shell);
+    this.installer?.writeDatabase(layout.target);
+    for (const overlay of this.overlays) applyOverlay(overlay, layout.target);
+  }
+
+  /** Lays files over what a folder holds. */
+  private lay(folder: string, tree: Tree): void {
+    const writer = new EntryWriter(this.artifacts.blobs, this.evaluation.layout);
+    mkdirSync(folder, { recursive: true });
+    for (const [path, { entry }] of tree) {
+      const parent = `${folder}/${resolveBelow(folder, dirname(path)) ?? ""}`;
+      const file = `${parent}/${path.slice(path.lastIndexOf("/") + 1)}`;
+      if (entry.type === "folder" && lstat(file)) continue;
+      mkdirSync(parent, { recursive: true });
+      removeTree(file);
+      writer.place(file, entry);
+    }
+  }
+
+  private hookLines(hooks: string): CommandLine[] {
+    return commandLines(
+      this.evaluation.recipes.expandToRun(this.template(hooks), this.evaluation.project.workFolder, {}),
+    );
+  }
+
+  private template(hooks: string): string {
+    const skipped = this.installer?.leftOut.flatMap((pkg) => hooksOf(this.evaluation, pkg, hooks));
+    return callsTemplate(`$(filter-out ${skipped?.join(" ") ?? ""},$(${hooks}))`);
+  }
+
+  private keyWith(settings: Iterable<string>): Key {
+    return { inputs: mergeInputs(this.declared, settingInputs(this.evaluation, settings)) };
+  }
+
+  private inputs(): Inputs {
+    const { evaluation } = this;
+    const hooks = HOOKS.map((name) => this.expander.commands(this.template(name))).join("\n");
+    return mergeInputs(
+      bundleInputs(evaluation),
+      {
+        other: { "a finalize hook": sha256(evaluation.portable(hooks)) },
+        order: { overlays: evaluation.portable(this.overlays.join(" ")) },
+        environment: { SOURCE_DATE_EPOCH: keyedEnvironment(evaluation).SOURCE_DATE_EPOCH ?? "" },
+      },
+      this.installed.inputs(),
+      this.installer?.inputs(),
+      namedFileInputs(evaluation, hooks, evaluation.project.workFolder),
+      this.scripts.inputs(),
+      ...this.overlays.map((overlay): Inputs => fileInputs(evaluation, overlay, undefined, true)),
+    );
+  }
+}
