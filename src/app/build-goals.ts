@@ -14,7 +14,7 @@ export async function buildAll(session: Session): Promise<void> {
   await buildUnless(session, () => false);
 }
 
-/** The whole build, unless `declines` says otherwise of the evaluated system. Returns whether it was made. */
+/** Runs the whole build, unless `declines` is true for the evaluated system. Returns whether it ran. */
 export function buildUnless(session: Session, declines: (system: System) => boolean): Promise<boolean> {
   const started = performance.now();
   const { call } = session;

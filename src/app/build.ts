@@ -93,7 +93,7 @@ async function open<T>(session: Session, options: BuildOptions, work: (build: Bu
   const { env, disk, warn, signal, flags, runner, isLocked = false } = session;
   const project = session.project();
   const { layout } = project;
-  // Another brt may find something else in the same files.
+  // The bundle is noted as an input, since another version of brt may decide otherwise from the same files.
   disk.stat(`${project.root}/dist/brt.cjs`);
   const found = options.recall && (await project.recorder.recall<PackagesFinding>(options.recall, "packages"));
   for (const warning of found?.warnings ?? []) remind(session, warning);

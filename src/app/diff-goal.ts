@@ -17,7 +17,7 @@ export async function diff(session: Session, operands: readonly string[]): Promi
   const isProject = isOutputFolder(session.disk, `${folder}/output`) && !inventoryOf(folder).build();
   const other = isProject ? `${folder}/output` : folder;
   const lines = differences(sideOf(other), sideOf(session.project().output));
-  // One by one, since a file's name may hold a newline.
+  // Each line is escaped by itself, since a file's name may hold a newline.
   for (const line of lines) session.print(printable(line.replaceAll("\n", "\\n")));
   if (lines.length === 0) session.print("The options, packages and files are the same.");
 }

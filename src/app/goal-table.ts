@@ -10,7 +10,7 @@ import { getValues, mergeFragments, setValues } from "../configure/scripting.ts"
 import { fillPackages, fillWhole, listNewOptions, menuconfig, update } from "./config-goals.ts";
 import type { Goal, GoalFunction, Session } from "./session.ts";
 
-/** A goal's function, whose file is loaded when it is first used: start-up time is a feature. */
+/** A goal's function, whose file is loaded only when it is first used, so that brt starts quickly. */
 function from<Name extends string>(load: () => Promise<Record<NoInfer<Name>, GoalFunction>>, name: Name): GoalFunction {
   return async (...args) => (await (await load())[name](...args)) ?? undefined;
 }

@@ -14,7 +14,10 @@ export function findGoal(goals: readonly Goal[], word: string): Goal | undefined
   return goals.find((goal) => !goal.matches && goal.name === word) ?? goals.find((goal) => goal.matches?.(word));
 }
 
-/** Runs a goal: by a rule of the user's makefiles if they have one, else as brt's own or as a package's. Gives its status. */
+/**
+ * Runs a goal, and gives its exit status. A rule of the user's makefiles comes first, then brt's own goals, and then
+ * those of packages.
+ */
 export async function runGoal(session: Session, word: string, operands: readonly string[] = []): Promise<number> {
   const byRule = async (): Promise<boolean> => {
     if (!stat(session.project().configFile)) return false;
@@ -40,7 +43,10 @@ export async function runGoal(session: Session, word: string, operands: readonly
   }
 }
 
-/** Whether a rule of the user's names the goal. Only evaluating the makefiles can tell, so the answer is kept as a record. */
+/**
+ * Whether a rule of the user's names the goal. Only evaluating the makefiles can tell, so the answer is kept as a
+ * record.
+ */
 async function hasRule(session: Session, word: string): Promise<boolean> {
   const goal = findGoal(session.goals, word);
   // As in Buildroot, goals that configure read no makefile.

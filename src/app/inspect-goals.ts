@@ -14,7 +14,7 @@ export function why(session: Session, names: readonly string[]): Promise<void> {
   const section = (title: string, lines: readonly string[]): void =>
     session.print(printable([title, ...lines].join("\n  ")));
   return withBuild(session, { named: names, readOnly: true }, async ({ system, stamps, scheduler }) => {
-    // The forecast supposes new stamps, so the last ones are taken first.
+    // A dry run replaces stamps in memory, so the real ones are read before it starts.
     const tasks = names.map((name) => system.packageTask(name));
     const last = tasks.map(({ id }) => stamps.get(id));
     await scheduler.run(tasks);

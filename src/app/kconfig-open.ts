@@ -22,7 +22,7 @@ export interface Opened {
   readonly recipe: RecipeConfig;
   /** The configuration file and the fragments that exist. */
   readonly files: readonly string[];
-  /** One that does not. */
+  /** The first of the named files that does not exist. */
   readonly missing: string | undefined;
   /** What those files say. */
   readonly project: Lines;
@@ -30,7 +30,10 @@ export interface Opened {
   readonly saved: Saved | undefined;
 }
 
-/** Fetches and patches the source, and builds only what its Kconfig files need. `standIn` may give a file for a missing one. */
+/**
+ * Fetches and patches the source, and builds only what its Kconfig files need. `standIn` may give a file for a missing
+ * one.
+ */
 export async function openPackage(
   work: PackageWork,
   standIn?: (missing: string) => string | undefined,

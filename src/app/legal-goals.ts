@@ -57,7 +57,7 @@ export async function sbom(session: Session): Promise<void> {
   );
 }
 
-/** Its key is only what tells a later build to remove it. */
+/** The task always runs. It has a key only so that a later build can tell when to remove the SBOMs. */
 function sbomTask(system: OwnSystem): Task {
   const work = system.evaluation.layout.scratch("sbom");
   return {

@@ -91,7 +91,9 @@ export function isPackageGoal(recipes: Recipes, word: string): boolean {
   return candidates(word).some(([name]) => recipes.declaration(name) !== undefined);
 }
 
-/** Runs `foo` or `foo-SUFFIX`. If no package has such a goal, throws what `unknown` makes of the goals that there are. */
+/**
+ * Runs `foo` or `foo-SUFFIX`. If no package has such a goal, throws what `unknown` makes of the goals that there are.
+ */
 export function runPackageGoal(session: Session, word: string, unknown: (known: string[]) => Error): Promise<number> {
   return withWorkspace(session, { named: candidates(word).map(([name]) => name) }, async (workspace) => {
     const { recipes } = workspace.evaluation;

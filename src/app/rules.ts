@@ -52,7 +52,7 @@ class Rules {
   ranCommands: boolean = false;
   private readonly book: RuleBook;
   private readonly cwd: string;
-  /** The targets that count as newer than any file, because they are none or a dry run has not made them. */
+  /** The targets that count as newer than any file, because they have no file or a dry run has not made it. */
   private readonly timeless: Set<string> = new Set();
 
   constructor(
@@ -108,7 +108,7 @@ class Rules {
         fix: near && `Did you mean ${near}?`,
       });
     };
-    // A dry run has not made the build's files, so it cannot miss one.
+    // A dry run has not made the build's files, so a missing file is an error only in a real run.
     return {
       needs,
       isCurrent: () => this.timeOf(name) !== undefined,
@@ -220,7 +220,9 @@ class Rules {
   }
 }
 
-/** What a target needs is worked out only at its turn, since earlier prerequisites may make the files that decide it. */
+/**
+ * What a target needs is worked out only at its turn, since earlier prerequisites may make the files that decide it.
+ */
 function taskOf(id: string, describe: () => Making): Task {
   let known: Making | undefined;
   const making = (): Making => {

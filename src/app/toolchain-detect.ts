@@ -130,7 +130,7 @@ function evaluate(session: Session, config: Configuration): Promise<Evaluated> {
     const flags = ["BRT_EXTERNAL_TARGET_FLAGS", "BRT_CPU_FLAGS", "BRT_ARCH_FLAGS"].flatMap(settings.list);
     const prefix = settings.raw("TOOLCHAIN_EXTERNAL_CROSS");
     const refusal = settings.raw("TOOLCHAIN_EXTERNAL_CUSTOM_BRT_REFUSAL");
-    // A wrong prefix is what this goal mends.
+    // A compiler that is not at the configured prefix is no error here, since this goal mends the prefix.
     if (refusal && refusal !== absence(unrecordedDisk, prefix)) throw new BrtError(refusal);
     if (!settings.flag(`${OURS}_DOWNLOAD`)) return { flags, prefix, unpacked: undefined };
     await run([system.packages.folder(PACKAGE, "extract")]);
