@@ -1,7 +1,7 @@
 import { prefixOf } from "../../recipe/infra/declaration.ts";
 import type { Findings } from "./inspect.ts";
 
-/** Where an archive is, in the parts that a recipe names. */
+/** An archive's address, split into the pieces that a recipe names. */
 export interface Address {
   readonly site: string;
   readonly file: string;
