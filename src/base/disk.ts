@@ -5,7 +5,10 @@ import { listFolder, lstat, stat, walk } from "./files.ts";
 import type { Environment } from "./process.ts";
 import { bytewise, readText } from "./text.ts";
 
-/** How a path was used: to ask what is there without following a link, to ask what it leads to, or to read or list it. */
+/**
+ * How a path was used. `entry` asks what is there without following a link, `kind` asks what the path leads to, and
+ * `content` reads the file or lists the folder.
+ */
 export type Use = "entry" | "kind" | "content";
 
 /** A program that is run for its answer, as `$(shell)` does. */
@@ -34,7 +37,10 @@ export interface Observer {
 
 const MAX_ANSWER_BYTES: number = 2 ** 24;
 
-/** The reading of files and the asking of programs. Code that decides what to build is handed one, so that it can be observed. */
+/**
+ * Reads files and asks programs. Code that decides what to build is handed one, so that the recorder can observe all
+ * that it reads.
+ */
 export class Disk {
   constructor(private readonly observer?: Observer) {}
 
@@ -73,7 +79,7 @@ export class Disk {
     walk(root, (path, stats) => {
       const descends = visit(path, stats) !== false;
       if (descends && stats.isDirectory()) this.observer?.path(`${root}/${path}`, "content", stats);
-      // Of a name that is passed over, only its presence counts, and the folder's own state shows that.
+      // A name that the visitor skips is not noted. Only its presence counts, and its folder's state shows that.
       else if (descends) this.observer?.path(`${root}/${path}`, "entry", stats);
       return descends;
     });
@@ -114,8 +120,8 @@ export class Disk {
   }
 
   /**
-   * The caller's `PATH` without the entries that break builds (empty, relative, closed, with blanks), and with the `sbin`
-   * folders, where the mkfs tools are and an ordinary user's `PATH` does not look.
+   * The caller's `PATH` without the entries that break builds: those that are empty, relative or unreadable, or have
+   * blanks. The `sbin` folders are added, since the mkfs tools are there and an ordinary user's `PATH` lacks them.
    */
   cleanPath(path: string | undefined): string {
     const plain = (path ?? "").split(":").filter((entry) => /^\/[^\s"'`$;&|<>()#*?\\]*$/.test(entry));

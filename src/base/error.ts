@@ -42,7 +42,7 @@ export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }
 
-/** For what only saves time: gives nothing if the system refuses, as with a missing file or a full disk. */
+/** Runs optional work, such as keeping a cache. Gives nothing if a system call fails, as on a full disk. */
 export function unlessRefused<T>(action: () => T): T | undefined {
   try {
     return action();

@@ -72,13 +72,16 @@ export function walk(root: string, visit: (path: string, stats: fs.Stats) => boo
   descend("");
 }
 
-/** `rm -rf` that also gets through read-only folders. Node's own takes twice as long, as it looks at each file first. */
+/**
+ * Works as `rm -rf`, and also gets through read-only folders. Node's own `rmSync` takes twice as long, because it looks
+ * at each file first.
+ */
 export function removeTree(path: string): void {
   const stats = lstat(path);
   if (stats) remove(path, stats.isDirectory());
 }
 
-/** The path is bytes below a name that is not UTF-8. */
+/** The path is a `Buffer` below a name that is not UTF-8, since a string cannot hold such a name. */
 function remove(path: string | Buffer, isFolder: boolean): void {
   try {
     if (isFolder) removeFolder(path);

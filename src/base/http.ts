@@ -137,7 +137,7 @@ export class HttpClient {
   private dispatcherFor(url: URL): Promise<Dispatcher> {
     const named = proxyFor(url, this.options.env);
     let proxy = named === undefined ? undefined : parseUrl(named, undefined, "the proxy in the environment");
-    // Another machine's loopback is not the one that is meant.
+    // A proxy on another machine would reach its own loopback address, and not this machine's.
     if (proxy && isLoopback(url.hostname) && !isLoopback(proxy.hostname)) proxy = undefined;
     const key = `${url.protocol} ${proxy?.href}`;
     const secure = url.protocol === "https:" || proxy?.protocol === "https:";
@@ -157,7 +157,7 @@ export class HttpClient {
   }
 }
 
-/** Node trusts its own list alone, while a company's authority is in the host's. */
+/** Node trusts only its own list of authorities, but a company's authority is in the host's list. */
 async function certificates(env: Environment): Promise<string[]> {
   const { rootCertificates } = await import("node:tls");
   const files = [env.SSL_CERT_FILE ?? "", env.NODE_EXTRA_CA_CERTS ?? "", ...SYSTEM_CERTIFICATES];

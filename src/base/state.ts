@@ -3,7 +3,7 @@ import type { Disk } from "./disk.ts";
 import { unlessRefused } from "./error.ts";
 import { writeAtomically } from "./files.ts";
 
-/** A JSON file that brt keeps between runs. One that is missing, damaged or of another format is a miss. */
+/** A JSON file that brt keeps between runs. One that is missing, damaged or of another format reads as nothing. */
 export class StateFile<T> {
   constructor(
     readonly file: string,
@@ -29,7 +29,7 @@ export class StateFile<T> {
     rmSync(this.file, { force: true });
   }
 
-  /** For what only saves time: a full or read-only disk is then no failure. */
+  /** Writes a file that only saves time later, so that a full or read-only disk is no failure. */
   writeIfPossible(data: T): void {
     unlessRefused(() => this.write(data));
   }

@@ -5,7 +5,7 @@ import { BrtError, errorCode, type Place } from "./error.ts";
 import { fileChunks } from "./hash.ts";
 
 const MAX_TEXT_BYTES: number = 64 * 1024 * 1024;
-/** Node makes such an object anew for each call that names the encoding alone. */
+/** One shared object saves time, since Node makes a new one for each call that names only the encoding. */
 const AS_UTF8 = { encoding: "utf8" } as const;
 
 /** The one reader of files that people type: any common encoding and line end gives the same text. */
@@ -26,7 +26,7 @@ export function readText(file: string, namedAt?: Place): string {
   }
 }
 
-/** Plain UTF-8 takes a short cut, which tells when a tree has thousands of files. */
+/** Plain UTF-8 skips the decoder, which saves noticeable time in a tree of thousands of files. */
 function readFile(file: string): string {
   const text = readFileSync(file, AS_UTF8);
   return /[\0\r\uFEFF\uFFFD]/.test(text) ? decodeText(readFileSync(file)) : text;
@@ -107,7 +107,7 @@ export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** Text from files and logs must not steer the terminal. */
+/** Makes text from files and logs safe to print, so that its control characters cannot steer the terminal. */
 export function printable(text: string): string {
   return stripVTControlCharacters(text).replace(/[^\P{Cc}\t\n]/gu, "?");
 }
