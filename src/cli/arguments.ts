@@ -31,7 +31,7 @@ const LONG_OPTIONS: Readonly<Record<string, string>> = {
   "--no-print-directory": "-",
 };
 
-/** What is brt's own even among a goal's operands. */
+/** The words that stay brt's own options and variables, even among a goal's operands. */
 const ALWAYS_OURS: RegExp = /^(?:(?:O|V|BR2_EXTERNAL|BRT_\w+|KCONFIG_\w+)=|-[sCnh]$|--help$)/;
 
 /** Reads a command line as make does. */

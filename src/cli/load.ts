@@ -18,7 +18,7 @@ export async function run(root: string, argv: readonly string[]): Promise<number
   const filename = `${root}/dist/brt.cjs`;
   const source = readFileSync(filename, "utf8");
   const file = `${cacheFolderOfCall(argv, process.env as Environment)}/code/${sha256(root + process.version).slice(0, 2)}`;
-  // V8 compares only the length of the source, and trusts the bytecode.
+  // V8 checks only the length of the source and trusts the bytecode, so a hash of both guards against a mismatch.
   const sealOf = (code: Buffer): string => sha256(sha256(source) + sha256(code));
   const stored = unlessRefused((): Buffer => readFileSync(file));
   const code = stored?.subarray(SEAL_BYTES);
@@ -27,7 +27,7 @@ export async function run(root: string, argv: readonly string[]): Promise<number
   const loaded = { exports: {} as { main: typeof main } };
   script.runInThisContext()(loaded, createRequire(filename));
   const status = await loaded.exports.main(root, argv);
-  // Only the functions that have run are in it, so it is taken after a build.
+  // The bytecode holds only the functions that have run, so it is stored after a build, which runs the most.
   const isBuild = argv.every((word) => /^(?:all|-j\d*|\w+=.*)$/.test(word));
   if (status === 0 && isBuild && (!cachedData || script.cachedDataRejected)) {
     const made = script.createCachedData();

@@ -15,7 +15,7 @@ export async function replay(root: string, argv: readonly string[], bundle?: () 
     const events = (await recall<readonly Event[]>(call, "idle", bundle))?.found;
     for (const event of events ?? []) {
       if (event.kind === "warning") new (await import("./terminal.ts")).Console().report(event.kind, event.diagnostic);
-      // Node's own stream for the standard output takes long to load.
+      // This writes to the descriptor, because Node's own stream for the standard output takes long to load.
       else if (event.kind === "built" && !parseArguments(argv, () => false).flags.silent)
         writeSync(1, `${builtText(event)}\n`);
     }

@@ -14,7 +14,7 @@ export function builtText({ milliseconds, files }: Extract<Event, { kind: "built
   return [milliseconds === undefined ? "Nothing to do." : `Done in ${duration(milliseconds)}.`, ...lines].join("\n");
 }
 
-/** What `-n` prints. What may follow from earlier work is told in one entry, since little can be said of it. */
+/** What `-n` prints. The tasks that only may run share one entry, since little can be said of them yet. */
 export function forecastText(endings: readonly Ending[]): string {
   const titleOf = ({ title, verb, outcome }: Ending): string =>
     outcome === "would-restore"
