@@ -85,7 +85,7 @@ export async function projectMenu(caller: ConfigCaller, busyboxMenu: () => Promi
   await requireTerminal(caller, "In a script, use `brt set BR2_FOO=y`, or `brt merge FRAGMENT`.");
   const project = caller.project();
   const { config, losses } = readProjectConfig(caller);
-  // The menu is where these are mended, so they never keep it shut.
+  // Lines with no effect only give warnings here, since the menu is where the user mends them.
   for (const loss of losses) caller.warn(loss);
   const store = (quiet: ConfigCaller): void => saveProjectConfig(quiet, config);
   const show = (): Promise<MenuEnding> =>

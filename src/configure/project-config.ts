@@ -75,7 +75,7 @@ function worthTelling(project: Project, file: ConfigFile, losses: readonly Loss[
     const { symbol, name, value } = assignment;
     if (!symbol) return !name.startsWith("BR2_EXTERNAL_");
     if (symbol.prompts.length === 0 || (symbol.choice && chosenByHand.has(symbol.choice))) return false;
-    // After an edit, dependent values go as they would in the menu. Only an option that was on is worth a word.
+    // After an edit, dependent values go as they would in the menu. Only an option that was on gets a warning.
     return !anyEdited || (value === "y" && !symbol.choice);
   });
 }
@@ -105,7 +105,7 @@ export function recipeValues(config: Configuration): Map<string, string> {
   return new Map([...configValues(config)].map(([name, value]) => [name, value === "m" ? "y" : value]));
 }
 
-/** The lines that scripts read from `.config`, in an order of their own. */
+/** The lines that scripts read from `.config`, sorted so that two files can be compared. */
 function settings(text: string): string {
   return (text.match(/^[^#\n][^\n]*/gm) ?? []).sort().join("\n");
 }

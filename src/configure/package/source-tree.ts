@@ -68,7 +68,9 @@ function makefileVersion(folder: string): string {
   return `${part("VERSION")}.${part("PATCHLEVEL")}.${part("SUBLEVEL")}${part("EXTRAVERSION")}`;
 }
 
-/** The environment that the makefile gives its own `conf`. Kbuild takes any goal that ends in "config" for such a one. */
+/**
+ * The environment that the makefile gives its own `conf`. Kbuild sets it up for any goal whose name ends in "config".
+ */
 function makeEnvironment({ make, folder, env }: Source): Environment {
   const rule = "brt-environment-config: ; @printf '\\0'; env -0";
   const { stdout } = spawnSync("bash", ["-c", `${make} -s --eval=${shellQuote(rule)} brt-environment-config`], {
