@@ -81,7 +81,10 @@ async function logIn(machine: Machine, password: string): Promise<void> {
   });
 }
 
-/** Types a script of any length and content into the shell, which then runs it. The typing leaves the transcript. */
+/**
+ * Types a script of any length and content into the guest's shell, which then runs it. The typing is taken out of the
+ * transcript.
+ */
 async function load(machine: Machine, token: string, script: string): Promise<void> {
   const before = machine.transcript.replace(/[^\n]*$/, "").replace(/[^\n]*can't access tty[^\n]*\n/, "");
   // The quotes keep the terminal's echo from passing for an answer.

@@ -122,7 +122,7 @@ function keepEnd(text: string): string {
   return text.length > 2 * KEPT_CHARACTERS ? text.slice(-KEPT_CHARACTERS) : text;
 }
 
-/** A panic's stack dump must not push its cause out of sight. */
+/** The last lines of the console, chosen so that a panic's stack dump does not push its cause out of sight. */
 function lastLines(text: string): string[] {
   const lines = text.split(/[\r\n]+/).filter((line) => line.trim() !== "");
   const panic = lines.findIndex((line) => line.includes("Kernel panic"));

@@ -17,10 +17,13 @@ import type { RunOptions } from "./run-options.ts";
 
 const BOOT_SECONDS: number = 120;
 const SHUTDOWN_SECONDS: number = 120;
-/** As timeout(1) exits. */
+/** The exit status that timeout(1) gives. */
 const TIMED_OUT: number = 124;
 
-/** It holds no lock on the output folder: images are replaced by rename, so a build does not disturb a running guest. */
+/**
+ * Boots the images. It takes no lock on the output folder, since a build replaces images by rename and so does not
+ * disturb a running guest.
+ */
 export async function runInQemu(
   caller: Caller,
   options: RunOptions,
@@ -85,7 +88,7 @@ async function scripted(caller: Caller, argv: string[], options: RunOptions, ent
     stage = "command";
     if (timeout === undefined) machine.limitTo(0);
   };
-  // As for `brt run CMD=yes | head`.
+  // The guest stops when the reader of its output goes away, as with `brt run CMD=yes` piped into `head`.
   caller.terminal.stdout.once("error", () => machine.stop("closed"));
   machine.limitTo(timeout ?? BOOT_SECONDS);
   try {
@@ -136,7 +139,7 @@ function warnOfOtherGetty(caller: Caller, settings: Settings, { board }: Boot): 
   });
 }
 
-/** Such a boot would hang without a word. */
+/** Refuses images that were built for another architecture, since booting them would hang with no message. */
 function refuseOtherArchitecture(settings: Settings, layout: Layout): void {
   const file = `${layout.target}/bin/busybox`;
   const header = lstat(file)?.isFile() ? readElfHeader(file) : undefined;
