@@ -4,7 +4,7 @@ import type { NativeFunction } from "../recipe/variables.ts";
 import { checkPasswordHash, hashPassword, isForeignHash } from "../rootfs/password.ts";
 import { toolchainFunctions } from "../toolchain/index.ts";
 
-/** The make functions that folders after `recipe` provide. */
+/** The make functions whose code is in folders that `recipe/` may not import. */
 export function nativeFunctions({ disk, env }: Pick<Project, "disk" | "env">): Record<string, NativeFunction> {
   return {
     ...toolchainFunctions(disk, env),

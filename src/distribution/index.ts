@@ -58,7 +58,9 @@ export interface System {
   readonly settings: Settings;
   /** The packages of a whole build. Throws if the host or the configuration cannot build them. */
   packageTasks(): readonly Task[];
-  /** What makes the files of `images/`. Throws for a wrong option or table, so that it shows before anything is built. */
+  /**
+   * What makes the files of `images/`. Throws for a wrong option or table, so that it shows before anything is built.
+   */
   imageTasks(): readonly Task[];
   /** The downloads of a whole build. */
   sourceTasks?(): readonly Task[];

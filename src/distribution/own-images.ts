@@ -27,7 +27,7 @@ export class OwnImages {
   readonly installed: Installed;
   readonly inImage: Installed;
   readonly folder: ImagesFolder;
-  /** It needs all the others. */
+  /** The build's last task, which needs all the others. */
   readonly last: Task;
   private readonly manifest: ManifestTask;
   /** The tasks that put files in `images/`, by their names as owners there. */
@@ -83,7 +83,7 @@ export class OwnImages {
     return [...this.enabled.flatMap((image) => image.programs), ...this.manifest.programs()];
   }
 
-  /** A build that changes these removes the SBOM from `images/`, which holds nothing stale. */
+  /** What the SBOM is made from. A build that changes these removes it, so that `images/` holds nothing stale. */
   sbomInputs(): Inputs {
     const { evaluation, installed } = this;
     const described = installed.packages().map(({ name, variables, symbol }) => {
@@ -94,7 +94,7 @@ export class OwnImages {
     return mergeInputs(this.manifest.asInput(), { other });
   }
 
-  /** The same for the SDK. */
+  /** What the SDK is made from. A build that changes these removes it from `images/`. */
   sdkInputs(): Inputs {
     const { dependency = {}, order = {} } = this.installed.inputs();
     const labelled = Object.entries(dependency).map(([name, output]) => [`dependency ${name}`, output]);

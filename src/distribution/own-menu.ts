@@ -11,7 +11,9 @@ import { CatalogMenu } from "./catalog-menu.ts";
 import { EXTERNAL_KCONFIG, externalKconfigs } from "./external-menu.ts";
 import { isPackageSymbol } from "./package-menu.ts";
 
-/** Parses brt's `Config.in` with those of the catalogue and the external trees. `more` adds to what `option env` sees. */
+/**
+ * Parses brt's `Config.in` with those of the catalogue and the external trees. `more` adds to what `option env` sees.
+ */
 export function openOwnMenu(project: Project, warn: Warn, more: Environment = {}): KconfigTree {
   const { disk, recorder } = project;
   const generated = externalKconfigs(disk, project.externals).set(`${EXTERNAL_KCONFIG}.formats`, formatMenus());

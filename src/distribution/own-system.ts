@@ -61,7 +61,7 @@ export class OwnSystem implements System {
     return [...new Set([...enabled, ...this.enabledImages.flatMap((image) => image.hostPackages)])].sort();
   }
 
-  /** The tasks of those, of the packages that the goal names, and of all that they need. */
+  /** The tasks of the roots, of the packages that the goal names, and of all that these need. */
   get packages(): PackageTasks {
     if (this.knownPackages) return this.knownPackages;
     const { evaluation, settings } = this;
@@ -152,7 +152,7 @@ export class OwnSystem implements System {
     return name === undefined ? undefined : this.packages.install(name);
   }
 
-  /** The catalogue's recipes have rules too, which are for Buildroot's own goals. */
+  /** The targets of the user's rules. The catalogue's rules are left out, since they serve Buildroot's own goals. */
   ruleTargets(): string[] {
     const { root, top, externals } = this.evaluation.project;
     const isShipped = (file: string): boolean =>
