@@ -8,7 +8,10 @@ export interface StepInfo {
   readonly log: string;
 }
 
-/** How a task ended. The last three are a dry run's: `may-run` is up to date unless what it needs comes out different. */
+/**
+ * How a task ended. The last three occur only in a dry run, where `may-run` means that the task is up to date unless
+ * something that it needs comes out different.
+ */
 export type Outcome = "current" | "cached" | "ran" | "would-restore" | "would-run" | "may-run";
 
 export interface Ending {

@@ -27,7 +27,7 @@ interface Waiter extends Required<Demand> {
 }
 
 interface Fifo {
-  /** Ours does not block. */
+  /** brt's own descriptor, which does not block. Commands inherit `shared`, which does. */
   readonly own: number;
   readonly shared: number;
   readonly reader: Socket;
@@ -56,7 +56,7 @@ export class Jobserver {
     return new Promise((grant: (lease: Lease) => void) => {
       this.waiters.push({ priority, least, most, grant });
       this.waiters.sort((a, b) => b.priority - a.priority);
-      // All that becomes ready together is weighed together.
+      // Serving waits for one turn, so that the tasks which become ready together are served by priority.
       setImmediate(() => this.serve());
     });
   }
@@ -107,7 +107,8 @@ export class Jobserver {
       live = false;
       this.leases--;
       this.held += count;
-      // The packages that this one frees get to ask before a running make takes the tokens.
+      // Serving waits for one turn, so that the tasks which waited for this one can ask before a running make takes the
+      // tokens.
       setImmediate(() => this.serve());
     };
     return { count, release };

@@ -56,7 +56,7 @@ export function valuesOf(names: Iterable<string>, value: (name: string) => strin
 export function keyChanges(before: Key, now: Key): string[] {
   if (now.hash !== undefined && before.hash === now.hash) return [];
   const byKind = INPUT_KINDS.map((kind) => changesOf(kind, before.inputs[kind] ?? {}, now.inputs[kind] ?? {}));
-  // A changed order goes without saying where the members changed.
+  // A changed order is told only if nothing else changed, since adding or removing a member always changes it.
   const told = byKind.filter((_, index) => INPUT_KINDS[index] !== "order").flat();
   const sentences = told.length > 0 ? told : byKind.flat();
   return sentences.length > 0 || now.hash === undefined

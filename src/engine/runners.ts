@@ -8,7 +8,7 @@ import type { Stamp, Stamps } from "./stamps.ts";
 import type { Steps } from "./step.ts";
 import type { Asks, Done, Needs, Task } from "./task.ts";
 
-/** What tasks are run with. */
+/** The services that a runner needs in order to run tasks. */
 export interface Tools {
   readonly stamps: Stamps;
   readonly cache: Pick<Cache, "restore" | "save" | "peek" | "has">;
@@ -68,7 +68,7 @@ export function dryRunner(emit: Emit): Runner {
     async update(due, { cache, stamps }) {
       const { task, key } = due;
       await task.preview?.((text) => emit({ kind: "answer", text }));
-      // A name in the cache that is not the key's may be made from files that do not exist yet.
+      // A task with its own `cached.hash` may hash files that a dry run has not made, so the cache is not asked.
       const hash = due.isGuess || task.cached?.hash ? undefined : cacheHashOf(due);
       if (!key || hash === undefined) return "would-run";
       const artifact = await cache.peek(hash);

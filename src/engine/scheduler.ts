@@ -40,7 +40,10 @@ class Node {
   isPrepared: boolean = false;
   /** It goes on after another task's failure. */
   isSpared: boolean = false;
-  /** In a dry run: a task at or below this one is still to be done, and the titles of those whose results are unknown. */
+  /**
+   * These two serve a dry run. `isPending` says that this task, or one that it needs, is still to be done. `unknown`
+   * has the titles of those whose results cannot be known yet.
+   */
   isPending: boolean = false;
   unknown: readonly string[] = [];
   /** The expected time from its start to the end of the build. */
@@ -84,7 +87,7 @@ export class Scheduler {
     if (this.hasFailed) throw new Abandoned();
   }
 
-  /** How the tasks that are worth a word ended, each after those that it needs. */
+  /** How the tasks that have a `verb` ended, each after those that it needs. */
   endings(): Ending[] {
     return [...this.nodes.values()].flatMap((node) => endingOf(node) ?? []);
   }
@@ -228,7 +231,7 @@ export class Scheduler {
     return verdict;
   }
 
-  /** Takes in the tasks that a task has named. */
+  /** Adds to the graph the tasks that a task has just named as its needs. */
   private follow(node: Node, named: Needs | Asks): void {
     if ("asks" in named) {
       for (const task of named.asks) node.asked.add(this.addNeed(node, task).task.id);
@@ -243,7 +246,7 @@ export class Scheduler {
     }
   }
 
-  /** Has a task that ended looked at again, and all that ended on its result. */
+  /** Puts an ended task back to waiting, along with all that ended on its result, so that each is decided again. */
   private reopen(node: Node): void {
     if (node.state !== "ended") return;
     node.isPrepared = false;

@@ -71,7 +71,7 @@ export interface Cached<Result> {
 
 export interface Needs {
   readonly needs?: readonly Task[];
-  /** These must have run in this very build, since what they left last time is used up. */
+  /** These must run in this very build, since what they made last time was not stored, or has been changed. */
   readonly afresh?: readonly Task[];
   /** These are started, and not waited for. */
   readonly soon?: readonly Task[];
@@ -111,7 +111,7 @@ export function chore(id: string, needs: readonly Task[], action: (run: Run) => 
   return { id, title: id, needs: () => needs, run: async (run) => void (await action(run)) };
 }
 
-/** The outcome of an action whose outputs are known to others only by this run of it. */
+/** A result that differs on every run, so that each task which is keyed on it runs again after this one. */
 export function newRevision(): Done<string> {
   return { result: randomUUID() };
 }
