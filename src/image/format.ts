@@ -13,16 +13,22 @@ export interface Image {
   readonly hostPackages: string[];
   /** Other programs that the host must have. */
   readonly programs: string[];
-  /** Plain data: all but the manifest, the tools and `inputs` that decides the bytes. */
+  /** Plain data for the key: all that decides the image's bytes, apart from the manifest, the tools and `inputs`. */
   readonly options: object;
   /** Files of the host that `write` reads. */
   readonly inputs?: string[];
-  /** Set if a recipe has commands in it. It then writes into `images/` itself, after the others and after these. */
+  /**
+   * Set if a recipe gives the format commands or hooks. It then writes straight into `images/`, after brt's own formats
+   * and after the formats that are named here.
+   */
   readonly after?: readonly string[];
   readonly preparesLong?: boolean | undefined;
   /** The image's file, if that is not `rootfs.NAME`. */
   readonly fileName?: string;
-  /** Puts the image, its compressed copy and its links into an empty folder. Scratch files go beside it, for the caller to remove. */
+  /**
+   * Puts the image, its compressed copy and its links into an empty folder. Scratch files go beside it, for the caller
+   * to remove.
+   */
   write(manifest: Manifest, folder: string, shell: StepShell, tree?: SharedTree): Promise<void>;
 }
 
@@ -46,7 +52,7 @@ export interface Output {
   readonly shell: Shell;
 }
 
-/** The part of a image that differs between formats. */
+/** The part of an image that differs between formats. */
 export interface Plan extends Partial<Pick<Image, "hostPackages" | "programs" | "inputs">> {
   readonly options: object;
   write(output: Output): Promise<void>;

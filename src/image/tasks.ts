@@ -130,7 +130,7 @@ export function postImageTask(
     title: POST_IMAGE,
     verb: "made",
     needs: () => needs,
-    // What the scripts changed last time must be made anew, or they would change it twice.
+    // Whatever the scripts changed last time is made afresh first, or they would change it a second time.
     needsToRun: (changed = []) => ({ afresh: changed.flatMap((owner) => makers.get(owner) ?? []) }),
     key: () => ({
       inputs: hasScripts ? mergeInputs(target.asInput(), { other: { "an image": revisions() } }, scripts.inputs()) : {},
