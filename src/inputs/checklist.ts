@@ -12,17 +12,18 @@ interface Item {
   readonly state: State;
 }
 
-/** Starting a program costs as much as looking at this many paths. */
+/** Starting `stat` costs as much as looking at this many paths in Node, so fewer are not handed to it. */
 const FEWEST_FOR_STAT: number = 1000;
 
 /** The quickest check that notices a change of any of the paths. */
 export function checklistOf(seen: Seen): Pick<Basis, "paths" | "further" | "printed"> {
   const items = USES.flatMap((use): Item[] => Array.from(seen[use], ([path, state]) => ({ path, use, state })));
-  // A path is left out only if it is still as it was seen, since what stands for it may have been seen later.
+  // An implied path is left out only if it is unchanged, since the path that implies it may have been seen later.
   const needed = items.filter(
     (item) => !isImplied(seen, item) || !isSameState(stateOf(item.path, item.use), item.state),
   );
-  // `stat` prints a folder's time, which changes with what is in it. Some, such as the home folder, change all the time.
+  // `stat` prints a folder's time, which changes with what is in it. Some folders, such as the home folder, change all
+  // the time, so a folder is left to `stat` only if it or its parent was listed.
   const fitting = needed.filter(
     ({ path, state }) => state.length > 2 && !isLink(state) && (state[0] || isInListed(seen, path)),
   );

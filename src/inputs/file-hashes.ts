@@ -17,7 +17,10 @@ export const SYSTEM_PATH: RegExp =
 /** Leaves out a file or folder, given by its path below the root of a listing. */
 export type Skip = (path: string, stats: Stats) => boolean;
 
-/** Hashes of users' files. Stat data only saves rehashing; with ctime in it, no edit can hide. */
+/**
+ * Hashes of users' files. A file is hashed again only if its stat data changed. That data includes the ctime, which no
+ * edit can preserve.
+ */
 export class FileHashes {
   private readonly state: StateFile<[file: string, known: string][]>;
   private readonly known: Map<string, string>;

@@ -46,7 +46,9 @@ export class HostTools {
     return path === undefined ? undefined : { name: path, path, identity: this.hashes.ofFile(path), isData: true };
   }
 
-  /** The first dotted number that the program prints for `flag`, or nothing. The answer is kept by the program's hash. */
+  /**
+   * The first dotted number that the program prints for `flag`, or nothing. The answer is kept by the program's hash.
+   */
   version(program: HostProgram, flag: string): string {
     const key = `${program.path} ${flag} ${program.identity}`;
     if (this.versions[key] === undefined) {

@@ -19,7 +19,10 @@ import {
   statSync,
 } from "../base/unrecorded.ts";
 
-/** Empty for a path that leads nowhere. Numbers, since printing thousands of times takes as long as asking for them. */
+/**
+ * A path's time of change, inode, size and mode, or an empty list if it leads nowhere. They stay numbers, because
+ * formatting thousands of times takes as long as asking for them.
+ */
 export type State = readonly number[];
 
 /** Two lists of the same length. */
@@ -64,11 +67,11 @@ interface Stored<T> extends Finding<T> {
 
 export const USES: readonly Use[] = ["content", "kind", "entry"];
 const FORMAT: number = 3;
-/** Calls share this many files, so that the folder needs no cleaning. */
+/** All calls share this many files of records, so that the folder has a limit and needs no cleaning. */
 const SLOTS: number = 251;
 /** A file begins with the length of its JSON, so that a reader can hand the rest, `further`, to `STAT`. */
 const LENGTH_DIGITS: number = 10;
-/** What Node and the libraries read for themselves, and what brt passes on by pattern. */
+/** These variables always count, since Node or a library reads them unnoted, or brt passes them on by pattern. */
 const ALWAYS_READ: RegExp = /^(?:PATH|HOME|TMPDIR|NODE_\w+|LD_\w+|BRT_\w+|BR2_\w+|XDG_CACHE_HOME|DISTCC_\w+)$/;
 /** Prints the state of each path on its input, in under half of Node's time and on another processor. */
 const STAT: readonly string[] = ["-0", "stat", "-L", "-c", "%.9Z %i %s %f"];
@@ -91,7 +94,10 @@ export function formatRecord<T>(call: Call, { basis, found }: Finding<T>): strin
   return `${Buffer.byteLength(json)}`.padStart(LENGTH_DIGITS) + json + basis.further;
 }
 
-/** What this very call last found, if its basis is unchanged. `meanwhile` is other work, for the time that `STAT` takes. */
+/**
+ * Gives what this very call last found, if nothing that it read has changed. `meanwhile` is other work to do while
+ * `STAT` runs.
+ */
 export async function recall<T>(call: Call, subject: Subject, meanwhile?: () => void): Promise<Finding<T> | undefined> {
   let fd: number | undefined;
   try {
@@ -133,7 +139,7 @@ export function isSameOnDisk({ paths, realNames }: Basis): boolean {
   return USES.every(isSame) && realNames.every(([path, name]) => realNameOf(path) === name);
 }
 
-/** Empty if a path is gone, or the host's programs are not GNU's. */
+/** Runs `STAT` on these paths. The result is empty if a path is gone, or the host's programs are not GNU's. */
 export function printStates(further: string): string {
   const { status, stdout } = spawnSync("xargs", STAT, { input: further, env: STAT_ENV, maxBuffer: 2 ** 28 });
   return status === 0 ? stdout.toString() : "";
@@ -164,7 +170,10 @@ function digest(text: string): number {
   return (high >>> 11) * 2 ** 32 + (low >>> 0);
 }
 
-/** The first number is the time of the last change, or 0 where no change counts but another folder or mode. */
+/**
+ * The first number is the time of the last change. It is 0 for a folder that was not listed, since only another inode
+ * or mode then counts as a change.
+ */
 export function stateFrom(stats: Pick<Stats, "ctimeMs" | "ino" | "size" | "mode"> | undefined, use: Use): State {
   if (!stats) return [];
   if (use !== "content" && (stats.mode & S_IFMT) === S_IFDIR) return [0, stats.ino, 0, stats.mode];

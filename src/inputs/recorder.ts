@@ -23,7 +23,10 @@ import {
   USES,
 } from "./record.ts";
 
-/** A file that changed this shortly before it was read could change again and keep its times. Linux's tick is 10 ms at most. */
+/**
+ * A file that changed this shortly before it was read could change again and keep its times. Linux's tick is 10 ms at
+ * most.
+ */
 export const CLOCK_TICK_MS: number = 25;
 /** The same on a file system that keeps whole seconds. */
 const COARSE_TICK_MS: number = 2000;
@@ -45,9 +48,9 @@ export class Recorder {
   private readonly outputPaths: Record<Use, Set<string>> = { entry: new Set(), kind: new Set(), content: new Set() };
   private readonly realNames: Map<string, string> = new Map();
   private readonly answers: Map<string, readonly [Question, Answer]> = new Map();
-  /** Absent once all variables were listed, by code that does not say which of them it went on to use. */
+  /** The variables that were read. It is absent once some code has listed them all, since any may then count. */
   private variables: Set<string> | undefined = new Set();
-  /** What an earlier `seal` or an earlier run has covered. */
+  /** The reads that are already in a record, of this run or of an earlier one. */
   private earlier: Basis | undefined;
   private covered: Set<string> = new Set();
   private isSealing: boolean = false;
@@ -104,7 +107,10 @@ export class Recorder {
     for (const use of USES) if (this.seen[use].delete(file)) this.outputPaths[use].add(file);
   }
 
-  /** Leaves out what an action reads with objects that also serve to decide, as when it expands a recipe's commands. */
+  /**
+   * Notes nothing while `action` runs. It is for a task's action that reads through objects which also serve to decide,
+   * as when it expands a recipe's commands.
+   */
   unrecorded<T>(action: () => T): T {
     const wasPaused = this.isPaused;
     this.isPaused = true;
@@ -128,7 +134,7 @@ export class Recorder {
    */
   async seal(call: Call, subject: Subject, found: unknown, confirm: () => boolean = () => true): Promise<void> {
     if (!this.isOn) return;
-    // From then on, a change of an output that was just written gives it another time.
+    // After one tick of the clock, any further change to a newly written output gives it another time.
     await sleep(CLOCK_TICK_MS);
     this.isSealing = true;
     const isConfirmed = confirm();
@@ -202,7 +208,7 @@ export class Recorder {
   }
 }
 
-/** Not `resolve`, which would take `link/..` for the link's own folder. */
+/** This avoids `resolve`, which would take `link/..` for the folder that holds the link. */
 function absolute(path: string): string {
   return path.startsWith("/") ? path : `${process.cwd()}/${path}`;
 }
