@@ -15,7 +15,10 @@ import type { MaintainerScripts } from "./scripts.ts";
 
 const FILES = ["passwd", "group", "shadow"] as const;
 
-/** The users and groups of a system with every package. The image's own come first, so that their ids are the image's. */
+/**
+ * The users and groups of a system that has every package installed. The image's own come first, so that they get the
+ * same ids as in the image.
+ */
 export class Accounts {
   readonly owners: Owners;
   private readonly files: Record<(typeof FILES)[number], AccountFile>;
@@ -49,7 +52,7 @@ export class Accounts {
     this.owners = { users: byId(this.files.passwd), groups: byId(this.files.group) };
   }
 
-  /** All that a package takes from here. */
+  /** All that a package's `.ipk` takes from these accounts, as text for its key. */
   keyOf(name: string): string {
     const { users, lines } = this.read(name);
     const ids = [...this.owners.users, ...this.owners.groups];

@@ -3,7 +3,7 @@ import type { Package } from "../recipe/package.ts";
 /** The fields of a control file, in order. An empty one is left out. */
 export type Fields = Readonly<Record<string, string>>;
 
-/** A name as installers take it. An underscore parts the fields of the file's name. */
+/** A name as installers take it. It has no underscore, since that separates the fields of the file's name. */
 export function ipkName(name: string): string {
   return name.toLowerCase().replace(/[^a-z\d.+-]/g, "-");
 }

@@ -110,7 +110,7 @@ export class Feed implements Installer, Task<string> {
     return this.evaluation.recipes.settings.flag("BR2_PACKAGE_OPKG") ? "/var/lib/opkg" : "/var/lib/dpkg";
   }
 
-  /** What the image holds. */
+  /** The `.ipk` files that count as installed in the image. */
   private installed(): Packed[] {
     const isLeftOut = kmodMatcher(this.evaluation.recipes.settings.list("BR2_BRT_IPK_KMODS_LEFT_OUT"));
     const candidates = this.packedOf(this.inImage.names);
@@ -232,7 +232,7 @@ export class Feed implements Installer, Task<string> {
       const from = `${this.store}/${fields.Source}/${file}`;
       const { atime, mtime } = fs.statSync(from);
       copyFile(from, `${folder}/${file}`);
-      // So that rsync sends only those that were packed again.
+      // The copy keeps its time, so that rsync sends only the packages that were packed again.
       fs.utimesSync(`${folder}/${file}`, atime, mtime);
     }
     fs.writeFileSync(`${folder}/Packages`, formatIndex(packed));

@@ -88,7 +88,10 @@ export class Planner {
   }
 }
 
-/** It has one unless it installs nothing in `target/`, which is known only once it is built. */
+/**
+ * Whether a package may get an `.ipk`. It gets none if it installs nothing in `target/`, which is known only once it is
+ * built.
+ */
 export function mayHaveIpk(pkg: Package): boolean {
   return pkg.kind === "target" && pkg.variables.text("BRT_IPK") !== "NO";
 }
