@@ -32,7 +32,10 @@ export function stepEnvironment(evaluation: Evaluation, pkg?: Package): Record<s
   };
 }
 
-/** The host's part of a step's `PATH`. For a target package, the masks come first. */
+/**
+ * The host's part of a step's `PATH`. For a target package it starts with the scripts that hide the host's `foo-config`
+ * scripts.
+ */
 export function hostPath({ layout, hostTools }: Evaluation, pkg?: Package): string {
   return pkg?.kind === "target" ? `${layout.path("masks")}:${hostTools.searchPath}` : hostTools.searchPath;
 }

@@ -131,7 +131,7 @@ function packageVariables(pkg: Package | undefined, step: StepName | undefined):
     Object.entries({ PKG: pkg.prefix, NAME: pkg.name, RAWNAME: pkg.rawName, PKGDIR: pkg.folder }),
   );
   if (step) variables.set("@", stampFile(pkg, step));
-  // The date of a product must not rebuild the host's tools.
+  // Host packages get a fixed date, so that a change of `SOURCE_DATE_EPOCH` does not rebuild them.
   if (pkg.kind === "host") variables.set("SOURCE_DATE_EPOCH", DEFAULT_EPOCH);
   if (pkg.origin.kind === "folder") variables.set("SRCDIR", pkg.origin.path);
   return variables;

@@ -99,7 +99,7 @@ export function settingInputs({ portable, recipes }: Evaluation, names: Iterable
   return { setting: valuesOf(names, (name) => portable(recipes.settings.raw(name))) };
 }
 
-/** What is made by much of brt's own code, such as an image, is made again by any other brt. */
+/** The hash of brt's bundle as an input. Much of brt's code shapes an image, so any other brt makes it again. */
 export function bundleInputs({ project }: Evaluation): Inputs {
   return { other: { "brt itself": bundleHashOf(project.disk, project.root) } };
 }

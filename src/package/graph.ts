@@ -76,7 +76,7 @@ export class PackageGraph {
     return [...reached].map((name) => this.get(name));
   }
 
-  /** A package and its patched source, `foo-patch`, are separate stops: the second needs less. */
+  /** Refuses a cycle. A package and its patched source, `foo-patch`, count apart, since the second needs less. */
   private refuseCycles(): void {
     const cleared = new Set<string>();
     const visit = (name: string, early: boolean, path: readonly string[]): void => {

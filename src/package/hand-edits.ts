@@ -11,7 +11,7 @@ import type { FolderState } from "./resume.ts";
 /** After a kill, the last write to the step's log tells when the step ended, to within this. */
 const KILL_SLACK_MS: number = 10_000;
 
-/** What is kept about a folder under `build/`. */
+/** What brt remembers of a build folder between runs. */
 export interface FolderRecord extends FolderState {
   /** Where the folder was: a configured tree is full of its own path. */
   readonly path?: string;

@@ -24,7 +24,7 @@ export interface StepKey {
   readonly step: StepName;
   /** Covers this step and all before it. */
   readonly key: string;
-  /** The same without the files of a local source. */
+  /** The same key without the files of a local source, which can be copied in again without a fresh folder. */
   readonly frame: string;
 }
 
@@ -32,7 +32,10 @@ export interface StepKey {
 export interface Keys extends Key {
   readonly hash: string;
   readonly steps: readonly StepKey[];
-  /** What an incremental build system cannot track. Unknown while only the early steps are keyed. */
+  /**
+   * A hash of the inputs that an incremental build system cannot track, so that a change of it calls for a fresh build
+   * folder. It is unknown while only the early steps are keyed.
+   */
   readonly base: string | undefined;
 }
 
@@ -54,7 +57,9 @@ export class PackageKeys {
     private readonly downloader: Downloader,
   ) {}
 
-  /** Each step's key extends the one before it with what the step consumes. With `early`, only extract and patch count. */
+  /**
+   * Each step's key extends the one before it with what the step consumes. With `early`, only extract and patch count.
+   */
   of(name: string, early: boolean): Keys {
     const node = this.artifacts.graph.node(name);
     const { pkg } = node;
@@ -88,7 +93,7 @@ export class PackageKeys {
     return { inputs: mergeInputs(...all), hash: key, steps, base: early ? undefined : base };
   }
 
-  /** What the first step is keyed on beside its own inputs. */
+  /** The inputs that the first step's key has beside that step's own. */
   private early(node: PackageNode): Inputs {
     return mergeInputs(
       downloadInputs(this.evaluation, this.downloader, node.pkg),
@@ -99,7 +104,7 @@ export class PackageKeys {
     );
   }
 
-  /** The same for the first step after the source is ready. */
+  /** The inputs that are added at the first step after the source is extracted and patched. */
   private late({ pkg, builtFolders }: PackageNode): Inputs {
     const folder = valuesOf(builtFolders, (owner) => this.artifacts.result(owner)?.revision ?? NOT_BUILT);
     return { ...this.seen(pkg, pkg.dependencies), folder };

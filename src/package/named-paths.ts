@@ -15,7 +15,7 @@ const WRITTEN: RegExp = new RegExp(
 );
 
 const RELATIVE: RegExp = new RegExp(`(?<![^${WORD_END}])[\\w.][\\w.+-]*/[^${WORD_END}]*`, "g");
-/** Only saves making the pattern again for each command. */
+/** Keeps each evaluation's pattern, so that it is not made again for each command. */
 const absolutePatterns: WeakMap<Evaluation, RegExp> = new WeakMap();
 
 /** The files and folders of the user's, and of brt's tree, that a command names. */
@@ -56,7 +56,10 @@ function isMeant({ project }: Evaluation, word: string, path: string, cwd: strin
   return isInside(path, cwd) && !project.trees.includes(path) && project.disk.stat(path) !== undefined;
 }
 
-/** Files of the host that options and the command line give by absolute paths, which may be in no tree. A system path is the image's. */
+/**
+ * The host's files that options and the command line name by absolute paths, which may be in no tree. A system path,
+ * such as one in `/etc`, is taken to be a path of the image.
+ */
 function optionPaths({ config, project }: Evaluation): string[] {
   return [...config.values(), ...project.variables.values()]
     .filter((value) => value.includes("/"))

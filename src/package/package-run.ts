@@ -46,7 +46,10 @@ export interface Built {
 /** A file that the view shares with another was written in place, so the package must start again with its own copy. */
 class SharedFileWritten extends Error {}
 
-/** Runs a package's steps in its build folder and view, from where the folder allows. Nothing if it must start again. */
+/**
+ * Runs a package's steps in its build folder and view, and skips those that the folder has kept. Gives nothing if a
+ * shared file was written, so that the package must start again.
+ */
 export async function runPackage(work: StepsWork, run: Run): Promise<Built | undefined> {
   const steps = new PackageRun(work, run, await run.lease());
   try {
@@ -174,7 +177,10 @@ class PackageRun {
     if (this.lease.count > 1) await this.exchangeLease(1, 1);
   }
 
-  /** Gives its tokens back first: two steps that each waited with some in hand could wait for ever. */
+  /**
+   * Asks for another number of jobs. It gives its own back first, since two steps that each held some while they waited
+   * could wait for ever.
+   */
   private async exchangeLease(least: number, most: number): Promise<void> {
     this.lease.release();
     this.lease = await this.run.lease(least, most);

@@ -31,7 +31,8 @@ import type { PackageTasks } from "./tasks.ts";
 
 /**
  * Work that a package does in its build folder once some root filesystem images exist, as a kernel does to take in its
- * initramfs. What it adds to `BINARIES_DIR` is an artifact of its own, so the package's key knows nothing of the images.
+ * initramfs. What it adds to `BINARIES_DIR` is an artifact of its own, so the package's key knows nothing of the
+ * images.
  */
 export class RelinkTask implements Task<string> {
   readonly id: string;
@@ -68,7 +69,7 @@ export class RelinkTask implements Task<string> {
     return { needs: [this.packages.folder(this.pkg.name)] };
   }
 
-  /** A post-image script may change an image, so here an image counts by the run that made it. */
+  /** A post-image script may change an image, so the key holds the revision of the image's task and not its bytes. */
   key(): Key {
     const made = (name: string): string => {
       const task = this.before.find(({ title }) => title === name);
@@ -130,7 +131,9 @@ export class RelinkTask implements Task<string> {
     return { changes };
   }
 
-  /** The blobs stay in the store until the build's end, since a push to the remote cache reads them in the background. */
+  /**
+   * The blobs stay in the store until the build's end, since a push to the remote cache reads them in the background.
+   */
   private install(artifact: Artifact): void {
     const { layout } = this.evaluation;
     const { artifacts } = this.packages;

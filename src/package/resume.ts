@@ -35,7 +35,7 @@ export interface Course {
   readonly clean: boolean;
 }
 
-/** Decides how much of a build folder can serve a wish. */
+/** Decides which of a build folder's finished steps can be kept for the build that is asked for. */
 export function courseOf(state: FolderState | undefined, wish: Wish): Course {
   if (!state) return { clean: true };
   const { keys, redo } = wish;

@@ -80,7 +80,7 @@ function searchFolders({ project, recipes }: Evaluation, pkg: Package): string[]
   return [pkg.folder, ...global.map((path) => `${project.require(path, "BR2_GLOBAL_PATCH_DIR")}/${pkg.rawName}`)];
 }
 
-/** A promised hash stands for the file, so the cache can answer with nothing fetched. */
+/** The hash in the `.hash` file stands for a download, so that the cache can be asked with nothing fetched. */
 export function downloadInputs(evaluation: Evaluation, downloader: Downloader, pkg: Package): Inputs {
   const states = downloadsOf(evaluation, pkg).map(({ role, source }, index) => {
     const present = downloader.find(source);
@@ -106,7 +106,8 @@ export async function fetchAll(
     for (const download of downloads)
       fetched.push({ ...download, file: await downloader.fetch(download.source, shell) });
   });
-  // A file with no hash is an input by its content, and one that is read within a tick of its arrival leaves no record.
+  // A download with no hash is read for the key. The recorder stores no record if it reads a file within a clock tick
+  // of its last change, so this waits for one tick.
   if (!quiet) await sleep(CLOCK_TICK_MS);
   return fetched;
 }

@@ -134,7 +134,7 @@ export class PackageTasks {
     try {
       await runSideCommands(this.evaluation, pkg, commands, run);
     } finally {
-      // This takes a file that was written in place out of the pool.
+      // The check is made for its effect: it takes a file that was written in place out of the pool.
       view.hasSharedWrites();
       this.views.leave(view);
     }
@@ -157,7 +157,7 @@ export class PackageTasks {
         needs: this.needsOfSteps(name, false),
         soon: origin.kind === "host" ? [] : this.downloadsAhead(name),
       }),
-      // It is made only once the dependencies have ended, so that one which comes out the same stops the ripple.
+      // The key is made only once the dependencies have ended, so one that comes out the same rebuilds nothing.
       key: () => known ?? this.keys.of(name, false),
       options: () => expander.options(),
       forced: () => (this.redone.has(name) ? [`you asked for its ${this.redone.get(name)} step again`] : []),
@@ -240,7 +240,7 @@ export class PackageTasks {
     if (outcome === "cached") {
       if (before?.edited.length)
         warn({ message: `${name} now comes from the cache, without your edits; they are still in ${buildDir}` });
-      // The configure step would have said these.
+      // The configure step gives these warnings, and it does not run for a package that comes from the cache.
       for (const text of warnings) warn({ message: `${name}: ${text}` });
     }
     if (now.edited.length === 0) return;

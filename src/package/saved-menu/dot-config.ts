@@ -30,7 +30,7 @@ export function replaceDotConfig(evaluation: Evaluation, pkg: Package, text?: st
   folder.begin("configure", early, undefined);
   if (text === undefined) removeTree(file);
   else writeAtomically(file, text);
-  // A tree that has been built in is not one that has only been patched.
+  // A tree that has been built in is no longer a freshly patched source, so it is marked as failed.
   folder.end(state.status === "idle" && early.length < state.stamps.length ? "failed" : state.status, early);
 }
 
@@ -42,7 +42,7 @@ export function lastDotConfig(evaluation: Evaluation, pkg: Package, key: Key | u
   return stat(fileOf(pkg)) && !isOutdated ? readText(fileOf(pkg)) : undefined;
 }
 
-/** A word for the user who has changed the build folder's `.config` by other means than brt's menu. */
+/** The warning for a user who has changed the build folder's `.config` by other means than brt's menu. */
 export function handEditOf(evaluation: Evaluation, pkg: Package): Diagnostic | undefined {
   if (!stat(fileOf(pkg)) || !isEdited(pkg, new BuildFolder(evaluation, pkg).inspect())) return undefined;
   return {

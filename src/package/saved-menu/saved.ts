@@ -23,7 +23,7 @@ export function readSaved(disk: Disk, file: string): Saved | undefined {
   if (!disk.lstat(file)) return undefined;
   const saved = new StateFile<Saved>(file, FORMAT, disk).read();
   if (Array.isArray(saved?.changes) && typeof saved.whole === "string") return saved;
-  // This is the user's work, so it is no mere miss.
+  // The file holds the user's work, so damage to it is an error and is not passed over.
   throw new BrtError(`cannot read the menu's changes in ${file}: the file is damaged, or of a later brt`, {
     fix: "Use that brt, or delete the file to build without them.",
   });
