@@ -14,7 +14,7 @@ export interface Terminal {
   readonly stderr: NodeJS.WritableStream;
 }
 
-/** Whoever asked for a goal: where they stand, and how to speak to them. */
+/** Whoever asked for a goal: their folder and environment, and the ways to speak to them. */
 export interface Caller {
   /** brt's own tree. */
   readonly root: string;

@@ -9,7 +9,7 @@ import { type Listing, listingOf, signatureOf } from "./snapshot.ts";
 interface Stored {
   /** The files that each task made, as they were when brt last finished with them. */
   readonly made: Record<string, Listing>;
-  /** A task that is writing into the folder, and what was there when it began. */
+  /** The owner that is writing into the folder, and what was there when it began. Stored files call it `stage`. */
   readonly pending?: { readonly stage: string; readonly before: readonly string[] };
 }
 
@@ -26,7 +26,7 @@ export class ImagesFolder {
     this.file = layout.file("imagesFiles");
   }
 
-  /** Read on first use, so that the record of the packages does not depend on it. */
+  /** The list is read on first use, so that the record "all packages are up to date" does not depend on it. */
   private made(): Record<string, Listing> {
     this.known ??= this.file.read()?.made ?? {};
     return this.known;

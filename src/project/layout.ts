@@ -89,7 +89,7 @@ export class Layout {
     return `${this.state}/${STATE_PATHS[name]}`;
   }
 
-  /** All of these are still in their first format. */
+  /** One of the state's files. None has changed its format yet, so all have format 1. */
   file<T>(name: keyof typeof STATE_FILES): StateFile<T> {
     return new StateFile(`${this.state}/${STATE_FILES[name]}`, 1, this.disk);
   }
@@ -104,7 +104,9 @@ export class Layout {
     return `${this.state}/${name}`;
   }
 
-  /** What lies in the state, as paths. `clean` keeps what came from the user: the trees, and the changes saved in menus. */
+  /**
+   * The paths in `.brt/`. `configuration` came from the user, and `clean` keeps it. `built` is what `clean` deletes.
+   */
   contents(): { readonly configuration: string[]; readonly built: string[] } {
     const configuration = [STATE_FILES.writtenConfig, STATE_PATHS.menuChanges] as string[];
     const kept = [...configuration, STATE_FILES.project, STATE_PATHS.lock];

@@ -32,7 +32,7 @@ export class Project {
   readonly cwd: string;
   readonly variables: ReadonlyMap<string, string>;
   readonly recorder: Recorder;
-  /** The recorder's ways to the variables and to the user's files. */
+  /** Variables and the user's files are read through these two, so that the recorder notes them. */
   readonly env: Environment;
   readonly disk: Disk;
   /** The user's folder: the current one, or the one that the output folder was configured from. */
@@ -137,7 +137,7 @@ export class Project {
 
   private splitTrees(listed: string): string[] {
     const locate = (path: string): string => resolve(this.cwd, this.expandTilde(path));
-    // Blanks separate trees too, unless they are part of a folder's name, which is then refused as such.
+    // Blanks also separate trees. A folder whose name has a blank is kept whole, so that the error can name it.
     const parts = listed.split(":").flatMap((part) => (this.disk.stat(locate(part)) ? [part] : part.split(/\s+/)));
     return parts.filter(Boolean).map(locate);
   }

@@ -43,7 +43,7 @@ export class Snapshot {
     this.file = layout.file(`${name}Files`);
   }
 
-  /** Nothing if brt was at work in the folder when it last ended. */
+  /** Finds the user's changes. Gives nothing if there is no listing, as when brt was killed while it wrote here. */
   private compare(): HandEdits | undefined {
     const before = this.file.read();
     if (!before) return undefined;
