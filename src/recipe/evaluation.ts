@@ -26,7 +26,7 @@ export interface Evaluation {
   readonly recipes: Recipes;
   readonly hashes: FileHashes;
   readonly hostTools: HostTools;
-  /** Writes the paths of this machine as names that are the same everywhere. */
+  /** Replaces this machine's paths by names such as `$(O)`, so that a key is the same on every machine. */
   readonly portable: (text: string) => string;
   /** The job budget, and the variables that change how a step runs and not what it makes. Neither is in a key. */
   readonly jobs: number;

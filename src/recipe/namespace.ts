@@ -120,7 +120,10 @@ export class Namespace {
     return this.within(cwd, () => this.make.expand(text, scope));
   }
 
-  /** The macros give a line for `$(eval)` to read, so that another macro can set variables before it. */
+  /**
+   * Defines an infrastructure's macros. Each expands to a line for `$(eval)` to read, so that a macro which wraps it
+   * can set variables first.
+   */
   private offer(infrastructure: string): void {
     const set = (name: string, args: string): void =>
       this.make.set(name, `$$(brt-package ${infrastructure},${args})`, { origin: "default" });

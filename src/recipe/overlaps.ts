@@ -6,7 +6,7 @@ interface OwnRecipe extends Outline {
   readonly file: string;
 }
 
-/** Goes before the names of the variables that give way. */
+/** The prefix that a host form's variables get when the other tree's target form has the same names. */
 const RENAMED: string = "BRT_RENAMED_";
 
 /**

@@ -106,7 +106,7 @@ export class Recipes {
     }
   }
 
-  /** The same for an action. What it finds in a view has no part in whether there is work to do. */
+  /** Expands text for a task's action. Its reads are not recorded, since they do not decide whether there is work. */
   expandToRun(text: string, cwd: string, scope: Scope): string {
     return this.inputs.project.recorder.unrecorded(() => this.expand(text, cwd, scope));
   }
@@ -127,7 +127,7 @@ export class Recipes {
     }
   }
 
-  /** Commands are expanded twice, and their messages are said once. */
+  /** Reports make's messages. Each is said once, although commands are expanded twice. */
   private report(): void {
     for (const message of this.namespace.messages.splice(0)) {
       const text = `${message.place ? formatPlace(message.place) : ""} ${message.message}`;

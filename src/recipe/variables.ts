@@ -17,7 +17,10 @@ export const DEFAULT_EPOCH: string = "1704067200";
 const FOREIGN: RegExp =
   /^(?:(?:C|CXX|CPP|LD|AS|MAKE|M)FLAGS|CC|CXX|CPP|LD|AR|AS|NM|RANLIB|STRIP|LIBS|GCC|ARCH|CROSS_COMPILE|DESTDIR|PREFIX|CONFIG_SITE|MAKE\w*|LD_\w+|\w*PATH|PKG\w*|LANG\w*|LC_\w+|TZ|Q|V|O|PWD|_|BR2_\w+|(?:HOST|TARGET)_\w+)$/;
 
-/** The part of the caller's environment that recipes and scripts may read.  Tell the recorder which names count. */
+/**
+ * The part of the caller's environment that recipes and scripts may read. It is not recorded, so the code that uses a
+ * variable must tell the recorder its name.
+ */
 export function readableEnvironment({ recorder }: Project): [name: string, value: string][] {
   return Object.entries(recorder.unnotedEnv).filter(([name]) => /^\w+$/.test(name) && !FOREIGN.test(name));
 }

@@ -6,7 +6,7 @@ import { type Make, RuleBook, type Target, type TargetVariable, targetScope } fr
 import { Declaration, prefixOf } from "./declaration.ts";
 import { generic } from "./generic.ts";
 
-/** What such makefiles named to come after the toolchain. */
+/** The prerequisites that such makefiles named in order to run after the toolchain. */
 const TOOLCHAIN_GOALS: RegExp = /^(?:dirs|cross|uclibc|uclibc-configured|gcc|gcc_final|kernel-headers|prepare)$/;
 /** How `$(call DOWNLOAD,…)` expands. */
 const DOWNLOAD: RegExp = /: brt-download (\S+)/g;

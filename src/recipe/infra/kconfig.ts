@@ -58,7 +58,7 @@ export function kconfig(pkg: Declaration): void {
   );
   pkg.append("POST_PREPARE_HOOKS", "FOO_BRT_KCONFIG_CMDS");
   pkg.append("DEPENDENCIES", "$(FOO_KCONFIG_DEPENDENCIES)");
-  // A file that a package brings is in the key by way of that package.
+  // A file that another package provides is left out, since that package is already in the key.
   const brought = "$(addsuffix /%,$(BUILD_DIR) $(HOST_DIR) $(TARGET_DIR) $(BINARIES_DIR))";
   pkg.append("BRT_INPUTS", `$(filter-out ${brought},$(FOO_BRT_KCONFIG_FILES)) ${HAS_MENU_CHANGES}`);
   generic(pkg);
