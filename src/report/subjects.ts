@@ -7,7 +7,7 @@ export function isSoftware({ virtual, origin, variables }: Package): boolean {
   return !virtual && (origin.kind !== "none" || variables.text("LICENSE") !== "unknown");
 }
 
-/** The software that a package depends on, seen through the packages that are none. */
+/** The software that a package depends on. A dependency that is no software stands for its own dependencies. */
 export function softwareBelow(graph: PackageGraph, pkg: Package): string[] {
   const [seen, found] = [new Set(pkg.dependencies), [] as string[]];
   for (const name of seen) {

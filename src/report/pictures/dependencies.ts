@@ -1,7 +1,7 @@
 import { type EdgeLabel, Graph, type GraphLabel, layout, type NodeLabel } from "@dagrejs/dagre";
 import { element, LETTER, type Markup, picture, tooltip } from "./markup.ts";
 
-/** What every package depends on. Drawn from each, these would hide all other arrows. */
+/** Every package depends on these, so arrows to them from each package would hide all the others. */
 const MANDATORY: readonly string[] = ["toolchain", "skeleton"];
 const NODE_HEIGHT: number = 22;
 
