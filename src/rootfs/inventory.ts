@@ -7,7 +7,7 @@ import type { Package } from "../recipe/package.ts";
 import { readContent } from "./content.ts";
 import { type Entry, type FileEntry, isDevice, type Manifest } from "./entry.ts";
 
-/** What stands for a package where none installed a file. */
+/** These take the place of a package's name as the origin of a file that no package installed. */
 export const OVERLAY: string = "(overlay)";
 export const GENERATED: string = "(generated)";
 

@@ -14,7 +14,10 @@ import { type Tables, tablesOf } from "./tables.ts";
 import type { TargetTask } from "./target-task.ts";
 import { parseUsersTables } from "./users-table.ts";
 
-/** The manifest: `target/` with its users, owners and device nodes, after the post-fakeroot scripts. Its result is its hash. */
+/**
+ * Makes the manifest: `target/` with its users, owners and device nodes, after the post-fakeroot scripts. The task's
+ * result is the manifest's hash.
+ */
 export class ManifestTask implements Task<string> {
   readonly id: string = "stages/manifest";
   readonly title: string = "users and devices";
@@ -32,7 +35,7 @@ export class ManifestTask implements Task<string> {
     private readonly target: TargetTask,
   ) {
     this.tables = tablesOf(evaluation, installed.names, true);
-    // A wrong line shows before anything is built.
+    // The tables are parsed now, so that a wrong line is reported before anything is built.
     this.lines = {
       users: parseUsersTables(this.tables.usersTables),
       devices: parseDeviceTables(this.tables.deviceTables),
@@ -42,7 +45,10 @@ export class ManifestTask implements Task<string> {
     this.work = evaluation.layout.scratch("fakeroot");
   }
 
-  /** The manifest itself is not stored, so a task that reads it needs this one afresh. Its files stay until `release`. */
+  /**
+   * The manifest is not stored, so a task that reads it must name this one as needed `afresh`. The files that it refers
+   * to stay until `release`.
+   */
   get manifest(): Manifest {
     if (!this.made) throw new Error("the manifest was not made in this build");
     return this.made;
@@ -92,7 +98,7 @@ export class ManifestTask implements Task<string> {
     return { result };
   }
 
-  /** As an input of what is made from the manifest. */
+  /** The manifest's hash, as an input for the keys of the tasks that are made from it. */
   asInput(): Inputs {
     return { other: { "the root filesystem": resultOf<string>(this.installed.artifacts.stamps, this) ?? "" } };
   }

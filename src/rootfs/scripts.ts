@@ -174,7 +174,10 @@ function checked(disk: Disk, file: string): string {
 
 const AMBIENT_ID: string = "stages/script-inputs";
 
-/** Stamps those files. It comes last in a build, so that a script that writes beside itself does not call for its own next run. */
+/**
+ * Stamps the files that scripts may read without naming them. It comes last in a build, so that a script which writes
+ * beside itself does not cause its own next run.
+ */
 export function ambientTask(evaluation: Evaluation, needs: readonly Task[]): Task {
   return {
     id: AMBIENT_ID,

@@ -28,7 +28,7 @@ import { ambientChanges, Scripts } from "./scripts.ts";
 import { hooksOf } from "./selection.ts";
 
 interface Made {
-  /** Names this making of the tree. */
+  /** Differs on every run of the task, so that the tasks which follow it run again. */
   readonly revision: string;
   /** The settings that finalizing read, which are part of the key. */
   readonly settings: readonly string[];
@@ -134,7 +134,7 @@ export class TargetTask implements Task<Made> {
     return { result: { revision: randomUUID(), settings: [...read], laidAt }, key: this.keyWith(read) };
   }
 
-  /** As an input of what follows from the tree. */
+  /** The tree's revision, as an input for the keys of the tasks that follow it. */
   asInput(): Inputs {
     return { other: { "target/": resultOf(this.artifacts.stamps, this)?.revision ?? "" } };
   }
@@ -172,7 +172,8 @@ export class TargetTask implements Task<Made> {
   /** Makes `target/` hold just the packages' files, and returns the time at which it did. */
   private layPackages(files: Tree, lastLaidAt: number | undefined): number {
     const { layout } = this.evaluation;
-    // A script may list a folder unsorted, and on some file systems that order tells which files were kept.
+    // With scripts, the tree is laid from nothing. A script may list a folder unsorted, and on some file systems that
+    // order depends on which files were kept from the last build.
     if (!lastLaidAt || this.scripts.files.length > 0 || !lstat(layout.target)?.isDirectory()) removeTree(layout.target);
     const linked = new Set([...files.values()].flatMap(({ entry }) => (entry.type === "file" && entry.sameAs) || []));
     const keeps = (path: string, stats: Stats): boolean => {
