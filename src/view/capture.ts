@@ -14,10 +14,10 @@ import { localize, neutralize, neutralLink, type ViewPaths } from "./relocate.ts
 const RELOCATE_UP_TO: number = 128 * 1024 * 1024;
 const MERGE_UP_TO: number = 1024 * 1024;
 
-/** Every package that has Info manuals rewrites their index. */
+/** Paths outside the three folders are ignored. So is the index of Info manuals, which many packages rewrite. */
 const IGNORED: RegExp = /^(?!(?:host|target|images)(?:\/|$))|\/share\/info\/dir$/;
 
-/** Whose changes are read back. */
+/** The package whose changes are read back from the view. */
 export interface Owner {
   readonly name: string;
   /** Of several hard links, the one of this name is the file. */
@@ -98,7 +98,10 @@ class EntryReader {
     private readonly blobs: Blobs,
   ) {}
 
-  /** A relocated file may name its own package's build folder, which `read` would take for a path of this output. */
+  /**
+   * Whether a file is still as the view got it. A relocated file is compared by its bytes, because it may name its own
+   * package's build folder, which `read` would take for a path of this output folder.
+   */
   isAsPlaced(path: string, entry: FileEntry, stats: fs.Stats): boolean {
     if (!entry.relocate) return isIntact(entry, stats);
     if (!stats.isFile() || (stats.mode & 0o7777) !== entry.mode) return false;
@@ -137,7 +140,8 @@ class EntryReader {
     const original = fs.readFileSync(file);
     if (!original.includes(output)) return { hash: this.blobs.addBytes(original), size };
     const { bytes, relocate } = neutralize(original, path, this.place);
-    // A host program's build folder, in its assertions or debug data, changes nothing that it makes.
+    // A host program may name its build folder in assertions or debug data. That changes nothing that it makes, so it
+    // does not tie the artifact to this output folder.
     this.holdsOutput ||= bytes.includes(output) && (this.owner.kind === "target" || !bytes.includes(0));
     const findsItself = relocate === "binary" && this.owner.isRelocatable;
     this.holdsView ||= relocate === "binary" && !findsItself;

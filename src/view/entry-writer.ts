@@ -29,7 +29,10 @@ export class EntryWriter {
   constructor(
     private readonly blobs: Blobs,
     private readonly layout: Layout,
-    /** What the marks in files become. Without it they stay, so that no path of the host gets into an image. */
+    /**
+     * The path that replaces the marks in relocated files. Without it the marks stay, so that no path of the host gets
+     * into an image.
+     */
     private readonly root?: string,
   ) {}
 

@@ -34,7 +34,7 @@ export interface Collision {
 
 export interface MergeOptions {
   readonly blobs: Blobs;
-  /** Leave out the links that give way. In a view, a package's `cp` would write through them. */
+  /** Leave out the weak links, which other packages' files replace. In a view, `cp` would write through them. */
   readonly withoutWeak?: boolean;
   readonly onCollision?: (collision: Collision) => void;
 }
@@ -79,7 +79,7 @@ function resolve(path: string, present: Placed, change: Change, layer: Layer, op
   if (change.type === "deleted" || isWeak(entry)) return change;
   if (isWeak(change) || isSame(entry, change)) return entry;
   const related = owner === "" || owner === layer.name || layer.dependencies.includes(owner);
-  // A folder that a package made by `mkdir -p` on its way has no opinion on the mode.
+  // An unrelated package's folder of mode 755 most likely came from `mkdir -p`, so it keeps the earlier mode.
   if (entry.type === "folder" && change.type === "folder") return related || change.mode !== 0o755 ? change : entry;
   const edits = entry.type === "file" && change.type === "file" && change.base !== undefined;
   if (edits && change.base === entry.hash) return change;

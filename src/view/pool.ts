@@ -13,7 +13,7 @@ const LINK_FROM_BYTES: number = 32 * 1024;
 /** Copies of blobs that views hard-link to, since copying a sysroot for each package is too slow. */
 export class Pool {
   private readonly state: StateFile<string[]>;
-  /** Paths that a recipe once wrote through. */
+  /** The paths that a recipe once wrote in place. Views get their own copies of these. */
   private readonly written: Set<string>;
   private canLink: boolean = true;
 

@@ -46,9 +46,9 @@ export class View {
   }
 
   /**
-   * Checks the shared files for writes in place. True if one may be another package's doing, or may have been seen by
-   * another: every view that holds the file finds that for itself, and its package must start again.
-   * `found` spares a second look at the files.
+   * Finds the shared files that were written in place, and stops sharing them. Returns true if another view was in use
+   * meanwhile: the write may then be another package's, so this package must start again. `found` spares a second look
+   * at the files.
    */
   hasSharedWrites(found?: ReadonlyMap<string, fs.Stats>): boolean {
     const written: string[] = [];
