@@ -55,7 +55,7 @@ function isInListed({ content }: Seen, path: string): boolean {
   return !path.endsWith("/") && content.get(dirname(path))?.length === 4;
 }
 
-export function isLink([, , , mode = 0]: State): boolean {
+function isLink([, , , mode = 0]: State): boolean {
   return (mode & constants.S_IFMT) === constants.S_IFLNK;
 }
 

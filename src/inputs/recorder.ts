@@ -104,7 +104,7 @@ export class Recorder {
 
   /** Says that brt itself has just written an input, in a form that means the same. */
   noteRewrite(file: string): void {
-    for (const use of USES) if (this.seen[use].delete(file)) this.outputPaths[use].add(file);
+    for (const use of USES) if (this.seen[use].has(file)) this.seen[use].set(file, stateOf(file, use));
   }
 
   /**

@@ -36,9 +36,10 @@ export class ImagesFolder {
     return Object.keys(this.made());
   }
 
-  /** The paths of all that brt made, each after its parent. */
-  paths(): string[] {
-    return [...new Set(Object.values(this.made()).flatMap(Object.keys))].sort();
+  /** The paths of all that brt made, or that one task did, each after its parent. */
+  paths(owner?: string): string[] {
+    const listings = owner === undefined ? Object.values(this.made()) : [this.made()[owner] ?? {}];
+    return [...new Set(listings.flatMap(Object.keys))].sort();
   }
 
   /** Whether a task's files are all as brt left them. */

@@ -3,6 +3,7 @@ import type { Disk } from "../base/disk.ts";
 import { BrtError, type Place } from "../base/error.ts";
 import { isInside } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
+import type { StateFile } from "../base/state.ts";
 import type { Recorder } from "../inputs/recorder.ts";
 import { type ExternalTree, openCatalog, openExternalTrees, refuseUnsafePath } from "./external.ts";
 import { Layout } from "./layout.ts";
@@ -54,12 +55,12 @@ export class Project {
     this.disk = options.recorder.inputs;
     const { outputs } = options.recorder;
     const given = options.variables.get("O");
-    const inOutput = new Layout(this.cwd, outputs).file("project").read() !== undefined;
+    const inOutput = this.memoryOf(this.cwd).read() !== undefined;
     this.output = canonical(outputs, resolve(this.cwd, given ? this.expandTilde(given) : inOutput ? "." : "output"));
     refuseUnsafePath(this.output, "the output folder");
     this.layout = new Layout(this.output, outputs);
 
-    const memory = this.layout.file<Remembered>("project").read();
+    const memory = this.memoryOf(this.output).read();
     const recall = (path: string): string => resolve(this.output, path);
     const isDefault = !given && !inOutput;
     const keepsHome = !isDefault && (this.cwd === this.output || !options.rehome);
@@ -131,8 +132,15 @@ export class Project {
       externals: this.externals.map((tree) => store(tree.path)),
       catalog: this.catalog && store(this.catalog),
     };
-    const memory = this.layout.file<Remembered>("project");
-    if (JSON.stringify(memory.read()) !== JSON.stringify(now)) memory.write(now);
+    const memory = this.memoryOf(this.output);
+    if (JSON.stringify(memory.read()) === JSON.stringify(now)) return;
+    memory.write(now);
+    this.recorder.noteRewrite(memory.file);
+  }
+
+  /** It is read as an input, since another brt may change it without the output folder's lock. */
+  private memoryOf(output: string): StateFile<Remembered> {
+    return new Layout(output, this.disk).file("project");
   }
 
   private splitTrees(listed: string): string[] {

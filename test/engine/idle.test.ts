@@ -173,3 +173,13 @@ test("a record repeats the warnings that still hold, and not those of the work",
     expect(await warnings()).toEqual(["replayed", "standing", "your edits"]);
   }
 });
+
+test.each([
+  ["an option", "echo 'BR2_TARGET_ROOTFS_CPIO=y' >> .config"],
+  ["the remembered trees", "echo >> output/.brt/project.json"],
+])("%s that brt wrote itself, changed during the build, leaves no record", async (_what, edit) => {
+  const rig = new Rig().pkg("app", "FOO_BUILD_CMDS = sh edit").write({ edit });
+  rig.env.BRT_TEST_MARK = "1";
+  await brt(rig);
+  expect(await brt(rig)).not.toContain("(replayed)");
+});
