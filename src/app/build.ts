@@ -137,7 +137,7 @@ async function open<T>(session: Session, options: BuildOptions, work: (build: Bu
   const scheduler = schedulerFor(runner);
   const run = async (tasks: readonly Task[]): Promise<void> => {
     await scheduler.run(tasks);
-    runner.conclude(scheduler.endings());
+    runner.conclude(scheduler.endings(), tools);
   };
   try {
     const build = {

@@ -1,10 +1,11 @@
 import { BrtError, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
-import type { System } from "../distribution/index.ts";
-import { callOf, recall } from "../inputs/record.ts";
+import type { Emit } from "../engine/events.ts";
+import { type Call, callOf, recall } from "../inputs/record.ts";
 import { Recorder } from "../inputs/recorder.ts";
 import { MakeError } from "../make/index.ts";
+import type { Project } from "../project/project.ts";
 import { type Goal, reading, type Session, speaking, WHOLE_BUILD } from "./session.ts";
 
 class UnknownGoal extends UsageError {}
@@ -23,13 +24,12 @@ export async function runGoal(session: Session, word: string, operands: readonly
     if (!stat(session.project().configFile)) return false;
     const has = (name: string): boolean => findGoal(session.goals, name) !== undefined;
     // A rule's commands may do anything, so a build that is one of its prerequisites leaves no record.
-    const run = (name: string): Promise<number> => runOwnGoal({ ...session, call: undefined }, name, []);
+    const run = (name: string, emit: Emit): Promise<number> =>
+      runOwnGoal({ ...session, emit, call: undefined }, name, []);
     return (await import("./rules.ts")).runRule(session, word, { has, run });
   };
   if (word === "all") {
-    // The build's own evaluation tells whether rules add to it, which spares a second one.
-    const hasRules = (system: System): boolean => WHOLE_BUILD.some((name) => system.ruleTargets?.().includes(name));
-    if (!(await (await import("./build-goals.ts")).buildUnless(session, hasRules))) await byRule();
+    if (!(await buildWithoutRules(session))) await byRule();
     return 0;
   }
   if (operands.length === 0 && (await hasRule(session, word)) && (await byRule())) return 0;
@@ -56,12 +56,7 @@ async function hasRule(session: Session, word: string): Promise<boolean> {
     const project = session.project();
     if (!stat(project.configFile) || !session.distribution.mayHaveRules?.(project)) return false;
     const { root, cwd, variables } = project;
-    const call = callOf(
-      root,
-      cwd,
-      Array.from(variables, (pair) => pair.join("=")),
-      project.recorder.unnotedEnv,
-    );
+    const call = rulesCall(project);
     const known = await recall<readonly string[]>(call, "rules");
     if (known) return known.found.includes(word);
     const recorder = new Recorder(call.env, true);
@@ -75,6 +70,30 @@ async function hasRule(session: Session, word: string): Promise<boolean> {
     if (error instanceof BrtError || error instanceof MakeError) return false;
     throw error;
   }
+}
+
+/** The whole build, unless rules add to it. The build's own evaluation tells that, which spares a second one. */
+async function buildWithoutRules(session: Session): Promise<boolean> {
+  const project = session.project();
+  let targets = (await recall<readonly string[]>(rulesCall(project), "rules"))?.found ?? [];
+  const hasRules = (): boolean => WHOLE_BUILD.some((name) => targets.includes(name));
+  if (hasRules()) return false;
+  const isBuilt = await (await import("./build-goals.ts")).buildUnless(session, (system) => {
+    targets = system.ruleTargets?.() ?? [];
+    return hasRules();
+  });
+  if (!isBuilt) await project.recorder.seal(rulesCall(project), "rules", targets);
+  return isBuilt;
+}
+
+/** The rules are the same whatever the goal, so all calls with these variables share one record of them. */
+function rulesCall({ root, cwd, variables, recorder }: Project): Call {
+  return callOf(
+    root,
+    cwd,
+    Array.from(variables, (pair) => pair.join("=")),
+    recorder.unnotedEnv,
+  );
 }
 
 async function runOwnGoal(session: Session, word: string, operands: readonly string[]): Promise<number> {

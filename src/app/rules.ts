@@ -1,10 +1,11 @@
 import { once } from "node:events";
 import { resolve } from "node:path";
-import { BrtError } from "../base/error.ts";
+import { BrtError, type Place } from "../base/error.ts";
 import { isInside, stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
 import { shellQuote } from "../base/text.ts";
 import { spawn } from "../base/unrecorded.ts";
+import type { Emit } from "../engine/events.ts";
 import { Abandoned } from "../engine/scheduler.ts";
 import type { Output, Task } from "../engine/task.ts";
 import { commandLines, RuleBook, type Target, type TargetVariable, targetScope } from "../make/index.ts";
@@ -17,7 +18,7 @@ import { withWorkspace } from "./workspace.ts";
 /** brt's goals, as rules see them. */
 export interface OwnGoals {
   has(word: string): boolean;
-  run(word: string): Promise<number>;
+  run(word: string, emit: Emit): Promise<number>;
 }
 
 /** Goals that Buildroot has too. A rule for one adds to it, where a rule for any other replaces it. */
@@ -40,6 +41,9 @@ export function runRule(session: Session, word: string, goals: OwnGoals): Promis
   });
 }
 
+/** The targets that need a target, the nearest last. */
+type Path = readonly { readonly name: string; readonly place?: Place | undefined }[];
+
 /** What a task of `Rules` does. One with no `act` only gathers its needs. */
 interface Making {
   readonly needs: readonly Task[];
@@ -50,6 +54,8 @@ interface Making {
 /** The user's rules as tasks. They are make's: they run by file times, one at a time and at the user's terminal. */
 class Rules {
   ranCommands: boolean = false;
+  /** A dry run has found work to do, so the files that builds make count as new. */
+  private isBuildDue: boolean = false;
   private readonly book: RuleBook;
   private readonly cwd: string;
   /** The targets that count as newer than any file, because they have no file or a dry run has not made it. */
@@ -69,13 +75,17 @@ class Rules {
   }
 
   /** `path` holds the targets that need this one, the nearest last. */
-  task(name: string, inherited: readonly TargetVariable[], path: readonly Target[]): Task {
+  task(name: string, inherited: readonly TargetVariable[], path: Path): Task {
     return taskOf(`rules/${name}`, () => this.making(name, [...inherited, ...this.book.variablesOf(name)], path));
   }
 
   private ruleFor(name: string): Target | undefined {
     if (this.isGoal(name)) return this.book.named(name);
     return this.book.find(name, (other) => this.isGoal(other) || this.timeOf(other) !== undefined);
+  }
+
+  private isProduct(name: string): boolean {
+    return this.evaluation.layout.products.some((folder) => isInside(resolve(this.cwd, name), folder));
   }
 
   private isGoal(name: string): boolean {
@@ -89,16 +99,18 @@ class Rules {
     return WHOLE_BUILD.includes(name) || ["target-finalize", "host-finalize", "staging-finalize"].includes(name);
   }
 
-  private making(name: string, variables: readonly TargetVariable[], path: readonly Target[]): Making {
-    const { recipes, layout } = this.evaluation;
+  private making(name: string, variables: readonly TargetVariable[], path: Path): Making {
+    const { recipes } = this.evaluation;
     const target = this.ruleFor(name);
     const isReplaced = target && this.goals.has(name) && !EXTENDED.includes(name);
     if (this.isGoal(name) && !isReplaced) return this.goalMaking(name, target, variables, path);
     const isInBuild = this.isPartOfBuild(name);
     if (target && !isInBuild) return this.ruleMaking(target, variables, path);
-    const isProduct = layout.products.some((folder) => isInside(resolve(this.cwd, name), folder));
+
     const needs =
-      (isInBuild || isProduct) && !path.some((one) => one.name === "all") ? [this.task("all", [], path)] : [];
+      (isInBuild || this.isProduct(name)) && !path.some((one) => one.name === "all")
+        ? [this.task("all", [], [...path, { name }])]
+        : [];
     if (isInBuild) return { needs };
     const neededBy = path.at(-1);
     const refuse = (): never => {
@@ -121,11 +133,15 @@ class Rules {
     name: string,
     target: Target | undefined,
     variables: readonly TargetVariable[],
-    path: readonly Target[],
+    path: Path,
   ): Making {
     const act = async (): Promise<void> => {
       this.ranCommands = true;
-      if (await this.goals.run(name)) throw new Abandoned();
+      const emit: Emit = (event) => {
+        this.isBuildDue ||= event.kind === "forecast" && event.endings.length > 0;
+        this.session.emit(event);
+      };
+      if (await this.goals.run(name, emit)) throw new Abandoned();
     };
     const own = taskOf(`goals/${name}`, () => ({ needs: [], act }));
     const rules = name === "all" ? WHOLE_BUILD.map((one) => this.book.named(one)) : [target];
@@ -142,13 +158,16 @@ class Rules {
     return { needs: name === "clean" ? [...added, own] : [own, ...added] };
   }
 
-  private ruleMaking(target: Target, variables: readonly TargetVariable[], outer: readonly Target[]): Making {
+  private ruleMaking(target: Target, variables: readonly TargetVariable[], outer: Path): Making {
     const path = [...outer, target];
     // As in make, a prerequisite that needs its own target is passed over.
     const isOnward = (name: string): boolean => !path.some((one) => one.name === name);
     const ownTime = (): number | undefined => (target.phony ? undefined : this.timeOf(target.name));
     const isNewer = (name: string): boolean =>
-      isOnward(name) && (this.timeless.has(name) || (this.timeOf(name) ?? Number.POSITIVE_INFINITY) > (ownTime() ?? 0));
+      isOnward(name) &&
+      (this.timeless.has(name) ||
+        (this.isBuildDue && this.isProduct(name)) ||
+        (this.timeOf(name) ?? Number.POSITIVE_INFINITY) > (ownTime() ?? 0));
     const newer = (): string[] => target.prerequisites.filter((name) => ownTime() === undefined || isNewer(name));
     return {
       needs: [...target.prerequisites, ...target.orderOnly]

@@ -44,7 +44,7 @@ export interface Runner {
   /** Brings a task up to date, or names the tasks that must come first. */
   update(due: Due, tools: Tools): Promise<Outcome | Needs | Asks>;
   /** Called when all that a goal wants has ended. */
-  conclude(endings: readonly Ending[]): void;
+  conclude(endings: readonly Ending[], tools: Tools): void;
 }
 
 export const realRunner: Runner = {
@@ -80,7 +80,8 @@ export function dryRunner(emit: Emit): Runner {
       return "would-restore";
     },
 
-    conclude: (endings) => emit({ kind: "forecast", endings: endings.filter(({ outcome }) => outcome !== "current") }),
+    conclude: (endings, tools) =>
+      tools.emit({ kind: "forecast", endings: endings.filter(({ outcome }) => outcome !== "current") }),
   };
 }
 

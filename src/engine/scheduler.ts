@@ -8,7 +8,7 @@
 //
 // A waiting task fails, without a word, when one that it needs does.
 
-import { BrtError } from "../base/error.ts";
+import { BrtError, UsageError } from "../base/error.ts";
 import type { Ending, Outcome } from "./events.ts";
 import { type Key, keyChanges, optionChanges, UNSTEADY } from "./key.ts";
 import type { Runner, Tools } from "./runners.ts";
@@ -66,7 +66,7 @@ export class Scheduler {
   private active: number = 0;
   private hasFailed: boolean = false;
   /** An exception that is no expected failure. It stops all work. */
-  private bug: { readonly error: unknown } | undefined;
+  private fatal: { readonly error: unknown } | undefined;
   private onRest: () => void = () => {};
 
   constructor(
@@ -83,7 +83,7 @@ export class Scheduler {
       this.onRest = resolve;
       this.advance();
     });
-    if (this.bug) throw this.bug.error;
+    if (this.fatal) throw this.fatal.error;
     if (this.hasFailed) throw new Abandoned();
   }
 
@@ -162,10 +162,13 @@ export class Scheduler {
       isAgain = false;
       for (const node of this.waiting) {
         const { holds } = node.task;
-        if (someNeed(node, ({ state }) => state === "failed")) {
+        // With -k, the needs that go in order all get their turn, whatever became of the earlier ones.
+        const goesOn = this.options.keepGoing && node.later.length > 0 && !this.fatal;
+        const isBusy = someNeed(node, ({ state }) => state === "waiting" || state === "active");
+        if (!goesOn && someNeed(node, ({ state }) => state === "failed")) {
           this.moveTo(node, "failed");
           isAgain = true;
-        } else if (isReady(node) && (holds === undefined || !this.held.has(holds))) void this.attempt(node);
+        } else if (!isBusy && (holds === undefined || !this.held.has(holds))) void this.attempt(node);
       }
     }
     if (this.active === 0) this.onRest();
@@ -220,7 +223,7 @@ export class Scheduler {
     if (reasons.length === 0) return isGuess ? "may-run" : "current";
     node.reasons = reasons;
     const checkpoint = (): void => {
-      if (this.bug || (this.hasFailed && !this.options.keepGoing && !node.isSpared)) throw new Abandoned();
+      if (this.fatal || (this.hasFailed && !this.options.keepGoing && !node.isSpared)) throw new Abandoned();
     };
     const due = { task, key, last, reasons, isGuess, isPrepared, priority, missed, checkpoint, asked: [...node.asked] };
     const verdict = await this.runner.update(due, this.tools);
@@ -255,10 +258,11 @@ export class Scheduler {
   }
 
   private fail({ task }: Node, error: unknown): void {
-    if (error instanceof BrtError) {
+    // A wrong command line is no failure of one task, and has an exit status of its own.
+    if (error instanceof BrtError && !(error instanceof UsageError)) {
       this.tools.emit({ kind: "error", diagnostic: error });
       for (const other of task.failed?.(error) ?? []) spare(this.want(other, []));
-    } else if (!(error instanceof Abandoned)) this.bug ??= { error };
+    } else if (!(error instanceof Abandoned)) this.fatal ??= { error };
     this.hasFailed = true;
   }
 }

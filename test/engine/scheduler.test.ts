@@ -108,7 +108,7 @@ describe("deciding", () => {
   test("a result whose input changed meanwhile is neither cached nor current", async () => {
     const world = new World().add("a", [], {
       cached: { resultOf: () => "" },
-      run: () => void (world.inputs.a = "new"),
+      run: () => void Object.assign(world.inputs, { a: "new" }),
     });
     await world.build(["a"]);
     expect([world.cached.size, world.warnings.length, world.scheduler.isAllCurrent()]).toEqual([0, 1, false]);

@@ -128,3 +128,21 @@ test("a rule counts wherever its makefile lies, and however its target is writte
   await rig.write({ "ext/board/acme/one/rules.inc": "clean: ; @echo cleaning > log\n" }).build("clean");
   expect(rig.read("log")).toBe("cleaning\n");
 });
+
+test("a rule that needs an image runs after a rule of `all` that needs it too", async () => {
+  const needs = (name) => `${name}: $(BINARIES_DIR)/rootfs.tar world ; @echo ${name} >> log\n`;
+  const rig = withRules(`all: sign\n${needs("sign")}${needs("flash")}wrong: why\n`);
+  await rig.build("flash");
+  expect(rig.read("log")).toBe("sign\nflash\n");
+  expect(await rig.start("wrong").ended).toBe(2);
+});
+
+test("-k goes on to a rule's other prerequisites, and -n prints a rule that follows from a new image", async () => {
+  const rig = withRules(
+    "both: bad good ; @echo both >> log\nbad: ; false\ngood: ; @echo good >> log\ncopy: $(BINARIES_DIR)/rootfs.tar ; cp $< $@\n",
+  );
+  expect([(await rig.run("-k", "both")).status, rig.read("log")]).toEqual([1, "good\n"]);
+  await rig.build("copy");
+  expect((await rig.build("-n", "copy")).text).not.toContain("cp ");
+  expect((await rig.pkg("app", installs("/app", "two")).build("-n", "copy")).text).toContain("cp ");
+});
