@@ -50,7 +50,7 @@ export class OwnImages {
     this.inImage = leftOut.length > 0 ? new Installed(artifacts, kept) : this.installed;
 
     const host = hostTask(layout, this.installed, packages.installAll(roots));
-    const tidy = chore("tidy", [host], () => this.dropUnused());
+    const tidy = chore("tidy", [host], () => this.tidy());
     const feed = recipes.settings.flag("BR2_BRT_IPK")
       ? new Feed(evaluation, images, this.installed, this.inImage, leftOut, [tidy])
       : undefined;
@@ -69,7 +69,9 @@ export class OwnImages {
       makers.set(relink.title, relink);
       before.push(relink);
     }
-    const ambient = ambientTask(evaluation, [postImageTask(sources, makers, before)]);
+    const ambient = ambientTask(evaluation, [
+      postImageTask(sources, makers, [chore("drop", before, () => this.dropUnused())]),
+    ]);
     this.last = chore("close", [ambient], () => {
       this.manifest.release();
       new Inventory(layout).noteBuild(evaluation, this.installed, this.inImage.names);
@@ -106,12 +108,24 @@ export class OwnImages {
     };
   }
 
-  /** Removes the files of the tasks that the configuration no longer has, before a script or a package meets them. */
-  private dropUnused(): void {
+  private tidy(): void {
     this.folder.recover();
-    const used = [...this.makers.keys(), POST_IMAGE, SBOM_OWNER, SDK_OWNER];
-    for (const owner of this.folder.owners()) if (!used.includes(owner)) this.drop(owner);
+    // With its relink gone, a package's own file takes the same name.
+    const isInTheWay = (owner: string): boolean =>
+      this.folder.paths(owner).some((path) => this.inImage.files("images").has(path));
+    for (const owner of this.unusedOwners().filter(isInTheWay)) this.drop(owner);
+  }
+
+  /** This waits for the new images, so that a failure leaves the last ones, and comes before a script could pack them. */
+  private dropUnused(): void {
+    for (const owner of this.unusedOwners()) this.drop(owner);
     this.dropIfStale(SDK_OWNER, () => this.sdkInputs());
+  }
+
+  /** Those whose tasks the configuration no longer has. */
+  private unusedOwners(): string[] {
+    const used = [...this.makers.keys(), POST_IMAGE, SBOM_OWNER, SDK_OWNER];
+    return this.folder.owners().filter((owner) => !used.includes(owner));
   }
 
   private dropIfStale(owner: string, inputs: () => Inputs): void {

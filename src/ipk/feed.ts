@@ -142,8 +142,9 @@ export class Feed implements Installer, Task<string> {
 
   private ipkTask(pkg: Package): Task<Made> {
     const { evaluation } = this;
+    let declared: Inputs = {};
     const keyWith = (settings: Iterable<string>): Key => ({
-      inputs: mergeInputs(this.inputsOf(pkg), settingInputs(evaluation, settings)),
+      inputs: mergeInputs(declared, settingInputs(evaluation, settings)),
     });
     const isThere = ({ file, size }: Packed): boolean =>
       evaluation.layout.disk.lstat(`${this.store}/${pkg.name}/${file}`)?.size === size;
@@ -152,7 +153,10 @@ export class Feed implements Installer, Task<string> {
       title: `the .ipk of ${pkg.name}`,
       verb: "made",
       needs: () => this.before,
-      key: (last) => keyWith(last?.settings ?? []),
+      key: (last) => {
+        declared = this.inputsOf(pkg);
+        return keyWith(last?.settings ?? []);
+      },
       keyReadsFiles: true,
       outputs: (last) => [{ isIntact: () => last?.packed.every(isThere) === true, damage: "its file was removed" }],
       run: async (run) => {

@@ -17,7 +17,7 @@ const EDITOR_LITTER: RegExp = /~$|^\..*\.sw[a-p]$|^\.?#/;
 const EVALUATED: RegExp = /\.hash$|^Config\.in|^external\.(?:desc|mk)$|^local\.mk$/;
 
 /** Leaves version control, output folders and the download folder out of a listing of `root`. */
-export function skipForeign(evaluation: Evaluation, root: string): Skip {
+function skipForeign(evaluation: Evaluation, root: string): Skip {
   const downloads = evaluation.recipes.settings.raw("DL_DIR");
   return (path: string, stats: Stats): boolean => {
     const file = `${root}/${path}`;

@@ -51,14 +51,17 @@ class SharedFileWritten extends Error {}
  * shared file was written, so that the package must start again.
  */
 export async function runPackage(work: StepsWork, run: Run): Promise<Built | undefined> {
-  const steps = new PackageRun(work, run, await run.lease());
+  const lease = await run.lease();
+  let steps: PackageRun | undefined;
   try {
+    steps = new PackageRun(work, run, lease);
     return await steps.runAll();
   } catch (error) {
     if (error instanceof SharedFileWritten) return undefined;
     throw error;
   } finally {
-    steps.close();
+    steps?.close();
+    lease.release();
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Declaration } from "./infra/declaration.ts";
 
 /** In the order that they run. Each name is also the end of a goal: `foo-extract`. */
-export const STEP_NAMES = [
+const STEP_NAMES = [
   "extract",
   "patch",
   "configure",

@@ -172,7 +172,7 @@ function checked(disk: Disk, file: string): string {
   return file;
 }
 
-const AMBIENT_ID: string = "stages/script-inputs";
+export const AMBIENT_ID: string = "stages/script-inputs";
 
 /**
  * Stamps the files that scripts may read without naming them. It comes last in a build, so that a script which writes

@@ -24,7 +24,7 @@ import { finalizeTree } from "./finalize.ts";
 import { GENERATED, OVERLAY } from "./inventory.ts";
 import { applyOverlay } from "./overlay.ts";
 import { childPath, resolveBelow } from "./paths.ts";
-import { ambientChanges, Scripts } from "./scripts.ts";
+import { AMBIENT_ID, ambientChanges, Scripts } from "./scripts.ts";
 import { hooksOf } from "./selection.ts";
 
 interface Made {
@@ -113,6 +113,8 @@ export class TargetTask implements Task<Made> {
     const { evaluation, installed, scripts } = this;
     const read = new Set<string>();
     let laidAt = run.last?.laidAt;
+    // If this build fails later and the edit is taken back, the old stamp must not vouch for a tree that has the edit.
+    if (this.forced().length > 0) this.artifacts.stamps.delete(AMBIENT_ID);
     this.snapshot.open(run.warn, USE_AN_OVERLAY);
     try {
       await this.images.rewrite(TARGET_OWNER, async () => {

@@ -9,7 +9,9 @@ test("the architecture page's image format and goal each take one new file and o
   const page = readFileSync("docs/architecture.md", "utf8");
   const [format, formatLine, goal, goalLine] = Array.from(page.matchAll(/^```ts\n(.*?)^```/gms), ([, code]) => code);
   const root = scratch();
-  for (const name of "src scripts brt package.json tsconfig.json Config.in package toolchain target support".split(" ")) {
+  for (const name of "src scripts brt package.json tsconfig.json Config.in package toolchain target support".split(
+    " ",
+  )) {
     cpSync(name, `${root}/${name}`, { recursive: true });
   }
   symlinkSync(resolve("node_modules"), `${root}/node_modules`);

@@ -7,8 +7,6 @@ const MANUAL = readdirSync(join(ROOT, "docs"))
   .filter((name) => name.endsWith(".md"))
   .map((name) => `docs/${name}`);
 
-/** Links to this page are checked only where the checkout has it. */
-
 function proseOf(page) {
   return readFileSync(join(ROOT, page), "utf8").replace(/^```.*?^```/gms, "");
 }

@@ -222,6 +222,29 @@ describe("scripts", () => {
     expect(fs.readdirSync(`${rig.output}/images`)).toEqual(["rootfs.tar"]);
   });
 
+  test("an edit that a script read in a build that failed is not kept once it is taken back", async () => {
+    const rig = new Rig().write({
+      "board/post.sh": "#!/bin/sh\ncp board/data $1\n",
+      "board/image.sh": "#!/bin/sh\ngrep old board/data\n",
+    });
+    rig.set({ BR2_ROOTFS_POST_BUILD_SCRIPT: "board/post.sh", BR2_ROOTFS_POST_IMAGE_SCRIPT: "board/image.sh" });
+    await rig.write({ "board/data": "old" }).build();
+    expect((await rig.write({ "board/data": "new" }).run()).status).toBe(1);
+    await rig.write({ "board/data": "old" }).build();
+    expect(rig.file("/data")).toBe("old");
+  });
+
+  test("a format that is turned off stays until its successor is made, and no post-image script meets it", async () => {
+    const rig = new Rig().write({ "bad.sh": "#!/bin/sh\nfalse\n", "board/image.sh": "#!/bin/sh\nls $1 > seen\n" });
+    await rig.set({ BR2_ROOTFS_POST_IMAGE_SCRIPT: "board/image.sh" }).build();
+    await rig
+      .set({ BR2_TARGET_ROOTFS_TAR: false, BR2_TARGET_ROOTFS_CPIO: true, BR2_ROOTFS_POST_BUILD_SCRIPT: "bad.sh" })
+      .run();
+    expect(fs.readdirSync(`${rig.output}/images`)).toEqual(["rootfs.tar"]);
+    await rig.set({ BR2_ROOTFS_POST_BUILD_SCRIPT: "" }).build();
+    expect(fs.readFileSync(`${rig.home}/seen`, "utf8")).toBe("rootfs.cpio\n");
+  });
+
   test("a script with CRLF line ends is named as such", async () => {
     const rig = new Rig()
       .write({ "post.sh": "#!/bin/sh\r\ntrue\r\n" })

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { unrecordedDisk } from "../../src/base/disk.ts";
 import { settingsOf } from "../../src/base/settings.ts";
 import { configValues, findLosses, loadKconfig, parseConfig, readConfig } from "../../src/kconfig/index.ts";
 import { distroEnvironment } from "../../src/toolchain/index.ts";
@@ -8,7 +9,7 @@ export const ROOT = resolve(import.meta.dirname, "../..");
 
 /** brt's own menus, as they are on a host whose compilers are below `usr`. */
 export function loadMenus(usr = "/usr", warn = undefined, external = "external") {
-  const env = { ...distroEnvironment(process.env, usr), BRT_EXTERNAL_KCONFIG: external };
+  const env = { ...distroEnvironment(unrecordedDisk, process.env, usr), BRT_EXTERNAL_KCONFIG: external };
   const find = (path) => (path === "external" || path.startsWith(`${external}.`) ? "/dev/null" : resolve(ROOT, path));
   return loadKconfig("Config.in", { dialect: "buildroot", resolve: find, env, warn });
 }
