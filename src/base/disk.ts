@@ -146,4 +146,4 @@ export function ask({ program, args, cwd, env }: Question): Answer {
 }
 
 /** For what has no part in deciding whether there is work to do: a task's action, or a file that only saves time. */
-export const unrecordedDisk: Disk = new Disk();
+export const unrecordedDisk: Disk = /* @__PURE__ */ new Disk();

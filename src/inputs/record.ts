@@ -106,7 +106,7 @@ export async function recall<T>(call: Call, subject: Subject, meanwhile?: () => 
     const stored: Stored<T> = JSON.parse(read(fd, length));
     const { basis, found } = stored;
     if (stored.call !== call.text || !isSameEnvironment(stored, call.env)) return undefined;
-    const printing = basis.printed ? printStatesOf(fd) : "";
+    const printing = basis.printed ? printStatesSoon(fd) : "";
     meanwhile?.();
     const givesSame = ([question, answer]: readonly [Question, Answer]): boolean =>
       JSON.stringify(ask(question)) === JSON.stringify(answer);
@@ -145,10 +145,14 @@ export function printStates(further: string): string {
   return status === 0 ? stdout.toString() : "";
 }
 
-/** The same in the background, for the paths in the rest of an open file. */
-function printStatesOf(input: number): Promise<string> {
+/** The same in the background. The paths may also be the rest of an open file. */
+export function printStatesSoon(input: string | number): Promise<string> {
   return new Promise((resolve) => {
-    const child = spawn("xargs", STAT, { env: STAT_ENV, stdio: [input, "pipe", "ignore"] });
+    const child = spawn("xargs", STAT, {
+      env: STAT_ENV,
+      stdio: [typeof input === "number" ? input : "pipe", "pipe", "ignore"],
+    });
+    child.stdin?.on("error", () => {}).end(input);
     const chunks: Buffer[] = [];
     child.stdout?.on("data", (chunk: Buffer) => chunks.push(chunk));
     child.on("error", () => resolve(""));

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { type Answer, Disk, type Observer, type Question, type Use } from "../base/disk.ts";
 import { type Diagnostic, unlessRefused } from "../base/error.ts";
-import { publish } from "../base/files.ts";
+import { publish, stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { type Stats, writeFileSync } from "../base/unrecorded.ts";
 import { checklistOf } from "./checklist.ts";
@@ -12,7 +12,7 @@ import {
   formatRecord,
   isSameOnDisk,
   type Paths,
-  printStates,
+  printStatesSoon,
   realNameOf,
   recall,
   recordFile,
@@ -72,7 +72,7 @@ export class Recorder {
     this.inputs = new Disk(observer((path, use, stats) => this.notePath(path, use, stats)));
     this.outputs = new Disk(
       observer((path, use, stats) =>
-        this.isSealing ? this.notePath(path, use, stats) : this.outputPaths[use].add(path),
+        this.isSealing ? this.notePath(path, use, stats, true) : this.outputPaths[use].add(path),
       ),
     );
     this.env = this.watch(unnotedEnv);
@@ -134,19 +134,27 @@ export class Recorder {
    */
   async seal(call: Call, subject: Subject, found: unknown, confirm: () => boolean = () => true): Promise<void> {
     if (!this.isOn) return;
-    // After one tick of the clock, any further change to a newly written output gives it another time.
-    await sleep(CLOCK_TICK_MS);
+    // A file that is added to a listed folder in the tick of that folder's last change would not show in its state.
+    const changed = Array.from(this.outputPaths.content, (path) => stat(path)).map((stats) =>
+      stats?.isDirectory() ? stats.ctimeMs : 0,
+    );
+    await untilTickAfter(changed.reduce((a, b) => Math.max(a, b), 0));
+    const sealedAt = Date.now();
+    const { further = "", printed = "" } = this.earlier ?? {};
+    const printing = printed && printStatesSoon(further);
     this.isSealing = true;
     const isConfirmed = confirm();
+    for (const use of USES) for (const path of this.outputPaths[use]) this.notePath(path, use, undefined, true);
     this.isSealing = false;
-    for (const use of USES) for (const path of this.outputPaths[use]) this.notePath(path, use);
     const basis = isConfirmed && this.isOn ? this.unchangedBasis() : undefined;
-    this.isOn = basis !== undefined;
-    if (!basis) return;
+    this.isOn = (await printing) === printed && basis !== undefined;
+    if (!basis || !this.isOn) return;
     const text = formatRecord(call, { basis, found });
     unlessRefused(() => publish(recordFile(call, subject), (file) => writeFileSync(file, text, { mode: 0o600 })));
     for (const list of [...Object.values(this.seen), ...Object.values(this.outputPaths), this.realNames]) list.clear();
     if (subject === "packages") this.extend(basis);
+    // From then on, any change of an output that was just written gives it another time.
+    await untilTickAfter(sealedAt);
   }
 
   private get isNoting(): boolean {
@@ -162,7 +170,7 @@ export class Recorder {
 
   private unchangedBasis(): Basis | undefined {
     const { earlier } = this;
-    if (earlier?.printed && printStates(earlier.further) !== earlier.printed) return undefined;
+
     const own = checklistOf(this.seen);
     const pathsOf = (use: Use): Paths => {
       const { names = [], states = [] } = earlier?.paths[use] ?? {};
@@ -184,11 +192,13 @@ export class Recorder {
     return isSameOnDisk(basis) ? basis : undefined;
   }
 
-  private notePath(path: string, use: Use, stats?: Stats | null): void {
+  private notePath(path: string, use: Use, stats?: Stats | null, isOutput: boolean = false): void {
     if (this.seen[use].has(path) || (use !== "entry" && this.covered.has(path))) return;
     const state = stats === undefined ? stateOf(path, use) : stateFrom(stats ?? undefined, use);
     const [changed = 0] = state;
-    const isRecent = Date.now() - changed < (changed % 1000 === 0 ? COARSE_TICK_MS : CLOCK_TICK_MS - 5);
+    // A build has only just written its outputs, and `seal` waits a fine tick out. It cannot wait for seconds.
+    const tick = changed % 1000 === 0 ? COARSE_TICK_MS : isOutput ? Number.NEGATIVE_INFINITY : CLOCK_TICK_MS - 5;
+    const isRecent = Date.now() - changed < tick;
     // The kernel's own files change while their times stand still.
     const isLive = use === "content" && /^\/(?:proc|sys)\//.test(path);
     if (isRecent || isLive) this.isOn = false;
@@ -211,4 +221,10 @@ export class Recorder {
 /** This avoids `resolve`, which would take `link/..` for the folder that holds the link. */
 function absolute(path: string): string {
   return path.startsWith("/") ? path : `${process.cwd()}/${path}`;
+}
+
+async function untilTickAfter(timeMs: number): Promise<void> {
+  // A file server's clock may be ahead of this machine's.
+  const left = Math.min(CLOCK_TICK_MS, timeMs + CLOCK_TICK_MS - Date.now());
+  if (left > 0) await sleep(left);
 }
