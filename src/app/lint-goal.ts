@@ -8,6 +8,7 @@ import { readProjectConfig } from "../configure/project-config.ts";
 import { oldSpellingsOf } from "../distribution/old-spellings.ts";
 import { noSuchPackage } from "../distribution/own-system.ts";
 import { configValues } from "../kconfig/index.ts";
+import { mistypedVariables } from "../package/slips.ts";
 import type { Declaration } from "../recipe/infra/declaration.ts";
 import type { Session } from "./session.ts";
 import { withWorkspace } from "./workspace.ts";
@@ -31,7 +32,12 @@ export function lint(session: Session, names: readonly string[]): Promise<number
     const checked = packages.filter((pkg) => pkg.infrastructure !== "rules");
     const [variables, menu] = [new VariableCheck(recipes), new MenuCheck(recipes, config.tree)];
     const faults = unique(
-      checked.flatMap((pkg) => [...variables.faults(pkg), ...hashFaults(evaluation, pkg), ...menu.faults(pkg)]),
+      checked.flatMap((pkg) => [
+        ...variables.faults(pkg),
+        ...mistypedVariables(evaluation, pkg),
+        ...hashFaults(evaluation, pkg),
+        ...menu.faults(pkg),
+      ]),
     );
     for (const note of packages.flatMap(oldSpellingsOf)) session.warn(note);
     for (const fault of faults) session.error(fault);

@@ -17,6 +17,7 @@ import { Artifacts, packageId } from "../package/artifacts.ts";
 import { compileHelpers, helperPrograms } from "../package/compile-helpers.ts";
 import { type Folders, PackageGraph } from "../package/graph.ts";
 import { hostLacks, type Lack, raiseRefusals, requireHostTools } from "../package/host-needs.ts";
+import { slipsOf } from "../package/slips.ts";
 import { PackageTasks } from "../package/tasks.ts";
 import type { Project } from "../project/project.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
@@ -103,6 +104,11 @@ export class OwnSystem implements System {
     const packages = this.packages.graph.reached(names);
     requireHostTools(this.lacks(packages, programs));
     raiseRefusals(packages);
+    // A recipe's two forms have the same slips.
+    const slips = new Map(
+      packages.flatMap((pkg) => slipsOf(this.evaluation, pkg)).map((slip) => [JSON.stringify(slip), slip]),
+    );
+    for (const slip of slips.values()) this.inputs.remind(slip);
     return this.packages.installAll(names);
   }
 

@@ -66,12 +66,14 @@ export function hashFilesOf(evaluation: Evaluation, pkg: Package): string[] {
 
 /** The patches in the package's folder and in `BR2_GLOBAL_PATCH_DIR`. A version's subfolder replaces its parent. */
 export function localPatches(evaluation: Evaluation, pkg: Package): string[] {
-  return searchFolders(evaluation, pkg).flatMap((folder) => {
+  return patchFolders(evaluation, pkg).flatMap((folder) => patchesIn(evaluation.project.disk, folder));
+}
+
+/** The folders that `localPatches` reads, the package's own first. */
+export function patchFolders(evaluation: Evaluation, pkg: Package): string[] {
+  return searchFolders(evaluation, pkg).map((folder) => {
     const forVersion = `${folder}/${pkg.variables.text("DL_VERSION").replace(/[\s:/]/g, "_")}`;
-    return patchesIn(
-      evaluation.project.disk,
-      evaluation.project.disk.stat(forVersion)?.isDirectory() ? forVersion.replace(/\/$/, "") : folder,
-    );
+    return evaluation.project.disk.stat(forVersion)?.isDirectory() ? forVersion.replace(/\/$/, "") : folder;
   });
 }
 

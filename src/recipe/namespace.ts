@@ -4,15 +4,16 @@ import { BrtError, type Diagnostic, formatPlace, type Place } from "../base/erro
 import { isInside } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
+import { nearest } from "../base/suggest.ts";
 import { glob, Make, type MakeHost, type Scope } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
 import { releaseSettings } from "./catalog.ts";
-import { Declaration, type PackageKind } from "./infra/declaration.ts";
+import { Declaration, type PackageKind, prefixOf } from "./infra/declaration.ts";
 import { type Document, declareDocument } from "./infra/document.ts";
 import { addedTargets, HandWritten } from "./infra/hand-written.ts";
 import { INFRASTRUCTURES } from "./infra/index.ts";
 import { missingInfrastructure } from "./infra/missing.ts";
-import { modernize } from "./infra/old-spellings.ts";
+import { modernize, renameDependencies } from "./infra/old-spellings.ts";
 import type { IndexedRecipe, RecipeIndex } from "./recipe-index.ts";
 import { coreFunctions, type NativeFunction, seedVariables } from "./variables.ts";
 
@@ -54,6 +55,9 @@ const PRELUDE: readonly string[] = [
   "target/system/system.mk",
 ];
 
+/** The prefixes that would make a package's `FOO_DIR` a global variable. */
+const GLOBAL_FOLDERS: readonly string[] = ["BASE", "BUILD", "HOST", "STAGING", "TARGET", "BINARIES", "DL"];
+
 /** The one make namespace that all recipes share. Reading an unset variable loads the recipe that sets it. */
 export class Namespace {
   readonly make: Make;
@@ -66,6 +70,8 @@ export class Namespace {
   inOrder: boolean = true;
   private readonly loaded: Set<IndexedRecipe> = new Set();
   private readonly handWritten: Map<string, HandWritten> = new Map();
+  /** The makefiles of external trees that are named as recipes are, by their packages' names. */
+  private readonly externalRecipes: Map<string, string> = new Map();
   /** Recipes after this one are not read on demand, since they would not have been read yet in a full load. */
   private horizon: number = -1;
   private cwd: string;
@@ -106,6 +112,9 @@ export class Namespace {
       this.within(project.workFolder, () => this.make.load(`${tree.path}/external.mk`));
     }
     this.declareHandWritten(addedTargets(this.disk, this.make));
+    for (const pkg of [...this.declarations.values()])
+      renameDependencies(this.make, pkg, (name) => this.find(name) !== undefined);
+    for (const [name, file] of this.externalRecipes) this.reportUndeclared(name, file);
   }
 
   /** The package of that name, whose recipe is read now if it has not been. */
@@ -195,7 +204,64 @@ export class Namespace {
     return "";
   }
 
+  /** An option that is on, and whose recipe declares nothing, would leave the package out of the image without a word. */
+  private reportUndeclared(name: string, file: string): void {
+    const prefix = prefixOf(name);
+    if (
+      this.make.get(`BR2_PACKAGE_${prefix}`) !== "y" ||
+      this.declarations.has(name) ||
+      this.declarations.has(`host-${name}`)
+    )
+      return;
+    if (
+      !["SITE", "VERSION", "BUILD_CMDS", "INSTALL_TARGET_CMDS"].some((suffix) =>
+        this.make.lookup(`${prefix}_${suffix}`),
+      )
+    )
+      return;
+    const lines = this.disk.readText(file).trimEnd().split("\n");
+    const index = lines.findLastIndex((line) => /^\s*\$\(eval /.test(line));
+    const typed = /\$\(eval \$\(([\w-]+)/.exec(lines[index] ?? "")?.[1] ?? "";
+    const meant = nearest(
+      typed,
+      Array.from(INFRASTRUCTURES.keys(), (known) => `${known}-package`),
+    );
+    this.messages.push({
+      message: `BR2_PACKAGE_${prefix} is on, but its recipe declares no package, so ${name} is not built`,
+      place: { file, line: index < 0 ? lines.length : index + 1 },
+      fix: `End the recipe with $(eval $(${meant ?? "generic-package"})).`,
+    });
+  }
+
+  /**
+   * A clean build reads a recipe before anything is built. If a later run showed it the output's files, the same
+   * project would give another image.
+   */
+  private withoutProducts(asked: string, find: () => string[]): string[] {
+    const { file, place } = this.make;
+    const isRecipe = file !== undefined && basename(file) === `${basename(dirname(file))}.mk`;
+    const { products } = this.inputs.project.layout;
+    if (!isRecipe || !products.some((folder) => isInside(resolve(this.cwd, asked), folder))) return find();
+    if (this.isExternal) {
+      this.messages.push({
+        message: `this looks for ${asked} while the recipe is read, which is before anything is built, and so finds nothing`,
+        place,
+        fix: "Test the package's option, as in `ifeq ($(BR2_PACKAGE_FOO),y)`, or look for the file in a step's commands.",
+      });
+    }
+    return [];
+  }
+
   private enter(pkg: Declaration): void {
+    if (GLOBAL_FOLDERS.includes(pkg.prefix)) {
+      throw new BrtError(
+        `a package cannot be called ${pkg.name}, since its ${pkg.prefix}_DIR is one of the output's own folders`,
+        {
+          place: pkg.place,
+          fix: `Rename its folder, its recipe and its variables, for example to my-${pkg.name}.`,
+        },
+      );
+    }
     const earlier = this.declarations.get(pkg.name);
     if (earlier) {
       throw new BrtError(`the package ${pkg.name} is already defined at ${formatPlace(earlier.place)}`, {
@@ -256,6 +322,7 @@ export class Namespace {
     const name = basename(dirname(file));
     if (basename(file) !== `${name}.mk`) return true;
     if (!this.isExternal) return this.selection.shadowed.get(name) !== file;
+    this.externalRecipes.set(name, file);
     if (/-package\)|\b(?:GEN|AUTO|CMAKE)?TARGETS\b/.test(this.disk.readText(file))) this.shadow(name);
     return true;
   }
@@ -275,8 +342,11 @@ export class Namespace {
     return {
       read: (file, namedAt?: Place) => this.read(file, namedAt),
       resolve: (path) => existing(resolve(this.cwd, path)) ?? this.inputs.project.find(path),
-      wildcard: (pattern) => glob(this.disk, pattern, this.cwd),
-      realpath: (path) => existing(resolve(this.cwd, path)) && this.disk.realPath(resolve(this.cwd, path)),
+      wildcard: (pattern) => this.withoutProducts(pattern, () => glob(this.disk, pattern, this.cwd)),
+      realpath: (path) => {
+        const file = resolve(this.cwd, path);
+        return this.withoutProducts(path, () => (existing(file) ? [this.disk.realPath(file)] : []))[0];
+      },
       cwd: () => this.cwd,
       shell: (command): { stdout: string; status: number } => {
         const question = { program: "bash", args: ["-c", command], cwd: this.cwd, env: this.inputs.shellEnv };

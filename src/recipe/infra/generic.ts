@@ -18,6 +18,8 @@ const CPE_DEFAULTS: Readonly<Record<string, string>> = {
   CPE_ID_UPDATE: "-",
 };
 
+const IS_LOCAL: string = "$(FOO_OVERRIDE_SRCDIR)$(filter local,$(FOO_SITE_METHOD))";
+
 /** `generic-package`: the variables that every package has. Other infrastructures end by calling it. */
 export function generic(pkg: Declaration): void {
   pkg.setText("NAME", pkg.name);
@@ -35,7 +37,8 @@ export function generic(pkg: Declaration): void {
   pkg.defaults({
     BUILDDIR: "$(FOO_SRCDIR)",
     LICENSE: "unknown",
-    REDISTRIBUTE: "YES",
+    // A company's own source must not slip into the archive that it publishes.
+    REDISTRIBUTE: `$(if $(and ${IS_LOCAL},$(findstring proprietary,$(brt-lowercase $(FOO_LICENSE)))),NO,YES)`,
     KCONFIG_VAR: enablingSymbol(pkg),
   });
   if (pkg.kind === "target") {
