@@ -25,6 +25,7 @@ import { refuseUnsafePath } from "../project/external.ts";
 import { ImagesFolder } from "../project/images-folder.ts";
 import { claimOutput, lockOutput } from "../project/output-lock.ts";
 import { Cache } from "../store/cache.ts";
+import { fullDiskNote } from "./full-disk.ts";
 import type { Session } from "./session.ts";
 
 export interface BuildOptions extends Extent {
@@ -66,13 +67,28 @@ export async function withLock<T>(session: Session, work: (session: Session) => 
     project.remember();
     return lockOutput(project.layout, session);
   };
-  const lock = session.isLocked ? undefined : await session.perform(undefined, take);
-  if (!lock) return work(session);
+  if (session.isLocked) return work(session);
+  const { layout, env } = project;
+  const folders = [layout.output, layout.images, layout.build, cacheFolder(env), env.TMPDIR ?? "/tmp"];
+  const explain = (fault: Diagnostic): void => {
+    const note = fullDiskNote(fault, folders);
+    if (note) session.warn(note);
+  };
+  const emit: Emit = (event) => {
+    session.emit(event);
+    if (event.kind === "error") explain(event.diagnostic);
+  };
+  let lock: Lock | undefined;
   try {
-    claimOutput(project.layout);
-    return await work({ ...session, isLocked: true });
+    lock = await session.perform(undefined, take);
+    if (!lock) return await work(session);
+    claimOutput(layout);
+    return await work({ ...session, emit, isLocked: true });
+  } catch (error) {
+    if (error instanceof Error) explain(error);
+    throw error;
   } finally {
-    lock.release();
+    lock?.release();
   }
 }
 

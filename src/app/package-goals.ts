@@ -119,7 +119,7 @@ export function installTask({ system, evaluation, images }: Workspace, names: re
   const earlier = system.roots.filter((name) => artifacts.has(name));
   const installed = new Installed(artifacts, [...new Set([...earlier, ...names])].sort());
   return chore("install", [hostTask(evaluation.layout, installed, system.checkedTasks(names))], ({ warn }) => {
-    images.recover();
+    images.recover(warn);
     return new TargetTask(evaluation, installed, images, []).add(graph.closure(names), warn);
   });
 }

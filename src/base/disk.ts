@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { errorCode, type Place, unlessRefused } from "./error.ts";
 import { listFolder, lstat, stat, walk } from "./files.ts";
+import { nameFrom, onDisk } from "./odd-names.ts";
 import type { Environment } from "./process.ts";
 import { bytewise, readText } from "./text.ts";
 
@@ -74,25 +75,33 @@ export class Disk {
   }
 
   /** As `walk` of `files.ts`. */
-  walk(root: string, visit: (path: string, stats: fs.Stats) => boolean | undefined): void {
+  walk(
+    root: string,
+    visit: (path: string, stats: fs.Stats) => boolean | undefined,
+    takesOddNames: boolean = false,
+  ): void {
     this.observer?.path(root, "content");
-    walk(root, (path, stats) => {
-      const descends = visit(path, stats) !== false;
-      if (descends && stats.isDirectory()) this.observer?.path(`${root}/${path}`, "content", stats);
-      // A name that the visitor skips is not noted. Only its presence counts, and its folder's state shows that.
-      else if (descends) this.observer?.path(`${root}/${path}`, "entry", stats);
-      return descends;
-    });
+    walk(
+      root,
+      (path, stats) => {
+        const descends = visit(path, stats) !== false;
+        if (descends && stats.isDirectory()) this.observer?.path(`${root}/${path}`, "content", stats);
+        // A name that the visitor skips is not noted. Only its presence counts, and its folder's state shows that.
+        else if (descends) this.observer?.path(`${root}/${path}`, "entry", stats);
+        return descends;
+      },
+      takesOddNames,
+    );
   }
 
   readLink(link: string): string {
     this.observer?.path(link, "entry");
-    return fs.readlinkSync(link);
+    return nameFrom(fs.readlinkSync(onDisk(link), "buffer"));
   }
 
   realPath(path: string): string {
     this.observer?.realPath(path);
-    return fs.realpathSync.native(path);
+    return fs.realpathSync.native(onDisk(path));
   }
 
   /** A file that a program wrote, or whose exact bytes matter. */

@@ -18,6 +18,8 @@ const MAGIC: number = 0x7f454c46;
 const HEADER_BYTES: number = 20;
 const PT_LOAD: number = 1;
 const PT_DYNAMIC: number = 2;
+const PT_INTERP: number = 3;
+const DT_NEEDED: number = 1;
 const DT_STRTAB: number = 5;
 const DT_RPATH: number = 15;
 const DT_RUNPATH: number = 29;
@@ -44,7 +46,7 @@ export function readElfHeader(file: string): ElfHeader | undefined {
   }
 }
 
-function headerOf(bytes: Buffer): ElfHeader | undefined {
+export function headerOf(bytes: Buffer): ElfHeader | undefined {
   if (bytes.length < HEADER_BYTES || bytes.readUInt32BE(0) !== MAGIC) return undefined;
   const big = bytes[5] === 2;
   return {
@@ -60,6 +62,19 @@ export function describeElf(header: ElfHeader): string {
   return `${header.bits}-bit ${header.endian}-endian ${name}`;
 }
 
+/** What must be there for an ELF file to be loaded. A damaged file needs nothing. */
+export function loadNeeds(bytes: Buffer, header: ElfHeader): { interpreter: string; libraries: string[] } {
+  try {
+    const elf = new DynamicSection(bytes, header);
+    const needed = elf.slots().filter((slot) => elf.word(slot) === DT_NEEDED);
+    const libraries = needed.map((slot) => elf.text(elf.stringTable() + elf.word(slot + elf.width)));
+    return { interpreter: elf.interpreter(), libraries };
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    return { interpreter: "", libraries: [] };
+  }
+}
+
 /**
  * Rewrites, in place, the run path of an ELF file if it names `folder`. `rewrite` gives each such entry's
  * replacement, or nothing to drop it. A file that is no ELF file, or a damaged one, stays as it is.
@@ -72,7 +87,7 @@ export function rewriteRunPath(bytes: Buffer, folder: string, rewrite: (entry: s
     for (const slot of elf.slots().reverse()) {
       if (![DT_RPATH, DT_RUNPATH].includes(elf.word(slot))) continue;
       const start = elf.stringTable() + elf.word(slot + elf.width);
-      const old = bytes.toString("utf8", start, bytes.indexOf(0, start));
+      const old = elf.text(start);
       if (!old.includes(folder)) continue;
       const entries = old.split(":").map((entry) => (entry.startsWith(folder) ? rewrite(entry) : entry));
       const fresh = [...new Set(entries.filter(Boolean))].join(":");
@@ -125,6 +140,15 @@ class DynamicSection {
     const slots: number[] = [];
     for (let at = offset; at < offset + size && this.word(at) !== 0; at += 2 * this.width) slots.push(at);
     return slots;
+  }
+
+  text(at: number): string {
+    return this.bytes.toString("utf8", at, this.bytes.indexOf(0, at));
+  }
+
+  interpreter(): string {
+    const segment = this.segments.find(({ type }) => type === PT_INTERP);
+    return segment?.size ? this.text(segment.offset) : "";
   }
 
   stringTable(): number {

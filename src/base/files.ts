@@ -1,12 +1,40 @@
+import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { ABSENT, BrtError, errorCode } from "./error.ts";
+import { hasOddName, nameFrom, onDisk } from "./odd-names.ts";
 import { bytewise } from "./text.ts";
 
 /** A name beside `file`, for writing what is then renamed over it. */
 export function temporaryName(file: string): string {
   return join(dirname(file), `.tmp-${process.pid}-${randomBytes(6).toString("hex")}`);
+}
+
+/** Whether `temporaryName` gave this name. */
+export function isTemporaryName(name: string): boolean {
+  return /^\.tmp-\d+-[\da-f]{12}$/.test(name);
+}
+
+/** Renames, also to another file system, as when a folder of the output is a container's volume. */
+export function move(from: string, to: string): void {
+  try {
+    fs.renameSync(from, to);
+  } catch (error) {
+    if (errorCode(error) !== "EXDEV") throw error;
+    const temporary = temporaryName(to);
+    try {
+      // Unlike Node, cp keeps holes and exact times.
+      execFileSync("cp", ["-a", "--", from, temporary], { stdio: "pipe" });
+      fs.renameSync(temporary, to);
+    } catch (fault) {
+      removeTree(temporary);
+      throw new BrtError(`cannot move ${from} to ${to}`, {
+        details: (fault as Error).message.trim().split("\n").slice(-1),
+      });
+    }
+    removeTree(from);
+  }
 }
 
 /** Creates or replaces `file` by rename, so that a kill leaves the old content or the new. */
@@ -28,22 +56,29 @@ export function writeAtomically(file: string, data: string | Uint8Array): void {
 
 /** Copies by reflink where the file system can. */
 export function copyFile(from: string, to: string): void {
-  fs.copyFileSync(from, to, fs.constants.COPYFILE_FICLONE);
+  fs.copyFileSync(onDisk(from), onDisk(to), fs.constants.COPYFILE_FICLONE);
 }
 
 /** `lstat`, or nothing if no file can be at that path. */
 export function lstat(path: string): fs.Stats | undefined {
-  return unlessAbsent(() => fs.lstatSync(path, { throwIfNoEntry: false }));
+  return unlessAbsent(() => fs.lstatSync(onDisk(path), { throwIfNoEntry: false }));
 }
 
 /** `stat`, or nothing if no file can be at that path. */
 export function stat(path: string): fs.Stats | undefined {
-  return unlessAbsent(() => fs.statSync(path, { throwIfNoEntry: false }));
+  return unlessAbsent(() => fs.statSync(onDisk(path), { throwIfNoEntry: false }));
 }
 
 /** The names in a folder, sorted bytewise; none if there is no folder. */
 export function listFolder(folder: string): string[] {
   return unlessAbsent(() => fs.readdirSync(folder).sort(bytewise)) ?? [];
+}
+
+/** As `listFolder`, where a name that is not UTF-8 is given so that `onDisk` restores it. */
+function listAnyNames(folder: string): string[] {
+  const names = hasOddName(folder) ? undefined : listFolder(folder);
+  if (names && !names.some((name) => name.includes("\uFFFD"))) return names;
+  return (unlessAbsent(() => fs.readdirSync(onDisk(folder), "buffer")) ?? []).map(nameFrom).sort(bytewise);
 }
 
 function unlessAbsent<T>(look: () => T): T | undefined {
@@ -57,11 +92,16 @@ function unlessAbsent<T>(look: () => T): T | undefined {
 
 /**
  * Visits all below `root` in bytewise order, parents first, and follows no link.
- * `visit` gets the path relative to `root`, and returns false to stay out of a folder.
+ * `visit` gets the path relative to `root`, and returns false to stay out of a folder. A name that is not UTF-8 is
+ * refused, unless `takesOddNames` says that the caller passes its paths through `onDisk`.
  */
-export function walk(root: string, visit: (path: string, stats: fs.Stats) => boolean | undefined): void {
+export function walk(
+  root: string,
+  visit: (path: string, stats: fs.Stats) => boolean | undefined,
+  takesOddNames: boolean = false,
+): void {
   const descend = (prefix: string): void => {
-    for (const name of listFolder(`${root}/${prefix}`)) {
+    for (const name of (takesOddNames ? listAnyNames : listFolder)(`${root}/${prefix}`)) {
       const stats = lstat(`${root}/${prefix}${name}`);
       if (!stats && name.includes("\uFFFD")) {
         throw new BrtError(`the name of ${root}/${prefix}${name} is not UTF-8`, { fix: "Rename the file." });
@@ -78,7 +118,7 @@ export function walk(root: string, visit: (path: string, stats: fs.Stats) => boo
  */
 export function removeTree(path: string): void {
   const stats = lstat(path);
-  if (stats) remove(path, stats.isDirectory());
+  if (stats) remove(onDisk(path), stats.isDirectory());
 }
 
 /** The path is a `Buffer` below a name that is not UTF-8, since a string cannot hold such a name. */
@@ -102,7 +142,16 @@ function removeFolder(path: string | Buffer): void {
       remove(inner, fs.lstatSync(inner).isDirectory());
     }
   }
-  fs.rmdirSync(path);
+  removeEmptyFolder(path);
+}
+
+/** A mount point cannot be removed, and stays as an empty folder. */
+function removeEmptyFolder(folder: string | Buffer): void {
+  try {
+    fs.rmdirSync(folder);
+  } catch (error) {
+    if (errorCode(error) !== "EBUSY") throw error;
+  }
 }
 
 /** The time by the clock of a folder's file system, which is coarser than the process's and may be a server's. */
@@ -112,7 +161,7 @@ export function diskTime(folder: string): number {
 }
 
 export function removeIfEmpty(folder: string): void {
-  if (lstat(folder)?.isDirectory() && listFolder(folder).length === 0) fs.rmdirSync(folder);
+  if (lstat(folder)?.isDirectory() && listFolder(folder).length === 0) removeEmptyFolder(folder);
 }
 
 export function isInside(path: string, folder: string): boolean {

@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { unrecordedDisk } from "./disk.ts";
-import { BrtError, errorCode } from "./error.ts";
+import { BrtError, errorCode, unlessRefused } from "./error.ts";
 import { stat } from "./files.ts";
 import { runProgram } from "./process.ts";
 
@@ -76,7 +76,8 @@ function hold(fd: number, writable: boolean): Lock {
   const tookOverFrom = holderOf(fd);
   if (writable) {
     const record = `${JSON.stringify({ format: FORMAT, pid: process.pid })}\n`;
-    fs.ftruncateSync(fd, fs.writeSync(fd, record, 0));
+    // The lock holds without the pid, and `brt clean` must get it on a full disk.
+    unlessRefused(() => fs.ftruncateSync(fd, fs.writeSync(fd, record, 0)));
   }
   let held = true;
   const release = (): void => {

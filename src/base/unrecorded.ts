@@ -28,6 +28,7 @@ export {
   rmdirSync,
   rmSync,
   type Stats,
+  statfsSync,
   statSync,
   symlinkSync,
   truncateSync,

@@ -1,13 +1,30 @@
 import { join, resolve } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError, UsageError } from "../base/error.ts";
 import { isInside, stat, walk } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
-import { type Configuration, findLosses, formatDefconfig, readConfig } from "../kconfig/index.ts";
+import { someOf } from "../base/text.ts";
+import {
+  type Configuration,
+  findLosses,
+  formatConfig,
+  formatDefconfig,
+  parseConfig,
+  readConfig,
+} from "../kconfig/index.ts";
+import { shownPath } from "../project/caller.ts";
+import { isOutputFolder } from "../project/layout.ts";
 import type { Project } from "../project/project.ts";
 import { externalVariables } from "../recipe/variables.ts";
 import type { ConfigCaller } from "./caller.ts";
 import { readConfigFile, reportLosses, writeDefconfig } from "./files.ts";
-import { openProjectTree, readProjectConfig, requireConfigFile, saveProjectConfig } from "./project-config.ts";
+import {
+  openProjectTree,
+  readProjectConfig,
+  refuseForeignConfig,
+  requireConfigFile,
+  saveProjectConfig,
+} from "./project-config.ts";
 
 /** The trees whose `configs/` are searched. As in Buildroot, the last external tree goes before the others. */
 function searchOrder(project: Project): string[] {
@@ -80,10 +97,38 @@ export function loadGivenDefconfig(caller: ConfigCaller): void {
 
 function loadDefconfig(caller: ConfigCaller, file: string): void {
   const tree = openProjectTree(caller, { BR2_DEFCONFIG: stat(file)?.isFile() ? file : "" });
+  refuseForeignConfig(caller, tree, file);
   const files = [readConfigFile(caller, tree, file)];
   const config = readConfig(tree, files);
   reportLosses(caller, findLosses(config, files));
+  const unsaved = unsavedLines(caller, config);
   saveProjectConfig(caller, config);
+  rememberAsSaved(caller, config);
+  if (unsaved.length === 0) return;
+  caller.warn({
+    message: `${shownPath(caller, file)} lacks settings that you had made since a defconfig was last loaded or saved`,
+    details: [someOf(unsaved, 20)],
+    fix: "They are still in .config.old. Merge your fragments again, or keep such settings with `brt savedefconfig`.",
+  });
+}
+
+function rememberAsSaved(caller: ConfigCaller, config: Configuration): void {
+  const { layout } = caller.project();
+  if (!isOutputFolder(unrecordedDisk, layout.output)) return;
+  caller.perform(undefined, () => layout.file<string>("configOfDefconfig").writeIfPossible(formatConfig(config)));
+}
+
+/** The lines of `.config` that came from fragments, menus or edits, and that `next` would undo. */
+function unsavedLines(caller: ConfigCaller, next: Configuration): string[] {
+  const { layout, configFile } = caller.project();
+  const saved = layout.file<string>("configOfDefconfig").read();
+  if (saved === undefined || !stat(configFile)?.isFile()) return [];
+  const savedLines = new Set(saved.split("\n"));
+  return parseConfig(next.tree, caller.disk.readText(configFile), configFile)
+    .assignments.filter(
+      ({ symbol, value, text }) => symbol?.prompts.length && !savedLines.has(text) && value !== next.value(symbol),
+    )
+    .map(({ text }) => text);
 }
 
 export function saveDefconfig(caller: ConfigCaller): void {
@@ -92,6 +137,7 @@ export function saveDefconfig(caller: ConfigCaller): void {
   reportLosses(caller, losses);
   const text = formatDefconfig(config).replace(/^BR2_DEFCONFIG=.*\n/m, "");
   writeDefconfig(caller, text, defconfigTarget(caller.project(), config));
+  rememberAsSaved(caller, config);
 }
 
 function defconfigTarget(project: Project, config: Configuration): string {

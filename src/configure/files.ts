@@ -14,8 +14,19 @@ import {
 import { shownPath } from "../project/caller.ts";
 import type { ConfigCaller } from "./caller.ts";
 
+/** A file with more faulty lines than this, and than good ones, is taken to be the wrong file. */
+const MOST_FAULTS: number = 50;
+/** Of the lines that did not take effect, this many are listed. */
+const MOST_LISTED: number = 1000;
+
 export function readConfigFile(caller: ConfigCaller, tree: KconfigTree, file: string): ConfigFile {
   const parsed = parseConfig(tree, caller.disk.readText(file), shownPath(caller, file));
+  if (parsed.faults.length > Math.max(MOST_FAULTS, parsed.assignments.filter(({ symbol }) => symbol).length)) {
+    throw new BrtError(`this is not a configuration: ${parsed.faults.length} of its lines are no settings`, {
+      place: parsed.faults[0]?.place,
+      fix: "Check the path, and whether something else was saved over the file. Nothing was changed.",
+    });
+  }
   const foreign = parsed.assignments.filter(({ value }) => !isUtf8(Buffer.from(value ?? "", "latin1")));
   for (const { name, value = "", place } of foreign) {
     if (!stat(file)?.isFile() || !readFileSync(file).includes(Buffer.from(value, "latin1"))) continue;
@@ -29,7 +40,9 @@ export function reportLosses(caller: ConfigCaller, losses: readonly Diagnostic[]
   if (losses.length > 0 && isSwitchedOn(caller.env.BRT_STRICT_CONFIG)) {
     throw lossError(losses, "Nothing was written, because BRT_STRICT_CONFIG is set.");
   }
-  for (const loss of losses) caller.warn(loss);
+  for (const loss of losses.slice(0, MOST_LISTED)) caller.warn(loss);
+  if (losses.length > MOST_LISTED)
+    caller.warn({ message: `${losses.length - MOST_LISTED} more settings do not take effect` });
 }
 
 export function lossError(losses: readonly Diagnostic[], outcome: string): BrtError {

@@ -9,6 +9,7 @@ import {
   formatConfig,
   type KconfigTree,
   type Loss,
+  parseConfig,
   readConfig,
 } from "../kconfig/index.ts";
 import { remind, shownPath } from "../project/caller.ts";
@@ -26,9 +27,20 @@ function lastWritten(project: Project): StateFile<string> {
   return project.layout.file("writtenConfig");
 }
 
+/** Refuses the `.config` of Linux, BusyBox or U-Boot, which brt meets when it is run in such a tree by mistake. */
+export function refuseForeignConfig(caller: ConfigCaller, tree: KconfigTree, file: string): void {
+  const text = caller.disk.stat(file)?.isFile() ? caller.disk.readText(file) : "";
+  if (!/^CONFIG_\w+=/m.test(text) || parseConfig(tree, text, file).assignments.some(({ symbol }) => symbol)) return;
+  throw new BrtError("this is another program's configuration, such as a kernel's: it has none of brt's options", {
+    place: { file: shownPath(caller, file) },
+    fix: "Check the file and the folder that you are in. O=DIR gives brt a folder of its own.",
+  });
+}
+
 /** Writes the project's `.config`. */
 export function saveProjectConfig(caller: ConfigCaller, config: Configuration): void {
   const project = caller.project();
+  refuseForeignConfig(caller, config.tree, project.configFile);
   caller.perform(undefined, () => project.remember());
   const text = writeConfig(caller, config, project.configFile);
   caller.perform(undefined, () => lastWritten(project).write(text));
@@ -54,6 +66,7 @@ export interface ProjectConfig {
 export function readProjectConfig(caller: ConfigCaller): ProjectConfig {
   const project = caller.project();
   const tree = openProjectTree(caller);
+  refuseForeignConfig(caller, tree, project.configFile);
   const files = caller.disk.stat(project.configFile) ? [readConfigFile(caller, tree, project.configFile)] : [];
   const config = readConfig(tree, files);
   const losses = findLosses(config, files);

@@ -1,3 +1,4 @@
+import type { Warn } from "../base/error.ts";
 import { sha256 } from "../base/hash.ts";
 import { type Inputs, keyChanges, mergeInputs } from "../engine/key.ts";
 import { chore, type Task } from "../engine/task.ts";
@@ -50,7 +51,7 @@ export class OwnImages {
     this.inImage = leftOut.length > 0 ? new Installed(artifacts, kept) : this.installed;
 
     const host = hostTask(layout, this.installed, packages.installAll(roots));
-    const tidy = chore("tidy", [host], () => this.tidy());
+    const tidy = chore("tidy", [host], ({ warn }) => this.tidy(warn));
     const feed = recipes.settings.flag("BR2_BRT_IPK")
       ? new Feed(evaluation, images, this.installed, this.inImage, leftOut, [tidy])
       : undefined;
@@ -108,8 +109,8 @@ export class OwnImages {
     };
   }
 
-  private tidy(): void {
-    this.folder.recover();
+  private tidy(warn: Warn): void {
+    this.folder.recover(warn);
     // With its relink gone, a package's own file takes the same name.
     const isInTheWay = (owner: string): boolean =>
       this.folder.paths(owner).some((path) => this.inImage.files("images").has(path));

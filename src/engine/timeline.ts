@@ -1,5 +1,8 @@
+import { unlessRefused } from "../base/error.ts";
 import type { StateFile } from "../base/state.ts";
+import { appendFileSync, mkdirSync } from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
+import { Products } from "../project/products.ts";
 import type { Event, StepInfo } from "./events.ts";
 
 /** The step of a package that came from the cache. */
@@ -30,7 +33,7 @@ export class Timeline {
   private readonly spans: Span[] = [];
   private didBuild: boolean = false;
 
-  constructor(layout: Layout) {
+  constructor(private readonly layout: Layout) {
     this.file = layout.file("timeline");
   }
 
@@ -56,6 +59,17 @@ export class Timeline {
       if (step !== CACHE_HIT) steps.set(name, { ...steps.get(name), [step]: end - start });
     }
     this.file.writeIfPossible({ spans: this.spans, steps: Object.fromEntries(steps) });
+    unlessRefused(() => this.appendLog());
+  }
+
+  /** Adds to Buildroot's `build-time.log`, for the tools that read it. */
+  private appendLog(): void {
+    const line = (at: number, moment: string, { name, step }: Span): string =>
+      `${((performance.timeOrigin + this.origin + at) / 1000).toFixed(3)}:${moment.padEnd(5)}:${step.padEnd(20)}: ${name}\n`;
+    const ran = this.spans.filter(({ step }) => step !== CACHE_HIT);
+    const lines = ran.map((span) => line(span.start, "start", span) + line(span.end, "end", span));
+    mkdirSync(this.layout.build, { recursive: true });
+    appendFileSync(new Products(this.layout).claimFile("build/build-time.log"), lines.join(""));
   }
 
   private add(name: string, step: string, start: number = this.now()): void {

@@ -1,6 +1,6 @@
 import { BrtError } from "../base/error.ts";
-import { listFolder, lstat, removeTree } from "../base/files.ts";
-import { mkdirSync, renameSync } from "../base/unrecorded.ts";
+import { listFolder, lstat, move, removeTree } from "../base/files.ts";
+import { mkdirSync } from "../base/unrecorded.ts";
 import type { StepShell } from "../engine/step.ts";
 import { type CommandLine, commandLines } from "../make/index.ts";
 import { KeyExpander } from "../package/expansion.ts";
@@ -105,7 +105,7 @@ class RecipeFormat {
     const made = `${this.work}/images`;
     await image.write(manifest, made, shell);
     mkdirSync(layout.images, { recursive: true });
-    for (const name of listFolder(made)) renameSync(`${made}/${name}`, `${layout.images}/${name}`);
+    for (const name of listFolder(made)) move(`${made}/${name}`, `${layout.images}/${name}`);
   }
 
   private async writeByCommands(manifest: Manifest, file: string, time: number, shell: StepShell): Promise<void> {

@@ -64,13 +64,17 @@ export class FileHashes {
     const states = new Map<string, string>();
     const top = this.disk.stat(root);
     if (!top?.isDirectory()) return states.set("", top ? this.describe(root, top) : "missing");
-    this.disk.walk(root, (path, stats) => {
-      if (skip?.(path, stats)) return false;
-      const file = `${root}/${path}`;
-      const beyond = stats.isSymbolicLink() && !isImage ? ` ${this.beyond(file, root)}` : "";
-      states.set(path, this.describe(file, stats) + beyond);
-      return true;
-    });
+    this.disk.walk(
+      root,
+      (path, stats) => {
+        if (skip?.(path, stats)) return false;
+        const file = `${root}/${path}`;
+        const beyond = stats.isSymbolicLink() && !isImage ? ` ${this.beyond(file, root)}` : "";
+        states.set(path, this.describe(file, stats) + beyond);
+        return true;
+      },
+      true,
+    );
     return states;
   }
 

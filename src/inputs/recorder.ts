@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { type Answer, Disk, type Observer, type Question, type Use } from "../base/disk.ts";
 import { type Diagnostic, unlessRefused } from "../base/error.ts";
 import { publish, stat } from "../base/files.ts";
+import { hasOddName } from "../base/odd-names.ts";
 import type { Environment } from "../base/process.ts";
 import { type Stats, writeFileSync } from "../base/unrecorded.ts";
 import { checklistOf } from "./checklist.ts";
@@ -201,7 +202,8 @@ export class Recorder {
     const isRecent = Date.now() - changed < tick;
     // The kernel's own files change while their times stand still.
     const isLive = use === "content" && /^\/(?:proc|sys)\//.test(path);
-    if (isRecent || isLive) this.isOn = false;
+    // A record cannot hold a name that is not UTF-8.
+    if (isRecent || isLive || hasOddName(path)) this.isOn = false;
     this.seen[use].set(path, state);
   }
 

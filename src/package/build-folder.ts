@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { diskTime, listFolder, lstat, removeTree } from "../base/files.ts";
+import { diskTime, listFolder, lstat, move, removeTree } from "../base/files.ts";
 import { runProgram } from "../base/process.ts";
 import type { StateFile } from "../base/state.ts";
 import * as fs from "../base/unrecorded.ts";
@@ -10,7 +10,7 @@ import type { Package } from "../recipe/package.ts";
 import type { StepName } from "../recipe/steps.ts";
 import { isWhole, storeOf } from "./artifacts.ts";
 import { stampFile } from "./expansion.ts";
-import { type FolderRecord, findEdits, folderRecord, saveEdits } from "./hand-edits.ts";
+import { type FolderRecord, findEdits, folderRecord, identityOf, saveEdits } from "./hand-edits.ts";
 import type { FolderState, StepStamp } from "./resume.ts";
 
 const EMPTY: FolderRecord = { status: "idle", stamps: [], edited: [], synced: {} };
@@ -64,11 +64,11 @@ export class BuildFolder {
       warn(saveEdits(layout, buildDir, edited, `${name}: ${why}`));
     } else if (!this.stored && listFolder(buildDir).length > 0) {
       const kept = newSetAsideFolder(layout, basename(buildDir));
-      fs.renameSync(buildDir, kept);
+      move(buildDir, kept);
       warn({ message: `${name}: brt has no record of ${buildDir}, so that folder is now ${kept}` });
     }
     // By way of a rename, so that a kill cannot leave half a tree with its stamps.
-    const trash = layout.scratch(`trash-${name}`);
+    const trash = layout.trash(name);
     removeTree(trash);
     if (lstat(buildDir)) fs.renameSync(buildDir, trash);
     this.file.remove();
@@ -98,7 +98,13 @@ export class BuildFolder {
   end(status: FolderState["status"], stamps: readonly StepStamp[]): void {
     fs.mkdirSync(this.pkg.buildDir, { recursive: true });
     for (const { step } of stamps) fs.writeFileSync(stampFile(this.pkg, step), "");
-    this.stored = { ...(this.stored ?? EMPTY), status, stamps, leftAt: diskTime(this.evaluation.layout.state) };
+    this.stored = {
+      ...(this.stored ?? EMPTY),
+      status,
+      stamps,
+      identity: identityOf(this.pkg.buildDir),
+      leftAt: diskTime(this.evaluation.layout.state),
+    };
     this.file.write(this.stored);
   }
 }

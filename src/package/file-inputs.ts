@@ -1,10 +1,10 @@
-import { basename, dirname } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { isInside } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import { bundleHashOf } from "../base/version.ts";
 import { type Inputs, mergeInputs, valuesOf } from "../engine/key.ts";
-import type { Skip } from "../inputs/file-hashes.ts";
+import { type Skip, SYSTEM_PATH } from "../inputs/file-hashes.ts";
 import { rsyncRegExp } from "../make/index.ts";
 import { isOutputFolder, STATE_FOLDER } from "../project/layout.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
@@ -41,18 +41,43 @@ export function skipIncidental(evaluation: Evaluation, root: string): Skip {
     EDITOR_LITTER.test(basename(path)) || (stats.isFile() && isEvaluated(`${root}/${path}`)) || foreign(path, stats);
 }
 
+/** Ends the state of a link that leaves a local source and reaches no file of the user's. It is copied as written. */
+export const FOR_THE_TARGET: string = " for the target";
+const HARD_LINK: string = " hard link of ";
+
+/** The path of a file's first name, if its state in `localFiles` says that it has an earlier one. */
+export function hardLinkIn(state: string): string | undefined {
+  return /^\d+ \w+ hard link of (.*)/s.exec(state)?.[1];
+}
+
 /** The files of a local source, by path, as the build folder gets them: all that counts of a mode is the x bit. */
 export function localFiles(evaluation: Evaluation, pkg: Package, root: string): Map<string, string> {
   const foreign = skipForeign(evaluation, root);
   const excluded = exclusionsOf(pkg);
-  const skip = (path: string, stats: Stats): boolean =>
-    foreign(path, stats) || excluded.some((pattern) => pattern.test(stats.isDirectory() ? `${path}/` : path));
+  const { disk } = evaluation.project;
+  const marks = new Map<string, string>();
+  const firstNames = new Map<string, string>();
+  const skip = (path: string, stats: Stats): boolean => {
+    if (foreign(path, stats) || excluded.some((pattern) => pattern.test(stats.isDirectory() ? `${path}/` : path)))
+      return true;
+    if (stats.isFile() && stats.nlink > 1) {
+      // Inode numbers can pass 2^53, so two files may seem to have the same. Their ctimes then tell them apart.
+      const inode = `${stats.dev} ${stats.ino} ${stats.size} ${stats.ctimeMs}`;
+      if (firstNames.has(inode)) marks.set(path, HARD_LINK + firstNames.get(inode));
+      else firstNames.set(inode, path);
+    } else if (stats.isSymbolicLink()) {
+      const target = disk.readLink(`${root}/${path}`);
+      const reached = resolve(root, dirname(path), target);
+      const leaves = !target.startsWith("/") && !isInside(reached, root);
+      const isSystems = SYSTEM_PATH.test(reached) && !SYSTEM_PATH.test(root);
+      if (leaves && (isSystems || !disk.stat(reached))) marks.set(path, FOR_THE_TARGET);
+    }
+    return false;
+  };
   const files = evaluation.hashes.listing(root, skip);
   for (const [path, state] of files) {
-    files.set(
-      path,
-      state.replace(/^[0-7]+/, (mode) => (Number.parseInt(mode, 8) & 0o111 ? "755" : "644")),
-    );
+    const plain = state.replace(/^[0-7]+/, (mode) => (Number.parseInt(mode, 8) & 0o111 ? "755" : "644"));
+    files.set(path, plain + (marks.get(path) ?? ""));
   }
   return files;
 }
@@ -67,7 +92,10 @@ function exclusionsOf(pkg: Package): RegExp[] {
 export function fileInputs(evaluation: Evaluation, path: string, skip?: Skip, isImage: boolean = false): Inputs {
   const name = evaluation.portable(path);
   const file: Record<string, string> = {};
-  for (const [below, state] of evaluation.hashes.listing(path, skip ?? skipForeign(evaluation, path), isImage)) {
+  const given = skip ?? skipForeign(evaluation, path);
+  // Python writes these beside a script that it runs, so they would make every first build cause a second.
+  const skipped: Skip = (below, stats) => (!isImage && basename(below) === "__pycache__") || given(below, stats);
+  for (const [below, state] of evaluation.hashes.listing(path, skipped, isImage)) {
     file[`${name}${below && `/${below}`}`] = state;
   }
   return { file };

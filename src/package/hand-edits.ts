@@ -19,6 +19,8 @@ export interface FolderRecord extends FolderState {
   readonly log?: string;
   /** When brt last left the folder, by the file system's clock. What changed later, the user changed. */
   readonly leftAt?: number;
+  /** What `identityOf` gave for the folder when brt last left it. */
+  readonly identity?: string;
   /** The files of a local source as they were last copied in. */
   readonly synced: Readonly<Record<string, string>>;
 }
@@ -32,14 +34,30 @@ export function ownBuildFolders(layout: Layout): string[] {
   return listFolder(layout.path("folderRecords")).map((file) => `${layout.build}/${basename(file, ".json")}`);
 }
 
+/** Differs between a folder and a copy of it. */
+export function identityOf(folder: string): string {
+  const stats = lstat(folder);
+  return `${stats?.ino} ${stats?.birthtimeMs}`;
+}
+
 /** The files that the user has made or changed in a build folder. */
-export function findEdits(layout: Layout, buildDir: string, { leftAt, log = "", edited }: FolderRecord): string[] {
+export function findEdits(
+  layout: Layout,
+  buildDir: string,
+  { leftAt, log = "", edited, identity }: FolderRecord,
+): string[] {
   const lastSigns = [log, folderRecord(layout, buildDir).file].map((file) => lstat(file)?.mtimeMs ?? 0);
   const since = leftAt ?? Math.max(...lastSigns) + KILL_SLACK_MS;
   const found = new Set(edited.filter((path) => lstat(`${buildDir}/${path}`) !== undefined));
-  walk(buildDir, (path, stats): undefined => {
-    if (!stats.isDirectory() && stats.ctimeMs > since && !path.startsWith(".stamp_")) found.add(path);
-  });
+  // In a copy, such as one from a CI cache, every ctime is new. Only the mtime can tell an edit there.
+  const time = identity === undefined || identity === identityOf(buildDir) ? "ctimeMs" : "mtimeMs";
+  walk(
+    buildDir,
+    (path, stats): undefined => {
+      if (!stats.isDirectory() && stats[time] > since && !path.startsWith(".stamp_")) found.add(path);
+    },
+    true,
+  );
   return [...found];
 }
 

@@ -1,13 +1,15 @@
 import { basename, dirname, resolve } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import type { Warn } from "../base/error.ts";
 import { copyFile, isInside, lstat, removeTree } from "../base/files.ts";
+import { onDisk } from "../base/odd-names.ts";
 import { someOf } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
 import { setAside } from "../project/set-aside.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import type { BuildFolder } from "./build-folder.ts";
-import { localFiles } from "./file-inputs.ts";
+import { FOR_THE_TARGET, hardLinkIn, localFiles } from "./file-inputs.ts";
 import { localPatches } from "./sources.ts";
 
 /** Copies a source folder of the user's into the build folder. A second time, it copies only what changed. */
@@ -22,7 +24,8 @@ export function syncSource(
   const before = folder.synced;
   const isFirst = Object.keys(before).length === 0;
   const files = localFiles(evaluation, pkg, source);
-  const stale = [...new Set([...Object.keys(before), ...files.keys()])].filter(
+  // In the order of the new list, a file comes before its hard links.
+  const stale = [...new Set([...files.keys(), ...Object.keys(before)])].filter(
     (path) => before[path] !== files.get(path),
   );
   const overwritten = edited.filter((path) => stale.includes(path));
@@ -33,7 +36,12 @@ export function syncSource(
     });
   }
   for (const path of isFirst ? [] : stale) if (lstat(`${pkg.buildDir}/${path}`)) removeTree(`${pkg.buildDir}/${path}`);
-  for (const path of stale) if (files.has(path)) copyEntry(source, pkg.buildDir, path, isFirst);
+  for (const path of stale) {
+    const state = files.get(path);
+    const first = state && hardLinkIn(state);
+    if (first) fs.linkSync(onDisk(`${pkg.buildDir}/${first}`), onDisk(`${pkg.buildDir}/${path}`));
+    else if (state) copyEntry(source, pkg.buildDir, path, state, isFirst);
+  }
   folder.setSynced(files);
 
   const patches = [...pkg.variables.list("PATCH"), ...localPatches(evaluation, pkg)].map((patch) => basename(patch));
@@ -46,18 +54,19 @@ export function syncSource(
 }
 
 /** The first copy keeps the times, which autotools compare. A later one is new, so that make sees every edit. */
-function copyEntry(source: string, buildDir: string, path: string, keepTime: boolean): void {
+function copyEntry(source: string, buildDir: string, path: string, state: string, keepTime: boolean): void {
   const [from, to] = [`${source}/${path}`, `${buildDir}/${path}`];
-  const stats = fs.lstatSync(from);
-  if (stats.isDirectory()) fs.mkdirSync(to, { recursive: true });
+  const stats = fs.lstatSync(onDisk(from));
+  if (stats.isDirectory()) fs.mkdirSync(onDisk(to), { recursive: true });
   else if (stats.isSymbolicLink()) {
-    const target = fs.readlinkSync(from);
+    const target = unrecordedDisk.readLink(from);
     const reached = resolve(dirname(from), target);
-    // A relative link that leaves the source would lead nowhere from the build folder.
-    fs.symlinkSync(isInside(reached, source) ? target : reached, to);
+    // A relative link to a file beside the source would lead nowhere from the build folder.
+    const isKept = isInside(reached, source) || state.endsWith(FOR_THE_TARGET);
+    fs.symlinkSync(onDisk(isKept ? target : reached), onDisk(to));
   } else if (stats.isFile()) {
     copyFile(from, to);
-    fs.chmodSync(to, stats.mode & 0o111 ? 0o755 : 0o644);
-    if (keepTime) fs.utimesSync(to, stats.atime, stats.mtime);
+    fs.chmodSync(onDisk(to), stats.mode & 0o111 ? 0o755 : 0o644);
+    if (keepTime) fs.utimesSync(onDisk(to), stats.atime, stats.mtime);
   }
 }

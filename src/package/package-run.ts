@@ -1,6 +1,8 @@
+import { lstat } from "../base/files.ts";
+import { words } from "../base/text.ts";
 import type { Lease } from "../engine/jobserver.ts";
 import { Abandoned } from "../engine/scheduler.ts";
-import { StepError, warningsIn } from "../engine/step.ts";
+import { StepError, type StepShell, warningsIn } from "../engine/step.ts";
 import type { Run } from "../engine/task.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
@@ -94,6 +96,7 @@ class PackageRun {
       redo,
       incremental: pkg.variables.flag("BRT_INCREMENTAL"),
       local: pkg.origin.kind === "folder",
+      hasLostFile: redo !== undefined && this.hasLostFile(),
     };
     const { kept, clean } = courseOf(state, wish);
     if (!kept) await this.folder.remove("its source must be extracted afresh", this.run);
@@ -117,6 +120,11 @@ class PackageRun {
   close(): void {
     this.work.views.leave(this.view);
     this.lease.release();
+  }
+
+  private hasLostFile(): boolean {
+    const { origin } = this.work.node.pkg;
+    return origin.kind === "folder" && Object.keys(this.folder.synced).some((path) => !lstat(`${origin.path}/${path}`));
   }
 
   private async runSteps(due: readonly StepKey[]): Promise<void> {
@@ -169,6 +177,7 @@ class PackageRun {
       // As in make, all of a step is expanded before any of it runs.
       const expanded = step.actions.map((action) => (action.kind === "commands" ? expander.lines(action) : []));
       const workplace = { evaluation, pkg, folder: this.folder, fetched: work.fetched, edited: this.edited };
+      await this.instrument("start", step.name, shell);
       for (const [index, action] of step.actions.entries()) {
         if (action.kind !== "commands") await BUILTINS[action.kind](workplace, shell);
         else {
@@ -176,8 +185,21 @@ class PackageRun {
           await shell.runLines(expanded[index] ?? [], pkg.cwd, place);
         }
       }
+      await this.instrument("end", step.name, shell);
     });
     if (this.lease.count > 1) await this.exchangeLease(1, 1);
+  }
+
+  /** Runs the user's `BR2_INSTRUMENTATION_SCRIPTS`. They watch the build, and are in no key. */
+  private async instrument(moment: "start" | "end", step: StepName, shell: StepShell): Promise<void> {
+    const { project, layout } = this.work.evaluation;
+    const variable = "BR2_INSTRUMENTATION_SCRIPTS";
+    const given = project.variables.get(variable) ?? project.recorder.unnotedEnv[variable] ?? "";
+    const env = { BR2_CONFIG: project.configFile, O: layout.output };
+    for (const path of words(given)) {
+      const argv = [project.require(path, variable), moment, step.replace("images", "image"), this.work.node.pkg.name];
+      await shell.run(argv, { cwd: project.workFolder, env });
+    }
   }
 
   /**

@@ -26,6 +26,8 @@ export interface Wish {
   readonly incremental: boolean;
   /** The source is a folder of the user's, which is copied in again over the old files. */
   readonly local: boolean;
+  /** A file that was copied in is no longer in that folder. What was compiled from it would stay. */
+  readonly hasLostFile?: boolean;
 }
 
 export interface Course {
@@ -57,7 +59,7 @@ export function courseOf(state: FolderState | undefined, wish: Wish): Course {
   if (
     redo &&
     hasSource &&
-    (edited.length > 0 || (agreeing("frame") === stamps.length && sameBase && status !== "broken"))
+    (edited.length > 0 || (agreeing("frame") === stamps.length && sameBase && status !== "broken" && !wish.hasLostFile))
   ) {
     const before = keys.steps.filter(({ step }) => rankOf(step) < rankOf(redo)).length;
     return { kept: keep(Math.min(before, agreeing("frame"))), clean: false };

@@ -1,9 +1,12 @@
 import { dirname } from "node:path";
 import { unrecordedDisk } from "../base/disk.ts";
-import { listFolder, lstat, removeTree } from "../base/files.ts";
+import type { Warn } from "../base/error.ts";
+import { isTemporaryName, listFolder, lstat, move, removeTree } from "../base/files.ts";
 import type { StateFile } from "../base/state.ts";
+import { someOf } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
 import type { Layout } from "./layout.ts";
+import { newSetAsideFolder } from "./set-aside.ts";
 import { type Listing, listingOf, signatureOf } from "./snapshot.ts";
 
 interface Stored {
@@ -55,9 +58,24 @@ export class ImagesFolder {
   }
 
   /** Undoes the work of a task that was killed. Call before any other change. */
-  recover(): void {
+  recover(warn: Warn): void {
+    for (const name of listFolder(this.folder).filter(isTemporaryName)) removeTree(`${this.folder}/${name}`);
     const { pending } = this.file.read() ?? {};
-    if (pending) this.rollBack(pending.stage, pending.before);
+    if (!pending) return;
+    // A new name may be the killed task's, or that of a file which the user has saved since.
+    const known = new Set([...pending.before, ...this.paths(pending.stage)]);
+    const doubtful = pick(listingOf(unrecordedDisk, this.folder), (path) => !known.has(path));
+    const files = Object.keys(doubtful).filter((path) => !doubtful[path]?.startsWith("folder"));
+    if (files.length > 0) {
+      const kept = newSetAsideFolder(this.layout, "images");
+      this.takeOut(doubtful, kept);
+      warn({
+        message: `the last build was killed, and brt cannot tell whose these files in ${this.folder} are`,
+        details: [`${someOf(files)}, now set aside in ${kept}`],
+        fix: "Move back those that are yours.",
+      });
+    }
+    this.rollBack(pending.stage, pending.before);
   }
 
   /**
@@ -98,16 +116,18 @@ export class ImagesFolder {
     this.made()[owner] = both;
     this.file.write({ made: this.made() });
     fs.mkdirSync(this.folder, { recursive: true });
-    for (const name of names) fs.renameSync(`${from}/${name}`, `${this.folder}/${name}`);
+    for (const name of names) move(`${from}/${name}`, `${this.folder}/${name}`);
     this.takeOut(pick(both, (path) => !names.includes(path)));
-    this.made()[owner] = fresh;
+    // Another file system may keep other modes, or coarser times.
+    this.made()[owner] = pick(listingOf(unrecordedDisk, this.folder), (path) => Object.hasOwn(fresh, path));
     this.file.write({ made: this.made() });
   }
 
   remove(owner: string): void {
     this.takeOut(this.made()[owner] ?? {});
     delete this.made()[owner];
-    this.file.write({ made: this.made() });
+    // `brt clean` must work on a full disk, and a list of files that are gone does no harm.
+    this.file.writeIfPossible({ made: this.made() });
   }
 
   private rollBack(owner: string, before: readonly string[]): void {
@@ -117,7 +137,7 @@ export class ImagesFolder {
     const now = listingOf(unrecordedDisk, this.folder);
     this.takeOut(pick(now, (path) => !kept.has(path) && now[path] !== own[path]));
     for (const [path, signature] of Object.entries(listingOf(unrecordedDisk, this.backup))) {
-      if (!signature.startsWith("folder")) move(`${this.backup}/${path}`, `${this.folder}/${path}`);
+      if (!signature.startsWith("folder")) moveInto(`${this.backup}/${path}`, `${this.folder}/${path}`);
     }
     this.file.write({ made: this.made() });
   }
@@ -129,7 +149,7 @@ export class ImagesFolder {
       const stats = lstat(file);
       if (stats?.isDirectory()) {
         if (listFolder(file).length === 0) fs.rmdirSync(file);
-      } else if (stats && into) move(file, `${into}/${path}`);
+      } else if (stats && into) moveInto(file, `${into}/${path}`);
       else if (stats) fs.unlinkSync(file);
     }
   }
@@ -139,7 +159,7 @@ function pick(listing: Listing, wanted: (path: string) => boolean): Listing {
   return Object.fromEntries(Object.entries(listing).filter(([path]) => wanted(path)));
 }
 
-function move(from: string, to: string): void {
+function moveInto(from: string, to: string): void {
   fs.mkdirSync(dirname(to), { recursive: true });
-  fs.renameSync(from, to);
+  move(from, to);
 }

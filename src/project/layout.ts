@@ -3,6 +3,7 @@ import { sha256 } from "../base/hash.ts";
 import { StateFile } from "../base/state.ts";
 
 export const STATE_FOLDER: string = ".brt";
+const TRASH: string = ".brt-trash-";
 const VIEW_LENGTH_STEP: number = 100;
 const SHORTEST_SLOT: number = 16;
 
@@ -10,6 +11,7 @@ const SHORTEST_SLOT: number = 16;
 const STATE_FILES = {
   project: "project.json",
   writtenConfig: "config-written.json",
+  configOfDefconfig: "config-of-defconfig.json",
   oldSpellings: "noted.json",
   products: "products.json",
   timeline: "timeline.json",
@@ -104,11 +106,25 @@ export class Layout {
     return `${this.state}/${name}`;
   }
 
+  /** Where a build folder lies while it is deleted. It is in `build/`, which may be on a file system of its own. */
+  trash(name: string): string {
+    return `${this.build}/${TRASH}${name}`;
+  }
+
+  /** What a killed brt has left of such folders. */
+  leftTrash(): string[] {
+    return this.disk.list(this.build).flatMap((name) => (name.startsWith(TRASH) ? `${this.build}/${name}` : []));
+  }
+
   /**
    * The paths in `.brt/`. `configuration` came from the user, and `clean` keeps it. `built` is what `clean` deletes.
    */
   contents(): { readonly configuration: string[]; readonly built: string[] } {
-    const configuration = [STATE_FILES.writtenConfig, STATE_PATHS.menuChanges] as string[];
+    const configuration = [
+      STATE_FILES.writtenConfig,
+      STATE_FILES.configOfDefconfig,
+      STATE_PATHS.menuChanges,
+    ] as string[];
     const kept = [...configuration, STATE_FILES.project, STATE_PATHS.lock];
     // The stamps come first, and so are deleted first: they are what says that the rest is whole.
     const names = [STATE_PATHS.packageStamps, STATE_PATHS.otherStamps, ...this.disk.list(this.state)];

@@ -38,7 +38,7 @@ export class Products {
       removeTree(`${output}/${path}`);
       for (let parent = dirname(path); parent !== "."; parent = dirname(parent)) removeIfEmpty(`${output}/${parent}`);
     }
-    if (due.length > 0) this.file.write(this.listed().filter((path) => !isDue(path)));
+    if (due.length > 0) this.file.writeIfPossible(this.listed().filter((path) => !isDue(path)));
   }
 
   private listed(): readonly string[] {

@@ -1,5 +1,6 @@
 import { dirname } from "node:path";
 import { copyFile, lstat } from "../base/files.ts";
+import { onDisk } from "../base/odd-names.ts";
 import * as fs from "../base/unrecorded.ts";
 import type { Layout } from "./layout.ts";
 
@@ -18,8 +19,11 @@ export function setAside(layout: Layout, label: string, from: string, paths: rea
   const folder = newSetAsideFolder(layout, label);
   for (const path of paths) {
     const stats = lstat(`${from}/${path}`);
-    fs.mkdirSync(stats?.isDirectory() ? `${folder}/${path}` : dirname(`${folder}/${path}`), { recursive: true });
-    if (stats?.isSymbolicLink()) fs.symlinkSync(fs.readlinkSync(`${from}/${path}`), `${folder}/${path}`);
+    fs.mkdirSync(onDisk(stats?.isDirectory() ? `${folder}/${path}` : dirname(`${folder}/${path}`)), {
+      recursive: true,
+    });
+    if (stats?.isSymbolicLink())
+      fs.symlinkSync(fs.readlinkSync(onDisk(`${from}/${path}`), "buffer"), onDisk(`${folder}/${path}`));
     else if (stats?.isFile()) copyFile(`${from}/${path}`, `${folder}/${path}`);
   }
   return folder;

@@ -2,6 +2,7 @@ import { machine } from "node:os";
 import { dirname, resolve } from "node:path";
 import { type Settings, unquote } from "../base/settings.ts";
 import { shellQuote, words } from "../base/text.ts";
+import { versionOf } from "../base/version.ts";
 import type { Make } from "../make/index.ts";
 import type { ExternalTree } from "../project/external.ts";
 import type { Project } from "../project/project.ts";
@@ -38,10 +39,14 @@ export function seedVariables(make: Make, project: Project, config: ReadonlyMap<
   const place = { file: project.configFile };
   for (const [name, value] of config) make.set(name, value, { place });
   const column = (pick: (tree: ExternalTree) => string): string => project.externals.map(pick).join(" ");
+  const version = versionOf(project.disk, project.root);
   const texts: Record<string, string> = {
     TOPDIR: project.top,
     CURDIR: project.top,
     BRT_TOPDIR: project.root,
+    BRT_VERSION: version,
+    // A catalogue replaces this by its release.
+    BR2_VERSION: version,
     BASE_DIR: project.output,
     BRT_MENU_CHANGES_DIR: project.layout.path("menuChanges"),
     BRT_FORMATS_DIR: project.layout.path("formats"),

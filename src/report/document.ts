@@ -1,6 +1,6 @@
 import { basename, dirname, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
-import { isInside, lstat, removeTree, stat } from "../base/files.ts";
+import { isInside, lstat, move, removeTree, stat } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
@@ -141,7 +141,7 @@ export class DocumentMaker {
       const target = this.products.claimFile(`docs/${document.name}/${entry}`);
       removeTree(target);
       fs.mkdirSync(dirname(target), { recursive: true });
-      fs.renameSync(`${scratch}/out/${entry}`, target);
+      move(`${scratch}/out/${entry}`, target);
     }
     removeTree(scratch);
   }

@@ -7,7 +7,7 @@ import type { Shell } from "../base/shell.ts";
 import { shellQuote } from "../base/text.ts";
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "../base/unrecorded.ts";
 import { type Manifest, xattrsOf } from "./entry.ts";
-import { sealTree } from "./manifest.ts";
+import { type OnHidden, sealTree } from "./manifest.ts";
 import { showPath } from "./paths.ts";
 import { readTarTree } from "./tar-reader.ts";
 import { tarStream } from "./tar-writer.ts";
@@ -90,6 +90,7 @@ export async function runFakerootScripts(
   env: Environment,
   shell: Shell,
   cwd?: string,
+  onHidden?: OnHidden,
 ): Promise<Manifest> {
   const [root, archive] = [`${work}/target`, `${work}/target.tar`];
   const pack = ["tar", "-cSf", archive, "--format=pax", ...TAR_KEEPS_ALL, "-C", root, "."];
@@ -102,7 +103,7 @@ export async function runFakerootScripts(
       { root, commands: [...scripts, openToOwner(root), pack], time, reason, shownAs, env, cwd },
       shell,
     );
-    return sealTree(readTarTree(archive, root));
+    return sealTree(readTarTree(archive, root), onHidden);
   } finally {
     rmSync(archive, { force: true });
   }

@@ -1,8 +1,8 @@
 import { basename, dirname, normalize } from "node:path/posix";
 import { runsOn } from "../base/architectures.ts";
-import { describeElf, type ElfHeader, readElfHeader } from "../base/elf.ts";
+import { describeElf, type ElfHeader, readElfHeader, rewriteRunPath } from "../base/elf.ts";
 import { BrtError } from "../base/error.ts";
-import { listFolder, lstat, removeTree, walk } from "../base/files.ts";
+import { isInside, listFolder, lstat, removeTree, walk } from "../base/files.ts";
 import type { Settings } from "../base/settings.ts";
 import type { Shell } from "../base/shell.ts";
 import { words } from "../base/text.ts";
@@ -14,6 +14,8 @@ export interface FinalizeContext {
   readonly settings: Settings;
   /** The package that installed a path, which is given without its leading slash. */
   readonly ownerOf: (path: string) => string | undefined;
+  /** The build machine's folders, which no run path in an image may name. */
+  readonly hostFolders?: readonly string[];
 }
 
 /** Firmware, boot code and bytecode, which are ELF files for other processors. */
@@ -22,6 +24,8 @@ const ANY_ARCHITECTURE: readonly string[] = words(`
 `);
 
 const MAX_LISTED: number = 10;
+/** A larger program is not read into memory. */
+const LARGEST_EDITED: number = 128 * 1024 * 1024;
 
 /** Makes the packages' merged files fit for the target: prunes them, checks their architecture, and strips them. */
 export async function finalizeTree(root: string, context: FinalizeContext, shell: Shell): Promise<void> {
@@ -46,6 +50,19 @@ export async function finalizeTree(root: string, context: FinalizeContext, shell
   });
   refuseForeign(foreign, arch, context);
   await stripBinaries(root, [...binaries.values()], settings, shell);
+  for (const binary of binaries.values()) dropHostRunPaths(root, binary, context.hostFolders ?? []);
+}
+
+function dropHostRunPaths(root: string, { paths, mode }: Binary, folders: readonly string[]): void {
+  const file = root + paths[0];
+  if (folders.length === 0 || file.endsWith(".ko") || fs.lstatSync(file).size > LARGEST_EDITED) return;
+  const bytes = withAccess(file, mode, 0o400, () => fs.readFileSync(file));
+  const named = folders.filter((folder) => bytes.includes(folder));
+  if (named.length === 0) return;
+  for (const folder of named) rewriteRunPath(bytes, folder, (entry) => (isInside(entry, folder) ? undefined : entry));
+  withAccess(file, mode, 0o200, () => fs.writeFileSync(file, bytes));
+  // Writing clears an ordinary user's setuid bit.
+  fs.chmodSync(file, mode & 0o7777);
 }
 
 function refuseForeign(files: [string, ElfHeader][], arch: string, { ownerOf }: FinalizeContext): void {
@@ -85,6 +102,7 @@ function pruneTree(root: string, settings: Settings): void {
   for (const [symbol, paths] of Object.entries(ONLY_WITH)) if (!settings.flag(symbol)) folders.push(...paths);
   const keepsSymbols = settings.flag("BR2_ENABLE_DEBUG") && !settings.flag("BR2_STRIP_strip");
   if (!keepsSymbols) folders.push("/lib/debug", "/usr/lib/debug");
+  if (settings.flag("BR2_ENABLE_LOCALE_PURGE")) folders.push(...unwantedLocales(root, settings));
   for (const folder of folders) {
     const path = resolveBelow(root, folder, false);
     if (path !== undefined) remove(root + path);
@@ -98,6 +116,15 @@ function pruneTree(root: string, settings: Settings): void {
   }
   const share = root + (resolveBelow(root, "/usr/share", false) ?? "/usr/share");
   if (lstat(share)?.isDirectory() && listFolder(share).length === 0) remove(share);
+}
+
+function unwantedLocales(root: string, settings: Settings): string[] {
+  const kept = [...settings.list("BR2_ENABLE_LOCALE_WHITELIST"), "locale-archive"];
+  return ["/usr/share/locale", "/usr/lib/locale"].flatMap((folder) =>
+    listFolder(root + (resolveBelow(root, folder) ?? folder)).flatMap((name) =>
+      kept.includes(name) ? [] : `${folder}/${name}`,
+    ),
+  );
 }
 
 function remove(path: string): void {

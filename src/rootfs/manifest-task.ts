@@ -1,5 +1,7 @@
+import type { Diagnostic } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import { someOf } from "../base/text.ts";
 import { type Inputs, type Key, mergeInputs, valuesOf } from "../engine/key.ts";
 import { type Done, type Output, type Run, resultOf, type Task } from "../engine/task.ts";
 import type { Installed } from "../package/installed.ts";
@@ -9,6 +11,8 @@ import { type Manifest, manifestHash } from "./entry.ts";
 import { FAKEROOT_PROGRAMS, runFakerootScripts } from "./fakeroot.ts";
 import { Inventory } from "./inventory.ts";
 import { buildManifest, type ManifestContext } from "./manifest.ts";
+import { showPath } from "./paths.ts";
+import { unrunnablePrograms } from "./runnable.ts";
 import { Scripts } from "./scripts.ts";
 import { type Tables, tablesOf } from "./tables.ts";
 import type { TargetTask } from "./target-task.ts";
@@ -82,7 +86,9 @@ export class ManifestTask implements Task<string> {
   async run(run: Run): Promise<Done<string>> {
     const { scripts, work } = this;
     const { recipes, hashes, layout } = this.evaluation;
-    const given = { settings: recipes.settings, hashOf: hashes.ofFile.bind(hashes), ...this.lines };
+    const hidden: string[] = [];
+    const onHidden = (path: string): void => void hidden.push(path);
+    const given = { onHidden, settings: recipes.settings, hashOf: hashes.ofFile.bind(hashes), ...this.lines };
     const tabled = buildManifest(layout.target, given, run.warn);
     this.made = tabled;
     if (scripts.files.length > 0) {
@@ -90,11 +96,14 @@ export class ManifestTask implements Task<string> {
       const env = { ...scripts.environment(), TARGET_DIR: root };
       this.release();
       this.made = await run.step({ name: "rootfs", step: "post-fakeroot", env }, (shell) =>
-        runFakerootScripts(tabled, scripts.commands(root), work, env, shell, scripts.home),
+        runFakerootScripts(tabled, scripts.commands(root), work, env, shell, scripts.home, onHidden),
       );
     }
     const result = manifestHash(this.made);
-    this.inventory.noteFiles(this.made, result, this.target.origins());
+    const originOf = this.target.origins();
+    this.inventory.noteFiles(this.made, result, originOf);
+    if (hidden.length > 0) run.warn(hiddenWarning(hidden, originOf));
+    for (const warning of unrunnablePrograms(this.made, recipes.settings.text("BR2_ARCH"), originOf)) run.warn(warning);
     return { result };
   }
 
@@ -106,4 +115,17 @@ export class ManifestTask implements Task<string> {
   release(): void {
     removeTree(this.work);
   }
+}
+
+function hiddenWarning(paths: readonly string[], originOf: (path: string) => string): Diagnostic {
+  return {
+    message: "some files are left out of the images, since a tmpfs is mounted on /run and on /tmp",
+    details: [
+      someOf(
+        paths.map((path) => `${showPath(path)} (${originOf(path)})`),
+        10,
+      ),
+    ],
+    fix: "/var/spool, /var/log and their kin are links into those two. Replace the link by a folder in a post-build script, or create the file at boot.",
+  };
 }

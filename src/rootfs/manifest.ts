@@ -11,11 +11,15 @@ import type { UserLine } from "./users-table.ts";
 export { type Manifest, manifestHash } from "./entry.ts";
 export type { Table } from "./table.ts";
 
+/** Hears of each path that is left out because the booted system would mount a tmpfs over it. */
+export type OnHidden = (path: string) => void;
+
 export interface ManifestContext {
   readonly settings: Settings;
   readonly users: readonly UserLine[];
   readonly devices: readonly DeviceLine[];
   readonly hashOf?: HashOf;
+  readonly onHidden?: OnHidden;
 }
 
 /** Describes the image that the folder `root` and the tables make. `root` stays as it is, and holds the content. */
@@ -24,13 +28,16 @@ export function buildManifest(root: string, context: ManifestContext, warn: Warn
   const tree = scanTree(root, warn, hashOf);
   addUsers(tree, users, context.settings.text("BR2_TARGET_GENERIC_PASSWD_METHOD") || "sha-256");
   applyDeviceLines(tree, devices);
-  return sealTree(tree);
+  return sealTree(tree, context.onHidden);
 }
 
 /** The last steps before a tree becomes images. */
-export function sealTree(tree: Tree): Manifest {
+export function sealTree(tree: Tree, onHidden?: OnHidden): Manifest {
   checkShadow(tree);
   // A tmpfs is mounted on each, which would hide what is there.
-  for (const folder of ["/run", "/tmp"]) tree.empty(folder);
+  for (const folder of ["/run", "/tmp"]) {
+    for (const [path, { type }] of tree.walk(folder)) if (type !== "folder" && path !== folder) onHidden?.(path);
+    tree.empty(folder);
+  }
   return tree.manifest();
 }

@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { basename, dirname } from "node:path";
 import type { Warn } from "../base/error.ts";
-import { diskTime, lstat, removeTree, walk } from "../base/files.ts";
+import { diskTime, isInside, lstat, removeTree, walk, writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import { someOf } from "../base/text.ts";
 import { mkdirSync, type Stats } from "../base/unrecorded.ts";
 import { type Inputs, type Key, mergeInputs, type Values } from "../engine/key.ts";
 import type { StepShell } from "../engine/step.ts";
@@ -14,6 +15,7 @@ import { KeyExpander } from "../package/expansion.ts";
 import { bundleInputs, fileInputs, namedFileInputs, settingInputs, watchedSettings } from "../package/file-inputs.ts";
 import type { Installed } from "../package/installed.ts";
 import type { ImagesFolder } from "../project/images-folder.ts";
+import { Products } from "../project/products.ts";
 import { Snapshot } from "../project/snapshot.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
@@ -23,7 +25,7 @@ import type { Tree } from "../view/layers.ts";
 import { finalizeTree } from "./finalize.ts";
 import { GENERATED, OVERLAY } from "./inventory.ts";
 import { applyOverlay } from "./overlay.ts";
-import { childPath, resolveBelow } from "./paths.ts";
+import { childPath, resolveBelow, showPath } from "./paths.ts";
 import { AMBIENT_ID, ambientChanges, Scripts } from "./scripts.ts";
 import { hooksOf } from "./selection.ts";
 
@@ -121,6 +123,7 @@ export class TargetTask implements Task<Made> {
         await run.step({ name: "rootfs", step: "finalize", env: stepEnvironment(evaluation) }, (shell) => {
           const files = this.installer?.withoutLeftOut(installed.files("target")) ?? installed.files("target");
           laidAt = this.layPackages(files, laidAt);
+          this.listFiles(files);
           return this.finalize(files, shell, read);
         });
         const hooks = this.hookLines("ROOTFS_PRE_CMD_HOOKS");
@@ -194,9 +197,40 @@ export class TargetTask implements Task<Made> {
     for (const top of ["target", "images"]) installed.reportCollisions(top, shell.warn);
     await shell.runLines(this.hookLines("TARGET_FINALIZE_HOOKS"), project.workFolder);
     const settings = watchedSettings(evaluation, read);
-    await finalizeTree(layout.target, { settings, ownerOf: (path) => files.get(path)?.owner }, shell);
+    const hostFolders = [layout.output, ...project.externals.map(({ path }) => path)];
+    await finalizeTree(layout.target, { settings, hostFolders, ownerOf: (path) => files.get(path)?.owner }, shell);
+    this.reportRewritten(files, shell.warn);
     this.installer?.writeDatabase(layout.target);
     for (const overlay of this.overlays) applyOverlay(overlay, layout.target);
+  }
+
+  /** Names the files of the user's packages in which a path of the build machine was replaced by a mark. */
+  private reportRewritten(files: Tree, warn: Warn): void {
+    const { project, layout } = this.evaluation;
+    const isUsers = (name: string): boolean =>
+      project.externals.some(({ path }) => isInside(this.artifacts.graph.get(name).folder, path));
+    const rewritten = [...files].filter(
+      ([path, { entry, owner }]) =>
+        entry.type === "file" && entry.relocate && isUsers(owner) && lstat(`${layout.target}/${path}`),
+    );
+    if (rewritten.length === 0) return;
+    warn({
+      message:
+        "some files name folders of the build machine, and have /@BRT_BUILD@ or /@BRT_VIEW@ in their place in the image",
+      details: [
+        someOf(
+          rewritten.map(([path, { owner }]) => `${showPath(`/${path}`)} (${owner})`),
+          10,
+        ),
+      ],
+      fix: "A checksum that the package took of such a file no longer fits. Write the paths that the device has.",
+    });
+  }
+
+  /** Writes Buildroot's list of which package installed which file, for the tools that read it. */
+  private listFiles(files: Tree): void {
+    const lines = [...files].map(([path, { entry, owner }]) => (entry.type === "folder" ? "" : `${owner},./${path}\n`));
+    writeAtomically(new Products(this.evaluation.layout).claimFile("build/packages-file-list.txt"), lines.join(""));
   }
 
   /** Lays files over what a folder holds. */

@@ -8,6 +8,9 @@ import type { Blobs } from "../store/blobs.ts";
 import type { Tree } from "./layers.ts";
 import { localize } from "./relocate.ts";
 
+/** From this size on, a file in the output gets holes for its zeros. Below it, that is not worth a process. */
+const SPARSE_FROM: number = 8 * 1024 * 1024;
+
 /** 2000-01-01 */
 const EARLIEST: number = 946_684_800;
 
@@ -95,7 +98,8 @@ export class EntryWriter {
     const blob = this.blobs.path(entry.hash);
     if (entry.relocate && this.root) {
       fs.writeFileSync(file, localize(fs.readFileSync(blob), entry.relocate, this.root, this.layout));
-    } else copyFile(blob, file);
+    } else if (!this.root && entry.size >= SPARSE_FROM) execFileSync("cp", ["--sparse=always", "--", blob, file]);
+    else copyFile(blob, file);
     fs.utimesSync(file, timeOf(entry), timeOf(entry));
   }
 }

@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import { bytewise } from "../base/text.ts";
 import { readFileSync } from "../base/unrecorded.ts";
 import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
@@ -57,11 +58,14 @@ export function mergeLayers(layers: readonly Layer[], options: MergeOptions): Tr
       const path = layer.freestanding ? landingPlace(tree, given, change) : given;
       if (path === undefined || (options.withoutWeak && isWeak(change))) continue;
       const present = tree.get(path);
+      if (change.type === "deleted") {
+        removeOwn(tree, path, layer);
+        continue;
+      }
       const entry = present ? resolve(path, present, change, layer, options) : change;
       if (entry === present?.entry) continue;
-      if (present?.entry.type === "folder" && entry.type !== "folder") removeBelow(tree, path);
-      if (entry.type === "deleted") tree.delete(path);
-      else if (makeParent(tree, path, layer.name, options)) tree.set(path, { entry, owner: layer.name });
+      if (present?.entry.type === "folder" && entry.type !== "folder") replaceFolder(tree, path, layer, options);
+      if (makeParent(tree, path, layer.name, options)) tree.set(path, { entry, owner: layer.name });
     }
   }
   return tree;
@@ -74,11 +78,11 @@ export function subtree(tree: Tree, top: string): Tree {
   return new Map(below.map(([path, placed]) => [path.slice(top.length + 1), placed]));
 }
 
-function resolve(path: string, present: Placed, change: Change, layer: Layer, options: MergeOptions): Change {
+function resolve(path: string, present: Placed, change: Entry, layer: Layer, options: MergeOptions): Entry {
   const { entry, owner } = present;
-  if (change.type === "deleted" || isWeak(entry)) return change;
+  if (isWeak(entry)) return change;
   if (isWeak(change) || isSame(entry, change)) return entry;
-  const related = owner === "" || owner === layer.name || layer.dependencies.includes(owner);
+  const related = isRelated(owner, layer);
   // An unrelated package's folder of mode 755 most likely came from `mkdir -p`, so it keeps the earlier mode.
   if (entry.type === "folder" && change.type === "folder") return related || change.mode !== 0o755 ? change : entry;
   const edits = entry.type === "file" && change.type === "file" && change.base !== undefined;
@@ -109,8 +113,35 @@ function makeParent(tree: Tree, path: string, owner: string, options: MergeOptio
   return true;
 }
 
-function removeBelow(tree: Tree, folder: string): void {
-  for (const path of tree.keys()) if (path.startsWith(`${folder}/`)) tree.delete(path);
+/** Whether the package of `layer` saw the files of `owner`. */
+function isRelated(owner: string, layer: Layer): boolean {
+  return owner === "" || owner === layer.name || layer.dependencies.includes(owner);
+}
+
+function entriesBelow(tree: Tree, folder: string): [path: string, placed: Placed][] {
+  return [...tree].filter(([path]) => path.startsWith(`${folder}/`));
+}
+
+/** A package deletes only what it saw. An unrelated package's files stay, with the folders that lead to them. */
+function removeOwn(tree: Tree, top: string, layer: Layer): void {
+  const present = tree.get(top);
+  if (!present) return;
+  const needed = new Set<string>();
+  const inner = present.entry.type === "folder" ? entriesBelow(tree, top) : [];
+  for (const [path, { owner }] of [[top, present] as const, ...inner].reverse()) {
+    if (needed.has(path) || !isRelated(owner, layer)) needed.add(dirname(path));
+    else tree.delete(path);
+  }
+}
+
+/** Makes room for a file or a link where a folder was. */
+function replaceFolder(tree: Tree, folder: string, layer: Layer, options: MergeOptions): void {
+  for (const [path, { owner, entry }] of entriesBelow(tree, folder)) {
+    tree.delete(path);
+    if (entry.type !== "folder" && !isRelated(owner, layer)) {
+      options.onCollision?.({ path, loser: owner, winner: layer.name, edits: false });
+    }
+  }
 }
 
 function isWeak(change: Change): boolean {

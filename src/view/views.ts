@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import { listFolder, lstat, removeTree } from "../base/files.ts";
+import { listFolder, lstat, move, removeTree } from "../base/files.ts";
 import * as fs from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
 import type { FileEntry } from "../store/artifact.ts";
@@ -90,7 +90,7 @@ export class Views {
     if (spare) {
       removeTree(view.root);
       fs.mkdirSync(dirname(view.root), { recursive: true });
-      fs.renameSync(`${this.spares}/${spare}`, view.root);
+      move(`${this.spares}/${spare}`, view.root);
     }
     view.fill(tree);
   }
@@ -106,7 +106,7 @@ export class Views {
     if (view.size === 0) return;
     if (view.size >= WORTH_REUSING) {
       fs.mkdirSync(this.spares, { recursive: true });
-      fs.renameSync(view.root, fs.mkdtempSync(`${this.spares}/`));
+      move(view.root, fs.mkdtempSync(`${this.spares}/`));
     } else removeTree(view.root);
     fs.mkdirSync(view.root);
     fs.symlinkSync("../../../host", `${view.root}/host`);

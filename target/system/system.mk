@@ -88,7 +88,8 @@ endif
 
 define SYSTEM_NAME_OS
 	mkdir -p $(TARGET_DIR)/etc $(TARGET_DIR)/usr/lib
-	printf '%s\n' NAME=brt ID=brt ID_LIKE=buildroot PRETTY_NAME=brt > $(TARGET_DIR)/usr/lib/os-release
+	printf '%s\n' NAME=brt ID=brt ID_LIKE=buildroot VERSION=$(BRT_VERSION) VERSION_ID=$(BRT_VERSION) PRETTY_NAME=brt \
+		> $(TARGET_DIR)/usr/lib/os-release
 	ln -sf ../usr/lib/os-release $(TARGET_DIR)/etc/os-release
 endef
 TARGET_FINALIZE_HOOKS += SYSTEM_NAME_OS

@@ -56,7 +56,8 @@ export async function checkKills({ seed, kills }) {
     run.child.kill(signal);
     if ((await run.ended) !== 0) landed++;
     const where = `seed ${seed}, round ${round}, after:\n${run.text}`;
-    expect((await rig.build()).errors, where).toBe("");
+    // A script's first file cannot be told from one that the user saved after the kill, so it is set aside.
+    expect((await rig.build()).errors, where).toMatch(/^(?:the last build was killed.*\ndisk.img, .*\n.*)?$/);
     expect(rig.image(), where).toBe(await rig.cleanImage());
     expect(hashFile(`${rig.output}/images/disk.img`), where).toBe(rig.image());
   }
