@@ -136,6 +136,9 @@ export const GOALS: readonly Goal[] = [
   ofPackage(["savedefconfig"], "Write that to defconfig in its build folder", kconfigGoal),
   ofPackage(["reset-config"], "Drop the menu's changes", kconfigGoal),
   ofPackage(["show-info"], "Print what is known of it, as JSON", query),
+  ofPackage(["show-inputs"], "List the declared and observed inputs of its last build", async (session, name) =>
+    (await import("./inspect-goals.ts")).showInputs(session, name),
+  ),
   ofPackage(["show-version"], "Print its version", query),
   ofPackage(["show-depends"], "List what it depends on; also foo-show-recursive-depends", query),
   ofPackage(["show-rdepends"], "List what depends on it; also foo-show-recursive-rdepends", query),

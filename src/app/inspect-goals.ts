@@ -1,8 +1,9 @@
 import { posix } from "node:path";
-import { UsageError } from "../base/error.ts";
+import { BrtError, UsageError } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import { resolveLinks } from "../base/links.ts";
 import { printable } from "../base/text.ts";
+import { INPUT_KINDS } from "../engine/key.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Tree } from "../view/layers.ts";
 import { withBuild } from "./build.ts";
@@ -28,9 +29,28 @@ export function why(session: Session, names: readonly string[]): Promise<void> {
         );
       if (outcome === "current") session.print(`${name} is up to date.`);
       else section(outcome === "may-run" ? `${name} will be built again:` : `${name} is out of date because:`, reasons);
+      const hidden = Object.keys(stamp?.key.inputs.hidden ?? {});
+      if (hidden.length > 0)
+        section(
+          `${name} ran programs whose reads cannot be observed, so of those only the files that it names count:`,
+          hidden,
+        );
       const pulls = system.reasonsToInclude?.(name);
       if (pulls) section(pulls.length > 0 ? `${name} is in the build because:` : `${name} is not in the build.`, pulls);
     }
+  });
+}
+
+/** `foo-show-inputs` */
+export function showInputs(session: Session, name: string): Promise<void> {
+  return withBuild(session, { named: [name], readOnly: true }, ({ system, stamps }) => {
+    const stamp = stamps.get(system.packageTask(name).id);
+    if (!stamp)
+      throw new BrtError(`${name} has not been built here, so its inputs are not known`, {
+        fix: `Run \`brt ${name}\` first.`,
+      });
+    for (const kind of INPUT_KINDS)
+      for (const input of Object.keys(stamp.key.inputs[kind] ?? {})) session.print(printable(`${kind} ${input}`));
   });
 }
 

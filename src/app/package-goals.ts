@@ -120,7 +120,7 @@ export function installTask({ system, evaluation, images }: Workspace, names: re
   const installed = new Installed(artifacts, [...new Set([...earlier, ...names])].sort());
   return chore("install", [hostTask(evaluation.layout, installed, system.checkedTasks(names))], ({ warn }) => {
     images.recover(warn);
-    return new TargetTask(evaluation, installed, images, []).add(graph.closure(names), warn);
+    return new TargetTask(evaluation, installed, system.packages, images, []).add(graph.closure(names), warn);
   });
 }
 

@@ -55,9 +55,9 @@ export class OwnImages {
     const feed = recipes.settings.flag("BR2_BRT_IPK")
       ? new Feed(evaluation, images, this.installed, this.inImage, leftOut, [tidy])
       : undefined;
-    const target = new TargetTask(evaluation, this.inImage, images, [feed ?? tidy], feed);
-    this.manifest = new ManifestTask(evaluation, this.inImage, target);
-    const sources = { evaluation, artifacts, target, manifest: this.manifest, images };
+    const target = new TargetTask(evaluation, this.inImage, packages, images, [feed ?? tidy], feed);
+    this.manifest = new ManifestTask(evaluation, this.inImage, packages, target);
+    const sources = { evaluation, artifacts, packages, target, manifest: this.manifest, images };
     const { tasks, done } = imageTasks(sources, enabled);
     const before = [...tasks, done];
     makers.set(TARGET_OWNER, target);

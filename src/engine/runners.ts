@@ -1,4 +1,6 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Warn } from "../base/error.ts";
+import type { Artifact } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";
 import type { Cache } from "../store/cache.ts";
 import type { Emit, Ending, Outcome } from "./events.ts";
@@ -7,6 +9,9 @@ import { type Key, keyChanges, UNSTEADY } from "./key.ts";
 import type { Stamp, Stamps } from "./stamps.ts";
 import type { Steps } from "./step.ts";
 import type { Asks, Done, Needs, Task } from "./task.ts";
+
+/** The cache keeps this many lists of observed inputs for one declared key. */
+const MOST_LISTS: number = 16;
 
 /** The services that a runner needs in order to run tasks. */
 export interface Tools {
@@ -69,15 +74,17 @@ export function dryRunner(emit: Emit): Runner {
       const { task, key } = due;
       await task.preview?.((text) => emit({ kind: "answer", text }));
       // A task with its own `cached.hash` may hash files that a dry run has not made, so the cache is not asked.
-      const hash = due.isGuess || task.cached?.hash ? undefined : cacheHashOf(due);
-      if (!key || hash === undefined) return "would-run";
-      const artifact = await cache.peek(hash);
-      if (!artifact) return (await cache.has(hash)) ? "would-restore" : "would-run";
-      const result = task.cached?.resultOf(artifact, key);
-      if (result === undefined) return "would-run";
-      // What needs this task can now be keyed as the real build would key it.
-      stamps.suppose(task.id, stampOf(due, key, result, "cached"));
-      return "would-restore";
+      if (!key || due.isGuess || !task.cached || task.cached.hash) return "would-run";
+      for await (const [hash, sought] of candidates(due, (lists) => cache.peek(lists))) {
+        const artifact = await cache.peek(hash);
+        if (!artifact && (await cache.has(hash))) return "would-restore";
+        const result = artifact && task.cached.resultOf(artifact, sought);
+        if (result === undefined) continue;
+        // What needs this task can now be keyed as the real build would key it.
+        stamps.suppose(task.id, stampOf(due, sought, result, "cached"));
+        return "would-restore";
+      }
+      return "would-run";
     },
 
     conclude: (endings, tools) =>
@@ -85,7 +92,33 @@ export function dryRunner(emit: Emit): Runner {
   };
 }
 
-function cacheHashOf({ task, key }: Due): string | undefined {
+/** The cache entries that may have a task's result, each with the key that the task would then have. */
+async function* candidates(
+  { task, key, missed }: Due,
+  read: (hash: string) => Promise<Artifact | undefined>,
+): AsyncGenerator<[hash: string, key: Key]> {
+  const hash = cacheHashOf(task, key);
+  if (!key || hash === undefined || missed.has(hash)) return;
+  yield [hash, key];
+  const observing = task.cached?.observing?.(key);
+  for (const list of observing ? [[], ...((await read(observing.listsHash))?.lists ?? [])] : []) {
+    const other = observing?.keyWith(list);
+    if (other?.hash !== undefined && other.hash !== hash) yield [other.hash, other];
+  }
+  missed.add(hash);
+}
+
+/** Adds what a run observed to the lists of its declared key. */
+async function saveList(
+  listsHash: string,
+  list: readonly string[],
+  { cache, blobs }: Pick<Tools, "cache" | "blobs">,
+): Promise<void> {
+  const others = ((await cache.peek(listsHash))?.lists ?? []).filter((other) => !isDeepStrictEqual(other, list));
+  await cache.save(listsHash, { changes: [], lists: [list, ...others].slice(0, MOST_LISTS) }, blobs);
+}
+
+function cacheHashOf(task: Task, key: Key | undefined): string | undefined {
   return key && task.cached && (task.cached.hash ? task.cached.hash(key) : key.hash);
 }
 
@@ -102,19 +135,18 @@ function stampOf({ task, last, reasons, asked }: Due, key: Key, result: unknown,
 }
 
 async function restore(due: Due, { cache, blobs, stamps }: Tools): Promise<boolean> {
-  const { task, key, missed } = due;
-  const hash = cacheHashOf(due);
-  if (!key || hash === undefined || missed.has(hash) || task.forced?.().length) return false;
-  const artifact = await cache.restore(hash, blobs);
-  const result = artifact && task.cached?.resultOf(artifact, key);
-  if (!artifact || result === undefined) {
-    missed.add(hash);
-    return false;
+  const { task } = due;
+  if (task.forced?.().length) return false;
+  for await (const [hash, key] of candidates(due, (lists) => cache.restore(lists, blobs))) {
+    const artifact = await cache.restore(hash, blobs);
+    const result = artifact && task.cached?.resultOf(artifact, key);
+    if (!artifact || result === undefined) continue;
+    if (!task.keepsStamp) stamps.delete(task.id);
+    task.cached?.install?.(artifact);
+    stamps.set(task.id, stampOf(due, key, result, "cached"));
+    return true;
   }
-  if (!task.keepsStamp) stamps.delete(task.id);
-  task.cached?.install?.(artifact);
-  stamps.set(task.id, stampOf(due, key, result, "cached"));
-  return true;
+  return false;
 }
 
 async function runAction(
@@ -122,7 +154,7 @@ async function runAction(
   { stamps, cache, blobs, jobs, steps, signal, warn }: Tools,
 ): Promise<Outcome | Asks> {
   const { task, key, last, priority, checkpoint } = due;
-  const hash = cacheHashOf(due);
+  const hashBefore = cacheHashOf(task, key);
   // The stamp goes before the outputs are touched, so that a kill leaves the task out of date.
   if (key && !task.keepsStamp) stamps.delete(task.id);
   const done = (await task.run({
@@ -144,9 +176,14 @@ async function runAction(
       details: changes,
     });
   }
-  const stamped = changes.length > 0 ? { ...key, hash: UNSTEADY } : (done?.key ?? key);
+  const stamped = { ...(done?.key ?? key), ...(changes.length > 0 && { hash: UNSTEADY }) };
   const stamp = stampOf(due, stamped, done?.result ?? null, "ran");
   stamps.set(task.id, { ...stamp, milliseconds: done?.milliseconds ?? stamp.milliseconds });
-  if (done?.artifact && hash !== undefined && changes.length === 0) await cache.save(hash, done.artifact, blobs);
+  const observing = task.cached?.observing?.(key);
+  const hash = observing ? stamped.hash : hashBefore;
+  if (!done?.artifact || hash === undefined || stamped.hash === UNSTEADY) return "ran";
+  await cache.save(hash, done.artifact, blobs);
+  if (observing && done.artifact.observed?.length)
+    await saveList(observing.listsHash, done.artifact.observed, { cache, blobs });
   return "ran";
 }

@@ -63,6 +63,11 @@ export interface Output {
 export interface Cached<Result> {
   /** Its name in the cache, if that is not its key's hash. Without one, the cache is not asked. */
   hash?(key: Key): string | undefined;
+  /**
+   * For a task that learns of inputs by running. The cache is then asked in two steps: the entry `listsHash` has the
+   * lists of inputs that earlier runs observed, and `keyWith` gives the key that such a list has here and now.
+   */
+  observing?(key: Key): { readonly listsHash: string; keyWith(list: readonly string[]): Key } | undefined;
   /** The result that an artifact from the cache gives, if it can be used here. */
   resultOf(artifact: Artifact, key: Key): Result | undefined;
   /** Puts the outputs in place, if the store is not where they belong. */

@@ -1,5 +1,7 @@
+import { BrtError } from "../base/error.ts";
 import { lstat, removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import type { Environment } from "../base/process.ts";
 import { type Inputs, mergeInputs, valuesOf } from "../engine/key.ts";
 import type { StepOptions } from "../engine/step.ts";
 import { chore, newRevision, type Run, resultOf, type Task, withJob } from "../engine/task.ts";
@@ -7,9 +9,12 @@ import type { Artifacts } from "../package/artifacts.ts";
 import { stepEnvironment } from "../package/environment.ts";
 import { bundleInputs, fileInputs } from "../package/file-inputs.ts";
 import { Installed } from "../package/installed.ts";
+import type { PackageTasks } from "../package/tasks.ts";
 import type { ImagesFolder } from "../project/images-folder.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { ManifestTask } from "../rootfs/manifest-task.ts";
+import { scriptEnvironment } from "../rootfs/script-environment.ts";
+import { ScriptWatch } from "../rootfs/script-watch.ts";
 import { Scripts } from "../rootfs/scripts.ts";
 import { TARGET_OWNER, type TargetTask } from "../rootfs/target-task.ts";
 import type { Image } from "./format.ts";
@@ -19,6 +24,7 @@ import { SharedTree } from "./layout.ts";
 export interface ImageSources {
   readonly evaluation: Evaluation;
   readonly artifacts: Artifacts;
+  readonly packages: PackageTasks;
   readonly target: TargetTask;
   readonly manifest: ManifestTask;
   readonly images: ImagesFolder;
@@ -120,32 +126,61 @@ export function postImageTask(
   makers: ReadonlyMap<string, Task>,
   needs: readonly Task[],
 ): Task<string[]> {
-  const { evaluation, artifacts, target, images } = sources;
+  const { evaluation, artifacts, packages, target, images } = sources;
+  const watch = new ScriptWatch(evaluation, packages, "IMAGE");
   const scripts = new Scripts(evaluation, "IMAGE");
   const hasScripts = scripts.files.length > 0;
   const revisions = (): string =>
     [...makers.values()].map((task) => (task === target ? "" : resultOf(artifacts.stamps, task))).join();
+  const declared = (): Inputs =>
+    mergeInputs(target.asInput(), { other: { "an image": revisions() } }, scripts.inputs());
+  const runScripts = async (run: Run, traced: Environment): Promise<string[]> => {
+    const changed = await images.rewrite(POST_IMAGE, async () => {
+      const cwd = scripts.workFolder();
+      const step = { name: "images", step: POST_IMAGE, env: { ...scriptEnvironment(evaluation), ...traced } };
+      await run.step(step, (shell) => shell.runLines(scripts.lines(evaluation.layout.images), cwd));
+    });
+    if (target.snapshot.isUntouched()) return changed;
+    target.snapshot.take();
+    return [...changed, TARGET_OWNER];
+  };
   return {
     id: `stages/${POST_IMAGE}`,
     title: POST_IMAGE,
     verb: "made",
     needs: () => needs,
     // Whatever the scripts changed last time is made afresh first, or they would change it a second time.
-    needsToRun: (changed = []) => ({ afresh: changed.flatMap((owner) => makers.get(owner) ?? []) }),
-    key: () => ({
-      inputs: hasScripts ? mergeInputs(target.asInput(), { other: { "an image": revisions() } }, scripts.inputs()) : {},
+    needsToRun: (changed = []) => ({
+      afresh: changed.flatMap((owner) => makers.get(owner) ?? []),
+      needs: hasScripts ? watch.folders() : [],
     }),
+    key: () => ({ inputs: hasScripts ? mergeInputs(watch.inputs(), declared()) : {} }),
     outputs: () => [{ isIntact: () => images.isIntact(POST_IMAGE), damage: "a file of theirs was changed or removed" }],
     async run(run) {
-      const changed = await images.rewrite(POST_IMAGE, async () => {
-        if (!hasScripts) return;
-        const cwd = scripts.workFolder();
-        const step = { name: "images", step: POST_IMAGE, env: scripts.environment() };
-        await run.step(step, (shell) => shell.runLines(scripts.lines(evaluation.layout.images), cwd));
-      });
-      if (!hasScripts || target.snapshot.isUntouched()) return { result: changed };
-      target.snapshot.take();
-      return { result: [...changed, TARGET_OWNER] };
+      if (!hasScripts) return { result: await images.rewrite(POST_IMAGE, async () => {}) };
+      const before = declared();
+      const isSpoilt = (): boolean => [...makers.keys()].some((owner) => !images.isIntact(owner));
+      let changed: readonly string[] = [];
+      const done = await watch.run(
+        run,
+        () => before,
+        async (traced) => {
+          const result = await runScripts(run, traced);
+          changed = result;
+          return result;
+        },
+      );
+      if ("asks" in done && (changed.length > 0 || isSpoilt())) {
+        // A second run of the scripts would change those files twice, and this build cannot make them again.
+        for (const owner of changed) artifacts.stamps.delete(makers.get(owner)?.id ?? `stages/${owner}`);
+        throw new BrtError(
+          "the post-image scripts changed the images, and only then looked for a build folder that was not there",
+          {
+            fix: "Run brt again. It now knows to make that folder first.",
+          },
+        );
+      }
+      return done;
     },
   };
 }

@@ -19,6 +19,8 @@ export interface PackageResult {
   readonly revision: string;
   /** Files that the user edited in the build folder, and that went into the artifact. */
   readonly edited: readonly string[];
+  /** The packages whose build folders its steps looked into, though no command names them. */
+  readonly folders?: readonly string[];
 }
 
 export function packageId(name: string): string {

@@ -1,7 +1,9 @@
 import { basename } from "node:path";
 import { diskTime, listFolder, lstat, move, removeTree } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
 import { runProgram } from "../base/process.ts";
 import type { StateFile } from "../base/state.ts";
+import { bytewise } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
 import type { Run } from "../engine/task.ts";
 import { newSetAsideFolder } from "../project/set-aside.ts";
@@ -11,6 +13,7 @@ import type { StepName } from "../recipe/steps.ts";
 import { isWhole, storeOf } from "./artifacts.ts";
 import { stampFile } from "./expansion.ts";
 import { type FolderRecord, findEdits, folderRecord, identityOf, saveEdits } from "./hand-edits.ts";
+import { type Observed, ObservedInputs } from "./observed.ts";
 import type { FolderState, StepStamp } from "./resume.ts";
 
 const EMPTY: FolderRecord = { status: "idle", stamps: [], edited: [], synced: {} };
@@ -39,6 +42,28 @@ export class BuildFolder {
 
   get synced(): Readonly<Record<string, string>> {
     return this.stored?.synced ?? {};
+  }
+
+  /** What the steps that this folder has kept were seen to use. */
+  get observed(): readonly Observed[] {
+    return this.stored?.observed?.inputs ?? [];
+  }
+
+  /** Whether any of that has changed since. */
+  hasChangedInput(): boolean {
+    return this.observed.length > 0 && this.stored?.observed?.state !== this.stateOf(this.observed);
+  }
+
+  /** Adds to what the folder's steps used. After an edit in mid-step, no state of those inputs is the right one. */
+  addObserved(more: readonly Observed[], isSteady: boolean): void {
+    const inputs = [...new Set([...this.observed, ...more])].sort(bytewise);
+    if (!this.stored || inputs.length === 0) return;
+    this.stored = { ...this.stored, observed: { inputs, state: isSteady ? this.stateOf(inputs) : "" } };
+    this.file.write(this.stored);
+  }
+
+  private stateOf(inputs: readonly Observed[]): string {
+    return sha256(JSON.stringify(new ObservedInputs(this.evaluation).states(inputs)));
   }
 
   /** Looks the folder over for edits by hand. Nothing if brt has no tree there. */

@@ -6,6 +6,7 @@ import { StateFile } from "../base/state.ts";
 import { someOf } from "../base/text.ts";
 import type { Layout } from "../project/layout.ts";
 import { setAside } from "../project/set-aside.ts";
+import type { Observed } from "./observed.ts";
 import type { FolderState } from "./resume.ts";
 
 /** After a kill, the last write to the step's log tells when the step ended, to within this. */
@@ -21,6 +22,8 @@ export interface FolderRecord extends FolderState {
   readonly leftAt?: number;
   /** What `identityOf` gave for the folder when brt last left it. */
   readonly identity?: string;
+  /** What its steps were seen to use so far, and a hash of the state in which they found that. */
+  readonly observed?: { readonly inputs: readonly Observed[]; readonly state: string };
   /** The files of a local source as they were last copied in. */
   readonly synced: Readonly<Record<string, string>>;
 }

@@ -17,6 +17,7 @@ import { BuildFolder } from "./build-folder.ts";
 import { RunExpander } from "./expansion.ts";
 import type { PackageNode } from "./graph.ts";
 import type { Keys, StepKey } from "./keys.ts";
+import { type Observation, type Observed, type ObservedInputs, useOf, type Watch } from "./observed.ts";
 import { courseOf, type FolderState, type StepStamp } from "./resume.ts";
 import { type Fetched, localPatches } from "./sources.ts";
 
@@ -34,6 +35,10 @@ export interface StepsWork {
 
   /** The build folders that its commands name, its own first. */
   readonly buildDirs: readonly string[];
+  /** Watches what the steps use, if the package is one that is observed. */
+  readonly observer: ObservedInputs | undefined;
+  /** Hears what they used, also if they failed. */
+  readonly onObserved: (observation: Observation) => void;
 }
 
 export interface Built {
@@ -41,6 +46,8 @@ export interface Built {
   /** It is known to be what a clean build gives. */
   readonly clean: boolean;
   readonly edited: readonly string[];
+  /** What the steps of this folder used, those of earlier runs included. Nothing if they were not watched. */
+  readonly observed: readonly Observed[] | undefined;
   /** Set if all steps ran, from a fresh source. */
   readonly milliseconds: number | undefined;
 }
@@ -75,6 +82,7 @@ class PackageRun {
   /** The dependencies' files that the view was filled with, and for which kind of step. */
   private seen: { readonly early: boolean; readonly tree: Tree } | undefined;
   private artifact: Artifact = { changes: [] };
+  private watch: Watch | undefined;
 
   constructor(
     private readonly work: StepsWork,
@@ -96,6 +104,7 @@ class PackageRun {
       redo,
       incremental: pkg.variables.flag("BRT_INCREMENTAL"),
       local: pkg.origin.kind === "folder",
+      hasChangedInput: this.folder.hasChangedInput(),
       hasLostFile: redo !== undefined && this.hasLostFile(),
     };
     const { kept, clean } = courseOf(state, wish);
@@ -106,13 +115,15 @@ class PackageRun {
 
     const isDue = ({ step }: StepKey): boolean =>
       (!until || rankOf(step) <= rankOf(until)) && !kept?.some((stamp) => stamp.step === step);
-    await this.runSteps(keys.steps.filter(isDue));
+    this.watch = this.work.observer?.watch(pkg.name, this.run.warn, pkg.buildDir);
+    await this.runSteps(keys.steps.filter(isDue)).finally(() => this.endWatch(clean));
     if (!until) this.work.views.recycle(this.view);
     const milliseconds = kept || until ? undefined : Math.round(performance.now() - started);
     return {
       artifact: withWarnings(this.work.evaluation, pkg, this.artifact),
       clean,
       edited: this.edited,
+      observed: this.watch && this.folder.observed,
       milliseconds,
     };
   }
@@ -120,6 +131,17 @@ class PackageRun {
   close(): void {
     this.work.views.leave(this.view);
     this.lease.release();
+  }
+
+  private endWatch(clean: boolean): void {
+    const observation = this.watch?.end();
+    if (!observation) return;
+    const declared = this.work.keys.inputs.file ?? {};
+    // Most packages read nothing but what they name, and then need no second step in the cache.
+    const isNew = (input: Observed): boolean =>
+      !Object.hasOwn(declared, useOf(input)[1]) || useOf(input)[0] === "listing";
+    this.folder.addObserved(observation.inputs.filter(isNew), clean && observation.unsteady.length === 0);
+    this.work.onObserved(observation);
   }
 
   private hasLostFile(): boolean {
@@ -171,7 +193,7 @@ class PackageRun {
     const countsJobs = commands.includes("@PARALLEL_JOBS@");
     if (countsJobs) await this.exchangeLease(Math.ceil(evaluation.jobs / 2), evaluation.jobs);
     const expander = new RunExpander(evaluation, pkg, step.name, this.lease.count);
-    const env = expander.environment();
+    const env = { ...expander.environment(), ...this.watch?.env };
     const options = { name: pkg.name, version: pkg.version, step: step.name, env, quiet: commands === "# fix-staging" };
     await this.run.step(options, async (shell) => {
       // As in make, all of a step is expanded before any of it runs.

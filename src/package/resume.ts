@@ -28,6 +28,8 @@ export interface Wish {
   readonly local: boolean;
   /** A file that was copied in is no longer in that folder. What was compiled from it would stay. */
   readonly hasLostFile?: boolean;
+  /** One of the inputs that its steps were observed to use has changed. */
+  readonly hasChangedInput?: boolean;
 }
 
 export interface Course {
@@ -64,6 +66,7 @@ export function courseOf(state: FolderState | undefined, wish: Wish): Course {
     const before = keys.steps.filter(({ step }) => rankOf(step) < rankOf(redo)).length;
     return { kept: keep(Math.min(before, agreeing("frame"))), clean: false };
   }
+  if (wish.hasChangedInput) return { clean: true };
   const isUnfinished = stamps.every(({ step }) => rankOf(step) <= rankOf("build"));
   if (status === "idle" && isUnfinished && agreeing("key") === stamps.length && sameBase) {
     return { kept: stamps, clean: edited.length === 0 };

@@ -1,11 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { BrtError, type Warn } from "../base/error.ts";
+import { isInside } from "../base/files.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { someOf } from "../base/text.ts";
 import type { Downloader } from "../download/index.ts";
 import type { Outcome } from "../engine/events.ts";
+import { type Key, UNSTEADY, valuesOf } from "../engine/key.ts";
 import { StepError } from "../engine/step.ts";
-import { chore, type Run, type Task } from "../engine/task.ts";
+import { type Asks, chore, type Done, type Run, type Task } from "../engine/task.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { isEarly, rankOf, type StepName } from "../recipe/steps.ts";
@@ -16,7 +18,9 @@ import { type Artifacts, type PackageResult, packageId } from "./artifacts.ts";
 import { BuildFolder } from "./build-folder.ts";
 import { prepareEnvironment } from "./environment.ts";
 import type { PackageGraph, PackageNode } from "./graph.ts";
-import { type Keys, PackageKeys } from "./keys.ts";
+import { type Keys, NOT_BUILT, PackageKeys } from "./keys.ts";
+import { type Observation, type Observed, ObservedInputs, ownersOf } from "./observed.ts";
+import { listsHash, unobservedKey, type WholeKey, wholeKey } from "./observed-key.ts";
 import { type Built, runPackage } from "./package-run.ts";
 import { runSideCommands, type SideCommands } from "./side-commands.ts";
 import { downloadInputs, type Fetched, fetchAll, NOT_DOWNLOADED } from "./sources.ts";
@@ -44,8 +48,12 @@ export class PackageTasks {
   private readonly keys: PackageKeys;
   private readonly fetchedFiles: Map<string, readonly Fetched[]> = new Map();
   private readonly installs: Map<string, Task<PackageResult>> = new Map();
+  private readonly askedFolders: Map<string, readonly string[]> = new Map();
   private readonly redone: Map<string, StepName> = new Map();
   private readonly searches: UndeclaredSearch[] = [];
+  private readonly observer: ObservedInputs;
+  /** What each package's steps were last seen to use in this build. */
+  private readonly observations: Map<string, Observation> = new Map();
   private readyViews: Views | undefined;
 
   constructor(
@@ -56,6 +64,7 @@ export class PackageTasks {
   ) {
     this.graph = artifacts.graph;
     this.keys = new PackageKeys(evaluation, artifacts, downloader);
+    this.observer = new ObservedInputs(evaluation);
   }
 
   /** Has a package run its steps from there on, whatever their stamps say. */
@@ -79,9 +88,10 @@ export class PackageTasks {
     const { pkg } = this.graph.node(name);
     const early = until !== undefined && isEarly(until);
     const isIntact = (): boolean => {
-      const { stamps } = new BuildFolder(this.evaluation, pkg);
+      const folder = new BuildFolder(this.evaluation, pkg);
+      const { stamps } = folder;
       const due = this.keys.of(name, early).steps.filter(({ step }) => !until || rankOf(step) <= rankOf(until));
-      return due.every(({ key }, index) => stamps[index]?.key === key);
+      return due.every(({ key }, index) => stamps[index]?.key === key) && !folder.hasChangedInput();
     };
     return {
       id: `folders/${name}/${until ?? "all"}`,
@@ -153,31 +163,125 @@ export class PackageTasks {
       estimateMs: declaredMs || FIRST_ESTIMATE[origin.kind],
       holds: pkg.buildDir,
       needs: () => (known ? [] : this.needsOfKey(name, false)),
-      needsToRun: () => ({
-        needs: this.needsOfSteps(name, false),
+      needsToRun: (last) => ({
+        needs: [...this.needsOfSteps(name, false), ...this.foldersOf(last?.folders)],
         soon: origin.kind === "host" ? [] : this.downloadsAhead(name),
       }),
       // The key is made only once the dependencies have ended, so one that comes out the same rebuilds nothing.
-      key: () => known ?? this.keys.of(name, false),
+      key: (last) => known ?? this.keyOf(pkg, last),
       options: () => expander.options(),
       forced: () => (this.redone.has(name) ? [`you asked for its ${this.redone.get(name)} step again`] : []),
       outputs: () => [{ isIntact: () => artifacts.has(name), damage: "its stored files could not be used" }],
       keepsStamp: true,
       cached: {
+        observing: (key) => {
+          const { declared } = key as WholeKey;
+          const keyWith = (list: readonly string[]): Key => this.keyWith(declared, list, []);
+          return declared && key.hash !== declared.hash ? { listsHash: listsHash(declared), keyWith } : undefined;
+        },
         resultOf: (artifact, { hash = "" }) =>
           artifacts.fits(artifact) ? { artifact, output: outputHash(artifact), revision: hash, edited: [] } : undefined,
       },
-      run: async (run) => {
-        const keys = run.key as Keys;
-        const built = await this.runSteps(name, keys, run);
-        if (!built) return { asks: [] };
-        const { artifact, clean, edited, milliseconds } = built;
-        const result = { artifact, output: outputHash(artifact), revision: clean ? keys.hash : randomUUID(), edited };
-        return { result, milliseconds, artifact: clean && !variables.flag("BRT_UNCACHED") ? artifact : undefined };
-      },
+      run: (run) => this.build(pkg, run),
       ended: (result, outcome) => this.afterInstall(pkg, before?.result, result, outcome),
       failed: (error) => this.explain(pkg, error),
     };
+  }
+
+  /** The user's own packages are observed. brt's recipes and a catalogue's name the files of the user's that they read. */
+  isObserved({ folder, origin }: Package): boolean {
+    const isUsers =
+      origin.kind === "folder" || this.evaluation.project.externals.some(({ path }) => isInside(folder, path));
+    return isUsers && origin.kind !== "host" && this.observer.isOn;
+  }
+
+  private keyOf(pkg: Package, last: PackageResult | undefined): WholeKey {
+    const declared = this.keys.of(pkg.name, false);
+    // A release that did not observe may have built it with edits by hand, which a new key would set aside.
+    const isKept =
+      last !== undefined &&
+      last.artifact.observed === undefined &&
+      last.edited.length > 0 &&
+      this.artifacts.stamp(pkg.name)?.key.hash === declared.hash;
+    if (isKept || !this.isObserved(pkg)) return unobservedKey(declared);
+    return this.keyWith(declared, last?.artifact.observed ?? [], last?.folders ?? []);
+  }
+
+  private keyWith(declared: Keys, observed: readonly string[], folders: readonly string[]): WholeKey {
+    const folder = valuesOf(folders, (owner) => this.artifacts.result(owner)?.revision ?? NOT_BUILT);
+    return wholeKey(declared, { ...this.observer.states(observed as readonly Observed[]), folder });
+  }
+
+  private foldersOf(owners: readonly string[] = []): Task[] {
+    return owners.flatMap((owner) => (this.graph.nodes.has(owner) ? this.folder(owner) : []));
+  }
+
+  private async build(pkg: Package, run: Run<PackageResult>): Promise<Done<PackageResult> | Asks> {
+    const { name } = pkg;
+    const { declared = this.keys.of(name, false) } = run.key as Partial<WholeKey>;
+    const built = await this.runSteps(name, declared, run).catch((error: unknown) => {
+      if (error instanceof StepError && this.unaskedFolders(pkg, run).length > 0) return undefined;
+      throw error;
+    });
+    const unasked = this.unaskedFolders(pkg, run);
+    if (unasked.length > 0) {
+      // The other folder may have been missing or half built, so nothing that was made from it is kept.
+      this.askedFolders.set(name, [...(this.askedFolders.get(name) ?? []), ...unasked]);
+      const folder = new BuildFolder(this.evaluation, pkg);
+      folder.inspect();
+      await folder.remove("it must be built again", run);
+      return { asks: unasked.flatMap((owner) => [this.install(owner), this.folder(owner)]) };
+    }
+    if (!built) return { asks: [] };
+    const { clean, edited, observed, milliseconds } = built;
+    const { unsteady = [] } = this.observations.get(name) ?? {};
+    const folders = this.lookedInto(pkg);
+    const key = this.isObserved(pkg) ? this.keyWith(declared, observed ?? [], folders) : unobservedKey(declared);
+    const artifact = { ...built.artifact, ...(observed && { observed }) };
+    if (unsteady.length > 0) {
+      run.warn({
+        message: `an input of ${name} changed while it was built, so the next brt builds it again`,
+        details: [someOf(unsteady)],
+      });
+    }
+    const isClean = clean && unsteady.length === 0;
+    const result = {
+      artifact,
+      output: outputHash(artifact),
+      revision: isClean ? key.hash : randomUUID(),
+      edited,
+      folders,
+    };
+    // Another output folder could not tell which build folders an entry needs before it has used that entry.
+    const isShared =
+      isClean &&
+      folders.length === 0 &&
+      !pkg.variables.flag("BRT_UNCACHED") &&
+      (observed !== undefined || !this.isObserved(pkg));
+    return {
+      result,
+      milliseconds,
+      key: unsteady.length > 0 ? { ...key, hash: UNSTEADY } : key,
+      artifact: isShared ? artifact : undefined,
+    };
+  }
+
+  /** The packages whose build folders its steps used in this build, beyond those that its commands name. */
+  private lookedInto({ name }: Package): string[] {
+    const { builtFolders, patchedFolders } = this.graph.node(name);
+    const named = [name, ...builtFolders, ...patchedFolders];
+    // A package that needs this one cannot come first, so a look at its folder is no more than a probe.
+    const others = Array.from(this.graph.nodes.values(), ({ pkg }) => pkg).filter(
+      (other) => !named.includes(other.name),
+    );
+    return ownersOf(this.observations.get(name)?.inBuild ?? [], others).filter(
+      (other) => !this.graph.reached([other]).some((one) => one.name === name),
+    );
+  }
+
+  private unaskedFolders(pkg: Package, { last }: Run<PackageResult>): string[] {
+    const asked = [...(last?.folders ?? []), ...(this.askedFolders.get(pkg.name) ?? [])];
+    return this.lookedInto(pkg).filter((owner) => !asked.includes(owner));
   }
 
   /** What a key is made from: the dependencies' artifacts, and a download that has no hash. */
@@ -216,8 +320,22 @@ export class PackageTasks {
     const owners = [name, ...node.patchedFolders, ...(until && isEarly(until) ? [] : node.builtFolders)];
     const buildDirs = owners.map((owner) => this.graph.get(owner).buildDir);
     const redo = until ? undefined : this.redone.get(name);
+    const observer = this.isObserved(node.pkg) ? this.observer : undefined;
+    const onObserved = (observation: Observation): void => void this.observations.set(name, observation);
     return runPackage(
-      { evaluation, artifacts, views, node, keys, until, redo, buildDirs, fetched: this.fetched(name) },
+      {
+        evaluation,
+        artifacts,
+        views,
+        node,
+        keys,
+        until,
+        redo,
+        buildDirs,
+        observer,
+        onObserved,
+        fetched: this.fetched(name),
+      },
       run,
     );
   }
@@ -252,6 +370,14 @@ export class PackageTasks {
 
   private explain(pkg: Package, error: BrtError): Task[] {
     if (!(error instanceof StepError)) return [];
+    const refused = this.observations.get(pkg.name)?.refused.filter((path) => !path.includes("__pycache__")) ?? [];
+    if (refused.length > 0) {
+      this.options.warn({
+        message: `${pkg.name} tried to write to the host's own system, which brt refused: ${someOf(refused)}`,
+        place: error.place ?? pkg.place,
+        fix: "Start the path with $(TARGET_DIR), $(STAGING_DIR) or $(HOST_DIR), or pass DESTDIR.",
+      });
+    }
     const search = new UndeclaredSearch(
       this.artifacts,
       pkg,

@@ -39,6 +39,8 @@ const STATE_PATHS = {
   folderRecords: "folders",
   menuChanges: "menuconfig",
   masks: "masks",
+  traces: "traces",
+  observations: "observed",
   home: "home",
   ipks: "ipk",
   formats: "formats",

@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BrtError } from "../base/error.ts";
 import { listFolder, lstat } from "../base/files.ts";
@@ -64,7 +65,17 @@ function procFile(pid: string, name: string): string {
 
 /** Refuses an output folder that cannot hold a build, or whose `host/` or `target/` is the user's own. */
 export function claimOutput(layout: Layout): void {
-  if (isClaimed(layout)) return;
+  if (isClaimed(layout) && saltOf(layout) !== "") return;
+  if (!isClaimed(layout)) refuseUnfit(layout);
+  fs.writeFileSync(layout.path("claimed"), randomUUID());
+}
+
+/** A random text that only this output folder has, so that a hash of a secret tells nothing elsewhere. */
+export function saltOf(layout: Layout): string {
+  return isClaimed(layout) ? layout.disk.readBytes(layout.path("claimed")).toString() : "";
+}
+
+function refuseUnfit(layout: Layout): void {
   if (lstat(layout.path("lockInCapitals"))) {
     throw new BrtError(`${layout.output} is on a file system that does not tell upper case from lower`, {
       details: ["Linux's sources have files whose names differ only in case."],
@@ -78,7 +89,6 @@ export function claimOutput(layout: Layout): void {
       fix: "Move it away, or pass O=DIR with another output folder.",
     });
   }
-  fs.writeFileSync(layout.path("claimed"), "");
 }
 
 export function isClaimed(layout: Layout): boolean {

@@ -14,6 +14,10 @@ export type NativeFunction = (args: string[], settings: Settings) => string;
 /** 2024-01-01, the time of everything in an image unless the caller sets `SOURCE_DATE_EPOCH`. */
 export const DEFAULT_EPOCH: string = "1704067200";
 
+/** Prints a git checkout's version as Buildroot spells it: its tag or `-gCOMMIT`, and `-dirty` after any edit. */
+const TREE_VERSION: string = `{ commit=\`git rev-parse --verify --short HEAD\` && printf %s "\`git describe || echo -g$$commit\`" \
+  && { GIT_OPTIONAL_LOCKS=0 git status --porcelain -uno | grep -q . && echo -dirty; }; } 2>/dev/null`;
+
 /** What people export for other builds, and what must not steer this one. */
 const FOREIGN: RegExp =
   /^(?:(?:C|CXX|CPP|LD|AS|MAKE|M)FLAGS|CC|CXX|CPP|LD|AR|AS|NM|RANLIB|STRIP|LIBS|GCC|ARCH|CROSS_COMPILE|DESTDIR|PREFIX|CONFIG_SITE|MAKE\w*|LD_\w+|\w*PATH|PKG\w*|LANG\w*|LC_\w+|TZ|Q|V|O|PWD|_|BR2_\w+|(?:HOST|TARGET)_\w+)$/;
@@ -59,6 +63,11 @@ export function seedVariables(make: Make, project: Project, config: ReadonlyMap<
   };
   for (const tree of project.externals) texts[`BR2_EXTERNAL_${tree.name}_DESC`] = tree.description;
   for (const [name, value] of Object.entries(texts)) make.set(name, value, { flavor: "simple" });
+  for (const { name, path } of project.externals) {
+    make.set(`BR2_EXTERNAL_${name}_VERSION`, `$(shell cd ${shellQuote(path)} && ${TREE_VERSION})`, {
+      origin: "default",
+    });
+  }
   for (const [name, value] of project.variables) if (name !== "O") make.set(name, value, { origin: "command line" });
 }
 

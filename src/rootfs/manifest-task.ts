@@ -1,10 +1,12 @@
 import type { Diagnostic } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import type { Environment } from "../base/process.ts";
 import { someOf } from "../base/text.ts";
 import { type Inputs, type Key, mergeInputs, valuesOf } from "../engine/key.ts";
-import { type Done, type Output, type Run, resultOf, type Task } from "../engine/task.ts";
+import { type Asks, type Done, type Needs, type Output, type Run, resultOf, type Task } from "../engine/task.ts";
 import type { Installed } from "../package/installed.ts";
+import type { PackageTasks } from "../package/tasks.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { parseDeviceTables } from "./device-table.ts";
 import { type Manifest, manifestHash } from "./entry.ts";
@@ -13,6 +15,8 @@ import { Inventory } from "./inventory.ts";
 import { buildManifest, type ManifestContext } from "./manifest.ts";
 import { showPath } from "./paths.ts";
 import { unrunnablePrograms } from "./runnable.ts";
+import { scriptEnvironment } from "./script-environment.ts";
+import { ScriptWatch } from "./script-watch.ts";
 import { Scripts } from "./scripts.ts";
 import { type Tables, tablesOf } from "./tables.ts";
 import type { TargetTask } from "./target-task.ts";
@@ -27,6 +31,7 @@ export class ManifestTask implements Task<string> {
   readonly title: string = "users and devices";
   readonly verb = "made";
   private readonly scripts: Scripts;
+  private readonly watch: ScriptWatch;
   private readonly tables: Tables;
   private readonly lines: Pick<ManifestContext, "users" | "devices">;
   private readonly inventory: Inventory;
@@ -36,6 +41,7 @@ export class ManifestTask implements Task<string> {
   constructor(
     private readonly evaluation: Evaluation,
     private readonly installed: Installed,
+    packages: PackageTasks,
     private readonly target: TargetTask,
   ) {
     this.tables = tablesOf(evaluation, installed.names, true);
@@ -45,6 +51,7 @@ export class ManifestTask implements Task<string> {
       devices: parseDeviceTables(this.tables.deviceTables),
     };
     this.scripts = new Scripts(evaluation, "FAKEROOT");
+    this.watch = new ScriptWatch(evaluation, packages, "FAKEROOT");
     this.inventory = new Inventory(evaluation.layout);
     this.work = evaluation.layout.scratch("fakeroot");
   }
@@ -67,23 +74,39 @@ export class ManifestTask implements Task<string> {
     return [this.target];
   }
 
+  needsToRun(): Needs {
+    return { needs: this.scripts.files.length > 0 ? this.watch.folders() : [] };
+  }
+
   key(): Key {
+    return { inputs: mergeInputs(this.scripts.files.length > 0 && this.watch.inputs(), this.declared()) };
+  }
+
+  private declared(): Inputs {
     const { portable, recipes } = this.evaluation;
     const tables = [...this.tables.usersTables, ...this.tables.deviceTables].map(({ text, place }, index) => [
       `table ${index + 1}, in ${portable(place.file)},`,
       sha256(text),
     ]);
     const setting = valuesOf(["BR2_TARGET_GENERIC_PASSWD_METHOD"], recipes.settings.raw);
-    return {
-      inputs: mergeInputs(this.target.asInput(), { setting, other: Object.fromEntries(tables) }, this.scripts.inputs()),
-    };
+    return mergeInputs(this.target.asInput(), { setting, other: Object.fromEntries(tables) }, this.scripts.inputs());
   }
 
   outputs(hash: string | undefined): Output[] {
     return [{ isIntact: () => this.inventory.lists(hash ?? ""), damage: "its list of files was removed" }];
   }
 
-  async run(run: Run): Promise<Done<string>> {
+  async run(run: Run): Promise<Done<string> | Asks> {
+    if (this.scripts.files.length === 0) return { result: await this.make(run, {}) };
+    const declared = this.declared();
+    return this.watch.run(
+      run,
+      () => declared,
+      (traced) => this.make(run, traced),
+    );
+  }
+
+  private async make(run: Run, traced: Environment): Promise<string> {
     const { scripts, work } = this;
     const { recipes, hashes, layout } = this.evaluation;
     const hidden: string[] = [];
@@ -93,7 +116,7 @@ export class ManifestTask implements Task<string> {
     this.made = tabled;
     if (scripts.files.length > 0) {
       const root = `${work}/target`;
-      const env = { ...scripts.environment(), TARGET_DIR: root };
+      const env = { ...scriptEnvironment(this.evaluation), ...traced, TARGET_DIR: root };
       this.release();
       this.made = await run.step({ name: "rootfs", step: "post-fakeroot", env }, (shell) =>
         runFakerootScripts(tabled, scripts.commands(root), work, env, shell, scripts.home, onHidden),
@@ -104,7 +127,7 @@ export class ManifestTask implements Task<string> {
     this.inventory.noteFiles(this.made, result, originOf);
     if (hidden.length > 0) run.warn(hiddenWarning(hidden, originOf));
     for (const warning of unrunnablePrograms(this.made, recipes.settings.text("BR2_ARCH"), originOf)) run.warn(warning);
-    return { result };
+    return result;
   }
 
   /** The manifest's hash, as an input for the keys of the tasks that are made from it. */

@@ -2,20 +2,17 @@ import { dirname } from "node:path";
 import type { Disk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { isInside, listFolder, lstat, removeTree } from "../base/files.ts";
-import { sha256 } from "../base/hash.ts";
 import { argumentsOption } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
 import { mkdirSync, symlinkSync } from "../base/unrecorded.ts";
-import { type Inputs, keyChanges, mergeInputs, valuesOf } from "../engine/key.ts";
+import { type Inputs, keyChanges, mergeInputs } from "../engine/key.ts";
 import type { Stamps } from "../engine/stamps.ts";
 import type { Task } from "../engine/task.ts";
 import type { CommandLine } from "../make/index.ts";
-import { stepEnvironment } from "../package/environment.ts";
 import { fileInputs, skipIncidental } from "../package/file-inputs.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
-import { readableEnvironment } from "../recipe/variables.ts";
-
-export type ScriptPoint = "BUILD" | "FAKEROOT" | "IMAGE";
+import { declaredVariableInputs } from "./script-environment.ts";
+import { isFullyObserved, type ScriptPoint } from "./script-watch.ts";
 
 const POINTS: readonly ScriptPoint[] = ["BUILD", "FAKEROOT", "IMAGE"];
 
@@ -63,32 +60,17 @@ export class Scripts {
     return folder;
   }
 
-  /** Buildroot's variables, the command line's, and those of the caller's that a script's text names. */
-  environment(): Record<string, string> {
-    const { project, layout, recipes } = this.evaluation;
-    return {
-      ...stepEnvironment(this.evaluation),
-      ...this.userVariables(),
-      O: layout.output,
-      TOPDIR: project.top,
-      CONFIG_DIR: project.configFolder,
-      BR2_CONFIG: project.configFile,
-      BR2_DL_DIR: recipes.settings.raw("DL_DIR"),
-      PARALLEL_JOBS: String(this.evaluation.jobs),
-    };
-  }
-
   /** A script may read any option, so all count. */
   inputs(): Inputs {
     if (this.files.length === 0) return {};
     const { evaluation } = this;
-    const variables = this.userVariables();
+
     const words = evaluation.portable(this.commands("DIR").flat().map(shellQuote).join(" "));
     return mergeInputs(
       {
         setting: { "script arguments": words, ...Object.fromEntries(evaluation.config) },
-        variable: valuesOf(Object.keys(variables), (name) => sha256(variables[name] ?? "")),
       },
+      ...declaredVariableInputs(evaluation, this.text()),
       ...this.files.map((file) => fileInputs(evaluation, file)),
     );
   }
@@ -111,25 +93,11 @@ export class Scripts {
   private text(): string {
     return this.files.map((file) => this.evaluation.project.disk.readBytes(file).toString("latin1")).join("\n");
   }
-
-  private userVariables(): Record<string, string> {
-    const { project } = this.evaluation;
-    const named = new Set(this.text().match(/(?<=\$\{?|(?:environ|getenv)\W+(?:get\W+)?)[A-Za-z_]\w*/g));
-    for (const name of named) project.recorder.noteVariable(name);
-    const fixed = stepEnvironment(this.evaluation);
-    const inherited = readableEnvironment(project).filter(
-      ([name]) => named.has(name) && (name === "HOME" || !(name in fixed)),
-    );
-    const given = [...project.variables].filter(
-      ([name]) => !/^(?:O|V|BR2_(?:EXTERNAL|JLEVEL|DL_DIR)|BRT_\w+)$/.test(name),
-    );
-    return Object.fromEntries([...inherited, ...given]);
-  }
 }
 
 /**
- * The files that scripts may read without naming them: their own folders, the external trees, and
- * `BRT_SCRIPT_INPUTS`. Nothing if there is no script.
+ * The files that the scripts' arguments and `BRT_SCRIPT_INPUTS` name. Where a script's reads could not all be observed,
+ * the scripts' own folders and the external trees count too. Nothing if there is no script.
  */
 function ambientInputs(evaluation: Evaluation): Inputs {
   const { project, recipes, layout } = evaluation;
@@ -138,7 +106,8 @@ function ambientInputs(evaluation: Evaluation): Inputs {
   if (files.length === 0) return {};
   const inputs: Inputs[] = [{ file: {} }];
   const externals = project.externals.map((tree) => tree.path);
-  for (const folder of new Set([...externals, ...files.map(dirname)])) {
+  const isKnown = POINTS.every((point, index) => all[index]?.files.length === 0 || isFullyObserved(evaluation, point));
+  for (const folder of new Set(isKnown ? [] : [...externals, ...files.map(dirname)])) {
     // A script may lie in the user's home folder, or in /tmp: only a board's own folder is searched in depth.
     const isBoard = project.trees.some((tree) => tree !== "/" && tree !== folder && isInside(folder, tree));
     const incidental = skipIncidental(evaluation, folder);

@@ -3,17 +3,19 @@ import { basename, dirname } from "node:path";
 import type { Warn } from "../base/error.ts";
 import { diskTime, isInside, lstat, removeTree, walk, writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import type { Environment } from "../base/process.ts";
 import { someOf } from "../base/text.ts";
 import { mkdirSync, type Stats } from "../base/unrecorded.ts";
 import { type Inputs, type Key, mergeInputs, type Values } from "../engine/key.ts";
 import type { StepShell } from "../engine/step.ts";
-import { type Done, type Output, type Run, resultOf, type Task } from "../engine/task.ts";
+import { type Asks, type Done, type Needs, type Output, type Run, resultOf, type Task } from "../engine/task.ts";
 import { type CommandLine, commandLines } from "../make/index.ts";
 import type { Artifacts } from "../package/artifacts.ts";
-import { keyedEnvironment, stepEnvironment } from "../package/environment.ts";
+import { keyedEnvironment } from "../package/environment.ts";
 import { KeyExpander } from "../package/expansion.ts";
 import { bundleInputs, fileInputs, namedFileInputs, settingInputs, watchedSettings } from "../package/file-inputs.ts";
 import type { Installed } from "../package/installed.ts";
+import type { PackageTasks } from "../package/tasks.ts";
 import type { ImagesFolder } from "../project/images-folder.ts";
 import { Products } from "../project/products.ts";
 import { Snapshot } from "../project/snapshot.ts";
@@ -26,6 +28,8 @@ import { finalizeTree } from "./finalize.ts";
 import { GENERATED, OVERLAY } from "./inventory.ts";
 import { applyOverlay } from "./overlay.ts";
 import { childPath, resolveBelow, showPath } from "./paths.ts";
+import { exportedInputs, hookEnvironment, scriptEnvironment } from "./script-environment.ts";
+import { ScriptWatch } from "./script-watch.ts";
 import { AMBIENT_ID, ambientChanges, Scripts } from "./scripts.ts";
 import { hooksOf } from "./selection.ts";
 
@@ -61,6 +65,7 @@ export class TargetTask implements Task<Made> {
   readonly verb = "made";
   readonly snapshot: Snapshot;
   private readonly scripts: Scripts;
+  private readonly watch: ScriptWatch;
   private readonly overlays: readonly string[];
   private readonly expander: KeyExpander;
   private readonly artifacts: Artifacts;
@@ -70,6 +75,7 @@ export class TargetTask implements Task<Made> {
   constructor(
     private readonly evaluation: Evaluation,
     private readonly installed: Installed,
+    packages: PackageTasks,
     private readonly images: ImagesFolder,
     private readonly before: readonly Task[],
     private readonly installer?: Installer,
@@ -78,6 +84,7 @@ export class TargetTask implements Task<Made> {
     this.artifacts = installed.artifacts;
     this.snapshot = new Snapshot(layout, "target");
     this.scripts = new Scripts(evaluation, "BUILD");
+    this.watch = new ScriptWatch(evaluation, packages, "BUILD");
     this.expander = new KeyExpander(evaluation);
     const overlays = recipes.settings.list("BR2_ROOTFS_OVERLAY");
     this.overlays = overlays.map((path) => project.require(path, "BR2_ROOTFS_OVERLAY"));
@@ -89,7 +96,11 @@ export class TargetTask implements Task<Made> {
 
   key(last: Made | undefined): Key {
     this.declared = this.inputs();
-    return this.keyWith(last?.settings ?? []);
+    return { inputs: mergeInputs(this.watch.inputs(), this.inputsWith(last?.settings ?? [])) };
+  }
+
+  needsToRun(): Needs {
+    return { needs: this.watch.folders() };
   }
 
   options(): Values {
@@ -111,32 +122,46 @@ export class TargetTask implements Task<Made> {
   }
 
   /** Makes the tree afresh, so that a script that appends does so once. */
-  async run(run: Run<Made>): Promise<Done<Made>> {
-    const { evaluation, installed, scripts } = this;
+  run(run: Run<Made>): Promise<Done<Made> | Asks> {
     const read = new Set<string>();
+    return this.watch.run(
+      run,
+      () => this.inputsWith(read),
+      (traced) => this.make(run, read, traced),
+    );
+  }
+
+  private async make(run: Run<Made>, read: Set<string>, traced: Environment): Promise<Made> {
+    const { evaluation, installed, scripts } = this;
     let laidAt = run.last?.laidAt;
     // If this build fails later and the edit is taken back, the old stamp must not vouch for a tree that has the edit.
     if (this.forced().length > 0) this.artifacts.stamps.delete(AMBIENT_ID);
     this.snapshot.open(run.warn, USE_AN_OVERLAY);
     try {
       await this.images.rewrite(TARGET_OWNER, async () => {
-        await run.step({ name: "rootfs", step: "finalize", env: stepEnvironment(evaluation) }, (shell) => {
-          const files = this.installer?.withoutLeftOut(installed.files("target")) ?? installed.files("target");
-          laidAt = this.layPackages(files, laidAt);
-          this.listFiles(files);
-          return this.finalize(files, shell, read);
-        });
+        await run.step(
+          { name: "rootfs", step: "finalize", env: { ...hookEnvironment(evaluation), ...traced } },
+          (shell) => {
+            const files = this.installer?.withoutLeftOut(installed.files("target")) ?? installed.files("target");
+            laidAt = this.layPackages(files, laidAt);
+            this.listFiles(files);
+            return this.finalize(files, shell, read);
+          },
+        );
         const hooks = this.hookLines("ROOTFS_PRE_CMD_HOOKS");
         if (scripts.files.length + hooks.length === 0) return;
-        await run.step({ name: "rootfs", step: "post-build", env: scripts.environment() }, async (shell) => {
-          await shell.runLines(scripts.lines(evaluation.layout.target), scripts.home);
-          await shell.runLines(hooks, evaluation.project.workFolder);
-        });
+        await run.step(
+          { name: "rootfs", step: "post-build", env: { ...scriptEnvironment(evaluation), ...traced } },
+          async (shell) => {
+            await shell.runLines(scripts.lines(evaluation.layout.target), scripts.home);
+            await shell.runLines(hooks, evaluation.project.workFolder);
+          },
+        );
       });
     } finally {
       this.snapshot.take();
     }
-    return { result: { revision: randomUUID(), settings: [...read], laidAt }, key: this.keyWith(read) };
+    return { revision: randomUUID(), settings: [...read], laidAt };
   }
 
   /** The tree's revision, as an input for the keys of the tasks that follow it. */
@@ -258,8 +283,8 @@ export class TargetTask implements Task<Made> {
     return callsTemplate(`$(filter-out ${skipped?.join(" ") ?? ""},$(${hooks}))`);
   }
 
-  private keyWith(settings: Iterable<string>): Key {
-    return { inputs: mergeInputs(this.declared, settingInputs(this.evaluation, settings)) };
+  private inputsWith(settings: Iterable<string>): Inputs {
+    return mergeInputs(this.declared, settingInputs(this.evaluation, settings));
   }
 
   private inputs(): Inputs {
@@ -272,6 +297,7 @@ export class TargetTask implements Task<Made> {
         order: { overlays: evaluation.portable(this.overlays.join(" ")) },
         environment: { SOURCE_DATE_EPOCH: keyedEnvironment(evaluation).SOURCE_DATE_EPOCH ?? "" },
       },
+      exportedInputs(evaluation),
       this.installed.inputs(),
       this.installer?.inputs(),
       namedFileInputs(evaluation, hooks, evaluation.project.workFolder),

@@ -25,6 +25,12 @@ function isViewPath(value: unknown): value is string {
   return isText(value) && /^(host|target|images)(\/|$)/.test(value) && !/\/\.{0,2}(\/|$)/.test(value);
 }
 
+function isObservedList(value: unknown): boolean {
+  return (
+    Array.isArray(value) && value.every((input) => isText(input) && /^(?:file|look|listing|hidden) ./s.test(input))
+  );
+}
+
 function optional(check: Check): Check {
   return (value: unknown): boolean => value === undefined || check(value);
 }
@@ -58,6 +64,8 @@ const ARTIFACT: Checks<Artifact> = {
   viewLength: optional(isCount),
   onlyFor: optional(isText),
   warnings: optional((value) => Array.isArray(value) && value.every(isText)),
+  observed: optional(isObservedList),
+  lists: optional((value) => Array.isArray(value) && value.every(isObservedList)),
 };
 
 /** What keeps a value from being an artifact that stays inside its view, if anything. */

@@ -46,6 +46,10 @@ export interface Artifact {
   readonly onlyFor?: string;
   /** The lines of its Kconfig configuration that had no effect, each with the reason. */
   readonly warnings?: readonly string[];
+  /** The inputs that its steps were seen to use, beyond the declared ones. */
+  readonly observed?: readonly string[];
+  /** Only in an entry that has no files: the lists of observed inputs that a declared key was built with, newest first. */
+  readonly lists?: readonly (readonly string[])[];
 }
 
 /** Equal for two artifacts that put the same files into a view. */

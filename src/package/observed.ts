@@ -1,0 +1,237 @@
+// Observed inputs: which of the paths that a step touched count, what they are called in a key, and their states.
+import { basename, dirname, relative, resolve } from "node:path";
+import { cacheFolder } from "../base/cache-folder.ts";
+import { unrecordedDisk } from "../base/disk.ts";
+import { unlessRefused, type Warn } from "../base/error.ts";
+import { isInside, lstat, stat } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import type { Environment } from "../base/process.ts";
+import { bytewise, words } from "../base/text.ts";
+import type { Inputs } from "../engine/key.ts";
+import { type Access, type Rules, Trace, traceLibrary } from "../inputs/trace.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
+import { skipIncidental } from "./file-inputs.ts";
+
+/**
+ * A file that was read counts by its content, a path that was looked for by its type, and a folder that was listed by
+ * its names. The last kind is a program whose reads could not be seen.
+ */
+export type Use = "file" | "look" | "listing" | "hidden";
+
+/** A use, a blank and a path that is given relative to a tree, so that it means the same in another checkout. */
+export type Observed = `${Use} ${string}`;
+
+export interface Observation {
+  readonly inputs: readonly Observed[];
+  /** The inputs that changed while the step ran, even if they were changed back. */
+  readonly unsteady: readonly string[];
+  /** The paths that it used in `build/`, outside its own folder. */
+  readonly inBuild: readonly string[];
+  /** The host's own files that it was kept from writing. */
+  readonly refused: readonly string[];
+}
+
+/** One run of some steps that are watched. */
+export interface Watch {
+  readonly env: Environment;
+  end(): Observation;
+}
+
+/** The host's compiler and programs stand in the key for all that is in these. */
+const SYSTEM: readonly string[] = words("/bin /sbin /lib /lib32 /lib64 /libx32 /usr /etc /boot");
+const NO_INPUTS: readonly string[] = words(
+  "/proc /sys /dev /run /nix /gnu /snap /var/cache /var/run /var/lock /var/lib/dpkg",
+);
+const USERS_OWN: readonly string[] = words("/usr/src /usr/local/src /dev/shm");
+const BRT_ITSELF: readonly string[] = words("brt dist src scripts node_modules package.json package-lock.json");
+/** git's objects never change, its index is a cache, and Python makes the other from the script beside it. */
+const NEVER_INPUT: RegExp = /\.git\/(?:.*\/)?(?:objects(?:\/|$)|index(?:\.lock)?$)|\/__pycache__(?:\/|$)/;
+
+export function useOf(input: Observed): [use: Use, name: string] {
+  const blank = input.indexOf(" ");
+  return [input.slice(0, blank) as Use, input.slice(blank + 1)];
+}
+
+/** The programs that may have read more than a list says. */
+export function hiddenIn(inputs: readonly Observed[]): string[] {
+  return inputs.map(useOf).flatMap(([use, name]) => (use === "hidden" ? name : []));
+}
+
+export class ObservedInputs {
+  /** The folders that names start from, the innermost first. */
+  private readonly roots: readonly (readonly [label: string, path: string])[];
+  /** What the paths outside all trees are named relative to. */
+  private readonly anchor: readonly [label: string, path: string];
+
+  constructor(private readonly evaluation: Evaluation) {
+    const { externals, catalog, root, home, output, configFile } = evaluation.project;
+    const paths = [configFile, output, ...externals.map(({ path }) => path), ...(catalog ? [catalog] : []), root, home];
+    this.roots = paths
+      .map((path) => [evaluation.portable(path), path] as const)
+      .sort(([, a], [, b]) => b.length - a.length);
+    const anchor = externals[0]?.path ?? home;
+    this.anchor = [evaluation.portable(anchor), anchor];
+  }
+
+  get isOn(): boolean {
+    return this.evaluation.project.env.BRT_TRACE !== "0";
+  }
+
+  /** The inputs as they are now. */
+  states(inputs: readonly Observed[]): Inputs {
+    const states: Record<Use, Record<string, string>> = { file: {}, look: {}, listing: {}, hidden: {} };
+    for (const [use, name] of inputs.map(useOf)) {
+      states[use][name] =
+        use === "hidden" ? "" : (unlessRefused(() => this.stateOf(use, this.pathOf(name))) ?? "closed");
+    }
+    return states;
+  }
+
+  pathOf(name: string): string {
+    const [label = "", root = "/"] = this.roots.find(([one]) => isInside(name, one)) ?? [];
+    return resolve(root, `./${name.slice(label.length)}`);
+  }
+
+  /** `own` is the build folder of a package, whose steps are also kept from writing to the host's system. */
+  watch(name: string, warn: Warn, own?: string): Watch | undefined {
+    if (!this.isOn) return undefined;
+    const { project, layout, hostTools } = this.evaluation;
+    const folder = layout.path("traces");
+    const library = traceLibrary(
+      `${project.root}/support/trace/trace.c`,
+      [`${cacheFolder(project.env)}/host`, folder],
+      hostTools.searchPath,
+    );
+    if (!library) {
+      warn({
+        message: `the host's gcc cannot build brt's observer, so only the files that the commands of ${name} name count as its inputs`,
+        fix: "`brt doctor` checks the compiler. BRT_TRACE=0 turns observing off.",
+      });
+      return undefined;
+    }
+    const rules = this.rules(own);
+    // The library reports real paths, and the project may be reached through a link.
+    const aliases = [...this.roots.map(([, path]) => path), layout.build, ...(own ? [own] : [])]
+      .map((path) => [unlessRefused(() => unrecordedDisk.realPath(path)) ?? path, path] as const)
+      .filter(([real, path]) => real !== path)
+      .sort(([a], [b]) => b.length - a.length);
+    const rename = (path: string, from: 0 | 1): string => {
+      const alias = aliases.find((pair) => isInside(path, pair[from]));
+      return alias ? alias[from ? 0 : 1] + path.slice(alias[from].length) : path;
+    };
+    const both = (paths: readonly string[]): string[] => paths.flatMap((path) => [path, rename(path, 1)]);
+    const trace = new Trace(library, `${folder}/${name}`, {
+      ...rules,
+      watched: both(rules.watched),
+      ignored: both(rules.ignored),
+    });
+    const end = (): Observation => {
+      const { accesses, hidden, refused } = trace.end();
+      const named = Array.from(accesses, ([path, access]) => [rename(path, 0), access] as const);
+      const { inputs, ...rest } = this.sift(named, trace.startedAt);
+      const programs = hidden.map((path): Observed => `hidden ${basename(path)}`);
+      return { inputs: [...new Set([...inputs, ...programs])].sort(bytewise), ...rest, refused };
+    };
+    return { env: trace.env, end };
+  }
+
+  private rules(own: string | undefined): Rules {
+    const { project, layout, hostTools, recipes, unkeyedEnv } = this.evaluation;
+    const trees = project.trees.filter((tree) => tree !== "/");
+    const home = project.env.HOME ?? "/";
+    // Tools that the user has installed, such as ~/.cargo/bin, belong to the host, and so does what is beside them.
+    const tools = hostTools.searchPath
+      .split(":")
+      .flatMap((bin) => [bin, ...(/\/s?bin$/.test(bin) ? [dirname(bin)] : [])]);
+    const isApart = (folder: string): boolean =>
+      !isInside(home, folder) &&
+      !SYSTEM.some((top) => isInside(folder, top)) &&
+      !trees.some((tree) => isInside(tree, folder) || isInside(folder, tree));
+    const caches = [
+      cacheFolder(project.env),
+      `${home}/.cache`,
+      `${home}/.ccache`,
+      unkeyedEnv.CCACHE_DIR,
+      recipes.settings.raw("DL_DIR"),
+    ];
+    const made = [...layout.products.filter((folder) => folder !== layout.build), layout.state, own];
+    const brt = [process.execPath, ...BRT_ITSELF.map((name) => `${project.root}/${name}`)];
+    const others = [...NO_INPUTS, ...tools.filter(isApart), ...caches, ...made, ...brt, ...(own ? [] : SYSTEM)];
+    return {
+      watched: [...trees, ...USERS_OWN, project.configFile, layout.build],
+      ignored: others.flatMap((folder) => folder || []),
+      guarded: own ? SYSTEM : [],
+    };
+  }
+
+  private sift(accesses: readonly (readonly [string, Access])[], startedAt: number): Omit<Observation, "refused"> {
+    const { layout, unkeyedEnv } = this.evaluation;
+    const temporary = ["/tmp", "/var/tmp", "/dev/shm", unkeyedEnv.TMPDIR ?? "/tmp"];
+    const written = accesses.flatMap(([path, access]) => (access.written ? path : []));
+    const changedFolders = new Set(written.map((path) => dirname(path)));
+    const [inputs, unsteady, inBuild]: [Observed[], string[], string[]] = [[], [], []];
+    for (const [path, access] of accesses) {
+      if (isInside(path, layout.build)) {
+        if (!access.isOwn && (path !== layout.build || access.listed)) inBuild.push(path);
+        continue;
+      }
+      const isLook = !access.read && !access.listed;
+      // Programs look at each folder on the way to the one that they run in.
+      const isOnTheWay = isLook && this.roots.some(([, root]) => isInside(root, path));
+      if (access.isOwn || (isLook && access.written) || isOnTheWay || NEVER_INPUT.test(path)) continue;
+      const stats = unlessRefused(() => stat(path));
+      const isNew = stats !== undefined && stats.birthtimeMs > startedAt;
+      const isTemporary =
+        temporary.some((folder) => isInside(path, folder)) && !this.roots.some(([, root]) => isInside(path, root));
+      // A file that the step has removed was its own. So is a temporary one that is gone, or that it made unseen.
+      const wasTemporary =
+        isTemporary &&
+        (temporary.includes(path) || isNew || (!stats && (!isLook || temporary.includes(dirname(path)))));
+      if ((access.written && !stats) || wasTemporary) continue;
+      const use = access.listed ? "listing" : access.read && !stats?.isDirectory() ? "file" : "look";
+      inputs.push(`${use} ${this.nameOf(path)}`);
+      // brt itself writes into the output folder all the time.
+      const isChangedByStep = access.written || changedFolders.has(path) || path === layout.output;
+      const isChanged =
+        use === "look" ? isNew : !stats || Math.max(stats.ctimeMs, lstat(path)?.ctimeMs ?? 0) > startedAt;
+      if (isChanged && !isChangedByStep) unsteady.push(path);
+    }
+    return { inputs, unsteady, inBuild };
+  }
+
+  private nameOf(path: string): string {
+    const [label, root] = this.roots.find(([, one]) => isInside(path, one)) ?? this.anchor;
+    // What lies near the project most likely moves with it. Another checkout must not be matched against this one's.
+    const isNear = path.split("/")[1] === root.split("/")[1];
+    return path === root ? label : isNear ? `${label}/${relative(root, path)}` : path;
+  }
+
+  private stateOf(use: Use, path: string): string {
+    const { project, hashes, config, portable, layout } = this.evaluation;
+    const { disk } = project;
+    const link = disk.lstat(path)?.isSymbolicLink() ? `link ${portable(disk.readLink(path))} ` : "";
+    const stats = disk.stat(path);
+    if (!stats) return `${link}missing`;
+    if (stats.isDirectory()) {
+      if (use !== "listing" || path === layout.output) return `${link}folder`;
+      const isIncidental = skipIncidental(this.evaluation, path);
+      const counts = (name: string): boolean => {
+        const inner = disk.lstat(`${path}/${name}`);
+        return name !== "__pycache__" && !(inner && isIncidental(name, inner));
+      };
+      return link + sha256(disk.list(path).filter(counts).join("/"));
+    }
+    const kind = link + (stats.mode & 0o111 ? "program" : "file");
+    // `test -s` is a look.
+    if (use !== "file") return stats.size === 0 ? `empty ${kind}` : kind;
+    // The file itself has comments, and the paths of this machine.
+    return path === project.configFile
+      ? sha256(portable(JSON.stringify([...config])))
+      : `${kind} ${hashes.ofFile(path)}`;
+  }
+}
+
+/** The packages whose build folders hold some paths. */
+export function ownersOf(paths: readonly string[], packages: readonly { name: string; buildDir: string }[]): string[] {
+  return packages.filter(({ buildDir }) => paths.some((path) => isInside(path, buildDir))).map(({ name }) => name);
+}

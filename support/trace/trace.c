@@ -1,0 +1,443 @@
+/*
+ * The library that brt preloads into a step, to learn which of the user's files the step depends on.
+ * src/inputs/trace.ts builds it, sets its variables and reads its log.
+ *
+ * BRT_TRACE_LOG names the log. Each record is a letter, a path and a zero byte:
+ *   r read    l looked for    d listed    w wrote or removed    x was refused a write    h ran, and cannot be watched
+ * BRT_TRACE_RULES has a line for each folder: a sign and a path. The first one that holds a path decides, and a path
+ * that none holds is noted. `+` notes, `-` does not, and `!` also refuses writes.
+ *
+ * This code runs in every process, also between vfork and exec and inside fakeroot. So it allocates nothing, keeps no
+ * descriptor open, and makes its own system calls directly. It never prints.
+ */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <link.h>
+#include <stdarg.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#define LONGEST 4096
+#define CWD AT_FDCWD
+
+static char log_file[LONGEST], rules[8 * LONGEST], library[LONGEST];
+static int is_ready, is_git;
+
+static void keep_variable(const char *name, char *into, size_t room)
+{
+	size_t length = strlen(name);
+	/* bash has a getenv of its own, which does not work this early. */
+	for (char **entry = environ; entry && *entry; entry++)
+		if (!strncmp(*entry, name, length) && strlen(*entry) < room)
+			strcpy(into, *entry + length);
+}
+
+/* Another library's constructor may call us before ours has run. */
+static int is_on(void)
+{
+	if (!is_ready && environ) {
+		keep_variable("BRT_TRACE_RULES=", rules, sizeof rules);
+		keep_variable("BRT_TRACE_LIBRARY=", library, sizeof library);
+		keep_variable("BRT_TRACE_LOG=", log_file, sizeof log_file);
+		is_ready = 1;
+	}
+	return log_file[0];
+}
+
+static char rule_for(const char *path)
+{
+	for (const char *line = rules, *end; (end = strchr(line, '\n')); line = end + 1) {
+		size_t length = end - line - 1;
+		if (!strncmp(path, line + 1, length) && (path[length] == '/' || !path[length]))
+			return line[0];
+	}
+	return '+';
+}
+
+static void append(char letter, const char *path)
+{
+	size_t length = strlen(path);
+	char record[length + 2];
+	int fd = syscall(SYS_openat, CWD, log_file, O_WRONLY | O_APPEND | O_CLOEXEC);
+	if (fd < 0)
+		return;
+	record[0] = letter;
+	memcpy(record + 1, path, length + 1);
+	syscall(SYS_write, fd, record, length + 2);
+	syscall(SYS_close, fd);
+}
+
+static void append_if_watched(char letter, const char *path)
+{
+	if (rule_for(path) == '+')
+		append(letter, path);
+}
+
+/* The path of what a descriptor has open, with all links resolved. */
+static int path_of_descriptor(int fd, char *into)
+{
+	char link[32] = "/proc/self/fd/", *end = link + strlen(link);
+	int unit = 1;
+	while (fd / unit >= 10)
+		unit *= 10;
+	for (; unit; unit /= 10)
+		*end++ = '0' + fd / unit % 10;
+	long length = syscall(SYS_readlinkat, CWD, link, into, LONGEST - 1);
+	into[length > 0 ? length : 0] = 0;
+	return into[0] == '/';
+}
+
+/* Makes a path absolute, and takes `.` and `..` out of it. It follows no link. */
+static int absolute(int folder, const char *path, char *into)
+{
+	into[0] = 0;
+	if (!path || !path[0])
+		return 0;
+	if (path[0] != '/' && !(folder == CWD ? syscall(SYS_getcwd, into, LONGEST) > 0 : path_of_descriptor(folder, into)))
+		return 0;
+	size_t used = strcmp(into, "/") ? strlen(into) : 0;
+	for (size_t length; *path; path += length + (path[length] == '/')) {
+		length = strcspn(path, "/");
+		if (length == 2 && !strncmp(path, "..", 2)) {
+			while (used && into[--used] != '/')
+				;
+		} else if (length > 1 || (length && path[0] != '.')) {
+			if (used + length + 2 > LONGEST)
+				return 0;
+			into[used++] = '/';
+			memcpy(into + used, path, length);
+			used += length;
+		}
+	}
+	into[used] = 0;
+	return used > 0;
+}
+
+static void note(char letter, int folder, const char *path)
+{
+	int saved = errno;
+	char whole[LONGEST];
+	if (is_on() && absolute(folder, path, whole))
+		append_if_watched(letter, whole);
+	errno = saved;
+}
+
+/* git takes a file's size and time for its content, so `git describe --dirty` depends on files that it never opens. */
+static void note_look(int folder, const char *path, int is_found)
+{
+	note(is_git && is_found ? 'r' : 'l', folder, path);
+}
+
+/* A link may lead from a folder that is not watched into one that is, so both names of an open file count. */
+static void note_open(char letter, int folder, const char *path, int fd)
+{
+	int saved = errno;
+	char given[LONGEST], real[LONGEST];
+	if (is_on()) {
+		int has_real = path_of_descriptor(fd, real);
+		if (has_real)
+			append_if_watched(letter, real);
+		/* After a link, `..` leads elsewhere than `absolute` has it. */
+		if (absolute(folder, path, given) && !(has_real && !strcmp(given, real)))
+			append_if_watched(has_real && strstr(path, "..") ? 'l' : letter, given);
+	}
+	errno = saved;
+}
+
+/* Whether a write must fail, as it would for an ordinary user. */
+static int is_refused(int folder, const char *path)
+{
+	int saved = errno;
+	char whole[LONGEST];
+	int refused = is_on() && absolute(folder, path, whole) && rule_for(whole) == '!';
+	if (refused)
+		append('x', whole);
+	errno = refused ? EACCES : saved;
+	return refused;
+}
+
+static int exists(int folder, const char *path)
+{
+	return syscall(SYS_faccessat, folder, path, F_OK) == 0;
+}
+
+static int writes(int flags)
+{
+	return (flags & O_ACCMODE) != O_RDONLY || (flags & (O_CREAT | O_TRUNC));
+}
+
+static void note_opened(int folder, const char *path, int flags, int fd)
+{
+	if (fd < 0 || (flags & (O_PATH | O_DIRECTORY))) {
+		note('l', folder, path);
+		return;
+	}
+	if ((flags & O_ACCMODE) != O_WRONLY && !(flags & (O_TRUNC | O_EXCL)))
+		note_open('r', folder, path, fd);
+	if (writes(flags))
+		note_open('w', folder, path, fd);
+}
+
+static int flags_of(const char *mode)
+{
+	int access = strchr(mode, '+') ? O_RDWR : mode[0] == 'r' ? O_RDONLY : O_WRONLY;
+	return access | (mode[0] == 'w' ? O_TRUNC : 0);
+}
+
+/*
+ * Defines a function in front of the C library's, which the body calls as `next`. The name is given to the assembler,
+ * so that the headers' own declarations and macros have no say.
+ */
+#define WRAP(type, name, parameters, ...) \
+	type wrapped_##name parameters __asm__(#name); \
+	type wrapped_##name parameters \
+	{ \
+		static type(*next) parameters; \
+		if (!next) \
+			next = dlsym(RTLD_NEXT, #name); \
+		__VA_ARGS__ \
+	}
+
+/* In these, `folder` and `path` are the parameters or constants that name the file. */
+#define OPEN(name, parameters, arguments, folder, flags) \
+	WRAP(int, name, parameters, \
+		if (writes(flags) && is_refused(folder, path)) return -1; \
+		int fd = next arguments; \
+		note_opened(folder, path, flags, fd); \
+		return fd;)
+#define OPEN_STREAM(name, parameters, arguments) \
+	WRAP(void *, name, parameters, \
+		if (writes(flags_of(mode)) && is_refused(CWD, path)) return 0; \
+		void *opened = next arguments; \
+		note_opened(CWD, path, flags_of(mode), opened ? stream_descriptor(opened) : -1); \
+		return opened;)
+#define LOOK(name, parameters, arguments, folder) \
+	WRAP(long, name, parameters, \
+		long status = next arguments; \
+		note_look(folder, path, (int)status >= 0); \
+		return status;)
+/* A call that would change nothing goes through, since `mkdir -p` and `rm -f` rely on its own error. */
+#define CHANGE(name, parameters, arguments, folder, would_change) \
+	WRAP(int, name, parameters, \
+		if ((would_change) && is_refused(folder, path)) return -1; \
+		int status = next arguments; \
+		if (!status) note('w', folder, path); \
+		return status;)
+#define RENAME(name, parameters, arguments, old_folder, folder) \
+	WRAP(int, name, parameters, \
+		if (is_refused(folder, path) || is_refused(old_folder, old)) return -1; \
+		int status = next arguments; \
+		if (!status) note('w', old_folder, old), note('w', folder, path); \
+		return status;)
+#define WITH_64(define, name, ...) define(name, __VA_ARGS__) define(name##64, __VA_ARGS__)
+
+typedef const char *Path;
+int stream_descriptor(void *stream) __asm__("fileno");
+int folder_descriptor(void *folder) __asm__("dirfd");
+
+/* The mode is there only when a file may be created. To read and pass on an absent one does no harm. */
+#define MODE ({ va_list rest; va_start(rest, flags); int mode = va_arg(rest, int); va_end(rest); mode; })
+WITH_64(OPEN, open, (Path path, int flags, ...), (path, flags, MODE), CWD, flags)
+WITH_64(OPEN, openat, (int at, Path path, int flags, ...), (at, path, flags, MODE), at, flags)
+WITH_64(OPEN, creat, (Path path, int mode), (path, mode), CWD, O_WRONLY | O_TRUNC)
+OPEN(__open_2, (Path path, int flags), (path, flags), CWD, flags)
+OPEN(__open64_2, (Path path, int flags), (path, flags), CWD, flags)
+OPEN(__openat_2, (int at, Path path, int flags), (at, path, flags), at, flags)
+OPEN(__openat64_2, (int at, Path path, int flags), (at, path, flags), at, flags)
+WITH_64(OPEN, mkstemp, (char *path), (path), CWD, O_RDWR | O_EXCL)
+WITH_64(OPEN, mkostemp, (char *path, int flags), (path, flags), CWD, O_RDWR | O_EXCL)
+WITH_64(OPEN_STREAM, fopen, (Path path, const char *mode), (path, mode))
+WITH_64(OPEN_STREAM, freopen, (Path path, const char *mode, void *stream), (path, mode, stream))
+
+WITH_64(LOOK, stat, (Path path, void *into), (path, into), CWD)
+WITH_64(LOOK, lstat, (Path path, void *into), (path, into), CWD)
+WITH_64(LOOK, fstatat, (int at, Path path, void *into, int flags), (at, path, into, flags), at)
+WITH_64(LOOK, __xstat, (int version, Path path, void *into), (version, path, into), CWD)
+WITH_64(LOOK, __lxstat, (int version, Path path, void *into), (version, path, into), CWD)
+WITH_64(LOOK, __fxstatat, (int version, int at, Path path, void *into, int flags), (version, at, path, into, flags), at)
+LOOK(statx, (int at, Path path, int flags, unsigned mask, void *into), (at, path, flags, mask, into), at)
+LOOK(access, (Path path, int how), (path, how), CWD)
+LOOK(eaccess, (Path path, int how), (path, how), CWD)
+LOOK(euidaccess, (Path path, int how), (path, how), CWD)
+LOOK(faccessat, (int at, Path path, int how, int flags), (at, path, how, flags), at)
+LOOK(readlink, (Path path, char *into, size_t room), (path, into, room), CWD)
+LOOK(readlinkat, (int at, Path path, char *into, size_t room), (at, path, into, room), at)
+/* Afterwards, a relative path would lead elsewhere. */
+WRAP(int, chdir, (Path path),
+	note('l', CWD, path);
+	return next(path);)
+
+CHANGE(mkdir, (Path path, int mode), (path, mode), CWD, !exists(CWD, path))
+CHANGE(mkdirat, (int at, Path path, int mode), (at, path, mode), at, !exists(at, path))
+CHANGE(rmdir, (Path path), (path), CWD, exists(CWD, path))
+CHANGE(unlink, (Path path), (path), CWD, exists(CWD, path))
+CHANGE(unlinkat, (int at, Path path, int flags), (at, path, flags), at, exists(at, path))
+CHANGE(chmod, (Path path, int mode), (path, mode), CWD, 1)
+CHANGE(fchmodat, (int at, Path path, int mode, int flags), (at, path, mode, flags), at, 1)
+CHANGE(symlink, (Path target, Path path), (target, path), CWD, 1)
+CHANGE(symlinkat, (Path target, int at, Path path), (target, at, path), at, 1)
+CHANGE(link, (Path old, Path path), (old, path), CWD, 1)
+CHANGE(linkat, (int old_at, Path old, int at, Path path, int flags), (old_at, old, at, path, flags), at, 1)
+RENAME(rename, (Path old, Path path), (old, path), CWD, CWD)
+RENAME(renameat, (int old_at, Path old, int at, Path path), (old_at, old, at, path), old_at, at)
+RENAME(renameat2, (int old_at, Path old, int at, Path path, unsigned flags), (old_at, old, at, path, flags), old_at, at)
+
+WRAP(void *, opendir, (Path path),
+	void *opened = next(path);
+	if (opened) note_open('d', CWD, path, folder_descriptor(opened));
+	else note('l', CWD, path);
+	return opened;)
+WRAP(void *, fdopendir, (int fd),
+	note_open('d', CWD, 0, fd);
+	return next(fd);)
+#define SCAN(name, unused) \
+	WRAP(int, name, (Path path, void *into, void *filter, void *order), \
+		note('d', CWD, path); \
+		return next(path, into, filter, order);)
+WITH_64(SCAN, scandir, 0)
+
+/* Whether this library will see what a program does, and whether the program's loader can load it at all. */
+enum Sight { WATCHED, HIDDEN, FOREIGN };
+
+static enum Sight sight_of(const char *program)
+{
+	extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
+	union { ElfW(Ehdr) header; char bytes[LONGEST]; } head;
+	const char *name = strrchr(program, '/');
+	/* qemu-user would hand LD_PRELOAD on to its guest. */
+	if (!strncmp(name ? name + 1 : program, "qemu-", 5))
+		return FOREIGN;
+	int fd = syscall(SYS_openat, CWD, program, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	if (fd < 0)
+		return WATCHED;
+	long size = syscall(SYS_read, fd, head.bytes, sizeof head);
+	note_open('r', CWD, program, fd);
+	syscall(SYS_close, fd);
+	if (size < (long)sizeof head.header || memcmp(head.bytes, ELFMAG, SELFMAG))
+		return WATCHED;
+	if (head.bytes[EI_CLASS] != __ehdr_start.e_ident[EI_CLASS] || head.header.e_machine != __ehdr_start.e_machine)
+		return FOREIGN;
+	/* Go makes its own system calls. This is the type and name of the note that holds its build ID. */
+	if (memmem(head.bytes, size, "\4\0\0\0Go\0\0", 8))
+		return HIDDEN;
+	for (size_t index = 0, at = head.header.e_phoff; index < head.header.e_phnum; index++, at += sizeof(ElfW(Phdr)))
+		if (at < size - sizeof(ElfW(Phdr)) && ((ElfW(Phdr) *)(head.bytes + at))->p_type == PT_INTERP)
+			return WATCHED;
+	return HIDDEN;
+}
+
+/* The file that execvp will run. */
+static const char *search(const char *name, char *into)
+{
+	char folders[4 * LONGEST] = "/bin:/usr/bin";
+	if (strchr(name, '/'))
+		return name;
+	keep_variable("PATH=", folders, sizeof folders);
+	for (const char *folder = folders; *folder;) {
+		size_t length = strcspn(folder, ":");
+		if (length && length + strlen(name) + 2 <= LONGEST) {
+			strcpy(mempcpy(mempcpy(into, folder, length), "/", 1), name);
+			if (syscall(SYS_faccessat, CWD, into, X_OK) == 0)
+				return into;
+			note('l', CWD, into);
+		}
+		folder += length + (folder[length] == ':');
+	}
+	return "";
+}
+
+static size_t count(char *const list[])
+{
+	size_t length = 0;
+	while (list && list[length])
+		length++;
+	return length;
+}
+
+/* Notes a program that is about to run, and fills `into` with its environment. `preload` is room for one entry. */
+static void prepare(const char *program, char *const given[], char **into, char *preload)
+{
+	int saved = errno, is_preloaded = 0, has_log = 0, is_there = is_on() && exists(CWD, program);
+	enum Sight sight = is_there ? sight_of(program) : WATCHED;
+	for (; given && *given; given++) {
+		char *ours = is_there && !strncmp(*given, "LD_PRELOAD=", 11) ? strstr(*given, library) : 0;
+		is_preloaded |= ours != 0;
+		has_log |= !strncmp(*given, "BRT_TRACE_LOG=", 14);
+		*into++ = *given;
+		if (ours && sight == FOREIGN && strlen(*given) < LONGEST) {
+			strcpy(mempcpy(preload, *given, ours - *given), ours + strlen(library));
+			into[-1] = preload;
+		}
+	}
+	*into = 0;
+	if (!is_there)
+		note('l', CWD, program);
+	else if (sight != WATCHED || !is_preloaded || !has_log)
+		append('h', program);
+	errno = saved;
+}
+
+#define RUN(name, parameters, arguments, program) \
+	WRAP(int, name, parameters, \
+		char *env[count(given) + 1], preload[LONGEST], found[LONGEST]; \
+		(void)found; \
+		prepare(program, given, env, preload); \
+		return next arguments;)
+typedef char *const Words[];
+RUN(execve, (Path path, Words argv, Words given), (path, argv, env), path)
+RUN(execvpe, (Path path, Words argv, Words given), (path, argv, env), search(path, found))
+RUN(posix_spawn, (void *pid, Path path, void *actions, void *how, Words argv, Words given),
+	(pid, path, actions, how, argv, env), path)
+RUN(posix_spawnp, (void *pid, Path path, void *actions, void *how, Words argv, Words given),
+	(pid, path, actions, how, argv, env), search(path, found))
+
+/* The C library's own forms of these call its execve directly, past the one above. */
+int execv(Path path, Words argv)
+{
+	return wrapped_execve(path, argv, environ);
+}
+
+int execvp(Path path, Words argv)
+{
+	return wrapped_execvpe(path, argv, environ);
+}
+
+#define RUN_LIST(name, run, env) \
+	int name(Path path, const char *first, ...) \
+	{ \
+		va_list rest; \
+		size_t length = 1; \
+		va_start(rest, first); \
+		while (va_arg(rest, char *)) \
+			length++; \
+		va_end(rest); \
+		char *argv[length + 1]; \
+		argv[0] = (char *)first; \
+		va_start(rest, first); \
+		for (size_t index = 1; index <= length; index++) \
+			argv[index] = va_arg(rest, char *); \
+		char **given = env; \
+		va_end(rest); \
+		return run(path, argv, given); \
+	}
+RUN_LIST(execl, wrapped_execve, environ)
+RUN_LIST(execlp, wrapped_execvpe, environ)
+RUN_LIST(execle, wrapped_execve, va_arg(rest, char **))
+
+static int note_loaded(struct dl_phdr_info *loaded, size_t size, void *unused)
+{
+	(void)size, (void)unused;
+	if (strchr(loaded->dlpi_name, '/'))
+		note('r', CWD, loaded->dlpi_name);
+	return 0;
+}
+
+/* The loader opens shared libraries without the functions above. */
+__attribute__((constructor)) static void start(void)
+{
+	is_git = !strcmp(program_invocation_short_name, "git");
+	dl_iterate_phdr(note_loaded, 0);
+}

@@ -1,0 +1,217 @@
+import { execFileSync } from "node:child_process";
+import * as fs from "node:fs";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { LOCAL, Rig } from "./rig.ts";
+
+const TREE = "$(BR2_EXTERNAL_EXT_PATH)";
+const making = (command) =>
+  `FOO_BUILD_CMDS = ${command}\nFOO_INSTALL_TARGET_CMDS = cp $(@D)/word $(TARGET_DIR)/etc/word`;
+const generating = () =>
+  new Rig().pkg("app", making(`${TREE}/tools/gen.sh > $(@D)/word`)).write({
+    "ext/tools/gen.sh":
+      '#!/bin/sh\nhere=$(dirname "$0")\n. $here/common.inc\n[ ! -e $here/extra ] || echo extra\necho $WORD\n',
+    "ext/tools/common.inc": "WORD=one\n",
+  });
+const scripted = (point, text, rig = new Rig()) =>
+  rig
+    .write({ "ext/board/run.sh": `#!/bin/sh\nset -e\nhere=$(dirname "$0")\n${text}\n` })
+    .set({ [`BR2_ROOTFS_POST_${point}_SCRIPT`]: "ext/board/run.sh" });
+
+describe("whatever a step read is an input", () => {
+  test("a file that a script sources, and one that it looks for", async () => {
+    const rig = generating();
+    await rig.build();
+    expect((await rig.write({ "ext/tools/unread": "" }).build()).steps).toEqual([]);
+    rig.write({ "ext/tools/common.inc": "WORD=two\n" });
+    expect((await rig.build("why", "app")).text).toContain(`the file ${TREE}/tools/common.inc changed`);
+    await rig.build();
+    expect(rig.file("/etc/word")).toBe("two\n");
+    await rig.write({ "ext/tools/extra": "" }).build();
+    expect(rig.file("/etc/word")).toBe("extra\ntwo\n");
+    expect((await rig.build("app-show-inputs")).text).toContain(`look ${TREE}/tools/extra`);
+  });
+
+  test.each([
+    ["a header beside a source", `gcc -E -P ${TREE}/board/a.c > $(@D)/word`, "ext/board/word.h"],
+    ["a name with a comma", `cp ${TREE}/board/acme,panel.conf $(@D)/word`, "ext/board/acme,panel.conf"],
+    ["a file beside the project", "cd $(BASE_DIR) && cat ../../shared/word > $(@D)/word", "../shared/word"],
+    [
+      "a file that is found by listing",
+      `cd $$(dirname ${TREE}/board/a.c) && cat *.d/* > $(@D)/word`,
+      "ext/board/x.d/1",
+    ],
+  ])("%s", async (_, command, file) => {
+    const rig = new Rig().pkg("app", making(command)).write({ "ext/board/a.c": '#include "word.h"\n' });
+    for (const word of ["one\n", "two\n"]) {
+      expect((await rig.write({ [file]: word }).build()).errors).toBe("");
+      expect(rig.file("/etc/word")).toBe(word);
+    }
+  });
+
+  test("a script that a host package links to", async () => {
+    const rig = new Rig().pkg(
+      "gen",
+      `HOST_GEN_INSTALL_CMDS = ln -sf ${TREE}/tools/gen.sh $(HOST_DIR)/bin/gen`,
+      {},
+      "host-generic",
+    );
+    rig.pkg("app", `FOO_DEPENDENCIES = host-gen\n${making("gen > $(@D)/word")}`);
+    for (const word of ["one", "two"]) {
+      await rig.write({ "ext/tools/gen.sh": `#!/bin/sh\necho ${word}\n` }).build();
+      expect(rig.file("/etc/word")).toBe(`${word}\n`);
+    }
+  });
+
+  test("a step that was run by itself is not kept once what it read has changed", async () => {
+    const rig = generating();
+    await rig.build("app-build");
+    await rig.write({ "ext/tools/common.inc": "WORD=two\n" }).build();
+    expect(rig.file("/etc/word")).toBe("two\n");
+  });
+
+  test("a checkout at another path shares an entry just when its observed files are the same", async () => {
+    const [first, same, other] = [
+      generating(),
+      generating(),
+      generating().write({ "ext/tools/common.inc": "WORD=two\n" }),
+    ];
+    for (const rig of [same, other]) rig.env.BRT_CACHE_DIR = first.env.BRT_CACHE_DIR;
+    await first.build();
+    expect((await same.build()).cached).toContain("app");
+    expect((await other.build()).built).toEqual(["app"]);
+    expect([same.file("/etc/word"), other.file("/etc/word"), (await same.build()).steps]).toEqual([
+      "one\n",
+      "two\n",
+      [],
+    ]);
+  });
+
+  test("an edit in mid-step that is taken back is neither stamped nor cached", async () => {
+    // The step itself makes the edit, by a program that is not watched.
+    const edit = (word) => `LD_PRELOAD= sh -c 'echo ${word} > $$(dirname $(FOO_PKGDIR))/../board/word'`;
+    const once = (word) => `{ [ -e $(BUILD_DIR)/done ] || ${edit(word)}; }`;
+    const rig = new Rig().pkg(
+      "app",
+      making(`${once("edit")}; cp ${TREE}/board/word $(@D); ${once("one")}; touch $(BUILD_DIR)/done`),
+    );
+    expect((await rig.write({ "ext/board/word": "one\n" }).build()).errors).toContain("changed while it was built");
+    expect((await rig.build()).built).toEqual(["app"]);
+    expect(rig.file("/etc/word")).toBe("one\n");
+  });
+
+  test("a look into another package's build folder brings that folder", async () => {
+    const rig = new Rig().pkg("zed", `${LOCAL}FOO_BUILD_CMDS = sleep 0.3 && cp $(@D)/in $(@D)/out`, {
+      "src/in": "one\n",
+    });
+    await rig.pkg("app", making("cp $$BUILD_DIR/zed/out $(@D)/word")).build();
+    await rig.write({ "ext/package/zed/src/in": "two\n" }).build();
+    expect(rig.file("/etc/word")).toBe("two\n");
+    await rig.build("clean");
+    await rig.build();
+    expect([rig.file("/etc/word"), (await rig.build()).steps]).toEqual(["two\n", []]);
+  });
+
+  test("a program that cannot be watched is named, and nothing is printed", async () => {
+    const rig = new Rig().pkg(
+      "app",
+      making("{ env -i true && qemu-arm-static --version >/dev/null; } > $(@D)/word 2>&1"),
+    );
+    await rig.build();
+    expect(rig.file("/etc/word")).toBe("");
+    expect((await rig.build("why", "app")).text).toMatch(/cannot be observed.*\n {2}qemu-arm-static\n {2}true\n/);
+  });
+
+  test("a step cannot install into the host's own system", async () => {
+    const folder = `/usr/share/brt-test-${process.pid}`;
+    onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
+    const { status, errors } = await new Rig()
+      .pkg("app", `FOO_INSTALL_TARGET_CMDS = install -D /dev/null ${folder}/file`)
+      .run();
+    expect([status, fs.existsSync(folder)]).toEqual([1, false]);
+    expect(errors).toContain(`app.mk:1\napp tried to write to the host's own system, which brt refused: ${folder}`);
+  });
+});
+
+describe("scripts and hooks", () => {
+  test.each(["BUILD", "FAKEROOT", "IMAGE"])(
+    "a post-%s script's helper gets the caller's variable, which is not stored",
+    async (point) => {
+      const rig = scripted(point, ". $here/helper").write({
+        "ext/board/helper": "echo ${SIGNING_KEY:-default} > $BINARIES_DIR/key\n",
+      });
+      for (const key of [undefined, "secret-one", "secret-two"]) {
+        if (key) rig.env.SIGNING_KEY = key;
+        await rig.build();
+        expect(fs.readFileSync(`${rig.output}/images/key`, "utf8")).toBe(`${key ?? "default"}\n`);
+      }
+      rig.env.UNNAMED = "1";
+      expect((await rig.write({ "ext/board/unread": "" }).build()).steps).toEqual([]);
+      expect(() => execFileSync("grep", ["-rq", "secret-two", `${rig.output}/.brt`, `${rig.top}/cache`])).toThrow();
+    },
+  );
+
+  test("they get what external.mk and Buildroot export", async () => {
+    const rig = scripted(
+      "BUILD",
+      "echo $FOO $HOSTCC ${BR2_VERSION_FULL:+full} $BR2_EXTERNAL_EXT_DESC $CFLAGS >> $1/etc/word",
+    );
+    rig.env.CFLAGS = "-O3";
+    const hook = "HOOK = echo $$FOO > $(TARGET_DIR)/etc/word\nTARGET_FINALIZE_HOOKS += HOOK\n";
+    for (const word of ["one", "two"]) {
+      await rig
+        .write({ "ext/external.mk": `export FOO = ${word}\n${hook}`, "ext/external.desc": "name: EXT\ndesc: Mine\n" })
+        .build();
+      expect(rig.file("/etc/word")).toBe(`${word}\n${word} gcc full Mine\n`);
+    }
+  });
+
+  test("`git describe` follows a new tag and an edit", async () => {
+    const rig = scripted(
+      "BUILD",
+      "echo $(git -C $here describe --dirty) $BR2_EXTERNAL_EXT_VERSION > $1/etc/word",
+    ).write({ "ext/notes": "" });
+    const git = (line) =>
+      execFileSync("sh", ["-ec", line.replaceAll("git ", "git -c user.name=t -c user.email=t@example.org ")], {
+        cwd: `${rig.home}/ext`,
+        stdio: "pipe",
+      });
+    for (const [line, version] of [
+      ["git init && git add . && git commit -m one && git tag -m v1 v1", "v1"],
+      ["git commit --allow-empty -m two && git tag -m v2 v2", "v2"],
+      ["echo more >> notes", "v2-dirty"],
+    ]) {
+      git(line);
+      expect((await rig.build()).errors).toBe("");
+      expect([rig.file("/etc/word"), (await rig.build()).steps]).toEqual([`${version} ${version}\n`, []]);
+    }
+  });
+
+  test.each([
+    [
+      "a hook",
+      (rig) =>
+        rig.pkg(
+          "hook",
+          "FOO_COPY = cp $(BUILD_DIR)/app-1/word $(TARGET_DIR)/etc\nFOO_TARGET_FINALIZE_HOOKS = FOO_COPY",
+        ),
+    ],
+    ["a script", (rig) => scripted("BUILD", "cp $BUILD_DIR/app-1/word $1/etc", rig)],
+    ["a script's pattern", (rig) => scripted("BUILD", "cp $BUILD_DIR/app-*/word $1/etc || true", rig)],
+  ])("%s gets the build folder that it reads, also with a warm cache", async (_, add) => {
+    const rig = add(new Rig().pkg("app", `${LOCAL}FOO_VERSION = 1`, { "src/word": "one\n" }));
+    await rig.build();
+    await rig.write({ "ext/package/app/src/word": "two\n" }).build();
+    await rig.build("clean");
+    expect((await rig.build()).errors).toBe("");
+    expect([rig.file("/etc/word"), (await rig.build()).steps]).toEqual(["two\n", []]);
+  });
+
+  test("a file that is edited while a later script runs is seen by the next brt", async () => {
+    const rig = scripted("BUILD", "cp $here/word $1/etc").set({ BR2_ROOTFS_POST_IMAGE_SCRIPT: "edit.sh" });
+    await rig
+      .write({ "ext/board/word": "one\n", "edit.sh": "#!/bin/sh\necho two > $BR2_EXTERNAL_EXT_PATH/board/word\n" })
+      .build();
+    await rig.build();
+    expect(rig.file("/etc/word")).toBe("two\n");
+  });
+});
