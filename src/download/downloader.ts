@@ -1,7 +1,7 @@
 import { basename, dirname, join } from "node:path";
 import pLimit, { type LimitFunction } from "p-limit";
 import { BrtError, errorCode, isSystemFault } from "../base/error.ts";
-import { copyFile, listFolder, publish, removeTree, stat } from "../base/files.ts";
+import { copyFile, listFolder, publish, removeTree, stat, writeAtomically } from "../base/files.ts";
 import { acquireLock } from "../base/lock.ts";
 import type { Shell } from "../base/shell.ts";
 import * as fs from "../base/unrecorded.ts";
@@ -89,6 +89,10 @@ export class Downloader {
       }
       const file = join(wanted.folder, outcome.name);
       for (const failure of failures) reportMismatch(failure, file, shell);
+      const note = wanted.siteNote;
+      // The old tarball goes first, so that a kill cannot leave it with the new note.
+      if (note) removeTree(file);
+      if (note) writeAtomically(note.file, note.text);
       fs.renameSync(outcome.file, file);
       if (wanted.hashes.of(outcome.name).length === 0) this.reportUnchecked(wanted, shell);
       return file;

@@ -1,9 +1,10 @@
 import { basename, join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
+import { sha256 } from "../base/hash.ts";
 import { nearest } from "../base/suggest.ts";
 import { type DebianSource, debianSourceOf, isTarballOf } from "./debian-source.ts";
 import { HashList } from "./hash-file.ts";
-import type { DownloadOptions, Source } from "./source.ts";
+import { type DownloadOptions, methodOf, type Source } from "./source.ts";
 
 /** Setting a file's time loses its finest digits. */
 const SAME_TIME_MS: number = 2;
@@ -49,7 +50,10 @@ export class Wanted {
     return [...new Set([...this.names(), ...unlisted])]
       .filter((name) => name !== this.name || this.repacked === undefined || this.mayUse(name))
       .flatMap((name) => [join(this.folder, name), resolve(this.options.folder, name)])
-      .filter((file) => this.options.outputs.stat(file)?.isFile() === true && !this.isOutdated(file));
+      .filter(
+        (file) =>
+          this.options.outputs.stat(file)?.isFile() === true && !this.isOutdated(file) && !this.isOtherSites(file),
+      );
   }
 
   /** Debian's tarball takes upstream's name only where a hash will prove it to be upstream's. */
@@ -71,6 +75,25 @@ export class Wanted {
       details: near === undefined || near === name ? [] : [`There is one for ${near}.`],
       fix: `Add the line \`sha256  HASH  ${name}\`, with the hash that upstream publishes.`,
     });
+  }
+
+  /**
+   * A fork may have the same tag as its origin, and so give a tarball of the same name. Where no hash tells the two
+   * apart, this file beside the tarball says which site it is from. It holds a hash, since a site may hold a password.
+   */
+  get siteNote(): { readonly file: string; readonly text: string } | undefined {
+    const { site, version } = this.source;
+    const isRepository = ["git", "svn", "hg"].includes(methodOf(this.source));
+    if (!isRepository || /^[\da-f]{40}$/.test(version) || this.hashes.of(this.name).length > 0) return undefined;
+    return { file: join(this.folder, `.${this.name}.site`), text: sha256(site.replace(/(?<=:\/\/)[^/]*@/, "")) };
+  }
+
+  /** A tarball with no note may be Buildroot's, or may have been put there by hand, and is taken as it is. */
+  private isOtherSites(tarball: string): boolean {
+    const { outputs } = this.options;
+    const note = this.siteNote;
+    if (!note || basename(tarball) !== this.name || !outputs.stat(note.file)) return false;
+    return outputs.readBytes(note.file).toString() !== note.text;
   }
 
   /** With no hash to tell, a copy of a file on this machine holds only as long as that file is unchanged. */

@@ -6,7 +6,7 @@ import { type Inputs, valuesOf } from "../engine/key.ts";
  */
 export const REVISIONS: Record<string, number> = {
   unpack: 1,
-  sync: 1,
+  sync: 2,
   patch: 1,
   adopt: 1,
   "fix-staging": 1,

@@ -122,13 +122,25 @@ export class TargetTask implements Task<Made> {
   }
 
   /** Makes the tree afresh, so that a script that appends does so once. */
-  run(run: Run<Made>): Promise<Done<Made> | Asks> {
+  async run(run: Run<Made>): Promise<Done<Made> | Asks> {
     const read = new Set<string>();
+    if (this.scripts.files.length === 0 && !this.hasForeignHooks()) {
+      this.watch.forget();
+      return { result: await this.make(run, read, {}), key: { inputs: this.inputsWith(read) } };
+    }
     return this.watch.run(
       run,
       () => this.inputsWith(read),
       (traced) => this.make(run, read, traced),
     );
+  }
+
+  /** brt's own hooks name all that they read, so a build that has no others need not compile the observer. */
+  private hasForeignHooks(): boolean {
+    const { project, recipes } = this.evaluation;
+    const isOurs = (file: string): boolean =>
+      ["package", "target", "toolchain", "support"].some((top) => isInside(file, `${project.root}/${top}`));
+    return HOOKS.flatMap(recipes.settings.list).some((hook) => !isOurs(recipes.make.lookup(hook)?.place?.file ?? ""));
   }
 
   private async make(run: Run<Made>, read: Set<string>, traced: Environment): Promise<Made> {

@@ -55,6 +55,24 @@ describe("a file reaches the image as written, or brt says why not", () => {
     expect(fs.statSync(`${rig.output}/target/holes`)).toMatchObject({ size: 2 ** 26, blocks: 0 });
   });
 
+  test("a git source follows its site to a fork that has the same tag", async () => {
+    const rig = new Rig();
+    for (const fork of ["one", "two"]) {
+      const git = "git -c user.name=t -c user.email=t@example.org";
+      execFileSync(
+        "sh",
+        ["-ec", `git init -q ${fork}; cd ${fork}; echo ${fork} > word; git add .; ${git} commit -qm a; git tag v1`],
+        { cwd: rig.top, stdio: "pipe" },
+      );
+      rig.pkg(
+        "app",
+        `FOO_VERSION = v1\nFOO_SITE = ${rig.top}/${fork}\nFOO_SITE_METHOD = git\nFOO_INSTALL_TARGET_CMDS = cp $(@D)/word $(TARGET_DIR)/etc`,
+      );
+      await rig.build();
+      expect([rig.file("/etc/word"), (await rig.build()).steps]).toEqual([`${fork}\n`, []]);
+    }
+  });
+
   test("foo-rebuild leaves nothing of a source file that was deleted", async () => {
     const recipe = `${LOCAL}FOO_BUILD_CMDS = cd $(@D) && for f in *.c; do cp $$f $$f.o; done
 FOO_INSTALL_TARGET_CMDS = cat $(@D)/*.o > $(TARGET_DIR)/etc/app`;

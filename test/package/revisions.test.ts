@@ -16,7 +16,7 @@ import { fakeBuiltToolchain, fakeDistribution, fakeVendorToolchain, writeTree } 
 /** By name and revision, the digest of the case's output. Replace a digest only if you changed the case itself. */
 const DIGESTS = {
   unpack: { 1: "ec6d191d18298437" },
-  sync: { 1: "cd4e6bbc403bf560" },
+  sync: { 1: "cd4e6bbc403bf560", 2: "3182ecaff1bd69a2" },
   patch: { 1: "d3e4278c34831c35" },
   adopt: { 1: "25f56c66e44648b5" },
   "fix-staging": { 1: "7619f4470f76591a" },
@@ -152,7 +152,11 @@ const CASES = {
     const cache = new LocalCache(rig.env.BRT_CACHE_DIR);
     const { signal } = new AbortController();
     const artifacts = await Promise.all(cache.entries().map(({ path }) => cache.peek(basename(path), signal)));
-    const { changes, ...rest } = artifacts.find((one) => one.changes.some(([path]) => path === "target/a"));
+    const {
+      changes,
+      observed: _,
+      ...rest
+    } = artifacts.find((one) => one.changes.some(([path]) => path === "target/a"));
     return [rest, ...changes].map((part) => JSON.stringify(part));
   },
 
