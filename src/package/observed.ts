@@ -155,8 +155,8 @@ export class ObservedInputs {
       recipes.settings.raw("DL_DIR"),
     ];
     const made = [...layout.products.filter((folder) => folder !== layout.build), layout.state, own];
-    const brt = [process.execPath, ...BRT_ITSELF.map((name) => `${project.root}/${name}`)];
-    const others = [...NO_INPUTS, ...tools.filter(isApart), ...caches, ...made, ...brt, ...(own ? [] : SYSTEM)];
+    const itself = [process.execPath, ...BRT_ITSELF.map((name) => `${project.root}/${name}`)];
+    const others = [...NO_INPUTS, ...tools.filter(isApart), ...caches, ...made, ...itself, ...(own ? [] : SYSTEM)];
     return {
       watched: [...trees, ...USERS_OWN, project.configFile, layout.build],
       ignored: others.flatMap((folder) => folder || []),

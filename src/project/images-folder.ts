@@ -59,9 +59,9 @@ export class ImagesFolder {
 
   /** Undoes the work of a task that was killed. Call before any other change. */
   recover(warn: Warn): void {
-    for (const name of listFolder(this.folder).filter(isTemporaryName)) removeTree(`${this.folder}/${name}`);
     const { pending } = this.file.read() ?? {};
     if (!pending) return;
+    this.removeHalfCopies();
     // A new name may be the killed task's, or that of a file which the user has saved since.
     const known = new Set([...pending.before, ...this.paths(pending.stage)]);
     const doubtful = pick(listingOf(unrecordedDisk, this.folder), (path) => !known.has(path));
@@ -110,6 +110,7 @@ export class ImagesFolder {
 
   /** Moves the files of a flat folder in as a task's. Each replaces the old one at a stroke. */
   publish(owner: string, from: string): void {
+    this.removeHalfCopies();
     const names = listFolder(from);
     const fresh = listingOf(unrecordedDisk, from);
     const both = { ...this.made()[owner], ...fresh };
@@ -124,10 +125,16 @@ export class ImagesFolder {
   }
 
   remove(owner: string): void {
+    this.removeHalfCopies();
     this.takeOut(this.made()[owner] ?? {});
     delete this.made()[owner];
     // `brt clean` must work on a full disk, and a list of files that are gone does no harm.
     this.file.writeIfPossible({ made: this.made() });
+  }
+
+  /** A kill leaves such a file if it comes while an image is copied in from another file system. */
+  private removeHalfCopies(): void {
+    for (const name of listFolder(this.folder).filter(isTemporaryName)) removeTree(`${this.folder}/${name}`);
   }
 
   private rollBack(owner: string, before: readonly string[]): void {

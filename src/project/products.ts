@@ -1,7 +1,8 @@
 import { dirname } from "node:path";
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { isInside, lstat, removeIfEmpty, removeTree } from "../base/files.ts";
-import type { StateFile } from "../base/state.ts";
+import { StateFile } from "../base/state.ts";
 import type { Layout } from "./layout.ts";
 
 /** What goals write into an output folder beside the build's own folders: reports and documents. */
@@ -9,7 +10,8 @@ export class Products {
   private readonly file: StateFile<readonly string[]>;
 
   constructor(private readonly layout: Layout) {
-    this.file = layout.file("products");
+    // The list has no part in deciding whether there is work, and a build adds to it after its record is written.
+    this.file = new StateFile(layout.file("products").file, 1, unrecordedDisk);
   }
 
   /** Gives the whole path of a file that brt is about to write. */

@@ -52,7 +52,8 @@ function expectWorkKept(project: Project) {
   const config = project.read(".config");
   const run = project.must();
   expect(unexpected(packagesIn(run))).toEqual([]);
-  expect(project.read(".config")).toBe(config);
+  // Options that the release did not have are added.
+  expect(project.read(".config").split("\n")).toEqual(expect.arrayContaining(config.split("\n")));
   expect(project.inImage("/etc/local"), "the external tree is remembered").toBe("local\n");
   expect(project.inImage("/etc/catalogued"), "the catalogue is remembered").toBe("catalogued\n");
   expect(project.inImage("/etc/menu")).toBe("CONFIG_FROM_MENU=y\nCONFIG_FROM_FILE=y\n");
