@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { first, warm } from "./build.ts";
 import { kconfig } from "./kconfig.ts";
 import { limits } from "./limits.ts";
+import { observing } from "./observing.ts";
 import { everyday, largeFile, manyFiles, manyPackages, sideBySide } from "./scale.ts";
 import { printHeader } from "./table.ts";
 import { toolchain } from "./toolchain.ts";
@@ -24,8 +25,8 @@ const USUAL: Record<string, Part> = {
   limits,
   kconfig,
 };
-/** A toolchain takes half an hour, so that part runs only when it is named. */
-const PARTS: ReadonlyMap<string, Part> = new Map(Object.entries({ ...USUAL, toolchain }));
+/** These two take half an hour each, so they run only when they are named. */
+const PARTS: ReadonlyMap<string, Part> = new Map(Object.entries({ ...USUAL, observing, toolchain }));
 
 function refuse(message: string): never {
   console.error(`bench: ${message}`);

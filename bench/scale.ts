@@ -151,7 +151,7 @@ const REAL: readonly string[] =
   "cjson dash expat htop json-c libffi libpng libxcrypt nano oniguruma jq pcre2 ncurses readline xz".split(" ");
 
 /** To build one at a time, each package is made to depend on the one before it. */
-function buildReal(top: Workspace, isChained: boolean): Time {
+export function buildReal(top: Workspace, isChained: boolean): Time {
   const prefix = (name: string): string => name.toUpperCase().replace("-", "_");
   const symbols = REAL.map((name) => `BR2_PACKAGE_${prefix(name)}=y`).join(" ");
   const side = project(top.within(`chained-${isChained}`, NO_CACHE), 0, `${BARE} ${symbols}`);

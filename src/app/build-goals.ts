@@ -20,20 +20,21 @@ export function buildUnless(session: Session, declines: (system: System) => bool
   const { call } = session;
   return withBuild(session, { recall: call }, async (build) => {
     const { system, scheduler, timeline } = build;
-    const { recorder } = session.project();
+    const { recorder, layout } = session.project();
+    const records = layout.path("records");
     const confirm = (): boolean => scheduler.isAllCurrent();
     if (declines(system)) return false;
     const imageTasks = system.imageTasks();
     await scheduler.run(system.packageTasks());
     if (call && system.notes && !build.isRecalled) {
       const found: PackagesFinding = { config: [...build.config], notes: system.notes(), warnings: recorder.warnings };
-      await recorder.seal(call, "packages", found, confirm);
+      await recorder.seal(call, "packages", records, found, confirm);
     }
     await build.run(imageTasks);
     await session.perform(undefined, async () => {
       const idle: Event = { kind: "built", files: listImages(session, build.images) };
       const warnings = recorder.warnings.map((diagnostic): Event => ({ kind: "warning", diagnostic }));
-      if (call) await recorder.seal(call, "idle", [...warnings, idle], confirm);
+      if (call) await recorder.seal(call, "idle", records, [...warnings, idle], confirm);
       session.emit(timeline.didWork ? { ...idle, milliseconds: performance.now() - started } : idle);
     });
     return true;

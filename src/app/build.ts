@@ -11,7 +11,7 @@ import { Jobserver } from "../engine/jobserver.ts";
 import { dryRunner, type Runner } from "../engine/runners.ts";
 import { Scheduler } from "../engine/scheduler.ts";
 import { StampFiles, type Stamps } from "../engine/stamps.ts";
-import { Steps } from "../engine/step.ts";
+import { StepError, Steps } from "../engine/step.ts";
 import type { Task } from "../engine/task.ts";
 import { Timeline } from "../engine/timeline.ts";
 import { FileHashes } from "../inputs/file-hashes.ts";
@@ -133,7 +133,9 @@ async function open<T>(session: Session, options: BuildOptions, work: (build: Bu
       return menu;
     },
   });
+  const failed: string[] = [];
   const emit: Emit = (event) => {
+    if (event.kind === "error" && event.diagnostic instanceof StepError) failed.push(event.diagnostic.step.name);
     timeline.hear(event);
     session.emit(event);
   };
@@ -170,6 +172,9 @@ async function open<T>(session: Session, options: BuildOptions, work: (build: Bu
     const result = await (async () => work(build))().finally(() => cache.close());
     if (isLocked) system.close?.();
     return result;
+  } catch (error) {
+    if (failed.length > 0) (await import("./findings.ts")).repeatFindings(session, system, failed);
+    throw error;
   } finally {
     jobs.close();
     if (isLocked) for (const memory of [hashes, hostTools, timeline]) memory.save();

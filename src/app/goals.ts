@@ -63,7 +63,10 @@ async function hasRule(session: Session, word: string): Promise<boolean> {
     const quiet = { ...session, ...speaking(() => {}), ...reading({ root, cwd, variables, recorder }) };
     const { withBuild } = await import("./build.ts");
     const targets = await withBuild(quiet, { readOnly: true }, ({ system }) => system.ruleTargets?.() ?? []);
-    await session.perform(undefined, () => recorder.seal(call, "rules", targets));
+    const { layout } = session.project();
+    // A goal that only looks must not make an output folder.
+    if (stat(layout.state))
+      await session.perform(undefined, () => recorder.seal(call, "rules", layout.path("records"), targets));
     return targets.includes(word);
   } catch (error) {
     // A goal such as `cache` works where no project can be opened. Any other meets the fault itself.
@@ -82,7 +85,7 @@ async function buildWithoutRules(session: Session): Promise<boolean> {
     targets = system.ruleTargets?.() ?? [];
     return hasRules();
   });
-  if (!isBuilt) await project.recorder.seal(rulesCall(project), "rules", targets);
+  if (!isBuilt) await project.recorder.seal(rulesCall(project), "rules", project.layout.path("records"), targets);
   return isBuilt;
 }
 

@@ -17,6 +17,11 @@ export const SYSTEM_PATH: RegExp =
 /** Leaves out a file or folder, given by its path below the root of a listing. */
 export type Skip = (path: string, stats: Stats) => boolean;
 
+/** A state from `listing` in which all that counts of the mode is the x bit. */
+export function withPlainMode(state: string): string {
+  return state.replace(/^[0-7]+/, (mode) => (Number.parseInt(mode, 8) & 0o111 ? "755" : "644"));
+}
+
 /**
  * Hashes of users' files. A file is hashed again only if its stat data changed. That data includes the ctime, which no
  * edit can preserve.
@@ -90,7 +95,9 @@ export class FileHashes {
     const [reached, top] = [this.disk.realPath(link), this.disk.realPath(root)];
     if (isInside(reached, top) || isInside(top, reached) || SYSTEM_PATH.test(reached)) return "";
     const skip = (path: string): boolean => basename(path) === ".git";
-    return sha256(JSON.stringify([...this.listing(reached, skip, true)]));
+    // Its modes are left to the umask, which differs between checkouts.
+    const states = Array.from(this.listing(reached, skip, true), ([path, state]) => [path, withPlainMode(state)]);
+    return sha256(JSON.stringify(states));
   }
 
   private describe(file: string, stats: Stats): string {

@@ -20,6 +20,7 @@ export class HostTools {
   private readonly found: Map<string, HostProgram | undefined> = new Map();
   private readonly state: StateFile<Record<string, string>>;
   private readonly versions: Record<string, string>;
+  private readonly parts: Record<string, Readonly<Record<string, string>>> = {};
   private changed: boolean = false;
 
   constructor(
@@ -50,11 +51,32 @@ export class HostTools {
    * The first dotted number that the program prints for `flag`, or nothing. The answer is kept by the program's hash.
    */
   version(program: HostProgram, flag: string): string {
+    return this.ask(program, flag, (printed) => /(?<![\w.])v?(\d+(?:\.\d+)+)/.exec(printed)?.[1] ?? "");
+  }
+
+  /** The hashes of what a compiler runs and links with. Each may be upgraded while the compiler stays the same. */
+  partsOf(compilerName: string): Readonly<Record<string, string>> {
+    const compiler = this.find(compilerName);
+    if (!compiler) return {};
+    const identity = (flag: string): string | undefined => {
+      // A bare name is one that the compiler has not found itself. It looks for such a program on PATH.
+      const named = this.ask(compiler, flag, (printed) => printed.split("\n")[0] ?? "");
+      return named.includes("/") ? this.hashes.ofFile(named) : this.find(named)?.identity;
+    };
+    this.parts[compilerName] ??= {
+      assembler: identity("-print-prog-name=as") ?? "missing",
+      linker: identity("-print-prog-name=ld") ?? "missing",
+      "C library": identity("-print-file-name=libc.so.6") ?? identity("-print-file-name=libc.so") ?? "missing",
+    };
+    return this.parts[compilerName];
+  }
+
+  private ask(program: HostProgram, flag: string, answerIn: (printed: string) => string): string {
     const key = `${program.path} ${flag} ${program.identity}`;
     if (this.versions[key] === undefined) {
       const env = { PATH: this.searchPath, LC_ALL: "C" };
       const { stdout, stderr } = spawnSync(program.path, [flag], { env, encoding: "utf8", timeout: PROBE_TIMEOUT_MS });
-      this.versions[key] = /(?<![\w.])v?(\d+(?:\.\d+)+)/.exec(`${stdout}\n${stderr}`)?.[1] ?? "";
+      this.versions[key] = answerIn(`${stdout}\n${stderr}`);
       this.changed = true;
     }
     return this.versions[key];

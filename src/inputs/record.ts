@@ -55,19 +55,20 @@ export type Subject = "idle" | "packages" | "rules";
 export interface Call {
   readonly text: string;
   readonly env: Environment;
-  /** Where its records are. */
+  /** Where the links to its records are. The launcher knows the cache folder, and not yet the output folder. */
   readonly folder: string;
 }
 
 interface Stored<T> extends Finding<T> {
-  readonly call: string;
-  /** A digest of each variable's value. The values may be secret. */
+  readonly salt: string;
+  /** The command line and the variables may hold secrets, so a record has only salted digests of them. */
+  readonly call: number;
   readonly env: Readonly<Record<string, number>>;
 }
 
 export const USES: readonly Use[] = ["content", "kind", "entry"];
-const FORMAT: number = 3;
-/** All calls share this many files of records, so that the folder has a limit and needs no cleaning. */
+const FORMAT: number = 4;
+/** All calls share this many links to records, so that the folder has a limit and needs no cleaning. */
 const SLOTS: number = 251;
 /** A file begins with the length of its JSON, so that a reader can hand the rest, `further`, to `STAT`. */
 const LENGTH_DIGITS: number = 10;
@@ -89,7 +90,9 @@ export function recordFile(call: Call, subject: Subject): string {
 }
 
 export function formatRecord<T>(call: Call, { basis, found }: Finding<T>): string {
-  const stored: Stored<T> = { call: call.text, env: digestsOf(call.env), basis: { ...basis, further: "" }, found };
+  const salt = `${Math.random()}${Math.random()}`;
+  const digests = { salt, call: digest(salt + call.text), env: digestsOf(call.env, salt, basis) };
+  const stored: Stored<T> = { ...digests, basis: { ...basis, further: "" }, found };
   const json = JSON.stringify(stored);
   return `${Buffer.byteLength(json)}`.padStart(LENGTH_DIGITS) + json + basis.further;
 }
@@ -105,7 +108,7 @@ export async function recall<T>(call: Call, subject: Subject, meanwhile?: () => 
     const length = Number(read(fd, LENGTH_DIGITS));
     const stored: Stored<T> = JSON.parse(read(fd, length));
     const { basis, found } = stored;
-    if (stored.call !== call.text || !isSameEnvironment(stored, call.env)) return undefined;
+    if (stored.call !== digest(stored.salt + call.text) || !isSameEnvironment(stored, call.env)) return undefined;
     const printing = basis.printed ? printStatesSoon(fd) : "";
     meanwhile?.();
     const givesSame = ([question, answer]: readonly [Question, Answer]): boolean =>
@@ -126,10 +129,9 @@ function read(fd: number, length: number, position: number | null = null): strin
   return bytes.toString("utf8", 0, readSync(fd, bytes, 0, length, position));
 }
 
-function isSameEnvironment({ env, basis }: Stored<unknown>, current: Environment): boolean {
-  const now = digestsOf(current);
-  const isUnread = (name: string): boolean => basis.variables?.includes(name) === false && !ALWAYS_READ.test(name);
-  return Object.keys({ ...env, ...now }).every((name) => env[name] === now[name] || isUnread(name));
+function isSameEnvironment({ env, salt, basis }: Stored<unknown>, current: Environment): boolean {
+  const now = digestsOf(current, salt, basis);
+  return Object.keys({ ...env, ...now }).every((name) => env[name] === now[name]);
 }
 
 /** Checks all paths but the `further` ones. */
@@ -160,8 +162,9 @@ export function printStatesSoon(input: string | number): Promise<string> {
   });
 }
 
-function digestsOf(env: Environment): Record<string, number> {
-  return Object.fromEntries(Object.entries(env).map(([name, value]) => [name, digest(value)]));
+function digestsOf(env: Environment, salt: string, { variables }: Basis): Record<string, number> {
+  const read = Object.entries(env).filter(([name]) => variables?.includes(name) !== false || ALWAYS_READ.test(name));
+  return Object.fromEntries(read.map(([name, value]) => [name, digest(salt + value)]));
 }
 
 /** Node's own hashes take longer to load than the whole check takes to run. This one has 53 bits. */

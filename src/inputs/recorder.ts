@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { type Answer, Disk, type Observer, type Question, type Use } from "../base/disk.ts";
@@ -5,7 +6,7 @@ import { type Diagnostic, unlessRefused } from "../base/error.ts";
 import { publish, stat } from "../base/files.ts";
 import { hasOddName } from "../base/odd-names.ts";
 import type { Environment } from "../base/process.ts";
-import { type Stats, writeFileSync } from "../base/unrecorded.ts";
+import { type Stats, symlinkSync, writeFileSync } from "../base/unrecorded.ts";
 import { checklistOf } from "./checklist.ts";
 import {
   type Basis,
@@ -132,8 +133,15 @@ export class Recorder {
   /**
    * Stores a finding with all that was read so far, unless an input has changed since it was read.
    * `confirm` looks at the outputs once more, and says whether they are as the finding has them.
+   * The record goes into `folder`, and the cache folder gets a link to it.
    */
-  async seal(call: Call, subject: Subject, found: unknown, confirm: () => boolean = () => true): Promise<void> {
+  async seal(
+    call: Call,
+    subject: Subject,
+    folder: string,
+    found: unknown,
+    confirm: () => boolean = () => true,
+  ): Promise<void> {
     if (!this.isOn) return;
     // A file that is added to a listed folder in the tick of that folder's last change would not show in its state.
     const changed = Array.from(this.outputPaths.content, (path) => stat(path)).map((stats) =>
@@ -151,7 +159,12 @@ export class Recorder {
     this.isOn = (await printing) === printed && basis !== undefined;
     if (!basis || !this.isOn) return;
     const text = formatRecord(call, { basis, found });
-    unlessRefused(() => publish(recordFile(call, subject), (file) => writeFileSync(file, text, { mode: 0o600 })));
+    const link = recordFile(call, subject);
+    const file = `${folder}/${basename(link)}`;
+    unlessRefused(() => {
+      publish(file, (temporary) => writeFileSync(temporary, text, { mode: 0o600 }));
+      publish(link, (temporary) => symlinkSync(file, temporary));
+    });
     for (const list of [...Object.values(this.seen), ...Object.values(this.outputPaths), this.realNames]) list.clear();
     if (subject === "packages") this.extend(basis);
     // From then on, any change of an output that was just written gives it another time.

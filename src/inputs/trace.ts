@@ -5,10 +5,23 @@ import { diskTime, lstat, publish, removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { nameFrom } from "../base/odd-names.ts";
 import type { Environment } from "../base/process.ts";
-import { execFileSync, mkdirSync, readFileSync, writeFileSync } from "../base/unrecorded.ts";
+import { words } from "../base/text.ts";
+import {
+  closeSync,
+  execFileSync,
+  fstatSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readSync,
+  writeFileSync,
+} from "../base/unrecorded.ts";
 
-/** The folders whose files are noted, those whose files are not, and those that a step may not write to either. */
-export type Rules = Readonly<Record<"watched" | "ignored" | "guarded", readonly string[]>>;
+/** The kinds of folder, with their signs in the library's rules. */
+const SIGNS = { watched: "+", onlyChanges: ">", changesAndMisses: "?", ignored: "-", guarded: "!" } as const;
+
+/** The folders of each kind. Nothing is noted in a guarded one, and a step may not write to it. */
+export type Rules = Readonly<Record<keyof typeof SIGNS, readonly string[]>>;
 
 /** What the processes did with one path. */
 export interface Access {
@@ -27,7 +40,21 @@ export interface Traced {
   readonly refused: readonly string[];
 }
 
-const SIGNS = { watched: "+", ignored: "-", guarded: "!" } as const;
+/** What the processes did in one stretch of time. */
+export interface Activity {
+  readonly written: readonly string[];
+  /** The paths that were given to `chmod`. */
+  readonly remoded: readonly string[];
+  /** The paths that were looked for and not found, in the folders where that is noted. */
+  readonly missed: readonly string[];
+  /** A program ran that could not be watched. */
+  readonly isPartial: boolean;
+}
+
+/** Every process loads the library, and the last flag lets it do so with two mappings in place of five. */
+const COMPILER_FLAGS: readonly string[] = words(
+  "-shared -fPIC -O1 -U_FORTIFY_SOURCE -Wl,-z,noseparate-code,-z,norelro",
+);
 
 /**
  * The library's file, which is compiled into the first of `folders` that can take it. Nothing if the host's compiler
@@ -39,16 +66,7 @@ export function traceLibrary(source: string, folders: readonly string[], searchP
   for (const file of folders.map((folder) => `${folder}/${name}`).filter((path) => !/[\s:]/.test(path))) {
     if (lstat(file)) return file;
     try {
-      const args = (temporary: string): string[] => [
-        "-shared",
-        "-fPIC",
-        "-O1",
-        "-U_FORTIFY_SOURCE",
-        "-o",
-        temporary,
-        source,
-        "-ldl",
-      ];
+      const args = (temporary: string): string[] => [...COMPILER_FLAGS, "-o", temporary, source, "-ldl"];
       publish(file, (temporary) => execFileSync("gcc", args(temporary), { env: { PATH: searchPath }, stdio: "pipe" }));
       return file;
     } catch {
@@ -71,21 +89,26 @@ export class Trace {
   readonly env: Environment;
   /** By the file system's clock. */
   readonly startedAt: number;
+  private readonly accesses: Map<string, Access> = new Map();
+  private readonly hidden: Set<string> = new Set();
+  private readonly refused: Set<string> = new Set();
+  private bytesRead: number = 0;
 
   constructor(
     library: string,
     private readonly log: string,
     rules: Rules,
+    umasks: readonly (readonly [folder: string, umask: number])[],
   ) {
-    const lines = (["watched", "ignored", "guarded"] as const).flatMap((kind) =>
-      rules[kind].map((folder) => `${SIGNS[kind]}${folder}\n`),
-    );
+    // The innermost folder must decide, so the longest comes first.
+    const listOf = (lines: string[]): string => [...new Set(lines)].sort((a, b) => b.length - a.length).join("");
+    const kinds = Object.keys(SIGNS) as (keyof Rules)[];
     this.env = {
       LD_PRELOAD: library,
       BRT_TRACE_LIBRARY: library,
       BRT_TRACE_LOG: log,
-      // The innermost folder must decide, so the longest comes first.
-      BRT_TRACE_RULES: [...new Set(lines)].sort((a, b) => b.length - a.length).join(""),
+      BRT_TRACE_RULES: listOf(kinds.flatMap((kind) => rules[kind].map((folder) => `${SIGNS[kind]}${folder}\n`))),
+      BRT_TRACE_UMASKS: listOf(umasks.map(([folder, umask]) => `${umask.toString(8).padStart(2, "0")}${folder}\n`)),
       // Without this, a program that is built with gcc's AddressSanitizer refuses to start after a preloaded library.
       ASAN_OPTIONS: "verify_asan_link_order=0",
     };
@@ -94,29 +117,56 @@ export class Trace {
     this.startedAt = diskTime(dirname(log));
   }
 
-  /** Reads the log and removes it. */
-  end(): Traced {
-    const bytes = readFileSync(this.log);
-    removeTree(this.log);
-    const accesses = new Map<string, Access>();
-    const [hidden, refused] = [new Set<string>(), new Set<string>()];
-    for (const record of new Set(bytes.toString("latin1").split("\0").slice(0, -1))) {
-      const [letter] = record;
-      const path = record
-        .slice(1)
-        .split("/")
-        .map((name) => nameFrom(Buffer.from(name, "latin1")))
-        .join("/");
-      if (letter === "h") hidden.add(path);
-      else if (letter === "x") refused.add(path);
+  /** Reads what was added to the log since the last call. */
+  take(): Activity {
+    const bytes = bytesFrom(this.log, this.bytesRead);
+    const whole = bytes.lastIndexOf(0) + 1;
+    this.bytesRead += whole;
+    const [written, remoded, missed]: [string[], string[], string[]] = [[], [], []];
+    let isPartial = false;
+    for (const record of new Set(bytes.toString("latin1", 0, whole).split("\0").slice(0, -1))) {
+      const [letter, path] = [record[0], pathFrom(record.slice(1))];
+      const isWrite = letter === "w" || letter === "a";
+      if (letter === "c") remoded.push(path);
+      if (isWrite) written.push(path);
+      isPartial ||= letter === "h";
+      if (letter === "h") this.hidden.add(path);
+      else if (letter === "x") this.refused.add(path);
+      else if (letter === "m") missed.push(path);
       else {
-        const access = accesses.get(path) ?? { isOwn: letter === "w", read: false, listed: false, written: false };
+        const access = this.accesses.get(path) ?? { isOwn: letter === "w", read: false, listed: false, written: false };
         access.read ||= letter === "r";
         access.listed ||= letter === "d";
-        access.written ||= letter === "w";
-        accesses.set(path, access);
+        access.written ||= isWrite || letter === "c";
+        this.accesses.set(path, access);
       }
     }
-    return { accesses, hidden: [...hidden], refused: [...refused] };
+    return { written, remoded, missed, isPartial };
   }
+
+  /** Reads the rest of the log and removes it. */
+  end(): Traced {
+    this.take();
+    removeTree(this.log);
+    return { accesses: this.accesses, hidden: [...this.hidden], refused: [...this.refused] };
+  }
+}
+
+function bytesFrom(file: string, start: number): Buffer {
+  const fd = openSync(file, "r");
+  try {
+    const bytes = Buffer.allocUnsafe(fstatSync(fd).size - start);
+    return bytes.subarray(0, readSync(fd, bytes, 0, bytes.length, start));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** The path whose bytes are the characters of `latin1`. */
+function pathFrom(latin1: string): string {
+  if (!/[\x80-\xff]/.test(latin1)) return latin1;
+  return latin1
+    .split("/")
+    .map((name) => nameFrom(Buffer.from(name, "latin1")))
+    .join("/");
 }

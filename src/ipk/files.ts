@@ -7,6 +7,7 @@ import { commandLines } from "../make/index.ts";
 import { storeOf } from "../package/artifacts.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
+import { closedModesIn, closeModes } from "../rootfs/closed-modes.ts";
 import { finalizeTree } from "../rootfs/finalize.ts";
 import { scanTree } from "../rootfs/scan.ts";
 import type { Tree } from "../rootfs/tree.ts";
@@ -69,7 +70,7 @@ export async function ownFiles(
     else shell.log(`${pkg.name} replaces /${path} of ${owner}`);
   }
   await finalizeTree(root, { settings, ownerOf: () => pkg.name }, shell);
-  return { tree: scanTree(root, shell.warn), added };
+  return { tree: closeModes(scanTree(root, shell.warn), closedModesIn(root, after)), added };
 }
 
 function withParents(files: Files, all: Files): Files {

@@ -62,6 +62,13 @@ export class BuildFolder {
     this.file.write(this.stored);
   }
 
+  /** Remembers the files that the user saved here while steps ran. Their times are too early to tell that later. */
+  addEdits(saved: readonly string[]): void {
+    if (!this.stored || saved.length === 0) return;
+    this.stored = { ...this.stored, edited: [...new Set([...this.stored.edited, ...saved])] };
+    this.file.write(this.stored);
+  }
+
   private stateOf(inputs: readonly Observed[]): string {
     return sha256(JSON.stringify(new ObservedInputs(this.evaluation).states(inputs)));
   }

@@ -1,6 +1,8 @@
 import { listFolder, lstat, removeTree } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
 import { mkdirSync, writeFileSync } from "../base/unrecorded.ts";
-import { OUTPUT_MARK } from "../project/output-lock.ts";
+import { type Inputs, type Values, valuesOf } from "../engine/key.ts";
+import { OUTPUT_MARK, saltOf } from "../project/output-lock.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { DEFAULT_EPOCH, externalVariables } from "../recipe/variables.ts";
@@ -9,6 +11,13 @@ import { DEFAULT_EPOCH, externalVariables } from "../recipe/variables.ts";
 export function keyedEnvironment({ recipes }: Evaluation, pkg?: Package): Record<string, string> {
   const epoch = pkg?.kind === "host" ? DEFAULT_EPOCH : recipes.settings.text("SOURCE_DATE_EPOCH");
   return { LANG: "C", LC_ALL: "C", TZ: "UTC", SOURCE_DATE_EPOCH: epoch };
+}
+
+/** Variables as inputs. A value may be a secret, so only a salted hash of it goes into a stamp. */
+export function saltedInputs({ layout, portable }: Evaluation, values: Values): Inputs {
+  const names = Object.keys(values);
+  const salt = names.length > 0 ? saltOf(layout) : "";
+  return { variable: valuesOf(names, (name) => sha256(salt + portable(values[name] ?? ""))) };
 }
 
 /** The whole environment of a package's steps; without a package, of the tasks that act on the output's folders. */

@@ -4,7 +4,7 @@ import { type Settings, settingsOf } from "../base/settings.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import { bundleHashOf } from "../base/version.ts";
 import { type Inputs, mergeInputs, valuesOf } from "../engine/key.ts";
-import { type Skip, SYSTEM_PATH } from "../inputs/file-hashes.ts";
+import { type Skip, SYSTEM_PATH, withPlainMode } from "../inputs/file-hashes.ts";
 import { rsyncRegExp } from "../make/index.ts";
 import { isOutputFolder, STATE_FOLDER } from "../project/layout.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
@@ -75,10 +75,7 @@ export function localFiles(evaluation: Evaluation, pkg: Package, root: string): 
     return false;
   };
   const files = evaluation.hashes.listing(root, skip);
-  for (const [path, state] of files) {
-    const plain = state.replace(/^[0-7]+/, (mode) => (Number.parseInt(mode, 8) & 0o111 ? "755" : "644"));
-    files.set(path, plain + (marks.get(path) ?? ""));
-  }
+  for (const [path, state] of files) files.set(path, withPlainMode(state) + (marks.get(path) ?? ""));
   return files;
 }
 

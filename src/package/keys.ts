@@ -4,16 +4,25 @@ import { bytewise } from "../base/text.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import { versionOf } from "../base/version.ts";
 import type { Downloader } from "../download/index.ts";
-import { INPUT_KINDS, type InputKind, type Inputs, type Key, mergeInputs, valuesOf } from "../engine/key.ts";
+import {
+  INPUT_KINDS,
+  type InputKind,
+  type Inputs,
+  type Key,
+  mergeInputs,
+  type Values,
+  valuesOf,
+} from "../engine/key.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { isFreestanding, type Package } from "../recipe/package.ts";
 import { isEarly, type Step, type StepName } from "../recipe/steps.ts";
 import { outputHash } from "../store/artifact.ts";
 import { withoutUserland } from "../view/freestanding.ts";
 import type { Artifacts } from "./artifacts.ts";
-import { keyedEnvironment } from "./environment.ts";
+import { keyedEnvironment, saltedInputs } from "./environment.ts";
 import { fileInputs, localFiles, namedFileInputs, skipIncidental } from "./file-inputs.ts";
 import type { PackageNode } from "./graph.ts";
+import type { ObservedInputs } from "./observed.ts";
 import { revisionInputs, toolsIn } from "./revisions.ts";
 import { downloadInputs, localPatches } from "./sources.ts";
 
@@ -55,12 +64,14 @@ export class PackageKeys {
     private readonly evaluation: Evaluation,
     private readonly artifacts: Artifacts,
     private readonly downloader: Downloader,
+    private readonly observer: ObservedInputs,
   ) {}
 
   /**
    * Each step's key extends the one before it with what the step consumes. With `early`, only extract and patch count.
+   * `asFirstReleased` leaves out the inputs that the first release did not have, to recognise its stamps.
    */
-  of(name: string, early: boolean): Keys {
+  of(name: string, early: boolean, asFirstReleased: boolean = false): Keys {
     const node = this.artifacts.graph.node(name);
     const { pkg } = node;
     const all: Inputs[] = [];
@@ -69,10 +80,12 @@ export class PackageKeys {
     let [frame, base] = [key, key];
     for (const step of pkg.steps.filter((one) => !early || isEarly(one.name))) {
       const isFirstLate = !isEarly(step.name) && steps.every((earlier) => isEarly(earlier.step));
+      const own = stepInputs(this.evaluation, node, step);
       const inputs = mergeInputs(
         steps.length === 0 && this.early(node),
         isFirstLate && this.late(node),
-        stepInputs(this.evaluation, node, step),
+        isFirstLate && !asFirstReleased && this.sinceFirstRelease(pkg),
+        asFirstReleased ? own : this.observer.asShown(own),
       );
       const whole = labelled(inputs, []);
       const next = sha256(JSON.stringify([key, step.name, whole]));
@@ -90,7 +103,27 @@ export class PackageKeys {
       all.push(inputs);
       steps.push({ step: step.name, key, frame });
     }
-    return { inputs: mergeInputs(...all), hash: key, steps, base: early ? undefined : base };
+    return { inputs: this.withoutSecrets(mergeInputs(...all)), hash: key, steps, base: early ? undefined : base };
+  }
+
+  /** The stamp keeps the inputs, and what a makefile exports may be a secret of the caller's. */
+  private withoutSecrets(inputs: Inputs): Inputs {
+    const exported = this.evaluation.recipes.make.exported();
+    if (exported.length === 0) return inputs;
+    const values = Object.entries(inputs.environment ?? {});
+    const chosen = (isSecret: boolean): Values =>
+      Object.fromEntries(values.filter(([name]) => exported.includes(name) === isSecret));
+    return { ...inputs, environment: chosen(false), ...saltedInputs(this.evaluation, chosen(true)) };
+  }
+
+  /** These come after the early steps, so that a source that the first release unpacked keeps its edits by hand. */
+  private sinceFirstRelease(pkg: Package): Inputs {
+    const { hostTools, recipes } = this.evaluation;
+    const compiler = recipes.settings.list("HOSTCC_NOCCACHE")[0] ?? "gcc";
+    return mergeInputs(
+      revisionInputs(["capture"]),
+      pkg.origin.kind !== "host" && { tool: hostTools.partsOf(compiler) },
+    );
   }
 
   /** The inputs that the first step's key has beside that step's own. */
@@ -100,7 +133,6 @@ export class PackageKeys {
       this.seen(node.pkg, node.pkg.earlyDependencies),
       { folder: valuesOf(node.patchedFolders, (owner) => this.of(owner, true).hash) },
       surroundings(this.evaluation, node),
-      revisionInputs(["capture"]),
     );
   }
 

@@ -7,10 +7,12 @@ import { isInside, lstat, stat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import type { Environment } from "../base/process.ts";
 import { bytewise, words } from "../base/text.ts";
-import type { Inputs } from "../engine/key.ts";
-import { type Access, type Rules, Trace, traceLibrary } from "../inputs/trace.ts";
+import type { Stats } from "../base/unrecorded.ts";
+import { type Inputs, valuesOf } from "../engine/key.ts";
+import { type Access, type Activity, type Rules, Trace, traceLibrary } from "../inputs/trace.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { skipIncidental } from "./file-inputs.ts";
+import { shownMode, type Umasks, umasksOf } from "./umasks.ts";
 
 /**
  * A file that was read counts by its content, a path that was looked for by its type, and a folder that was listed by
@@ -31,9 +33,17 @@ export interface Observation {
   readonly refused: readonly string[];
 }
 
+/** The folders in which a package's steps work. */
+export interface OwnFolders {
+  readonly build: string;
+  readonly view: string;
+}
+
 /** One run of some steps that are watched. */
 export interface Watch {
   readonly env: Environment;
+  /** What the steps have changed and missed since the last call. */
+  take(): Activity;
   end(): Observation;
 }
 
@@ -63,6 +73,8 @@ export class ObservedInputs {
   /** What the paths outside all trees are named relative to. */
   private readonly anchor: readonly [label: string, path: string];
 
+  private readonly umasks: Umasks;
+
   constructor(private readonly evaluation: Evaluation) {
     const { externals, catalog, root, home, output, configFile } = evaluation.project;
     const paths = [configFile, output, ...externals.map(({ path }) => path), ...(catalog ? [catalog] : []), root, home];
@@ -71,6 +83,7 @@ export class ObservedInputs {
       .sort(([, a], [, b]) => b.length - a.length);
     const anchor = externals[0]?.path ?? home;
     this.anchor = [evaluation.portable(anchor), anchor];
+    this.umasks = this.isOn ? umasksOf(evaluation.project) : [];
   }
 
   get isOn(): boolean {
@@ -87,13 +100,24 @@ export class ObservedInputs {
     return states;
   }
 
+  /** Declared files with the modes that a package's steps are shown. */
+  asShown(inputs: Inputs): Inputs {
+    const { file } = inputs;
+    if (!file || this.umasks.length === 0) return inputs;
+    const shown = (name: string): string =>
+      (file[name] ?? "").replace(/^[0-7]+(?= (folder$)?)/, (mode, isFolder) =>
+        shownMode(this.umasks, this.pathOf(name), Number.parseInt(mode, 8), isFolder !== undefined).toString(8),
+      );
+    return { ...inputs, file: valuesOf(Object.keys(file), shown) };
+  }
+
   pathOf(name: string): string {
     const [label = "", root = "/"] = this.roots.find(([one]) => isInside(name, one)) ?? [];
     return resolve(root, `./${name.slice(label.length)}`);
   }
 
-  /** `own` is the build folder of a package, whose steps are also kept from writing to the host's system. */
-  watch(name: string, warn: Warn, own?: string): Watch | undefined {
+  /** `own` is given for a package, whose steps are also kept from writing to the host's system. */
+  watch(name: string, warn: Warn, own?: OwnFolders): Watch | undefined {
     if (!this.isOn) return undefined;
     const { project, layout, hostTools } = this.evaluation;
     const folder = layout.path("traces");
@@ -111,7 +135,13 @@ export class ObservedInputs {
     }
     const rules = this.rules(own);
     // The library reports real paths, and the project may be reached through a link.
-    const aliases = [...this.roots.map(([, path]) => path), layout.build, ...(own ? [own] : [])]
+    const aliases = [
+      ...this.roots.map(([, path]) => path),
+      layout.build,
+      layout.views,
+      layout.target,
+      ...(own ? [own.build] : []),
+    ]
       .map((path) => [unlessRefused(() => unrecordedDisk.realPath(path)) ?? path, path] as const)
       .filter(([real, path]) => real !== path)
       .sort(([a], [b]) => b.length - a.length);
@@ -120,11 +150,16 @@ export class ObservedInputs {
       return alias ? alias[from ? 0 : 1] + path.slice(alias[from].length) : path;
     };
     const both = (paths: readonly string[]): string[] => paths.flatMap((path) => [path, rename(path, 1)]);
-    const trace = new Trace(library, `${folder}/${name}`, {
-      ...rules,
-      watched: both(rules.watched),
-      ignored: both(rules.ignored),
-    });
+    const realRules = { ...rules };
+    for (const kind of Object.keys(rules) as (keyof Rules)[]) realRules[kind] = both(rules[kind]);
+    // Scripts see the true modes, since ssh and gpg check those of their keys.
+    const umasks = own ? this.umasks.map(([tree, umask]) => [rename(tree, 1), umask] as const) : [];
+    const trace = new Trace(library, `${folder}/${name}`, realRules, umasks);
+    const take = (): Activity => {
+      const { written, remoded, missed, isPartial } = trace.take();
+      const named = (paths: readonly string[]): string[] => paths.map((path) => rename(path, 0));
+      return { written: named(written), remoded: named(remoded), missed: named(missed), isPartial };
+    };
     const end = (): Observation => {
       const { accesses, hidden, refused } = trace.end();
       const named = Array.from(accesses, ([path, access]) => [rename(path, 0), access] as const);
@@ -132,10 +167,10 @@ export class ObservedInputs {
       const programs = hidden.map((path): Observed => `hidden ${basename(path)}`);
       return { inputs: [...new Set([...inputs, ...programs])].sort(bytewise), ...rest, refused };
     };
-    return { env: trace.env, end };
+    return { env: trace.env, take, end };
   }
 
-  private rules(own: string | undefined): Rules {
+  private rules(own: OwnFolders | undefined): Rules {
     const { project, layout, hostTools, recipes, unkeyedEnv } = this.evaluation;
     const trees = project.trees.filter((tree) => tree !== "/");
     const home = project.env.HOME ?? "/";
@@ -154,11 +189,13 @@ export class ObservedInputs {
       unkeyedEnv.CCACHE_DIR,
       recipes.settings.raw("DL_DIR"),
     ];
-    const made = [...layout.products.filter((folder) => folder !== layout.build), layout.state, own];
+    const made = [...layout.products.filter((folder) => folder !== layout.build), layout.state];
     const itself = [process.execPath, ...BRT_ITSELF.map((name) => `${project.root}/${name}`)];
     const others = [...NO_INPUTS, ...tools.filter(isApart), ...caches, ...made, ...itself, ...(own ? [] : SYSTEM)];
     return {
       watched: [...trees, ...USERS_OWN, project.configFile, layout.build],
+      onlyChanges: [own?.build ?? layout.target],
+      changesAndMisses: own ? [own.view] : [],
       ignored: others.flatMap((folder) => folder || []),
       guarded: own ? SYSTEM : [],
     };
@@ -171,14 +208,15 @@ export class ObservedInputs {
     const changedFolders = new Set(written.map((path) => dirname(path)));
     const [inputs, unsteady, inBuild]: [Observed[], string[], string[]] = [[], [], []];
     for (const [path, access] of accesses) {
+      if (access.isOwn || isInside(path, layout.views) || isInside(path, layout.target)) continue;
       if (isInside(path, layout.build)) {
-        if (!access.isOwn && (path !== layout.build || access.listed)) inBuild.push(path);
+        if (path !== layout.build || access.listed) inBuild.push(path);
         continue;
       }
       const isLook = !access.read && !access.listed;
       // Programs look at each folder on the way to the one that they run in.
       const isOnTheWay = isLook && this.roots.some(([, root]) => isInside(root, path));
-      if (access.isOwn || (isLook && access.written) || isOnTheWay || NEVER_INPUT.test(path)) continue;
+      if ((isLook && access.written) || isOnTheWay || NEVER_INPUT.test(path)) continue;
       const stats = unlessRefused(() => stat(path));
       const isNew = stats !== undefined && stats.birthtimeMs > startedAt;
       const isTemporary =
@@ -212,6 +250,7 @@ export class ObservedInputs {
     const link = disk.lstat(path)?.isSymbolicLink() ? `link ${portable(disk.readLink(path))} ` : "";
     const stats = disk.stat(path);
     if (!stats) return `${link}missing`;
+    const mode = this.chosenMode(path, stats);
     if (stats.isDirectory()) {
       if (use !== "listing" || path === layout.output) return `${link}folder`;
       const isIncidental = skipIncidental(this.evaluation, path);
@@ -219,7 +258,7 @@ export class ObservedInputs {
         const inner = disk.lstat(`${path}/${name}`);
         return name !== "__pycache__" && !(inner && isIncidental(name, inner));
       };
-      return link + sha256(disk.list(path).filter(counts).join("/"));
+      return link + sha256(disk.list(path).filter(counts).join("/")) + mode;
     }
     const kind = link + (stats.mode & 0o111 ? "program" : "file");
     // `test -s` is a look.
@@ -227,7 +266,14 @@ export class ObservedInputs {
     // The file itself has comments, and the paths of this machine.
     return path === project.configFile
       ? sha256(portable(JSON.stringify([...config])))
-      : `${kind} ${hashes.ofFile(path)}`;
+      : `${kind}${mode} ${hashes.ofFile(path)}`;
+  }
+
+  /** `cp -a` installs a mode that the user has chosen. The umask is known only in a tree, so it counts only there. */
+  private chosenMode(path: string, stats: Stats): string {
+    const mode = shownMode(this.umasks, path, stats.mode, stats.isDirectory());
+    const isInTree = this.evaluation.project.externals.some((tree) => isInside(path, tree.path));
+    return isInTree && mode !== 0o644 && mode !== 0o755 ? ` ${mode.toString(8)}` : "";
   }
 }
 

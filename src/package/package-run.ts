@@ -1,5 +1,6 @@
 import { lstat } from "../base/files.ts";
 import { words } from "../base/text.ts";
+import type { Stats } from "../base/unrecorded.ts";
 import type { Lease } from "../engine/jobserver.ts";
 import { Abandoned } from "../engine/scheduler.ts";
 import { StepError, type StepShell, warningsIn } from "../engine/step.ts";
@@ -7,7 +8,7 @@ import type { Run } from "../engine/task.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { isEarly, rankOf, type Step, type StepName } from "../recipe/steps.ts";
-import type { Artifact } from "../store/artifact.ts";
+import type { Artifact, FileEntry } from "../store/artifact.ts";
 import { capture } from "../view/capture.ts";
 import { type Layer, mergeLayers, type Tree } from "../view/layers.ts";
 import type { View, Views } from "../view/views.ts";
@@ -17,9 +18,10 @@ import { BuildFolder } from "./build-folder.ts";
 import { RunExpander } from "./expansion.ts";
 import type { PackageNode } from "./graph.ts";
 import type { Keys, StepKey } from "./keys.ts";
-import { type Observation, type Observed, type ObservedInputs, useOf, type Watch } from "./observed.ts";
+import { type Observed, type ObservedInputs, useOf } from "./observed.ts";
 import { courseOf, type FolderState, type StepStamp } from "./resume.ts";
 import { type Fetched, localPatches } from "./sources.ts";
+import { type StepsObservation, StepsWatch } from "./steps-watch.ts";
 
 /** What one run of a package's steps works with. */
 export interface StepsWork {
@@ -35,10 +37,10 @@ export interface StepsWork {
 
   /** The build folders that its commands name, its own first. */
   readonly buildDirs: readonly string[];
-  /** Watches what the steps use, if the package is one that is observed. */
-  readonly observer: ObservedInputs | undefined;
-  /** Hears what they used, also if they failed. */
-  readonly onObserved: (observation: Observation) => void;
+  readonly observer: ObservedInputs;
+  readonly isObserved: boolean;
+  /** Hears what the steps used, also if they failed. */
+  readonly onObserved: (observation: StepsObservation) => void;
 }
 
 export interface Built {
@@ -48,6 +50,8 @@ export interface Built {
   readonly edited: readonly string[];
   /** What the steps of this folder used, those of earlier runs included. Nothing if they were not watched. */
   readonly observed: readonly Observed[] | undefined;
+  /** The inputs that changed while the steps ran. */
+  readonly unsteady: readonly string[];
   /** Set if all steps ran, from a fresh source. */
   readonly milliseconds: number | undefined;
 }
@@ -82,7 +86,7 @@ class PackageRun {
   /** The dependencies' files that the view was filled with, and for which kind of step. */
   private seen: { readonly early: boolean; readonly tree: Tree } | undefined;
   private artifact: Artifact = { changes: [] };
-  private watch: Watch | undefined;
+  private watch: StepsWatch | undefined;
 
   constructor(
     private readonly work: StepsWork,
@@ -115,15 +119,23 @@ class PackageRun {
 
     const isDue = ({ step }: StepKey): boolean =>
       (!until || rankOf(step) <= rankOf(until)) && !kept?.some((stamp) => stamp.step === step);
-    this.watch = this.work.observer?.watch(pkg.name, this.run.warn, pkg.buildDir);
-    await this.runSteps(keys.steps.filter(isDue)).finally(() => this.endWatch(clean));
+    const { observer, isObserved, evaluation } = this.work;
+    const watch = new StepsWatch(observer, isObserved, evaluation.layout, pkg, this.run.warn);
+    this.watch = watch;
+    this.view.written = () => watch.writtenInView();
+    await this.runSteps(keys.steps.filter(isDue)).catch((error: unknown) => {
+      this.endWatch(watch, clean);
+      throw error;
+    });
+    const { unsteady, saved } = this.endWatch(watch, clean);
     if (!until) this.work.views.recycle(this.view);
     const milliseconds = kept || until ? undefined : Math.round(performance.now() - started);
     return {
       artifact: withWarnings(this.work.evaluation, pkg, this.artifact),
-      clean,
-      edited: this.edited,
-      observed: this.watch && this.folder.observed,
+      clean: clean && saved.length === 0,
+      edited: [...new Set([...this.edited, ...saved])],
+      observed: watch.isObserving ? this.folder.observed : undefined,
+      unsteady,
       milliseconds,
     };
   }
@@ -133,15 +145,16 @@ class PackageRun {
     this.lease.release();
   }
 
-  private endWatch(clean: boolean): void {
-    const observation = this.watch?.end();
-    if (!observation) return;
+  private endWatch(watch: StepsWatch, clean: boolean): StepsObservation {
+    const observation = watch.end(this.work.keys.inputs);
     const declared = this.work.keys.inputs.file ?? {};
     // Most packages read nothing but what they name, and then need no second step in the cache.
     const isNew = (input: Observed): boolean =>
       !Object.hasOwn(declared, useOf(input)[1]) || useOf(input)[0] === "listing";
     this.folder.addObserved(observation.inputs.filter(isNew), clean && observation.unsteady.length === 0);
+    this.folder.addEdits(observation.saved);
     this.work.onObserved(observation);
+    return observation;
   }
 
   private hasLostFile(): boolean {
@@ -200,11 +213,13 @@ class PackageRun {
       const expanded = step.actions.map((action) => (action.kind === "commands" ? expander.lines(action) : []));
       const workplace = { evaluation, pkg, folder: this.folder, fetched: work.fetched, edited: this.edited };
       await this.instrument("start", step.name, shell);
+      this.watch?.nextStep();
       for (const [index, action] of step.actions.entries()) {
         if (action.kind !== "commands") await BUILTINS[action.kind](workplace, shell);
         else {
           const place = evaluation.recipes.make.lookup(action.variable)?.place;
-          await shell.runLines(expanded[index] ?? [], pkg.cwd, place);
+          const lines = expanded[index] ?? [];
+          if (lines.length > 0) await this.watch?.during(() => shell.runLines(lines, pkg.cwd, place));
         }
       }
       await this.instrument("end", step.name, shell);
@@ -260,7 +275,10 @@ class PackageRun {
       isRelocatable: variables.flag("BRT_RELOCATABLE"),
     };
     const paths = { layout: evaluation.layout, view, sysroot, buildDirs };
-    const { artifact, found } = capture(owner, this.seen.tree, paths, artifacts.blobs);
+    const written = this.view.written();
+    const isUntouched = (path: string, entry: FileEntry, stats: Stats): boolean =>
+      this.view.isUntouched(path, entry, stats, written);
+    const { artifact, found } = capture(owner, this.seen.tree, paths, artifacts.blobs, isUntouched);
     if (this.view.hasSharedWrites(found)) throw new SharedFileWritten();
     this.artifact = artifact;
   }

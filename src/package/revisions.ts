@@ -10,7 +10,7 @@ export const REVISIONS: Record<string, number> = {
   patch: 1,
   adopt: 1,
   "fix-staging": 1,
-  capture: 1,
+  capture: 2,
   "apply-patches": 1,
   kconfig: 1,
   "distro-toolchain": 1,

@@ -1,6 +1,5 @@
 import { randomUUID } from "node:crypto";
 import { BrtError, type Warn } from "../base/error.ts";
-import { isInside } from "../base/files.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { someOf } from "../base/text.ts";
 import type { Downloader } from "../download/index.ts";
@@ -19,11 +18,12 @@ import { BuildFolder } from "./build-folder.ts";
 import { prepareEnvironment } from "./environment.ts";
 import type { PackageGraph, PackageNode } from "./graph.ts";
 import { type Keys, NOT_BUILT, PackageKeys } from "./keys.ts";
-import { type Observation, type Observed, ObservedInputs, ownersOf } from "./observed.ts";
+import { type Observed, ObservedInputs, ownersOf } from "./observed.ts";
 import { listsHash, unobservedKey, type WholeKey, wholeKey } from "./observed-key.ts";
 import { type Built, runPackage } from "./package-run.ts";
 import { runSideCommands, type SideCommands } from "./side-commands.ts";
 import { downloadInputs, type Fetched, fetchAll, NOT_DOWNLOADED } from "./sources.ts";
+import type { StepsObservation } from "./steps-watch.ts";
 import { UndeclaredSearch } from "./undeclared.ts";
 
 /** Guesses, in milliseconds, for a package that this output folder has never built. */
@@ -53,7 +53,7 @@ export class PackageTasks {
   private readonly searches: UndeclaredSearch[] = [];
   private readonly observer: ObservedInputs;
   /** What each package's steps were last seen to use in this build. */
-  private readonly observations: Map<string, Observation> = new Map();
+  private readonly observations: Map<string, StepsObservation> = new Map();
   private readyViews: Views | undefined;
 
   constructor(
@@ -63,8 +63,8 @@ export class PackageTasks {
     private readonly options: PackageTaskOptions,
   ) {
     this.graph = artifacts.graph;
-    this.keys = new PackageKeys(evaluation, artifacts, downloader);
     this.observer = new ObservedInputs(evaluation);
+    this.keys = new PackageKeys(evaluation, artifacts, downloader, this.observer);
   }
 
   /** Has a package run its steps from there on, whatever their stamps say. */
@@ -188,22 +188,20 @@ export class PackageTasks {
     };
   }
 
-  /** The user's own packages are observed. brt's recipes and a catalogue's name the files of the user's that they read. */
-  isObserved({ folder, origin }: Package): boolean {
-    const isUsers =
-      origin.kind === "folder" || this.evaluation.project.externals.some(({ path }) => isInside(folder, path));
-    return isUsers && origin.kind !== "host" && this.observer.isOn;
+  /** A package that the host's own programs stand in for runs no command worth watching. */
+  private isObserved({ origin }: Package): boolean {
+    return origin.kind !== "host" && this.observer.isOn;
   }
 
   private keyOf(pkg: Package, last: PackageResult | undefined): WholeKey {
     const declared = this.keys.of(pkg.name, false);
-    // A release that did not observe may have built it with edits by hand, which a new key would set aside.
-    const isKept =
-      last !== undefined &&
-      last.artifact.observed === undefined &&
-      last.edited.length > 0 &&
-      this.artifacts.stamp(pkg.name)?.key.hash === declared.hash;
-    if (isKept || !this.isObserved(pkg)) return unobservedKey(declared);
+    // It may have been built unobserved with edits by hand, which a new key would set aside.
+    if (last?.edited.length && last.artifact.observed === undefined) {
+      const stamped = this.artifacts.stamp(pkg.name)?.key.hash;
+      const kept = [declared, this.keys.of(pkg.name, false, true)].find(({ hash }) => hash === stamped);
+      if (kept) return { ...unobservedKey(kept), declared };
+    }
+    if (!this.isObserved(pkg)) return unobservedKey(declared);
     return this.keyWith(declared, last?.artifact.observed ?? [], last?.folders ?? []);
   }
 
@@ -233,8 +231,7 @@ export class PackageTasks {
       return { asks: unasked.flatMap((owner) => [this.install(owner), this.folder(owner)]) };
     }
     if (!built) return { asks: [] };
-    const { clean, edited, observed, milliseconds } = built;
-    const { unsteady = [] } = this.observations.get(name) ?? {};
+    const { clean, edited, observed, unsteady, milliseconds } = built;
     const folders = this.lookedInto(pkg);
     const key = this.isObserved(pkg) ? this.keyWith(declared, observed ?? [], folders) : unobservedKey(declared);
     const artifact = { ...built.artifact, ...(observed && { observed }) };
@@ -320,24 +317,10 @@ export class PackageTasks {
     const owners = [name, ...node.patchedFolders, ...(until && isEarly(until) ? [] : node.builtFolders)];
     const buildDirs = owners.map((owner) => this.graph.get(owner).buildDir);
     const redo = until ? undefined : this.redone.get(name);
-    const observer = this.isObserved(node.pkg) ? this.observer : undefined;
-    const onObserved = (observation: Observation): void => void this.observations.set(name, observation);
-    return runPackage(
-      {
-        evaluation,
-        artifacts,
-        views,
-        node,
-        keys,
-        until,
-        redo,
-        buildDirs,
-        observer,
-        onObserved,
-        fetched: this.fetched(name),
-      },
-      run,
-    );
+    const onObserved = (observation: StepsObservation): void => void this.observations.set(name, observation);
+    const observing = { observer: this.observer, isObserved: this.isObserved(node.pkg), onObserved };
+    const work = { evaluation, artifacts, views, node, keys, until, redo, buildDirs, fetched: this.fetched(name) };
+    return runPackage({ ...work, ...observing }, run);
   }
 
   private afterInstall(
@@ -378,11 +361,14 @@ export class PackageTasks {
         fix: "Start the path with $(TARGET_DIR), $(STAGING_DIR) or $(HOST_DIR), or pass DESTDIR.",
       });
     }
+    const clues = { output: error.output, missed: this.observations.get(pkg.name)?.missed ?? [] };
+    const { hostTools } = this.evaluation;
     const search = new UndeclaredSearch(
       this.artifacts,
       pkg,
-      error.output,
+      clues,
       [...this.installs.keys()],
+      hostTools,
       this.options.warn,
     );
     this.searches.push(search);

@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import type { Warn } from "../base/error.ts";
+import type { HostTools } from "../inputs/host-tools.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Artifact } from "../store/artifact.ts";
 import type { Artifacts } from "./artifacts.ts";
@@ -17,6 +18,17 @@ const COMPLAINTS: readonly (readonly [pattern: RegExp, endings: (name: string) =
   [/\/((?:host|target|images)\/[^\s'":]+)['"]?: No such file/, (name: string) => [name]],
 ];
 
+/** What compilers and linkers look for in the sysroot on every run, whether the package needs it or not. */
+const TOOLS_PROBES: RegExp =
+  /\.gch$|\/(?:specs|cc1\w*|collect2|(?:lib)?lto[\w.-]*|\w*crt\w*\.o|lib(?:gcc|stdc\+\+)[\w.]*|ld\.so\.conf|local|include|lib\d*|\w+-linux[\w-]*|[\d.]+)$/;
+
+/** What tells which file a failed step lacked. */
+export interface Clues {
+  readonly output: readonly string[];
+  /** The paths of its view that it looked for in vain. */
+  readonly missed: readonly string[];
+}
+
 function libraries(name: string): string[] {
   return [`/lib${name}.so`, `/lib${name}.a`];
 }
@@ -31,10 +43,27 @@ function missingFiles(output: readonly string[]): string[] {
   );
 }
 
+/** The paths that a failed step looked for in its view, the last first, without those that it found elsewhere. */
+function soughtFiles(artifacts: Artifacts, pkg: Package, missed: readonly string[], hostTools: HostTools): string[] {
+  const seen = new Set(artifacts.seenBy(pkg, false).flatMap(({ changes }) => changes.map(([path]) => basename(path))));
+  const isFound = (path: string): boolean =>
+    /^host\/s?bin\//.test(path)
+      ? hostTools.find(basename(path)) !== undefined || seen.has(basename(path))
+      : path.startsWith("host/") && (seen.has(basename(path)) || TOOLS_PROBES.test(path));
+  const throughLinks = (path: string): string =>
+    path.replace(/^host\/usr\//, "host/").replace(/\/lib(?:32|64)\//, "/lib/");
+  return missed
+    .map(throughLinks)
+    .filter((path) => !isFound(path))
+    .reverse();
+}
+
 /** The name of the first of those files that an artifact has. */
 function provided(artifact: Artifact, endings: readonly string[]): string | undefined {
   const has = (ending: string): boolean =>
-    artifact.changes.some(([path, change]) => change.type !== "deleted" && path.endsWith(ending));
+    artifact.changes.some(
+      ([path, change]) => change.type !== "deleted" && change.type !== "folder" && path.endsWith(ending),
+    );
   const found = endings.find(has);
   return found && basename(found);
 }
@@ -48,14 +77,15 @@ export class UndeclaredSearch {
   constructor(
     private readonly artifacts: Artifacts,
     private readonly pkg: Package,
-    output: readonly string[],
+    clues: Clues,
     wanted: readonly string[],
+    hostTools: HostTools,
     private readonly warn: Warn,
   ) {
     const { graph } = artifacts;
     const isRelated = (other: string): boolean =>
       graph.closure([pkg.name]).includes(other) || graph.closure([other]).includes(pkg.name);
-    this.endings = missingFiles(output);
+    this.endings = [...missingFiles(clues.output), ...soughtFiles(artifacts, pkg, clues.missed, hostTools)];
     this.suspects = this.endings.length > 0 ? wanted.filter((other) => !isRelated(other)) : [];
   }
 

@@ -39,6 +39,7 @@ const STATE_PATHS = {
   folderRecords: "folders",
   menuChanges: "menuconfig",
   masks: "masks",
+  records: "records",
   traces: "traces",
   observations: "observed",
   home: "home",

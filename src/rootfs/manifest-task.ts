@@ -112,7 +112,7 @@ export class ManifestTask implements Task<string> {
     const hidden: string[] = [];
     const onHidden = (path: string): void => void hidden.push(path);
     const given = { onHidden, settings: recipes.settings, hashOf: hashes.ofFile.bind(hashes), ...this.lines };
-    const tabled = buildManifest(layout.target, given, run.warn);
+    const tabled = buildManifest(layout.target, { ...given, closedModes: this.target.closedModes() }, run.warn);
     this.made = tabled;
     if (scripts.files.length > 0) {
       const root = `${work}/target`;

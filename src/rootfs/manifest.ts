@@ -1,5 +1,6 @@
 import type { Warn } from "../base/error.ts";
 import type { Settings } from "../base/settings.ts";
+import { type ClosedModes, closeModes } from "./closed-modes.ts";
 import type { DeviceLine } from "./device-table.ts";
 import { applyDeviceLines } from "./devices.ts";
 import type { Manifest } from "./entry.ts";
@@ -18,6 +19,7 @@ export interface ManifestContext {
   readonly settings: Settings;
   readonly users: readonly UserLine[];
   readonly devices: readonly DeviceLine[];
+  readonly closedModes?: ClosedModes;
   readonly hashOf?: HashOf;
   readonly onHidden?: OnHidden;
 }
@@ -25,7 +27,7 @@ export interface ManifestContext {
 /** Describes the image that the folder `root` and the tables make. `root` stays as it is, and holds the content. */
 export function buildManifest(root: string, context: ManifestContext, warn: Warn): Manifest {
   const { users, devices, hashOf } = context;
-  const tree = scanTree(root, warn, hashOf);
+  const tree = closeModes(scanTree(root, warn, hashOf), context.closedModes ?? []);
   addUsers(tree, users, context.settings.text("BR2_TARGET_GENERIC_PASSWD_METHOD") || "sha-256");
   applyDeviceLines(tree, devices);
   return sealTree(tree, context.onHidden);

@@ -6,16 +6,22 @@ import { childPath, readFolder, resolveBelow, showPath, withAccess } from "./pat
 
 const LEFT_OUT: RegExp = /^(\.(svn|git|hg|bzr|empty)|CVS|.*~)$/s;
 
-/** Copies an overlay over the image that is laid out in `root`. Nothing outside `root` is ever written. */
-export function applyOverlay(overlay: string, root: string): void {
-  if (!stat(overlay)?.isDirectory()) {
+/**
+ * Copies an overlay over the image that is laid out in `root`. Nothing outside `root` is ever written.
+ * Returns the time of the last change to anything in the overlay.
+ */
+export function applyOverlay(overlay: string, root: string): number {
+  const top = stat(overlay);
+  if (!top?.isDirectory()) {
     throw new BrtError(`the overlay ${overlay} is not a folder`, { fix: "Correct BR2_ROOTFS_OVERLAY." });
   }
   /** Where the first name of each hard-linked file went. */
   const linked = new Map<bigint, string>();
+  let changedAt = top.ctimeMs;
 
   const copyEntry = (from: string, stats: fs.Stats, path: string): void => {
     const to = root + path;
+    changedAt = Math.max(changedAt, stats.ctimeMs);
     if (stats.isDirectory()) {
       copyFolder(from, enterFolder(root, path, stats));
       return;
@@ -49,6 +55,7 @@ export function applyOverlay(overlay: string, root: string): void {
 
   try {
     copyFolder(overlay, "/");
+    return changedAt;
   } catch (error) {
     if (errorCode(error) !== "EACCES") throw error;
     throw new BrtError(`cannot copy the overlay ${overlay}`, {

@@ -1,10 +1,7 @@
-// The variables that scripts and finalize hooks get, and how those that they name count in a key.
-import { sha256 } from "../base/hash.ts";
 import { words } from "../base/text.ts";
 import { type Inputs, valuesOf } from "../engine/key.ts";
-import { stepEnvironment } from "../package/environment.ts";
+import { saltedInputs, stepEnvironment } from "../package/environment.ts";
 import { KeyExpander } from "../package/expansion.ts";
-import { saltOf } from "../project/output-lock.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { readableEnvironment } from "../recipe/variables.ts";
 
@@ -77,22 +74,16 @@ export function variableInputs(evaluation: Evaluation, names: readonly string[])
   );
   const buildroots = buildrootsNames(evaluation).filter((name) => names.includes(name));
   const expand = (name: string): string => recipes.expand(`$(${name})`, project.workFolder, {});
-  return hashed(evaluation, { ...Object.fromEntries(callers), ...valuesOf(buildroots, expand) });
+  return saltedInputs(evaluation, { ...Object.fromEntries(callers), ...valuesOf(buildroots, expand) });
 }
 
 /** What the makefiles export. It counts for hooks and scripts alike. */
 export function exportedInputs(evaluation: Evaluation): Inputs {
-  return hashed(evaluation, new KeyExpander(evaluation).exported());
+  return saltedInputs(evaluation, new KeyExpander(evaluation).exported());
 }
 
 /** The variables that count for a script, whatever it turns out to read. */
 export function declaredVariableInputs(evaluation: Evaluation, text: string): Inputs[] {
   const named = variableInputs(evaluation, [...ALWAYS_COUNTED, ...variablesIn(text)]);
-  return [named, exportedInputs(evaluation), hashed(evaluation, givenVariables(evaluation))];
-}
-
-function hashed({ layout, portable }: Evaluation, values: Readonly<Record<string, string>>): Inputs {
-  const names = Object.keys(values);
-  const salt = names.length > 0 ? saltOf(layout) : "";
-  return { variable: valuesOf(names, (name) => sha256(salt + portable(values[name] ?? ""))) };
+  return [named, exportedInputs(evaluation), saltedInputs(evaluation, givenVariables(evaluation))];
 }

@@ -38,6 +38,8 @@ export function isFullyObserved(evaluation: Evaluation, point: ScriptPoint): boo
 }
 
 export class ScriptWatch {
+  /** The paths that the commands of the last `run` gave to `chmod`. */
+  remoded: readonly string[] = [];
   private readonly observed: ObservedInputs;
   private readonly file: StateFile<Seen>;
 
@@ -80,6 +82,7 @@ export class ScriptWatch {
       (error: unknown) => ({ error }),
     );
     if ("error" in outcome && !(outcome.error instanceof StepError)) throw outcome.error;
+    this.remoded = watch?.take().remoded ?? [];
     const observation = watch?.end();
     if (observation) this.file.write(this.seenIn(observation));
     else this.forget();

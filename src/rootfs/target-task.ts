@@ -9,6 +9,7 @@ import { mkdirSync, type Stats } from "../base/unrecorded.ts";
 import { type Inputs, type Key, mergeInputs, type Values } from "../engine/key.ts";
 import type { StepShell } from "../engine/step.ts";
 import { type Asks, type Done, type Needs, type Output, type Run, resultOf, type Task } from "../engine/task.ts";
+import { CLOCK_TICK_MS } from "../inputs/recorder.ts";
 import { type CommandLine, commandLines } from "../make/index.ts";
 import type { Artifacts } from "../package/artifacts.ts";
 import { keyedEnvironment } from "../package/environment.ts";
@@ -24,6 +25,7 @@ import type { Package } from "../recipe/package.ts";
 import { callsTemplate } from "../recipe/steps.ts";
 import { EntryWriter } from "../view/entry-writer.ts";
 import type { Tree } from "../view/layers.ts";
+import { type ClosedModes, closedModesIn } from "./closed-modes.ts";
 import { finalizeTree } from "./finalize.ts";
 import { GENERATED, OVERLAY } from "./inventory.ts";
 import { applyOverlay } from "./overlay.ts";
@@ -40,6 +42,7 @@ interface Made {
   readonly settings: readonly string[];
   /** When the packages' files were all in place. One whose ctime is older has not been touched since. */
   readonly laidAt?: number;
+  readonly closedModes?: ClosedModes;
 }
 
 /** What installable packages change in `target/`. */
@@ -69,8 +72,10 @@ export class TargetTask implements Task<Made> {
   private readonly overlays: readonly string[];
   private readonly expander: KeyExpander;
   private readonly artifacts: Artifacts;
-  /** The last key, without the settings that finalizing read. */
+  /** The last key, without the overlays and the settings that finalizing read. */
   private declared: Inputs = {};
+  private overlaid: readonly Inputs[] = [];
+  private keyedAt: number = 0;
 
   constructor(
     private readonly evaluation: Evaluation,
@@ -95,7 +100,9 @@ export class TargetTask implements Task<Made> {
   }
 
   key(last: Made | undefined): Key {
+    this.keyedAt = Date.now();
     this.declared = this.inputs();
+    this.overlaid = this.overlayInputs();
     return { inputs: mergeInputs(this.watch.inputs(), this.inputsWith(last?.settings ?? [])) };
   }
 
@@ -128,11 +135,20 @@ export class TargetTask implements Task<Made> {
       this.watch.forget();
       return { result: await this.make(run, read, {}), key: { inputs: this.inputsWith(read) } };
     }
-    return this.watch.run(
+    const done = await this.watch.run(
       run,
       () => this.inputsWith(read),
       (traced) => this.make(run, read, traced),
     );
+    if ("asks" in done) return done;
+    // A script that sets a mode means it, even if it is the open one that the file had.
+    const isKept = ([path]: ClosedModes[number]): boolean =>
+      !this.watch.remoded.includes(this.evaluation.layout.target + path);
+    return { ...done, result: { ...done.result, closedModes: (done.result.closedModes ?? []).filter(isKept) } };
+  }
+
+  closedModes(): ClosedModes {
+    return resultOf(this.artifacts.stamps, this)?.closedModes ?? [];
   }
 
   /** brt's own hooks name all that they read, so a build that has no others need not compile the observer. */
@@ -146,6 +162,7 @@ export class TargetTask implements Task<Made> {
   private async make(run: Run<Made>, read: Set<string>, traced: Environment): Promise<Made> {
     const { evaluation, installed, scripts } = this;
     let laidAt = run.last?.laidAt;
+    const files = this.installer?.withoutLeftOut(installed.files("target")) ?? installed.files("target");
     // If this build fails later and the edit is taken back, the old stamp must not vouch for a tree that has the edit.
     if (this.forced().length > 0) this.artifacts.stamps.delete(AMBIENT_ID);
     this.snapshot.open(run.warn, USE_AN_OVERLAY);
@@ -154,7 +171,6 @@ export class TargetTask implements Task<Made> {
         await run.step(
           { name: "rootfs", step: "finalize", env: { ...hookEnvironment(evaluation), ...traced } },
           (shell) => {
-            const files = this.installer?.withoutLeftOut(installed.files("target")) ?? installed.files("target");
             laidAt = this.layPackages(files, laidAt);
             this.listFiles(files);
             return this.finalize(files, shell, read);
@@ -173,7 +189,10 @@ export class TargetTask implements Task<Made> {
     } finally {
       this.snapshot.take();
     }
-    return { revision: randomUUID(), settings: [...read], laidAt };
+    const closedModes = closedModesIn(evaluation.layout.target, files).filter(
+      ([path]) => !this.overlays.some((overlay) => lstat(overlay + path)),
+    );
+    return { revision: randomUUID(), settings: [...read], laidAt, closedModes };
   }
 
   /** The tree's revision, as an input for the keys of the tasks that follow it. */
@@ -238,7 +257,9 @@ export class TargetTask implements Task<Made> {
     await finalizeTree(layout.target, { settings, hostFolders, ownerOf: (path) => files.get(path)?.owner }, shell);
     this.reportRewritten(files, shell.warn);
     this.installer?.writeDatabase(layout.target);
-    for (const overlay of this.overlays) applyOverlay(overlay, layout.target);
+    const changedAt = Math.max(...this.overlays.map((overlay) => applyOverlay(overlay, layout.target)));
+    // The stamp must have the overlays as they were copied, or an edit that is taken back would stay in the image.
+    if (changedAt > this.keyedAt - CLOCK_TICK_MS) this.overlaid = this.overlayInputs();
   }
 
   /** Names the files of the user's packages in which a path of the build machine was replaced by a mark. */
@@ -296,7 +317,11 @@ export class TargetTask implements Task<Made> {
   }
 
   private inputsWith(settings: Iterable<string>): Inputs {
-    return mergeInputs(this.declared, settingInputs(this.evaluation, settings));
+    return mergeInputs(this.declared, ...this.overlaid, settingInputs(this.evaluation, settings));
+  }
+
+  private overlayInputs(): Inputs[] {
+    return this.overlays.map((overlay) => fileInputs(this.evaluation, overlay, undefined, true));
   }
 
   private inputs(): Inputs {
@@ -314,7 +339,6 @@ export class TargetTask implements Task<Made> {
       this.installer?.inputs(),
       namedFileInputs(evaluation, hooks, evaluation.project.workFolder),
       this.scripts.inputs(),
-      ...this.overlays.map((overlay): Inputs => fileInputs(evaluation, overlay, undefined, true)),
     );
   }
 }

@@ -1,4 +1,4 @@
-import type { Artifact, Change, FileEntry, LinkEntry } from "./artifact.ts";
+import type { Artifact, Change, FileEntry, LinkEntry, Modes } from "./artifact.ts";
 
 type Check = (value: unknown) => boolean;
 
@@ -39,8 +39,10 @@ function oneOf(...allowed: readonly unknown[]): Check {
   return (value: unknown): boolean => allowed.includes(value);
 }
 
+const MODES: Checks<Modes> = { mode: isMode, closedMode: optional(isMode) };
+
 const FILE: Checks<FileEntry> = {
-  mode: isMode,
+  ...MODES,
   hash: isHash,
   size: isCount,
   relocate: oneOf(undefined, "text", "binary"),
@@ -54,8 +56,8 @@ const LINK: Checks<LinkEntry> = { target: isText, weak: oneOf(undefined, true) }
 const CHANGES: Readonly<Record<Change["type"], Readonly<Record<string, Check>>>> = {
   file: FILE,
   link: LINK,
-  folder: { mode: isMode },
-  fifo: { mode: isMode },
+  folder: MODES,
+  fifo: MODES,
   deleted: {},
 };
 

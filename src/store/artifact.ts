@@ -1,8 +1,14 @@
 import { sha256 } from "../base/hash.ts";
 
-export interface FileEntry {
-  readonly type: "file";
+export interface Modes {
+  /** The mode on the build machine, where the owner can always read a file and work in a folder. */
   readonly mode: number;
+  /** The mode that the package gave, if that allows the owner less. The images get this one. */
+  readonly closedMode?: number;
+}
+
+export interface FileEntry extends Modes {
+  readonly type: "file";
   /** SHA-256 of the content, which names its blob. */
   readonly hash: string;
   readonly size: number;
@@ -22,14 +28,12 @@ export interface LinkEntry {
   readonly weak?: true;
 }
 
-export interface FolderEntry {
+export interface FolderEntry extends Modes {
   readonly type: "folder";
-  readonly mode: number;
 }
 
-export interface FifoEntry {
+export interface FifoEntry extends Modes {
   readonly type: "fifo";
-  readonly mode: number;
 }
 
 export type Entry = FileEntry | LinkEntry | FolderEntry | FifoEntry;
@@ -50,6 +54,10 @@ export interface Artifact {
   readonly observed?: readonly string[];
   /** Only in an entry that has no files: the lists of observed inputs that a declared key was built with, newest first. */
   readonly lists?: readonly (readonly string[])[];
+}
+
+export function closedModeOf(entry: Entry): number | undefined {
+  return entry.type === "link" ? undefined : entry.closedMode;
 }
 
 /** Equal for two artifacts that put the same files into a view. */

@@ -4,9 +4,8 @@ import { isInside, walk } from "../base/files.ts";
 import { fileChunks, hashFile } from "../base/hash.ts";
 import { bytewise } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
-import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
+import { type Artifact, type Change, closedModeOf, type Entry, type FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";
-import { isIntact } from "./entry-writer.ts";
 import { isSame, type Tree } from "./layers.ts";
 import { localize, neutralize, neutralLink, type ViewPaths } from "./relocate.ts";
 
@@ -38,8 +37,11 @@ export interface Captured {
   readonly found: ReadonlyMap<string, fs.Stats>;
 }
 
+/** Whether a file that was placed as it is stored has not changed since. */
+type IsUntouched = (path: string, entry: FileEntry, stats: fs.Stats) => boolean;
+
 /** Finds what a package changed in its view, which held `tree`, and puts the content in the store. */
-export function capture(owner: Owner, tree: Tree, place: ViewPaths, blobs: Blobs): Captured {
+export function capture(owner: Owner, tree: Tree, place: ViewPaths, blobs: Blobs, isUntouched: IsUntouched): Captured {
   const reader = new EntryReader(owner, place, blobs);
   const changes = new Map<string, Change>();
   const names = new Map<number, string[]>();
@@ -48,9 +50,14 @@ export function capture(owner: Owner, tree: Tree, place: ViewPaths, blobs: Blobs
     if (IGNORED.test(path)) return false;
     found.set(path, stats);
     const before = tree.get(path)?.entry;
-    if (before?.type === "file" && reader.isAsPlaced(path, before, stats)) return true;
+    if (
+      before?.type === "file" &&
+      (before.relocate ? reader.isAsPlaced(path, before, stats) : isUntouched(path, before, stats))
+    )
+      return true;
     const entry = reader.read(path, stats);
-    if (before && isSame(before, entry)) return true;
+    // A dependency's closed mode is not in the view, so its absence is no change.
+    if (before && isSame(before, entry) && [undefined, closedModeOf(before)].includes(closedModeOf(entry))) return true;
     const isEdit = before?.type === "file" && entry.type === "file" && isText(before, blobs) && isText(entry, blobs);
     changes.set(path, isEdit ? { ...entry, base: before.hash } : entry);
     if (entry.type === "file" && stats.nlink > 1) names.set(stats.ino, [...(names.get(stats.ino) ?? []), path]);
@@ -99,12 +106,11 @@ class EntryReader {
   ) {}
 
   /**
-   * Whether a file is still as the view got it. A relocated file is compared by its bytes, because it may name its own
+   * Whether a relocated file is still as the view got it. It is compared by its bytes, because it may name its own
    * package's build folder, which `read` would take for a path of this output folder.
    */
   isAsPlaced(path: string, entry: FileEntry, stats: fs.Stats): boolean {
-    if (!entry.relocate) return isIntact(entry, stats);
-    if (!stats.isFile() || (stats.mode & 0o7777) !== entry.mode) return false;
+    if (!entry.relocate || !stats.isFile() || (stats.mode & 0o7777) !== entry.mode) return false;
     const { view, layout } = this.place;
     const placed = localize(fs.readFileSync(this.blobs.path(entry.hash)), entry.relocate, view, layout);
     return placed.length === stats.size && placed.equals(fs.readFileSync(`${view}/${path}`));
@@ -119,10 +125,11 @@ class EntryReader {
     }
     // An ordinary user must be able to read it all, and must get the image that root gets.
     const mode = (stats.mode & 0o7777) | (stats.isDirectory() ? 0o700 : 0o400);
-    if (mode !== (stats.mode & 0o7777)) fs.chmodSync(file, mode);
-    if (stats.isDirectory()) return { type: "folder", mode };
-    if (stats.isFIFO()) return { type: "fifo", mode };
-    if (stats.isFile()) return { type: "file", mode, ...this.store(file, path, stats.size) };
+    const modes = { mode, ...(mode !== (stats.mode & 0o7777) && { closedMode: stats.mode & 0o7777 }) };
+    if (modes.closedMode !== undefined) fs.chmodSync(file, mode);
+    if (stats.isDirectory()) return { type: "folder", ...modes };
+    if (stats.isFIFO()) return { type: "fifo", ...modes };
+    if (stats.isFile()) return { type: "file", ...modes, ...this.store(file, path, stats.size) };
     throw new BrtError(`${this.owner.name} installs ${path}, which is a device or a socket`, {
       place: this.owner.place,
       fix: `List device nodes in ${this.owner.prefix}_DEVICES instead.`,

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import { bytewise } from "../base/text.ts";
 import { readFileSync } from "../base/unrecorded.ts";
-import type { Artifact, Change, Entry, FileEntry } from "../store/artifact.ts";
+import { type Artifact, type Change, closedModeOf, type Entry, type FileEntry } from "../store/artifact.ts";
 import type { Blobs } from "../store/blobs.ts";
 import { landingPlace } from "./freestanding.ts";
 import { mergeText } from "./merge-text.ts";
@@ -81,10 +81,11 @@ export function subtree(tree: Tree, top: string): Tree {
 function resolve(path: string, present: Placed, change: Entry, layer: Layer, options: MergeOptions): Entry {
   const { entry, owner } = present;
   if (isWeak(entry)) return change;
-  if (isWeak(change) || isSame(entry, change)) return entry;
+  if (isWeak(change) || (isSame(entry, change) && closedModeOf(entry) === closedModeOf(change))) return entry;
   const related = isRelated(owner, layer);
   // An unrelated package's folder of mode 755 most likely came from `mkdir -p`, so it keeps the earlier mode.
-  if (entry.type === "folder" && change.type === "folder") return related || change.mode !== 0o755 ? change : entry;
+  if (entry.type === "folder" && change.type === "folder")
+    return related || (change.closedMode ?? change.mode) !== 0o755 ? change : entry;
   const edits = entry.type === "file" && change.type === "file" && change.base !== undefined;
   if (edits && change.base === entry.hash) return change;
   const merged = edits ? mergeFiles(entry, change, options.blobs) : undefined;

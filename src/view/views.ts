@@ -1,5 +1,6 @@
 import { dirname } from "node:path";
-import { listFolder, lstat, move, removeTree } from "../base/files.ts";
+import { diskTime, listFolder, lstat, move, removeTree } from "../base/files.ts";
+import { hashFile } from "../base/hash.ts";
 import * as fs from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
 import type { FileEntry } from "../store/artifact.ts";
@@ -16,12 +17,19 @@ export class View {
   /** Whether another view was in use at any time that this one was. */
   overlapped: boolean = false;
   size: number = 0;
+  /** Gives the paths that its package was seen to write so far. */
+  written: () => ReadonlySet<string> = () => new Set();
+  /** By the file system's clock. */
+  private filledAt: number = 0;
   private readonly linked: Map<string, { entry: FileEntry; inode: number }> = new Map();
 
   constructor(
     readonly root: string,
     private readonly writer: EntryWriter,
     private readonly pool: Pool,
+    private readonly now: () => number,
+    /** The shared files that any view's package has opened for writing. */
+    private readonly suspects: () => ReadonlySet<string>,
   ) {}
 
   /** Makes the view hold just `tree`, whatever it held before. */
@@ -43,6 +51,22 @@ export class View {
       if (inode && entry.type === "file") this.linked.set(path, { entry, inode });
       else this.writer.place(file, entry);
     }
+    this.filledAt = this.now();
+  }
+
+  /**
+   * Whether a file still has the content that `fill` gave it. A command can restore a file's size and time, so one that
+   * may have been written is hashed. A shared file's ctime changes with each new link, so for those `written` must tell.
+   */
+  isUntouched(path: string, entry: FileEntry, stats: fs.Stats, written: ReadonlySet<string>): boolean {
+    if (!isIntact(entry, stats)) return false;
+    const isShared = this.linked.get(path)?.inode === stats.ino;
+    const isSuspect = written.has(path) || (!isShared && stats.ctimeMs >= this.filledAt);
+    return !isSuspect || hashFile(`${this.root}/${path}`) === entry.hash;
+  }
+
+  sharedAndWritten(): string[] {
+    return [...this.written()].filter((path) => this.linked.has(path));
   }
 
   /**
@@ -51,10 +75,11 @@ export class View {
    * at the files.
    */
   hasSharedWrites(found?: ReadonlyMap<string, fs.Stats>): boolean {
+    const opened = this.suspects();
     const written: string[] = [];
     for (const [path, { entry, inode }] of this.linked) {
       const stats = found?.get(path) ?? lstat(`${this.root}/${path}`);
-      if (stats?.ino === inode && !isIntact(entry, stats)) written.push(path);
+      if (stats?.ino === inode && !this.isUntouched(path, entry, stats, opened)) written.push(path);
     }
     if (written.length === 0) return false;
     for (const path of written) this.linked.delete(path);
@@ -68,6 +93,7 @@ export class Views {
   private readonly pool: Pool;
   private readonly spares: string;
   private readonly inUse: Set<View> = new Set();
+  private readonly opened: Set<string> = new Set();
 
   constructor(
     private readonly layout: Layout,
@@ -79,7 +105,12 @@ export class Views {
 
   open(name: string): View {
     const root = this.layout.view(name);
-    const view = new View(root, new EntryWriter(this.blobs, this.layout, root), this.pool);
+    const now = (): number => diskTime(this.layout.state);
+    const suspects = (): Set<string> => {
+      for (const other of this.inUse) for (const path of other.sharedAndWritten()) this.opened.add(path);
+      return this.opened;
+    };
+    const view = new View(root, new EntryWriter(this.blobs, this.layout, root), this.pool, now, suspects);
     this.inUse.add(view);
     if (this.inUse.size > 1) for (const other of this.inUse) other.overlapped = true;
     return view;

@@ -3,9 +3,13 @@
  * src/inputs/trace.ts builds it, sets its variables and reads its log.
  *
  * BRT_TRACE_LOG names the log. Each record is a letter, a path and a zero byte:
- *   r read    l looked for    d listed    w wrote or removed    x was refused a write    h ran, and cannot be watched
+ *   r read    l looked for    m looked for in vain    d listed    w wrote anew or removed
+ *   a altered, keeping some of    c changed the mode of    x was refused a write    h ran, and cannot be watched
  * BRT_TRACE_RULES has a line for each folder: a sign and a path. The first one that holds a path decides, and a path
- * that none holds is noted. `+` notes, `-` does not, and `!` also refuses writes.
+ * that none holds is noted. `+` notes all, `>` notes changes, `?` notes changes and looks in vain, `-` notes nothing,
+ * and `!` also refuses writes.
+ * BRT_TRACE_UMASKS has a line for each tree that was checked out with another umask than 022: the umask's last two
+ * digits and a path. Its files are shown with the modes that 022 gives, as src/package/umasks.ts explains.
  *
  * This code runs in every process, also between vfork and exec and inside fakeroot. So it allocates nothing, keeps no
  * descriptor open, and makes its own system calls directly. It never prints.
@@ -17,13 +21,14 @@
 #include <link.h>
 #include <stdarg.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #define LONGEST 4096
 #define CWD AT_FDCWD
 
-static char log_file[LONGEST], rules[8 * LONGEST], library[LONGEST];
+static char log_file[LONGEST], rules[8 * LONGEST], umasks[2 * LONGEST], library[LONGEST];
 static int is_ready, is_git;
 
 static void keep_variable(const char *name, char *into, size_t room)
@@ -31,7 +36,7 @@ static void keep_variable(const char *name, char *into, size_t room)
 	size_t length = strlen(name);
 	/* bash has a getenv of its own, which does not work this early. */
 	for (char **entry = environ; entry && *entry; entry++)
-		if (!strncmp(*entry, name, length) && strlen(*entry) < room)
+		if (**entry == *name && !strncmp(*entry, name, length) && strlen(*entry) < room)
 			strcpy(into, *entry + length);
 }
 
@@ -40,6 +45,7 @@ static int is_on(void)
 {
 	if (!is_ready && environ) {
 		keep_variable("BRT_TRACE_RULES=", rules, sizeof rules);
+		keep_variable("BRT_TRACE_UMASKS=", umasks, sizeof umasks);
 		keep_variable("BRT_TRACE_LIBRARY=", library, sizeof library);
 		keep_variable("BRT_TRACE_LOG=", log_file, sizeof log_file);
 		is_ready = 1;
@@ -47,14 +53,21 @@ static int is_on(void)
 	return log_file[0];
 }
 
+/* The first line whose folder holds a path. The folder follows `skip` other characters. */
+static const char *line_for(const char *lines, size_t skip, const char *path)
+{
+	for (const char *line = lines, *end; (end = strchr(line, '\n')); line = end + 1) {
+		size_t length = end - line - skip;
+		if (!strncmp(path, line + skip, length) && (path[length] == '/' || !path[length]))
+			return line;
+	}
+	return 0;
+}
+
 static char rule_for(const char *path)
 {
-	for (const char *line = rules, *end; (end = strchr(line, '\n')); line = end + 1) {
-		size_t length = end - line - 1;
-		if (!strncmp(path, line + 1, length) && (path[length] == '/' || !path[length]))
-			return line[0];
-	}
-	return '+';
+	const char *line = line_for(rules, 1, path);
+	return line ? line[0] : '+';
 }
 
 static void append(char letter, const char *path)
@@ -72,7 +85,11 @@ static void append(char letter, const char *path)
 
 static void append_if_watched(char letter, const char *path)
 {
-	if (rule_for(path) == '+')
+	char rule = rule_for(path);
+	int is_change = letter == 'w' || letter == 'a' || letter == 'c';
+	if (rule == '+')
+		append(letter == 'm' ? 'l' : letter, path);
+	else if ((rule == '>' && is_change) || (rule == '?' && (is_change || letter == 'm')))
 		append(letter, path);
 }
 
@@ -120,7 +137,7 @@ static void note(char letter, int folder, const char *path)
 {
 	int saved = errno;
 	char whole[LONGEST];
-	if (is_on() && absolute(folder, path, whole))
+	if (path && is_on() && absolute(folder, path, whole))
 		append_if_watched(letter, whole);
 	errno = saved;
 }
@@ -128,7 +145,24 @@ static void note(char letter, int folder, const char *path)
 /* git takes a file's size and time for its content, so `git describe --dirty` depends on files that it never opens. */
 static void note_look(int folder, const char *path, int is_found)
 {
-	note(is_git && is_found ? 'r' : 'l', folder, path);
+	note(!is_found ? 'm' : is_git ? 'r' : 'l', folder, path);
+}
+
+/* The mode to show for a file. With no path, `folder` is the file's own descriptor. */
+static unsigned shown_mode(int folder, const char *path, unsigned mode)
+{
+	unsigned full = S_ISDIR(mode) || (mode & 0100) ? 0777 : 0666;
+	if (!is_on() || !umasks[0] || !(S_ISDIR(mode) || S_ISREG(mode)) || (mode & 0777) == (full & ~022))
+		return mode;
+	int saved = errno, fd = path && path[0] ? syscall(SYS_openat, folder, path, O_PATH | O_CLOEXEC) : folder;
+	char real[LONGEST];
+	const char *line = fd >= 0 && path_of_descriptor(fd, real) && rule_for(real) == '+' ? line_for(umasks, 2, real) : 0;
+	if (fd >= 0 && fd != folder)
+		syscall(SYS_close, fd);
+	errno = saved;
+	if (!line || (mode & (S_ISDIR(mode) ? 05777 : 07777)) != (full & ~((line[0] - '0') * 8 + line[1] - '0')))
+		return mode;
+	return (mode & S_IFMT) | (full & ~022);
 }
 
 /* A link may lead from a folder that is not watched into one that is, so both names of an open file count. */
@@ -137,11 +171,13 @@ static void note_open(char letter, int folder, const char *path, int fd)
 	int saved = errno;
 	char given[LONGEST], real[LONGEST];
 	if (is_on()) {
-		int has_real = path_of_descriptor(fd, real);
+		int has_given = absolute(folder, path, given);
+		/* A compiler opens hundreds of the host's headers, and no link there leads to the user's files. */
+		int has_real = !(has_given && rule_for(given) == '!') && path_of_descriptor(fd, real);
 		if (has_real)
 			append_if_watched(letter, real);
 		/* After a link, `..` leads elsewhere than `absolute` has it. */
-		if (absolute(folder, path, given) && !(has_real && !strcmp(given, real)))
+		if (has_given && !(has_real && !strcmp(given, real)))
 			append_if_watched(has_real && strstr(path, "..") ? 'l' : letter, given);
 	}
 	errno = saved;
@@ -172,13 +208,13 @@ static int writes(int flags)
 static void note_opened(int folder, const char *path, int flags, int fd)
 {
 	if (fd < 0 || (flags & (O_PATH | O_DIRECTORY))) {
-		note('l', folder, path);
+		note(fd < 0 ? 'm' : 'l', folder, path);
 		return;
 	}
 	if ((flags & O_ACCMODE) != O_WRONLY && !(flags & (O_TRUNC | O_EXCL)))
 		note_open('r', folder, path, fd);
 	if (writes(flags))
-		note_open('w', folder, path, fd);
+		note_open(flags & (O_TRUNC | O_EXCL) ? 'w' : 'a', folder, path, fd);
 }
 
 static int flags_of(const char *mode)
@@ -219,12 +255,26 @@ static int flags_of(const char *mode)
 		long status = next arguments; \
 		note_look(folder, path, (int)status >= 0); \
 		return status;)
+#define STAT(name, parameters, arguments, folder, path, mode) \
+	WRAP(int, name, parameters, \
+		int status = next arguments; \
+		note_look(folder, path, !status); \
+		if (!status) into->mode = shown_mode(folder, path, into->mode); \
+		return status;)
 /* A call that would change nothing goes through, since `mkdir -p` and `rm -f` rely on its own error. */
-#define CHANGE(name, parameters, arguments, folder, would_change) \
+#define CHANGE_AS(letter, name, parameters, arguments, folder, would_change) \
 	WRAP(int, name, parameters, \
 		if ((would_change) && is_refused(folder, path)) return -1; \
 		int status = next arguments; \
-		if (!status) note('w', folder, path); \
+		if (!status) note(letter, folder, path); \
+		return status;)
+#define CHANGE(...) CHANGE_AS('w', __VA_ARGS__)
+/* A new name gives the old one's content without an open, and changes its ctime. */
+#define LINK(name, parameters, arguments, old_folder, folder) \
+	WRAP(int, name, parameters, \
+		if (is_refused(folder, path)) return -1; \
+		int status = next arguments; \
+		if (!status) note('r', old_folder, old), note('a', old_folder, old), note('w', folder, path); \
 		return status;)
 #define RENAME(name, parameters, arguments, old_folder, folder) \
 	WRAP(int, name, parameters, \
@@ -249,16 +299,27 @@ OPEN(__openat_2, (int at, Path path, int flags), (at, path, flags), at, flags)
 OPEN(__openat64_2, (int at, Path path, int flags), (at, path, flags), at, flags)
 WITH_64(OPEN, mkstemp, (char *path), (path), CWD, O_RDWR | O_EXCL)
 WITH_64(OPEN, mkostemp, (char *path, int flags), (path, flags), CWD, O_RDWR | O_EXCL)
+WITH_64(OPEN, mkstemps, (char *path, int suffix), (path, suffix), CWD, O_RDWR | O_EXCL)
+WITH_64(OPEN, mkostemps, (char *path, int suffix, int flags), (path, suffix, flags), CWD, O_RDWR | O_EXCL)
 WITH_64(OPEN_STREAM, fopen, (Path path, const char *mode), (path, mode))
 WITH_64(OPEN_STREAM, freopen, (Path path, const char *mode, void *stream), (path, mode, stream))
 
-WITH_64(LOOK, stat, (Path path, void *into), (path, into), CWD)
-WITH_64(LOOK, lstat, (Path path, void *into), (path, into), CWD)
-WITH_64(LOOK, fstatat, (int at, Path path, void *into, int flags), (at, path, into, flags), at)
-WITH_64(LOOK, __xstat, (int version, Path path, void *into), (version, path, into), CWD)
-WITH_64(LOOK, __lxstat, (int version, Path path, void *into), (version, path, into), CWD)
-WITH_64(LOOK, __fxstatat, (int version, int at, Path path, void *into, int flags), (version, at, path, into, flags), at)
-LOOK(statx, (int at, Path path, int flags, unsigned mask, void *into), (at, path, flags, mask, into), at)
+/* The C library before 2.33 has the forms with a version in place of the others. */
+#define STATS(size) \
+	STAT(stat##size, (Path path, struct stat##size *into), (path, into), CWD, path, st_mode) \
+	STAT(lstat##size, (Path path, struct stat##size *into), (path, into), CWD, path, st_mode) \
+	STAT(fstat##size, (int fd, struct stat##size *into), (fd, into), fd, 0, st_mode) \
+	STAT(fstatat##size, (int at, Path path, struct stat##size *into, int how), (at, path, into, how), at, path, st_mode) \
+	STAT(__xstat##size, (int version, Path path, struct stat##size *into), (version, path, into), CWD, path, st_mode) \
+	STAT(__lxstat##size, (int version, Path path, struct stat##size *into), (version, path, into), CWD, path, st_mode) \
+	STAT(__fxstat##size, (int version, int fd, struct stat##size *into), (version, fd, into), fd, 0, st_mode) \
+	STAT(__fxstatat##size, (int version, int at, Path path, struct stat##size *into, int how), \
+		(version, at, path, into, how), at, path, st_mode)
+STATS()
+STATS(64)
+#ifdef STATX_MODE
+STAT(statx, (int at, Path path, int how, unsigned mask, struct statx *into), (at, path, how, mask, into), at, path, stx_mode)
+#endif
 LOOK(access, (Path path, int how), (path, how), CWD)
 LOOK(eaccess, (Path path, int how), (path, how), CWD)
 LOOK(euidaccess, (Path path, int how), (path, how), CWD)
@@ -275,12 +336,21 @@ CHANGE(mkdirat, (int at, Path path, int mode), (at, path, mode), at, !exists(at,
 CHANGE(rmdir, (Path path), (path), CWD, exists(CWD, path))
 CHANGE(unlink, (Path path), (path), CWD, exists(CWD, path))
 CHANGE(unlinkat, (int at, Path path, int flags), (at, path, flags), at, exists(at, path))
-CHANGE(chmod, (Path path, int mode), (path, mode), CWD, 1)
-CHANGE(fchmodat, (int at, Path path, int mode, int flags), (at, path, mode, flags), at, 1)
+CHANGE_AS('c', chmod, (Path path, int mode), (path, mode), CWD, 1)
+CHANGE_AS('c', fchmodat, (int at, Path path, int mode, int flags), (at, path, mode, flags), at, 1)
 CHANGE(symlink, (Path target, Path path), (target, path), CWD, 1)
 CHANGE(symlinkat, (Path target, int at, Path path), (target, at, path), at, 1)
-CHANGE(link, (Path old, Path path), (old, path), CWD, 1)
-CHANGE(linkat, (int old_at, Path old, int at, Path path, int flags), (old_at, old, at, path, flags), at, 1)
+CHANGE_AS('a', utime, (Path path, void *times), (path, times), CWD, 0)
+CHANGE_AS('a', utimes, (Path path, void *times), (path, times), CWD, 0)
+CHANGE_AS('a', utimensat, (int at, Path path, void *times, int flags), (at, path, times, flags), at, 0)
+CHANGE_AS('a', truncate64, (Path path, off64_t size), (path, size), CWD, 1)
+CHANGE_AS('a', truncate, (Path path, off_t size), (path, size), CWD, 1)
+WRAP(char *, mkdtemp, (char *path),
+	char *made = next(path);
+	note('w', CWD, made);
+	return made;)
+LINK(link, (Path old, Path path), (old, path), CWD, CWD)
+LINK(linkat, (int old_at, Path old, int at, Path path, int flags), (old_at, old, at, path, flags), old_at, at)
 RENAME(rename, (Path old, Path path), (old, path), CWD, CWD)
 RENAME(renameat, (int old_at, Path old, int at, Path path), (old_at, old, at, path), old_at, at)
 RENAME(renameat2, (int old_at, Path old, int at, Path path, unsigned flags), (old_at, old, at, path, flags), old_at, at)
@@ -288,7 +358,7 @@ RENAME(renameat2, (int old_at, Path old, int at, Path path, unsigned flags), (ol
 WRAP(void *, opendir, (Path path),
 	void *opened = next(path);
 	if (opened) note_open('d', CWD, path, folder_descriptor(opened));
-	else note('l', CWD, path);
+	else note('m', CWD, path);
 	return opened;)
 WRAP(void *, fdopendir, (int fd),
 	note_open('d', CWD, 0, fd);
@@ -342,7 +412,7 @@ static const char *search(const char *name, char *into)
 			strcpy(mempcpy(mempcpy(into, folder, length), "/", 1), name);
 			if (syscall(SYS_faccessat, CWD, into, X_OK) == 0)
 				return into;
-			note('l', CWD, into);
+			note('m', CWD, into);
 		}
 		folder += length + (folder[length] == ':');
 	}
@@ -374,7 +444,7 @@ static void prepare(const char *program, char *const given[], char **into, char 
 	}
 	*into = 0;
 	if (!is_there)
-		note('l', CWD, program);
+		note('m', CWD, program);
 	else if (sight != WATCHED || !is_preloaded || !has_log)
 		append('h', program);
 	errno = saved;

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { installs, LOCAL, Rig, until } from "./rig.ts";
+import { installs, LOCAL, PAUSE, Rig, until } from "./rig.ts";
 
 const listing = (rig) => execFileSync("tar", ["-tvf", `${rig.output}/images/rootfs.tar`], { encoding: "utf8" });
 const latin1 = (path) => Buffer.from(path, "latin1");
@@ -27,6 +27,52 @@ describe("a file reaches the image as written, or brt says why not", () => {
       expect(rig.file("/opt/a/file")).toBe("kept\n");
       await rig.set({ BR2_PACKAGE_APP: false }).build();
       expect(listing(rig)).not.toContain("opt");
+    },
+  );
+
+  test.each([
+    ["a small file in place", "TARGET_DIR", "echo two > word"],
+    ["a shared file in place", "HOST_DIR", "echo two > word"],
+    ["a shared file by rename", "HOST_DIR", "sed -i s/one/two/ word"],
+  ])("a package replaces %s, and keeps its size and time", async (_, folder, edit) => {
+    const rig = new Rig().pkg("lib", `FOO_INSTALL_TARGET_CMDS = echo one > $(${folder})/word`);
+    const commands = `cd $(${folder}) && touch -r word $(@D)/time && ${edit} && touch -r $(@D)/time word`;
+    rig.pkg("app", `FOO_DEPENDENCIES = lib\nFOO_INSTALL_TARGET_CMDS = ${commands}`);
+    rig.pkg("other", `FOO_DEPENDENCIES = lib\nFOO_INSTALL_TARGET_CMDS = cp $(${folder})/word $(TARGET_DIR)/seen`);
+    await rig.build();
+    expect(fs.readFileSync(`${rig.output}/${folder === "HOST_DIR" ? "host" : "target"}/word`, "utf8")).toBe("two\n");
+    expect(rig.file("/seen")).toBe("one\n");
+  });
+
+  test("modes that shut the owner out reach the image, unless a script sets another", async () => {
+    const install = "cd $(TARGET_DIR) && install -d -m 0555 ro opened && install -m 4111 /dev/null su";
+    const rig = new Rig().pkg("app", `FOO_INSTALL_TARGET_CMDS = ${install}`);
+    rig.pkg(
+      "more",
+      "FOO_DEPENDENCIES = app\nFOO_INSTALL_TARGET_CMDS = cd $(TARGET_DIR) && touch ro/more && chmod 555 usr",
+    );
+    rig.pkg("zed", "FOO_INSTALL_TARGET_CMDS = mkdir $(TARGET_DIR)/ro");
+    rig.write({ "post.sh": "#!/bin/sh\ntouch $1/ro/late && chmod 755 $1/opened\n" });
+    await rig.set({ BR2_ROOTFS_POST_BUILD_SCRIPT: "post.sh" }).build();
+    const modes = ["/ro/", "/su", "/usr/", "/opened/"].map((path) => rig.mode(path));
+    expect(modes).toEqual(["dr-xr-xr-x", "---s--x--x", "dr-xr-xr-x", "drwxr-xr-x"]);
+    const image = rig.image();
+    await rig.build("clean", "all");
+    expect(rig.image()).toBe(image);
+  });
+
+  test.each(["app-rebuild", "all"])(
+    "a file that is saved in the build folder during `brt %s` is kept",
+    async (goal) => {
+      const rig = new Rig();
+      const recipe = `${rig.tarball("app", { "src/main.c": "upstream\n" })}FOO_BUILD_CMDS = cd $(@D) && cp src/main.c src/main.o && ${PAUSE}`;
+      rig.pkg("app", recipe);
+      if (goal !== "all") await rig.build();
+      await rig.whilePaused(() => rig.write({ "output/build/app-1/src/main.c": "mine\n" }), goal);
+      const { errors } = await rig.pkg("app", `${recipe} && true`).build();
+      expect(errors).toMatch(/Edited in \S+: src\/main\.c\n/);
+      expect(execFileSync("grep", ["-rh", "mine", `${rig.output}/set-aside`], { encoding: "utf8" })).toBe("mine\n");
+      expect((await rig.pkg("app", recipe).build()).built).toEqual(goal === "all" ? ["app"] : []);
     },
   );
 

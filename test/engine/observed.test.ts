@@ -1,7 +1,8 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { LOCAL, Rig } from "./rig.ts";
+import { writeFiles } from "../support/scratch.ts";
+import { LOCAL, PAUSE, Rig } from "./rig.ts";
 
 const TREE = "$(BR2_EXTERNAL_EXT_PATH)";
 const making = (command) =>
@@ -121,6 +122,136 @@ describe("whatever a step read is an input", () => {
     expect((await rig.build("why", "app")).text).toMatch(/cannot be observed.*\n {2}qemu-arm-static\n {2}true\n/);
   });
 
+  test("lint names the programs that could not be watched", async () => {
+    const rig = new Rig().pkg("app", making("env -i true > $(@D)/word"));
+    await rig.build();
+    expect((await rig.run("lint", "app")).errors).toContain(
+      "app last ran programs whose reads cannot be observed: true",
+    );
+  });
+
+  test("a file that the step touches before it reads it", async () => {
+    const rig = new Rig().pkg("app", making("cd $(BASE_DIR)/.. && touch word && cp word $(@D)"));
+    for (const word of ["one\n", "two\n"]) {
+      await rig.write({ word }).build();
+      expect(rig.file("/etc/word")).toBe(word);
+    }
+  });
+
+  test("a recipe of brt's own tree is watched too", async () => {
+    const rig = new Rig().pkg("app", "");
+    const recipe = `${rig.root}/package/skeleton/skeleton.mk`;
+    const hook =
+      "SKELETON_COPY = cd $(BASE_DIR)/.. && cp word $(TARGET_DIR)/etc\nSKELETON_POST_INSTALL_TARGET_HOOKS = SKELETON_COPY\n";
+    fs.writeFileSync(recipe, hook + fs.readFileSync(recipe, "utf8"));
+    for (const word of ["one\n", "two\n"]) {
+      await rig.write({ word }).build();
+      expect(rig.file("/etc/word")).toBe(word);
+    }
+  });
+
+  test("a project under /var, whose source links to a shared file", async ({ skip }) => {
+    const writable = ["/var/lib", "/usr/src"].filter((top) => fs.statSync(top).uid === process.getuid());
+    skip(writable.length === 0, "only root can make a project in /var/lib");
+    for (const top of writable) {
+      const rig = new Rig();
+      const home = fs.mkdtempSync(`${top}/brt-test-`);
+      onTestFinished(() => fs.rmSync(home, { recursive: true }));
+      fs.cpSync(rig.home, home, { recursive: true });
+      Object.assign(rig, { home, output: `${home}/output` }).pkg("app", LOCAL + making("true"), { "src/other": "" });
+      fs.symlinkSync("../../../../shared/word", `${home}/ext/package/app/src/word`);
+      for (const word of ["one\n", "two\n"]) {
+        await rig.write({ "shared/word": word }).build();
+        expect(rig.file("/etc/word")).toBe(word);
+      }
+    }
+  });
+
+  test.each([
+    ["assembler", "as"],
+    ["linker", "ld"],
+    ["C library", "libc.so.6"],
+  ])("the host's %s", async (part, name) => {
+    const rig = new Rig().pkg("app", making("echo word > $(@D)/word"));
+    const gcc = execFileSync("sh", ["-c", "command -v gcc"], { encoding: "utf8" }).trim();
+    const tools = `${rig.top}/tools`;
+    writeFiles(tools, {
+      "bin/gcc": `#!/bin/sh\ncase $1 in -print-*=${name}) echo ${tools}/part ;; *) exec ${gcc} "$@" ;; esac\n`,
+      part: "one",
+    });
+    rig.env.PATH = `${tools}/bin:${rig.env.PATH}`;
+    await rig.build();
+    fs.writeFileSync(`${tools}/part`, "two");
+    expect((await rig.build("why", "app")).text).toContain(`the host's ${part} changed`);
+  });
+
+  test.each([0o002, 0o027, 0o077])(
+    "a checkout with the umask %o shares every entry, and gives the same image",
+    async (umask) => {
+      const checkout = () =>
+        generating()
+          .pkg(
+            "copier",
+            `${LOCAL}FOO_INSTALL_TARGET_CMDS = cp -a $(FOO_PKGDIR)/files/. ${TREE}/board $(@D)/in $(TARGET_DIR)/etc`,
+            {
+              "src/in": "in",
+              "files/deep/conf": "conf",
+              "files/run": "#!/bin/sh\n",
+            },
+          )
+          .write({ "ext/board/word": "word" });
+      const [first, second] = [checkout(), checkout()];
+      const restore = () =>
+        execFileSync("sh", ["-c", `umask ${umask.toString(8)} && chmod -R =rwX ext`], { cwd: first.home });
+      restore();
+      second.env.BRT_CACHE_DIR = first.env.BRT_CACHE_DIR;
+      await first.build();
+      expect((await second.build()).built).toEqual([]);
+      expect([second.image(), await second.cleanImage()]).toEqual([first.image(), first.image()]);
+      // A mode that no umask gave is the user's choice.
+      fs.chmodSync(`${first.home}/ext/board/word`, 0o440);
+      await first.build();
+      expect(first.mode("/etc/board/word")).toBe("-r--r-----");
+    },
+  );
+
+  test.each([
+    ["a local source", "ext/package/app/src/word"],
+    ["a file that an unwatched program reads", "ext/package/app/word"],
+  ])("an edit of %s that is taken back in mid-step counts", async (_, file) => {
+    const rig = new Rig().pkg("app", LOCAL + making(PAUSE), { "src/word": "one\n", word: "one\n" });
+    const { errors } = await rig.whilePaused(() => rig.write({ [file]: "two\n" }).write({ [file]: "one\n" }));
+    expect(errors).toContain("changed while it was built");
+    expect((await rig.build()).built).toEqual(["app"]);
+  });
+
+  test("an overlay's edit that is copied and then taken back does not stay", async () => {
+    const rig = new Rig().pkg("app", `FOO_HOOK = ${PAUSE}\nFOO_TARGET_FINALIZE_HOOKS = FOO_HOOK`);
+    rig.write({ "overlay/etc/word": "one\n" }).set({ BR2_ROOTFS_OVERLAY: "overlay" });
+    await rig.whilePaused(() => rig.write({ "overlay/etc/word": "two\n" }));
+    await rig.write({ "overlay/etc/word": "one\n" }).build();
+    expect(rig.file("/etc/word")).toBe("one\n");
+  });
+
+  test.each([
+    ["test -f $(STAGING_DIR)/usr/include/v.h", "v.h"],
+    ["cat $(STAGING_DIR)/usr/share/table 2>/dev/null", "table"],
+    ["command -v generator", "generator"],
+  ])("a silent failure of `%s` names the undeclared package", async (command, file) => {
+    const files = "$(STAGING_DIR)/usr/include/v.h $(STAGING_DIR)/usr/share/table $(HOST_DIR)/bin/generator";
+    const rig = new Rig().pkg("app", `FOO_BUILD_CMDS = ${command}`);
+    rig.pkg(
+      "lib",
+      `FOO_INSTALL_STAGING = YES\nFOO_INSTALL_STAGING_CMDS = for f in ${files}; do install -D /dev/null $$f; done`,
+    );
+    expect((await rig.run("-j1")).errors).toContain(`${file} belongs to lib, which app does not declare`);
+  });
+
+  test("a failed build repeats what lint finds", async () => {
+    const { errors } = await new Rig().pkg("app", "FOO_DEPENDECIES = lib\nFOO_BUILD_CMDS = false").run();
+    expect(errors).toMatch(/app\.mk:1\n`brt lint` finds this too: nothing reads APP_DEPENDECIES/);
+  });
+
   test("a step cannot install into the host's own system", async () => {
     const folder = `/usr/share/brt-test-${process.pid}`;
     onTestFinished(() => fs.rmSync(folder, { recursive: true, force: true }));
@@ -149,6 +280,16 @@ describe("scripts and hooks", () => {
       expect(() => execFileSync("grep", ["-rq", "secret-two", `${rig.output}/.brt`, `${rig.top}/cache`])).toThrow();
     },
   );
+
+  test("a secret on the command line or in an export is stored nowhere", async () => {
+    const rig = scripted("BUILD", "test $KEY$TOKEN").write({ "ext/external.mk": "export TOKEN\n" });
+    rig.env.TOKEN = "secret-token";
+    for (const _ of [1, 2]) await rig.start("KEY=secret-key").ended;
+    expect(fs.readdirSync(`${rig.output}/.brt/records`).join()).toContain("idle");
+    expect(
+      spawnSync("grep", ["-rl", "secret-", `${rig.output}/.brt`, `${rig.top}/cache`], { encoding: "utf8" }).stdout,
+    ).toBe("");
+  });
 
   test("they get what external.mk and Buildroot export", async () => {
     const rig = scripted(

@@ -194,6 +194,27 @@ export class Rig {
     }
   }
 
+  /** A path's mode in the image, as `ls -l` shows it. */
+  mode(path) {
+    const argv = ["-tvf", `${this.output}/images/rootfs.tar`, "--no-recursion", `.${path}`];
+    return execFileSync("tar", argv, { encoding: "utf8" }).slice(0, 10);
+  }
+
+  /** Runs brt, and does `act` while a command waits in `PAUSE`. If no command comes to wait, it is done afterwards. */
+  async whilePaused(act, ...argv) {
+    const [wish, sign] = ["pause", "paused"].map((name) => `${this.output}/build/${name}`);
+    writeFiles(`${this.output}/build`, { pause: "" });
+    let isOver = false;
+    const running = this.build(...argv).finally(() => (isOver = true));
+    await until(() => isOver || fs.existsSync(sign));
+    const wasPaused = !isOver;
+    // The file system's clock must have moved on since the step began.
+    await new Promise((resolve) => setTimeout(resolve, 15));
+    act();
+    for (const file of [sign, wish]) fs.rmSync(file, { force: true });
+    return { ...(await running), wasPaused };
+  }
+
   image(output = this.output) {
     return hashFile(`${output}/images/rootfs.tar`);
   }
@@ -215,5 +236,9 @@ export async function until(holds) {
 
 /** A recipe's line that installs one file. */
 export const installs = (path, text) => `FOO_INSTALL_TARGET_CMDS = echo ${text} > $(TARGET_DIR)${path}\n`;
+
+/** A command that waits for `whilePaused`, and otherwise does nothing. */
+export const PAUSE =
+  "if [ -e $(BUILD_DIR)/pause ]; then touch $(BUILD_DIR)/paused; while [ -e $(BUILD_DIR)/pause ]; do sleep 0.01; done; fi";
 
 export const LOCAL = "FOO_SITE = $(FOO_PKGDIR)/src\nFOO_SITE_METHOD = local\n";

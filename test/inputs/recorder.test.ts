@@ -41,7 +41,7 @@ test.each([
 ])("a record that rests on %s holds until that changes", async (_what, read, change) => {
   const { top, call, recorder, found } = await open();
   read(recorder.inputs, top);
-  await recorder.seal(call, "idle", "finding");
+  await recorder.seal(call, "idle", `${call.folder}-kept`, "finding");
   expect(await found()).toBe("finding");
   change(top);
   expect(await found()).toBeUndefined();
@@ -50,7 +50,7 @@ test.each([
 test("only the variables that were read count, and no value is stored", async () => {
   const { call, recorder, found } = await open();
   expect([recorder.env.READ, recorder.env.ABSENT]).toEqual(["secret", undefined]);
-  await recorder.seal(call, "idle", "finding");
+  await recorder.seal(call, "idle", `${call.folder}-kept`, "finding");
   expect(await Promise.all([{ UNREAD: "b" }, { READ: "b" }, { ABSENT: "" }].map(found))).toEqual([
     "finding",
     undefined,
@@ -63,7 +63,7 @@ test("an output is taken as the build left it", async () => {
   const { top, call, recorder, found } = await open();
   recorder.outputs.lstat(`${top}/out/image`);
   write("out/image")(top);
-  await recorder.seal(call, "idle", "finding");
+  await recorder.seal(call, "idle", `${call.folder}-kept`, "finding");
   expect(await found()).toBe("finding");
   write("out/image")(top);
   expect(await found()).toBeUndefined();
@@ -73,7 +73,7 @@ test("an input that changed during the run leaves no record, even if the edit wa
   const { top, call, recorder, hasRecord } = await open();
   recorder.inputs.readText(`${top}/in/file`);
   for (const text of ["new", "one"]) writeFileSync(`${top}/in/file`, text);
-  await recorder.seal(call, "idle", "finding");
+  await recorder.seal(call, "idle", `${call.folder}-kept`, "finding");
   expect(hasRecord()).toBe(false);
 });
 
@@ -82,23 +82,23 @@ test("nor does one that changed within a clock tick of being read", async () => 
   vi.spyOn(Date, "now").mockReturnValueOnce(recorder.outputs.stat(`${top}/in/file`).ctimeMs + 5);
   onTestFinished(() => vi.restoreAllMocks());
   recorder.inputs.readText(`${top}/in/file`);
-  await recorder.seal(call, "idle", "finding");
+  await recorder.seal(call, "idle", `${call.folder}-kept`, "finding");
   expect(hasRecord()).toBe(false);
 });
 
 test("nor does a build whose outputs are not confirmed", async () => {
   const { call, recorder, hasRecord } = await open();
-  await recorder.seal(call, "idle", "finding", () => false);
+  await recorder.seal(call, "idle", `${call.folder}-kept`, "finding", () => false);
   expect(hasRecord()).toBe(false);
 });
 
 test("a finding that is taken over brings its basis into the next record", async () => {
   const { top, call, recorder, found } = await open();
   recorder.inputs.readText(`${top}/in/file`);
-  await recorder.seal(call, "packages", "first");
+  await recorder.seal(call, "packages", `${call.folder}-kept`, "first");
   const later = new Recorder(call.env, true);
   expect(await later.recall(call, "packages")).toBe("first");
-  await later.seal(call, "idle", "second");
+  await later.seal(call, "idle", `${call.folder}-kept`, "second");
   expect(await found()).toBe("second");
   write("in/file")(top);
   expect(await found()).toBeUndefined();

@@ -20,7 +20,7 @@ const DIGESTS = {
   patch: { 1: "d3e4278c34831c35" },
   adopt: { 1: "25f56c66e44648b5" },
   "fix-staging": { 1: "7619f4470f76591a" },
-  capture: { 1: "73e72a3d3645d852" },
+  capture: { 1: "73e72a3d3645d852", 2: "09b3ea6988e9a2eb" },
   "apply-patches": { 1: "d3e4278c34831c35" },
   kconfig: { 1: "2431e6a0f3a927e5" },
   "distro-toolchain": { 1: "05aa0b4e5ad5ad1b" },

@@ -138,8 +138,8 @@ test("SIGINT ends a build with the status 130", () => {
 
 test("the golden keys stay", () => {
   const advice = `A package's key has changed, so all users would build such packages again.
-If you did not mean that, mend the code. If you did, put the received keys in test/released/lists/keys.txt, add the
-packages to CORRECTED_KEYS in test/released/output-folder.test.ts, and give the reason in the commit's message.
+If you did not mean that, mend the code. If you did, put the received keys in test/released/lists/keys.txt, and
+ give the reason in the commit's message.
 `;
   expect(keys(scratchProject().configure()), advice).toEqual(list("keys"));
 });

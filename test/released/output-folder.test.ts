@@ -2,14 +2,9 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { HERE, PACKAGES, Project, packagesIn, ROOT } from "./project.ts";
+import { HERE, Project, packagesIn, ROOT } from "./project.ts";
 import { buildRelease, hasRelease, RELEASE, workIn } from "./release.ts";
 
-/** The packages whose keys were changed on purpose since the release. Only these may be built again. */
-// The keys of an external tree's packages now hold what their steps were observed to read.
-const CORRECTED_KEYS = PACKAGES.filter((name) => name !== "catalogued");
-
-const unexpected = (packages) => packages.filter((name) => !CORRECTED_KEYS.includes(name));
 const imageOf = (project, output = "output") =>
   fs.readFileSync(`${project.home}/${output}/images/rootfs.tar`, "latin1");
 
@@ -51,7 +46,8 @@ function unpackFixture() {
 function expectWorkKept(project: Project) {
   const config = project.read(".config");
   const run = project.must();
-  expect(unexpected(packagesIn(run))).toEqual([]);
+  // Keys now hold observed inputs and more of the host, so any package without edits by hand may be built again.
+  expect(packagesIn(run)).not.toContain("archived");
   // Options that the release did not have are added.
   expect(project.read(".config").split("\n")).toEqual(expect.arrayContaining(config.split("\n")));
   expect(project.inImage("/etc/local"), "the external tree is remembered").toBe("local\n");
@@ -104,7 +100,7 @@ test("a released cache gives the right bytes, or misses", () => {
   const project = unpackFixture();
   const run = project.must("O=new", "BR2_EXTERNAL=ext", "BRT_CATALOG=catalogue", "tiny_defconfig", "all");
   expect(run.stderr).toBe("");
-  expect(unexpected(packagesIn(run, /from the cache$/))).toEqual(unexpected(PACKAGES));
+
   expect(imageOf(project, "new")).toBe(cleanImage);
   expect(project.read("new/host/bin/tool")).toBe(`#!/bin/sh\ncat ${project.home}/new/host/share/word\n`);
 
@@ -118,16 +114,23 @@ test("a released cache gives the right bytes, or misses", () => {
   expect(files).toEqual(["other\n", "patched anew\n", "new\ntool\n"]);
 });
 
-test("after an upgrade in place, the image is the same and the edits stay", async ({ skip }) => {
+test("after an upgrade in place, the files are the same and the edits stay", async ({ skip }) => {
   skip(!hasRelease(ROOT), `git's history here does not have ${RELEASE}; a full clone does`);
   const project = scratchProject();
   project.root = buildRelease(ROOT, `${project.top}/brt`);
   await workIn(project);
-  const image = imageOf(project);
+  // This release adds VERSION and VERSION_ID to os-release.
+  const files = () =>
+    ["-tvf", "-xOf"].map((flags) =>
+      execFileSync("tar", [flags, `${project.output}/images/rootfs.tar`, "--exclude=os-release"], {
+        encoding: "latin1",
+      }),
+    );
+  const before = files();
 
   project.root = ROOT;
   expectWorkKept(project);
-  expect(imageOf(project)).toBe(image);
+  expect(files()).toEqual(before);
 
   expect(project.must().stdout).toContain("Nothing to do.");
 });

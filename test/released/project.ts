@@ -131,6 +131,9 @@ const STAND_INS = Object.fromEntries(
   ["gcc", "g++", "ld", "make"].map((name) => [name, `#!/bin/sh\nPATH=\${PATH#*/stand-ins:}\nexec ${name} "$@"\n`]),
 );
 
+/** Keys also hold what gcc names as its assembler, linker and C library. Behind the stand-in, this gcc names itself. */
+const PARTS = { gcc: '#!/bin/sh\ncase $1 in -print-*) exec echo "$0" ;; esac\nPATH=${PATH#*/parts:}\nexec gcc "$@"\n' };
+
 /** These runs end before V8's optimizer and its threads pay back, and they take a third less CPU time without them. */
 const SHORT_RUN = ["--no-opt", "--single-threaded-gc"];
 
@@ -153,13 +156,14 @@ export class Project {
     this.output = `${this.home}/output`;
     this.cache = `${this.top}/cache`;
     this.env = {
-      PATH: `${this.top}/stand-ins:${process.env.PATH}`,
+      PATH: `${this.top}/stand-ins:${this.top}/parts:${process.env.PATH}`,
       HOME: `${this.top}/user`,
       BRT_CACHE_DIR: this.cache,
       BRT_NO_UPSTREAM: "1",
     };
     fs.mkdirSync(this.home);
     writeFiles(`${this.top}/stand-ins`, STAND_INS);
+    writeFiles(`${this.top}/parts`, PARTS);
   }
 
   /** Writes the tiny project, and loads its defconfig. Later runs must remember the external tree and the catalogue. */
