@@ -101,14 +101,18 @@ export class Trace {
     umasks: readonly (readonly [folder: string, umask: number])[],
   ) {
     // The innermost folder must decide, so the longest comes first.
-    const listOf = (lines: string[]): string => [...new Set(lines)].sort((a, b) => b.length - a.length).join("");
+    const listOf = (lines: string[]): string =>
+      [...new Set(lines)]
+        .sort((a, b) => b.length - a.length)
+        .map((line) => `${line}\x1f`)
+        .join("");
     const kinds = Object.keys(SIGNS) as (keyof Rules)[];
     this.env = {
       LD_PRELOAD: library,
       BRT_TRACE_LIBRARY: library,
       BRT_TRACE_LOG: log,
-      BRT_TRACE_RULES: listOf(kinds.flatMap((kind) => rules[kind].map((folder) => `${SIGNS[kind]}${folder}\n`))),
-      BRT_TRACE_UMASKS: listOf(umasks.map(([folder, umask]) => `${umask.toString(8).padStart(2, "0")}${folder}\n`)),
+      BRT_TRACE_RULES: listOf(kinds.flatMap((kind) => rules[kind].map((folder) => SIGNS[kind] + folder))),
+      BRT_TRACE_UMASKS: listOf(umasks.map(([folder, umask]) => umask.toString(8).padStart(2, "0") + folder)),
       // Without this, a program that is built with gcc's AddressSanitizer refuses to start after a preloaded library.
       ASAN_OPTIONS: "verify_asan_link_order=0",
     };

@@ -49,8 +49,9 @@ export interface Watch {
 
 /** The host's compiler and programs stand in the key for all that is in these. */
 const SYSTEM: readonly string[] = words("/bin /sbin /lib /lib32 /lib64 /libx32 /usr /etc /boot");
+/** The first is where each configure script looks, to learn what separates the folders of `PATH`. */
 const NO_INPUTS: readonly string[] = words(
-  "/proc /sys /dev /run /nix /gnu /snap /var/cache /var/run /var/lock /var/lib/dpkg",
+  "/bin; /proc /sys /dev /run /nix /gnu /snap /var/cache /var/run /var/lock /var/lib/dpkg",
 );
 const USERS_OWN: readonly string[] = words("/usr/src /usr/local/src /dev/shm");
 const BRT_ITSELF: readonly string[] = words("brt dist src scripts node_modules package.json package-lock.json");
@@ -202,7 +203,7 @@ export class ObservedInputs {
   }
 
   private sift(accesses: readonly (readonly [string, Access])[], startedAt: number): Omit<Observation, "refused"> {
-    const { layout, unkeyedEnv } = this.evaluation;
+    const { layout, project, unkeyedEnv } = this.evaluation;
     const temporary = ["/tmp", "/var/tmp", "/dev/shm", unkeyedEnv.TMPDIR ?? "/tmp"];
     const written = accesses.flatMap(([path, access]) => (access.written ? path : []));
     const changedFolders = new Set(written.map((path) => dirname(path)));
@@ -215,7 +216,8 @@ export class ObservedInputs {
       }
       const isLook = !access.read && !access.listed;
       // Programs look at each folder on the way to the one that they run in.
-      const isOnTheWay = isLook && this.roots.some(([, root]) => isInside(root, path));
+      const isOnTheWay =
+        !access.listed && path !== project.configFile && this.roots.some(([, root]) => isInside(root, path));
       if ((isLook && access.written) || isOnTheWay || NEVER_INPUT.test(path)) continue;
       const stats = unlessRefused(() => stat(path));
       const isNew = stats !== undefined && stats.birthtimeMs > startedAt;

@@ -27,6 +27,8 @@
 
 #define LONGEST 4096
 #define CWD AT_FDCWD
+/* It is no newline, because configure scripts unset every variable that holds one. */
+#define LINE_END '\037'
 
 static char log_file[LONGEST], rules[8 * LONGEST], umasks[2 * LONGEST], library[LONGEST];
 static int is_ready, is_git;
@@ -50,13 +52,13 @@ static int is_on(void)
 		keep_variable("BRT_TRACE_LOG=", log_file, sizeof log_file);
 		is_ready = 1;
 	}
-	return log_file[0];
+	return log_file[0] && rules[0];
 }
 
 /* The first line whose folder holds a path. The folder follows `skip` other characters. */
 static const char *line_for(const char *lines, size_t skip, const char *path)
 {
-	for (const char *line = lines, *end; (end = strchr(line, '\n')); line = end + 1) {
+	for (const char *line = lines, *end; (end = strchr(line, LINE_END)); line = end + 1) {
 		size_t length = end - line - skip;
 		if (!strncmp(path, line + skip, length) && (path[length] == '/' || !path[length]))
 			return line;
@@ -430,12 +432,12 @@ static size_t count(char *const list[])
 /* Notes a program that is about to run, and fills `into` with its environment. `preload` is room for one entry. */
 static void prepare(const char *program, char *const given[], char **into, char *preload)
 {
-	int saved = errno, is_preloaded = 0, has_log = 0, is_there = is_on() && exists(CWD, program);
+	int saved = errno, is_preloaded = 0, settings = 0, is_there = is_on() && exists(CWD, program);
 	enum Sight sight = is_there ? sight_of(program) : WATCHED;
 	for (; given && *given; given++) {
-		char *ours = is_there && !strncmp(*given, "LD_PRELOAD=", 11) ? strstr(*given, library) : 0;
+		char *ours = is_there && **given == 'L' && !strncmp(*given, "LD_PRELOAD=", 11) ? strstr(*given, library) : 0;
 		is_preloaded |= ours != 0;
-		has_log |= !strncmp(*given, "BRT_TRACE_LOG=", 14);
+		settings += **given == 'B' && (!strncmp(*given, "BRT_TRACE_LOG=", 14) || !strncmp(*given, "BRT_TRACE_RULES=", 16));
 		*into++ = *given;
 		if (ours && sight == FOREIGN && strlen(*given) < LONGEST) {
 			strcpy(mempcpy(preload, *given, ours - *given), ours + strlen(library));
@@ -445,7 +447,7 @@ static void prepare(const char *program, char *const given[], char **into, char 
 	*into = 0;
 	if (!is_there)
 		note('m', CWD, program);
-	else if (sight != WATCHED || !is_preloaded || !has_log)
+	else if (sight != WATCHED || !is_preloaded || settings < 2)
 		append('h', program);
 	errno = saved;
 }

@@ -63,6 +63,13 @@ describe("whatever a step read is an input", () => {
     }
   });
 
+  test("the host's files stay out of the inputs where a script drops the variables that hold a newline", async () => {
+    const dropping = `bash -c 'for name in $$(compgen -e); do [ $$(printenv $$name | wc -l) = 1 ] || unset $$name; done; cat /etc/passwd'`;
+    const rig = new Rig().pkg("app", making(`${dropping} > $(@D)/word`));
+    await rig.build();
+    expect((await rig.build("app-show-inputs")).text).not.toMatch(/^(?:file \/|look|hidden)/m);
+  });
+
   test("a step that was run by itself is not kept once what it read has changed", async () => {
     const rig = generating();
     await rig.build("app-build");
