@@ -7,26 +7,32 @@ import type { Shell } from "../base/shell.ts";
 import * as fs from "../base/unrecorded.ts";
 import { downloadError, type Failure, hashLines } from "./failure.ts";
 import { findMismatch } from "./hash-file.ts";
+import { hasPointers, WholeTarballs } from "./lfs-pointers.ts";
 import { evidentDamage, isStrayPage } from "./plausible.ts";
 import { type Arrival, type Site, Sites } from "./sites.ts";
 import type { DownloadOptions, Source } from "./source.ts";
+import { toolOptionsOf } from "./tool-options.ts";
 import { Wanted } from "./wanted.ts";
 
 const CONCURRENT_DOWNLOADS: number = 5;
+const POINTERS: string = "it has Git LFS pointers in place of their files";
 const WORK_PREFIX: string = ".brt-download-";
 
 /** The download folder. A file enters it by rename, and only after it is checked. */
 export class Downloader {
   private readonly sites: Sites;
+  private readonly whole: WholeTarballs;
   private readonly limit: LimitFunction = pLimit(CONCURRENT_DOWNLOADS);
 
   constructor(private readonly options: DownloadOptions) {
     this.sites = new Sites(options);
+    this.whole = new WholeTarballs(options.outputs);
   }
 
-  /** The file, if it is already there under upstream's name or Debian's. It is not checked. */
+  /** The file, if it is already there under upstream's name or Debian's. Its hash is not checked. */
   find(source: Source): string | undefined {
-    return new Wanted(source, this.options).present()[0];
+    const wanted = new Wanted(source, this.options);
+    return wanted.present().find((file) => !wanted.needsLfs || this.whole.has(file));
   }
 
   /** The path that `fetch` gives if the file is there, or most likely will if it is not. */
@@ -47,13 +53,30 @@ export class Downloader {
     const usable = wanted.names().filter((name) => wanted.mayUse(name));
     if (usable.length === 0) throw wanted.missingHash(wanted.name);
     try {
-      return (await usePresent(wanted, [], shell)) ?? (await this.limit(() => this.download(wanted, shell)));
+      return (await this.usePresent(wanted, [], shell)) ?? (await this.limit(() => this.download(wanted, shell)));
     } catch (error) {
       if (!isSystemFault(error)) throw error;
       throw new BrtError(`${source.package}: cannot put ${wanted.name} in the download folder: ${error.message}`, {
         fix: "Check the folder's permissions and free space, or set BR2_DL_DIR to another.",
       });
     }
+  }
+
+  /** The first file in the download folder that is right. Adds the others to `failures`. */
+  private async usePresent(wanted: Wanted, failures: Failure[], shell: Shell): Promise<string | undefined> {
+    for (const file of new Set(wanted.present())) {
+      const mismatch = await findMismatch(file, wanted.hashes.of(basename(file)), shell.signal);
+      if (mismatch) {
+        failures.push({ label: file, kind: "present", reason: `wrong ${mismatch.expected.algorithm} hash`, mismatch });
+      } else if (wanted.needsLfs && !this.whole.has(file) && (await hasPointers(file))) {
+        failures.push({ label: file, kind: "present", reason: POINTERS });
+      } else {
+        const usable = dirname(file) === wanted.folder ? file : adopt(file, wanted.folder);
+        if (wanted.needsLfs && !this.whole.has(usable)) this.whole.add(usable);
+        return usable;
+      }
+    }
+    return undefined;
   }
 
   private async download(wanted: Wanted, shell: Shell): Promise<string> {
@@ -64,10 +87,10 @@ export class Downloader {
     });
     try {
       const failures: Failure[] = [];
-      const present = await usePresent(wanted, failures, shell);
+      const present = await this.usePresent(wanted, failures, shell);
       if (present !== undefined) return present;
       removeLeftovers(wanted.folder);
-      for (const site of this.sites.of(wanted)) {
+      for (const site of this.sites.of(wanted, await toolOptionsOf(wanted.source, this.options, shell))) {
         const file = await this.trySite(site, wanted, failures, shell);
         if (file !== undefined) return file;
       }
@@ -94,6 +117,7 @@ export class Downloader {
       if (note) removeTree(file);
       if (note) writeAtomically(note.file, note.text);
       fs.renameSync(outcome.file, file);
+      if (wanted.needsLfs) this.whole.add(file);
       if (wanted.hashes.of(outcome.name).length === 0) this.reportUnchecked(wanted, shell);
       return file;
     } finally {
@@ -106,16 +130,6 @@ export class Downloader {
     shell.log(message);
     if (this.options.forceHashes) shell.warn({ message, place: source.place, fix: "Give the package a .hash file." });
   }
-}
-
-/** The first file in the download folder that has the right hashes. Adds the others to `failures`. */
-async function usePresent(wanted: Wanted, failures: Failure[], shell: Shell): Promise<string | undefined> {
-  for (const file of new Set(wanted.present())) {
-    const mismatch = await findMismatch(file, wanted.hashes.of(basename(file)), shell.signal);
-    if (!mismatch) return dirname(file) === wanted.folder ? file : adopt(file, wanted.folder);
-    failures.push({ label: file, kind: "present", reason: `wrong ${mismatch.expected.algorithm} hash`, mismatch });
-  }
-  return undefined;
 }
 
 /** Recipes look in `FOO_DL_DIR`, so a file from the top of the download folder gets a name there too, if it can. */
@@ -146,6 +160,7 @@ async function bring(site: Site, wanted: Wanted, work: string, shell: Shell): Pr
     const mismatch = await findMismatch(file, hashes, shell.signal);
     if (mismatch && isStrayPage(file, name)) return { label, kind, reason: "it is an HTML page, with a wrong hash" };
     if (mismatch) return { label, kind, reason: `wrong ${mismatch.expected.algorithm} hash`, mismatch };
+    if (wanted.needsLfs && kind === "copy" && (await hasPointers(file))) return { label, kind, reason: POINTERS };
     const reason = hashes.length === 0 && kind === "copy" ? await evidentDamage(file, name, shell) : undefined;
     return reason === undefined ? arrival : { label, kind, reason };
   } catch (error) {

@@ -35,7 +35,7 @@ export function downloadError(wanted: Wanted, failures: readonly Failure[]): Brt
     return new BrtError(`${source.package}: wrong ${algorithm} hash for ${lead.label}`, {
       place,
       details: [...hashLines(lead.mismatch), ...others.map(line)],
-      fix: MISMATCH_FIXES[lead.kind],
+      fix: MISMATCH_FIXES[lead.kind] + (wanted.needsLfs ? " The hash may be that of a tarball of LFS pointers." : ""),
     });
   }
   return new BrtError(`${source.package}: cannot download ${name}`, {

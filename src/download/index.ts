@@ -8,4 +8,4 @@ export { type ExtractOptions, extractArchive } from "./extract.ts";
 export { findMismatch, HashList } from "./hash-file.ts";
 export { applyPatch, patchesIn } from "./patch.ts";
 export { programsFor } from "./programs.ts";
-export type { DownloadOptions, Source } from "./source.ts";
+export { type DownloadOptions, methodOf, type Source } from "./source.ts";

@@ -6,9 +6,19 @@ import type { Shell } from "../base/shell.ts";
 import { promises } from "../base/unrecorded.ts";
 import { Apt } from "./apt.ts";
 import type { DebianSource } from "./debian-source.ts";
-import { fetchFromGit } from "./git.ts";
-import { type DownloadOptions, methodOf, schemeOf } from "./source.ts";
-import { archiveFromHg, copyByFtp, copyByScp, exportFromSvn } from "./tools.ts";
+import { fetchFromGit, hostOf } from "./git.ts";
+import { type DownloadOptions, methodOf, type Source, schemeOf, type ToolOptions, type Transfer } from "./source.ts";
+import { isEmpty, NO_TOOL_OPTIONS } from "./tool-options.ts";
+import {
+  archiveFromHg,
+  checkOutFromCvs,
+  copyByCp,
+  copyByCurl,
+  copyBySsh,
+  copyByWget,
+  exportFromBzr,
+  exportFromSvn,
+} from "./tools.ts";
 import type { Wanted } from "./wanted.ts";
 import { Web } from "./web.ts";
 
@@ -28,6 +38,14 @@ export interface Arrival {
   readonly name: string;
 }
 
+const REPOSITORIES: ReadonlyMap<string, (source: Source, transfer: Transfer) => Promise<void>> = new Map([
+  ["git", fetchFromGit],
+  ["svn", exportFromSvn],
+  ["hg", archiveFromHg],
+  ["bzr", exportFromBzr],
+  ["cvs", checkOutFromCvs],
+]);
+
 /** The places to try for a source, in order. */
 export class Sites {
   private readonly web: Web;
@@ -38,14 +56,17 @@ export class Sites {
     this.apt = new Apt(options);
   }
 
-  of(wanted: Wanted): Site[] {
-    const primary = this.mirror(this.options.primarySite, wanted);
+  /** The backup site is often a stranger's, so it gets the recipe's options only if it is on the package's server. */
+  of(wanted: Wanted, tool: ToolOptions): Site[] {
+    const { primarySite, backupSite } = this.options;
+    const isOwnServer = hostOf(backupSite) === hostOf(wanted.source.site);
+    const primary = this.mirror(primarySite, wanted, tool);
     if (this.options.primarySiteOnly) return primary;
     return [
       ...primary,
       ...(wanted.debian && this.hasDebian() ? [this.debian(wanted, wanted.debian)] : []),
-      ...(wanted.source.site === "" ? [] : [this.upstream(wanted)]),
-      ...this.mirror(this.options.backupSite, wanted),
+      ...(wanted.source.site === "" ? [] : [this.upstream(wanted, tool)]),
+      ...this.mirror(backupSite, wanted, isOwnServer ? tool : NO_TOOL_OPTIONS),
     ];
   }
 
@@ -54,28 +75,27 @@ export class Sites {
   }
 
   /** A mirror is a copy of someone's download folder, so it may have either name, in either layout. */
-  private mirror(site: string, wanted: Wanted): Site[] {
+  private mirror(site: string, wanted: Wanted, tool: ToolOptions): Site[] {
     if (site === "") return [];
     const scheme = schemeOf(site);
     const encode = (path: string): string =>
       scheme === "file" ? path : path.split("/").map(encodeURIComponent).join("/");
     return wanted.names().flatMap((name): Site[] => {
       const paths = new Set([join(wanted.source.subdir, name), name]);
-      return [...paths].map((path) => this.copy(scheme, below(site, encode(path)), name, wanted));
+      return [...paths].map((path) => this.copy(scheme, below(site, encode(path)), name, wanted, tool));
     });
   }
 
-  private upstream(wanted: Wanted): Site {
+  private upstream(wanted: Wanted, tool: ToolOptions): Site {
     const { source, name } = wanted;
     const method = methodOf(source);
-    if (!["git", "svn", "hg"].includes(method)) return this.copy(method, below(source.site, source.file), name, wanted);
+    const pack = REPOSITORIES.get(method);
+    if (!pack) return this.copy(method, below(source.site, source.file), name, wanted, tool);
     const fetch = async (work: string, shell: Shell): Promise<Arrival> => {
       if (!wanted.mayUse(name)) throw wanted.missingHash(name);
       const file = join(work, "download");
       shell.progress(`${source.version} from ${method}`);
-      if (method === "git") await fetchFromGit(source, file, work, this.options, shell);
-      else
-        await (method === "svn" ? exportFromSvn : archiveFromHg)(source, { options: this.options, shell, file, work });
+      await pack(source, { options: this.options, shell, file, work, tool: suited(tool, source, method) });
       return { file, name };
     };
     return { label: `${redact(source.site)} at ${source.version}`, kind: "git", fetch };
@@ -94,30 +114,53 @@ export class Sites {
     return { label: `Debian's ${debian.name}_${debian.version}.orig.tar.*`, kind: "debian", fetch };
   }
 
-  private copy(method: string, url: string, name: string, wanted: Wanted): Site {
+  private copy(method: string, url: string, name: string, wanted: Wanted, given: ToolOptions): Site {
+    const tool = suited(given, wanted.source, method);
     const fetch = async (work: string, shell: Shell): Promise<Arrival> => {
       if (!wanted.mayUse(name)) throw wanted.missingHash(name);
       const file = join(work, "download");
-      const transfer = { options: this.options, shell, file, work };
-      if (method === "http" || method === "https") await this.web.fetch(url, file, shell);
-      else if (method === "file") await copyLocal(url.replace(/^file:\/\//i, ""), file);
-      else if (method === "ftp" || method === "ftps") await copyByFtp(url, transfer);
-      else if (method === "scp") await copyByScp(url, transfer);
-      else throw new BrtError(`brt has no site method ${method}; it has http, ftp, scp, file, git, svn, hg and local`);
+      const transfer = { options: this.options, shell, file, work, tool };
+      if (method === "http" || method === "https") await this.copyByHttp(url, wanted.source, transfer);
+      else if (method === "file") await copyLocal(url.replace(/^file:\/\//i, ""), file, transfer);
+      else if (["ftp", "ftps", "smb"].includes(method)) await copyByCurl(url, transfer);
+      else if (method === "scp" || method === "sftp") await copyBySsh(method, url, transfer);
+      else {
+        const known = ["http", "ftp", "smb", "scp", "sftp", "file", ...REPOSITORIES.keys()].join(", ");
+        throw new BrtError(`brt has no site method ${method}; it has ${known} and local`);
+      }
       return { file, name };
     };
     return { label: redact(url), kind: "copy", fetch };
   }
+
+  private async copyByHttp(url: string, source: Source, transfer: Transfer): Promise<void> {
+    const { tool, file, shell } = transfer;
+    if (isEmpty(tool)) return this.web.fetch(url, file, shell);
+    const env = { ...this.options.env, ...tool.env };
+    if (env.PATH?.split(":").some((folder) => stat(join(folder, "wget")))) return copyByWget(url, transfer);
+    if (tool.args.length > 0) {
+      const message = `${source.package}: its _DL_OPTS are not used, since the host has no wget`;
+      shell.warn({ message, place: source.place, fix: "Install wget." });
+    }
+    return new Web({ ...this.options, env }).fetch(url, file, shell);
+  }
+}
+
+/** One program's options mean nothing to another, such as git's to the wget that fetches a patch. */
+function suited(tool: ToolOptions, source: Source, method: string): ToolOptions {
+  const family = (name: string): string => name.replace(/(?<=^http|^ftp)s$/, "");
+  const meant = source.tool?.method || method;
+  return family(meant) === family(method) ? tool : { args: [], env: tool.env };
 }
 
 function below(site: string, path: string): string {
   return site.endsWith("/") ? site + path : `${site}/${path}`;
 }
 
-async function copyLocal(from: string, to: string): Promise<void> {
+async function copyLocal(from: string, to: string, transfer?: Transfer): Promise<void> {
   const stats = stat(from);
   if (!stats?.isFile()) throw new BrtError("there is no such file");
-  await promises.copyFile(from, to);
+  await (transfer?.tool.args.length ? copyByCp(from, transfer) : promises.copyFile(from, to));
   await promises.chmod(to, 0o644);
   await promises.utimes(to, stats.atime, stats.mtime);
 }

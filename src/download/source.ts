@@ -1,6 +1,7 @@
 import type { Disk } from "../base/disk.ts";
 import type { Place } from "../base/error.ts";
 import type { Environment } from "../base/process.ts";
+import type { Shell } from "../base/shell.ts";
 
 /** One file that a package needs. */
 export interface Source {
@@ -15,6 +16,7 @@ export interface Source {
   /** The ref or revision, and the version to ask Debian for if `debian` names none. */
   readonly version: string;
   readonly gitSubmodules: boolean;
+  readonly gitLfs?: boolean;
   readonly svnExternals?: boolean;
   /** The top folder of the tarball made from a repository. */
   readonly archiveRoot: string;
@@ -24,6 +26,8 @@ export interface Source {
   readonly hashFiles: readonly string[];
   /** The file is in `BR_NO_CHECK_HASH_FOR`: the `.hash` files need not list it, unless hashes are forced. */
   readonly hashOptional?: boolean;
+  /** `FOO_DL_OPTS` and `FOO_DL_ENV`, as shell text, and the site method whose program they were written for. */
+  readonly tool?: { readonly method: string; read(): { readonly args: string; readonly env: string } };
   /** The recipe. */
   readonly place: Place;
 }
@@ -43,11 +47,30 @@ export interface DownloadOptions {
   readonly outputs: Disk;
 }
 
+/** What a recipe adds to the program that fetches its files. */
+export interface ToolOptions {
+  readonly args: readonly string[];
+  readonly env: Environment;
+}
+
+/** One download from one site. */
+export interface Transfer {
+  readonly options: DownloadOptions;
+  readonly shell: Shell;
+  readonly tool: ToolOptions;
+  /** The file to write, in the empty folder `work`. */
+  readonly file: string;
+  readonly work: string;
+}
+
+/** The site methods that make a tarball, where the others copy one. */
+export const REPOSITORY_METHODS: readonly string[] = ["git", "svn", "hg", "bzr", "cvs"];
+
 /** The scheme of a URL. A bare path has the scheme `file`. */
 export function schemeOf(site: string): string {
   return /^([a-z][a-z\d+.-]*):\/\//i.exec(site)?.[1]?.toLowerCase() ?? "file";
 }
 
-export function methodOf(source: Source): string {
+export function methodOf(source: Pick<Source, "method" | "site">): string {
   return ["", "wget", "curl"].includes(source.method) ? schemeOf(source.site) : source.method;
 }

@@ -4,7 +4,7 @@ import { sha256 } from "../base/hash.ts";
 import { nearest } from "../base/suggest.ts";
 import { type DebianSource, debianSourceOf, isTarballOf } from "./debian-source.ts";
 import { HashList } from "./hash-file.ts";
-import { type DownloadOptions, methodOf, type Source } from "./source.ts";
+import { type DownloadOptions, methodOf, REPOSITORY_METHODS, type Source } from "./source.ts";
 
 /** Setting a file's time loses its finest digits. */
 const SAME_TIME_MS: number = 2;
@@ -35,6 +35,10 @@ export class Wanted {
     this.debian = debianSourceOf(source);
     this.hashes = new HashList(options.inputs, source.hashFiles);
     this.repacked = this.hashes.names().find((name) => this.isDebians(name));
+  }
+
+  get needsLfs(): boolean {
+    return this.source.gitLfs === true && methodOf(this.source) === "git";
   }
 
   /** The names to look for, upstream's first. */
@@ -78,14 +82,16 @@ export class Wanted {
   }
 
   /**
-   * A fork may have the same tag as its origin, and so give a tarball of the same name. Where no hash tells the two
-   * apart, this file beside the tarball says which site it is from. It holds a hash, since a site may hold a password.
+   * A fork may have the same tag as its origin, and so give a tarball of the same name, as does one commit with and
+   * without its submodules. Where no hash tells them apart, this file beside the tarball says how it was made. It holds
+   * a hash, since a site may hold a password.
    */
   get siteNote(): { readonly file: string; readonly text: string } | undefined {
-    const { site, version } = this.source;
-    const isRepository = ["git", "svn", "hg"].includes(methodOf(this.source));
-    if (!isRepository || /^[\da-f]{40}$/.test(version) || this.hashes.of(this.name).length > 0) return undefined;
-    return { file: join(this.folder, `.${this.name}.site`), text: sha256(site.replace(/(?<=:\/\/)[^/]*@/, "")) };
+    const { site, version, gitSubmodules, gitLfs, svnExternals } = this.source;
+    if (!REPOSITORY_METHODS.includes(methodOf(this.source)) || this.hashes.of(this.name).length > 0) return undefined;
+    const origin = /^[\da-f]{40}$/.test(version) ? "" : site.replace(/(?<=:\/\/)[^/]*@/, "");
+    const parts = [origin, gitSubmodules && "submodules", gitLfs && "lfs", svnExternals && "externals"];
+    return { file: join(this.folder, `.${this.name}.site`), text: sha256(parts.filter(Boolean).join(" ")) };
   }
 
   /** A tarball with no note may be Buildroot's, or may have been put there by hand, and is taken as it is. */

@@ -55,7 +55,10 @@ export class KeyExpander {
     const { config, project } = this.evaluation;
     const files = new Set([...this.read.values()].map((variable) => variable?.place?.file));
     const makefiles = [...files.add(this.pkg?.place.file)].filter((file) => file && file !== project.configFile);
-    const tested = makefiles.flatMap((file) => project.disk.readText(file ?? "").match(/\bBR2_\w+/g) ?? []);
+    // An option that a download's options name may be a secret.
+    const textOf = (file: string = ""): string =>
+      project.disk.readText(file).replace(/_DL_(?:OPTS|ENV)\s*[:+?]*=(?:.*\\\n)*.*/g, "");
+    const tested = makefiles.flatMap((file) => textOf(file).match(/\bBR2_\w+/g) ?? []);
     const names = [...this.read.keys(), ...tested].filter((name) => name.startsWith("BR2_"));
     const current = (name: string): string => project.variables.get(name) ?? config.get(name) ?? "";
     return Object.fromEntries(names.map((name): [string, string] => [name, current(name)]));

@@ -14,19 +14,11 @@ import { downloadsOf, hashFilesOf, patchFolders } from "./sources.ts";
 const OFTEN_USED: readonly string[] = words(`TARGET_DIR STAGING_DIR HOST_DIR BINARIES_DIR BUILD_DIR BASE_DIR
   TARGET_CC TARGET_CROSS TARGET_CFLAGS TARGET_LDFLAGS TARGET_MAKE_ENV TARGET_CONFIGURE_OPTS HOST_CONFIGURE_OPTS`);
 
-/** Variables that Buildroot reads and brt does not, each with what to do instead. */
-const NOT_FOLLOWED: Readonly<Record<string, string>> = {
-  GIT_LFS:
-    "The source has LFS pointers in place of those files. Fetch them with EXTRA_DOWNLOADS, or use a local source.",
-  DL_OPTS: "Passwords can go in ~/.netrc, and a proxy in https_proxy.",
-};
-
 /** All slips of one package. brt's own recipes and the catalogue's are checked only for the user's patches. */
 export function slipsOf(evaluation: Evaluation, pkg: Package): Diagnostic[] {
   const isUsers = evaluation.project.externals.some(({ path }) => isInside(pkg.folder, path));
   return [
     ...(isUsers ? [...mistypedVariables(evaluation, pkg), ...misnamedHashes(evaluation, pkg)] : []),
-    ...notFollowed(evaluation, pkg),
     ...skippedPatches(evaluation, pkg, isUsers),
   ];
 }
@@ -66,16 +58,6 @@ function misnamedHashes(evaluation: Evaluation, pkg: Package): Diagnostic[] {
     place: { file: `${pkg.folder}/${name}` },
     fix: `Rename it to ${pkg.rawName}.hash.`,
   }));
-}
-
-function notFollowed({ recipes }: Evaluation, pkg: Package): Diagnostic[] {
-  return Object.entries(pkg.origin.kind === "archive" ? NOT_FOLLOWED : {}).flatMap(([suffix, fix]): Diagnostic | [] => {
-    const variable = `${pkg.prefix}_${suffix}`;
-    const place = recipes.make.lookup(variable)?.place;
-    return place && !["", "NO"].includes(pkg.variables.text(suffix))
-      ? { message: `brt does not follow ${variable}`, place, fix }
-      : [];
-  });
 }
 
 /** Only `*.patch` files are taken from a folder, as in Buildroot. */

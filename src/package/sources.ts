@@ -1,6 +1,6 @@
 import { basename, dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Downloader, patchesIn, type Source } from "../download/index.ts";
+import { type Downloader, methodOf, patchesIn, type Source } from "../download/index.ts";
 import type { Inputs } from "../engine/key.ts";
 import type { Run } from "../engine/task.ts";
 import { CLOCK_TICK_MS } from "../inputs/recorder.ts";
@@ -26,6 +26,7 @@ export function downloadsOf(evaluation: Evaluation, pkg: Package): Download[] {
   const { variables } = pkg;
   const unchecked = evaluation.recipes.settings.list("BR_NO_CHECK_HASH_FOR");
   const hashFiles = hashFilesOf(evaluation, pkg);
+  const tool = toolOf(evaluation, pkg);
   const download = (role: Download["role"], given: string): Download => {
     const isUrl = given.includes("://");
     const site = isUrl ? dirname(given) : variables.text("SITE");
@@ -39,13 +40,15 @@ export function downloadsOf(evaluation: Evaluation, pkg: Package): Download[] {
       site: (isPath && evaluation.project.find(site)) || site,
       method,
       version: variables.text("DL_VERSION"),
-      gitSubmodules: variables.flag("GIT_SUBMODULES"),
+      gitSubmodules: isOn(pkg, "GIT_SUBMODULES"),
+      gitLfs: isOn(pkg, "GIT_LFS"),
       svnExternals: variables.flag("SVN_EXTERNALS"),
       archiveRoot: `${variables.text("DL_SUBDIR")}-${pkg.version}`,
       debian: role === "source" ? variables.text("DEBIAN_SOURCE") : "",
       hashFiles,
-      // Mercurial's archives differ between its versions.
-      hashOptional: unchecked.includes(file) || method === "hg",
+      tool,
+      // The archives of these differ between their versions.
+      hashOptional: unchecked.includes(file) || ["hg", "bzr", "cvs"].includes(method),
       place: pkg.place,
     };
     return { role, source };
@@ -55,6 +58,21 @@ export function downloadsOf(evaluation: Evaluation, pkg: Package): Download[] {
     ...variables.list("PATCH").map((given) => download("patch", given)),
     ...variables.list("EXTRA_DOWNLOADS").map((given) => download("extra", given)),
   ];
+}
+
+/** Buildroot takes any text for YES. */
+function isOn({ variables }: Package, suffix: string): boolean {
+  return !/^(?:|no?)$/i.test(variables.text(suffix));
+}
+
+/** The options are expanded only to fetch, and unrecorded, so that a secret in them is stored nowhere. */
+function toolOf({ recipes }: Evaluation, pkg: Package): NonNullable<Source["tool"]> {
+  const [site, method] = [pkg.variables.text("SITE"), pkg.variables.text("SITE_METHOD")];
+  const expand = (suffix: string): string => recipes.expandToRun(`$(${pkg.prefix}_${suffix})`, pkg.cwd, {});
+  return {
+    method: site && methodOf({ site, method }),
+    read: () => ({ args: expand("DL_OPTS"), env: expand("DL_ENV") }),
+  };
 }
 
 export function hashFilesOf(evaluation: Evaluation, pkg: Package): string[] {
@@ -87,7 +105,9 @@ export function downloadInputs(evaluation: Evaluation, downloader: Downloader, p
   const states = downloadsOf(evaluation, pkg).map(({ role, source }, index) => {
     const present = downloader.find(source);
     const content = downloader.contentIdentity(source) ?? (present && evaluation.hashes.ofFile(present));
-    return [basename(source.file), content ? `${index} ${role} ${content}` : NOT_DOWNLOADED];
+    // What was built from a tarball of LFS pointers has the key without this mark.
+    const mark = source.gitLfs && methodOf(source) === "git" ? " lfs" : "";
+    return [basename(source.file), content ? `${index} ${role} ${content}${mark}` : NOT_DOWNLOADED];
   });
   return { source: Object.fromEntries(states) };
 }

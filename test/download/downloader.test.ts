@@ -57,8 +57,8 @@ describe("sites", () => {
   });
 
   test("an unknown method is named, and a mirror still serves", async () => {
-    const source = { site: scratch(), method: "cvs" };
-    expect((await rig({ hash, source }).failure()).details[0]).toContain("no site method cvs");
+    const source = { site: scratch(), method: "darcs" };
+    expect((await rig({ hash, source }).failure()).details[0]).toContain("no site method darcs");
     await expect(rig({ hash, source, backupSite: scratch({ [NAME]: BODY }) }).fetch()).resolves.toContain(NAME);
   });
 

@@ -4,29 +4,11 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { hostOf } from "../../src/download/git.ts";
 import { scratch, writeFiles } from "../support/scratch.ts";
+import { git, member, repository } from "./repository.ts";
 import { digest, redirect, rig, serve } from "./rig.ts";
-
-const DATE = "2020-02-03T04:05:06+01:00";
-const env = { PATH: process.env.PATH, GIT_AUTHOR_DATE: DATE, GIT_COMMITTER_DATE: DATE };
-const SETTINGS = ["user.name=Test", "user.email=test@invalid", "protocol.file.allow=always", "init.defaultBranch=main"];
-const git = (cwd, ...args) =>
-  execFileSync("git", [...SETTINGS.flatMap((setting) => ["-c", setting]), ...args], { cwd, env, stdio: "pipe" })
-    .toString()
-    .trim();
-
-function repository(files, prepare = () => {}) {
-  const folder = scratch(files);
-  git(folder, "init");
-  prepare(folder);
-  git(folder, "add", ".");
-  git(folder, "commit", "-m", "First");
-  git(folder, "tag", "-a", "-m", "One", "v1");
-  return folder;
-}
 
 const from = (site, source = {}, more = {}) =>
   rig({ ...more, source: { site, method: "git", version: "v1", ...source } });
-const member = (file, path) => execFileSync("tar", ["-xOf", file, `foo-1.0/${path}`]).toString();
 const members = (file) => execFileSync("tar", ["-tf", file]).toString().trim().split("\n");
 
 function awkward() {
@@ -51,7 +33,7 @@ test("a tag, a branch, a hash and a short hash give one tarball, whatever the us
     if (version === "v1") writeFiles(r.root, { ".gitconfig": "[core]\nautocrlf = true\nsymlinks = false\n" });
     const file = await r.fetch();
     expect(member(file, "version")).toBe(`#!${commit} v1\n`);
-    expect(r.kept()).toEqual(["foo-1.0.tar.gz"]);
+    expect(r.kept()).toEqual([".foo-1.0.tar.gz.site", "foo-1.0.tar.gz"]);
     digests.add(digest(execFileSync("gzip", ["-d", "-c", file])));
   }
   // Users keep these bytes' hashes in their .hash files, so they can never change.

@@ -31,13 +31,12 @@ describe("an ordinary mistake is named while brt builds", () => {
     });
   });
 
-  test("a hash file of another name, a .diff file, and variables that brt does not follow", async () => {
+  test("a hash file of another name, and a .diff file", async () => {
     const rig = new Rig().set({ BR2_GLOBAL_PATCH_DIR: "patches" }).write({ "patches/my-app/01.diff": "" });
-    rig.pkg("my-app", `${rig.tarball("my-app", { a: "" })}FOO_GIT_LFS = YES`, { "my_app.hash": "" });
+    rig.pkg("my-app", rig.tarball("my-app", { a: "" }), { "my_app.hash": "" });
     const { errors } = await rig.build();
     expect(errors).toMatch(/my_app.hash\nthis file is not read.*\nRename it to my-app.hash/);
     expect(errors).toContain("patches/my-app\nmy-app is not patched with 01.diff");
-    expect(errors).toContain("my-app.mk:3\nbrt does not follow MY_APP_GIT_LFS");
   });
 
   test("a recipe that looks into the output while it is read gives the same image each time", async () => {

@@ -61,3 +61,43 @@ test("hg gives the tag that is asked for", async () => {
     /unknown revision/,
   );
 });
+
+const fetchWith = (source, args) =>
+  rig({ source: { ...source, tool: { method: source.method, read: () => ({ args, env: "" }) } } }).fetch();
+const names = (archive) => sh("/", `tar -tf ${archive} | grep -v '/$\\|/CVS/\\|/.hg_'`).trim().split("\n");
+
+test("svn export gets all options, and svn info only those that it takes", async () => {
+  const source = { site: subversion(), method: "svn", version: "1" };
+  expect(names(await fetchWith(source, "--username me --password=secret --depth files"))).toEqual(["foo-1.0/a.txt"]);
+});
+
+test("hg clone gets the options", async () => {
+  const site = scratch({ "a.txt": "one\n" });
+  sh(site, "export HGUSER=test; hg init; hg commit -qAm 1; echo two > a.txt; hg commit -m 2");
+  expect(member(await fetchWith({ site, method: "hg", version: "tip" }, "--rev 0"), "a.txt")).toBe("one\n");
+});
+
+test("bzr gives the revision that is asked for", async () => {
+  const site = scratch({ "a.txt": "one\n" });
+  const commit = "bzr commit -q -m next";
+  sh(
+    site,
+    `export HOME=${scratch()} BRZ_EMAIL='T <t@invalid>'; bzr init -q; bzr add -q; ${commit}; echo two > a.txt; ${commit}`,
+  );
+  expect(member(await fetchWith({ site, method: "bzr", version: "1" }, "--no-filters"), "a.txt")).toBe("one\n");
+});
+
+test("cvs gives the tag that is asked for, with the options", async () => {
+  const top = scratch({ "first/a.txt": "one\n", "first/sub/b.txt": "" });
+  sh(`${top}/first`, `export CVSROOT=${top}/repo; cvs -Q init; cvs -Q import -m 1 foo vendor v1`);
+  const source = { site: `cvs://:local:${top}/repo`, method: "cvs", version: "v1" };
+  expect(names(await fetchWith(source, ""))).toEqual(["foo-1.0/a.txt", "foo-1.0/sub/b.txt"]);
+  expect(names(await fetchWith(source, "-l"))).toEqual(["foo-1.0/a.txt"]);
+});
+
+test.each(["scp", "sftp"])("%s fetches from the server that its options name", async (method) => {
+  const folder = scratch({ "foo-1.0.txt": "text" });
+  const source = { site: `${method}://localhost:${folder}`, method, file: "foo-1.0.txt" };
+  const ssh = scratch({ ssh: "#!/bin/sh\nexec /usr/lib/openssh/sftp-server\n" });
+  expect(readFileSync(await fetchWith(source, `-S ${ssh}/ssh`), "utf8")).toBe("text");
+});
