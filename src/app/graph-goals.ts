@@ -6,6 +6,7 @@ import { type Span, Timeline } from "../engine/timeline.ts";
 import { shownPath } from "../project/caller.ts";
 import { Products } from "../project/products.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
+import { unfollowedSettings } from "../recipe/unfollowed.ts";
 import { Survey } from "../report/info/survey.ts";
 import {
   type Arrows,
@@ -91,6 +92,7 @@ export async function report(session: Session): Promise<void> {
 
 /** Writes what `make` gives into `graphs/`. */
 function draw(session: Session, named: string[], make: (survey: Survey) => Record<string, string>): Promise<void> {
+  for (const note of unfollowedSettings(session.env, "pictures")) session.warn(note);
   return withWorkspace(session, { named, ofRecipes: true }, ({ evaluation, system }) =>
     session.perform("graphs/ would be written", () => {
       for (const [name, text] of Object.entries(make(new Survey(evaluation, system.enabledImages)))) {

@@ -23,6 +23,7 @@ import type { Project } from "../project/project.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { Recipes } from "../recipe/recipes.ts";
+import { postponedHooks, unfollowedGlobals } from "../recipe/unfollowed.ts";
 import { nativeFunctions } from "./functions.ts";
 import type { System, SystemInputs } from "./index.ts";
 import { noteOldSpellings } from "./old-spellings.ts";
@@ -108,7 +109,7 @@ export class OwnSystem implements System {
     const slips = new Map(
       packages.flatMap((pkg) => slipsOf(this.evaluation, pkg)).map((slip) => [JSON.stringify(slip), slip]),
     );
-    for (const slip of slips.values()) this.inputs.remind(slip);
+    for (const slip of [...slips.values(), ...unfollowedGlobals(this.evaluation)]) this.inputs.remind(slip);
     return this.packages.installAll(names);
   }
 
@@ -128,6 +129,7 @@ export class OwnSystem implements System {
 
   sourceTask(name: string): Task {
     const task = this.packages.download(name);
+    for (const note of postponedHooks(this.evaluation, this.require(name))) this.inputs.warn(note);
     const isFetched = this.require(name).origin.kind === "archive";
     return { ...task, preview: (say) => void (isFetched && say(`the source of ${name} would be fetched, or checked`)) };
   }

@@ -10,7 +10,8 @@ const JOBS_PER_HOST: number = 4;
 
 /** The host programs that the configuration asks to compile through. */
 export function helperPrograms(settings: Settings, env: Environment): string[] {
-  return [...(settings.flag("BR2_CCACHE") ? ["ccache"] : []), ...(env.BRT_DISTCC_HOSTS?.trim() ? ["distcc"] : [])];
+  const usesCcache = settings.flag("BR2_CCACHE") && (env.BR2_USE_CCACHE ?? "1") === "1";
+  return [...(usesCcache ? ["ccache"] : []), ...(env.BRT_DISTCC_HOSTS?.trim() ? ["distcc"] : [])];
 }
 
 /** The variables that turn on ccache and distcc in the compiler wrapper. They are in no key. */

@@ -53,13 +53,13 @@ export function hardLinkIn(state: string): string | undefined {
 /** The files of a local source, by path, as the build folder gets them: all that counts of a mode is the x bit. */
 export function localFiles(evaluation: Evaluation, pkg: Package, root: string): Map<string, string> {
   const foreign = skipForeign(evaluation, root);
-  const excluded = exclusionsOf(pkg);
+  const filters = filtersOf(pkg);
   const { disk } = evaluation.project;
   const marks = new Map<string, string>();
   const firstNames = new Map<string, string>();
   const skip = (path: string, stats: Stats): boolean => {
-    if (foreign(path, stats) || excluded.some((pattern) => pattern.test(stats.isDirectory() ? `${path}/` : path)))
-      return true;
+    const filter = filters.find(({ pattern }) => pattern.test(stats.isDirectory() ? `${path}/` : path));
+    if (filter?.excludes || (foreign(path, stats) && !(filter && VERSION_CONTROL.has(basename(path))))) return true;
     if (stats.isFile() && stats.nlink > 1) {
       // Inode numbers can pass 2^53, so two files may seem to have the same. Their ctimes then tell them apart.
       const inode = `${stats.dev} ${stats.ino} ${stats.size} ${stats.ctimeMs}`;
@@ -79,10 +79,13 @@ export function localFiles(evaluation: Evaluation, pkg: Package, root: string): 
   return files;
 }
 
-/** rsync's `--exclude PATTERN` options, as `FOO_OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS` gives them. */
-function exclusionsOf(pkg: Package): RegExp[] {
+/** rsync's `--exclude` and `--include` in `FOO_OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS`. The first that matches decides. */
+function filtersOf(pkg: Package): { excludes: boolean; pattern: RegExp }[] {
   const options = pkg.variables.raw("OVERRIDE_SRCDIR_RSYNC_EXCLUSIONS").replace(/["']/g, "");
-  return Array.from(options.matchAll(/--exclude[= ]\s*(\S+)/g), ([, pattern = ""]) => rsyncRegExp(pattern));
+  return Array.from(options.matchAll(/--(ex|in)clude[= ]\s*(\S+)/g), ([, kind, pattern = ""]) => ({
+    excludes: kind === "ex",
+    pattern: rsyncRegExp(pattern),
+  }));
 }
 
 /** The state of a file, or of all in a folder. */

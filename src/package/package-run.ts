@@ -232,7 +232,7 @@ class PackageRun {
     const { project, layout } = this.work.evaluation;
     const variable = "BR2_INSTRUMENTATION_SCRIPTS";
     const given = project.variables.get(variable) ?? project.recorder.unnotedEnv[variable] ?? "";
-    const env = { BR2_CONFIG: project.configFile, O: layout.output };
+    const env = { BR2_CONFIG: project.configFile, O: layout.output, PARALLEL_JOBS: String(this.work.evaluation.jobs) };
     for (const path of words(given)) {
       const argv = [project.require(path, variable), moment, step.replace("images", "image"), this.work.node.pkg.name];
       await shell.run(argv, { cwd: project.workFolder, env });

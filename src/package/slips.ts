@@ -7,6 +7,7 @@ import { someOf, words } from "../base/text.ts";
 import { patchesIn } from "../download/index.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
+import { unfollowedOf } from "../recipe/unfollowed.ts";
 import { externalVariables } from "../recipe/variables.ts";
 import { downloadsOf, hashFilesOf, patchFolders } from "./sources.ts";
 
@@ -19,6 +20,7 @@ export function slipsOf(evaluation: Evaluation, pkg: Package): Diagnostic[] {
   const isUsers = evaluation.project.externals.some(({ path }) => isInside(pkg.folder, path));
   return [
     ...(isUsers ? [...mistypedVariables(evaluation, pkg), ...misnamedHashes(evaluation, pkg)] : []),
+    ...unfollowedOf(evaluation, pkg),
     ...skippedPatches(evaluation, pkg, isUsers),
   ];
 }

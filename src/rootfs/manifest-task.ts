@@ -119,7 +119,7 @@ export class ManifestTask implements Task<string> {
       const env = { ...scriptEnvironment(this.evaluation), ...traced, TARGET_DIR: root };
       this.release();
       this.made = await run.step({ name: "rootfs", step: "post-fakeroot", env }, (shell) =>
-        runFakerootScripts(tabled, scripts.commands(root), work, env, shell, scripts.home, onHidden),
+        runFakerootScripts(tabled, scripts.commands(root), work, env, shell, scripts.workFolder(), onHidden),
       );
     }
     const result = manifestHash(this.made);

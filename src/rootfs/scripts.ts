@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
 import type { Disk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
-import { isInside, listFolder, lstat, removeTree } from "../base/files.ts";
+import { isInside, listFolder, lstat, removeTree, stat } from "../base/files.ts";
 import { argumentsOption } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
 import { mkdirSync, symlinkSync } from "../base/unrecorded.ts";
@@ -15,6 +15,10 @@ import { declaredVariableInputs } from "./script-environment.ts";
 import { isFullyObserved, type ScriptPoint } from "./script-watch.ts";
 
 const POINTS: readonly ScriptPoint[] = ["BUILD", "FAKEROOT", "IMAGE"];
+
+/** The folders of Buildroot's that scripts name by a relative path, and such a path in a script. */
+const SHARED_FOLDERS: readonly string[] = ["support", "board"];
+const SHARED_PATH: RegExp = /(?<=(?:^|[^\w/.}-])(?:\.\/)?)(?:support|board)\/[\w.+/-]*/g;
 
 /** The user's scripts of one kind: `BR2_ROOTFS_POST_BUILD_SCRIPT` and its kin. */
 export class Scripts {
@@ -33,30 +37,34 @@ export class Scripts {
     this.args = ["BR2_ROOTFS_POST_SCRIPT_ARGS", `${symbol}_ARGS`].flatMap((name) => argumentsOption(settings, name));
   }
 
-  /** The catalogue's scripts name their files from its top folder. */
-  get home(): string {
-    const { catalog, home } = this.evaluation.project;
-    return catalog && this.files.some((file) => isInside(file, catalog)) ? catalog : home;
-  }
-
   /** Each script's words, with the folder that it acts on as its first argument. */
   commands(folder: string): string[][] {
     return this.files.map((file) => [file, folder, ...this.args]);
   }
 
   /**
-   * Makes ready the folder that they run in. Scripts written for Buildroot call `support/scripts/genimage.sh` from its
-   * top folder, so those get a folder of links that has brt's `support` beside all that the user's has.
+   * Makes ready the folder that they run in. Scripts written for Buildroot name `support/…` and `board/…` from its top
+   * folder. If the user's folder lacks such a path and another tree has it, they get a folder of links into all trees.
    */
   workFolder(): string {
     const { project, layout } = this.evaluation;
-    const callsOurs = /(?<![\w/])(?:\.\/)?support\/scripts\//.test(this.text());
-    if (!callsOurs || lstat(`${this.home}/support`)) return this.home;
+    const { catalog, home, trees } = project;
+    const theirs = this.files.filter((file) => catalog && isInside(file, catalog));
+    if (catalog && theirs.length > 0 && theirs.length === this.files.length) return catalog;
+    const named = [this.text().replace(/^\s*#.*/gm, ""), ...this.args].join("\n").match(SHARED_PATH) ?? [];
+    const isElsewhere = (path: string): boolean =>
+      !lstat(`${home}/${path}`) && trees.some((tree) => lstat(`${tree}/${path}`));
+    if (theirs.length === 0 && !named.some(isElsewhere)) return home;
     const folder = layout.scratch("top");
     removeTree(folder);
     mkdirSync(folder);
-    for (const name of listFolder(project.home)) symlinkSync(`${project.home}/${name}`, `${folder}/${name}`);
-    symlinkSync(`${project.root}/support`, `${folder}/support`);
+    for (const name of new Set([...listFolder(home), ...SHARED_FOLDERS, ...(catalog ? listFolder(catalog) : [])])) {
+      const found = trees.map((tree) => `${tree}/${name}`).filter((path) => lstat(path));
+      linkMerged(
+        SHARED_FOLDERS.includes(name) ? found : [lstat(`${home}/${name}`) ? `${home}/${name}` : `${catalog}/${name}`],
+        `${folder}/${name}`,
+      );
+    }
     return folder;
   }
 
@@ -122,6 +130,20 @@ function ambientInputs(evaluation: Evaluation): Inputs {
     if (!isInside(path, layout.images)) inputs.push(fileInputs(evaluation, project.find(path) ?? path));
   }
   return mergeInputs(...inputs);
+}
+
+/** Has `to` show the first of some paths. Where they are folders, it shows what any of them has. */
+function linkMerged(paths: readonly string[], to: string): void {
+  const [first] = paths;
+  const folders = paths.filter((path) => stat(path)?.isDirectory());
+  if (folders.length < 2 || folders[0] !== first) return void (first && symlinkSync(first, to));
+  mkdirSync(to);
+  for (const name of new Set(folders.flatMap(listFolder))) {
+    linkMerged(
+      folders.map((folder) => `${folder}/${name}`).filter((path) => lstat(path)),
+      `${to}/${name}`,
+    );
+  }
 }
 
 function checked(disk: Disk, file: string): string {

@@ -181,7 +181,7 @@ export class TargetTask implements Task<Made> {
         await run.step(
           { name: "rootfs", step: "post-build", env: { ...scriptEnvironment(evaluation), ...traced } },
           async (shell) => {
-            await shell.runLines(scripts.lines(evaluation.layout.target), scripts.home);
+            await shell.runLines(scripts.lines(evaluation.layout.target), scripts.workFolder());
             await shell.runLines(hooks, evaluation.project.workFolder);
           },
         );

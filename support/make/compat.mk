@@ -16,6 +16,10 @@ finddirclauses = $(call notfirstword,$(foreach pattern,$(2),-o -path '$(1)/$(pat
 PRINTF = printf '%b\n' $(call shell-quote,$(subst $(sep),\n,$(subst \,\\,$(1))))
 check-deprecated-variable = $(if $(filter undefined,$(origin $(1))),,$(error $(1) is now called $(2)))
 
+# For FOO_RDEPENDENCIES: the packages that are on and depend on this one.
+brt-dependants = $(sort $(foreach name,$(PACKAGES),\
+	$(if $(filter $(1),$($(call UPPERCASE,$(name))_FINAL_ALL_DEPENDENCIES)),$(name))))
+
 stripurischeme = $(lastword $(subst ://, ,$(call qstrip,$(1))))
 domain = $(firstword $(subst $(or $(2),/), ,$(call stripurischeme,$(1))))
 notdomain = $(patsubst $(call domain,$(1),$(2))$(or $(2),/)%,%,$(call stripurischeme,$(1)))

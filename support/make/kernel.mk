@@ -64,7 +64,7 @@ endef
 
 BRT_MODULE_KIT_DIR = $(@D)/.linux
 
-brt-make-modules = $(foreach folder,$($(PKG)_MODULE_SUBDIRS),\
+brt-make-modules = $(foreach folder,$(or $(strip $($(PKG)_MODULE_SUBDIRS)),.),\
 	$(LINUX_MAKE_ENV) $(or $($(PKG)_MAKE),$(MAKE)) -C $($(PKG)_BRT_KERNEL_DIR) $(LINUX_MAKE_FLAGS) \
 	$($(PKG)_MODULE_MAKE_OPTS) $(addsuffix =$(abspath $(@D)/$(folder)),M PWD) $(1)$(sep))
 

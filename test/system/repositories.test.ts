@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { lfsRepository } from "../download/repository.ts";
 import { rig } from "../download/rig.ts";
 import { expectKnownDifferences } from "../support/known-differences.ts";
 import { scratch, writeFiles } from "../support/scratch.ts";
@@ -27,7 +28,7 @@ test("svn gives the revision that is asked for, as the same bytes each time", as
 });
 
 const checkout = process.env.BRT_TEST_BUILDROOT;
-if (!checkout) console.warn("Skipping the comparison of svn tarballs: set BRT_TEST_BUILDROOT to a checkout.");
+if (!checkout) console.warn("Skipping the comparison of svn and LFS tarballs: set BRT_TEST_BUILDROOT to a checkout.");
 
 const HEADER_FIELDS = { chksum: [148, 156], devmajor: [329, 337], devminor: [337, 345] };
 
@@ -100,4 +101,14 @@ test.each(["scp", "sftp"])("%s fetches from the server that its options name", a
   const source = { site: `${method}://localhost:${folder}`, method, file: "foo-1.0.txt" };
   const ssh = scratch({ ssh: "#!/bin/sh\nexec /usr/lib/openssh/sftp-server\n" });
   expect(readFileSync(await fetchWith(source, `-S ${ssh}/ssh`), "utf8")).toBe("text");
+});
+
+test.runIf(checkout)("a tarball with Git LFS's files has the content of Buildroot's", async () => {
+  const [site, work] = [`file://${lfsRepository({ "a.bin": "whole", b: "" })}`, scratch()];
+  const backend = `BR_BACKEND_DL_GETOPTS=:hc:d:o:n:N:H:lru:qf:e GIT=git TAR=tar ${checkout}/support/download/git`;
+  sh(work, `${backend} -l -d ${work} -o ${work}/theirs -u ${site} -c v1 -n foo-1.0`);
+  const ours = await rig({ source: { site, method: "git", version: "v1", gitLfs: true } }).fetch();
+  const content = (file) => sh("/", `tar --full-time -tvf ${file}; tar -xOf ${file}`);
+  expect(content(ours)).toBe(content(`${work}/theirs`));
+  expect(member(ours, "a.bin")).toBe("whole");
 });

@@ -49,6 +49,8 @@ export function generic(pkg: Declaration): void {
     }
   }
   pkg.set("FINAL_DEPENDENCIES", "$(sort $(FOO_DEPENDENCIES))");
+  pkg.set("FINAL_PATCH_DEPENDENCIES", "$(sort $(FOO_PATCH_DEPENDENCIES))");
+  pkg.set("RDEPENDENCIES", "$(call brt-dependants,$(FOO_NAME))");
   pkg.set(
     "FINAL_ALL_DEPENDENCIES",
     "$(sort $(FOO_DEPENDENCIES) $(FOO_DOWNLOAD_DEPENDENCIES) $(FOO_EXTRACT_DEPENDENCIES) $(FOO_PATCH_DEPENDENCIES))",
@@ -99,6 +101,11 @@ PACKAGES += $(FOO_NAME)
 TARGET_FINALIZE_HOOKS += $(FOO_TARGET_FINALIZE_HOOKS)
 ROOTFS_PRE_CMD_HOOKS += $(FOO_ROOTFS_PRE_CMD_HOOKS)
 BRT_BIN_ARCH_EXCLUDE += $(FOO_BIN_ARCH_EXCLUDE)`);
+  if (pkg.expand("$(BR2_PACKAGE_REFPOLICY)") === "y") {
+    pkg.evaluate(`
+PACKAGES_SELINUX_MODULES += $(FOO_SELINUX_MODULES)
+PACKAGES_SELINUX_EXTRA_MODULES_DIRS += $(if $(BR2_PACKAGE_REFPOLICY_UPSTREAM_VERSION),$(wildcard $(FOO_PKGDIR)/selinux))`);
+  }
   for (const fixups of ["BUSYBOX_CONFIG_FIXUPS", "LINUX_CONFIG_FIXUPS"]) {
     if (pkg.has(fixups)) pkg.evaluate(`PACKAGES_${fixups} += $(FOO_${fixups})$(sep)`);
   }
