@@ -51,9 +51,9 @@ export interface Activity {
   readonly isPartial: boolean;
 }
 
-/** Every process loads the library, and the last flag lets it do so with two mappings in place of five. */
+/** Every process loads the library, and the linker's flags spare each some mappings and page faults. */
 const COMPILER_FLAGS: readonly string[] = words(
-  "-shared -fPIC -O1 -U_FORTIFY_SOURCE -Wl,-z,noseparate-code,-z,norelro",
+  "-shared -fPIC -O1 -U_FORTIFY_SOURCE -Wl,-z,noseparate-code,-z,norelro,-z,now,-Bsymbolic",
 );
 
 /**

@@ -13,6 +13,8 @@
  *
  * This code runs in every process, also between vfork and exec and inside fakeroot. So it allocates nothing, keeps no
  * descriptor open, and makes its own system calls directly. It never prints.
+ * A configure script starts thousands of short processes, and their cost here is the pages of memory that are touched.
+ * So paths get a small buffer first, and little of the C library is called.
  */
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -26,30 +28,47 @@
 #include <unistd.h>
 
 #define LONGEST 4096
+#define USUAL 384
 #define CWD AT_FDCWD
 /* It is no newline, because configure scripts unset every variable that holds one. */
 #define LINE_END '\037'
 
-static char log_file[LONGEST], rules[8 * LONGEST], umasks[2 * LONGEST], library[LONGEST];
-static int is_ready, is_git;
+static const char *log_file = "", *rules = "", *umasks = "", *library = "";
+static int is_ready, is_git, is_under_valgrind;
 
-static void keep_variable(const char *name, char *into, size_t room)
+/* bash has a getenv of its own, which does not work this early. */
+static const char *variable(const char *name, const char *otherwise)
 {
 	size_t length = strlen(name);
-	/* bash has a getenv of its own, which does not work this early. */
 	for (char **entry = environ; entry && *entry; entry++)
-		if (**entry == *name && !strncmp(*entry, name, length) && strlen(*entry) < room)
-			strcpy(into, *entry + length);
+		if (**entry == *name && !strncmp(*entry, name, length))
+			return *entry + length;
+	return otherwise;
+}
+
+/* The linker puts a common symbol last, so that the small variables and the start of this share a page. */
+__attribute__((common, visibility("hidden"))) char copies[12 * LONGEST];
+
+/* A program may overwrite its environment, as Perl does to set $0. */
+static const char *copy_of(const char *name)
+{
+	static size_t used;
+	const char *value = variable(name, "");
+	size_t size = strlen(value) + 1;
+	if (used + size > sizeof copies)
+		return "";
+	used += size;
+	return memcpy(copies + used - size, value, size);
 }
 
 /* Another library's constructor may call us before ours has run. */
 static int is_on(void)
 {
 	if (!is_ready && environ) {
-		keep_variable("BRT_TRACE_RULES=", rules, sizeof rules);
-		keep_variable("BRT_TRACE_UMASKS=", umasks, sizeof umasks);
-		keep_variable("BRT_TRACE_LIBRARY=", library, sizeof library);
-		keep_variable("BRT_TRACE_LOG=", log_file, sizeof log_file);
+		rules = copy_of("BRT_TRACE_RULES=");
+		umasks = copy_of("BRT_TRACE_UMASKS=");
+		library = copy_of("BRT_TRACE_LIBRARY=");
+		log_file = copy_of("BRT_TRACE_LOG=");
 		is_ready = 1;
 	}
 	return log_file[0] && rules[0];
@@ -60,7 +79,7 @@ static const char *line_for(const char *lines, size_t skip, const char *path)
 {
 	for (const char *line = lines, *end; (end = strchr(line, LINE_END)); line = end + 1) {
 		size_t length = end - line - skip;
-		if (!strncmp(path, line + skip, length) && (path[length] == '/' || !path[length]))
+		if (path[1] == line[skip + 1] && !strncmp(path, line + skip, length) && (path[length] == '/' || !path[length]))
 			return line;
 	}
 	return 0;
@@ -74,7 +93,15 @@ static char rule_for(const char *path)
 
 static void append(char letter, const char *path)
 {
-	size_t length = strlen(path);
+	/* A shell opens the same few files again and again. */
+	static unsigned long long recent[32];
+	unsigned long long hash = letter;
+	size_t length = 0;
+	while (path[length])
+		hash = (hash ^ (unsigned char)path[length++]) * 0x100000001b3;
+	if (recent[(hash >> 32) % 32] == hash)
+		return;
+	recent[(hash >> 32) % 32] = hash;
 	char record[length + 2];
 	int fd = syscall(SYS_openat, CWD, log_file, O_WRONLY | O_APPEND | O_CLOEXEC);
 	if (fd < 0)
@@ -85,9 +112,8 @@ static void append(char letter, const char *path)
 	syscall(SYS_close, fd);
 }
 
-static void append_if_watched(char letter, const char *path)
+static void append_if_ruled(char rule, char letter, const char *path)
 {
-	char rule = rule_for(path);
 	int is_change = letter == 'w' || letter == 'a' || letter == 'c';
 	if (rule == '+')
 		append(letter == 'm' ? 'l' : letter, path);
@@ -95,8 +121,13 @@ static void append_if_watched(char letter, const char *path)
 		append(letter, path);
 }
 
-/* The path of what a descriptor has open, with all links resolved. */
-static int path_of_descriptor(int fd, char *into)
+static void append_if_watched(char letter, const char *path)
+{
+	append_if_ruled(rule_for(path), letter, path);
+}
+
+/* The path of what a descriptor has open, with all links resolved. False if there is none, or it needs more room. */
+static int path_of_descriptor(int fd, char *into, size_t room)
 {
 	char link[32] = "/proc/self/fd/", *end = link + strlen(link);
 	int unit = 1;
@@ -104,27 +135,27 @@ static int path_of_descriptor(int fd, char *into)
 		unit *= 10;
 	for (; unit; unit /= 10)
 		*end++ = '0' + fd / unit % 10;
-	long length = syscall(SYS_readlinkat, CWD, link, into, LONGEST - 1);
-	into[length > 0 ? length : 0] = 0;
+	long length = syscall(SYS_readlinkat, CWD, link, into, room);
+	into[length > 0 && (size_t)length < room ? length : 0] = 0;
 	return into[0] == '/';
 }
 
 /* Makes a path absolute, and takes `.` and `..` out of it. It follows no link. */
-static int absolute(int folder, const char *path, char *into)
+static int absolute(int folder, const char *path, char *into, size_t room)
 {
 	into[0] = 0;
 	if (!path || !path[0])
 		return 0;
-	if (path[0] != '/' && !(folder == CWD ? syscall(SYS_getcwd, into, LONGEST) > 0 : path_of_descriptor(folder, into)))
+	if (path[0] != '/' && !(folder == CWD ? syscall(SYS_getcwd, into, room) > 0 : path_of_descriptor(folder, into, room)))
 		return 0;
 	size_t used = strcmp(into, "/") ? strlen(into) : 0;
 	for (size_t length; *path; path += length + (path[length] == '/')) {
-		length = strcspn(path, "/");
+		length = strchrnul(path, '/') - path;
 		if (length == 2 && !strncmp(path, "..", 2)) {
 			while (used && into[--used] != '/')
 				;
 		} else if (length > 1 || (length && path[0] != '.')) {
-			if (used + length + 2 > LONGEST)
+			if (used + length + 2 > room)
 				return 0;
 			into[used++] = '/';
 			memcpy(into + used, path, length);
@@ -135,12 +166,21 @@ static int absolute(int folder, const char *path, char *into)
 	return used > 0;
 }
 
+/* Runs a statement with the absolute form of a path in `whole`, if it has one. */
+#define WITH_WHOLE(folder, path, ...) \
+	for (size_t room = USUAL; (path) && (path)[0] && room <= LONGEST; room += LONGEST - USUAL) { \
+		char whole[room]; \
+		if (absolute(folder, path, whole, room)) { \
+			__VA_ARGS__; \
+			break; \
+		} \
+	}
+
 static void note(char letter, int folder, const char *path)
 {
 	int saved = errno;
-	char whole[LONGEST];
-	if (path && is_on() && absolute(folder, path, whole))
-		append_if_watched(letter, whole);
+	if (is_on())
+		WITH_WHOLE(folder, path, append_if_watched(letter, whole))
 	errno = saved;
 }
 
@@ -151,14 +191,14 @@ static void note_look(int folder, const char *path, int is_found)
 }
 
 /* The mode to show for a file. With no path, `folder` is the file's own descriptor. */
-static unsigned shown_mode(int folder, const char *path, unsigned mode)
+static __attribute__((noinline)) unsigned shown_mode(int folder, const char *path, unsigned mode)
 {
 	unsigned full = S_ISDIR(mode) || (mode & 0100) ? 0777 : 0666;
-	if (!is_on() || !umasks[0] || !(S_ISDIR(mode) || S_ISREG(mode)) || (mode & 0777) == (full & ~022))
+	if (!(S_ISDIR(mode) || S_ISREG(mode)) || (mode & 0777) == (full & ~022))
 		return mode;
 	int saved = errno, fd = path && path[0] ? syscall(SYS_openat, folder, path, O_PATH | O_CLOEXEC) : folder;
 	char real[LONGEST];
-	const char *line = fd >= 0 && path_of_descriptor(fd, real) && rule_for(real) == '+' ? line_for(umasks, 2, real) : 0;
+	const char *line = fd >= 0 && path_of_descriptor(fd, real, sizeof real) && rule_for(real) == '+' ? line_for(umasks, 2, real) : 0;
 	if (fd >= 0 && fd != folder)
 		syscall(SYS_close, fd);
 	errno = saved;
@@ -167,32 +207,52 @@ static unsigned shown_mode(int folder, const char *path, unsigned mode)
 	return (mode & S_IFMT) | (full & ~022);
 }
 
+/* Whether a path is known to have no link in it. This is much quicker than a process's first look into /proc. */
+static int has_no_link(int folder, const char *path)
+{
+#ifdef SYS_openat2
+	/* The kernel's `struct open_how`, in which 4 is RESOLVE_NO_SYMLINKS. */
+	unsigned long long how[] = { O_PATH | O_CLOEXEC, 0, 4 };
+	/* valgrind would print that it does not know this call. */
+	int fd = is_under_valgrind ? -1 : syscall(SYS_openat2, folder, path, how, sizeof how);
+	if (fd >= 0)
+		return !syscall(SYS_close, fd);
+#endif
+	return 0;
+}
+
+static void note_real_name(char letter, int fd)
+{
+	for (size_t room = USUAL; room <= LONGEST; room += LONGEST - USUAL) {
+		char real[room];
+		if (path_of_descriptor(fd, real, room))
+			return append_if_watched(letter, real);
+	}
+}
+
 /* A link may lead from a folder that is not watched into one that is, so both names of an open file count. */
 static void note_open(char letter, int folder, const char *path, int fd)
 {
-	int saved = errno;
-	char given[LONGEST], real[LONGEST];
-	if (is_on()) {
-		int has_given = absolute(folder, path, given);
+	int saved = errno, is_plain = 0;
+	if (!is_on())
+		return;
+	WITH_WHOLE(folder, path,
 		/* A compiler opens hundreds of the host's headers, and no link there leads to the user's files. */
-		int has_real = !(has_given && rule_for(given) == '!') && path_of_descriptor(fd, real);
-		if (has_real)
-			append_if_watched(letter, real);
+		char rule = rule_for(whole);
+		is_plain = rule == '!' || !strcmp(whole, "/dev/null") || has_no_link(folder, path);
 		/* After a link, `..` leads elsewhere than `absolute` has it. */
-		if (has_given && !(has_real && !strcmp(given, real)))
-			append_if_watched(has_real && strstr(path, "..") ? 'l' : letter, given);
-	}
+		append_if_ruled(rule, !is_plain && strstr(path, "..") ? 'l' : letter, whole))
+	if (!is_plain)
+		note_real_name(letter, fd);
 	errno = saved;
 }
 
 /* Whether a write must fail, as it would for an ordinary user. */
 static int is_refused(int folder, const char *path)
 {
-	int saved = errno;
-	char whole[LONGEST];
-	int refused = is_on() && absolute(folder, path, whole) && rule_for(whole) == '!';
-	if (refused)
-		append('x', whole);
+	int saved = errno, refused = 0;
+	if (is_on())
+		WITH_WHOLE(folder, path, if ((refused = rule_for(whole) == '!')) append('x', whole))
 	errno = refused ? EACCES : saved;
 	return refused;
 }
@@ -230,12 +290,13 @@ static int flags_of(const char *mode)
  * so that the headers' own declarations and macros have no say.
  */
 #define WRAP(type, name, parameters, ...) \
+	static type(*next_##name) parameters; \
 	type wrapped_##name parameters __asm__(#name); \
 	type wrapped_##name parameters \
 	{ \
-		static type(*next) parameters; \
-		if (!next) \
-			next = dlsym(RTLD_NEXT, #name); \
+		if (!next_##name) \
+			next_##name = dlsym(RTLD_NEXT, #name); \
+		type(*next) parameters = next_##name; \
 		__VA_ARGS__ \
 	}
 
@@ -261,7 +322,7 @@ static int flags_of(const char *mode)
 	WRAP(int, name, parameters, \
 		int status = next arguments; \
 		note_look(folder, path, !status); \
-		if (!status) into->mode = shown_mode(folder, path, into->mode); \
+		if (!status && is_on() && umasks[0]) into->mode = shown_mode(folder, path, into->mode); \
 		return status;)
 /* A call that would change nothing goes through, since `mkdir -p` and `rm -f` rely on its own error. */
 #define CHANGE_AS(letter, name, parameters, arguments, folder, would_change) \
@@ -374,10 +435,42 @@ WITH_64(SCAN, scandir, 0)
 /* Whether this library will see what a program does, and whether the program's loader can load it at all. */
 enum Sight { WATCHED, HIDDEN, FOREIGN };
 
-static enum Sight sight_of(const char *program)
+/* Go makes its own system calls. It leaves a note of type 4 by the name "Go", with its build ID. */
+static int has_note_of_go(int fd, const ElfW(Phdr) *segment)
+{
+	unsigned words[64];
+	long size = syscall(SYS_lseek, fd, segment->p_offset, SEEK_SET) < 0 ? 0 : syscall(SYS_read, fd, words, sizeof words);
+	for (long at = 0; (at + 2) * 4 <= size && (size_t)at * 4 < segment->p_filesz; at++)
+		if (words[at] == 4 && !memcmp(words + at + 1, "Go\0", 4))
+			return 1;
+	return 0;
+}
+
+static enum Sight sight_through(int fd)
 {
 	extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
-	union { ElfW(Ehdr) header; char bytes[LONGEST]; } head;
+	union { ElfW(Ehdr) header; char bytes[1024]; } head;
+	long size = syscall(SYS_read, fd, head.bytes, sizeof head);
+	if (size < (long)sizeof head.header || memcmp(head.bytes, ELFMAG, SELFMAG))
+		return WATCHED;
+	if (head.bytes[EI_CLASS] != __ehdr_start.e_ident[EI_CLASS] || head.header.e_machine != __ehdr_start.e_machine)
+		return FOREIGN;
+	enum Sight sight = HIDDEN;
+	for (size_t index = 0, at = head.header.e_phoff; index < head.header.e_phnum; index++, at += sizeof(ElfW(Phdr))) {
+		const ElfW(Phdr) *segment = (ElfW(Phdr) *)(head.bytes + at);
+		if (at > size - sizeof *segment)
+			break;
+		if (segment->p_type == PT_INTERP)
+			sight = WATCHED;
+		/* The C library's own notes are shorter. */
+		if (segment->p_type == PT_NOTE && segment->p_filesz > 80 && has_note_of_go(fd, segment))
+			return HIDDEN;
+	}
+	return sight;
+}
+
+static enum Sight sight_of(const char *program)
+{
 	const char *name = strrchr(program, '/');
 	/* qemu-user would hand LD_PRELOAD on to its guest. */
 	if (!strncmp(name ? name + 1 : program, "qemu-", 5))
@@ -385,31 +478,19 @@ static enum Sight sight_of(const char *program)
 	int fd = syscall(SYS_openat, CWD, program, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
 	if (fd < 0)
 		return WATCHED;
-	long size = syscall(SYS_read, fd, head.bytes, sizeof head);
 	note_open('r', CWD, program, fd);
+	enum Sight sight = sight_through(fd);
 	syscall(SYS_close, fd);
-	if (size < (long)sizeof head.header || memcmp(head.bytes, ELFMAG, SELFMAG))
-		return WATCHED;
-	if (head.bytes[EI_CLASS] != __ehdr_start.e_ident[EI_CLASS] || head.header.e_machine != __ehdr_start.e_machine)
-		return FOREIGN;
-	/* Go makes its own system calls. This is the type and name of the note that holds its build ID. */
-	if (memmem(head.bytes, size, "\4\0\0\0Go\0\0", 8))
-		return HIDDEN;
-	for (size_t index = 0, at = head.header.e_phoff; index < head.header.e_phnum; index++, at += sizeof(ElfW(Phdr)))
-		if (at < size - sizeof(ElfW(Phdr)) && ((ElfW(Phdr) *)(head.bytes + at))->p_type == PT_INTERP)
-			return WATCHED;
-	return HIDDEN;
+	return sight;
 }
 
 /* The file that execvp will run. */
 static const char *search(const char *name, char *into)
 {
-	char folders[4 * LONGEST] = "/bin:/usr/bin";
 	if (strchr(name, '/'))
 		return name;
-	keep_variable("PATH=", folders, sizeof folders);
-	for (const char *folder = folders; *folder;) {
-		size_t length = strcspn(folder, ":");
+	for (const char *folder = variable("PATH=", "/bin:/usr/bin"); *folder;) {
+		size_t length = strchrnul(folder, ':') - folder;
 		if (length && length + strlen(name) + 2 <= LONGEST) {
 			strcpy(mempcpy(mempcpy(into, folder, length), "/", 1), name);
 			if (syscall(SYS_faccessat, CWD, into, X_OK) == 0)
@@ -429,6 +510,15 @@ static size_t count(char *const list[])
 	return length;
 }
 
+static size_t preload_size(char *const list[])
+{
+	size_t size = 1;
+	for (; list && *list; list++)
+		if (**list == 'L' && !strncmp(*list, "LD_PRELOAD=", 11))
+			size += strlen(*list);
+	return size;
+}
+
 /* Notes a program that is about to run, and fills `into` with its environment. `preload` is room for one entry. */
 static void prepare(const char *program, char *const given[], char **into, char *preload)
 {
@@ -439,7 +529,7 @@ static void prepare(const char *program, char *const given[], char **into, char 
 		is_preloaded |= ours != 0;
 		settings += **given == 'B' && (!strncmp(*given, "BRT_TRACE_LOG=", 14) || !strncmp(*given, "BRT_TRACE_RULES=", 16));
 		*into++ = *given;
-		if (ours && sight == FOREIGN && strlen(*given) < LONGEST) {
+		if (ours && sight == FOREIGN ) {
 			strcpy(mempcpy(preload, *given, ours - *given), ours + strlen(library));
 			into[-1] = preload;
 		}
@@ -452,19 +542,19 @@ static void prepare(const char *program, char *const given[], char **into, char 
 	errno = saved;
 }
 
-#define RUN(name, parameters, arguments, program) \
+#define RUN(name, parameters, arguments, program, room) \
 	WRAP(int, name, parameters, \
-		char *env[count(given) + 1], preload[LONGEST], found[LONGEST]; \
+		char *env[count(given) + 1], preload[preload_size(given)], found[room]; \
 		(void)found; \
 		prepare(program, given, env, preload); \
 		return next arguments;)
 typedef char *const Words[];
-RUN(execve, (Path path, Words argv, Words given), (path, argv, env), path)
-RUN(execvpe, (Path path, Words argv, Words given), (path, argv, env), search(path, found))
+RUN(execve, (Path path, Words argv, Words given), (path, argv, env), path, 1)
+RUN(execvpe, (Path path, Words argv, Words given), (path, argv, env), search(path, found), LONGEST)
 RUN(posix_spawn, (void *pid, Path path, void *actions, void *how, Words argv, Words given),
-	(pid, path, actions, how, argv, env), path)
+	(pid, path, actions, how, argv, env), path, 1)
 RUN(posix_spawnp, (void *pid, Path path, void *actions, void *how, Words argv, Words given),
-	(pid, path, actions, how, argv, env), search(path, found))
+	(pid, path, actions, how, argv, env), search(path, found), LONGEST)
 
 /* The C library's own forms of these call its execve directly, past the one above. */
 int execv(Path path, Words argv)
@@ -502,7 +592,9 @@ RUN_LIST(execle, wrapped_execve, va_arg(rest, char **))
 static int note_loaded(struct dl_phdr_info *loaded, size_t size, void *unused)
 {
 	(void)size, (void)unused;
-	if (strchr(loaded->dlpi_name, '/'))
+	const char *name = strrchr(loaded->dlpi_name, '/');
+	is_under_valgrind |= name && !strncmp(name, "/vgpreload", 10);
+	if (name)
 		note('r', CWD, loaded->dlpi_name);
 	return 0;
 }
@@ -511,5 +603,7 @@ static int note_loaded(struct dl_phdr_info *loaded, size_t size, void *unused)
 __attribute__((constructor)) static void start(void)
 {
 	is_git = !strcmp(program_invocation_short_name, "git");
+	/* Or each child of a shell would look it up for itself. */
+	next_execve = dlsym(RTLD_NEXT, "execve");
 	dl_iterate_phdr(note_loaded, 0);
 }
