@@ -84,10 +84,17 @@ BRT_WRAPPER_OPTS = \
 	--name=$(GNU_TARGET_NAME) --host-dir=$(HOST_DIR) --target-dir=$(TARGET_DIR) \
 	--template=$(TOPDIR)/toolchain/wrapper \
 	--cpu-flags='$(strip $(BRT_CPU_FLAGS))' \
-	--flags=$(call shell-quote,$(strip $(BRT_ARCH_FLAGS) $(call qstrip,$(BR2_SSP_OPTION))) $(call option-text,BR2_TARGET_OPTIMIZATION)) \
+	--flags=$(call shell-quote,$(strip $(BRT_ARCH_FLAGS)) $(call option-text,BR2_TARGET_OPTIMIZATION)) \
+	--protector=$(call qstrip,$(BR2_SSP_OPTION)) \
 	--link-flags='$(strip $(BRT_ARCH_LINK_FLAGS) $(BRT_RELRO_FLAGS_$(call brt-chosen,BR2_RELRO_,NONE PARTIAL FULL)))' \
 	--libraries=$(call shell-quote,$(strip $(BRT_RUNTIME_LIBRARIES))) \
 	$(if $(BR2_PIC_PIE),--pie) $(if $(BR2_STATIC_LIBS),--static) $(if $(BR2_INSTALL_LIBSTDCPP),--cxx)
+
+# For FOO_BRT_UNSEEN: the files that hold the flags for programs and the compilers for other languages than C, and
+# the libraries of a gcc that is built from source.
+BRT_USERLAND_TOOLCHAIN_FILES = share/buildroot $(addprefix $(GNU_TARGET_NAME)/,hardening.sh link.specs) \
+	$(addprefix bin/$(GNU_TARGET_NAME)-,g++ c++ gfortran)
+BRT_GCC_LIBRARY_FILES = $(addprefix $(GNU_TARGET_NAME)/,lib/lib* lib64/lib* include/c++) lib/gcc/$(GNU_TARGET_NAME)/*.[ao]
 
 # For a gcc that is installed in HOST_DIR: puts it behind the wrapper, and its run-time libraries in TARGET_DIR.
 BRT_WRAP_TOOLCHAIN = $(BRT_TOOL) wrap-toolchain $(BRT_WRAPPER_OPTS)

@@ -65,6 +65,7 @@ BUSYBOX_INSTALL_SYMLINKS = $(BUSYBOX_INSTALL) INSTALL_OPTS=--none && cd $(TARGET
 define BUSYBOX_INSTALL_TARGET_CMDS
 	if grep -qx CONFIG_INSTALL_APPLET_SYMLINKS=y $(@D)/.config && ! grep -qx CONFIG_FEATURE_INDIVIDUAL=y $(@D)/.config; \
 		then $(BUSYBOX_INSTALL_SYMLINKS); else $(BUSYBOX_INSTALL); fi
+	$(INSTALL) -D -m 644 $(@D)/.config $(HOST_DIR)/share/busybox/config
 	$(INSTALL) -D -m 755 $(BUSYBOX_PKGDIR)/udhcpc.script $(TARGET_DIR)/usr/share/udhcpc/default.script
 	for shell in /bin/sh /bin/ash /bin/hush; do \
 		! grep -qx $$shell $(@D)/busybox.links || echo $$shell >> $(TARGET_DIR)/etc/shells; \

@@ -6,7 +6,7 @@ import type { Layout } from "../project/layout.ts";
 import { isFreestanding, type Package } from "../recipe/package.ts";
 import { type Artifact, blobsOf } from "../store/artifact.ts";
 import { Blobs } from "../store/blobs.ts";
-import { withoutUserland } from "../view/freestanding.ts";
+import { visiblePart } from "../view/freestanding.ts";
 import { baseLayer, type Layer } from "../view/layers.ts";
 import type { PackageGraph } from "./graph.ts";
 
@@ -99,8 +99,13 @@ export class Artifacts {
   /** The layers of a package's view, for its early steps or for the others. */
   seenBy(pkg: Package, early: boolean): Layer[] {
     const layers = this.layers(early ? pkg.earlyDependencies : pkg.dependencies, pkg.kind === "target");
-    if (!isFreestanding(pkg)) return layers;
-    return layers.map((layer) => ({ ...layer, changes: withoutUserland(layer.changes, this.sysroot) }));
+    return layers.map((layer) => ({ ...layer, changes: this.visibleTo(pkg, layer.changes) }));
+  }
+
+  /** What a package sees of a dependency's changes: the same list if that is all of them. */
+  visibleTo(pkg: Package, changes: Artifact["changes"]): Artifact["changes"] {
+    const blinds = { freestanding: isFreestanding(pkg), unseen: pkg.variables.list("BRT_UNSEEN") };
+    return visiblePart(changes, blinds, this.sysroot);
   }
 
   /** Removes the blobs, and their copies in the pool, that no package needs any more. */

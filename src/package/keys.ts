@@ -14,10 +14,9 @@ import {
   valuesOf,
 } from "../engine/key.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
-import { isFreestanding, type Package } from "../recipe/package.ts";
+import type { Package } from "../recipe/package.ts";
 import { isEarly, type Step, type StepName } from "../recipe/steps.ts";
 import { outputHash } from "../store/artifact.ts";
-import { withoutUserland } from "../view/freestanding.ts";
 import type { Artifacts } from "./artifacts.ts";
 import { keyedEnvironment, saltedInputs } from "./environment.ts";
 import { fileInputs, localFiles, namedFileInputs, skipIncidental } from "./file-inputs.ts";
@@ -147,8 +146,9 @@ export class PackageKeys {
     const { artifacts } = this;
     const outputOf = (name: string): string => {
       const result = artifacts.result(name);
-      if (!result || !isFreestanding(pkg)) return result?.output ?? NOT_BUILT;
-      const changes = withoutUserland(result.artifact.changes, artifacts.sysroot);
+      if (!result) return NOT_BUILT;
+      const changes = artifacts.visibleTo(pkg, result.artifact.changes);
+      if (changes === result.artifact.changes) return result.output;
       return changes.length > 0 ? outputHash({ changes }) : "";
     };
     return dependencyInputs(artifacts.graph.closure(dependencies).filter(outputOf), outputOf);

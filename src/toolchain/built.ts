@@ -34,9 +34,12 @@ export async function wrapBuiltToolchain(args: string[]): Promise<void> {
   installRuntime(setup, loader);
 }
 
-/** A hash of the programs in some folders. It leaves out the view's path, to be the same in every output folder. */
+/**
+ * A hash of the programs in some folders. It leaves out the view's path, to be the same in every output folder, and
+ * libgcc and the start files, which change with the optimisation level and have no part in a compile.
+ */
 function identityOf(host: string, folders: readonly string[]): string {
   const files = folders.flatMap((folder) => listFolder(folder).map((name) => `${folder}/${name}`));
   const hashOf = (file: string): string => sha256(fs.readFileSync(file, "latin1").replaceAll(dirname(host), ""));
-  return sha256(files.map((file) => (stat(file)?.isFile() ? hashOf(file) : "")).join());
+  return sha256(files.map((file) => (stat(file)?.isFile() && !/\.[ao]$/.test(file) ? hashOf(file) : "")).join(""));
 }

@@ -6,7 +6,7 @@ import type { Wrapping } from "./wrapper.ts";
 
 /** What a recipe asks of a tool that installs a toolchain: `BRT_WRAPPER_OPTS`, and the tool's own options. */
 export interface ToolchainSetup
-  extends Pick<Wrapping, "template" | "host" | "name" | "cpuFlags" | "flags" | "linkFlags"> {
+  extends Pick<Wrapping, "template" | "host" | "name" | "cpuFlags" | "flags" | "protector" | "linkFlags"> {
   readonly sysroot: string;
   readonly target: string;
   readonly pie: boolean;
@@ -19,7 +19,9 @@ export interface ToolchainSetup
   readonly own: Readonly<Record<string, string | undefined>>;
 }
 
-const COMMON: readonly string[] = words("template name host-dir target-dir cpu-flags flags link-flags libraries");
+const COMMON: readonly string[] = words(
+  "template name host-dir target-dir cpu-flags flags protector link-flags libraries",
+);
 
 export function readSetup(args: string[], own: readonly string[] = []): ToolchainSetup {
   const options = Object.fromEntries([
@@ -36,6 +38,7 @@ export function readSetup(args: string[], own: readonly string[] = []): Toolchai
     target: text("target-dir"),
     cpuFlags: text("cpu-flags"),
     flags: words(text("flags")),
+    protector: text("protector"),
     linkFlags: text("link-flags"),
     pie: values.pie === true,
     isStatic: values.static === true,
@@ -47,7 +50,7 @@ export function readSetup(args: string[], own: readonly string[] = []): Toolchai
 
 /** The flags that select the target. */
 export function targetFlags(setup: ToolchainSetup): string[] {
-  return [...words(setup.cpuFlags), ...setup.flags];
+  return [...words(`${setup.cpuFlags} ${setup.protector}`), ...setup.flags];
 }
 
 /**

@@ -31,6 +31,8 @@ export interface Wrapping {
   readonly isDistros: boolean;
   readonly cpuFlags: string;
   readonly flags: readonly string[];
+  /** The stack protector's option, if any. */
+  readonly protector: string;
   /** Options of the form `-Wl,…`. */
   readonly linkFlags: string;
   /** Whether programs are to be position-independent, if that is not the compiler's default. */
@@ -54,6 +56,7 @@ export function installWrappers(wrapping: Wrapping): void {
   if (wrapping.isDistros) fs.writeFileSync(`${support}/libraries.specs`, libraries);
   const linkerWords = wrapping.linkFlags.replaceAll("-Wl,", "").replaceAll(",", " ");
   fs.writeFileSync(`${support}/link.specs`, `*link:\n+ ${linkerWords}\n\n`);
+  writeProgram(`${support}/hardening.sh`, `${settingLines(hardeningSettings(wrapping), host).join("\n")}\n`);
 }
 
 /** Gives each program of the toolchain a second name in `host/bin`, which starts with `alias`. */
@@ -81,21 +84,31 @@ export function writeProgram(file: string, text: string): void {
 }
 
 function compilerSettings(wrapping: Wrapping, real: string): Record<string, string> {
-  const { pie } = wrapping;
   return {
     real,
     gcc_dir: wrapping.gccFolder,
     identity: wrapping.identity,
     confine: wrapping.isDistros ? "yes" : "",
     cpu: wrapping.cpuFlags,
-    link: wrapping.linkFlags === "" ? "" : "yes",
+  };
+}
+
+/** These are kept out of the wrappers, so that a package which does not want them need not be keyed on them. */
+function hardeningSettings({ protector, linkFlags, pie }: Wrapping): Record<string, string> {
+  return {
+    protector,
+    link: linkFlags === "" ? "" : "yes",
     pie_compile: pie === undefined ? "" : pie ? "-fPIE" : "-fno-PIE",
     pie_link: pie === undefined ? "" : pie ? "-pie" : "-no-pie",
   };
 }
 
+function settingLines(settings: Record<string, string>, host: string): string[] {
+  return Object.entries(settings).map(([key, value]) => settingLine(`_${key}`, value, host));
+}
+
 function writeScript(file: string, template: string, wrapping: Wrapping, settings: Record<string, string>): void {
-  const lines = Object.entries(settings).map(([key, value]) => settingLine(`_${key}`, value, wrapping.host));
+  const lines = settingLines(settings, wrapping.host);
   if (template === "compiler.sh" && !wrapping.isDistros) lines.push("BRT_DISTCC=");
   const parts: Record<string, string> = {
     NAME: shellQuote(wrapping.name),

@@ -1,10 +1,24 @@
 import { isInside } from "../base/files.ts";
 import { resolveLinks } from "../base/links.ts";
+import { globRegExp } from "../make/index.ts";
 import type { Artifact, Change, Entry } from "../store/artifact.ts";
 
-/** What a freestanding package sees of an artifact. `sysroot` is `STAGING_DIR` below `HOST_DIR`. */
-export function withoutUserland(changes: Artifact["changes"], sysroot: string): Artifact["changes"] {
-  return changes.filter(([path]) => ["target/", `host/${sysroot}/`].every((folder) => !path.startsWith(folder)));
+/** What is kept from a package's view, and so from its key. */
+export interface Blinds {
+  /** It sees neither `target/` nor the sysroot. */
+  readonly freestanding: boolean;
+  /** Patterns for files and folders below `HOST_DIR`, in which `*` also matches a slash. */
+  readonly unseen: readonly string[];
+}
+
+/** What a package sees of an artifact: `changes` itself if that is all. `sysroot` is `STAGING_DIR` below `HOST_DIR`. */
+export function visiblePart(changes: Artifact["changes"], blinds: Blinds, sysroot: string): Artifact["changes"] {
+  const folders = blinds.freestanding ? ["target/", `host/${sysroot}/`] : [];
+  if (folders.length + blinds.unseen.length === 0) return changes;
+  const patterns = blinds.unseen.flatMap((pattern) => [`host/${pattern}`, `host/${pattern}/*`]).map(globRegExp);
+  return changes.filter(
+    ([path]) => !folders.some((folder) => path.startsWith(folder)) && !patterns.some((one) => one.test(path)),
+  );
 }
 
 /**

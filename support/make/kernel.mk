@@ -42,6 +42,14 @@ endef
 brt-chosen-files = $(strip $(foreach pair,$(2),\
 	$(if $($(1)$(firstword $(subst :, ,$(pair)))),$(lastword $(subst :, ,$(pair))))))
 
+# $(call brt-hooks,FOO,STEP...) gives the names of a package's hooks on those steps.
+brt-hooks = $(strip $(foreach step,$(2),$($(1)_PRE_$(step)_HOOKS) $($(1)_POST_$(step)_HOOKS)))
+
+# $(call brt-hooks-may-compile,FOO) is empty if the package has no hooks, or only such as copy files when it installs.
+brt-hooks-may-compile = $(strip $(call brt-hooks,$(1),CONFIGURE BUILD) \
+	$(foreach hook,$(call brt-hooks,$(1),INSTALL_STAGING INSTALL_TARGET INSTALL_IMAGES),\
+		$(foreach sign,TARGET_C MAKE make call,$(findstring $(sign),$(value $(hook))))))
+
 BRT_NEEDS_OPENSSL = /usr/include/openssl/ssl.h:libssl-dev:openssl-devel:openssl
 
 # The dtc in trees from before 2020 defines a variable twice, which gcc 10 no longer links by default.

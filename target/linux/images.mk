@@ -24,6 +24,8 @@ LINUX_DTS_NAME += $(call qstrip,$(BR2_LINUX_KERNEL_INTREE_DTS_NAME)) $(basename 
 LINUX_DTSO_NAMES += $(call qstrip,$(BR2_LINUX_KERNEL_INTREE_DTSO_NAMES)) $(basename $(filter %.dtso,$(LINUX_CUSTOM_DTS)))
 LINUX_DTBS = $(LINUX_DTS_NAME:%=%.dtb) $(LINUX_DTSO_NAMES:%=%.dtbo)
 
+LINUX_DROP_OLD_BLOBS = $(LINUX_PKGDIR)/drop-old-blobs $(LINUX_DIR) $(LINUX_ARCH_PATH)/boot/dts $(LINUX_DTBS) $(LINUX_CUSTOM_DTS)
+
 # A blob from an earlier build must not stand in for a source that is gone.
 define LINUX_BUILD_DTB
 	cd $(LINUX_ARCH_PATH)/boot/dts && rm -f $(LINUX_DTBS)

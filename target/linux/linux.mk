@@ -10,8 +10,10 @@ LINUX_BRT_INCREMENTAL = YES
 LINUX_BRT_IPK_KERNEL = YES
 LINUX_BRT_SECONDS = 300
 # A hook of the user's may expect the skeleton's folders, or a library.
-LINUX_BRT_FREESTANDING ?= $(if $(strip $(foreach step,CONFIGURE BUILD INSTALL_TARGET INSTALL_IMAGES,\
-	$(LINUX_PRE_$(step)_HOOKS) $(LINUX_POST_$(step)_HOOKS))),NO,YES)
+LINUX_BRT_FREESTANDING ?= $(if $(call brt-hooks,LINUX,CONFIGURE BUILD INSTALL_TARGET INSTALL_IMAGES),NO,YES)
+# Kbuild chooses its own flags and links no libgcc. Only a program for the target, such as a hook may build, needs those.
+LINUX_BRT_UNSEEN ?= $(if $(filter YES,$(LINUX_BRT_FREESTANDING)),$(BRT_USERLAND_TOOLCHAIN_FILES) $(BRT_GCC_LIBRARY_FILES),\
+	$(if $(filter NO,$(value LINUX_BRT_FREESTANDING))$(call brt-hooks-may-compile,LINUX),,$(BRT_USERLAND_TOOLCHAIN_FILES)))
 
 include $(pkgdir)/source.mk
 include $(pkgdir)/configuration.mk
@@ -60,10 +62,24 @@ LINUX_BRT_SHARE = $(HOST_DIR)/share/linux
 LINUX_BRT_KIT = $(LINUX_BRT_SHARE)/module-kit.tar.gz
 LINUX_VERSION_PROBED = `cat $(LINUX_BRT_SHARE)/release`
 
+# Hooks and scripts expect whatever `all` leaves in the tree. An image that is part of it is made in the same run, which
+# saves a pass over the tree. Others, such as uImage, would race with it in older kernels.
+LINUX_PART_OF_ALL = $(filter zImage bzImage Image vmlinux,$(LINUX_TARGET_NAME))
+LINUX_MODULES_GOAL = $$($(LINUX_HAS_MODULES) && echo modules)
+
+# A vendor's tree may have broken device trees for other boards, which must not stop this one's build.
+define LINUX_BUILD_ALL
+	$(LINUX_KBUILD) all $(LINUX_PART_OF_ALL) $(LINUX_MODULES_GOAL) || \
+		{ $(LINUX_KBUILD) $(LINUX_TARGET_NAME) $(LINUX_MODULES_GOAL) && { $(LINUX_KBUILD) -k all || \
+			echo 'brt: warning: the image is built, but `make all` fails in the tree, so other files there may be missing'; }; }
+	$(if $(filter-out $(LINUX_PART_OF_ALL),$(LINUX_TARGET_NAME)),$(LINUX_KBUILD) $(LINUX_TARGET_NAME))
+endef
+
 define LINUX_BUILD_CMDS
 	$(if $(BR2_TARGET_ROOTFS_INITRAMFS),: > $(@D)/rootfs.cpio)
 	$(LINUX_LAY_DTS)
-	$(LINUX_KBUILD) $(LINUX_TARGET_NAME) $$($(LINUX_HAS_MODULES) && echo modules)
+	$(LINUX_DROP_OLD_BLOBS)
+	$(LINUX_BUILD_ALL)
 	$(if $(strip $(LINUX_DTBS)),$(LINUX_BUILD_DTB))
 	$(LINUX_APPEND_DTB)
 	$(INSTALL) -D -m 644 $(@D)/include/config/kernel.release $(LINUX_BRT_SHARE)/release
@@ -95,10 +111,7 @@ define LINUX_BRT_RELINK_CMDS
 	$(call LINUX_INSTALL_IMAGE,$(BINARIES_DIR))
 endef
 
-define LINUX_RUN_DEPMOD
-	release=$(LINUX_VERSION_PROBED); [ ! -d $(TARGET_DIR)/lib/modules/$$release ] || \
-		depmod -a -b $(TARGET_DIR) -C $(TARGET_DIR)/etc/depmod.d $$release
-endef
+LINUX_RUN_DEPMOD = $(LINUX_PKGDIR)/index-modules $(TARGET_DIR) $(LINUX_VERSION_PROBED) $(HOST_DIR)/share/busybox/config
 LINUX_TARGET_FINALIZE_HOOKS += LINUX_RUN_DEPMOD
 
 $(eval $(kconfig-package))

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { landingPlace } from "../../src/view/freestanding.ts";
+import { landingPlace, visiblePart } from "../../src/view/freestanding.ts";
 
 const FOLDER = { type: "folder", mode: 0o755 };
 const FILE = { type: "file", mode: 0o644, hash: "0", size: 0 };
@@ -20,4 +20,19 @@ test.each([
   ["images/lib/file", FILE, "images/lib/file"],
 ])("%s follows the skeleton's links, and stays in the image (%#)", (path, change, place) => {
   expect(landingPlace(tree, path, change)).toBe(place);
+});
+
+test("a package sees neither the files nor the folders that its patterns name", () => {
+  const hidden = [
+    "host/share/flags",
+    "host/share/flags/file",
+    "host/lib/gcc/12/libgcc.a",
+    "target/etc",
+    "host/root/lib",
+  ];
+  const shown = ["host/share/flagship", "host/lib/gcc/12/include/a.h", "images/share/flags"];
+  const changes = [...hidden, ...shown].map((path) => [path, FILE]);
+  const blinds = { freestanding: true, unseen: ["share/flags", "lib/gcc/*.[ao]"] };
+  expect(visiblePart(changes, blinds, "root").map(([path]) => path)).toEqual(shown);
+  expect(visiblePart(changes, { freestanding: false, unseen: [] }, "root")).toBe(changes);
 });

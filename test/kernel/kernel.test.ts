@@ -1,16 +1,10 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, lstatSync, readFileSync } from "node:fs";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { localPackage, ROOT } from "../recipe/autotools-support.ts";
 import { nginx } from "../support/nginx.ts";
 import { writeFiles } from "../support/scratch.ts";
-import { KernelProject, SOURCE, stepsIn } from "./stand-in.ts";
-
-function open(files, options) {
-  const project = new KernelProject(files, options);
-  onTestFinished(() => project.remove());
-  return project;
-}
+import { open, SOURCE, stepsIn } from "./stand-in.ts";
 
 const ofKernel = (steps) => steps.filter((step) => step.startsWith("linux"));
 const MODULES = "target/lib/modules/1.0-test";
@@ -43,7 +37,7 @@ test("no change to the userland builds the kernel, and its modules follow a merg
   ]);
   project.change();
   const userland = ["BR2_ROOTFS_MERGED_USR=y", "BR2_TARGET_GENERIC_HOSTNAME=other", "BR2_TARGET_ROOTFS_CPIO=y"];
-  const steps = project.change(userland);
+  const steps = project.change([...userland, "BR2_TOOLCHAIN_EXTERNAL_CXX=n"]);
   expect([ofKernel(steps), steps.some((step) => step.startsWith("skeleton"))]).toEqual([[], true]);
   expect(lstatSync(`${project.target}/lib`).isSymbolicLink()).toBe(true);
   expect(existsSync(`${project.target}/usr/lib/modules/1.0-test/modules.dep`)).toBe(true);

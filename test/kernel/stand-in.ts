@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
+import { onTestFinished } from "vitest";
 import { ARM, TestProject } from "../recipe/autotools-support.ts";
 import { writeFiles } from "../support/scratch.ts";
 
@@ -10,6 +11,7 @@ const MAKEFILE = `CONF = /usr/lib/linux-kbuild-6.1/scripts/kconfig/conf
 DTS = arch/arm/boot/dts
 MODULES = $(INSTALL_MOD_PATH)/lib/modules/1.0-test
 -include .config
+all: zImage $(if $(CONFIG_WIDGET),overlays/widget.dtbo) overlays/always.dtbo
 olddefconfig: ; $(CONF) --olddefconfig Kconfig
 %_defconfig: ; $(CONF) --defconfig=arch/$(ARCH)/configs/$@ Kconfig
 main.o: main.c ; cp main.c main.o && echo compiled >> compilations
@@ -19,6 +21,7 @@ zImage: main.o
 uImage: zImage
 \tcd arch/arm/boot && mkimage -A arm -T kernel -C none -a $(LOADADDR) -d zImage uImage
 %.dtb: ; cp $(DTS)/$*.dts $(DTS)/$@
+%.dtbo: ; cp $(DTS)/$*.dtso $(DTS)/$@
 ifdef M
 modules: ; $(CROSS_COMPILE)gcc -nostdinc -I include $(FLAGS) -c $(M)/driver.c -o $(M)/driver.ko
 modules_install: ; install -D $(M)/driver.ko $(MODULES)/extra/driver.ko
@@ -41,6 +44,8 @@ export const SOURCE = {
   "drivers/private.h": "#define PRIVATE 1\n",
   "arch/arm/configs/board_defconfig": "CONFIG_DEVTMPFS=y\nCONFIG_BLK_DEV_INITRD=y\n",
   "arch/arm/boot/dts/vendor/stock.dts": "stock tree\n",
+  "arch/arm/boot/dts/overlays/always.dtso": "an overlay\n",
+  "arch/arm/boot/dts/overlays/widget.dtso": "the widget's overlay\n",
 };
 
 const KERNEL = [
@@ -48,6 +53,12 @@ const KERNEL = [
   "BR2_LINUX_KERNEL_CUSTOM_TARBALL=y",
   'BR2_LINUX_KERNEL_CUSTOM_TARBALL_LOCATION="kernel.tar.gz"',
   'BR2_LINUX_KERNEL_DEFCONFIG="board"',
+];
+
+/** The options for a stand-in of U-Boot, which `KernelProject.packBootloader` makes. */
+export const UBOOT = [
+  ...["BR2_TARGET_UBOOT=y", "BR2_TARGET_UBOOT_BUILD_SYSTEM_LEGACY=y", 'BR2_TARGET_UBOOT_BOARDNAME="board"'],
+  ...["BR2_TARGET_UBOOT_CUSTOM_TARBALL=y", 'BR2_TARGET_UBOOT_CUSTOM_TARBALL_LOCATION="boot.tar.gz"'],
 ];
 
 export function stepsIn(text) {
@@ -66,6 +77,13 @@ export class KernelProject extends TestProject {
     execFileSync("tar", ["-czf", "kernel.tar.gz", "kernel"], { cwd: this.folder });
   }
 
+  /** Its image lists the compiler's macros, which tell the flags that it got. */
+  packBootloader() {
+    const Makefile = "board_config: ;\nall: ; { cat main.c; $(CROSS_COMPILE)gcc -E -dM -xc /dev/null; } > u-boot.bin\n";
+    writeFiles(`${this.folder}/boot`, { Makefile, "main.c": "the bootloader\n" });
+    execFileSync("tar", ["-czf", "boot.tar.gz", "boot"], { cwd: this.folder });
+  }
+
   /** Writes files, sets options and builds. Gives the steps that ran, as `linux build`. */
   change(options = [], files = {}) {
     writeFiles(this.folder, files);
@@ -76,4 +94,11 @@ export class KernelProject extends TestProject {
   images() {
     return readdirSync(`${this.output}/images`).filter((name) => !name.startsWith("rootfs."));
   }
+}
+
+/** A project that is removed when the test ends. */
+export function open(files, options) {
+  const project = new KernelProject(files, options);
+  onTestFinished(() => project.remove());
+  return project;
 }

@@ -23,9 +23,9 @@ const DIGESTS = {
   capture: { 1: "73e72a3d3645d852", 2: "09b3ea6988e9a2eb" },
   "apply-patches": { 1: "d3e4278c34831c35" },
   kconfig: { 1: "2431e6a0f3a927e5" },
-  "distro-toolchain": { 1: "05aa0b4e5ad5ad1b" },
-  "external-toolchain": { 1: "da08be91453bc762" },
-  "wrap-toolchain": { 1: "0ccbac994ae34fc5" },
+  "distro-toolchain": { 1: "05aa0b4e5ad5ad1b", 2: "1731f560627044cd" },
+  "external-toolchain": { 1: "da08be91453bc762", 2: "c4e1b7aa3d173a8b" },
+  "wrap-toolchain": { 1: "0ccbac994ae34fc5", 2: "5503f815f4327a34" },
 };
 
 // brt's command line sets this mask, and these cases do not go through it.
@@ -85,7 +85,7 @@ async function installed(install) {
   const args = [
     ...[`--template=${top}/template`, `--name=${name}`, `--host-dir=${host}`, `--target-dir=${target}`],
     ...["--cpu-flags=-march=test", "--flags=-mabi=test -DA='b'", "--link-flags=-Wl,-z,now"],
-    ...["--libraries=libstdc++", "--pie", "--cxx"],
+    ...["--libraries=libstdc++", "--protector=-fstack-protector", "--pie", "--cxx"],
   ];
   await install({ top, host, name, args });
   return listing(`${top}/view`, top);

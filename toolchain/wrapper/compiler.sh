@@ -14,6 +14,10 @@ _sysroot=$_host/$_name/sysroot
 
 @SETTINGS@
 
+# A kernel or a bootloader chooses its own hardening, and is built without this file.
+_protector= _link= _pie_compile= _pie_link=
+[ ! -e "$_host/$_name/hardening.sh" ] || . "$_host/$_name/hardening.sh"
+
 _check() {
 	_path=$2
 	while :; do
@@ -81,7 +85,7 @@ if [ -n "$BRT_VIEW_DIR" ]; then
 		"-ffile-prefix-map=$BRT_VIEW_DIR=/brt" "-fdebug-prefix-map=$BRT_VIEW_DIR=/brt" "$@"
 fi
 
-set -- "--sysroot=$_sysroot" $_cpu @FLAGS@ $_pie_compile "$@"
+set -- "--sysroot=$_sysroot" $_cpu $_protector @FLAGS@ $_pie_compile "$@"
 
 if [ $_mode = compile ] && [ -n "$BRT_CCACHE$BRT_DISTCC" ]; then
 	. "$_host/$_name/launchers.sh"

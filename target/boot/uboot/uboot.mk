@@ -8,6 +8,7 @@ UBOOT_CPE_ID_VENDOR = denx
 UBOOT_CPE_ID_PRODUCT = u-boot
 UBOOT_INSTALL_IMAGES = YES
 UBOOT_BRT_SECONDS = 60
+UBOOT_BRT_UNSEEN ?= $(if $(call brt-hooks-may-compile,UBOOT),,$(BRT_USERLAND_TOOLCHAIN_FILES))
 
 $(eval $(call brt-chosen-source,UBOOT,BR2_TARGET_UBOOT))
 
