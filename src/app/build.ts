@@ -69,9 +69,8 @@ export async function withLock<T>(session: Session, work: (session: Session) => 
   };
   if (session.isLocked) return work(session);
   const { layout, env } = project;
-  const folders = [layout.output, layout.images, layout.build, cacheFolder(env), env.TMPDIR ?? "/tmp"];
   const explain = (fault: Diagnostic): void => {
-    const note = fullDiskNote(fault, folders);
+    const note = fullDiskNote(fault, layout, env);
     if (note) session.warn(note);
   };
   const emit: Emit = (event) => {

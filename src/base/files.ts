@@ -19,14 +19,15 @@ export function isTemporaryName(name: string): boolean {
 /** Renames, also to another file system, as when a folder of the output is a container's volume. */
 export function move(from: string, to: string): void {
   try {
-    fs.renameSync(from, to);
+    fs.renameSync(onDisk(from), onDisk(to));
   } catch (error) {
     if (errorCode(error) !== "EXDEV") throw error;
     const temporary = temporaryName(to);
     try {
-      // Unlike Node, cp keeps holes and exact times.
-      execFileSync("cp", ["-a", "--", from, temporary], { stdio: "pipe" });
-      fs.renameSync(temporary, to);
+      // Unlike Node, cp keeps holes and exact times. The names go through xargs, as Node passes only UTF-8.
+      const input = Buffer.from(onDisk(`${from}\0${temporary}`));
+      execFileSync("xargs", ["-0", "cp", "-a", "--"], { input, stdio: "pipe" });
+      fs.renameSync(onDisk(temporary), onDisk(to));
     } catch (fault) {
       removeTree(temporary);
       throw new BrtError(`cannot move ${from} to ${to}`, {
@@ -75,7 +76,7 @@ export function listFolder(folder: string): string[] {
 }
 
 /** As `listFolder`, where a name that is not UTF-8 is given so that `onDisk` restores it. */
-function listAnyNames(folder: string): string[] {
+export function listAnyNames(folder: string): string[] {
   const names = hasOddName(folder) ? undefined : listFolder(folder);
   if (names && !names.some((name) => name.includes("\uFFFD"))) return names;
   return (unlessAbsent(() => fs.readdirSync(onDisk(folder), "buffer")) ?? []).map(nameFrom).sort(bytewise);
@@ -161,7 +162,7 @@ export function diskTime(folder: string): number {
 }
 
 export function removeIfEmpty(folder: string): void {
-  if (lstat(folder)?.isDirectory() && listFolder(folder).length === 0) removeEmptyFolder(folder);
+  if (lstat(folder)?.isDirectory() && listAnyNames(folder).length === 0) removeEmptyFolder(onDisk(folder));
 }
 
 export function isInside(path: string, folder: string): boolean {

@@ -1,6 +1,7 @@
 import { join, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
-import { listFolder, lstat, removeTree, stat } from "../base/files.ts";
+import { listAnyNames, lstat, removeTree, stat } from "../base/files.ts";
+import { onDisk } from "../base/odd-names.ts";
 import type { Shell } from "../base/shell.ts";
 import * as fs from "../base/unrecorded.ts";
 import { compressionOf, headOf, isZip } from "./compression.ts";
@@ -18,7 +19,7 @@ export async function extractArchive(file: string, into: string, options: Extrac
   fs.mkdirSync(folder, { recursive: true });
   await (isZip(headOf(archive)) ? extractZip : extractTar)(archive, folder, options, shell);
   await makeWritable(folder, shell);
-  if (options.stripComponents > 0 && listFolder(folder).length === 0) {
+  if (options.stripComponents > 0 && listAnyNames(folder).length === 0) {
     shell.warn({
       message: `nothing is left of ${archive} without the first ${options.stripComponents} part(s) of each path`,
       fix: "If the archive has no top folder, set the package's _STRIP_COMPONENTS to 0.",
@@ -70,7 +71,7 @@ async function extractZip(archive: string, folder: string, options: ExtractOptio
 
 /** Merges what lies `depth` levels below one folder into another, and follows no link on either side. */
 function moveStripped(from: string, to: string, depth: number): void {
-  for (const name of listFolder(from)) {
+  for (const name of listAnyNames(from)) {
     const [source, target] = [join(from, name), join(to, name)];
     const isFolder = lstat(source)?.isDirectory();
     if (depth > 0) {
@@ -78,7 +79,7 @@ function moveStripped(from: string, to: string, depth: number): void {
     } else if (isFolder && lstat(target)?.isDirectory()) moveStripped(source, target, 0);
     else {
       removeTree(target);
-      fs.renameSync(source, target);
+      fs.renameSync(onDisk(source), onDisk(target));
     }
   }
 }

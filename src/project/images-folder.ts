@@ -1,7 +1,8 @@
 import { dirname } from "node:path";
 import { unrecordedDisk } from "../base/disk.ts";
 import type { Warn } from "../base/error.ts";
-import { isTemporaryName, listFolder, lstat, move, removeTree } from "../base/files.ts";
+import { isTemporaryName, listFolder, lstat, move, removeIfEmpty, removeTree } from "../base/files.ts";
+import { onDisk } from "../base/odd-names.ts";
 import type { StateFile } from "../base/state.ts";
 import { someOf } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
@@ -154,10 +155,9 @@ export class ImagesFolder {
     for (const path of Object.keys(listing).sort().reverse()) {
       const file = `${this.folder}/${path}`;
       const stats = lstat(file);
-      if (stats?.isDirectory()) {
-        if (listFolder(file).length === 0) fs.rmdirSync(file);
-      } else if (stats && into) moveInto(file, `${into}/${path}`);
-      else if (stats) fs.unlinkSync(file);
+      if (stats?.isDirectory()) removeIfEmpty(file);
+      else if (stats && into) moveInto(file, `${into}/${path}`);
+      else removeTree(file);
     }
   }
 }
@@ -167,6 +167,6 @@ function pick(listing: Listing, wanted: (path: string) => boolean): Listing {
 }
 
 function moveInto(from: string, to: string): void {
-  fs.mkdirSync(dirname(to), { recursive: true });
+  fs.mkdirSync(onDisk(dirname(to)), { recursive: true });
   move(from, to);
 }

@@ -17,9 +17,11 @@ export function signatureOf(stats: Stats): string {
 
 export function listingOf(disk: Disk, folder: string): Listing {
   const listing: Listing = Object.create(null);
-  disk.walk(folder, (path, stats): undefined => {
+  const note = (path: string, stats: Stats): undefined => {
     listing[path] = signatureOf(stats);
-  });
+  };
+  // The user may keep files of any name here, and `clean` must work after a step made one that was refused.
+  disk.walk(folder, note, true);
   return listing;
 }
 

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { basename, dirname } from "node:path";
 import { BrtError, type Place } from "../base/error.ts";
 import { isInside, walk } from "../base/files.ts";
@@ -119,7 +120,7 @@ class EntryReader {
   read(path: string, stats: fs.Stats): Entry {
     const file = `${this.place.view}/${path}`;
     if (stats.isSymbolicLink()) {
-      const target = neutralLink(fs.readlinkSync(file), path, this.place.view);
+      const target = neutralLink(this.linkTarget(file, path), path, this.place.view);
       this.holdsOutput ||= isInside(target, this.place.layout.output);
       return { type: "link", target };
     }
@@ -133,6 +134,15 @@ class EntryReader {
     throw new BrtError(`${this.owner.name} installs ${path}, which is a device or a socket`, {
       place: this.owner.place,
       fix: `List device nodes in ${this.owner.prefix}_DEVICES instead.`,
+    });
+  }
+
+  private linkTarget(file: string, path: string): string {
+    const target = fs.readlinkSync(file, "buffer");
+    if (isUtf8(target)) return target.toString();
+    throw new BrtError(`${this.owner.name} installs the link ${path}, whose target is not UTF-8`, {
+      place: this.owner.place,
+      fix: "Rename what it points to.",
     });
   }
 

@@ -64,7 +64,7 @@ export class EntryWriter {
     // A set-group-id bit from the user's folder would pass to every folder below.
     fs.chmodSync(folder, 0o755);
     const left = new Set<string>();
-    walk(folder, (path, stats) => {
+    const visit = (path: string, stats: fs.Stats): boolean => {
       const file = `${folder}/${path}`;
       const entry = tree.get(path)?.entry;
       if (!entry || !this.matches(file, stats, entry) || keep?.(path, stats) === false) {
@@ -74,7 +74,8 @@ export class EntryWriter {
       if (entry.type === "folder" && (stats.mode & 0o7777) !== entry.mode) fs.chmodSync(file, entry.mode);
       left.add(path);
       return true;
-    });
+    };
+    walk(folder, visit, true);
     return left;
   }
 
