@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
-import { ABSENT, BrtError, errorCode } from "./error.ts";
+import { ABSENT, BrtError, errorCode, isSystemFault } from "./error.ts";
 import { hasOddName, nameFrom, onDisk } from "./odd-names.ts";
 import { bytewise } from "./text.ts";
 
@@ -47,6 +47,8 @@ export function publish(file: string, write: (temporary: string) => void): void 
     fs.renameSync(temporary, file);
   } catch (error) {
     fs.rmSync(temporary, { force: true });
+    // Node names the file when it cannot open it, but not when the disk fills during the write.
+    if (isSystemFault(error) && !("path" in error)) error.message += ` '${file}'`;
     throw error;
   }
 }

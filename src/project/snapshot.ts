@@ -17,8 +17,11 @@ export function signatureOf(stats: Stats): string {
 
 export function listingOf(disk: Disk, folder: string): Listing {
   const listing: Listing = Object.create(null);
-  const note = (path: string, stats: Stats): undefined => {
+  const note = (path: string, stats: Stats): boolean => {
+    // A mounted ext4 partition has this folder, which only root may read.
+    if (path === "lost+found" && stats.uid === 0 && folder.endsWith("/images")) return false;
     listing[path] = signatureOf(stats);
+    return true;
   };
   // The user may keep files of any name here, and `clean` must work after a step made one that was refused.
   disk.walk(folder, note, true);

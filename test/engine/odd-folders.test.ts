@@ -59,6 +59,20 @@ test.for(["images", "build", "target", "host", ".", "per-package .brt ../../cach
   },
 );
 
+test("images/ and build/ may be links, and a partition's lost+found is left alone", async () => {
+  const rig = project();
+  fs.mkdirSync(rig.output);
+  for (const name of ["images", "build"]) {
+    fs.mkdirSync(`${rig.top}/${name}/lost+found`, { recursive: true, mode: 0o700 });
+    fs.symlinkSync(`${rig.top}/${name}`, `${rig.output}/${name}`);
+  }
+  await rig.build();
+  expect((await rig.set({ BR2_FLAVOUR: "sweet" }).build()).errors).toBe("");
+  expect(hashFile(`${rig.top}/images/disk.img`)).toBe(await rig.cleanImage());
+  await rig.build("clean");
+  for (const name of ["images", "build"]) expect(fs.readdirSync(`${rig.output}/${name}`)).toEqual(["lost+found"]);
+});
+
 test.for([".", "images", "target"])(
   "a full disk at %s is named with the cause, and clean works on it",
   async (name, { skip }) => {
@@ -75,6 +89,7 @@ test.for([".", "images", "target"])(
       const run = rig.start();
       expect([await run.ended, run.text]).toEqual([1, expect.stringMatching(/no space left/i)]);
       expect(run.text).toContain(`that of ${disk} has the least room`);
+      expect(run.text).toMatch(new RegExp(`error: .*${disk}/`));
       expect(run.text).not.toMatch(/\n\s+at /);
       const clean = rig.start("clean");
       expect([await clean.ended, clean.text]).toEqual([0, ""]);
