@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { readdirSync, renameSync, rmSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { Board } from "../support/board.ts";
 import { writeFiles } from "../support/scratch.ts";
@@ -118,7 +119,8 @@ for (const { name, triplet, qemu, board: kernelBoard, kernel } of TOOLCHAINS) {
       expect(board.brt("set", ...options).status).toBe(0);
       const result = board.brt("toolchain");
       expect([result.status, compiled(result)]).toEqual([0, []]);
-      expect(readFileSync(`${crossPrefix(board.output)}gcc`, "utf8")).toContain("-fstack-protector-all");
+      const macros = execFileSync(`${crossPrefix(board.output)}gcc`, ["-E", "-dM", "-xc", "/dev/null"]);
+      expect(String(macros)).toContain("__SSP_ALL__");
     });
 
     test("passes the su cases in a booted system", async () => {
