@@ -68,9 +68,8 @@ export class PackageKeys {
 
   /**
    * Each step's key extends the one before it with what the step consumes. With `early`, only extract and patch count.
-   * `asFirstReleased` leaves out the inputs that the first release did not have, to recognise its stamps.
    */
-  of(name: string, early: boolean, asFirstReleased: boolean = false): Keys {
+  of(name: string, early: boolean): Keys {
     const node = this.artifacts.graph.node(name);
     const { pkg } = node;
     const all: Inputs[] = [];
@@ -79,12 +78,12 @@ export class PackageKeys {
     let [frame, base] = [key, key];
     for (const step of pkg.steps.filter((one) => !early || isEarly(one.name))) {
       const isFirstLate = !isEarly(step.name) && steps.every((earlier) => isEarly(earlier.step));
-      const own = stepInputs(this.evaluation, node, step);
+
       const inputs = mergeInputs(
         steps.length === 0 && this.early(node),
         isFirstLate && this.late(node),
-        isFirstLate && !asFirstReleased && this.sinceFirstRelease(pkg),
-        asFirstReleased ? own : this.observer.asShown(own),
+        isFirstLate && this.machinery(pkg),
+        this.observer.asShown(stepInputs(this.evaluation, node, step)),
       );
       const whole = labelled(inputs, []);
       const next = sha256(JSON.stringify([key, step.name, whole]));
@@ -115,8 +114,8 @@ export class PackageKeys {
     return { ...inputs, environment: chosen(false), ...saltedInputs(this.evaluation, chosen(true)) };
   }
 
-  /** These come after the early steps, so that a source that the first release unpacked keeps its edits by hand. */
-  private sinceFirstRelease(pkg: Package): Inputs {
+  /** What compiles and collects its files. It comes after the early steps, so that a change keeps an edited source. */
+  private machinery(pkg: Package): Inputs {
     const { hostTools, recipes } = this.evaluation;
     const compiler = recipes.settings.list("HOSTCC_NOCCACHE")[0] ?? "gcc";
     return mergeInputs(

@@ -21,6 +21,7 @@ import { type Keys, NOT_BUILT, PackageKeys } from "./keys.ts";
 import { type Observed, ObservedInputs, ownersOf } from "./observed.ts";
 import { listsHash, unobservedKey, type WholeKey, wholeKey } from "./observed-key.ts";
 import { type Built, runPackage } from "./package-run.ts";
+import { REVISIONS } from "./revisions.ts";
 import { runSideCommands, type SideCommands } from "./side-commands.ts";
 import { downloadInputs, type Fetched, fetchAll, NOT_DOWNLOADED } from "./sources.ts";
 import type { StepsObservation } from "./steps-watch.ts";
@@ -170,7 +171,10 @@ export class PackageTasks {
       // The key is made only once the dependencies have ended, so one that comes out the same rebuilds nothing.
       key: (last) => known ?? this.keyOf(pkg, last),
       options: () => expander.options(),
-      forced: () => (this.redone.has(name) ? [`you asked for its ${this.redone.get(name)} step again`] : []),
+      forced: () => {
+        if (this.redone.has(name)) return [`you asked for its ${this.redone.get(name)} step again`];
+        return this.hasEditsOfOlderBrt(name) ? ["brt was upgraded, and its build folder has your edits"] : [];
+      },
       outputs: () => [{ isIntact: () => artifacts.has(name), damage: "its stored files could not be used" }],
       keepsStamp: true,
       cached: {
@@ -193,14 +197,16 @@ export class PackageTasks {
     return origin.kind !== "host" && this.observer.isOn;
   }
 
+  /** An upgrade changes keys, and that alone must not take the user's edits by hand out of the image. */
+  private hasEditsOfOlderBrt(name: string): boolean {
+    const { result, key } = this.artifacts.stamp(name) ?? {};
+    const revision = Number(key?.inputs.revision?.capture ?? 1);
+    return result !== undefined && result.edited.length > 0 && revision < (REVISIONS.capture ?? 1);
+  }
+
   private keyOf(pkg: Package, last: PackageResult | undefined): WholeKey {
     const declared = this.keys.of(pkg.name, false);
-    // It may have been built unobserved with edits by hand, which a new key would set aside.
-    if (last?.edited.length && last.artifact.observed === undefined) {
-      const stamped = this.artifacts.stamp(pkg.name)?.key.hash;
-      const kept = [declared, this.keys.of(pkg.name, false, true)].find(({ hash }) => hash === stamped);
-      if (kept) return { ...unobservedKey(kept), declared };
-    }
+
     if (!this.isObserved(pkg)) return unobservedKey(declared);
     return this.keyWith(declared, last?.artifact.observed ?? [], last?.folders ?? []);
   }
@@ -316,7 +322,9 @@ export class PackageTasks {
     const node = this.graph.node(name);
     const owners = [name, ...node.patchedFolders, ...(until && isEarly(until) ? [] : node.builtFolders)];
     const buildDirs = owners.map((owner) => this.graph.get(owner).buildDir);
-    const redo = until ? undefined : this.redone.get(name);
+    const redo = until
+      ? undefined
+      : (this.redone.get(name) ?? (this.hasEditsOfOlderBrt(name) ? "configure" : undefined));
     const onObserved = (observation: StepsObservation): void => void this.observations.set(name, observation);
     const observing = { observer: this.observer, isObserved: this.isObserved(node.pkg), onObserved };
     const work = { evaluation, artifacts, views, node, keys, until, redo, buildDirs, fetched: this.fetched(name) };

@@ -145,10 +145,12 @@ test("a script written for Buildroot makes the same disk each time, with the boo
 test("a relink is pushed to the remote cache, and serves another machine", async () => {
   const remote = `BRT_REMOTE_CACHE=${(await nginx()).url}`;
   const project = open({}, ["BR2_TARGET_ROOTFS_INITRAMFS=y"]);
-  const pushed = project.build(remote, "BRT_REMOTE_CACHE_PUSH=1", `BRT_CACHE_DIR=${project.folder}/first`);
+  // The stand-in has no hash, so a machine that lacked its tarball would have to fetch it for the key.
+  const downloads = `BR2_DL_DIR=${project.folder}/dl`;
+  const pushed = project.build(remote, downloads, "BRT_REMOTE_CACHE_PUSH=1", `BRT_CACHE_DIR=${project.folder}/first`);
   expect([stepsIn(pushed).includes("linux relink"), pushed.match(/.*cache.*/g)]).toEqual([true, null]);
   const image = project.read("images/zImage");
-  const pulled = project.build(remote, `BRT_CACHE_DIR=${project.folder}/second`, "clean", "all");
+  const pulled = project.build(remote, downloads, `BRT_CACHE_DIR=${project.folder}/second`, "clean", "all");
   expect([ofKernel(stepsIn(pulled)), project.read("images/zImage")]).toEqual([
     ["linux cache", "linux-relink cache"],
     image,

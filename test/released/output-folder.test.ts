@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { HERE, Project, packagesIn, ROOT } from "./project.ts";
+import { HERE, Project, ROOT } from "./project.ts";
 import { buildRelease, hasRelease, RELEASE, workIn } from "./release.ts";
 
 const imageOf = (project, output = "output") =>
@@ -46,8 +46,7 @@ function unpackFixture() {
 function expectWorkKept(project: Project) {
   const config = project.read(".config");
   const run = project.must();
-  // Keys now hold observed inputs and more of the host, so any package without edits by hand may be built again.
-  expect(packagesIn(run)).not.toContain("archived");
+
   // Options that the release did not have are added.
   expect(project.read(".config").split("\n")).toEqual(expect.arrayContaining(config.split("\n")));
   expect(project.inImage("/etc/local"), "the external tree is remembered").toBe("local\n");
