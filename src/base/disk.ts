@@ -150,6 +150,8 @@ export function ask({ program, args, cwd, env }: Question): Answer {
     env,
     encoding: "utf8",
     maxBuffer: MAX_ANSWER_BYTES,
+    // Node's pipes are sockets, and a bash whose input is a socket reads ~/.bashrc.
+    stdio: ["ignore", "pipe", "pipe"],
   });
   return { status, stdout: stdout ?? "", stderr: stderr ?? "", fault: errorCode(error) };
 }
