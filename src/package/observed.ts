@@ -75,6 +75,7 @@ export class ObservedInputs {
   private readonly anchor: readonly [label: string, path: string];
 
   private readonly umasks: Umasks;
+  private library: string | undefined;
 
   constructor(private readonly evaluation: Evaluation) {
     const { externals, catalog, root, home, output, configFile } = evaluation.project;
@@ -122,11 +123,10 @@ export class ObservedInputs {
     if (!this.isOn) return undefined;
     const { project, layout, hostTools } = this.evaluation;
     const folder = layout.path("traces");
-    const library = traceLibrary(
-      `${project.root}/support/trace/trace.c`,
-      [`${cacheFolder(project.env)}/host`, folder],
-      hostTools.searchPath,
-    );
+    const folders = [`${cacheFolder(project.env)}/host`, folder];
+    if (!this.library || !lstat(this.library))
+      this.library = traceLibrary(`${project.root}/support/trace/trace.c`, folders, hostTools.searchPath);
+    const { library } = this;
     if (!library) {
       warn({
         message: `the host's gcc cannot build brt's observer, so only the files that the commands of ${name} name count as its inputs`,

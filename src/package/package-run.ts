@@ -11,7 +11,7 @@ import { isEarly, rankOf, type Step, type StepName } from "../recipe/steps.ts";
 import type { Artifact, FileEntry } from "../store/artifact.ts";
 import { capture } from "../view/capture.ts";
 import { type Layer, mergeLayers, type Tree } from "../view/layers.ts";
-import type { View, Views } from "../view/views.ts";
+import type { Found, View, Views } from "../view/views.ts";
 import { BUILTINS } from "./actions.ts";
 import type { Artifacts } from "./artifacts.ts";
 import { BuildFolder } from "./build-folder.ts";
@@ -86,6 +86,8 @@ class PackageRun {
   /** The dependencies' files that the view was filled with, and for which kind of step. */
   private seen: { readonly early: boolean; readonly tree: Tree } | undefined;
   private artifact: Artifact = { changes: [] };
+  /** The view as it was read back, until another step runs in it. */
+  private found: Found | undefined;
   private watch: StepsWatch | undefined;
 
   constructor(
@@ -128,7 +130,7 @@ class PackageRun {
       throw error;
     });
     const { unsteady, saved } = this.endWatch(watch, clean);
-    if (!until) this.work.views.recycle(this.view);
+    if (!until) this.work.views.recycle(this.view, this.found);
     const milliseconds = kept || until ? undefined : Math.round(performance.now() - started);
     return {
       artifact: withWarnings(this.work.evaluation, pkg, this.artifact),
@@ -202,6 +204,7 @@ class PackageRun {
     const { evaluation } = work;
     const { pkg } = work.node;
     const commands = work.node.commands(step.name);
+    this.found = undefined;
     if (!isEarly(step.name) || !/^# \w+$/.test(commands)) this.enterView(isEarly(step.name));
     const countsJobs = commands.includes("@PARALLEL_JOBS@");
     if (countsJobs) await this.exchangeLease(Math.ceil(evaluation.jobs / 2), evaluation.jobs);
@@ -281,6 +284,7 @@ class PackageRun {
     const { artifact, found } = capture(owner, this.seen.tree, paths, artifacts.blobs, isUntouched);
     if (this.view.hasSharedWrites(found)) throw new SharedFileWritten();
     this.artifact = artifact;
+    this.found = found;
   }
 }
 

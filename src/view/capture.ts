@@ -48,8 +48,8 @@ export function capture(owner: Owner, tree: Tree, place: ViewPaths, blobs: Blobs
   const names = new Map<number, string[]>();
   const found = new Map<string, fs.Stats>();
   walk(place.view, (path, stats) => {
-    if (IGNORED.test(path)) return false;
     found.set(path, stats);
+    if (IGNORED.test(path)) return false;
     const before = tree.get(path)?.entry;
     if (
       before?.type === "file" &&

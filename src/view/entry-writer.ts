@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, dirname } from "node:path";
 import { copyFile, removeTree, walk } from "../base/files.ts";
 import * as fs from "../base/unrecorded.ts";
 import { execFileSync } from "../base/unrecorded.ts";
@@ -58,8 +58,16 @@ export class EntryWriter {
     return entry.type === "folder" && stats.isDirectory();
   }
 
-  /** Removes from `folder` all that differs from `tree` or that `keep` rejects, and returns the paths that are left. */
-  prune(folder: string, tree: Tree, keep?: (path: string, stats: fs.Stats) => boolean): Set<string> {
+  /**
+   * Removes from `folder` all that differs from `tree` or that `keep` rejects, and returns the paths that are left.
+   * `known` is all that the folder holds, parents first, if the caller has just listed it.
+   */
+  prune(
+    folder: string,
+    tree: Tree,
+    keep?: (path: string, stats: fs.Stats) => boolean,
+    known?: ReadonlyMap<string, fs.Stats>,
+  ): Set<string> {
     fs.mkdirSync(folder, { recursive: true });
     // A set-group-id bit from the user's folder would pass to every folder below.
     fs.chmodSync(folder, 0o755);
@@ -75,7 +83,8 @@ export class EntryWriter {
       left.add(path);
       return true;
     };
-    walk(folder, visit, true);
+    if (!known) walk(folder, visit, true);
+    for (const [path, stats] of known ?? []) if (!path.includes("/") || left.has(dirname(path))) visit(path, stats);
     return left;
   }
 

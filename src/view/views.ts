@@ -1,4 +1,4 @@
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import { diskTime, listFolder, lstat, move, removeTree } from "../base/files.ts";
 import { hashFile } from "../base/hash.ts";
 import * as fs from "../base/unrecorded.ts";
@@ -11,6 +11,9 @@ import { Pool } from "./pool.ts";
 
 /** A view of this many files is handed on to the next package, which then links only the difference. */
 const WORTH_REUSING: number = 500;
+
+/** The state of each path in a view, parents first. */
+export type Found = ReadonlyMap<string, fs.Stats>;
 
 /** One package's private `host/`, `target/` and `images/`. */
 export class View {
@@ -33,17 +36,22 @@ export class View {
   ) {}
 
   /** Makes the view hold just `tree`, whatever it held before. */
-  fill(tree: Tree): void {
+  fill(tree: Tree, known?: Found): void {
     this.linked.clear();
     this.size = tree.size;
-    const left = this.writer.prune(this.root, tree, (path, stats) => {
-      const entry = tree.get(path)?.entry;
-      if (entry?.type !== "file") return true;
-      this.linked.set(path, { entry, inode: stats.ino });
-      if (this.pool.shares(path, entry)) return true;
-      this.linked.delete(path);
-      return stats.nlink === 1;
-    });
+    const left = this.writer.prune(
+      this.root,
+      tree,
+      (path, stats) => {
+        const entry = tree.get(path)?.entry;
+        if (entry?.type !== "file") return true;
+        this.linked.set(path, { entry, inode: stats.ino });
+        if (this.pool.shares(path, entry)) return true;
+        this.linked.delete(path);
+        return stats.nlink === 1;
+      },
+      known,
+    );
     for (const [path, { entry }] of tree) {
       if (left.has(path)) continue;
       const file = `${this.root}/${path}`;
@@ -74,7 +82,7 @@ export class View {
    * meanwhile: the write may then be another package's, so this package must start again. `found` spares a second look
    * at the files.
    */
-  hasSharedWrites(found?: ReadonlyMap<string, fs.Stats>): boolean {
+  hasSharedWrites(found?: Found): boolean {
     const opened = this.suspects();
     const written: string[] = [];
     for (const [path, { entry, inode }] of this.linked) {
@@ -94,6 +102,8 @@ export class Views {
   private readonly spares: string;
   private readonly inUse: Set<View> = new Set();
   private readonly opened: Set<string> = new Set();
+  /** What the spare views of this run hold, by their names. To list a sysroot takes most of a small package's time. */
+  private readonly spareFiles: Map<string, Found> = new Map();
 
   constructor(
     private readonly layout: Layout,
@@ -123,7 +133,8 @@ export class Views {
       fs.mkdirSync(dirname(view.root), { recursive: true });
       move(`${this.spares}/${spare}`, view.root);
     }
-    view.fill(tree);
+    view.fill(tree, this.spareFiles.get(spare ?? ""));
+    this.spareFiles.delete(spare ?? "");
   }
 
   /** Ends the use of a view, and leaves it for the user to look at or to run the build's commands in. */
@@ -132,12 +143,16 @@ export class Views {
   }
 
   /** Ends the use of a view. A link to the output's `host/` keeps `make` working in the package's build folder. */
-  recycle(view: View): void {
+  recycle(view: View, found?: Found): void {
     this.leave(view);
     if (view.size === 0) return;
     if (view.size >= WORTH_REUSING) {
       fs.mkdirSync(this.spares, { recursive: true });
-      move(view.root, fs.mkdtempSync(`${this.spares}/`));
+      const spare = fs.mkdtempSync(`${this.spares}/`);
+      move(view.root, spare);
+      // A move to another file system makes copies.
+      const isSame = lstat(dirname(view.root))?.dev === lstat(spare)?.dev;
+      if (found && isSame) this.spareFiles.set(basename(spare), found);
     } else removeTree(view.root);
     fs.mkdirSync(view.root);
     fs.symlinkSync("../../../host", `${view.root}/host`);
