@@ -1,7 +1,7 @@
 // Watches which files a step's processes use, through the library in support/trace/, which explains its log and rules.
 import { dirname } from "node:path";
 import { unlessRefused } from "../base/error.ts";
-import { diskTime, lstat, publish, removeTree } from "../base/files.ts";
+import { diskTime, isInside, lstat, publish, removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { nameFrom } from "../base/odd-names.ts";
 import type { Environment } from "../base/process.ts";
@@ -28,6 +28,10 @@ export interface Access {
   /** It was written before anything else was done with it, so what it held before cannot count. */
   readonly isOwn: boolean;
   read: boolean;
+  /** A program looked at it that may have used its size. */
+  measured: boolean;
+  /** It was looked for, and was not there. */
+  missed: boolean;
   listed: boolean;
   written: boolean;
 }
@@ -36,6 +40,8 @@ export interface Traced {
   readonly accesses: ReadonlyMap<string, Access>;
   /** The programs whose reads could not be seen. */
   readonly hidden: readonly string[];
+  /** The names by which noted files were reached through links. */
+  readonly ways: readonly string[];
   /** The guarded paths that were to be written. */
   readonly refused: readonly string[];
 }
@@ -92,12 +98,13 @@ export class Trace {
   private readonly accesses: Map<string, Access> = new Map();
   private readonly hidden: Set<string> = new Set();
   private readonly refused: Set<string> = new Set();
+  private readonly ways: Set<string> = new Set();
   private bytesRead: number = 0;
 
   constructor(
     library: string,
     private readonly log: string,
-    rules: Rules,
+    private readonly rules: Rules,
     umasks: readonly (readonly [folder: string, umask: number])[],
   ) {
     // The innermost folder must decide, so the longest comes first.
@@ -121,6 +128,14 @@ export class Trace {
     this.startedAt = diskTime(dirname(log));
   }
 
+  /** Whether all uses of a path are noted. */
+  watches(path: string): boolean {
+    const depth = (folders: readonly string[]): number =>
+      Math.max(0, ...folders.map((folder) => (isInside(path, folder) ? folder.length : 0)));
+    const { watched, ...others } = this.rules;
+    return depth(watched) >= depth(Object.values(others).flat());
+  }
+
   /** Reads what was added to the log since the last call. */
   take(): Activity {
     const bytes = bytesFrom(this.log, this.bytesRead);
@@ -136,10 +151,20 @@ export class Trace {
       isPartial ||= letter === "h";
       if (letter === "h") this.hidden.add(path);
       else if (letter === "x") this.refused.add(path);
-      else if (letter === "m") missed.push(path);
+      else if (letter === "k") this.ways.add(path);
+      else if (letter === "m" && !this.watches(path)) missed.push(path);
       else {
-        const access = this.accesses.get(path) ?? { isOwn: letter === "w", read: false, listed: false, written: false };
+        const access = this.accesses.get(path) ?? {
+          isOwn: letter === "w",
+          read: false,
+          measured: false,
+          missed: false,
+          listed: false,
+          written: false,
+        };
         access.read ||= letter === "r";
+        access.measured ||= letter === "s";
+        access.missed ||= letter === "m";
         access.listed ||= letter === "d";
         access.written ||= isWrite || letter === "c";
         this.accesses.set(path, access);
@@ -152,7 +177,7 @@ export class Trace {
   end(): Traced {
     this.take();
     removeTree(this.log);
-    return { accesses: this.accesses, hidden: [...this.hidden], refused: [...this.refused] };
+    return { accesses: this.accesses, ways: [...this.ways], hidden: [...this.hidden], refused: [...this.refused] };
   }
 }
 

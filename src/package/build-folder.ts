@@ -44,6 +44,17 @@ export class BuildFolder {
     return this.stored?.synced ?? {};
   }
 
+  get writers(): Readonly<Record<string, string>> {
+    return this.stored?.writers ?? {};
+  }
+
+  /** Notes that another package has written here. All that has changed since brt left the folder is taken to be its work. */
+  addWriter(name: string, key: string): void {
+    if (!this.stored) return;
+    this.stored = { ...this.stored, writers: { ...this.writers, [name]: key } };
+    this.end(this.stored.status, this.stored.stamps);
+  }
+
   /** What the steps that this folder has kept were seen to use. */
   get observed(): readonly Observed[] {
     return this.stored?.observed?.inputs ?? [];

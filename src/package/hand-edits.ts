@@ -24,6 +24,8 @@ export interface FolderRecord extends FolderState {
   readonly identity?: string;
   /** What its steps were seen to use so far, and a hash of the state in which they found that. */
   readonly observed?: { readonly inputs: readonly Observed[]; readonly state: string };
+  /** The other packages that have written into it, each with the declared key that it had then. */
+  readonly writers?: Readonly<Record<string, string>>;
   /** The files of a local source as they were last copied in. */
   readonly synced: Readonly<Record<string, string>>;
 }

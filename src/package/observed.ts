@@ -5,6 +5,7 @@ import { unrecordedDisk } from "../base/disk.ts";
 import { unlessRefused, type Warn } from "../base/error.ts";
 import { isInside, lstat, stat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
+import { resolveLinks } from "../base/links.ts";
 import type { Environment } from "../base/process.ts";
 import { bytewise, words } from "../base/text.ts";
 import type { Stats } from "../base/unrecorded.ts";
@@ -16,9 +17,10 @@ import { shownMode, type Umasks, umasksOf } from "./umasks.ts";
 
 /**
  * A file that was read counts by its content, a path that was looked for by its type, and a folder that was listed by
- * its names. The last kind is a program whose reads could not be seen.
+ * its names. `size` is a look that may have used the size, `place` a tree whose path is in the artifact, and `program` one
+ * of the user's that was found on `PATH`. The last kind is a program whose reads could not be seen.
  */
-export type Use = "file" | "look" | "listing" | "hidden";
+export type Use = "file" | "look" | "size" | "listing" | "place" | "program" | "hidden";
 
 /** A use, a blank and a path that is given relative to a tree, so that it means the same in another checkout. */
 export type Observed = `${Use} ${string}`;
@@ -29,6 +31,10 @@ export interface Observation {
   readonly unsteady: readonly string[];
   /** The paths that it used in `build/`, outside its own folder. */
   readonly inBuild: readonly string[];
+  /** The paths that it wrote in `build/`, outside its own folder. */
+  readonly writtenInBuild: readonly string[];
+  /** The files that it left on the host, outside the project. */
+  readonly strays: readonly string[];
   /** The host's own files that it was kept from writing. */
   readonly refused: readonly string[];
 }
@@ -57,6 +63,23 @@ const USERS_OWN: readonly string[] = words("/usr/src /usr/local/src /dev/shm");
 const BRT_ITSELF: readonly string[] = words("brt dist src scripts node_modules package.json package-lock.json");
 /** git's objects never change, its index is a cache, and Python makes the other from the script beside it. */
 const NEVER_INPUT: RegExp = /\.git\/(?:.*\/)?(?:objects(?:\/|$)|index(?:\.lock)?$)|\/__pycache__(?:\/|$)/;
+
+const LOOKED_AT: Access = { isOwn: false, read: false, measured: false, missed: false, listed: false, written: false };
+
+/** The links that are followed on the way to a path. */
+function linksOn(path: string): string[] {
+  const links: string[] = [];
+  resolveLinks(
+    path,
+    (at) => {
+      if (!unlessRefused(() => lstat(at))?.isSymbolicLink()) return undefined;
+      links.push(at);
+      return unrecordedDisk.readLink(at);
+    },
+    true,
+  );
+  return links;
+}
 
 export function useOf(input: Observed): [use: Use, name: string] {
   const blank = input.indexOf(" ");
@@ -94,12 +117,26 @@ export class ObservedInputs {
 
   /** The inputs as they are now. */
   states(inputs: readonly Observed[]): Inputs {
-    const states: Record<Use, Record<string, string>> = { file: {}, look: {}, listing: {}, hidden: {} };
+    const states: Partial<Record<Use, Record<string, string>>> = { file: {}, look: {}, listing: {}, hidden: {} };
+    const { hostTools, portable } = this.evaluation;
+    const stateOf = (use: Use, name: string): string => {
+      if (use === "hidden") return "";
+      if (use === "place") return sha256(this.pathOf(name));
+      if (use === "program") return portable(hostTools.find(name)?.path ?? "missing");
+      return unlessRefused(() => this.stateOf(use, this.pathOf(name))) ?? "closed";
+    };
     for (const [use, name] of inputs.map(useOf)) {
-      states[use][name] =
-        use === "hidden" ? "" : (unlessRefused(() => this.stateOf(use, this.pathOf(name))) ?? "closed");
+      states[use] ??= {};
+      states[use][name] = stateOf(use, name);
     }
     return states;
+  }
+
+  /** The input that stands for each tree's own path, by that path. */
+  places(): ReadonlyMap<string, Observed> {
+    const { output, configFile } = this.evaluation.project;
+    const trees = this.roots.filter(([, path]) => ![output, configFile, "/"].includes(path));
+    return new Map(trees.map(([label, path]) => [path, `place ${label}`]));
   }
 
   /** Declared files with the modes that a package's steps are shown. */
@@ -162,9 +199,13 @@ export class ObservedInputs {
       return { written: named(written), remoded: named(remoded), missed: named(missed), isPartial };
     };
     const end = (): Observation => {
-      const { accesses, hidden, refused } = trace.end();
+      const { accesses, ways, hidden, refused } = trace.end();
       const named = Array.from(accesses, ([path, access]) => [rename(path, 0), access] as const);
-      const { inputs, ...rest } = this.sift(named, trace.startedAt);
+      const links = [...new Set(ways.flatMap(linksOn))].filter((link) => trace.watches(link) && !accesses.has(link));
+      const { inputs, ...rest } = this.sift(
+        [...named, ...links.map((link) => [rename(link, 0), LOOKED_AT] as const)],
+        trace.startedAt,
+      );
       const programs = hidden.map((path): Observed => `hidden ${basename(path)}`);
       return { inputs: [...new Set([...inputs, ...programs])].sort(bytewise), ...rest, refused };
     };
@@ -203,10 +244,21 @@ export class ObservedInputs {
   }
 
   private sift(accesses: readonly (readonly [string, Access])[], startedAt: number): Omit<Observation, "refused"> {
-    const { layout, project, unkeyedEnv } = this.evaluation;
+    const { layout, project, unkeyedEnv, hostTools } = this.evaluation;
+    const searched = hostTools.searchPath.split(":");
     const temporary = ["/tmp", "/var/tmp", "/dev/shm", unkeyedEnv.TMPDIR ?? "/tmp"];
     const written = accesses.flatMap(([path, access]) => (access.written ? path : []));
     const changedFolders = new Set(written.map((path) => dirname(path)));
+    const [ownChanges, moved] = [new Set(written), new Map<string, boolean>()];
+    // A rename gives a folder a new ctime and leaves its mtime, where a change of what it holds sets both.
+    const wasMoved = (folder: string): boolean => {
+      if (folder === "/" || this.roots.some(([, root]) => isInside(root, folder)) || ownChanges.has(folder))
+        return false;
+      const { ctimeMs = 0, mtimeMs = 0 } = (!moved.has(folder) && unlessRefused(() => lstat(folder))) || {};
+      if (!moved.has(folder))
+        moved.set(folder, (ctimeMs > startedAt && ctimeMs > mtimeMs) || wasMoved(dirname(folder)));
+      return moved.get(folder) === true;
+    };
     const [inputs, unsteady, inBuild]: [Observed[], string[], string[]] = [[], [], []];
     for (const [path, access] of accesses) {
       if (access.isOwn || isInside(path, layout.views) || isInside(path, layout.target)) continue;
@@ -228,15 +280,31 @@ export class ObservedInputs {
         isTemporary &&
         (temporary.includes(path) || isNew || (!stats && (!isLook || temporary.includes(dirname(path)))));
       if ((access.written && !stats) || wasTemporary) continue;
-      const use = access.listed ? "listing" : access.read && !stats?.isDirectory() ? "file" : "look";
+      const ofFile = access.read ? "file" : access.measured && stats ? "size" : "look";
+      const use = access.listed ? "listing" : stats?.isDirectory() ? "look" : ofFile;
       inputs.push(`${use} ${this.nameOf(path)}`);
+      if (use === "file" && searched.includes(dirname(path))) inputs.push(`program ${basename(path)}`);
       // brt itself writes into the output folder all the time.
       const isChangedByStep = access.written || changedFolders.has(path) || path === layout.output;
-      const isChanged =
-        use === "look" ? isNew : !stats || Math.max(stats.ctimeMs, lstat(path)?.ctimeMs ?? 0) > startedAt;
-      if (isChanged && !isChangedByStep) unsteady.push(path);
+      const own = unlessRefused(() => lstat(path));
+      const isTouched = Math.max(stats?.ctimeMs ?? 0, own?.ctimeMs ?? 0) > startedAt;
+      // What was only looked for may be edited freely, unless it has come since or is a link that now leads elsewhere.
+      const hasCome =
+        isNew || (access.missed && isTouched) || (own?.isSymbolicLink() === true && own.ctimeMs > startedAt);
+      const isChanged = use === "look" ? hasCome : !stats || isTouched;
+      if (!isChangedByStep && (isChanged || wasMoved(dirname(path)))) unsteady.push(path);
     }
-    return { inputs, unsteady, inBuild };
+    const isKnown = (path: string): boolean =>
+      [...temporary, project.env.HOME ?? "/", ...this.roots.map(([, root]) => root)].some((folder) =>
+        isInside(path, folder),
+      );
+    return {
+      inputs,
+      unsteady,
+      inBuild,
+      writtenInBuild: written.filter((path) => isInside(path, layout.build)),
+      strays: written.filter((path) => !isKnown(path) && unlessRefused(() => lstat(path))),
+    };
   }
 
   private nameOf(path: string): string {
@@ -264,6 +332,7 @@ export class ObservedInputs {
     }
     const kind = link + (stats.mode & 0o111 ? "program" : "file");
     // `test -s` is a look.
+    if (use === "size") return `${kind} of ${stats.size} bytes`;
     if (use !== "file") return stats.size === 0 ? `empty ${kind}` : kind;
     // The file itself has comments, and the paths of this machine.
     return path === project.configFile

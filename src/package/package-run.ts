@@ -1,5 +1,5 @@
 import { lstat } from "../base/files.ts";
-import { words } from "../base/text.ts";
+import { someOf, words } from "../base/text.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import type { Lease } from "../engine/jobserver.ts";
 import { Abandoned } from "../engine/scheduler.ts";
@@ -88,6 +88,7 @@ class PackageRun {
   private artifact: Artifact = { changes: [] };
   /** The view as it was read back, until another step runs in it. */
   private found: Found | undefined;
+  private places: readonly Observed[] = [];
   private watch: StepsWatch | undefined;
 
   constructor(
@@ -153,8 +154,18 @@ class PackageRun {
     // Most packages read nothing but what they name, and then need no second step in the cache.
     const isNew = (input: Observed): boolean =>
       !Object.hasOwn(declared, useOf(input)[1]) || useOf(input)[0] === "listing";
-    this.folder.addObserved(observation.inputs.filter(isNew), clean && observation.unsteady.length === 0);
+    this.folder.addObserved(
+      [...observation.inputs.filter(isNew), ...this.places],
+      clean && observation.unsteady.length === 0,
+    );
     this.folder.addEdits(observation.saved);
+    if (observation.strays.length > 0) {
+      this.run.warn({
+        message: `${this.work.node.pkg.name} wrote to the host, where the image gets nothing from: ${someOf(observation.strays)}`,
+        place: this.work.node.pkg.place,
+        fix: "Start the path with $(TARGET_DIR), $(STAGING_DIR) or $(HOST_DIR), or pass DESTDIR.",
+      });
+    }
     this.work.onObserved(observation);
     return observation;
   }
@@ -272,19 +283,21 @@ class PackageRun {
     const { variables } = node.pkg;
     const view = this.view.root;
     const sysroot = `${view}/host/${artifacts.sysroot}`;
+    const places = this.work.observer.places();
     const owner = {
       ...node.pkg,
       hasWeakLinks: variables.flag("BRT_WEAK_LINKS"),
       isRelocatable: variables.flag("BRT_RELOCATABLE"),
     };
-    const paths = { layout: evaluation.layout, view, sysroot, buildDirs };
+    const paths = { layout: evaluation.layout, view, sysroot, buildDirs, trees: [...places.keys()] };
     const written = this.view.written();
     const isUntouched = (path: string, entry: FileEntry, stats: Stats): boolean =>
       this.view.isUntouched(path, entry, stats, written);
-    const { artifact, found } = capture(owner, this.seen.tree, paths, artifacts.blobs, isUntouched);
+    const { artifact, found, namedTrees } = capture(owner, this.seen.tree, paths, artifacts.blobs, isUntouched);
     if (this.view.hasSharedWrites(found)) throw new SharedFileWritten();
     this.artifact = artifact;
     this.found = found;
+    this.places = [...namedTrees].flatMap((tree) => places.get(tree) ?? []);
   }
 }
 

@@ -79,10 +79,26 @@ export class StepsWatch {
 
   end(declared: Inputs): StepsObservation {
     this.isOver = true;
-    const { inputs = [], unsteady = [], inBuild = [], refused = [] } = this.watch?.end() ?? {};
+    const {
+      inputs = [],
+      unsteady = [],
+      inBuild = [],
+      writtenInBuild = [],
+      strays = [],
+      refused = [],
+    } = this.watch?.end() ?? {};
     const missed = this.missed.filter((path) => !this.inView.has(path));
     const changed = new Set([...unsteady, ...this.changedAmong(declared)]);
-    return { inputs, unsteady: [...changed], inBuild, refused, missed, saved: this.savedMeanwhile() };
+    return {
+      inputs,
+      unsteady: [...changed],
+      inBuild,
+      writtenInBuild,
+      strays,
+      refused,
+      missed,
+      saved: this.savedMeanwhile(),
+    };
   }
 
   private take(): void {

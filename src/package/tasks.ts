@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { BrtError, type Warn } from "../base/error.ts";
+import { isInside } from "../base/files.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { someOf } from "../base/text.ts";
 import type { Downloader } from "../download/index.ts";
@@ -92,7 +93,11 @@ export class PackageTasks {
       const folder = new BuildFolder(this.evaluation, pkg);
       const { stamps } = folder;
       const due = this.keys.of(name, early).steps.filter(({ step }) => !until || rankOf(step) <= rankOf(until));
-      return due.every(({ key }, index) => stamps[index]?.key === key) && !folder.hasChangedInput();
+      return (
+        due.every(({ key }, index) => stamps[index]?.key === key) &&
+        !folder.hasChangedInput() &&
+        !this.hasStaleWrites(folder)
+      );
     };
     return {
       id: `folders/${name}/${until ?? "all"}`,
@@ -101,10 +106,39 @@ export class PackageTasks {
       needs: () => (until ? this.needsOfKey(name, early) : [this.install(name)]),
       needsToRun: () => ({ needs: this.needsOfSteps(name, early) }),
       outputs: () => [{ isIntact, damage: "it lacks a step" }],
-      run: async (run) =>
-        (await this.runSteps(name, this.keys.of(name, early), run, until)) ? undefined : { asks: [] },
+      run: async (run) => {
+        const folder = new BuildFolder(this.evaluation, pkg);
+        if (this.hasStaleWrites(folder) && folder.inspect())
+          await folder.remove("another package has written to its folder", run);
+        return (await this.runSteps(name, this.keys.of(name, early), run, until)) ? undefined : { asks: [] };
+      },
       failed: (error) => this.explain(pkg, error),
     };
+  }
+
+  /** Whether a package wrote into the folder that a clean build would not have, or would have write something else. */
+  private hasStaleWrites({ writers }: BuildFolder): boolean {
+    return Object.entries(writers).some(
+      ([name, key]) => !this.graph.nodes.has(name) || this.keys.of(name, false).hash !== key,
+    );
+  }
+
+  /** Notes what a package wrote into others' build folders. Returns whether any folder that it used has such writes. */
+  private noteWrites({ name, place }: Package, key: string, warn: Warn): boolean {
+    const { writtenInBuild = [], inBuild = [] } = this.observations.get(name) ?? {};
+    const others = Array.from(this.graph.nodes.values(), ({ pkg }) => pkg).filter((other) => other.name !== name);
+    const folderOf = (owner: string): BuildFolder => new BuildFolder(this.evaluation, this.graph.get(owner));
+    const outside = writtenInBuild.filter((path) => !isInside(path, this.graph.get(name).buildDir));
+    for (const owner of outside.length > 0 ? ownersOf(outside, others) : []) {
+      folderOf(owner).addWriter(name, key);
+      warn({
+        message: `${name} writes into the build folder of ${owner}, so neither it nor a package that reads there is cached`,
+        place,
+        fix: `What others find there depends on who runs first. Make the change with a patch or a hook of ${owner}.`,
+      });
+    }
+    const used = [...inBuild, ...outside];
+    return used.length > 0 && ownersOf(used, others).some((owner) => Object.keys(folderOf(owner).writers).length > 0);
   }
 
   download(name: string): Task {
@@ -256,8 +290,10 @@ export class PackageTasks {
       folders,
     };
     // Another output folder could not tell which build folders an entry needs before it has used that entry.
+    const hasMetWrites = this.noteWrites(pkg, declared.hash, run.warn);
     const isShared =
       isClean &&
+      !hasMetWrites &&
       folders.length === 0 &&
       !pkg.variables.flag("BRT_UNCACHED") &&
       (observed !== undefined || !this.isObserved(pkg));

@@ -60,17 +60,25 @@ export function scriptEnvironment(evaluation: Evaluation): Record<string, string
 export function variablesIn(text: string): string[] {
   const named =
     /(?:\$[{(]?[#!]?|(?:environ|getenv|printenv|process\.env|\bENV)\W{1,4}(?:get\W{1,4})?)(?!ENV[{[])([A-Za-z_]\w*)/g;
-  return [...new Set(Array.from(text.matchAll(named), ([, name = ""]) => name))];
+  const names = Array.from(text.matchAll(named), ([, name = ""]) => name);
+  // A script that goes through all variables picks some by how they start, as in `env | grep ^ACME_`.
+  const goesThrough = /\b(?:env|printenv|set|export -p)\s*\||compgen -[ev]|environ\b(?![[(]|\.get)|%ENV|\$\{!/.test(
+    text,
+  );
+  const starts = goesThrough ? (text.match(/\b[A-Z][A-Z\d_]*_(?!\w)/g) ?? []) : [];
+  return [...new Set([...names, ...starts])];
 }
 
 /** Those of some variables that scripts would find set. A value may be a secret, so the key has a salted hash of it. */
 export function variableInputs(evaluation: Evaluation, names: readonly string[]): Inputs {
   if (names.length === 0) return {};
   const { project, recipes } = evaluation;
-  for (const name of names) project.recorder.noteVariable(name);
+  const starts = names.filter((name) => /^[A-Z].*_$/.test(name));
+  for (const name of starts.length > 0 ? [undefined] : names) project.recorder.noteVariable(name);
+  const isNamed = (name: string): boolean => names.includes(name) || starts.some((start) => name.startsWith(start));
   const fixed = stepEnvironment(evaluation);
   const callers = readableEnvironment(project).filter(
-    ([name]) => names.includes(name) && (name === "HOME" || !(name in fixed)),
+    ([name]) => isNamed(name) && (name === "HOME" || !(name in fixed)),
   );
   const buildroots = buildrootsNames(evaluation).filter((name) => names.includes(name));
   const expand = (name: string): string => recipes.expand(`$(${name})`, project.workFolder, {});

@@ -27,7 +27,8 @@ function isViewPath(value: unknown): value is string {
 
 function isObservedList(value: unknown): boolean {
   return (
-    Array.isArray(value) && value.every((input) => isText(input) && /^(?:file|look|listing|hidden) ./s.test(input))
+    Array.isArray(value) &&
+    value.every((input) => isText(input) && /^(?:file|look|size|listing|place|program|hidden) ./s.test(input))
   );
 }
 

@@ -36,6 +36,8 @@ export interface Captured {
   readonly artifact: Artifact;
   /** The state in which each file of the view was found. */
   readonly found: ReadonlyMap<string, fs.Stats>;
+  /** The trees whose paths are in the artifact. */
+  readonly namedTrees: ReadonlySet<string>;
 }
 
 /** Whether a file that was placed as it is stored has not changed since. */
@@ -75,7 +77,7 @@ export function capture(owner: Owner, tree: Tree, place: ViewPaths, blobs: Blobs
     ...(reader.holdsView && { viewLength: place.layout.viewLength }),
     ...(reader.holdsOutput && { onlyFor: place.layout.output }),
   };
-  return { artifact, found };
+  return { artifact, found, namedTrees: reader.namedTrees };
 }
 
 function markLinks(owner: Owner, changes: Map<string, Change>, hardLinks: readonly string[][]): void {
@@ -99,6 +101,7 @@ function isText(entry: FileEntry, blobs: Blobs): boolean {
 class EntryReader {
   holdsView: boolean = false;
   holdsOutput: boolean = false;
+  readonly namedTrees: Set<string> = new Set();
 
   constructor(
     private readonly owner: Owner,
@@ -121,6 +124,7 @@ class EntryReader {
     const file = `${this.place.view}/${path}`;
     if (stats.isSymbolicLink()) {
       const target = neutralLink(this.linkTarget(file, path), path, this.place.view);
+      this.noteTrees(Buffer.from(target));
       this.holdsOutput ||= isInside(target, this.place.layout.output);
       return { type: "link", target };
     }
@@ -135,6 +139,16 @@ class EntryReader {
       place: this.owner.place,
       fix: `List device nodes in ${this.owner.prefix}_DEVICES instead.`,
     });
+  }
+
+  private noteTrees(bytes: Buffer): void {
+    const output = Buffer.from(this.place.layout.output);
+    for (const tree of this.place.trees ?? []) {
+      // The output folder may lie in the tree, and is dealt with apart.
+      let at = bytes.indexOf(`${tree}/`);
+      while (at >= 0 && output.equals(bytes.subarray(at, at + output.length))) at = bytes.indexOf(`${tree}/`, at + 1);
+      if (at >= 0) this.namedTrees.add(tree);
+    }
   }
 
   private linkTarget(file: string, path: string): string {
@@ -155,6 +169,7 @@ class EntryReader {
       return { hash, size };
     }
     const original = fs.readFileSync(file);
+    if (this.owner.kind === "target" || !original.includes(0)) this.noteTrees(original);
     if (!original.includes(output)) return { hash: this.blobs.addBytes(original), size };
     const { bytes, relocate } = neutralize(original, path, this.place);
     // A host program may name its build folder in assertions or debug data. That changes nothing that it makes, so it

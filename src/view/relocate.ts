@@ -15,6 +15,8 @@ export interface ViewPaths {
   readonly sysroot: string;
   /** The build folders that the package could see. */
   readonly buildDirs: readonly string[];
+  /** The user's trees and brt's own. Their paths cannot be taken out, so a file that names one is told of. */
+  readonly trees?: readonly string[];
 }
 
 export interface Neutral {

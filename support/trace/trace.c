@@ -5,6 +5,7 @@
  * BRT_TRACE_LOG names the log. Each record is a letter, a path and a zero byte:
  *   r read    l looked for    m looked for in vain    d listed    w wrote anew or removed
  *   a altered, keeping some of    c changed the mode of    x was refused a write    h ran, and cannot be watched
+ *   s looked at, by a program that may use the size    k the name by which a noted file was reached through links
  * BRT_TRACE_RULES has a line for each folder: a sign and a path. The first one that holds a path decides, and a path
  * that none holds is noted. `+` notes all, `>` notes changes, `?` notes changes and looks in vain, `-` notes nothing,
  * and `!` also refuses writes.
@@ -34,7 +35,9 @@
 #define LINE_END '\037'
 
 static const char *log_file = "", *rules = "", *umasks = "", *library = "";
-static int is_ready, is_git, is_under_valgrind;
+static int is_ready, is_under_valgrind;
+/* What it means when this program finds a file with stat. */
+static char stat_letter = 'l';
 
 /* bash has a getenv of its own, which does not work this early. */
 static const char *variable(const char *name, const char *otherwise)
@@ -115,9 +118,7 @@ static void append(char letter, const char *path)
 static void append_if_ruled(char rule, char letter, const char *path)
 {
 	int is_change = letter == 'w' || letter == 'a' || letter == 'c';
-	if (rule == '+')
-		append(letter == 'm' ? 'l' : letter, path);
-	else if ((rule == '>' && is_change) || (rule == '?' && (is_change || letter == 'm')))
+	if (rule == '+' || (rule == '>' && is_change) || (rule == '?' && (is_change || letter == 'm')))
 		append(letter, path);
 }
 
@@ -184,11 +185,7 @@ static void note(char letter, int folder, const char *path)
 	errno = saved;
 }
 
-/* git takes a file's size and time for its content, so `git describe --dirty` depends on files that it never opens. */
-static void note_look(int folder, const char *path, int is_found)
-{
-	note(!is_found ? 'm' : is_git ? 'r' : 'l', folder, path);
-}
+
 
 /* The mode to show for a file. With no path, `folder` is the file's own descriptor. */
 static __attribute__((noinline)) unsigned shown_mode(int folder, const char *path, unsigned mode)
@@ -221,13 +218,30 @@ static int has_no_link(int folder, const char *path)
 	return 0;
 }
 
-static void note_real_name(char letter, int fd)
+/* The rule for the file that a descriptor has open. Notes it under its real name, unless `letter` is 0. */
+static char note_real_name(char letter, int fd)
 {
 	for (size_t room = USUAL; room <= LONGEST; room += LONGEST - USUAL) {
 		char real[room];
-		if (path_of_descriptor(fd, real, room))
-			return append_if_watched(letter, real);
+		if (!path_of_descriptor(fd, real, room))
+			continue;
+		char rule = rule_for(real);
+		if (letter)
+			append_if_ruled(rule, letter, real);
+		return rule;
 	}
+	return '-';
+}
+
+/* `absolute` takes `link/..` out of a path, so what stands before each `..` is noted too. */
+static void note_way(int folder, const char *path)
+{
+	for (const char *up = path; (up = strstr(up, "/..")); up++) {
+		char part[up - path + 1], *before = part;
+		*(char *)mempcpy(before, path, up - path) = 0;
+		WITH_WHOLE(folder, before, append('k', whole))
+	}
+	WITH_WHOLE(folder, path, append('k', whole))
 }
 
 /* A link may lead from a folder that is not watched into one that is, so both names of an open file count. */
@@ -242,19 +256,43 @@ static void note_open(char letter, int folder, const char *path, int fd)
 		is_plain = rule == '!' || !strcmp(whole, "/dev/null") || has_no_link(folder, path);
 		/* After a link, `..` leads elsewhere than `absolute` has it. */
 		append_if_ruled(rule, !is_plain && strstr(path, "..") ? 'l' : letter, whole))
-	if (!is_plain)
-		note_real_name(letter, fd);
+	if (!is_plain && note_real_name(letter, fd) == '+' && path)
+		note_way(folder, path);
 	errno = saved;
 }
 
-/* Whether a write must fail, as it would for an ordinary user. */
-static int is_refused(int folder, const char *path)
+/* Whether a name in a view leads into a guarded folder, as it does through an absolute link that is meant for the device. */
+static int leaves_view(char *whole, int follows)
+{
+	int fd = follows ? syscall(SYS_openat, CWD, whole, O_PATH | O_CLOEXEC) : -1;
+	char *slash = strrchr(whole, '/');
+	*slash = 0;
+	if (fd < 0 && !has_no_link(CWD, whole))
+		fd = syscall(SYS_openat, CWD, whole, O_PATH | O_CLOEXEC);
+	*slash = '/';
+	if (fd < 0)
+		return 0;
+	int leaves = note_real_name(0, fd) == '!';
+	syscall(SYS_close, fd);
+	return leaves;
+}
+
+/* Whether a write must fail, as it would for an ordinary user. `follows` says that it goes through a last link. */
+static int is_refused_if(int folder, const char *path, int follows)
 {
 	int saved = errno, refused = 0;
 	if (is_on())
-		WITH_WHOLE(folder, path, if ((refused = rule_for(whole) == '!')) append('x', whole))
+		WITH_WHOLE(folder, path,
+			char rule = rule_for(whole);
+			if ((refused = rule == '!' || (rule == '?' && leaves_view(whole, follows))))
+				append('x', whole))
 	errno = refused ? EACCES : saved;
 	return refused;
+}
+
+static int is_refused(int folder, const char *path)
+{
+	return is_refused_if(folder, path, 0);
 }
 
 static int exists(int folder, const char *path)
@@ -303,25 +341,25 @@ static int flags_of(const char *mode)
 /* In these, `folder` and `path` are the parameters or constants that name the file. */
 #define OPEN(name, parameters, arguments, folder, flags) \
 	WRAP(int, name, parameters, \
-		if (writes(flags) && is_refused(folder, path)) return -1; \
+		if (writes(flags) && is_refused_if(folder, path, !((flags) & (O_EXCL | O_NOFOLLOW)))) return -1; \
 		int fd = next arguments; \
 		note_opened(folder, path, flags, fd); \
 		return fd;)
 #define OPEN_STREAM(name, parameters, arguments) \
 	WRAP(void *, name, parameters, \
-		if (writes(flags_of(mode)) && is_refused(CWD, path)) return 0; \
+		if (writes(flags_of(mode)) && is_refused_if(CWD, path, 1)) return 0; \
 		void *opened = next arguments; \
 		note_opened(CWD, path, flags_of(mode), opened ? stream_descriptor(opened) : -1); \
 		return opened;)
 #define LOOK(name, parameters, arguments, folder) \
 	WRAP(long, name, parameters, \
 		long status = next arguments; \
-		note_look(folder, path, (int)status >= 0); \
+		note((int)status >= 0 || errno == EINVAL ? 'l' : 'm', folder, path); \
 		return status;)
 #define STAT(name, parameters, arguments, folder, path, mode) \
 	WRAP(int, name, parameters, \
 		int status = next arguments; \
-		note_look(folder, path, !status); \
+		note(status ? 'm' : stat_letter, folder, path); \
 		if (!status && is_on() && umasks[0]) into->mode = shown_mode(folder, path, into->mode); \
 		return status;)
 /* A call that would change nothing goes through, since `mkdir -p` and `rm -f` rely on its own error. */
@@ -396,6 +434,10 @@ WRAP(int, chdir, (Path path),
 
 CHANGE(mkdir, (Path path, int mode), (path, mode), CWD, !exists(CWD, path))
 CHANGE(mkdirat, (int at, Path path, int mode), (at, path, mode), at, !exists(at, path))
+CHANGE(mkfifo, (Path path, int mode), (path, mode), CWD, 1)
+CHANGE(mkfifoat, (int at, Path path, int mode), (at, path, mode), at, 1)
+CHANGE(mknod, (Path path, int mode, dev_t device), (path, mode, device), CWD, 1)
+CHANGE(mknodat, (int at, Path path, int mode, dev_t device), (at, path, mode, device), at, 1)
 CHANGE(rmdir, (Path path), (path), CWD, exists(CWD, path))
 CHANGE(unlink, (Path path), (path), CWD, exists(CWD, path))
 CHANGE(unlinkat, (int at, Path path, int flags), (at, path, flags), at, exists(at, path))
@@ -519,8 +561,21 @@ static size_t preload_size(char *const list[])
 	return size;
 }
 
+/* A program that cannot be watched is taken to read the files that its arguments name, also after a `=`. */
+static void note_arguments(char *const argv[])
+{
+	for (; argv && *argv; argv++) {
+		const char *path = strchr(*argv, '=') ? strchr(*argv, '=') + 1 : *argv;
+		int fd = syscall(SYS_openat, CWD, path, O_PATH | O_CLOEXEC);
+		if (fd < 0)
+			continue;
+		note_open('r', CWD, path, fd);
+		syscall(SYS_close, fd);
+	}
+}
+
 /* Notes a program that is about to run, and fills `into` with its environment. `preload` is room for one entry. */
-static void prepare(const char *program, char *const given[], char **into, char *preload)
+static void prepare(const char *program, char *const argv[], char *const given[], char **into, char *preload)
 {
 	int saved = errno, is_preloaded = 0, settings = 0, is_there = is_on() && exists(CWD, program);
 	enum Sight sight = is_there ? sight_of(program) : WATCHED;
@@ -538,7 +593,7 @@ static void prepare(const char *program, char *const given[], char **into, char 
 	if (!is_there)
 		note('m', CWD, program);
 	else if (sight != WATCHED || !is_preloaded || settings < 2)
-		append('h', program);
+		note_arguments(argv), append('h', program);
 	errno = saved;
 }
 
@@ -546,7 +601,7 @@ static void prepare(const char *program, char *const given[], char **into, char 
 	WRAP(int, name, parameters, \
 		char *env[count(given) + 1], preload[preload_size(given)], found[room]; \
 		(void)found; \
-		prepare(program, given, env, preload); \
+		prepare(program, argv, given, env, preload); \
 		return next arguments;)
 typedef char *const Words[];
 RUN(execve, (Path path, Words argv, Words given), (path, argv, env), path, 1)
@@ -602,7 +657,12 @@ static int note_loaded(struct dl_phdr_info *loaded, size_t size, void *unused)
 /* The loader opens shared libraries without the functions above. */
 __attribute__((constructor)) static void start(void)
 {
-	is_git = !strcmp(program_invocation_short_name, "git");
+	static const char only_asking[][9] = { "bash", "sh", "dash", "make", "gmake", "test", "[", "readlink", "realpath" };
+	/* git takes a file's size and time for its content, so `git describe --dirty` depends on files that it never opens. */
+	stat_letter = strcmp(program_invocation_short_name, "git") ? 's' : 'r';
+	for (size_t index = 0; index < sizeof only_asking / sizeof *only_asking; index++)
+		if (!strcmp(program_invocation_short_name, only_asking[index]))
+			stat_letter = 'l';
 	/* Or each child of a shell would look it up for itself. */
 	next_execve = dlsym(RTLD_NEXT, "execve");
 	dl_iterate_phdr(note_loaded, 0);

@@ -70,6 +70,87 @@ describe("whatever a step read is an input", () => {
     expect((await rig.build("app-show-inputs")).text).not.toMatch(/^(?:file \/|look|hidden)/m);
   });
 
+  test.each([
+    ["a link to a folder", `cat ${TREE}/package/../data/current/word`],
+    ["a link that `..` leaves again", `cat ${TREE}/data/current/inner/../word`],
+    ["a chain of links from the build folder", `ln -s ${TREE}/data/current $(@D)/link && cat $(@D)/link/word`],
+  ])("%s", async (_, command) => {
+    const rig = new Rig().pkg(
+      "app",
+      making(
+        `echo '${command}' > $(@D)/gen && sh $(@D)/gen > $(@D)/word`.replaceAll(
+          TREE,
+          () => "'$$(dirname $(FOO_PKGDIR))/..'",
+        ),
+      ),
+    );
+    rig.write({
+      "ext/data/one/word": "one\n",
+      "ext/data/two/word": "two\n",
+      "ext/data/one/inner/x": "",
+      "ext/data/two/inner/x": "",
+    });
+    for (const word of ["one", "two"]) {
+      execFileSync("ln", ["-sfn", word, `${rig.home}/ext/data/current`]);
+      await rig.build();
+      expect(rig.file("/etc/word")).toBe(`${word}\n`);
+    }
+  });
+
+  test.each([
+    ["a file's size", "stat -c %s word", ["2", "4"]],
+    ["a file that a program under `env -i` is given", "env -i cat word", ["a", "bcd"]],
+  ])("%s", async (_, command, results) => {
+    const rig = new Rig().pkg("app", making(`cd $(BASE_DIR)/.. && ${command} > $(@D)/word`));
+    for (const [index, word] of ["a\n", "bcd\n"].entries()) {
+      await rig.write({ word }).build();
+      expect(rig.file("/etc/word")).toBe(`${results[index]}\n`);
+    }
+  });
+
+  test("a program of the project's that PATH chooses", async () => {
+    const rig = new Rig().pkg("app", making("tool > $(@D)/word"));
+    for (const word of ["one", "two"]) {
+      rig.write({ [`${word}/tool`]: `#!/bin/sh\necho ${word}\n` }).env.PATH = `${rig.home}/${word}:${process.env.PATH}`;
+      await rig.build();
+      expect(rig.file("/etc/word")).toBe(`${word}\n`);
+    }
+  });
+
+  test("a checkout's own path, if it is in what the package installs", async () => {
+    const [first, second] = [1, 2].map(() => new Rig().pkg("app", making(`echo ${TREE}/x > $(@D)/word`)));
+    second.env.BRT_CACHE_DIR = first.env.BRT_CACHE_DIR;
+    for (const rig of [first, second]) {
+      await rig.build();
+      expect(rig.file("/etc/word")).toBe(`${rig.home}/ext/x\n`);
+    }
+    expect((await first.build("clean", "all")).built).toEqual([]);
+  });
+
+  test.each([
+    ["a link", "ln -sfn b link && ln -sfn a link", "link/word"],
+    ["a folder", "mv a c && mv b a && mv a b && mv c a", "a/word"],
+  ])("%s that is swapped in mid-step and back", async (_, swap, path) => {
+    const rig = new Rig()
+      .pkg("app", making(`${PAUSE}; cd $(BASE_DIR)/.. && cp ${path} $(@D)`))
+      .write({ "a/word": "", "b/word": "" });
+    fs.symlinkSync("a", `${rig.home}/link`);
+    const { errors } = await rig.whilePaused(() => execFileSync("sh", ["-c", swap], { cwd: rig.home }));
+    expect(errors).toContain("changed while it was built");
+  });
+
+  test("what a package wrote into another's build folder goes with it", async () => {
+    const rig = new Rig().pkg("lib", LOCAL, { "src/word": "one\n" });
+    const reader = (more) => `FOO_DEPENDENCIES = lib ${more}\n${making("cp $(LIB_DIR)/word $(@D)")}`;
+    rig
+      .pkg("writer", "FOO_DEPENDENCIES = lib\nFOO_BUILD_CMDS = echo two >> $(LIB_DIR)/word")
+      .pkg("zed", reader("writer"));
+    expect((await rig.build()).errors).toContain("writer writes into the build folder of lib");
+    expect(rig.file("/etc/word")).toBe("one\ntwo\n");
+    const { errors } = await rig.pkg("zed", reader("")).set({ BR2_PACKAGE_WRITER: false }).build();
+    expect([errors, rig.file("/etc/word")]).toEqual(["", "one\n"]);
+  });
+
   test("a step that was run by itself is not kept once what it read has changed", async () => {
     const rig = generating();
     await rig.build("app-build");
@@ -270,7 +351,26 @@ describe("whatever a step read is an input", () => {
   });
 });
 
+test.each(["ln -s /usr/share $(TARGET_DIR)/share && touch $(TARGET_DIR)/share/NAME", "mkfifo /usr/share/NAME"])(
+  "`%s` does not reach the host",
+  async (command) => {
+    const name = `brt-test-${process.pid}`;
+    onTestFinished(() => fs.rmSync(`/usr/share/${name}`, { force: true }));
+    const { errors } = await new Rig().pkg("app", `FOO_INSTALL_TARGET_CMDS = ${command.replace("NAME", name)}`).run();
+    expect([errors.includes("which brt refused"), fs.existsSync(`/usr/share/${name}`)]).toEqual([true, false]);
+  },
+);
+
 describe("scripts and hooks", () => {
+  test("a script that picks variables by how they start", async () => {
+    const rig = scripted("BUILD", "env | grep ^ACME_ > $1/etc/word");
+    for (const word of ["one", "two"]) {
+      rig.env.ACME_SERIAL = word;
+      await rig.build();
+      expect(rig.file("/etc/word")).toBe(`ACME_SERIAL=${word}\n`);
+    }
+  });
+
   test.each(["BUILD", "FAKEROOT", "IMAGE"])(
     "a post-%s script's helper gets the caller's variable, which is not stored",
     async (point) => {
