@@ -123,7 +123,8 @@ export class Make {
       .replace(/^\ufeff/, "")
       .replaceAll("\r\n", "\n");
     const list = this.lookup("MAKEFILE_LIST")?.value;
-    this.set("MAKEFILE_LIST", list ? `${list} ${file}` : file, { flavor: "simple" });
+    const listed = this.host.listedAs?.(file) ?? file;
+    this.set("MAKEFILE_LIST", list ? `${list} ${listed}` : listed, { flavor: "simple" });
     this.reading.push(file);
     try {
       new Reader(text, this.context).read((offset) => ({ file, line: offset + 1 }));

@@ -22,10 +22,15 @@ export class RuleBook {
   private readonly patterns: Rule[] = [];
   private readonly phony: ReadonlySet<string>;
 
-  constructor(private readonly rules: readonly Rule[]) {
-    for (const rule of rules.filter(({ assignment }) => !assignment)) {
-      if (rule.targets.some((name) => name.includes("%"))) this.patterns.push(rule);
-      else for (const name of rule.targets) this.explicit.set(name, [...(this.explicit.get(name) ?? []), rule]);
+  /** The rules that set variables, by their target; those for a pattern are under `%`.  */
+  private readonly assignments: Map<string, Rule[]> = new Map();
+
+  constructor(rules: readonly Rule[]) {
+    for (const rule of rules) {
+      const isPattern = rule.targets.some((name) => name.includes("%"));
+      if (rule.assignment) for (const name of isPattern ? ["%"] : rule.targets) add(this.assignments, name, rule);
+      else if (isPattern) this.patterns.push(rule);
+      else for (const name of rule.targets) add(this.explicit, name, rule);
     }
     this.phony = new Set(this.explicit.get(".PHONY")?.flatMap((rule) => rule.prerequisites));
   }
@@ -45,7 +50,7 @@ export class RuleBook {
     const ordered = main.doubleColon ? rules : [main, ...rules.filter((rule) => rule !== main)];
     const stemFor = (rule: Rule): string | undefined => rule.pattern && stemOf(rule.pattern, name);
     const all = (field: "prerequisites" | "orderOnly"): string[] =>
-      ordered.flatMap((rule) => withStem(rule[field], stemFor(rule)));
+      ordered.flatMap((rule) => withStem(rule[field], stemFor(rule))).filter((other) => other !== ".WAIT");
     return {
       name,
       prerequisites: all("prerequisites"),
@@ -76,11 +81,19 @@ export class RuleBook {
     };
   }
 
-  /** The target's own variables, in the order written. They also hold for its prerequisites. */
+  /** The target's own variables, in the order written and those of patterns first. They also hold for its prerequisites. */
   variablesOf(name: string): TargetVariable[] {
     const applies = (target: string): boolean => target === name || stemOf(target, name) !== undefined;
-    return this.rules.flatMap(({ targets, assignment }) => (assignment && targets.some(applies) ? assignment : []));
+    return [...(this.assignments.get("%") ?? []), ...(this.assignments.get(name) ?? [])].flatMap(
+      ({ targets, assignment }) => (assignment && targets.some(applies) ? assignment : []),
+    );
   }
+}
+
+function add<T>(lists: Map<string, T[]>, name: string, item: T): void {
+  const list = lists.get(name);
+  if (list) list.push(item);
+  else lists.set(name, [item]);
 }
 
 function stemOf(pattern: string, name: string): string | undefined {
@@ -119,9 +132,9 @@ export function targetScope(
   own: readonly TargetVariable[],
   outer: Scope,
   newer: readonly string[] = target.prerequisites,
-): Scope & { readonly variables: Map<string, string> } {
+): Scope {
   const unique = (names: readonly string[]): string => [...new Set(names)].join(" ");
-  const variables = new Map([
+  const variables = new LazyValues([
     ...(outer.variables ?? []),
     ...Object.entries({
       "@": target.name,
@@ -137,8 +150,33 @@ export function targetScope(
   for (const { name, operator, value } of own) {
     const global = make.lookup(name);
     if (global?.origin === "command line" || (operator === "?=" && (global || variables.has(name)))) continue;
-    const text = operator === ":=" ? value : make.expand(value, scope);
-    variables.set(name, operator === "+=" ? [make.get(name, scope), text].filter(Boolean).join(" ") : text);
+    const text = (): string => (operator === ":=" ? value : make.expand(value, scope));
+    variables.define(name, operator === "+=" ? () => [make.get(name, scope), text()].filter(Boolean).join(" ") : text);
   }
   return scope;
+}
+
+/** Values that are expanded when they are read, since one may name a variable that a later line gives the target. */
+class LazyValues extends Map<string, string> {
+  private readonly definitions: Map<string, (() => string)[]> = new Map();
+
+  define(name: string, value: () => string): void {
+    add(this.definitions, name, value);
+  }
+
+  override has(name: string): boolean {
+    return this.definitions.has(name) || super.has(name);
+  }
+
+  /** While a definition is expanded, its name means the one before it. */
+  override get(name: string): string | undefined {
+    const definitions = this.definitions.get(name);
+    const last = definitions?.pop();
+    if (!last) return super.get(name);
+    try {
+      return last();
+    } finally {
+      definitions?.push(last);
+    }
+  }
 }

@@ -50,6 +50,8 @@ export interface MakeHost {
   read(file: string, namedAt?: Place): string;
   /** The file to read for an `include`, if there is one. */
   resolve(path: string): string | undefined;
+  /** A file's name in `MAKEFILE_LIST`, if that is not the one that `resolve` gave. */
+  listedAs?(file: string): string;
   /** The files that match one pattern. */
   wildcard(pattern: string): string[];
   realpath(path: string): string | undefined;
