@@ -25,7 +25,7 @@ const UNIT: string[] = [
 /** The files of test/system/ that `npm run test:system:NAME` runs. Each file is in exactly one part. */
 export const SYSTEM_PARTS: Record<string, string[]> = {
   quick: ["architectures", "cores", "feature-symbols", "kconfig-library", "languages", "repositories", "time-zone"],
-  oracles: ["catalog", "kconfig-buildroot", "kconfig-busybox", "kconfig-linux", "kconfig-uclibc", "manual"],
+  oracles: ["checkout", "catalog", "kconfig-buildroot", "kconfig-busybox", "kconfig-linux", "kconfig-uclibc", "manual"],
   engine: ["engine", "full-disk"],
   images: ["busybox-menu", "defconfigs", "images", "install", "sdk"],
   "host-tools": ["host-tools"],

@@ -4,6 +4,7 @@ import { type Diagnostic, UsageError } from "../base/error.ts";
 import type { Lock } from "../base/lock.ts";
 import type { Environment } from "../base/process.ts";
 import { unquote } from "../base/settings.ts";
+import { refuseOutputOfMake } from "../buildroot/output.ts";
 import { currentConfig, readProjectConfig, recipeValues, requireConfigFile } from "../configure/project-config.ts";
 import type { Extent, System } from "../distribution/index.ts";
 import type { Emit } from "../engine/events.ts";
@@ -68,6 +69,7 @@ export async function withLock<T>(session: Session, work: (session: Session) => 
     return lockOutput(project.layout, session);
   };
   if (session.isLocked) return work(session);
+  if (project.checkout) refuseOutputOfMake(project);
   const { layout, env } = project;
   const explain = (fault: Diagnostic): void => {
     const note = fullDiskNote(fault, layout, env);

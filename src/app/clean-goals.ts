@@ -2,6 +2,7 @@ import type { Warn } from "../base/error.ts";
 import { lstat, removeIfEmpty, removeTree, stat } from "../base/files.ts";
 import { readText } from "../base/text.ts";
 import { rmSync } from "../base/unrecorded.ts";
+import { refuseOutputOfMake, unfurnishOutput } from "../buildroot/output.ts";
 import { keepMenuChanges } from "../configure/package/set-aside.ts";
 import { findEdits, folderRecord, ownBuildFolders, saveEdits } from "../package/hand-edits.ts";
 import { ImagesFolder } from "../project/images-folder.ts";
@@ -14,6 +15,7 @@ import type { Session } from "./session.ts";
 /** `clean` and `distclean` */
 export async function clean(session: Session, _operands: readonly string[], word: string): Promise<void> {
   const { output, configFile, layout, variables } = session.project();
+  if (session.project().checkout) refuseOutputOfMake(session.project());
   const configurationToo = word === "distclean";
   await session.perform(
     `what brt made in ${output} would be deleted${configurationToo ? `, and ${configFile}` : ""}`,
@@ -25,6 +27,7 @@ export async function clean(session: Session, _operands: readonly string[], word
         cleanOutput(layout, session.warn);
         if (!configurationToo) return;
         keepMenuChanges(layout, session.warn);
+        unfurnishOutput(session.project());
         removeTree(layout.state);
       } finally {
         lock?.release();

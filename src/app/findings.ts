@@ -15,7 +15,7 @@ import type { Session } from "./session.ts";
 
 /** After packages have failed, tells what `lint` finds in those of the user's, since that may be the cause. */
 export function repeatFindings(session: Session, system: System, failed: readonly string[]): void {
-  if (!(system instanceof OwnSystem)) return;
+  if (!(system instanceof OwnSystem) || session.project().checkout) return;
   const { evaluation } = system;
   const { recipes, project } = evaluation;
   const packages = failed

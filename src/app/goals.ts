@@ -20,6 +20,11 @@ export function findGoal(goals: readonly Goal[], word: string): Goal | undefined
  * those of packages.
  */
 export async function runGoal(session: Session, word: string, operands: readonly string[] = []): Promise<number> {
+  if (word !== "all" && hasCheckout(session)) {
+    const { isOwnGoal, runCheckoutGoal } = await import("./checkout-goals.ts");
+    const goal = findGoal(session.goals, word);
+    return !isOwnGoal(goal) && (await runCheckoutGoal(session, word, goal)) ? 0 : runOwnGoal(session, word, operands);
+  }
   const byRule = async (): Promise<boolean> => {
     if (!stat(session.project().configFile)) return false;
     const has = (name: string): boolean => findGoal(session.goals, name) !== undefined;
@@ -39,6 +44,16 @@ export async function runGoal(session: Session, word: string, operands: readonly
     if (!(error instanceof UnknownGoal)) throw error;
     // A rule's target may be a pattern.
     if ((await byRule()) || (await (await import("./document-goals.ts")).runDocument(session, word))) return 0;
+    throw error;
+  }
+}
+
+function hasCheckout(session: Session): boolean {
+  try {
+    return session.project().checkout !== undefined;
+  } catch (error) {
+    // A goal such as `help` works where no project can be opened. Any other meets the fault itself.
+    if (error instanceof BrtError) return false;
     throw error;
   }
 }

@@ -57,7 +57,7 @@ export function showInputs(session: Session, name: string): Promise<void> {
 export function owners(session: Session, paths: readonly string[]): Promise<number> {
   if (paths.length === 0) throw new UsageError("owner needs a path", { fix: "For example: brt owner /bin/sh" });
   return withWorkspace(session, { readOnly: true }, ({ system, evaluation }) => {
-    const { installed, inImage } = system.images;
+    const { installed, inImage } = system.contents;
     const [files, packed] = [inImage.files("target"), installed.files("target")];
     const leftOut = (path: string): string | undefined => {
       const owner = ownerOf(evaluation, packed, path);

@@ -201,7 +201,7 @@ class Rules {
       this.ranCommands = true;
       const status = await session.perform(text, () => {
         if (!silent || session.flags.verbose) session.say(text);
-        return this.runShell(text, env);
+        return runAtTerminal(text, cwd, env, session.signal);
       });
       if (!status || ignoreErrors) continue;
       throw new BrtError(`${target.name}: a command ended with ${status}`, {
@@ -222,21 +222,25 @@ class Rules {
     };
   }
 
-  /** In brt's own process group, so that a command can ask for a password. */
-  private async runShell(command: string, env: NodeJS.ProcessEnv): Promise<number | string> {
-    const { signal } = this.session;
-    signal.throwIfAborted();
-    const child = spawn("bash", ["--norc", "-c", command], { cwd: this.cwd, env, stdio: "inherit" });
-    const stop = (): boolean => child.kill();
-    signal.addEventListener("abort", stop);
-    const [code, killedBy] = await once(child, "exit").finally(() => signal.removeEventListener("abort", stop));
-    signal.throwIfAborted();
-    return code ?? killedBy;
-  }
-
   private timeOf(name: string): number | undefined {
     return stat(resolve(this.cwd, name))?.mtimeMs;
   }
+}
+
+/** Runs a rule's command in brt's own process group, so that it can ask for a password. */
+export async function runAtTerminal(
+  command: string,
+  cwd: string,
+  env: NodeJS.ProcessEnv,
+  signal: AbortSignal,
+): Promise<number | string> {
+  signal.throwIfAborted();
+  const child = spawn("bash", ["--norc", "-c", command], { cwd, env, stdio: "inherit" });
+  const stop = (): boolean => child.kill();
+  signal.addEventListener("abort", stop);
+  const [code, killedBy] = await once(child, "exit").finally(() => signal.removeEventListener("abort", stop));
+  signal.throwIfAborted();
+  return code ?? killedBy;
 }
 
 /**

@@ -26,6 +26,8 @@ export interface SessionOptions {
   readonly dryRun?: boolean;
   /** Forget the folder that the output folder was first used from. */
   readonly rehome?: boolean;
+  /** The defconfig that one of the goals names. */
+  readonly defconfig?: string | undefined;
   /** Set if the session is one plain build, whose findings a later equal call may take over. */
   readonly call?: Call | undefined;
   readonly distribution: Distribution;
@@ -66,7 +68,7 @@ export interface Goal {
 
 /** Opening a session reads nothing. It serves one command line, and all its state goes with it. */
 export function openSession(options: SessionOptions): Session {
-  const { root, cwd, variables, rehome, call } = options;
+  const { root, cwd, variables, rehome, defconfig, call } = options;
   const warned = new Set<string>();
   // Recipes may be evaluated more than once, and their warnings are said once.
   const emit: Emit = (event) => {
@@ -80,7 +82,7 @@ export function openSession(options: SessionOptions): Session {
   return {
     ...options,
     ...speaking(emit),
-    ...reading({ root, cwd, variables, recorder, rehome }),
+    ...reading({ root, cwd, variables, recorder, rehome, defconfig }),
     runner,
     perform: runner.perform,
   };

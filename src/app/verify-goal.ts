@@ -47,6 +47,7 @@ function scratchSession(session: Session, { project, layout, recipes }: Evaluati
     .set("O", scratch.output)
     .set("CONFIG_DIR", dirname(project.configFile))
     .set("BR2_EXTERNAL", recipes.settings.list("BR2_EXTERNAL_DIRS").join(":"));
+  if (project.checkout) variables.set("BRT_DISTRIBUTION", project.checkout);
   const recorder = new Recorder({ ...session.env, BRT_NO_CACHE: "1", CCACHE_DISABLE: "1" }, false);
   return { ...session, ...reading({ root: project.root, cwd: project.home, variables, recorder }) };
 }

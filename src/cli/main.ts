@@ -9,7 +9,7 @@ import { stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { realpathSync } from "../base/unrecorded.ts";
 import { versionOf } from "../base/version.ts";
-import { ownDistribution } from "../distribution/own.ts";
+import { anyDistribution } from "../buildroot/index.ts";
 import { Abandoned } from "../engine/scheduler.ts";
 import { type Call, callOf } from "../inputs/record.ts";
 import { MakeError } from "../make/index.ts";
@@ -130,7 +130,8 @@ function sessionOf(
     env: process.env as Environment,
     dryRun: flags.dryRun,
     rehome: args.goals.some((word) => /(?:^|_)defconfig$/.test(word)),
-    distribution: ownDistribution,
+    defconfig: args.goals.find((word) => word.endsWith("_defconfig")),
+    distribution: anyDistribution,
     goals: ALL_GOALS,
     emit: (event) => display.draw(event),
     menus: () => import("../menu/index.ts"),

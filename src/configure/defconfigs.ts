@@ -29,6 +29,7 @@ import {
 /** The trees whose `configs/` are searched. As in Buildroot, the last external tree goes before the others. */
 function searchOrder(project: Project): string[] {
   const externals = project.externals.map(({ path }) => path).reverse();
+  if (project.checkout) return [...externals, project.checkout];
   const user = [project.home, project.cwd].filter(
     (tree) => tree !== project.root && tree !== project.catalog && !externals.includes(tree),
   );
@@ -54,7 +55,7 @@ export function listDefconfigs(caller: ConfigCaller): void {
     if (names.length === 0) continue;
     const external = project.externals.find(({ path }) => path === tree);
     const other = external ? `External configs in "${external.description}":` : `Configs in ${tree}:`;
-    caller.print(tree === project.root ? "Built-in configs:" : other);
+    caller.print(tree === (project.checkout ?? project.root) ? "Built-in configs:" : other);
     for (const name of names) caller.print(`  ${name.padEnd(35)} - Build for ${name.replace(/_defconfig$/, "")}`);
     caller.print("");
   }
@@ -150,7 +151,7 @@ function defconfigTarget(project: Project, config: Configuration): string {
   const file = resolve(project.home, expandPath(project, stored));
   // A configuration that began as one of brt's or the catalogue's is saved over it only by those who work in that tree.
   const isOthers = (tree: string): boolean => isInside(file, `${tree}/configs`) && project.home !== tree;
-  return isOthers(project.root) || isOthers(project.top) ? fallback : file;
+  return !project.checkout && (isOthers(project.root) || isOthers(project.top)) ? fallback : file;
 }
 
 /** Expands `~` and the make variables that such a path commonly holds. */

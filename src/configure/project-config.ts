@@ -42,6 +42,7 @@ export function saveProjectConfig(caller: ConfigCaller, config: Configuration): 
   const project = caller.project();
   refuseForeignConfig(caller, config.tree, project.configFile);
   caller.perform(undefined, () => project.remember());
+  caller.perform(undefined, () => caller.distribution.furnish?.(project, caller.say));
   const text = writeConfig(caller, config, project.configFile);
   caller.perform(undefined, () => lastWritten(project).write(text));
 }

@@ -17,6 +17,8 @@ export interface Distribution {
   openMenu(project: Project, warn: Warn, env?: Environment): KconfigTree;
   /** Reads what a configuration calls for. It runs nothing, and reads only through the project's recorder. */
   evaluate(inputs: SystemInputs): System | Promise<System>;
+  /** Adds to an output folder what the distribution's users expect there, when its `.config` is written. */
+  furnish?(project: Project, say: (text: string) => void): void;
   /** False if the project surely has no rules of the user's, which spares evaluating it to find out. */
   mayHaveRules?(project: Project): boolean;
 }
@@ -27,6 +29,8 @@ export interface Extent {
   readonly named?: readonly string[] | undefined;
   /** Read every recipe, not only those in use. */
   readonly everything?: boolean | undefined;
+  /** The goal as make would have it in `MAKECMDGOALS`, if the distribution's own rules are to make it. */
+  readonly ruleGoal?: string | undefined;
   /** It is about the recipes themselves, so `BR_BUILDING` is empty and they make no checks. */
   readonly ofRecipes?: boolean | undefined;
 }

@@ -22,7 +22,7 @@ import { PackageTasks } from "../package/tasks.ts";
 import type { Project } from "../project/project.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
-import { Recipes } from "../recipe/recipes.ts";
+import { OwnRecipes, type Recipes } from "../recipe/recipes.ts";
 import { postponedHooks, unfollowedGlobals } from "../recipe/unfollowed.ts";
 import { nativeFunctions } from "./functions.ts";
 import type { System, SystemInputs } from "./index.ts";
@@ -42,11 +42,14 @@ export class OwnSystem implements System {
   private knownPackages: PackageTasks | undefined;
   private knownImages: OwnImages | undefined;
 
-  constructor(private readonly inputs: SystemInputs) {
-    this.evaluation = evaluationOf(inputs);
+  constructor(
+    protected readonly inputs: SystemInputs,
+    recipes: Recipes = ownRecipes(inputs),
+  ) {
+    this.evaluation = evaluationOf(inputs, recipes);
     this.settings = this.evaluation.recipes.settings;
     this.downloader = downloaderOf(inputs.project, this.settings);
-    if (inputs.isLocked) noteOldSpellings(this.evaluation, inputs.warn);
+    if (inputs.isLocked && !inputs.project.checkout) noteOldSpellings(this.evaluation, inputs.warn);
   }
 
   /** The enabled image formats. */
@@ -77,8 +80,23 @@ export class OwnSystem implements System {
     const artifacts = new Artifacts(evaluation.layout, stamps, graph, settings.raw("STAGING_SUBDIR"));
     // A package whose files are gone is built again, and may come out different.
     const areKeysKnown = notes !== undefined && graph.closure(this.roots).every((name) => artifacts.has(name));
-    this.knownPackages = new PackageTasks(evaluation, artifacts, this.downloader, { warn, remind, areKeysKnown });
+    this.knownPackages = new PackageTasks(evaluation, artifacts, this.downloader, {
+      warn,
+      remind,
+      areKeysKnown,
+      first: () => this.firstTasks(),
+    });
     return this.knownPackages;
+  }
+
+  /** The tasks that come before every package. */
+  protected firstTasks(): readonly Task[] {
+    return [];
+  }
+
+  /** All packages of the build, and those of them that go into the image. */
+  get contents(): Pick<OwnImages, "installed" | "inImage"> {
+    return this.images;
   }
 
   get images(): OwnImages {
@@ -189,9 +207,9 @@ export function noSuchPackage({ recipes }: Evaluation, name: string): UsageError
   return new UsageError(`there is no package ${name}`, { fix: near && `Did you mean ${near}?` });
 }
 
-function evaluationOf(inputs: SystemInputs): Evaluation {
-  const { project, config, hashes, hostTools, jobs, verbose, named = [], everything } = inputs;
-  const { env, layout } = project;
+function ownRecipes(inputs: SystemInputs): Recipes {
+  const { project, config, hostTools, jobs, verbose, named = [], everything } = inputs;
+  const { env } = project;
   const shared = cacheFolder(env);
   const variables = {
     PARALLEL_JOBS: String(jobs),
@@ -204,21 +222,27 @@ function evaluationOf(inputs: SystemInputs): Evaluation {
   };
   const shellEnv = { PATH: hostTools.searchPath, LC_ALL: "C", TZ: "UTC", HOME: env.HOME ?? "/" };
   const reading = { named, everything, cacheFolder: shared, warn: inputs.remind, functions: nativeFunctions(project) };
-  const recipes = new Recipes({ project, config, variables, shellEnv, hostTools, ...reading });
+  return new OwnRecipes({ project, config, variables, shellEnv, hostTools, ...reading });
+}
+
+function evaluationOf(inputs: SystemInputs, recipes: Recipes): Evaluation {
+  const { project, config, hashes, hostTools, jobs, verbose } = inputs;
+  const { env, layout, checkout } = project;
   const portable = pathReplacer([
     [layout.output, "$(O)"],
     [project.configFile, "$(BR2_CONFIG)"],
     [recipes.settings.raw("DL_DIR"), "$(DL_DIR)"],
     ...project.externals.map(({ path, name }) => [path, `$(BR2_EXTERNAL_${name}_PATH)`] as const),
     [project.catalog ?? "", "$(BRT_CATALOG)"],
-    [project.root, "$(TOPDIR)"],
+    [checkout ?? project.root, "$(TOPDIR)"],
+    [project.root, "$(BRT_TOPDIR)"],
     [project.home, "."],
   ]);
   const unkeyedEnv = {
     ...(verbose && { VERBOSE: "1" }),
     ...(env.TMPDIR && { TMPDIR: env.TMPDIR }),
     ...(env.BRT_STRICT_CONFIG && { BRT_STRICT_CONFIG: env.BRT_STRICT_CONFIG }),
-    ...compileHelpers(recipes.settings, project, hostTools, shared),
+    ...(!checkout && compileHelpers(recipes.settings, project, hostTools, cacheFolder(env))),
   };
   return {
     project,

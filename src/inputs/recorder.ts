@@ -171,7 +171,12 @@ export class Recorder {
     await untilTickAfter(sealedAt);
   }
 
-  private get isNoting(): boolean {
+  /** Says that an input has changed in a way that its state will not show. */
+  distrust(): void {
+    this.isOn = false;
+  }
+
+  get isNoting(): boolean {
     return this.isOn && !this.isPaused;
   }
 

@@ -55,6 +55,23 @@ export class BuildFolder {
     this.end(this.stored.status, this.stored.stamps);
   }
 
+  get isReopened(): boolean {
+    return this.stored?.isReopened === true;
+  }
+
+  /** Lets `work` write in the folder, so that what it writes is not taken for the user's edits. */
+  async lend<T>(work: () => Promise<T>): Promise<T> {
+    const state = this.inspect();
+    return work().finally(() => state && this.end(state.status, state.stamps));
+  }
+
+  /** After a rule has taken steps back, has the next build run them in this tree. Returns whether one has. */
+  reopen(stepsBefore: number): boolean {
+    if (!this.stored || this.stamps.length >= stepsBefore) return false;
+    this.file.write({ ...this.stored, isReopened: true });
+    return true;
+  }
+
   /** What the steps that this folder has kept were seen to use. */
   get observed(): readonly Observed[] {
     return this.stored?.observed?.inputs ?? [];
@@ -127,7 +144,7 @@ export class BuildFolder {
       if (!stamps.some((kept) => kept.step === old.step)) removeTree(stampFile(this.pkg, old.step));
     }
     const log = this.evaluation.layout.log(this.pkg.name, step);
-    const { leftAt: _, ...stored } = this.stored ?? EMPTY;
+    const { leftAt: _, isReopened: __, ...stored } = this.stored ?? EMPTY;
     this.stored = { ...stored, status: "broken", path: this.pkg.buildDir, log, stamps, ...(base && { base }) };
     this.file.write(this.stored);
     fs.mkdirSync(this.pkg.buildDir, { recursive: true });

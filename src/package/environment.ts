@@ -8,7 +8,9 @@ import type { Package } from "../recipe/package.ts";
 import { DEFAULT_EPOCH, externalVariables } from "../recipe/variables.ts";
 
 /** The part of a step's environment that is in its key. */
-export function keyedEnvironment({ recipes }: Evaluation, pkg?: Package): Record<string, string> {
+export function keyedEnvironment({ recipes, project }: Evaluation, pkg?: Package): Record<string, string> {
+  // A checkout exports the epoch itself, if its configuration asks for one.
+  if (project.checkout) return { LANG: "C", LC_ALL: "C", TZ: "UTC" };
   const epoch = pkg?.kind === "host" ? DEFAULT_EPOCH : recipes.settings.text("SOURCE_DATE_EPOCH");
   return { LANG: "C", LC_ALL: "C", TZ: "UTC", SOURCE_DATE_EPOCH: epoch };
 }
@@ -30,7 +32,8 @@ export function stepEnvironment(evaluation: Evaluation, pkg?: Package): Record<s
     ...externalVariables(project.externals),
     ...(pkg && { BRT_PACKAGE: pkg.name, BRT_VIEW_DIR: root }),
     [OUTPUT_MARK]: layout.output,
-    PATH: `${root}/host/bin:${root}/host/sbin:${hostPath(evaluation, pkg)}`,
+    // A checkout's commands put host/ on the path where they want it.
+    PATH: (project.checkout ? "" : `${root}/host/bin:${root}/host/sbin:`) + hostPath(evaluation, pkg),
     HOME: layout.path("home"),
     BASE_DIR: layout.output,
     BUILD_DIR: layout.build,
@@ -45,8 +48,10 @@ export function stepEnvironment(evaluation: Evaluation, pkg?: Package): Record<s
  * The host's part of a step's `PATH`. For a target package it starts with the scripts that hide the host's `foo-config`
  * scripts.
  */
-export function hostPath({ layout, hostTools }: Evaluation, pkg?: Package): string {
-  return pkg?.kind === "target" ? `${layout.path("masks")}:${hostTools.searchPath}` : hostTools.searchPath;
+export function hostPath({ layout, hostTools, project }: Evaluation, pkg?: Package): string {
+  return pkg?.kind === "target" && !project.checkout
+    ? `${layout.path("masks")}:${hostTools.searchPath}`
+    : hostTools.searchPath;
 }
 
 const MASK: string = `#!/bin/sh

@@ -1,3 +1,4 @@
+import { lstat } from "../base/files.ts";
 import { pathReplacer } from "../base/portable.ts";
 import type { Environment } from "../base/process.ts";
 import { valuesOf } from "../engine/key.ts";
@@ -39,8 +40,8 @@ export class KeyExpander {
   ) {}
 
   /** The commands, one a line, with the paths of this machine still in them. */
-  commands(template: string, step?: StepName): string {
-    const lines = commandLines(this.expand(template, step));
+  commands(template: string, step?: StepName, within?: Commands["within"]): string {
+    const lines = commandLines(this.expand(template, step, within));
     return lines.map((line) => `${line.ignoreErrors ? "-" : ""}${line.text}`).join("\n");
   }
 
@@ -64,9 +65,10 @@ export class KeyExpander {
     return Object.fromEntries(names.map((name): [string, string] => [name, current(name)]));
   }
 
-  private expand(template: string, step?: StepName): string {
+  private expand(template: string, step?: StepName, within?: Commands["within"]): string {
     const { recipes, project } = this.evaluation;
-    return showDeferred(recipes.expand(template, this.pkg?.cwd ?? project.workFolder, this.scopeOf(step)));
+    const scope = this.scopeOf(step);
+    return showDeferred(recipes.expand(template, this.pkg?.cwd ?? project.workFolder, within?.(scope) ?? scope));
   }
 
   private scopeOf(step: StepName | undefined): Scope {
@@ -114,7 +116,8 @@ export class RunExpander {
   }
 
   lines(commands: Commands): CommandLine[] {
-    return commandLines(this.expand(commands.template));
+    if (commands.makes && lstat(commands.makes)) return [];
+    return commandLines(this.expand(commands.template, commands.within?.(this.scope)));
   }
 
   /** The whole environment of the step's commands, with the variables that makefiles export. */
@@ -123,13 +126,13 @@ export class RunExpander {
     return { ...stepEnvironment(this.evaluation, this.pkg), ...exported };
   }
 
-  expand(template: string): string {
-    return this.toView(this.evaluation.recipes.expandToRun(template, this.pkg.cwd, this.scope));
+  expand(template: string, scope: Scope = this.scope): string {
+    return this.toView(this.evaluation.recipes.expandToRun(template, this.pkg.cwd, scope));
   }
 }
 
 function packageVariables(pkg: Package | undefined, step: StepName | undefined): Map<string, string> {
-  if (!pkg) return new Map();
+  if (!pkg || pkg.rules) return new Map(pkg?.rules?.variables);
   const variables = new Map(
     Object.entries({ PKG: pkg.prefix, NAME: pkg.name, RAWNAME: pkg.rawName, PKGDIR: pkg.folder }),
   );

@@ -113,7 +113,7 @@ function nodeOf(evaluation: Evaluation, pkg: Package, known: Folders | undefined
 function textOf({ recipes }: Evaluation, expander: KeyExpander, { name, actions }: Step): string {
   const describe = (action: Action): string => {
     if (action.kind !== "commands") return `# ${action.kind}`;
-    return recipes.make.isSet(action.variable) ? expander.commands(action.template, name) : "";
+    return recipes.make.isSet(action.variable) ? expander.commands(action.template, name, action.within) : "";
   };
   return actions.map(describe).filter(Boolean).join("\n");
 }

@@ -26,6 +26,9 @@ export interface FolderRecord extends FolderState {
   readonly observed?: { readonly inputs: readonly Observed[]; readonly state: string };
   /** The other packages that have written into it, each with the declared key that it had then. */
   readonly writers?: Readonly<Record<string, string>>;
+
+  /** A rule has changed the tree and taken its steps back, as `linux-menuconfig` does. They are to run in it again. */
+  readonly isReopened?: boolean;
   /** The files of a local source as they were last copied in. */
   readonly synced: Readonly<Record<string, string>>;
 }

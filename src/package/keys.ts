@@ -181,7 +181,9 @@ function surroundings(evaluation: Evaluation, { pkg, expander }: PackageNode): I
       tool: Object.fromEntries(pkg.origin.programs.map(({ name, path, identity }) => [name, `${path} ${identity}`])),
     };
   }
-  const compilers = ["HOSTCC", "HOSTCXX", "HOSTLD", "HOSTMAKE"].map((name) => recipes.settings.raw(name));
+  const compilers = ["HOSTCC", "HOSTCXX", "HOSTLD", "HOSTMAKE"].map(
+    (name) => recipes.settings.raw(`${name}_NOCCACHE`) || recipes.settings.raw(name),
+  );
   const programs = [...compilers, ...pkg.variables.list("BRT_HOST_NEEDS")].map(
     (entry) => entry.trim().split(/[\s:]/)[0] ?? "",
   );
@@ -200,14 +202,17 @@ function stepInputs(evaluation: Evaluation, { pkg, commands }: PackageNode, { na
   const { origin } = pkg;
   return mergeInputs(
     { commands: { [step]: sha256(portable(text)) }, setting: Object.fromEntries(settings) },
-    namedFileInputs(evaluation, text, pkg.cwd),
+    // A checkout's rule names the local source that it copies, and that is an input of another kind.
+    namedFileInputs(evaluation, pkg.rules && origin.kind === "folder" && isEarly(step) ? "" : text, pkg.cwd),
     revisionInputs([...builtins, ...toolsIn(text)]),
     text.includes("@BRT_TOOL@") && { setting: { "brt's version": versionOf(project.disk, project.root) } },
     step === "extract" &&
       origin.kind === "folder" && { local: Object.fromEntries(localFiles(evaluation, pkg, origin.path)) },
-    step === "patch" && origin.kind !== "folder" && patchInputs(evaluation, pkg),
+    step === "patch" && origin.kind !== "folder" && !pkg.rules && patchInputs(evaluation, pkg),
     // An incremental package keeps its tree when one of these changes, so they come after the early steps.
-    step === (pkg.variables.flag("BRT_INCREMENTAL") ? "configure" : "extract") && ownFiles(evaluation, pkg),
+    step === (pkg.variables.flag("BRT_INCREMENTAL") ? "configure" : "extract") &&
+      !pkg.rules &&
+      ownFiles(evaluation, pkg),
   );
 }
 

@@ -101,8 +101,8 @@ export class ObservedInputs {
   private library: string | undefined;
 
   constructor(private readonly evaluation: Evaluation) {
-    const { externals, catalog, root, home, output, configFile } = evaluation.project;
-    const paths = [configFile, output, ...externals.map(({ path }) => path), ...(catalog ? [catalog] : []), root, home];
+    const { externals, top, root, home, output, configFile } = evaluation.project;
+    const paths = [configFile, output, ...externals.map(({ path }) => path), top, root, home];
     this.roots = paths
       .map((path) => [evaluation.portable(path), path] as const)
       .sort(([, a], [, b]) => b.length - a.length);
@@ -229,6 +229,7 @@ export class ObservedInputs {
       `${home}/.cache`,
       `${home}/.ccache`,
       unkeyedEnv.CCACHE_DIR,
+      recipes.settings.raw("BR_CACHE_DIR"),
       recipes.settings.raw("DL_DIR"),
     ];
     const made = [...layout.products.filter((folder) => folder !== layout.build), layout.state];

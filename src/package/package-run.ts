@@ -223,8 +223,10 @@ class PackageRun {
     const env = { ...expander.environment(), ...this.watch?.env };
     const options = { name: pkg.name, version: pkg.version, step: step.name, env, quiet: commands === "# fix-staging" };
     await this.run.step(options, async (shell) => {
-      // As in make, all of a step is expanded before any of it runs.
-      const expanded = step.actions.map((action) => (action.kind === "commands" ? expander.lines(action) : []));
+      // As in make, all of a rule is expanded before any of it runs. A step of brt's own recipes is like one rule.
+      const expanded = step.actions.map((action) =>
+        action.kind === "commands" && !action.within ? expander.lines(action) : undefined,
+      );
       const workplace = { evaluation, pkg, folder: this.folder, fetched: work.fetched, edited: this.edited };
       await this.instrument("start", step.name, shell);
       this.watch?.nextStep();
@@ -232,7 +234,7 @@ class PackageRun {
         if (action.kind !== "commands") await BUILTINS[action.kind](workplace, shell);
         else {
           const place = evaluation.recipes.make.lookup(action.variable)?.place;
-          const lines = expanded[index] ?? [];
+          const lines = expanded[index] ?? expander.lines(action);
           if (lines.length > 0) await this.watch?.during(() => shell.runLines(lines, pkg.cwd, place));
         }
       }
@@ -244,6 +246,8 @@ class PackageRun {
   /** Runs the user's `BR2_INSTRUMENTATION_SCRIPTS`. They watch the build, and are in no key. */
   private async instrument(moment: "start" | "end", step: StepName, shell: StepShell): Promise<void> {
     const { project, layout } = this.work.evaluation;
+    // A checkout's own rules run them.
+    if (project.checkout) return;
     const variable = "BR2_INSTRUMENTATION_SCRIPTS";
     const given = project.variables.get(variable) ?? project.recorder.unnotedEnv[variable] ?? "";
     const env = { BR2_CONFIG: project.configFile, O: layout.output, PARALLEL_JOBS: String(this.work.evaluation.jobs) };

@@ -2,11 +2,13 @@ import { basename, dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Downloader, methodOf, patchesIn, type Source } from "../download/index.ts";
 import type { Inputs } from "../engine/key.ts";
-import type { Run } from "../engine/task.ts";
+import { type Run, withJob } from "../engine/task.ts";
 import { CLOCK_TICK_MS } from "../inputs/recorder.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
+import { readableEnvironment } from "../recipe/variables.ts";
 import { stepEnvironment } from "./environment.ts";
+import { RunExpander } from "./expansion.ts";
 
 /** A file that a package downloads. */
 export interface Download {
@@ -132,4 +134,26 @@ export async function fetchAll(
   // of its last change, so this waits for one tick.
   if (!quiet) await sleep(CLOCK_TICK_MS);
   return fetched;
+}
+
+/** Runs a checkout's own rule for a package's downloads. It gets the caller's variables, for proxies and keys. */
+export async function fetchByRules(
+  evaluation: Evaluation,
+  downloader: Downloader,
+  pkg: Package,
+  run: Run,
+): Promise<void> {
+  const { project, layout } = evaluation;
+  const actions = pkg.rules?.download ?? [];
+  if (actions.length === 0) return;
+  const expander = new RunExpander(evaluation, pkg, "extract", 1);
+  const callers = Object.fromEntries(readableEnvironment(project));
+  const env = { ...callers, ...expander.environment(), HOME: callers.HOME ?? layout.path("home") };
+  const quiet = downloadsOf(evaluation, pkg).every(({ source }) => downloader.find(source) !== undefined);
+  await withJob(run, () =>
+    run.step({ name: pkg.name, version: pkg.version, step: "download", env, quiet }, async (shell) => {
+      for (const action of actions) await shell.runLines(expander.lines(action), pkg.cwd, pkg.place);
+    }),
+  );
+  if (!quiet) await sleep(CLOCK_TICK_MS);
 }

@@ -24,7 +24,7 @@ import { listsHash, unobservedKey, type WholeKey, wholeKey } from "./observed-ke
 import { type Built, runPackage } from "./package-run.ts";
 import { REVISIONS } from "./revisions.ts";
 import { runSideCommands, type SideCommands } from "./side-commands.ts";
-import { downloadInputs, type Fetched, fetchAll, NOT_DOWNLOADED } from "./sources.ts";
+import { downloadInputs, type Fetched, fetchAll, fetchByRules, NOT_DOWNLOADED } from "./sources.ts";
 import type { StepsObservation } from "./steps-watch.ts";
 import { UndeclaredSearch } from "./undeclared.ts";
 
@@ -42,6 +42,8 @@ export interface PackageTaskOptions {
   readonly remind: Warn;
   /** An earlier run found all keys equal to their stamps, and nothing that it read has changed. */
   readonly areKeysKnown: boolean;
+  /** The tasks that come before every package and download. */
+  first?(): readonly Task[];
 }
 
 /** The three tasks that each package has: its downloads, its build folder, and its artifact. */
@@ -143,6 +145,7 @@ export class PackageTasks {
 
   download(name: string): Task {
     const pkg = this.graph.get(name);
+    if (pkg.rules) return this.downloadByRules(pkg);
     const hasHooks =
       ["archive", "none"].includes(pkg.origin.kind) && pkg.variables.list("PRE_DOWNLOAD_HOOKS").length > 0;
     return chore(`downloads/${name}`, hasHooks ? this.installAll(pkg.earlyDependencies) : [], async (run) => {
@@ -150,6 +153,18 @@ export class PackageTasks {
         await this.runInView(pkg, { name: "pre-download", suffix: "PRE_DOWNLOAD_HOOKS", like: "extract" }, run);
       this.fetchedFiles.set(name, await fetchAll(this.evaluation, this.downloader, pkg, run));
     });
+  }
+
+  private downloadByRules(pkg: Package): Task {
+    const tools = pkg.variables.list("DOWNLOAD_DEPENDENCIES");
+    return chore(
+      `downloads/${pkg.name}`,
+      [...(this.options.first?.() ?? []), ...this.installAll(tools)],
+      async (run) => {
+        const view = tools.length > 0 ? this.enter(pkg, true) : undefined;
+        await fetchByRules(this.evaluation, this.downloader, pkg, run).finally(() => view && this.views.leave(view));
+      },
+    );
   }
 
   /** The files that the package's `download` task has brought. */
@@ -207,6 +222,7 @@ export class PackageTasks {
       options: () => expander.options(),
       forced: () => {
         if (this.redone.has(name)) return [`you asked for its ${this.redone.get(name)} step again`];
+        if (this.isReopened(pkg)) return ["its configuration was changed in its build folder"];
         return this.hasEditsOfOlderBrt(name) ? ["brt was upgraded, and its build folder has your edits"] : [];
       },
       outputs: () => [{ isIntact: () => artifacts.has(name), damage: "its stored files could not be used" }],
@@ -236,6 +252,10 @@ export class PackageTasks {
     const { result, key } = this.artifacts.stamp(name) ?? {};
     const revision = Number(key?.inputs.revision?.capture ?? 1);
     return result !== undefined && result.edited.length > 0 && revision < (REVISIONS.capture ?? 1);
+  }
+
+  private isReopened(pkg: Package): boolean {
+    return pkg.rules !== undefined && new BuildFolder(this.evaluation, pkg).isReopened;
   }
 
   private keyOf(pkg: Package, last: PackageResult | undefined): WholeKey {
@@ -328,6 +348,7 @@ export class PackageTasks {
     const { pkg, builtFolders, patchedFolders } = this.graph.node(name);
     const { source = {} } = downloadInputs(this.evaluation, this.downloader, pkg);
     return [
+      ...(this.options.first?.() ?? []),
       ...(Object.values(source).includes(NOT_DOWNLOADED) ? [this.download(name)] : []),
       ...(early ? pkg.earlyDependencies : [...pkg.dependencies, ...builtFolders]).map((other) => this.install(other)),
       ...patchedFolders.flatMap((owner) => this.needsOfKey(owner, true)),
@@ -360,7 +381,8 @@ export class PackageTasks {
     const buildDirs = owners.map((owner) => this.graph.get(owner).buildDir);
     const redo = until
       ? undefined
-      : (this.redone.get(name) ?? (this.hasEditsOfOlderBrt(name) ? "configure" : undefined));
+      : (this.redone.get(name) ??
+        (this.hasEditsOfOlderBrt(name) || this.isReopened(node.pkg) ? "configure" : undefined));
     const onObserved = (observation: StepsObservation): void => void this.observations.set(name, observation);
     const observing = { observer: this.observer, isObserved: this.isObserved(node.pkg), onObserved };
     const work = { evaluation, artifacts, views, node, keys, until, redo, buildDirs, fetched: this.fetched(name) };

@@ -8,7 +8,7 @@ const USUAL: number = 0o022;
 export type Umasks = readonly (readonly [folder: string, umask: number])[];
 
 /** The umask of each tree, the innermost first. It is read off a file that every such tree has. None if all are usual. */
-export function umasksOf({ disk, externals, catalog, root, home, layout }: Project): Umasks {
+export function umasksOf({ disk, externals, top, root, home, layout }: Project): Umasks {
   const read = (tree: string, file: string): [string, number] => {
     const mode = (disk.stat(`${tree}/${file}`)?.mode ?? 0o644) & 0o777;
     // A file that is executable or read-only did not get its mode from a umask. Who may not read may not execute.
@@ -17,7 +17,7 @@ export function umasksOf({ disk, externals, catalog, root, home, layout }: Proje
   };
   const trees = [
     ...externals.map(({ path }) => read(path, "external.desc")),
-    ...[root, catalog ?? []].flat().map((tree) => read(tree, "Config.in")),
+    ...[root, top].map((tree) => read(tree, "Config.in")),
   ];
   if (trees.every(([, umask]) => umask === USUAL)) return [];
   // The user's folder was most likely checked out together with an external tree that it holds.

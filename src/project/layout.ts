@@ -63,10 +63,14 @@ export class Layout {
   /** The length in bytes of every view's path. */
   readonly viewLength: number;
 
-  /** `disk` is the one that tasks' outputs are checked through. */
+  /**
+   * `disk` is the one that tasks' outputs are checked through. Buildroot's scripts need `hasFlatViews`: they expect one
+   * name between `per-package/` and `host/`.
+   */
   constructor(
     readonly output: string,
     readonly disk: Disk,
+    private readonly hasFlatViews: boolean = false,
   ) {
     this.build = `${output}/build`;
     this.host = `${output}/host`;
@@ -87,7 +91,7 @@ export class Layout {
     const room = this.viewLength - Buffer.byteLength(`${this.views}/`);
     const fits = Buffer.byteLength(name) + 2 <= room;
     const slot = fits ? name : `${name.replace(/[^\w-]/g, "").slice(0, room - 11)}-${sha256(name).slice(0, 8)}`;
-    return `${this.views}/${slot}/${"_".repeat(room - Buffer.byteLength(slot) - 1)}`;
+    return `${this.views}/${slot}${this.hasFlatViews ? "." : "/"}${"_".repeat(room - Buffer.byteLength(slot) - 1)}`;
   }
 
   path(name: keyof typeof STATE_PATHS): string {

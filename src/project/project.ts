@@ -5,6 +5,7 @@ import { isInside } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import type { StateFile } from "../base/state.ts";
 import type { Recorder } from "../inputs/recorder.ts";
+import { meansCheckout, openCheckout } from "./checkout.ts";
 import { type ExternalTree, openCatalog, openExternalTrees, refuseUnsafePath } from "./external.ts";
 import { Layout } from "./layout.ts";
 
@@ -17,6 +18,8 @@ export interface ProjectOptions {
   readonly recorder: Recorder;
   /** Forget the folder that this output folder was first used from. */
   readonly rehome?: boolean | undefined;
+  /** The defconfig that a goal of the command line names. It tells which distribution a new output folder is for. */
+  readonly defconfig?: string | undefined;
 }
 
 /** What an output folder remembers. A path is relative to it if the two would be moved together. */
@@ -25,6 +28,7 @@ interface Remembered {
   readonly configFolder: string;
   readonly externals: readonly string[];
   readonly catalog?: string | undefined;
+  readonly checkout?: string | undefined;
 }
 
 /** Where the files of one build are. Opening a project writes nothing. */
@@ -45,6 +49,10 @@ export class Project {
   readonly externals: readonly ExternalTree[];
   /** The Buildroot checkout whose packages are offered beside brt's. */
   readonly catalog: string | undefined;
+  /** The Buildroot checkout that is the distribution, in place of brt's own tree. */
+  readonly checkout: string | undefined;
+  /** The output folder has not been used before. */
+  readonly isNew: boolean;
 
   constructor(options: ProjectOptions) {
     this.root = options.root;
@@ -58,7 +66,6 @@ export class Project {
     const inOutput = this.memoryOf(this.cwd).read() !== undefined;
     this.output = canonical(outputs, resolve(this.cwd, given ? this.expandTilde(given) : inOutput ? "." : "output"));
     refuseUnsafePath(this.output, "the output folder");
-    this.layout = new Layout(this.output, outputs);
 
     const memory = this.memoryOf(this.output).read();
     const recall = (path: string): string => resolve(this.output, path);
@@ -79,22 +86,57 @@ export class Project {
         ? memory?.catalog && recall(memory.catalog)
         : named && resolve(this.cwd, this.expandTilde(named));
     this.catalog = catalog ? openCatalog(this.disk, catalog) : undefined;
+    this.isNew = memory === undefined;
+    this.checkout = this.chooseCheckout(
+      memory && { checkout: memory.checkout && recall(memory.checkout) },
+      options.defconfig,
+    );
+    this.layout = new Layout(this.output, outputs, this.checkout !== undefined);
+  }
+
+  /** An output folder keeps its distribution. It may follow a checkout to another place, or to another checkout. */
+  private chooseCheckout(
+    memory: Pick<Remembered, "checkout"> | undefined,
+    defconfig: string | undefined,
+  ): string | undefined {
+    const { disk, cwd, root } = this;
+    const named = this.setting("BRT_DISTRIBUTION");
+    const externals = this.externals.map(({ path }) => path);
+    const beginning = { cwd, root, externals, defconfig, file: this.setting("BR2_DEFCONFIG") || this.configFile };
+    const usual = (): string | undefined =>
+      memory ? memory.checkout : !this.catalog && meansCheckout(disk, beginning) ? cwd : undefined;
+    const chosen = named === undefined ? usual() : named && resolve(cwd, this.expandTilde(named));
+    if (memory && Boolean(chosen) !== Boolean(memory.checkout)) {
+      throw new BrtError(
+        `${this.output} belongs to ${memory.checkout ?? "brt's own distribution"}, and cannot change to another kind`,
+        {
+          fix: "Pass O=DIR with a new output folder, or leave BRT_DISTRIBUTION out.",
+        },
+      );
+    }
+    if (chosen && this.catalog) {
+      throw new BrtError(`the distribution is ${chosen}, and a catalogue is only for brt's own`, {
+        fix: "Leave BRT_CATALOG out.",
+      });
+    }
+    return chosen ? openCheckout(disk, chosen) : undefined;
   }
 
   /** The folders along which a relative path is looked for. */
   get trees(): string[] {
     const externals = this.externals.map((tree) => tree.path);
+    if (this.checkout) return [...new Set([this.checkout, this.home, this.cwd, ...externals])];
     return [...new Set([this.home, this.cwd, ...externals, this.root, this.catalog ?? this.root])];
   }
 
   /** `TOPDIR`. Files that were written beside a catalogue name its files by this. */
   get top(): string {
-    return this.catalog ?? this.root;
+    return this.checkout ?? this.catalog ?? this.root;
   }
 
   /** Where the commands of external trees run. */
   get workFolder(): string {
-    return this.catalog ?? this.home;
+    return this.checkout ?? this.catalog ?? this.home;
   }
 
   /** A setting from the command line, else from the environment. */
@@ -105,8 +147,9 @@ export class Project {
   /** Looks a path up along the trees. Buildroot's `system/…` and `fs/…` are below brt's `target/`. */
   find(path: string): string | undefined {
     const { trees } = this;
+    const own = this.checkout ? [] : [`${this.root}/target`];
     const candidates = trees
-      .toSpliced(trees.at(-1) === this.catalog ? -1 : trees.length, 0, `${this.root}/target`)
+      .toSpliced(trees.at(-1) === this.catalog ? -1 : trees.length, 0, ...own)
       .map((tree) => resolve(tree, path));
     return candidates.find((file) => this.disk.stat(file) !== undefined);
   }
@@ -131,6 +174,7 @@ export class Project {
       configFolder: relative(this.output, this.configFolder) || ".",
       externals: this.externals.map((tree) => store(tree.path)),
       catalog: this.catalog && store(this.catalog),
+      checkout: this.checkout && store(this.checkout),
     };
     const memory = this.memoryOf(this.output);
     if (JSON.stringify(memory.read()) === JSON.stringify(now)) return;

@@ -5,7 +5,7 @@ import { bytewise } from "../base/text.ts";
 import { type HostProgram, type HostTools, isAtLeast } from "../inputs/host-tools.ts";
 import type { Project } from "../project/project.ts";
 import type { Declaration, PackageKind } from "./infra/declaration.ts";
-import { adoptionSteps, type Step, stepsOf } from "./steps.ts";
+import { adoptionSteps, type Commands, type Step, stepsOf } from "./steps.ts";
 
 /** Where a package's files come from. */
 export type Origin =
@@ -39,6 +39,12 @@ export interface Package {
   /** Packages whose source must be patched before this one is. */
   readonly patchDependencies: readonly string[];
   readonly steps: readonly Step[];
+  /** For a package of a checkout, whose own rules download, unpack and patch it. */
+  readonly rules?: {
+    readonly download: readonly Commands[];
+    /** The variables that all its rules see in place of the global ones. */
+    readonly variables: ReadonlyMap<string, string>;
+  };
   /** Its other variables, by what follows the prefix. */
   readonly variables: Settings;
 }

@@ -20,8 +20,11 @@ export interface RecipeInputs extends NamespaceInputs {
   readonly cacheFolder?: string;
 }
 
-/** The evaluated recipes of one configuration. */
-export class Recipes {
+/** The evaluated recipes of one configuration, whichever distribution they are of. */
+export type Recipes = Pick<OwnRecipes, keyof OwnRecipes>;
+
+/** Those of brt's own tree, the catalogue and the external trees. */
+export class OwnRecipes {
   private readonly index: RecipeIndex;
   private readonly selection: Selection;
   private namespace: Namespace;

@@ -1,3 +1,4 @@
+import type { Scope } from "../make/index.ts";
 import type { Declaration } from "./infra/declaration.ts";
 
 /** In the order that they run. Each name is also the end of a goal: `foo-extract`. */
@@ -19,6 +20,10 @@ export interface Commands {
   readonly kind: "commands";
   readonly variable: string;
   readonly template: string;
+  /** For the commands of a rule: adds the rule's automatic and target-specific variables to a scope. */
+  readonly within?: (outer: Scope) => Scope;
+  /** The file that the rule makes, if it is to run only while that is missing. */
+  readonly makes?: string | undefined;
 }
 
 /** What brt does itself. */

@@ -27,7 +27,7 @@ interface Seen {
 /** A larger file is taken to be data, and is not searched for the names of variables. */
 const LARGEST_SCRIPT: number = 1024 * 1024;
 
-function seenFile({ layout }: Evaluation, point: ScriptPoint): StateFile<Seen> {
+function seenFile({ layout }: Evaluation, point: string): StateFile<Seen> {
   return new StateFile(`${layout.path("observations")}/${point}.json`, 1, layout.disk);
 }
 
@@ -46,7 +46,7 @@ export class ScriptWatch {
   constructor(
     private readonly evaluation: Evaluation,
     private readonly packages: PackageTasks,
-    private readonly point: ScriptPoint,
+    private readonly point: string,
   ) {
     this.observed = new ObservedInputs(evaluation);
     this.file = seenFile(evaluation, point);

@@ -174,7 +174,9 @@ class EntryReader {
     const { bytes, relocate } = neutralize(original, path, this.place);
     // A host program may name its build folder in assertions or debug data. That changes nothing that it makes, so it
     // does not tie the artifact to this output folder.
-    this.holdsOutput ||= bytes.includes(output) && (this.owner.kind === "target" || !bytes.includes(0));
+    // A compiler wrapper that takes the folder's path out of what it compiles works for that folder alone.
+    const isWrapper = bytes.includes(`-prefix-map=${output}=`);
+    this.holdsOutput ||= bytes.includes(output) && (this.owner.kind === "target" || !bytes.includes(0) || isWrapper);
     const findsItself = relocate === "binary" && this.owner.isRelocatable;
     this.holdsView ||= relocate === "binary" && !findsItself;
     return { hash: this.blobs.addBytes(bytes), size: bytes.length, ...(relocate && !findsItself && { relocate }) };

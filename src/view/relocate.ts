@@ -1,11 +1,16 @@
 import { posix } from "node:path";
 import { rewriteRunPath } from "../base/elf.ts";
 import { isInside } from "../base/files.ts";
+import { escapeRegExp } from "../base/portable.ts";
 import type { Layout } from "../project/layout.ts";
 import type { FileEntry } from "../store/artifact.ts";
 
 const VIEW_MARK: string = "/@BRT_VIEW@";
 const BUILD_MARK: string = "/@BRT_BUILD@";
+
+/** Follows the zero that ends a C string, and keeps room for the output folder's path in that string to grow. */
+const ROOM_MARK: string = "@BRT_ROOM@";
+const BASE_MARK: string = "/@BRT_BASE@";
 
 /** Where a file was made. */
 export interface ViewPaths {
@@ -41,7 +46,7 @@ export function neutralize(original: Buffer, path: string, place: ViewPaths): Ne
     const onTarget = root === undefined ? "" : folder.slice(root.length);
     return ["", "/lib", "/usr/lib"].includes(onTarget) ? undefined : onTarget;
   });
-  const bytes = replace(original, view, binaryMark(layout));
+  const bytes = replaceInRoom(replace(original, view, binaryMark(layout)), layout.output, BASE_MARK);
   return { bytes, relocate: bytes === original ? undefined : "binary" };
 }
 
@@ -49,7 +54,25 @@ export function neutralize(original: Buffer, path: string, place: ViewPaths): Ne
 export function localize(bytes: Buffer, how: "text" | "binary", root: string, layout: Layout): Buffer {
   if (how === "text") return replace(replace(bytes, VIEW_MARK, root), BUILD_MARK, layout.build);
   // Extra slashes keep the length and change nothing, whether the string ends in a zero or has its length before it.
-  return replace(bytes, binaryMark(layout), "/".repeat(layout.viewLength - Buffer.byteLength(root)) + root);
+  const placed = replace(bytes, binaryMark(layout), "/".repeat(layout.viewLength - Buffer.byteLength(root)) + root);
+  return replaceInRoom(placed, BASE_MARK, layout.output);
+}
+
+/**
+ * Buildroot compiles the option that hides the output folder's path into its compiler wrapper, as a C string. Slashes
+ * cannot pad that path, since gcc compares it as text. So a command that has such a string gets room after its end.
+ */
+export function withRoomForOutput(command: string, { output, viewLength }: Layout): string {
+  const option = new RegExp(`("-f\\w+-prefix-map=${escapeRegExp(output)}=\\w+)(?=",)`, "g");
+  return command.replace(option, `$1\\0${ROOM_MARK}${"_".repeat(viewLength - Buffer.byteLength(output))}`);
+}
+
+function replaceInRoom(bytes: Buffer, from: string, to: string): Buffer {
+  if (!bytes.includes(ROOM_MARK)) return bytes;
+  const [old, now] = [from, to].map((path) => Buffer.from(path).toString("latin1"));
+  const string = new RegExp(`=${escapeRegExp(old ?? "")}(=\\w+\\0${ROOM_MARK})_+`, "g");
+  const text = bytes.toString("latin1").replace(string, (whole, rest) => `=${now}${rest}`.padEnd(whole.length, "_"));
+  return Buffer.from(text, "latin1");
 }
 
 /** A link into the view becomes a relative one. */

@@ -1,4 +1,4 @@
-import { basename, dirname } from "node:path";
+import { basename, dirname, relative } from "node:path";
 import { diskTime, listFolder, lstat, move, removeTree } from "../base/files.ts";
 import { hashFile } from "../base/hash.ts";
 import * as fs from "../base/unrecorded.ts";
@@ -155,6 +155,6 @@ export class Views {
       if (found && isSame) this.spareFiles.set(basename(spare), found);
     } else removeTree(view.root);
     fs.mkdirSync(view.root);
-    fs.symlinkSync("../../../host", `${view.root}/host`);
+    fs.symlinkSync(relative(view.root, this.layout.host), `${view.root}/host`);
   }
 }

@@ -5,7 +5,7 @@ import { currentConfig, recipeValues } from "../../src/configure/project-config.
 import { nativeFunctions } from "../../src/distribution/functions.ts";
 import { FileHashes } from "../../src/inputs/file-hashes.ts";
 import { HostTools } from "../../src/inputs/host-tools.ts";
-import { Recipes } from "../../src/recipe/recipes.ts";
+import { OwnRecipes } from "../../src/recipe/recipes.ts";
 import { workplace } from "../cli/config-support.ts";
 
 const BOARDS = ["arm_defconfig", "mips_defconfig", "qemu_arm_defconfig"];
@@ -33,7 +33,7 @@ test.each(BOARDS.filter((name) => readdirSync("configs").includes(name)))(
       ...{ variables: {}, shellEnv: session.env, hostTools, warn: session.warn, named: [] },
     };
     const described = (everything) => {
-      const recipes = new Recipes({ ...inputs, everything });
+      const recipes = new OwnRecipes({ ...inputs, everything });
       const names = new Set(recipes.enabled().map(({ name }) => name));
       const expand = (template, cwd, PKG) =>
         recipes.expand(template, cwd, { variables: new Map([["PKG", PKG]]), defer: () => true });

@@ -1,0 +1,167 @@
+// All that follows the packages: the checkout's own rules for `host/`, `target/` and the images, on fresh merged trees.
+import { dirname } from "node:path";
+import { removeTree, writeAtomically } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { chmodSync, mkdirSync } from "../base/unrecorded.ts";
+import { resultOf, type Task } from "../engine/task.ts";
+import { HOST_ID, hostTask, type Installed } from "../package/installed.ts";
+import type { PackageTasks } from "../package/tasks.ts";
+import type { ImagesFolder } from "../project/images-folder.ts";
+import { Snapshot } from "../project/snapshot.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
+import { closedModesIn } from "../rootfs/closed-modes.ts";
+import { TARGET_ID, TARGET_OWNER } from "../rootfs/target-task.ts";
+import { EntryWriter } from "../view/entry-writer.ts";
+import type { Tree } from "../view/layers.ts";
+import { type CheckoutRecipes, FIRST_GOALS } from "./recipes.ts";
+import type { Visit } from "./rule-graph.ts";
+import { type Ran, RulesTask, type Setting } from "./rules-task.ts";
+
+const IMAGES_OWNER: string = "images";
+const USE_AN_OVERLAY: string = "To put files in the image, list a folder of them in BR2_ROOTFS_OVERLAY.";
+
+/** The rules of a whole build that belong to no package, and the packages that they need. */
+export interface Plan {
+  readonly host: readonly Visit[];
+  readonly target: readonly Visit[];
+  readonly images: readonly Visit[];
+  readonly packages: readonly string[];
+}
+
+export function planOf(recipes: CheckoutRecipes): Plan {
+  const packages = new Set<string>();
+  const planned = new Set(FIRST_GOALS);
+  const upTo = (goal: string): Visit[] => {
+    const visits = recipes.rules.follow([goal], (target) => {
+      const part = recipes.partOf(target);
+      if (part) packages.add(part.name);
+      return part !== undefined || planned.has(target);
+    });
+    for (const { target } of visits) planned.add(target.name);
+    return visits;
+  };
+  return { host: upTo("host-finalize"), target: upTo("target-finalize"), images: upTo("all"), packages: [...packages] };
+}
+
+/** The last task of a whole build. */
+export function finishingTask(
+  evaluation: Evaluation,
+  recipes: CheckoutRecipes,
+  plan: Plan,
+  packages: PackageTasks,
+  installed: Installed,
+  images: ImagesFolder,
+): Task {
+  const { layout } = evaluation;
+  const { stamps, blobs } = installed.artifacts;
+  const taskOf = (visits: readonly Visit[], setting: Setting): RulesTask =>
+    new RulesTask(evaluation, packages, recipes.rules, visits, setting);
+  const [hostFiles, targetFiles] = [new Snapshot(layout, "host"), new Snapshot(layout, "target")];
+  const laying = hostTask(layout, installed, []);
+  const lists = fileLists(evaluation, installed);
+
+  const host = taskOf(plan.host, {
+    id: HOST_ID,
+    title: "host/",
+    needs: () => packages.installAll(installed.names),
+    // Its rules take seconds, and most edits change only what a package puts in target/.
+    inputs: () => ({
+      other: { "a file of host/": sha256(JSON.stringify([layout.output, ...installed.files("host")])) },
+    }),
+    outputs: () => laying.outputs?.(undefined) ?? [],
+    async around(rules, run) {
+      await laying.run(run);
+      await rules().finally(() => hostFiles.take());
+      return false;
+    },
+  });
+
+  /** Hooks and scripts may write to both trees, and that is not the user's work. */
+  const inTrees = async (run: Parameters<Setting["around"]>[1], work: () => Promise<unknown>): Promise<void> => {
+    images.recover(run.warn);
+    hostFiles.open(run.warn, "Install host tools with a recipe.");
+    targetFiles.open(run.warn, USE_AN_OVERLAY);
+    await work().finally(() => {
+      hostFiles.take();
+      targetFiles.take();
+    });
+  };
+
+  const target = taskOf(plan.target, {
+    id: TARGET_ID,
+    title: "target/",
+    needs: () => [host],
+    inputs: () => installed.inputs(),
+    outputs: () => [
+      { isIntact: () => targetFiles.isUntouched(), damage: "files in target/ were changed by hand" },
+      { isIntact: () => images.isIntact(TARGET_OWNER), damage: "a package's file in images/ was changed or removed" },
+    ],
+    async around(rules, run) {
+      await inTrees(run, () =>
+        images.rewrite(TARGET_OWNER, () => {
+          const writer = new EntryWriter(blobs, layout);
+          const files = installed.files("target");
+          removeTree(layout.target);
+          writer.mirror(layout.target, files);
+          for (const [path, mode] of closedModesIn(layout.target, files).toReversed())
+            chmodSync(layout.target + path, mode);
+          layOver(writer, layout.images, installed.files("images"));
+          for (const top of ["target", "images"]) installed.reportCollisions(top, run.warn);
+          lists.write();
+          return rules();
+        }),
+      );
+      return false;
+    },
+  });
+
+  return taskOf(plan.images, {
+    id: "stages/images",
+    title: "the images",
+    follows: target,
+    needs: () => [target],
+    inputs: () => ({ other: { "target/": resultOf<Ran>(stamps, target)?.revision ?? "" } }),
+    outputs: () => [
+      { isIntact: () => images.isIntact(IMAGES_OWNER), damage: "a file in images/ was changed or removed" },
+    ],
+    async around(rules, run) {
+      let altered = false;
+      await inTrees(run, async () => {
+        targetFiles.take();
+        altered = (await images.rewrite(IMAGES_OWNER, rules)).length > 0 || !targetFiles.isUntouched();
+      });
+      return altered;
+    },
+  });
+}
+
+function layOver(writer: EntryWriter, folder: string, files: Tree): void {
+  for (const [path, { entry }] of files) {
+    const file = `${folder}/${path}`;
+    mkdirSync(entry.type === "folder" ? file : dirname(file), { recursive: true });
+    if (entry.type === "folder") continue;
+    removeTree(file);
+    writer.place(file, entry);
+  }
+}
+
+/** The makefile joins the lists of who installed what from the build folders, which the cache does not bring. */
+function fileLists({ layout, recipes }: Evaluation, installed: Installed): { write(): void } {
+  const { sysroot } = installed.artifacts;
+  const lists = { TARGET: ["target", ""], HOST: ["host", ""], STAGING: ["host", `${sysroot}/`] } as const;
+  const fileOf = (name: string): string => `${layout.scratch("lists")}/${name}`;
+  for (const name of Object.keys(lists))
+    recipes.make.set(`${name}_DIR_FILES_LISTS`, fileOf(name), { origin: "override" });
+  return {
+    write(): void {
+      for (const [name, [top, below]] of Object.entries(lists)) {
+        const isListed = (path: string): boolean =>
+          path.startsWith(below) && !(name === "HOST" && path.startsWith(`${sysroot}/`));
+        const lines = [...installed.files(top)]
+          .filter(([path, { entry, owner }]) => owner && entry.type !== "folder" && isListed(path))
+          .map(([path, { owner }]) => `${owner},./${path.slice(below.length)}\n`);
+        writeAtomically(fileOf(name), lines.join(""));
+      }
+    },
+  };
+}

@@ -1,0 +1,162 @@
+// Some of a checkout's rules that belong to no package, as one task. Like scripts, they have a stamp and are not cached.
+import { randomUUID } from "node:crypto";
+import { basename, resolve } from "node:path";
+import { isInside, listFolder, lstat } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
+import { escapeRegExp } from "../base/portable.ts";
+import type { Environment } from "../base/process.ts";
+import { type Inputs, type Key, mergeInputs, type Values, valuesOf } from "../engine/key.ts";
+import type { Asks, Done, Needs, Output, Run, Task } from "../engine/task.ts";
+import { commandLines } from "../make/index.ts";
+import { BuildFolder } from "../package/build-folder.ts";
+import { KeyExpander } from "../package/expansion.ts";
+import { bundleInputs, namedFileInputs } from "../package/file-inputs.ts";
+import { NOT_BUILT } from "../package/keys.ts";
+import type { PackageTasks } from "../package/tasks.ts";
+import { Products } from "../project/products.ts";
+import type { Evaluation } from "../recipe/evaluation.ts";
+import { declaredVariableInputs, scriptEnvironment } from "../rootfs/script-environment.ts";
+import { ScriptWatch } from "../rootfs/script-watch.ts";
+import type { RuleGraph, Visit } from "./rule-graph.ts";
+
+export interface Ran {
+  /** Differs on every run, so that the tasks which follow run again. */
+  readonly revision: string;
+  /** The rules changed files that the task before them had made. */
+  readonly altered: boolean;
+}
+
+/** What a task of rules does beside running them. */
+export interface Setting {
+  readonly id: string;
+  readonly title: string;
+  needs(): readonly Task[];
+  inputs(): Inputs;
+  outputs(): readonly Output[];
+  /** The task whose files the rules may change, so that it must then run again before they do. */
+  readonly follows?: Task;
+  /** Lays out what the rules act on, and calls `rules`. Resolves to true if they changed the files of `follows`. */
+  around(rules: () => Promise<void>, run: Run): Promise<boolean | undefined>;
+}
+
+export class RulesTask implements Task<Ran> {
+  readonly id: string;
+  readonly title: string;
+  readonly verb = "made";
+  private readonly visits: readonly Visit[];
+  private readonly watch: ScriptWatch;
+  private readonly expander: KeyExpander;
+  private knownText: string | undefined;
+  private declared: Inputs = {};
+
+  constructor(
+    private readonly evaluation: Evaluation,
+    private readonly packages: PackageTasks,
+    private readonly rules: RuleGraph,
+    visits: readonly Visit[],
+    private readonly setting: Setting,
+  ) {
+    this.id = setting.id;
+    this.title = setting.title;
+    this.visits = visits.filter(({ target }) => target.recipe.length > 0);
+    this.watch = new ScriptWatch(evaluation, packages, basename(setting.id));
+    this.expander = new KeyExpander(evaluation);
+  }
+
+  needs(): readonly Task[] {
+    return this.setting.needs();
+  }
+
+  needsToRun(last: Ran | undefined): Needs {
+    const { follows } = this.setting;
+    return {
+      needs: [...this.watch.folders(), ...this.namedFolders().map((name) => this.packages.folder(name))],
+      afresh: follows && last?.altered !== false ? [follows] : [],
+    };
+  }
+
+  key(): Key {
+    const { evaluation, packages } = this;
+    const text = this.text();
+    this.declared = mergeInputs(
+      bundleInputs(evaluation),
+      { other: { "a rule's commands": sha256(evaluation.portable(text)) } },
+      { folder: valuesOf(this.namedFolders(), (name) => packages.artifacts.result(name)?.revision ?? NOT_BUILT) },
+      namedFileInputs(evaluation, text, evaluation.project.top),
+      ...declaredVariableInputs(evaluation, text),
+      this.setting.inputs(),
+    );
+    return { inputs: mergeInputs(this.watch.inputs(), this.declared) };
+  }
+
+  options(): Values {
+    return this.expander.options();
+  }
+
+  forced(): string[] {
+    return this.evaluation.project.setting("BRT_RUN_SCRIPTS") === "1" ? ["BRT_RUN_SCRIPTS=1"] : [];
+  }
+
+  outputs(): readonly Output[] {
+    return this.setting.outputs();
+  }
+
+  run(run: Run<Ran>): Promise<Done<Ran> | Asks> {
+    return this.watch.run(
+      run,
+      () => this.declared,
+      async (traced) => {
+        const altered = await this.setting.around(
+          () => this.inFolders(this.namedFolders(), () => this.runRules(run, traced)),
+          run,
+        );
+        return { revision: randomUUID(), altered: altered === true };
+      },
+    );
+  }
+
+  private text(): string {
+    this.knownText ??= this.visits
+      .map((visit) => this.rules.commandsOf(visit, ""))
+      .map(({ template, within }) => this.expander.commands(template, undefined, within))
+      .join("\n");
+    return this.knownText;
+  }
+
+  /** The packages whose build folders the commands name. A hook skips its work in silence if such a folder is missing. */
+  private namedFolders(): string[] {
+    const { layout, recipes } = this.evaluation;
+    const folders = new Set(this.text().match(new RegExp(`${escapeRegExp(layout.build)}/[\\w.+@~=-]+`, "g")));
+    return [...folders]
+      .flatMap((folder) => recipes.buildDirs().get(folder) ?? [])
+      .filter((name) => this.packages.graph.nodes.has(name));
+  }
+
+  private inFolders([name, ...rest]: readonly string[], work: () => Promise<void>): Promise<void> {
+    if (name === undefined) return work();
+    return new BuildFolder(this.evaluation, this.packages.graph.get(name)).lend(() => this.inFolders(rest, work));
+  }
+
+  private async runRules(run: Run, traced: Environment): Promise<void> {
+    const { layout, recipes, project } = this.evaluation;
+    const before = new Set(listFolder(layout.build));
+    const common = { ...scriptEnvironment(this.evaluation), ...traced };
+    try {
+      for (const visit of this.visits) {
+        const { name, phony, recipe, place } = visit.target;
+        const file = resolve(project.top, name);
+        // A file of the user's is made when it is missing. All that lies in the output folder is made afresh.
+        if (!phony && !isInside(file, layout.output) && lstat(file)) continue;
+        const { template, within } = this.rules.commandsOf(visit, "");
+        const expand = (text: string): string => recipes.expandToRun(text, project.top, within?.({}) ?? {});
+        const env = { ...common, ...valuesOf(recipes.make.exported(), (one) => expand(`$(${one})`)) };
+        const quiet = name === "prepare" || !recipe.some((line) => line.includes("MESSAGE"));
+        const step = { name: "rootfs", step: basename(name), env, quiet };
+        await run.step(step, (shell) => shell.runLines(commandLines(expand(template)), project.top, place));
+      }
+    } finally {
+      const isNew = (name: string): boolean => !before.has(name) && !recipes.buildDirs().has(`${layout.build}/${name}`);
+      for (const name of listFolder(layout.build).filter(isNew)) new Products(layout).claimFile(`build/${name}`);
+    }
+  }
+}

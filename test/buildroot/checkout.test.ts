@@ -1,0 +1,130 @@
+import { execFileSync } from "node:child_process";
+import * as fs from "node:fs";
+import { expect, test } from "vitest";
+import { Checkout } from "./checkout.ts";
+
+function built() {
+  const checkout = new Checkout();
+  checkout.brt("tiny_defconfig", "all");
+  return checkout;
+}
+
+test("after each change the image is make's, and only the packages that it reaches are built", () => {
+  const checkout = new Checkout();
+  expect(checkout.brt("tiny_defconfig").stdout).toContain(
+    `The distribution is the Buildroot checkout ${checkout.path}.`,
+  );
+  const patch = "--- a/word\n+++ b/word\n@@ -1 +1 @@\n-hello\n+hi\n";
+  const changes = [
+    [() => {}, ["greeter", "host-shout", "settings", "skeleton", "words"]],
+    [() => checkout.brt("set", "BR2_PACKAGE_GREETER_NAME=you"), ["greeter"]],
+    [() => checkout.write({ "package/words/0001.patch": patch }), ["greeter", "words"]],
+    [() => checkout.write({ "package/settings/defaults": "other\n" }), ["settings"]],
+    [() => checkout.write({ revision: "-g123\n", "board/overlay/etc/motd": "new\n" }), []],
+    [() => checkout.write({ "local.mk": "WORDS_OVERRIDE_SRCDIR = mine\n", "mine/word": "hi\n" }), ["words"]],
+    [() => checkout.write({ "mine/word": "hey\n" }), ["greeter", "words"]],
+    [() => checkout.brt("set", "BR2_PACKAGE_SETTINGS=n"), []],
+  ];
+  for (const [index, [change, packages]] of changes.entries()) {
+    change();
+    const { built, stderr } = checkout.brt();
+    expect([built, stderr], `change ${index}`).toEqual([packages, ""]);
+    expect(checkout.image(), `change ${index}`).toBe(checkout.imageOfMake());
+  }
+  expect([checkout.file("/etc/greeting"), checkout.file("/etc/version")]).toEqual(["HEY YOU\n", "1.0-g123\n"]);
+  expect(checkout.brt().stdout).toContain("Nothing to do");
+  // The record has what the makefile's own $(shell) read.
+  checkout.write({ revision: "-g456\n" }).brt();
+  expect(checkout.file("/etc/version")).toBe("1.0-g456\n");
+  expect([checkout.brt("owner", "/etc/greeting").stdout, checkout.brt("verify").status]).toEqual(["greeter\n", 0]);
+});
+
+test("another checkout with other jobs takes all from the cache, and builds the folder that a hook reads", () => {
+  const [first, second] = [built(), new Checkout()];
+  second.env.BRT_CACHE_DIR = first.env.BRT_CACHE_DIR;
+  const { built: rebuilt, cached } = second.brt("-j7", "O=elsewhere", "tiny_defconfig", "all");
+  expect([rebuilt, cached.length]).toEqual([["words"], 5]);
+  expect(second.image(`${second.path}/elsewhere`)).toBe(first.image());
+  const viaMake = execFileSync("make", ["-s", "-C", `${second.path}/elsewhere`, "show-targets"], { env: second.env });
+  expect(String(viaMake)).toBe("greeter settings skeleton words\n");
+});
+
+test("a compiler wrapper that has the output folder's path compiled in works from the cache at a longer path", () => {
+  const checkout = new Checkout().write({
+    "package/shout/wrapper.c":
+      "#include <stdio.h>\nint main(void) { const char *flags[] = { FLAGS }; puts(flags[0]); }\n",
+    "package/shout/shout.mk": `HOST_SHOUT_INSTALL_CMDS = gcc -DFLAGS='"-ffile-prefix-map=$(BASE_DIR)=base",' \\
+	package/shout/wrapper.c -o $(HOST_DIR)/bin/shout\n$(eval $(host-generic-package))\n`,
+  });
+  checkout.brt("tiny_defconfig", "host-shout");
+  const other = `${checkout.top}/a-longer-path-than-the-first`;
+  expect(checkout.brt(`O=${other}`, "tiny_defconfig", "host-shout").cached).toEqual(["host-shout"]);
+  expect(String(execFileSync(`${other}/host/bin/shout`))).toBe(`-ffile-prefix-map=${other}=base\n`);
+});
+
+test("an external tree's packages, scripts and rules work", () => {
+  const checkout = new Checkout().write({
+    "../ext/external.desc": "name: EXT\n",
+    "../ext/Config.in": "config BR2_PACKAGE_APP\n\tdef_bool y\n",
+    "../ext/external.mk": `include $(dir $(lastword $(MAKEFILE_LIST)))app/app.mk
+.PHONY: flash\nflash: all\n\t@cksum < $(BINARIES_DIR)/rootfs.tar\n`,
+    "../ext/app/app.mk": `APP_DEPENDENCIES = skeleton
+APP_INSTALL_TARGET_CMDS = cp $(TOPDIR)/../generated $(TARGET_DIR)/etc/app\n$(eval $(generic-package))\n`,
+    "../pre.sh": "#!/bin/sh\ncp ../word ../generated\n",
+    "../post.sh": "#!/bin/sh\necho $NOTE >> $1/etc/app\n",
+  });
+  checkout.brt("BR2_EXTERNAL=../ext", "tiny_defconfig");
+  checkout.brt("set", "BR2_ROOTFS_PRE_BUILD_SCRIPT=../pre.sh", "BR2_ROOTFS_POST_BUILD_SCRIPT=../post.sh");
+  for (const [word, note] of [
+    ["one", "a"],
+    ["two", "a"],
+    ["two", "b"],
+  ]) {
+    checkout.env.NOTE = note;
+    if (note === "a") checkout.write({ "../word": `${word}\n` });
+    const { stdout } = checkout.brt("flash");
+    expect(checkout.file("/etc/app")).toBe(`${word}\n${note}\n`);
+    expect(stdout).toContain(String(execFileSync("cksum", { input: Buffer.from(checkout.image(), "latin1") })));
+  }
+  expect(checkout.image()).toBe(checkout.imageOfMake(`BR2_EXTERNAL=${checkout.top}/ext`));
+});
+
+test("the checkout's other goals run as its rules say", () => {
+  const checkout = new Checkout();
+  checkout.brt("tiny_defconfig", "source");
+  expect(fs.readdirSync(`${checkout.path}/dl/words`)).toEqual(["words-1.tar"]);
+  expect(checkout.brt("greeter-show-depends").stdout).toBe("host-shout words\n");
+  checkout.brt();
+  checkout.brt("settings-menuconfig");
+  expect(checkout.brt().stderr).toContain("settings is built with your edits");
+  expect([checkout.file("/etc/settings"), checkout.brt().built]).toEqual(["default\nchosen\n", []]);
+  expect(checkout.run("show-target").stderr).toContain("Did you mean show-targets?");
+  expect(checkout.run("lint").stderr).toContain("works only with brt's own distribution");
+  checkout.brt("settings-dirclean", "distclean");
+  expect(fs.readdirSync(`${checkout.path}/output`)).toEqual(["set-aside"]);
+});
+
+test("an output folder that make built is left alone, and the command in the error takes its .config", () => {
+  const checkout = built();
+  const image = checkout.imageOfMake();
+  const listing = () => String(execFileSync("find", [`${checkout.top}/by-make`, "-printf", "%p %T@\n"]));
+  const before = listing();
+  const refusals = ["all", "olddefconfig", "clean"].map((goal) => checkout.run(`O=${checkout.top}/by-make`, goal));
+  expect([refusals.map(({ status }) => status), listing()]).toEqual([[1, 1, 1], before]);
+  const [, command] = /new folder: (.*)/.exec(refusals[0].stderr);
+  execFileSync("sh", ["-c", command], { env: { ...checkout.env, PATH: `${process.cwd()}:${checkout.env.PATH}` } });
+  checkout.brt(`O=${checkout.top}/by-make-brt`);
+  expect(checkout.image(`${checkout.top}/by-make-brt`)).toBe(image);
+});
+
+test.each([
+  ["a defconfig that only brt has", {}, ["arm_defconfig"]],
+  ["a defconfig with an option of brt's", { "configs/my_defconfig": "BR2_BRT_IPK=y\n" }, ["my_defconfig"]],
+  ["an empty BRT_DISTRIBUTION", {}, ["BRT_DISTRIBUTION=", "defconfig"]],
+])("%s means brt's own distribution, and the folder stays with it", (_, files, argv) => {
+  const checkout = new Checkout().write(files);
+  expect(checkout.brt(...argv).stdout).toContain("The distribution is brt's own");
+  expect(checkout.brt("olddefconfig").stdout).not.toContain("The distribution");
+  expect(fs.readFileSync(`${checkout.path}/.config`, "utf8")).toContain("BR2_PACKAGE_BUSYBOX=y");
+  expect(checkout.run("BRT_DISTRIBUTION=.").stderr).toContain("cannot change to another kind");
+});
