@@ -17,3 +17,7 @@ BRT_PERL_TARGET_EUMM_OPTS = DESTDIR=$(TARGET_DIR) INSTALLDIRS=site NO_PACKLIST=1
 BRT_PERL_TARGET_MB_OPTS = --destdir $(TARGET_DIR) --installdirs site --create_packlist 0
 
 BRT_PERL_TIDY = find $(TARGET_DIR)/usr/lib/perl5 \( -name .packlist -o -name '*.pod' -o -name '*.bs' \) -type f -delete
+
+# Both installers write the perl that they run under into each script's first line.
+BRT_PERL_FIX_SCRIPTS = grep -rlIZ '^\#! *$(BRT_PERL_TARGET)' $(TARGET_DIR)/usr | \
+	xargs -0r sed -i '1s,^\#! *$(BRT_PERL_TARGET),\#!/usr/bin/perl,'

@@ -26,6 +26,6 @@ export function perl(pkg: Declaration): void {
     INSTALL_CMDS: install("INSTALL_OPTS"),
     INSTALL_TARGET_CMDS: install("INSTALL_TARGET_OPTS"),
   });
-  if (!host) pkg.append("POST_INSTALL_TARGET_HOOKS", "BRT_PERL_TIDY");
+  if (!host) pkg.append("POST_INSTALL_TARGET_HOOKS", "BRT_PERL_TIDY BRT_PERL_FIX_SCRIPTS");
   generic(pkg);
 }
