@@ -1,4 +1,3 @@
-import { lstat } from "../base/files.ts";
 import { pathReplacer } from "../base/portable.ts";
 import type { Environment } from "../base/process.ts";
 import { valuesOf } from "../engine/key.ts";
@@ -116,7 +115,6 @@ export class RunExpander {
   }
 
   lines(commands: Commands): CommandLine[] {
-    if (commands.makes && lstat(commands.makes)) return [];
     return commandLines(this.expand(commands.template, commands.within?.(this.scope)));
   }
 

@@ -232,7 +232,7 @@ class PackageRun {
       this.watch?.nextStep();
       for (const [index, action] of step.actions.entries()) {
         if (action.kind !== "commands") await BUILTINS[action.kind](workplace, shell);
-        else {
+        else if (!action.makes || !lstat(action.makes)) {
           const place = evaluation.recipes.make.lookup(action.variable)?.place;
           const lines = expanded[index] ?? expander.lines(action);
           if (lines.length > 0) await this.watch?.during(() => shell.runLines(lines, pkg.cwd, place));
