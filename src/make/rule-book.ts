@@ -151,7 +151,8 @@ export function targetScope(
     const global = make.lookup(name);
     if (global?.origin === "command line" || (operator === "?=" && (global || variables.has(name)))) continue;
     const text = (): string => (operator === ":=" ? value : make.expand(value, scope));
-    variables.define(name, operator === "+=" ? () => [make.get(name, scope), text()].filter(Boolean).join(" ") : text);
+    const added = (before: string): string => (before ? `${before} ` : "") + text();
+    variables.define(name, operator === "+=" ? () => added(make.get(name, scope)) : text);
   }
   return scope;
 }

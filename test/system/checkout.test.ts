@@ -75,8 +75,13 @@ describe.each(checkouts)("%s", (checkout) => {
     expect(info).toEqual(JSON.parse(make("BR2_PER_PACKAGE_DIRECTORIES=y", "show-info")));
 
     // Each stamp's rule gets a shell that prints its command. `make -n` would run those that name $(MAKE).
+    // It is also the shell of `$(shell)` in those rules, which must still find programs.
     const printer = `${output}/print`;
-    fs.writeFileSync(printer, `#!/bin/bash\nprintf '%s\\0' "$2" >> ${output}/printed\n`, { mode: 0o755 });
+    fs.writeFileSync(
+      printer,
+      `#!/bin/bash\n[[ $2 == "which "* ]] && exec bash "$@"\nprintf '%s\\0' "$2" >> ${output}/printed\n`,
+      { mode: 0o755 },
+    );
     fs.writeFileSync(`${output}/print.mk`, `%: private SHELL = $(if $@,${printer},/bin/bash)\n`);
     const packages = Object.keys(info).filter((name) => !name.startsWith("rootfs-"));
     make(
