@@ -25,7 +25,7 @@ const USUAL: Record<string, Part> = {
   limits,
   kconfig,
 };
-/** These two take half an hour each, so they run only when they are named. */
+/** These two take long, so they run only when they are named. */
 const PARTS: ReadonlyMap<string, Part> = new Map(Object.entries({ ...USUAL, observing, toolchain }));
 
 function refuse(message: string): never {

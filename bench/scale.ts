@@ -151,7 +151,7 @@ const REAL: readonly string[] =
   "cjson dash expat htop json-c libffi libpng libxcrypt nano oniguruma jq pcre2 ncurses readline xz".split(" ");
 
 /** To build one at a time, each package is made to depend on the one before it. */
-export function buildReal(top: Workspace, isChained: boolean): Time {
+export function realProject(top: Workspace, isChained: boolean): Workspace {
   const prefix = (name: string): string => name.toUpperCase().replace("-", "_");
   const symbols = REAL.map((name) => `BR2_PACKAGE_${prefix(name)}=y`).join(" ");
   const side = project(top.within(`chained-${isChained}`, NO_CACHE), 0, `${BARE} ${symbols}`);
@@ -162,15 +162,15 @@ export function buildReal(top: Workspace, isChained: boolean): Time {
     const lines = order.slice(1).map((name, index) => `${prefix(name)}_DEPENDENCIES += ${order[index]}\n`);
     side.write("tree/external.mk", lines.join(""));
   }
-  return side.run("brt");
+  return side;
 }
 
 export function sideBySide(tops: Sides<Workspace>): void {
   const medians = inTurns(
     tops,
     1,
-    (top) => buildReal(top, false),
-    (top) => buildReal(top, true),
+    (top) => realProject(top, false).run("brt"),
+    (top) => realProject(top, true).run("brt"),
   );
   printTimes("15 autotools and CMake packages", medians, "one at a time", "0.77");
 }
