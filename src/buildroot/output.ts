@@ -1,16 +1,18 @@
 // What the output folder of a checkout has beside what builds make.
+import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { listFolder, lstat, removeTree, writeAtomically } from "../base/files.ts";
 import { shellQuote } from "../base/text.ts";
 import { readFileSync } from "../base/unrecorded.ts";
 import { isCheckout } from "../project/checkout.ts";
+import { isOutputFolder } from "../project/layout.ts";
 import type { Project } from "../project/project.ts";
 
 const HEADING: string = "# Written by brt, which gets every goal that you give to make here.\n";
 
 /** make's stamps say nothing of what its files were built from, so brt can neither use nor clean such a folder. */
-export function refuseOutputOfMake({ isNew, layout, output, configFile, top, externals }: Project): void {
-  if (!isNew || listFolder(layout.build).length === 0) return;
+export function refuseOutputOfMake({ layout, output, configFile, top, externals }: Project): void {
+  if (isOutputFolder(unrecordedDisk, output) || listFolder(layout.build).length === 0) return;
   const other = `${output}-brt`;
   const trees = externals.map(({ path }) => path).join(":") || treesOfMake(output);
   const words = ["-C", top, `O=${other}`, ...(trees ? [`BR2_EXTERNAL=${trees}`] : []), "olddefconfig"];

@@ -5,7 +5,7 @@ import { Checkout } from "./checkout.ts";
 
 function built() {
   const checkout = new Checkout();
-  checkout.brt("tiny_defconfig", "all");
+  checkout.brt("tiny_defconfig", "words", "all");
   return checkout;
 }
 
