@@ -3,7 +3,6 @@ import { randomUUID } from "node:crypto";
 import { basename, resolve } from "node:path";
 import { isInside, listFolder, lstat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import { escapeRegExp } from "../base/portable.ts";
 import type { Environment } from "../base/process.ts";
 import { type Inputs, type Key, mergeInputs, type Values, valuesOf } from "../engine/key.ts";
 import type { Asks, Done, Needs, Output, Run, Task } from "../engine/task.ts";
@@ -11,7 +10,7 @@ import { commandLines } from "../make/index.ts";
 import { BuildFolder } from "../package/build-folder.ts";
 import { KeyExpander } from "../package/expansion.ts";
 import { bundleInputs, namedFileInputs } from "../package/file-inputs.ts";
-import { NOT_BUILT } from "../package/keys.ts";
+import { ownersNamedIn } from "../package/graph.ts";
 import type { PackageTasks } from "../package/tasks.ts";
 import { Products } from "../project/products.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
@@ -70,7 +69,7 @@ export class RulesTask implements Task<Ran> {
   needsToRun(last: Ran | undefined): Needs {
     const { follows } = this.setting;
     return {
-      needs: [...this.watch.folders(), ...this.namedFolders().map((name) => this.packages.folder(name))],
+      needs: [...this.watch.folders(), ...this.packages.folders(this.namedFolders())],
       afresh: follows && last?.altered !== false ? [follows] : [],
     };
   }
@@ -81,7 +80,7 @@ export class RulesTask implements Task<Ran> {
     this.declared = mergeInputs(
       bundleInputs(evaluation),
       { other: { "a rule's commands": sha256(evaluation.portable(text)) } },
-      { folder: valuesOf(this.namedFolders(), (name) => packages.artifacts.result(name)?.revision ?? NOT_BUILT) },
+      { folder: packages.artifacts.folderInputs(this.namedFolders()) },
       namedFileInputs(evaluation, text, evaluation.project.top),
       ...declaredVariableInputs(evaluation, text),
       this.setting.inputs(),
@@ -125,11 +124,7 @@ export class RulesTask implements Task<Ran> {
 
   /** The packages whose build folders the commands name. A hook skips its work in silence if such a folder is missing. */
   private namedFolders(): string[] {
-    const { layout, recipes } = this.evaluation;
-    const folders = new Set(this.text().match(new RegExp(`${escapeRegExp(layout.build)}/[\\w.+@~=-]+`, "g")));
-    return [...folders]
-      .flatMap((folder) => recipes.buildDirs().get(folder) ?? [])
-      .filter((name) => this.packages.graph.nodes.has(name));
+    return ownersNamedIn(this.evaluation, this.text()).filter((name) => this.packages.graph.nodes.has(name));
   }
 
   private inFolders([name, ...rest]: readonly string[], work: () => Promise<void>): Promise<void> {

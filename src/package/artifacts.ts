@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { listFolder, lstat } from "../base/files.ts";
 import { rmSync } from "../base/unrecorded.ts";
+import { type Values, valuesOf } from "../engine/key.ts";
 import type { Stamp, Stamps } from "../engine/stamps.ts";
 import type { Layout } from "../project/layout.ts";
 import { isFreestanding, type Package } from "../recipe/package.ts";
@@ -22,6 +23,9 @@ export interface PackageResult {
   /** The packages whose build folders its steps looked into, though no command names them. */
   readonly folders?: readonly string[];
 }
+
+/** Stands in a key for what a package has yet to make. */
+export const NOT_BUILT: string = "not built";
 
 export function packageId(name: string): string {
   return `packages/${name}`;
@@ -68,6 +72,11 @@ export class Artifacts {
 
   result(name: string): PackageResult | undefined {
     return this.stamp(name)?.result;
+  }
+
+  /** The build folders of some packages, as inputs of a key. */
+  folderInputs(owners: readonly string[]): Values {
+    return valuesOf(owners, (owner) => this.result(owner)?.revision ?? NOT_BUILT);
   }
 
   /** Whether the paths in an artifact suit this output folder. */

@@ -118,14 +118,18 @@ function textOf({ recipes }: Evaluation, expander: KeyExpander, { name, actions 
   return actions.map(describe).filter(Boolean).join("\n");
 }
 
+/** The packages whose build folders a text names, but for the folder `own`. */
+export function ownersNamedIn({ layout, recipes }: Evaluation, text: string, own?: string): string[] {
+  const folders = new Set(text.match(new RegExp(`${escapeRegExp(layout.build)}/[\\w.+@~=-]+`, "g")));
+  return [...folders].flatMap((folder) => (folder === own ? [] : (recipes.buildDirs().get(folder) ?? [])));
+}
+
 function foldersOf(evaluation: Evaluation, pkg: Package, commands: PackageNode["commands"]): Folders {
   const built = new Set<string>();
   const patched = new Set(pkg.patchDependencies);
-  const buildDir = new RegExp(`${escapeRegExp(evaluation.layout.build)}/[\\w.+@~=-]+`, "g");
+
   for (const { name } of pkg.steps) {
-    for (const folder of new Set(commands(name).match(buildDir))) {
-      const owner = folder === pkg.buildDir ? undefined : evaluation.recipes.buildDirs().get(folder);
-      if (!owner) continue;
+    for (const owner of ownersNamedIn(evaluation, commands(name), pkg.buildDir)) {
       const sourceOnly = isEarly(name) || (pkg.patchDependencies.includes(owner) && !pkg.dependencies.includes(owner));
       (sourceOnly ? patched : built).add(owner);
     }

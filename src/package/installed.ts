@@ -8,8 +8,8 @@ import { Snapshot } from "../project/snapshot.ts";
 import type { Package } from "../recipe/package.ts";
 import { EntryWriter } from "../view/entry-writer.ts";
 import { type Collision, mergeLayers, subtree, type Tree } from "../view/layers.ts";
-import type { Artifacts } from "./artifacts.ts";
-import { dependencyInputs, NOT_BUILT } from "./keys.ts";
+import { type Artifacts, NOT_BUILT } from "./artifacts.ts";
+import { dependencyInputs } from "./keys.ts";
 
 /** Some installed packages together with all that they depend on. */
 export class Installed {

@@ -17,7 +17,7 @@ import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { isEarly, type Step, type StepName } from "../recipe/steps.ts";
 import { outputHash } from "../store/artifact.ts";
-import type { Artifacts } from "./artifacts.ts";
+import { type Artifacts, NOT_BUILT } from "./artifacts.ts";
 import { keyedEnvironment, saltedInputs } from "./environment.ts";
 import { fileInputs, localFiles, namedFileInputs, skipIncidental } from "./file-inputs.ts";
 import type { PackageNode } from "./graph.ts";
@@ -78,7 +78,6 @@ export class PackageKeys {
     let [frame, base] = [key, key];
     for (const step of pkg.steps.filter((one) => !early || isEarly(one.name))) {
       const isFirstLate = !isEarly(step.name) && steps.every((earlier) => isEarly(earlier.step));
-
       const inputs = mergeInputs(
         steps.length === 0 && this.early(node),
         isFirstLate && this.late(node),
@@ -136,8 +135,7 @@ export class PackageKeys {
 
   /** The inputs that are added at the first step after the source is extracted and patched. */
   private late({ pkg, builtFolders }: PackageNode): Inputs {
-    const folder = valuesOf(builtFolders, (owner) => this.artifacts.result(owner)?.revision ?? NOT_BUILT);
-    return { ...this.seen(pkg, pkg.dependencies), folder };
+    return { ...this.seen(pkg, pkg.dependencies), folder: this.artifacts.folderInputs(builtFolders) };
   }
 
   /** What a package sees of some dependencies, and of theirs. */
@@ -153,8 +151,6 @@ export class PackageKeys {
     return dependencyInputs(artifacts.graph.closure(dependencies).filter(outputOf), outputOf);
   }
 }
-
-export const NOT_BUILT: string = "not built";
 
 /** Dependencies as inputs: what they installed, and the order in which it is layered. */
 export function dependencyInputs(closure: readonly string[], outputOf: (name: string) => string): Inputs {

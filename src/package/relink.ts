@@ -24,7 +24,7 @@ import type { Artifact, Change } from "../store/artifact.ts";
 import { EntryWriter } from "../view/entry-writer.ts";
 import { BuildFolder } from "./build-folder.ts";
 import { KeyExpander } from "./expansion.ts";
-import { NOT_BUILT } from "./keys.ts";
+
 import { revisionInputs } from "./revisions.ts";
 import { runSideCommands } from "./side-commands.ts";
 import type { PackageTasks } from "./tasks.ts";
@@ -157,7 +157,7 @@ export class RelinkTask implements Task<string> {
     const commands = new KeyExpander(evaluation, pkg).commands(`$(${pkg.prefix}_BRT_RELINK_CMDS)`, "build");
     return {
       other: { "a command": sha256(evaluation.portable(commands)) },
-      folder: { [pkg.name]: this.packages.artifacts.result(pkg.name)?.revision ?? NOT_BUILT },
+      folder: this.packages.artifacts.folderInputs([pkg.name]),
       file: valuesOf(this.imageNames, stateOf),
     };
   }

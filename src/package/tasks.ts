@@ -5,7 +5,7 @@ import { isSwitchedOn } from "../base/http-address.ts";
 import { someOf } from "../base/text.ts";
 import type { Downloader } from "../download/index.ts";
 import type { Outcome } from "../engine/events.ts";
-import { type Key, UNSTEADY, valuesOf } from "../engine/key.ts";
+import { type Key, UNSTEADY } from "../engine/key.ts";
 import { StepError } from "../engine/step.ts";
 import { type Asks, chore, type Done, type Run, type Task } from "../engine/task.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
@@ -18,7 +18,7 @@ import { type Artifacts, type PackageResult, packageId } from "./artifacts.ts";
 import { BuildFolder } from "./build-folder.ts";
 import { prepareEnvironment } from "./environment.ts";
 import type { PackageGraph, PackageNode } from "./graph.ts";
-import { type Keys, NOT_BUILT, PackageKeys } from "./keys.ts";
+import { type Keys, PackageKeys } from "./keys.ts";
 import { type Observed, ObservedInputs, ownersOf } from "./observed.ts";
 import { listsHash, unobservedKey, type WholeKey, wholeKey } from "./observed-key.ts";
 import { type Built, runPackage } from "./package-run.ts";
@@ -118,6 +118,11 @@ export class PackageTasks {
     };
   }
 
+  /** The whole build folders of those of some packages that the graph still has. */
+  folders(owners: readonly string[] = []): Task[] {
+    return owners.flatMap((owner) => (this.graph.nodes.has(owner) ? this.folder(owner) : []));
+  }
+
   /** Whether a package wrote into the folder that a clean build would not have, or would have write something else. */
   private hasStaleWrites({ writers }: BuildFolder): boolean {
     return Object.entries(writers).some(
@@ -214,7 +219,7 @@ export class PackageTasks {
       holds: pkg.buildDir,
       needs: () => (known ? [] : this.needsOfKey(name, false)),
       needsToRun: (last) => ({
-        needs: [...this.needsOfSteps(name, false), ...this.foldersOf(last?.folders)],
+        needs: [...this.needsOfSteps(name, false), ...this.folders(last?.folders)],
         soon: origin.kind === "host" ? [] : this.downloadsAhead(name),
       }),
       // The key is made only once the dependencies have ended, so one that comes out the same rebuilds nothing.
@@ -266,12 +271,8 @@ export class PackageTasks {
   }
 
   private keyWith(declared: Keys, observed: readonly string[], folders: readonly string[]): WholeKey {
-    const folder = valuesOf(folders, (owner) => this.artifacts.result(owner)?.revision ?? NOT_BUILT);
+    const folder = this.artifacts.folderInputs(folders);
     return wholeKey(declared, { ...this.observer.states(observed as readonly Observed[]), folder });
-  }
-
-  private foldersOf(owners: readonly string[] = []): Task[] {
-    return owners.flatMap((owner) => (this.graph.nodes.has(owner) ? this.folder(owner) : []));
   }
 
   private async build(pkg: Package, run: Run<PackageResult>): Promise<Done<PackageResult> | Asks> {

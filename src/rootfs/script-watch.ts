@@ -5,10 +5,10 @@ import { stat } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { StateFile } from "../base/state.ts";
 import { someOf } from "../base/text.ts";
-import { type Inputs, type Key, mergeInputs, UNSTEADY, valuesOf } from "../engine/key.ts";
+import { type Inputs, type Key, mergeInputs, UNSTEADY } from "../engine/key.ts";
 import { StepError } from "../engine/step.ts";
 import type { Asks, Done, Run, Task } from "../engine/task.ts";
-import { NOT_BUILT } from "../package/keys.ts";
+
 import { hiddenIn, type Observation, type Observed, ObservedInputs, ownersOf, useOf } from "../package/observed.ts";
 import type { PackageTasks } from "../package/tasks.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
@@ -54,16 +54,13 @@ export class ScriptWatch {
 
   inputs(): Inputs {
     const { inputs = [], variables = [], folders = [] } = this.file.read() ?? {};
-    const folder = valuesOf(folders, (name) => this.packages.artifacts.result(name)?.revision ?? NOT_BUILT);
+    const folder = this.packages.artifacts.folderInputs(folders);
     return mergeInputs(this.observed.states(inputs), variableInputs(this.evaluation, variables), { folder });
   }
 
   /** The build folders that were used last time. The cache does not bring those. */
   folders(): Task[] {
-    const { packages } = this;
-    return (this.file.read()?.folders ?? []).flatMap((name) =>
-      packages.graph.nodes.has(name) ? packages.folder(name) : [],
-    );
+    return this.packages.folders(this.file.read()?.folders);
   }
 
   /** For a task that has no script or hook now. */
