@@ -225,11 +225,7 @@ export class PackageTasks {
       // The key is made only once the dependencies have ended, so one that comes out the same rebuilds nothing.
       key: (last) => known ?? this.keyOf(pkg, last),
       options: () => expander.options(),
-      forced: () => {
-        if (this.redone.has(name)) return [`you asked for its ${this.redone.get(name)} step again`];
-        if (this.isReopened(pkg)) return ["its configuration was changed in its build folder"];
-        return this.hasEditsOfOlderBrt(name) ? ["brt was upgraded, and its build folder has your edits"] : [];
-      },
+      forced: () => this.redoOf(pkg)?.reasons ?? [],
       outputs: () => [{ isIntact: () => artifacts.has(name), damage: "its stored files could not be used" }],
       keepsStamp: true,
       cached: {
@@ -252,20 +248,21 @@ export class PackageTasks {
     return origin.kind !== "host" && this.observer.isOn;
   }
 
-  /** An upgrade changes keys, and that alone must not take the user's edits by hand out of the image. */
-  private hasEditsOfOlderBrt(name: string): boolean {
-    const { result, key } = this.artifacts.stamp(name) ?? {};
-    const revision = Number(key?.inputs.revision?.capture ?? 1);
-    return result !== undefined && result.edited.length > 0 && revision < (REVISIONS.capture ?? 1);
-  }
-
-  private isReopened(pkg: Package): boolean {
-    return pkg.rules !== undefined && new BuildFolder(this.evaluation, pkg).isReopened;
+  /** The step from which a package runs again although its key is the same, and why. */
+  private redoOf(pkg: Package): { step: StepName; reasons: string[] } | undefined {
+    const asked = this.redone.get(pkg.name);
+    if (asked) return { step: asked, reasons: [`you asked for its ${asked} step again`] };
+    if (pkg.rules && new BuildFolder(this.evaluation, pkg).isReopened)
+      return { step: "configure", reasons: ["its configuration was changed in its build folder"] };
+    // An upgrade changes keys, and that alone must not take the user's edits by hand out of the image.
+    const { result, key } = this.artifacts.stamp(pkg.name) ?? {};
+    const isOlder = Number(key?.inputs.revision?.capture ?? 1) < (REVISIONS.capture ?? 1);
+    if (!isOlder || !result?.edited.length) return undefined;
+    return { step: "configure", reasons: ["brt was upgraded, and its build folder has your edits"] };
   }
 
   private keyOf(pkg: Package, last: PackageResult | undefined): WholeKey {
     const declared = this.keys.of(pkg.name, false);
-
     if (!this.isObserved(pkg)) return unobservedKey(declared);
     return this.keyWith(declared, last?.artifact.observed ?? [], last?.folders ?? []);
   }
@@ -380,10 +377,7 @@ export class PackageTasks {
     const node = this.graph.node(name);
     const owners = [name, ...node.patchedFolders, ...(until && isEarly(until) ? [] : node.builtFolders)];
     const buildDirs = owners.map((owner) => this.graph.get(owner).buildDir);
-    const redo = until
-      ? undefined
-      : (this.redone.get(name) ??
-        (this.hasEditsOfOlderBrt(name) || this.isReopened(node.pkg) ? "configure" : undefined));
+    const redo = until ? undefined : this.redoOf(node.pkg)?.step;
     const onObserved = (observation: StepsObservation): void => void this.observations.set(name, observation);
     const observing = { observer: this.observer, isObserved: this.isObserved(node.pkg), onObserved };
     const work = { evaluation, artifacts, views, node, keys, until, redo, buildDirs, fetched: this.fetched(name) };
