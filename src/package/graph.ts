@@ -1,4 +1,5 @@
 import { BrtError } from "../base/error.ts";
+import { isInside } from "../base/files.ts";
 import { escapeRegExp } from "../base/portable.ts";
 import { nearest } from "../base/suggest.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
@@ -74,6 +75,13 @@ export class PackageGraph {
       for (const next of [...pkg.dependencies, ...builtFolders, ...patchedFolders]) reached.add(next);
     }
     return [...reached].map((name) => this.get(name));
+  }
+
+  /** The packages whose build folders hold some paths. */
+  ownersOf(paths: readonly string[]): string[] {
+    if (paths.length === 0) return [];
+    const holds = (name: string): boolean => paths.some((path) => isInside(path, this.get(name).buildDir));
+    return [...this.nodes.keys()].filter(holds);
   }
 
   /** Refuses a cycle. A package and its patched source, `foo-patch`, count apart, since the second needs less. */

@@ -31,7 +31,7 @@ export interface Observation {
   readonly unsteady: readonly string[];
   /** The paths that it used in `build/`, outside its own folder. */
   readonly inBuild: readonly string[];
-  /** The paths that it wrote in `build/`, outside its own folder. */
+  /** The paths that it wrote in `build/`, its own folder included. */
   readonly writtenInBuild: readonly string[];
   /** The files that it left on the host, outside the project. */
   readonly strays: readonly string[];
@@ -347,9 +347,4 @@ export class ObservedInputs {
     const isInTree = this.evaluation.project.externals.some((tree) => isInside(path, tree.path));
     return isInTree && mode !== 0o644 && mode !== 0o755 ? ` ${mode.toString(8)}` : "";
   }
-}
-
-/** The packages whose build folders hold some paths. */
-export function ownersOf(paths: readonly string[], packages: readonly { name: string; buildDir: string }[]): string[] {
-  return packages.filter(({ buildDir }) => paths.some((path) => isInside(path, buildDir))).map(({ name }) => name);
 }

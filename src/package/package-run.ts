@@ -21,7 +21,7 @@ import type { Keys, StepKey } from "./keys.ts";
 import { type Observed, type ObservedInputs, useOf } from "./observed.ts";
 import { courseOf, type FolderState, type StepStamp } from "./resume.ts";
 import { type Fetched, localPatches } from "./sources.ts";
-import { type StepsObservation, StepsWatch } from "./steps-watch.ts";
+import { NOT_TO_THE_HOST, type StepsObservation, StepsWatch } from "./steps-watch.ts";
 
 /** What one run of a package's steps works with. */
 export interface StepsWork {
@@ -163,7 +163,7 @@ class PackageRun {
       this.run.warn({
         message: `${this.work.node.pkg.name} wrote to the host, where the image gets nothing from: ${someOf(observation.strays)}`,
         place: this.work.node.pkg.place,
-        fix: "Start the path with $(TARGET_DIR), $(STAGING_DIR) or $(HOST_DIR), or pass DESTDIR.",
+        fix: NOT_TO_THE_HOST,
       });
     }
     this.work.onObserved(observation);

@@ -9,6 +9,10 @@ import type { Layout } from "../project/layout.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Observation, ObservedInputs, Watch } from "./observed.ts";
 
+/** The fix for a step that writes to the host, or tries to. */
+export const NOT_TO_THE_HOST: string =
+  "Start the path with $(TARGET_DIR), $(STAGING_DIR) or $(HOST_DIR), or pass DESTDIR.";
+
 export interface StepsObservation extends Observation {
   /** The paths of the view that the last step looked for in vain. */
   readonly missed: readonly string[];

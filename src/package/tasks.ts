@@ -1,10 +1,7 @@
 import { randomUUID } from "node:crypto";
-import { BrtError, type Warn } from "../base/error.ts";
-import { isInside } from "../base/files.ts";
-import { isSwitchedOn } from "../base/http-address.ts";
+import type { BrtError } from "../base/error.ts";
 import { someOf } from "../base/text.ts";
 import type { Downloader } from "../download/index.ts";
-import type { Outcome } from "../engine/events.ts";
 import { type Key, UNSTEADY } from "../engine/key.ts";
 import { StepError } from "../engine/step.ts";
 import { type Asks, chore, type Done, type Run, type Task } from "../engine/task.ts";
@@ -17,16 +14,17 @@ import { type View, Views } from "../view/views.ts";
 import { type Artifacts, type PackageResult, packageId } from "./artifacts.ts";
 import { BuildFolder } from "./build-folder.ts";
 import { prepareEnvironment } from "./environment.ts";
+import { ForeignFolders } from "./foreign-folders.ts";
 import type { PackageGraph, PackageNode } from "./graph.ts";
 import { type Keys, PackageKeys } from "./keys.ts";
-import { type Observed, ObservedInputs, ownersOf } from "./observed.ts";
+import { PackageNotices, type Warners } from "./notices.ts";
+import { type Observed, ObservedInputs } from "./observed.ts";
 import { listsHash, unobservedKey, type WholeKey, wholeKey } from "./observed-key.ts";
 import { type Built, runPackage } from "./package-run.ts";
 import { REVISIONS } from "./revisions.ts";
 import { runSideCommands, type SideCommands } from "./side-commands.ts";
 import { downloadInputs, type Fetched, fetchAll, fetchByRules, NOT_DOWNLOADED } from "./sources.ts";
 import type { StepsObservation } from "./steps-watch.ts";
-import { UndeclaredSearch } from "./undeclared.ts";
 
 /** Guesses, in milliseconds, for a package that this output folder has never built. */
 const FIRST_ESTIMATE: Readonly<Record<Package["origin"]["kind"], number>> = {
@@ -36,10 +34,7 @@ const FIRST_ESTIMATE: Readonly<Record<Package["origin"]["kind"], number>> = {
   host: 10,
 };
 
-export interface PackageTaskOptions {
-  readonly warn: Warn;
-  /** For a warning that holds until something changes, and so is given on every run. */
-  readonly remind: Warn;
+export interface PackageTaskOptions extends Warners {
   /** An earlier run found all keys equal to their stamps, and nothing that it read has changed. */
   readonly areKeysKnown: boolean;
   /** The tasks that come before every package and download. */
@@ -52,9 +47,10 @@ export class PackageTasks {
   private readonly keys: PackageKeys;
   private readonly fetchedFiles: Map<string, readonly Fetched[]> = new Map();
   private readonly installs: Map<string, Task<PackageResult>> = new Map();
-  private readonly askedFolders: Map<string, readonly string[]> = new Map();
+
   private readonly redone: Map<string, StepName> = new Map();
-  private readonly searches: UndeclaredSearch[] = [];
+  private readonly foreign: ForeignFolders;
+  private readonly notices: PackageNotices;
   private readonly observer: ObservedInputs;
   /** What each package's steps were last seen to use in this build. */
   private readonly observations: Map<string, StepsObservation> = new Map();
@@ -69,6 +65,8 @@ export class PackageTasks {
     this.graph = artifacts.graph;
     this.observer = new ObservedInputs(evaluation);
     this.keys = new PackageKeys(evaluation, artifacts, downloader, this.observer);
+    this.foreign = new ForeignFolders(evaluation, this.graph, this.keys, this.observations);
+    this.notices = new PackageNotices(evaluation, artifacts, options);
   }
 
   /** Has a package run its steps from there on, whatever their stamps say. */
@@ -98,7 +96,7 @@ export class PackageTasks {
       return (
         due.every(({ key }, index) => stamps[index]?.key === key) &&
         !folder.hasChangedInput() &&
-        !this.hasStaleWrites(folder)
+        !this.foreign.hasStaleWrites(folder)
       );
     };
     return {
@@ -110,7 +108,7 @@ export class PackageTasks {
       outputs: () => [{ isIntact, damage: "it lacks a step" }],
       run: async (run) => {
         const folder = new BuildFolder(this.evaluation, pkg);
-        if (this.hasStaleWrites(folder) && folder.inspect())
+        if (this.foreign.hasStaleWrites(folder) && folder.inspect())
           await folder.remove("another package has written to its folder", run);
         return (await this.runSteps(name, this.keys.of(name, early), run, until)) ? undefined : { asks: [] };
       },
@@ -121,31 +119,6 @@ export class PackageTasks {
   /** The whole build folders of those of some packages that the graph still has. */
   folders(owners: readonly string[] = []): Task[] {
     return owners.flatMap((owner) => (this.graph.nodes.has(owner) ? this.folder(owner) : []));
-  }
-
-  /** Whether a package wrote into the folder that a clean build would not have, or would have write something else. */
-  private hasStaleWrites({ writers }: BuildFolder): boolean {
-    return Object.entries(writers).some(
-      ([name, key]) => !this.graph.nodes.has(name) || this.keys.of(name, false).hash !== key,
-    );
-  }
-
-  /** Notes what a package wrote into others' build folders. Returns whether any folder that it used has such writes. */
-  private noteWrites({ name, place }: Package, key: string, warn: Warn): boolean {
-    const { writtenInBuild = [], inBuild = [] } = this.observations.get(name) ?? {};
-    const others = Array.from(this.graph.nodes.values(), ({ pkg }) => pkg).filter((other) => other.name !== name);
-    const folderOf = (owner: string): BuildFolder => new BuildFolder(this.evaluation, this.graph.get(owner));
-    const outside = writtenInBuild.filter((path) => !isInside(path, this.graph.get(name).buildDir));
-    for (const owner of outside.length > 0 ? ownersOf(outside, others) : []) {
-      folderOf(owner).addWriter(name, key);
-      warn({
-        message: `${name} writes into the build folder of ${owner}, so neither it nor a package that reads there is cached`,
-        place,
-        fix: `What others find there depends on who runs first. Make the change with a patch or a hook of ${owner}.`,
-      });
-    }
-    const used = [...inBuild, ...outside];
-    return used.length > 0 && ownersOf(used, others).some((owner) => Object.keys(folderOf(owner).writers).length > 0);
   }
 
   download(name: string): Task {
@@ -238,7 +211,10 @@ export class PackageTasks {
           artifacts.fits(artifact) ? { artifact, output: outputHash(artifact), revision: hash, edited: [] } : undefined,
       },
       run: (run) => this.build(pkg, run),
-      ended: (result, outcome) => this.afterInstall(pkg, before?.result, result, outcome),
+      ended: (result, outcome) => {
+        artifacts.hasGarbage ||= before?.result !== undefined && outcome !== "current";
+        this.notices.ended(pkg, before?.result, result, outcome);
+      },
       failed: (error) => this.explain(pkg, error),
     };
   }
@@ -276,13 +252,13 @@ export class PackageTasks {
     const { name } = pkg;
     const { declared = this.keys.of(name, false) } = run.key as Partial<WholeKey>;
     const built = await this.runSteps(name, declared, run).catch((error: unknown) => {
-      if (error instanceof StepError && this.unaskedFolders(pkg, run).length > 0) return undefined;
+      if (error instanceof StepError && this.foreign.unasked(pkg, run.last?.folders).length > 0) return undefined;
       throw error;
     });
-    const unasked = this.unaskedFolders(pkg, run);
+    const unasked = this.foreign.unasked(pkg, run.last?.folders);
     if (unasked.length > 0) {
       // The other folder may have been missing or half built, so nothing that was made from it is kept.
-      this.askedFolders.set(name, [...(this.askedFolders.get(name) ?? []), ...unasked]);
+      this.foreign.noteAsked(pkg, unasked);
       const folder = new BuildFolder(this.evaluation, pkg);
       folder.inspect();
       await folder.remove("it must be built again", run);
@@ -290,7 +266,7 @@ export class PackageTasks {
     }
     if (!built) return { asks: [] };
     const { clean, edited, observed, unsteady, milliseconds } = built;
-    const folders = this.lookedInto(pkg);
+    const folders = this.foreign.lookedInto(pkg);
     const key = this.isObserved(pkg) ? this.keyWith(declared, observed ?? [], folders) : unobservedKey(declared);
     const artifact = { ...built.artifact, ...(observed && { observed }) };
     if (unsteady.length > 0) {
@@ -307,8 +283,8 @@ export class PackageTasks {
       edited,
       folders,
     };
+    const hasMetWrites = this.foreign.noteWrites(pkg, declared.hash, run.warn);
     // Another output folder could not tell which build folders an entry needs before it has used that entry.
-    const hasMetWrites = this.noteWrites(pkg, declared.hash, run.warn);
     const isShared =
       isClean &&
       !hasMetWrites &&
@@ -321,24 +297,6 @@ export class PackageTasks {
       key: unsteady.length > 0 ? { ...key, hash: UNSTEADY } : key,
       artifact: isShared ? artifact : undefined,
     };
-  }
-
-  /** The packages whose build folders its steps used in this build, beyond those that its commands name. */
-  private lookedInto({ name }: Package): string[] {
-    const { builtFolders, patchedFolders } = this.graph.node(name);
-    const named = [name, ...builtFolders, ...patchedFolders];
-    // A package that needs this one cannot come first, so a look at its folder is no more than a probe.
-    const others = Array.from(this.graph.nodes.values(), ({ pkg }) => pkg).filter(
-      (other) => !named.includes(other.name),
-    );
-    return ownersOf(this.observations.get(name)?.inBuild ?? [], others).filter(
-      (other) => !this.graph.reached([other]).some((one) => one.name === name),
-    );
-  }
-
-  private unaskedFolders(pkg: Package, { last }: Run<PackageResult>): string[] {
-    const asked = [...(last?.folders ?? []), ...(this.askedFolders.get(pkg.name) ?? [])];
-    return this.lookedInto(pkg).filter((owner) => !asked.includes(owner));
   }
 
   /** What a key is made from: the dependencies' artifacts, and a download that has no hash. */
@@ -384,55 +342,8 @@ export class PackageTasks {
     return runPackage({ ...work, ...observing }, run);
   }
 
-  private afterInstall(
-    { name, buildDir }: Package,
-    before: PackageResult | undefined,
-    now: PackageResult,
-    outcome: Outcome,
-  ): void {
-    const { warn, remind } = this.options;
-    const { warnings = [] } = now.artifact;
-    this.artifacts.hasGarbage ||= before !== undefined && outcome !== "current";
-    for (const search of this.searches) search.consider(name);
-    if (warnings.length > 0 && isSwitchedOn(this.evaluation.unkeyedEnv.BRT_STRICT_CONFIG)) {
-      throw new BrtError(`BRT_STRICT_CONFIG is set, and some settings of ${name} do not take effect`, {
-        details: warnings,
-      });
-    }
-    if (outcome === "cached") {
-      if (before?.edited.length)
-        warn({ message: `${name} now comes from the cache, without your edits; they are still in ${buildDir}` });
-      // The configure step gives these warnings, and it does not run for a package that comes from the cache.
-      for (const text of warnings) warn({ message: `${name}: ${text}` });
-    }
-    if (now.edited.length === 0) return;
-    remind({
-      message: `${name} is built with your edits in ${buildDir}: ${someOf(now.edited)}`,
-      fix: `A clean build will not have them. \`brt ${name}-dirclean\` sets them aside.`,
-    });
-  }
-
   private explain(pkg: Package, error: BrtError): Task[] {
     if (!(error instanceof StepError)) return [];
-    const refused = this.observations.get(pkg.name)?.refused.filter((path) => !path.includes("__pycache__")) ?? [];
-    if (refused.length > 0) {
-      this.options.warn({
-        message: `${pkg.name} tried to write to the host's own system, which brt refused: ${someOf(refused)}`,
-        place: error.place ?? pkg.place,
-        fix: "Start the path with $(TARGET_DIR), $(STAGING_DIR) or $(HOST_DIR), or pass DESTDIR.",
-      });
-    }
-    const clues = { output: error.output, missed: this.observations.get(pkg.name)?.missed ?? [] };
-    const { hostTools } = this.evaluation;
-    const search = new UndeclaredSearch(
-      this.artifacts,
-      pkg,
-      clues,
-      [...this.installs.keys()],
-      hostTools,
-      this.options.warn,
-    );
-    this.searches.push(search);
-    return this.installAll(search.start());
+    return this.installAll(this.notices.failed(pkg, error, this.observations.get(pkg.name), [...this.installs.keys()]));
   }
 }

@@ -9,7 +9,7 @@ import { type Inputs, type Key, mergeInputs, UNSTEADY } from "../engine/key.ts";
 import { StepError } from "../engine/step.ts";
 import type { Asks, Done, Run, Task } from "../engine/task.ts";
 
-import { hiddenIn, type Observation, type Observed, ObservedInputs, ownersOf, useOf } from "../package/observed.ts";
+import { hiddenIn, type Observation, type Observed, ObservedInputs, useOf } from "../package/observed.ts";
 import type { PackageTasks } from "../package/tasks.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { variableInputs, variablesIn } from "./script-environment.ts";
@@ -108,12 +108,12 @@ export class ScriptWatch {
       .filter(isScript)
       .map((file) => unlessRefused(() => unrecordedDisk.readBytes(file).toString("latin1")) ?? "");
     const text = texts.filter((one) => !one.includes("\0")).join("\n");
-    const packages = Array.from(this.packages.graph.nodes.values(), ({ pkg }) => pkg);
+    const { graph } = this.packages;
     // A pattern such as $BUILD_DIR/linux-* only lists build/, and so tells nothing of the folder that it is after.
     const sought = inBuild.includes(layout.build)
-      ? packages.filter(({ name }) => text.includes(`/${name}-`) || text.includes(`/${name}*`))
+      ? [...graph.nodes.keys()].filter((name) => text.includes(`/${name}-`) || text.includes(`/${name}*`))
       : [];
-    const folders = new Set([...ownersOf(inBuild, packages), ...sought.map(({ name }) => name)]);
+    const folders = new Set([...graph.ownersOf(inBuild), ...sought]);
     return { inputs, variables: variablesIn(text), folders: [...folders] };
   }
 }
