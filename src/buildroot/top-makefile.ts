@@ -8,7 +8,7 @@ import { isSwitchedOn } from "../base/http-address.ts";
 import { pathReplacer } from "../base/portable.ts";
 import type { Environment } from "../base/process.ts";
 import { words } from "../base/text.ts";
-import { Trace, traceLibrary } from "../inputs/trace.ts";
+import { isGitStore, Trace, traceLibrary } from "../inputs/trace.ts";
 import { glob, Make, type MakeHost } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
 import { readableEnvironment } from "../recipe/variables.ts";
@@ -27,7 +27,6 @@ const BUILT_IN: Readonly<Record<string, string>> = {
 const NO_INPUTS: readonly string[] = words(
   "/bin /sbin /lib /lib64 /usr/bin /usr/lib /usr/share /etc /proc /sys /dev/null /run",
 );
-const NEVER_INPUT: RegExp = /\.git\/(?:.*\/)?(?:objects(?:\/|$)|index(?:\.lock)?$)/;
 
 /** The menu and the packages are read with the same `$(shell)` commands, which need to run only once. */
 const answersOf: WeakMap<Project, Map<string, Answer>> = new WeakMap();
@@ -109,7 +108,7 @@ export class TopMakefile {
   private noteTraced(): void {
     const { disk, recorder, output } = this.project;
     for (const [path, { written, listed }] of this.trace?.end().accesses ?? []) {
-      if (written || isInside(path, output) || NEVER_INPUT.test(path)) continue;
+      if (written || isInside(path, output) || isGitStore(path)) continue;
       const stats = unlessRefused(() => disk.stat(path));
       if (listed) unlessRefused(() => disk.list(path));
       if (stats?.isFile() && stats.ctimeMs > (this.trace?.startedAt ?? 0)) recorder.distrust();

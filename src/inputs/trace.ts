@@ -36,6 +36,16 @@ export interface Access {
   written: boolean;
 }
 
+/** A path that was no more than looked at. */
+export function newAccess(isOwn: boolean): Access {
+  return { isOwn, read: false, measured: false, missed: false, listed: false, written: false };
+}
+
+/** git's objects never change and its index is a cache, so neither is an input. */
+export function isGitStore(path: string): boolean {
+  return /\.git\/(?:.*\/)?(?:objects(?:\/|$)|index(?:\.lock)?$)/.test(path);
+}
+
 export interface Traced {
   readonly accesses: ReadonlyMap<string, Access>;
   /** The programs whose reads could not be seen. */
@@ -154,14 +164,7 @@ export class Trace {
       else if (letter === "k") this.ways.add(path);
       else if (letter === "m" && !this.watches(path)) missed.push(path);
       else {
-        const access = this.accesses.get(path) ?? {
-          isOwn: letter === "w",
-          read: false,
-          measured: false,
-          missed: false,
-          listed: false,
-          written: false,
-        };
+        const access = this.accesses.get(path) ?? newAccess(letter === "w");
         access.read ||= letter === "r";
         access.measured ||= letter === "s";
         access.missed ||= letter === "m";

@@ -6,7 +6,7 @@ import type { Package } from "../recipe/package.ts";
 import { BuildFolder } from "./build-folder.ts";
 import type { PackageGraph } from "./graph.ts";
 import type { PackageKeys } from "./keys.ts";
-import type { Observation } from "./observed.ts";
+import type { Observation } from "./watcher.ts";
 
 export class ForeignFolders {
   /** The owners of the folders that each package has asked for in this build. */

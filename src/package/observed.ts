@@ -1,16 +1,10 @@
-// Observed inputs: which of the paths that a step touched count, what they are called in a key, and their states.
-import { basename, dirname, relative, resolve } from "node:path";
-import { cacheFolder } from "../base/cache-folder.ts";
-import { unrecordedDisk } from "../base/disk.ts";
-import { unlessRefused, type Warn } from "../base/error.ts";
-import { isInside, lstat, stat } from "../base/files.ts";
+// Observed inputs: what they are called in a key, and their states.
+import { relative, resolve } from "node:path";
+import { unlessRefused } from "../base/error.ts";
+import { isInside } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import { resolveLinks } from "../base/links.ts";
-import type { Environment } from "../base/process.ts";
-import { bytewise, words } from "../base/text.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import { type Inputs, valuesOf } from "../engine/key.ts";
-import { type Access, type Activity, type Rules, Trace, traceLibrary } from "../inputs/trace.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { skipIncidental } from "./file-inputs.ts";
 import { shownMode, type Umasks, umasksOf } from "./umasks.ts";
@@ -25,62 +19,6 @@ export type Use = "file" | "look" | "size" | "listing" | "place" | "program" | "
 /** A use, a blank and a path that is given relative to a tree, so that it means the same in another checkout. */
 export type Observed = `${Use} ${string}`;
 
-export interface Observation {
-  readonly inputs: readonly Observed[];
-  /** The inputs that changed while the step ran, even if they were changed back. */
-  readonly unsteady: readonly string[];
-  /** The paths that it used in `build/`, outside its own folder. */
-  readonly inBuild: readonly string[];
-  /** The paths that it wrote in `build/`, its own folder included. */
-  readonly writtenInBuild: readonly string[];
-  /** The files that it left on the host, outside the project. */
-  readonly strays: readonly string[];
-  /** The host's own files that it was kept from writing. */
-  readonly refused: readonly string[];
-}
-
-/** The folders in which a package's steps work. */
-export interface OwnFolders {
-  readonly build: string;
-  readonly view: string;
-}
-
-/** One run of some steps that are watched. */
-export interface Watch {
-  readonly env: Environment;
-  /** What the steps have changed and missed since the last call. */
-  take(): Activity;
-  end(): Observation;
-}
-
-/** The host's compiler and programs stand in the key for all that is in these. */
-const SYSTEM: readonly string[] = words("/bin /sbin /lib /lib32 /lib64 /libx32 /usr /etc /boot");
-/** The first is where each configure script looks, to learn what separates the folders of `PATH`. */
-const NO_INPUTS: readonly string[] = words(
-  "/bin; /proc /sys /dev /run /nix /gnu /snap /var/cache /var/run /var/lock /var/lib/dpkg",
-);
-const USERS_OWN: readonly string[] = words("/usr/src /usr/local/src /dev/shm");
-const BRT_ITSELF: readonly string[] = words("brt dist src scripts node_modules package.json package-lock.json");
-/** git's objects never change, its index is a cache, and Python makes the other from the script beside it. */
-const NEVER_INPUT: RegExp = /\.git\/(?:.*\/)?(?:objects(?:\/|$)|index(?:\.lock)?$)|\/__pycache__(?:\/|$)/;
-
-const LOOKED_AT: Access = { isOwn: false, read: false, measured: false, missed: false, listed: false, written: false };
-
-/** The links that are followed on the way to a path. */
-function linksOn(path: string): string[] {
-  const links: string[] = [];
-  resolveLinks(
-    path,
-    (at) => {
-      if (!unlessRefused(() => lstat(at))?.isSymbolicLink()) return undefined;
-      links.push(at);
-      return unrecordedDisk.readLink(at);
-    },
-    true,
-  );
-  return links;
-}
-
 export function useOf(input: Observed): [use: Use, name: string] {
   const blank = input.indexOf(" ");
   return [input.slice(0, blank) as Use, input.slice(blank + 1)];
@@ -93,12 +31,11 @@ export function hiddenIn(inputs: readonly Observed[]): string[] {
 
 export class ObservedInputs {
   /** The folders that names start from, the innermost first. */
-  private readonly roots: readonly (readonly [label: string, path: string])[];
+  readonly roots: readonly (readonly [label: string, path: string])[];
   /** What the paths outside all trees are named relative to. */
   private readonly anchor: readonly [label: string, path: string];
 
-  private readonly umasks: Umasks;
-  private library: string | undefined;
+  readonly umasks: Umasks;
 
   constructor(private readonly evaluation: Evaluation) {
     const { externals, top, root, home, output, configFile } = evaluation.project;
@@ -155,160 +92,7 @@ export class ObservedInputs {
     return resolve(root, `./${name.slice(label.length)}`);
   }
 
-  /** `own` is given for a package, whose steps are also kept from writing to the host's system. */
-  watch(name: string, warn: Warn, own?: OwnFolders): Watch | undefined {
-    if (!this.isOn) return undefined;
-    const { project, layout, hostTools } = this.evaluation;
-    const folder = layout.path("traces");
-    const folders = [`${cacheFolder(project.env)}/host`, folder];
-    if (!this.library || !lstat(this.library))
-      this.library = traceLibrary(`${project.root}/support/trace/trace.c`, folders, hostTools.searchPath);
-    const { library } = this;
-    if (!library) {
-      warn({
-        message: `the host's gcc cannot build brt's observer, so only the files that the commands of ${name} name count as its inputs`,
-        fix: "`brt doctor` checks the compiler. BRT_TRACE=0 turns observing off.",
-      });
-      return undefined;
-    }
-    const rules = this.rules(own);
-    // The library reports real paths, and the project may be reached through a link.
-    const aliases = [
-      ...this.roots.map(([, path]) => path),
-      layout.build,
-      layout.views,
-      layout.target,
-      ...(own ? [own.build] : []),
-    ]
-      .map((path) => [unlessRefused(() => unrecordedDisk.realPath(path)) ?? path, path] as const)
-      .filter(([real, path]) => real !== path)
-      .sort(([a], [b]) => b.length - a.length);
-    const rename = (path: string, from: 0 | 1): string => {
-      const alias = aliases.find((pair) => isInside(path, pair[from]));
-      return alias ? alias[from ? 0 : 1] + path.slice(alias[from].length) : path;
-    };
-    const both = (paths: readonly string[]): string[] => paths.flatMap((path) => [path, rename(path, 1)]);
-    const realRules = { ...rules };
-    for (const kind of Object.keys(rules) as (keyof Rules)[]) realRules[kind] = both(rules[kind]);
-    // Scripts see the true modes, since ssh and gpg check those of their keys.
-    const umasks = own ? this.umasks.map(([tree, umask]) => [rename(tree, 1), umask] as const) : [];
-    const trace = new Trace(library, `${folder}/${name}`, realRules, umasks);
-    const take = (): Activity => {
-      const { written, remoded, missed, isPartial } = trace.take();
-      const named = (paths: readonly string[]): string[] => paths.map((path) => rename(path, 0));
-      return { written: named(written), remoded: named(remoded), missed: named(missed), isPartial };
-    };
-    const end = (): Observation => {
-      const { accesses, ways, hidden, refused } = trace.end();
-      const named = Array.from(accesses, ([path, access]) => [rename(path, 0), access] as const);
-      const links = [...new Set(ways.flatMap(linksOn))].filter((link) => trace.watches(link) && !accesses.has(link));
-      const { inputs, ...rest } = this.sift(
-        [...named, ...links.map((link) => [rename(link, 0), LOOKED_AT] as const)],
-        trace.startedAt,
-      );
-      const programs = hidden.map((path): Observed => `hidden ${basename(path)}`);
-      return { inputs: [...new Set([...inputs, ...programs])].sort(bytewise), ...rest, refused };
-    };
-    return { env: trace.env, take, end };
-  }
-
-  private rules(own: OwnFolders | undefined): Rules {
-    const { project, layout, hostTools, recipes, unkeyedEnv } = this.evaluation;
-    const trees = project.trees.filter((tree) => tree !== "/");
-    const home = project.env.HOME ?? "/";
-    // Tools that the user has installed, such as ~/.cargo/bin, belong to the host, and so does what is beside them.
-    const tools = hostTools.searchPath
-      .split(":")
-      .flatMap((bin) => [bin, ...(/\/s?bin$/.test(bin) ? [dirname(bin)] : [])]);
-    const isApart = (folder: string): boolean =>
-      !isInside(home, folder) &&
-      !SYSTEM.some((top) => isInside(folder, top)) &&
-      !trees.some((tree) => isInside(tree, folder) || isInside(folder, tree));
-    const caches = [
-      cacheFolder(project.env),
-      `${home}/.cache`,
-      `${home}/.ccache`,
-      unkeyedEnv.CCACHE_DIR,
-      recipes.settings.raw("BR_CACHE_DIR"),
-      recipes.settings.raw("DL_DIR"),
-    ];
-    const made = [...layout.products.filter((folder) => folder !== layout.build), layout.state];
-    const itself = [process.execPath, ...BRT_ITSELF.map((name) => `${project.root}/${name}`)];
-    const others = [...NO_INPUTS, ...tools.filter(isApart), ...caches, ...made, ...itself, ...(own ? [] : SYSTEM)];
-    return {
-      watched: [...trees, ...USERS_OWN, project.configFile, layout.build],
-      onlyChanges: [own?.build ?? layout.target],
-      changesAndMisses: own ? [own.view] : [],
-      ignored: others.flatMap((folder) => folder || []),
-      guarded: own ? SYSTEM : [],
-    };
-  }
-
-  private sift(accesses: readonly (readonly [string, Access])[], startedAt: number): Omit<Observation, "refused"> {
-    const { layout, project, unkeyedEnv, hostTools } = this.evaluation;
-    const searched = hostTools.searchPath.split(":");
-    const temporary = ["/tmp", "/var/tmp", "/dev/shm", unkeyedEnv.TMPDIR ?? "/tmp"];
-    const written = accesses.flatMap(([path, access]) => (access.written ? path : []));
-    const changedFolders = new Set(written.map((path) => dirname(path)));
-    const [ownChanges, moved] = [new Set(written), new Map<string, boolean>()];
-    // A rename gives a folder a new ctime and leaves its mtime, where a change of what it holds sets both.
-    const wasMoved = (folder: string): boolean => {
-      if (folder === "/" || this.roots.some(([, root]) => isInside(root, folder)) || ownChanges.has(folder))
-        return false;
-      const { ctimeMs = 0, mtimeMs = 0 } = (!moved.has(folder) && unlessRefused(() => lstat(folder))) || {};
-      if (!moved.has(folder))
-        moved.set(folder, (ctimeMs > startedAt && ctimeMs > mtimeMs) || wasMoved(dirname(folder)));
-      return moved.get(folder) === true;
-    };
-    const [inputs, unsteady, inBuild]: [Observed[], string[], string[]] = [[], [], []];
-    for (const [path, access] of accesses) {
-      if (access.isOwn || isInside(path, layout.views) || isInside(path, layout.target)) continue;
-      if (isInside(path, layout.build)) {
-        if (path !== layout.build || access.listed) inBuild.push(path);
-        continue;
-      }
-      const isLook = !access.read && !access.listed;
-      // Programs look at each folder on the way to the one that they run in.
-      const isOnTheWay =
-        !access.listed && path !== project.configFile && this.roots.some(([, root]) => isInside(root, path));
-      if ((isLook && access.written) || isOnTheWay || NEVER_INPUT.test(path)) continue;
-      const stats = unlessRefused(() => stat(path));
-      const isNew = stats !== undefined && stats.birthtimeMs > startedAt;
-      const isTemporary =
-        temporary.some((folder) => isInside(path, folder)) && !this.roots.some(([, root]) => isInside(path, root));
-      // A file that the step has removed was its own. So is a temporary one that is gone, or that it made unseen.
-      const wasTemporary =
-        isTemporary &&
-        (temporary.includes(path) || isNew || (!stats && (!isLook || temporary.includes(dirname(path)))));
-      if ((access.written && !stats) || wasTemporary) continue;
-      const ofFile = access.read ? "file" : access.measured && stats ? "size" : "look";
-      const use = access.listed ? "listing" : stats?.isDirectory() ? "look" : ofFile;
-      inputs.push(`${use} ${this.nameOf(path)}`);
-      if (use === "file" && searched.includes(dirname(path))) inputs.push(`program ${basename(path)}`);
-      // brt itself writes into the output folder all the time.
-      const isChangedByStep = access.written || changedFolders.has(path) || path === layout.output;
-      const own = unlessRefused(() => lstat(path));
-      const isTouched = Math.max(stats?.ctimeMs ?? 0, own?.ctimeMs ?? 0) > startedAt;
-      // What was only looked for may be edited freely, unless it has come since or is a link that now leads elsewhere.
-      const hasCome =
-        isNew || (access.missed && isTouched) || (own?.isSymbolicLink() === true && own.ctimeMs > startedAt);
-      const isChanged = use === "look" ? hasCome : !stats || isTouched;
-      if (!isChangedByStep && (isChanged || wasMoved(dirname(path)))) unsteady.push(path);
-    }
-    const isKnown = (path: string): boolean =>
-      [...temporary, project.env.HOME ?? "/", ...this.roots.map(([, root]) => root)].some((folder) =>
-        isInside(path, folder),
-      );
-    return {
-      inputs,
-      unsteady,
-      inBuild,
-      writtenInBuild: written.filter((path) => isInside(path, layout.build)),
-      strays: written.filter((path) => !isKnown(path) && unlessRefused(() => lstat(path))),
-    };
-  }
-
-  private nameOf(path: string): string {
+  nameOf(path: string): string {
     const [label, root] = this.roots.find(([, one]) => isInside(path, one)) ?? this.anchor;
     // What lies near the project most likely moves with it. Another checkout must not be matched against this one's.
     const isNear = path.split("/")[1] === root.split("/")[1];
@@ -332,8 +116,8 @@ export class ObservedInputs {
       return link + sha256(disk.list(path).filter(counts).join("/")) + mode;
     }
     const kind = link + (stats.mode & 0o111 ? "program" : "file");
-    // `test -s` is a look.
     if (use === "size") return `${kind} of ${stats.size} bytes`;
+    // `test -s` is a look.
     if (use !== "file") return stats.size === 0 ? `empty ${kind}` : kind;
     // The file itself has comments, and the paths of this machine.
     return path === project.configFile

@@ -18,10 +18,11 @@ import { BuildFolder } from "./build-folder.ts";
 import { RunExpander } from "./expansion.ts";
 import type { PackageNode } from "./graph.ts";
 import type { Keys, StepKey } from "./keys.ts";
-import { type Observed, type ObservedInputs, useOf } from "./observed.ts";
+import { type Observed, useOf } from "./observed.ts";
 import { courseOf, type FolderState, type StepStamp } from "./resume.ts";
 import { type Fetched, localPatches } from "./sources.ts";
 import { NOT_TO_THE_HOST, type StepsObservation, StepsWatch } from "./steps-watch.ts";
+import type { Watcher } from "./watcher.ts";
 
 /** What one run of a package's steps works with. */
 export interface StepsWork {
@@ -37,7 +38,7 @@ export interface StepsWork {
 
   /** The build folders that its commands name, its own first. */
   readonly buildDirs: readonly string[];
-  readonly observer: ObservedInputs;
+  readonly watcher: Watcher;
   readonly isObserved: boolean;
   /** Hears what the steps used, also if they failed. */
   readonly onObserved: (observation: StepsObservation) => void;
@@ -122,8 +123,8 @@ class PackageRun {
 
     const isDue = ({ step }: StepKey): boolean =>
       (!until || rankOf(step) <= rankOf(until)) && !kept?.some((stamp) => stamp.step === step);
-    const { observer, isObserved, evaluation } = this.work;
-    const watch = new StepsWatch(observer, isObserved, evaluation.layout, pkg, this.run.warn);
+    const { watcher, isObserved, evaluation } = this.work;
+    const watch = new StepsWatch(watcher, isObserved, evaluation.layout, pkg, this.run.warn);
     this.watch = watch;
     this.view.written = () => watch.writtenInView();
     await this.runSteps(keys.steps.filter(isDue)).catch((error: unknown) => {
@@ -287,7 +288,7 @@ class PackageRun {
     const { variables } = node.pkg;
     const view = this.view.root;
     const sysroot = `${view}/host/${artifacts.sysroot}`;
-    const places = this.work.observer.places();
+    const places = this.work.watcher.inputs.places();
     const owner = {
       ...node.pkg,
       hasWeakLinks: variables.flag("BRT_WEAK_LINKS"),

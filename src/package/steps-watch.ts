@@ -7,7 +7,7 @@ import type { Inputs } from "../engine/key.ts";
 import type { Activity } from "../inputs/trace.ts";
 import type { Layout } from "../project/layout.ts";
 import type { Package } from "../recipe/package.ts";
-import type { Observation, ObservedInputs, Watch } from "./observed.ts";
+import type { Observation, Watch, Watcher } from "./watcher.ts";
 
 /** The fix for a step that writes to the host, or tries to. */
 export const NOT_TO_THE_HOST: string =
@@ -40,14 +40,14 @@ export class StepsWatch {
   private isOver: boolean = false;
 
   constructor(
-    private readonly observer: ObservedInputs,
+    private readonly watcher: Watcher,
     isObserved: boolean,
     private readonly layout: Layout,
     private readonly pkg: Package,
     warn: Warn,
   ) {
     this.view = layout.view(pkg.name);
-    this.watch = isObserved ? observer.watch(pkg.name, warn, { build: pkg.buildDir, view: this.view }) : undefined;
+    this.watch = isObserved ? watcher.start(pkg.name, warn, { build: pkg.buildDir, view: this.view }) : undefined;
     this.startedAt = diskTime(layout.state);
   }
 
@@ -122,7 +122,7 @@ export class StepsWatch {
   private changedAmong({ file, patch, local }: Inputs): string[] {
     const { origin } = this.pkg;
     const paths = [
-      ...Object.keys({ ...file, ...patch }).map((name) => this.observer.pathOf(name)),
+      ...Object.keys({ ...file, ...patch }).map((name) => this.watcher.inputs.pathOf(name)),
       ...(origin.kind === "folder" ? Object.keys(local ?? {}).map((path) => `${origin.path}/${path}`) : []),
     ];
     return paths.filter((path) => {

@@ -18,13 +18,14 @@ import { ForeignFolders } from "./foreign-folders.ts";
 import type { PackageGraph, PackageNode } from "./graph.ts";
 import { type Keys, PackageKeys } from "./keys.ts";
 import { PackageNotices, type Warners } from "./notices.ts";
-import { type Observed, ObservedInputs } from "./observed.ts";
+import type { Observed } from "./observed.ts";
 import { listsHash, unobservedKey, type WholeKey, wholeKey } from "./observed-key.ts";
 import { type Built, runPackage } from "./package-run.ts";
 import { REVISIONS } from "./revisions.ts";
 import { runSideCommands, type SideCommands } from "./side-commands.ts";
 import { downloadInputs, type Fetched, fetchAll, fetchByRules, NOT_DOWNLOADED } from "./sources.ts";
 import type { StepsObservation } from "./steps-watch.ts";
+import { Watcher } from "./watcher.ts";
 
 /** Guesses, in milliseconds, for a package that this output folder has never built. */
 const FIRST_ESTIMATE: Readonly<Record<Package["origin"]["kind"], number>> = {
@@ -51,7 +52,7 @@ export class PackageTasks {
   private readonly redone: Map<string, StepName> = new Map();
   private readonly foreign: ForeignFolders;
   private readonly notices: PackageNotices;
-  private readonly observer: ObservedInputs;
+  private readonly watcher: Watcher;
   /** What each package's steps were last seen to use in this build. */
   private readonly observations: Map<string, StepsObservation> = new Map();
   private readyViews: Views | undefined;
@@ -63,8 +64,8 @@ export class PackageTasks {
     private readonly options: PackageTaskOptions,
   ) {
     this.graph = artifacts.graph;
-    this.observer = new ObservedInputs(evaluation);
-    this.keys = new PackageKeys(evaluation, artifacts, downloader, this.observer);
+    this.watcher = new Watcher(evaluation);
+    this.keys = new PackageKeys(evaluation, artifacts, downloader, this.watcher.inputs);
     this.foreign = new ForeignFolders(evaluation, this.graph, this.keys, this.observations);
     this.notices = new PackageNotices(evaluation, artifacts, options);
   }
@@ -221,7 +222,7 @@ export class PackageTasks {
 
   /** A package that the host's own programs stand in for runs no command worth watching. */
   private isObserved({ origin }: Package): boolean {
-    return origin.kind !== "host" && this.observer.isOn;
+    return origin.kind !== "host" && this.watcher.inputs.isOn;
   }
 
   /** The step from which a package runs again although its key is the same, and why. */
@@ -245,7 +246,7 @@ export class PackageTasks {
 
   private keyWith(declared: Keys, observed: readonly string[], folders: readonly string[]): WholeKey {
     const folder = this.artifacts.folderInputs(folders);
-    return wholeKey(declared, { ...this.observer.states(observed as readonly Observed[]), folder });
+    return wholeKey(declared, { ...this.watcher.inputs.states(observed as readonly Observed[]), folder });
   }
 
   private async build(pkg: Package, run: Run<PackageResult>): Promise<Done<PackageResult> | Asks> {
@@ -337,7 +338,7 @@ export class PackageTasks {
     const buildDirs = owners.map((owner) => this.graph.get(owner).buildDir);
     const redo = until ? undefined : this.redoOf(node.pkg)?.step;
     const onObserved = (observation: StepsObservation): void => void this.observations.set(name, observation);
-    const observing = { observer: this.observer, isObserved: this.isObserved(node.pkg), onObserved };
+    const observing = { watcher: this.watcher, isObserved: this.isObserved(node.pkg), onObserved };
     const work = { evaluation, artifacts, views, node, keys, until, redo, buildDirs, fetched: this.fetched(name) };
     return runPackage({ ...work, ...observing }, run);
   }

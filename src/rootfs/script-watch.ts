@@ -9,8 +9,9 @@ import { type Inputs, type Key, mergeInputs, UNSTEADY } from "../engine/key.ts";
 import { StepError } from "../engine/step.ts";
 import type { Asks, Done, Run, Task } from "../engine/task.ts";
 
-import { hiddenIn, type Observation, type Observed, ObservedInputs, useOf } from "../package/observed.ts";
+import { hiddenIn, type Observed, ObservedInputs, useOf } from "../package/observed.ts";
 import type { PackageTasks } from "../package/tasks.ts";
+import { type Observation, Watcher } from "../package/watcher.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { variableInputs, variablesIn } from "./script-environment.ts";
 
@@ -40,7 +41,7 @@ export function isFullyObserved(evaluation: Evaluation, point: ScriptPoint): boo
 export class ScriptWatch {
   /** The paths that the commands of the last `run` gave to `chmod`. */
   remoded: readonly string[] = [];
-  private readonly observed: ObservedInputs;
+  private readonly watcher: Watcher;
   private readonly file: StateFile<Seen>;
 
   constructor(
@@ -48,14 +49,14 @@ export class ScriptWatch {
     private readonly packages: PackageTasks,
     private readonly point: string,
   ) {
-    this.observed = new ObservedInputs(evaluation);
+    this.watcher = new Watcher(evaluation);
     this.file = seenFile(evaluation, point);
   }
 
   inputs(): Inputs {
     const { inputs = [], variables = [], folders = [] } = this.file.read() ?? {};
     const folder = this.packages.artifacts.folderInputs(folders);
-    return mergeInputs(this.observed.states(inputs), variableInputs(this.evaluation, variables), { folder });
+    return mergeInputs(this.watcher.inputs.states(inputs), variableInputs(this.evaluation, variables), { folder });
   }
 
   /** The build folders that were used last time. The cache does not bring those. */
@@ -73,7 +74,7 @@ export class ScriptWatch {
    * build folder that is missing or stale, this asks for that folder, whether they failed or not.
    */
   async run<T>(run: Run, declared: () => Inputs, work: (env: Environment) => Promise<T>): Promise<Done<T> | Asks> {
-    const watch = this.observed.watch(`scripts-${this.point}`, run.warn);
+    const watch = this.watcher.start(`scripts-${this.point}`, run.warn);
     const outcome = await work(watch?.env ?? {}).then(
       (result) => ({ result }),
       (error: unknown) => ({ error }),
@@ -101,7 +102,7 @@ export class ScriptWatch {
 
   private seenIn({ inputs, inBuild }: Observation): Seen {
     const { layout, project } = this.evaluation;
-    const files = inputs.map(useOf).flatMap(([use, name]) => (use === "file" ? this.observed.pathOf(name) : []));
+    const files = inputs.map(useOf).flatMap(([use, name]) => (use === "file" ? this.watcher.inputs.pathOf(name) : []));
     const isScript = (file: string): boolean =>
       file !== project.configFile && stat(file)?.isFile() === true && (stat(file)?.size ?? 0) <= LARGEST_SCRIPT;
     const texts = files
