@@ -3,7 +3,6 @@ import { hashFaults } from "../authoring/lint/hashes.ts";
 import { MenuCheck } from "../authoring/lint/menu.ts";
 import { VariableCheck } from "../authoring/lint/variables.ts";
 import type { Diagnostic } from "../base/error.ts";
-import { isInside } from "../base/files.ts";
 import { readProjectConfig } from "../configure/project-config.ts";
 import type { System } from "../distribution/index.ts";
 import { OwnSystem } from "../distribution/own-system.ts";
@@ -20,7 +19,7 @@ export function repeatFindings(session: Session, system: System, failed: readonl
   const { recipes, project } = evaluation;
   const packages = failed
     .flatMap((name) => recipes.declaration(name) ?? [])
-    .filter(({ place }) => project.externals.some(({ path }) => isInside(place.file, path)));
+    .filter(({ place }) => project.isExternal(place.file));
   if (packages.length === 0) return;
   for (const fault of faultsOf(evaluation, readProjectConfig(session).config.tree, packages))
     session.warn({ ...fault, message: `\`brt lint\` finds this too: ${fault.message}` });

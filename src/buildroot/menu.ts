@@ -10,14 +10,14 @@ import { openKconfig } from "../recipe/kconfig-tree.ts";
 import { TopMakefile } from "./top-makefile.ts";
 
 export function openCheckoutMenu(project: Project, warn: Warn, more: Environment = {}): KconfigTree {
-  const { top, recorder, output, externals } = project;
+  const { top, recorder, output } = project;
   const { make, shellEnv } = new TopMakefile(project, "defconfig", warn);
   const exported = Object.fromEntries(make.exported().map((name) => [name, make.get(name)]));
   const { stdout } = ask({ program: "bash", args: ["-c", `${make.get("COMMON_CONFIG_ENV")} env -0`], env: shellEnv });
   const given = Object.fromEntries(stdout.split("\0").map((entry) => entry.split(/=(.*)/s, 2)));
   // The files in the output folder were written a moment ago, from inputs that have been noted.
   const diskOf = (file: string): typeof unrecordedDisk => (isInside(file, output) ? unrecordedDisk : project.disk);
-  const isUsers = (file: string = ""): boolean => externals.some(({ path }) => isInside(file, path));
+
   return openKconfig(`${top}/${make.get("CONFIG_CONFIG_IN") || "Config.in"}`, {
     dialect: "buildroot",
     env: recorder.watch({ ...recorder.unnotedEnv, ...exported, ...given, ...more }),
@@ -28,7 +28,7 @@ export function openCheckoutMenu(project: Project, warn: Warn, more: Environment
     read: (file, namedAt) => diskOf(file).readText(file, namedAt),
     // A flaw in the checkout's menu is not the user's to mend.
     warn: (warning) => {
-      if (isUsers(warning.place?.file)) warn(warning);
+      if (project.isExternal(warning.place?.file ?? "")) warn(warning);
     },
   });
 }

@@ -117,7 +117,7 @@ export class TopMakefile {
 
   private shell(given: string): Answer {
     const { project, make, shellEnv } = this;
-    const { top, layout, externals, disk, output } = project;
+    const { top, layout, disk, output } = project;
     // brt builds with this umask, and the makefile would otherwise do nothing but start make again.
     if (given.trim() === "umask") return { status: 0, stdout: "0022\n", stderr: "", fault: undefined };
     // A clean build reads the makefiles before anything is built, so they must not find an earlier build's programs.
@@ -125,8 +125,7 @@ export class TopMakefile {
     const command = this.withoutMarks(this.isLoading ? hide(given) : given);
     const question = { program: "bash", args: ["-c", command], cwd: top, env: shellEnv };
     const file = make.file ?? "";
-    const isOfCheckout =
-      this.isLoading && this.names.get(file) !== file && !externals.some(({ path }) => isInside(file, path));
+    const isOfCheckout = this.isLoading && this.names.get(file) !== file && !project.isExternal(file);
     // One of the user's may read the clock, so the record repeats it.
     if (!isOfCheckout) return disk.ask(question);
     const answers = answersOf.get(project) ?? new Map<string, Answer>();

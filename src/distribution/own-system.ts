@@ -1,7 +1,6 @@
 import { resolve } from "node:path";
 import { cacheFolder } from "../base/cache-folder.ts";
 import { UsageError } from "../base/error.ts";
-import { isInside } from "../base/files.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { pathReplacer } from "../base/portable.ts";
 import type { Settings } from "../base/settings.ts";
@@ -180,13 +179,7 @@ export class OwnSystem implements System {
 
   /** The targets of the user's rules. The catalogue's rules are left out, since they serve Buildroot's own goals. */
   ruleTargets(): string[] {
-    const { root, top, externals } = this.evaluation.project;
-    const isShipped = (file: string): boolean =>
-      ["package", "boot", "toolchain", "target", "support"].some((folder) =>
-        [root, top].some((tree) => isInside(file, `${tree}/${folder}`)),
-      );
-    const isUsers = ({ place }: Rule): boolean =>
-      externals.some(({ path }) => isInside(place.file, path)) || !isShipped(place.file);
+    const isUsers = ({ place }: Rule): boolean => !this.evaluation.project.isShipped(place.file);
     return new RuleBook(this.evaluation.recipes.make.rules.filter(isUsers)).names();
   }
 

@@ -128,7 +128,7 @@ export class ObservedInputs {
   /** `cp -a` installs a mode that the user has chosen. The umask is known only in a tree, so it counts only there. */
   private chosenMode(path: string, stats: Stats): string {
     const mode = shownMode(this.umasks, path, stats.mode, stats.isDirectory());
-    const isInTree = this.evaluation.project.externals.some((tree) => isInside(path, tree.path));
+    const isInTree = this.evaluation.project.isExternal(path);
     return isInTree && mode !== 0o644 && mode !== 0o755 ? ` ${mode.toString(8)}` : "";
   }
 }

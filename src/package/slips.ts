@@ -2,7 +2,6 @@
 import { basename } from "node:path";
 import { distance } from "fastest-levenshtein";
 import type { Diagnostic } from "../base/error.ts";
-import { isInside } from "../base/files.ts";
 import { someOf, words } from "../base/text.ts";
 import { patchesIn } from "../download/index.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
@@ -17,7 +16,7 @@ const OFTEN_USED: readonly string[] = words(`TARGET_DIR STAGING_DIR HOST_DIR BIN
 
 /** All slips of one package. brt's own recipes and the catalogue's are checked only for the user's patches. */
 export function slipsOf(evaluation: Evaluation, pkg: Package): Diagnostic[] {
-  const isUsers = evaluation.project.externals.some(({ path }) => isInside(pkg.folder, path));
+  const isUsers = evaluation.project.isExternal(pkg.folder);
   return [
     ...(isUsers ? [...mistypedVariables(evaluation, pkg), ...misnamedHashes(evaluation, pkg)] : []),
     ...unfollowedOf(evaluation, pkg),

@@ -31,6 +31,8 @@ interface Remembered {
   readonly checkout?: string | undefined;
 }
 
+const RECIPE_FOLDERS: readonly string[] = ["package", "boot", "target", "toolchain", "support"];
+
 /** Where the files of one build are. Opening a project writes nothing. */
 export class Project {
   readonly root: string;
@@ -137,6 +139,17 @@ export class Project {
   /** Where the commands of external trees run. */
   get workFolder(): string {
     return this.checkout ?? this.catalog ?? this.home;
+  }
+
+  /** Whether a path lies in one of the external trees. */
+  isExternal(path: string): boolean {
+    return this.externals.some((tree) => isInside(path, tree.path));
+  }
+
+  /** Whether a file is one of the recipes of brt or of the catalogue, which are not the user's to mend. */
+  isShipped(file: string): boolean {
+    const isIn = (tree: string): boolean => RECIPE_FOLDERS.some((folder) => isInside(file, `${tree}/${folder}`));
+    return !this.isExternal(file) && [this.root, this.top].some(isIn);
   }
 
   /** A setting from the command line, else from the environment. */

@@ -1,6 +1,5 @@
 // What Buildroot acts on and brt does not. Each gives a warning with what to do instead, so that none fails in silence.
 import type { Diagnostic } from "../base/error.ts";
-import { isInside } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import { words } from "../base/text.ts";
 import type { Evaluation } from "./evaluation.ts";
@@ -102,11 +101,9 @@ export function postponedHooks({ recipes }: Evaluation, pkg: Package): Diagnosti
   ];
 }
 
-/** The recipes of brt and of the catalogue are not the user's to mend. No file stands for the command line. */
+/** No file stands for the command line. */
 function isUsers({ project }: Evaluation, file: string | undefined): boolean {
-  if (file === undefined || project.externals.some(({ path }) => isInside(file, path))) return true;
-  const own = ["package", "boot", "target", "toolchain", "support"];
-  return ![project.root, project.top].some((tree) => own.some((folder) => isInside(file, `${tree}/${folder}`)));
+  return file === undefined || !project.isShipped(file);
 }
 
 function emptyMacros({ project, recipes }: Evaluation, file: string): Diagnostic[] {

@@ -151,7 +151,7 @@ export class TargetTask implements Task<Made> {
     return resultOf(this.artifacts.stamps, this)?.closedModes ?? [];
   }
 
-  /** brt's own hooks name all that they read, so a build that has no others need not compile the observer. */
+  /** brt's own hooks name all that they read, so they need no watching. */
   private hasForeignHooks(): boolean {
     const { project, recipes } = this.evaluation;
     const isOurs = (file: string): boolean =>
@@ -265,8 +265,7 @@ export class TargetTask implements Task<Made> {
   /** Names the files of the user's packages in which a path of the build machine was replaced by a mark. */
   private reportRewritten(files: Tree, warn: Warn): void {
     const { project, layout } = this.evaluation;
-    const isUsers = (name: string): boolean =>
-      project.externals.some(({ path }) => isInside(this.artifacts.graph.get(name).folder, path));
+    const isUsers = (name: string): boolean => project.isExternal(this.artifacts.graph.get(name).folder);
     const rewritten = [...files].filter(
       ([path, { entry, owner }]) =>
         entry.type === "file" && entry.relocate && isUsers(owner) && lstat(`${layout.target}/${path}`),
