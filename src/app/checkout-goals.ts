@@ -1,15 +1,13 @@
 // The goals of a project whose distribution is a Buildroot checkout: some are brt's, and the rest are the checkout's rules.
 import { resolve } from "node:path";
-import { BrtError, UsageError } from "../base/error.ts";
+import { UsageError } from "../base/error.ts";
 import { removeTree, stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
 import { words } from "../base/text.ts";
 import { FIRST_GOALS, type Part } from "../buildroot/recipes.ts";
 import type { Visit } from "../buildroot/rule-graph.ts";
 import { CheckoutSystem } from "../buildroot/system.ts";
-import { valuesOf } from "../engine/key.ts";
 import type { Task } from "../engine/task.ts";
-import { commandLines } from "../make/index.ts";
 import { BuildFolder } from "../package/build-folder.ts";
 import { HOST_ID } from "../package/installed.ts";
 import { Snapshot } from "../project/snapshot.ts";
@@ -17,8 +15,8 @@ import { rankOf } from "../recipe/steps.ts";
 import { readableEnvironment } from "../recipe/variables.ts";
 import { withBuild, withLock } from "./build.ts";
 import { buildAll } from "./build-goals.ts";
-import { installTask, PACKAGE_GOALS } from "./package-goals.ts";
-import { runAtTerminal } from "./rules.ts";
+import { candidates, installTask } from "./package-goals.ts";
+import { runRuleLines } from "./rules.ts";
 import type { Goal, Session } from "./session.ts";
 import { withWorkspace } from "./workspace.ts";
 
@@ -42,11 +40,8 @@ export function runCheckoutGoal(session: Session, word: string, goal: Goal | und
   return withBuild(session, { readOnly: true, ruleGoal: word }, async ({ system }) => {
     if (!(system instanceof CheckoutSystem)) return false;
     const { recipes } = system;
-    const isOfPackage = PACKAGE_GOALS.some(
-      ({ suffix }) =>
-        !NOT_OWN.includes(suffix) &&
-        word.endsWith(suffix) &&
-        recipes.declaration(word.slice(0, word.length - suffix.length)),
+    const isOfPackage = candidates(word).some(
+      ([name, { suffix }]) => !NOT_OWN.includes(suffix) && recipes.declaration(name),
     );
     if (isOfPackage) return false;
     if (!recipes.rules.has(word)) throw unknown(system, word, goal);
@@ -122,28 +117,14 @@ async function runRules(
   const timeOf = (name: string): number => stat(resolve(top, name))?.mtimeMs ?? Number.POSITIVE_INFINITY;
   recipes.makefile.onInfo = (text) => session.print(recipes.makefile.withoutMarks(text));
   for (const visit of visits) {
-    const { name, phony, prerequisites, place } = visit.target;
+    const { name, phony, prerequisites } = visit.target;
     const own = phony ? Number.POSITIVE_INFINITY : timeOf(name);
     if (Number.isFinite(own) && !prerequisites.some((other) => made.has(other) || timeOf(other) > own)) continue;
     made.add(name);
-    const { template, within } = recipes.rules.commandsOf(visit, "");
-    const expand = (text: string): string => recipes.expandToRun(text, top, within?.({}) ?? {});
-    const lines = commandLines(expand(template));
+    const { lines, exported } = recipes.toRun(visit);
     if (lines.length === 0) continue;
-    const exported = valuesOf(recipes.make.exported(), (one) => expand(`$(${one})`));
-    const env = {
-      ...session.env,
-      ...Object.fromEntries([...readableEnvironment(evaluation.project), ...variables]),
-      ...exported,
-    };
-    for (const { text, silent, ignoreErrors } of lines) {
-      const status = await session.perform(text, () => {
-        if (!silent || session.flags.verbose) session.say(text);
-        return runAtTerminal(text, top, { ...env, MAKEFLAGS: "" }, session.signal);
-      });
-      if (status && !ignoreErrors)
-        throw new BrtError(`${name}: a command ended with ${status}`, { place, details: [`Command: ${text}`] });
-    }
+    const given = Object.fromEntries([...readableEnvironment(evaluation.project), ...variables]);
+    await runRuleLines(session, visit.target, lines, top, { ...session.env, ...given, ...exported(), MAKEFLAGS: "" });
   }
   const isReopened = stepsBefore.filter(([name, count]) => folderOf(name).reopen(count)).length > 0;
   if (isReopened) removeTree(layout.path("records"));

@@ -80,7 +80,7 @@ export const PACKAGE_GOALS: readonly PackageGoal[] = [
 ];
 
 /** The packages that a word could be a goal of. */
-function candidates(word: string): [name: string, goal: PackageGoal][] {
+export function candidates(word: string): [name: string, goal: PackageGoal][] {
   return PACKAGE_GOALS.filter(({ suffix }) => word.endsWith(suffix)).map((goal) => [
     word.slice(0, word.length - goal.suffix.length),
     goal,

@@ -8,7 +8,14 @@ import { spawn } from "../base/unrecorded.ts";
 import type { Emit } from "../engine/events.ts";
 import { Abandoned } from "../engine/scheduler.ts";
 import type { Output, Task } from "../engine/task.ts";
-import { commandLines, RuleBook, type Target, type TargetVariable, targetScope } from "../make/index.ts";
+import {
+  type CommandLine,
+  commandLines,
+  RuleBook,
+  type Target,
+  type TargetVariable,
+  targetScope,
+} from "../make/index.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { externalVariables } from "../recipe/variables.ts";
 import { isPackageGoal } from "./package-goals.ts";
@@ -197,18 +204,9 @@ class Rules {
       ...Object.fromEntries(values),
       ...this.recursion(),
     };
-    for (const { text, silent, ignoreErrors } of commandLines(recipes.expand(target.recipe.join("\n"), cwd, scope))) {
-      this.ranCommands = true;
-      const status = await session.perform(text, () => {
-        if (!silent || session.flags.verbose) session.say(text);
-        return runAtTerminal(text, cwd, env, session.signal);
-      });
-      if (!status || ignoreErrors) continue;
-      throw new BrtError(`${target.name}: a command ended with ${status}`, {
-        place: target.place,
-        details: [`Command: ${text}`],
-      });
-    }
+    const lines = commandLines(recipes.expand(target.recipe.join("\n"), cwd, scope));
+    this.ranCommands ||= lines.length > 0;
+    await runRuleLines(session, target, lines, cwd, env);
   }
 
   /** What `make-or-brt.sh` needs to run this brt again. */
@@ -227,8 +225,26 @@ class Rules {
   }
 }
 
+/** Runs a rule's commands as make does. */
+export async function runRuleLines(
+  session: Session,
+  { name, place }: Target,
+  lines: readonly CommandLine[],
+  cwd: string,
+  env: NodeJS.ProcessEnv,
+): Promise<void> {
+  for (const { text, silent, ignoreErrors } of lines) {
+    const status = await session.perform(text, () => {
+      if (!silent || session.flags.verbose) session.say(text);
+      return runAtTerminal(text, cwd, env, session.signal);
+    });
+    if (status && !ignoreErrors)
+      throw new BrtError(`${name}: a command ended with ${status}`, { place, details: [`Command: ${text}`] });
+  }
+}
+
 /** Runs a rule's command in brt's own process group, so that it can ask for a password. */
-export async function runAtTerminal(
+async function runAtTerminal(
   command: string,
   cwd: string,
   env: NodeJS.ProcessEnv,

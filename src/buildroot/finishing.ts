@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { removeTree, writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { chmodSync, mkdirSync } from "../base/unrecorded.ts";
-import { resultOf, type Task } from "../engine/task.ts";
+import { type Run, resultOf, type Task } from "../engine/task.ts";
 import { HOST_ID, hostTask, type Installed } from "../package/installed.ts";
 import type { PackageTasks } from "../package/tasks.ts";
 import type { ImagesFolder } from "../project/images-folder.ts";
@@ -55,7 +55,7 @@ export function finishingTask(
   const { layout } = evaluation;
   const { stamps, blobs } = installed.artifacts;
   const taskOf = (visits: readonly Visit[], setting: Setting): RulesTask =>
-    new RulesTask(evaluation, packages, recipes.rules, visits, setting);
+    new RulesTask(evaluation, packages, recipes, visits, setting);
   const [hostFiles, targetFiles] = [new Snapshot(layout, "host"), new Snapshot(layout, "target")];
   const laying = hostTask(layout, installed, []);
   const lists = fileLists(evaluation, installed);
@@ -77,7 +77,7 @@ export function finishingTask(
   });
 
   /** Hooks and scripts may write to both trees, and that is not the user's work. */
-  const inTrees = async (run: Parameters<Setting["around"]>[1], work: () => Promise<unknown>): Promise<void> => {
+  const inTrees = async (run: Run, work: () => Promise<unknown>): Promise<void> => {
     images.recover(run.warn);
     hostFiles.open(run.warn, "Install host tools with a recipe.");
     targetFiles.open(run.warn, USE_AN_OVERLAY);

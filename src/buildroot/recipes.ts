@@ -5,8 +5,9 @@ import { escapeRegExp } from "../base/portable.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { bytewise, words } from "../base/text.ts";
 import type { SystemInputs } from "../distribution/index.ts";
-import type { Make, Scope } from "../make/index.ts";
-import { Declaration } from "../recipe/infra/declaration.ts";
+import { type Values, valuesOf } from "../engine/key.ts";
+import { type CommandLine, commandLines, type Make, type Scope } from "../make/index.ts";
+import { Declaration, prefixOf } from "../recipe/infra/declaration.ts";
 import type { Document } from "../recipe/infra/document.ts";
 import type { Origin, Package } from "../recipe/package.ts";
 import type { Recipes } from "../recipe/recipes.ts";
@@ -18,7 +19,7 @@ import { TopMakefile } from "./top-makefile.ts";
 export type Stage = StepName | "download";
 
 /** The step that each stamp ends. The rule of any other file belongs to the step of the next stamp. */
-export const STAGES: ReadonlyMap<string, Stage> = new Map([
+const STAGES: ReadonlyMap<string, Stage> = new Map([
   [".stamp_downloaded", "download"],
   [".stamp_extracted", "extract"],
   [".stamp_rsynced", "extract"],
@@ -91,7 +92,7 @@ export class CheckoutRecipes implements Recipes {
   declaration(name: string): Declaration | undefined {
     if (!this.all.has(name)) return undefined;
     const { top } = this.inputs.project;
-    const prefix = name.toUpperCase().replace(/[-.]/g, "_");
+    const prefix = prefixOf(name);
     const place = this.make.lookup(`${prefix}_NAME`)?.place ?? { file: `${top}/Makefile` };
     const kind = name.startsWith("host-") ? "host" : "target";
     return new Declaration(this.make, name.replace(/^host-/, ""), kind, "generic", place, top);
@@ -107,6 +108,16 @@ export class CheckoutRecipes implements Recipes {
 
   expand(text: string, _cwd: string, scope: Scope): string {
     return this.make.expand(text, scope).replace(/^[\t @]*:[\t ]*$/gm, "");
+  }
+
+  /** A rule's commands as they are to run, and the variables that the makefiles export to them. */
+  toRun(visit: Visit): { lines: CommandLine[]; exported(): Values } {
+    const { template, within } = this.rules.commandsOf(visit, "");
+    const expand = (text: string): string => this.expandToRun(text, this.inputs.project.top, within?.({}) ?? {});
+    return {
+      lines: commandLines(expand(template)),
+      exported: () => valuesOf(this.make.exported(), (name) => expand(`$(${name})`)),
+    };
   }
 
   expandToRun(text: string, cwd: string, scope: Scope): string {

@@ -36,8 +36,10 @@ export class RuleGraph {
       if (seen.has(name) || (path.length > 0 && stops(name, path))) return;
       seen.add(name);
       const target = this.find(name);
-      if (!target) this.requireFile(name, path.at(-1));
-      if (!target) return;
+      if (!target) {
+        this.requireFile(name, path.at(-1));
+        return;
+      }
       const variables = [...inherited, ...this.book.variablesOf(name)];
       for (const next of [...target.prerequisites, ...target.orderOnly]) visit(next, variables, [...path, name]);
       visits.push({ target, variables });

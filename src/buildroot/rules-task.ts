@@ -4,9 +4,8 @@ import { basename, resolve } from "node:path";
 import { isInside, listFolder, lstat } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import type { Environment } from "../base/process.ts";
-import { type Inputs, type Key, mergeInputs, type Values, valuesOf } from "../engine/key.ts";
+import { type Inputs, type Key, mergeInputs, type Values } from "../engine/key.ts";
 import type { Asks, Done, Needs, Output, Run, Task } from "../engine/task.ts";
-import { commandLines } from "../make/index.ts";
 import { BuildFolder } from "../package/build-folder.ts";
 import { KeyExpander } from "../package/expansion.ts";
 import { bundleInputs, namedFileInputs } from "../package/file-inputs.ts";
@@ -16,7 +15,8 @@ import { Products } from "../project/products.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { declaredVariableInputs, scriptEnvironment } from "../rootfs/script-environment.ts";
 import { ScriptWatch } from "../rootfs/script-watch.ts";
-import type { RuleGraph, Visit } from "./rule-graph.ts";
+import type { CheckoutRecipes } from "./recipes.ts";
+import type { Visit } from "./rule-graph.ts";
 
 export interface Ran {
   /** Differs on every run, so that the tasks which follow run again. */
@@ -51,7 +51,7 @@ export class RulesTask implements Task<Ran> {
   constructor(
     private readonly evaluation: Evaluation,
     private readonly packages: PackageTasks,
-    private readonly rules: RuleGraph,
+    private readonly recipes: CheckoutRecipes,
     visits: readonly Visit[],
     private readonly setting: Setting,
   ) {
@@ -116,7 +116,7 @@ export class RulesTask implements Task<Ran> {
 
   private text(): string {
     this.knownText ??= this.visits
-      .map((visit) => this.rules.commandsOf(visit, ""))
+      .map((visit) => this.recipes.rules.commandsOf(visit, ""))
       .map(({ template, within }) => this.expander.commands(template, undefined, within))
       .join("\n");
     return this.knownText;
@@ -133,7 +133,8 @@ export class RulesTask implements Task<Ran> {
   }
 
   private async runRules(run: Run, traced: Environment): Promise<void> {
-    const { layout, recipes, project } = this.evaluation;
+    const { recipes } = this;
+    const { layout, project } = this.evaluation;
     const before = new Set(listFolder(layout.build));
     const common = { ...scriptEnvironment(this.evaluation), ...traced };
     try {
@@ -142,12 +143,11 @@ export class RulesTask implements Task<Ran> {
         const file = resolve(project.top, name);
         // A file of the user's is made when it is missing. All that lies in the output folder is made afresh.
         if (!phony && !isInside(file, layout.output) && lstat(file)) continue;
-        const { template, within } = this.rules.commandsOf(visit, "");
-        const expand = (text: string): string => recipes.expandToRun(text, project.top, within?.({}) ?? {});
-        const env = { ...common, ...valuesOf(recipes.make.exported(), (one) => expand(`$(${one})`)) };
+        const { lines, exported } = recipes.toRun(visit);
+        const env = { ...common, ...exported() };
         const quiet = name === "prepare" || !recipe.some((line) => line.includes("MESSAGE"));
         const step = { name: "rootfs", step: basename(name), env, quiet };
-        await run.step(step, (shell) => shell.runLines(commandLines(expand(template)), project.top, place));
+        await run.step(step, (shell) => shell.runLines(lines, project.top, place));
       }
     } finally {
       const isNew = (name: string): boolean => !before.has(name) && !recipes.buildDirs().has(`${layout.build}/${name}`);

@@ -7,6 +7,7 @@ import type { Lack } from "../package/host-needs.ts";
 import { Installed } from "../package/installed.ts";
 import { finishingTask, type Plan, planOf } from "./finishing.ts";
 import { CheckoutRecipes, FIRST_GOALS } from "./recipes.ts";
+import type { Visit } from "./rule-graph.ts";
 import { RulesTask } from "./rules-task.ts";
 
 export class CheckoutSystem extends OwnSystem {
@@ -67,9 +68,8 @@ export class CheckoutSystem extends OwnSystem {
   protected override firstTasks(): Task[] {
     const { rules } = this.recipes;
     // brt has brought `.config` up to date itself, which is all that the rule for `auto.conf` does.
-    const visits = (): ReturnType<typeof rules.follow> =>
-      rules.follow(FIRST_GOALS, (target) => target.endsWith("/auto.conf"));
-    this.first ??= new RulesTask(this.evaluation, this.packages, rules, visits(), {
+    const visits = (): Visit[] => rules.follow(FIRST_GOALS, (target) => target.endsWith("/auto.conf"));
+    this.first ??= new RulesTask(this.evaluation, this.packages, this.recipes, visits(), {
       id: "stages/prepare",
       title: "the checks of the host and the pre-build scripts",
       needs: () => [],

@@ -154,11 +154,9 @@ export class TopMakefile {
   }
 
   private host(): MakeHost {
-    const { top, layout, output, configFile, recorder } = this.project;
-    const diskOf = (path: string): Disk => {
-      const file = resolve(top, path);
-      return file.startsWith(`${output}/.br2-external`) && file !== configFile ? unrecordedDisk : this.project.disk;
-    };
+    const { top, layout, output, recorder } = this.project;
+    const diskOf = (path: string): Disk =>
+      resolve(top, path).startsWith(`${output}/.br2-external`) ? unrecordedDisk : this.project.disk;
     const isHidden = (path: string): boolean =>
       this.isLoading && layout.products.some((folder) => isInside(resolve(top, path), folder));
     const existing = (path: string): string | undefined =>
