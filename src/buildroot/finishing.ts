@@ -1,24 +1,20 @@
-// All that follows the packages: the checkout's own rules for `host/`, `target/` and the images, on fresh merged trees.
-import { dirname } from "node:path";
 import { removeTree, writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
-import { chmodSync, mkdirSync } from "../base/unrecorded.ts";
+import { chmodSync } from "../base/unrecorded.ts";
 import { type Run, resultOf, type Task } from "../engine/task.ts";
-import { HOST_ID, hostTask, type Installed } from "../package/installed.ts";
+import { HOST_ID, hostTask, type Installed, USE_A_RECIPE } from "../package/installed.ts";
 import type { PackageTasks } from "../package/tasks.ts";
 import type { ImagesFolder } from "../project/images-folder.ts";
 import { Snapshot } from "../project/snapshot.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { closedModesIn } from "../rootfs/closed-modes.ts";
-import { TARGET_ID, TARGET_OWNER } from "../rootfs/target-task.ts";
+import { layOver, TARGET_ID, TARGET_OWNER, targetOutputs, USE_AN_OVERLAY } from "../rootfs/target-task.ts";
 import { EntryWriter } from "../view/entry-writer.ts";
-import type { Tree } from "../view/layers.ts";
 import { type CheckoutRecipes, FIRST_GOALS } from "./recipes.ts";
 import type { Visit } from "./rule-graph.ts";
 import { type Ran, RulesTask, type Setting } from "./rules-task.ts";
 
 const IMAGES_OWNER: string = "images";
-const USE_AN_OVERLAY: string = "To put files in the image, list a folder of them in BR2_ROOTFS_OVERLAY.";
 
 /** The rules of a whole build that belong to no package, and the packages that they need. */
 export interface Plan {
@@ -79,7 +75,7 @@ export function finishingTask(
   /** Hooks and scripts may write to both trees, and that is not the user's work. */
   const inTrees = async (run: Run, work: () => Promise<unknown>): Promise<void> => {
     images.recover(run.warn);
-    hostFiles.open(run.warn, "Install host tools with a recipe.");
+    hostFiles.open(run.warn, USE_A_RECIPE);
     targetFiles.open(run.warn, USE_AN_OVERLAY);
     await work().finally(() => {
       hostFiles.take();
@@ -92,10 +88,7 @@ export function finishingTask(
     title: "target/",
     needs: () => [host],
     inputs: () => installed.inputs(),
-    outputs: () => [
-      { isIntact: () => targetFiles.isUntouched(), damage: "files in target/ were changed by hand" },
-      { isIntact: () => images.isIntact(TARGET_OWNER), damage: "a package's file in images/ was changed or removed" },
-    ],
+    outputs: () => targetOutputs(targetFiles, images),
     async around(rules, run) {
       await inTrees(run, () =>
         images.rewrite(TARGET_OWNER, () => {
@@ -133,16 +126,6 @@ export function finishingTask(
       return altered;
     },
   });
-}
-
-function layOver(writer: EntryWriter, folder: string, files: Tree): void {
-  for (const [path, { entry }] of files) {
-    const file = `${folder}/${path}`;
-    mkdirSync(entry.type === "folder" ? file : dirname(file), { recursive: true });
-    if (entry.type === "folder") continue;
-    removeTree(file);
-    writer.place(file, entry);
-  }
 }
 
 /** The makefile joins the lists of who installed what from the build folders, which the cache does not bring. */

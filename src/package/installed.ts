@@ -54,6 +54,7 @@ export class Installed {
 }
 
 export const HOST_ID: string = "stages/host";
+export const USE_A_RECIPE: string = "Install host tools with a recipe.";
 
 /** Lays out the output's `host/` and `staging`. */
 export function hostTask(layout: Layout, installed: Installed, needs: readonly Task[]): Task {
@@ -69,7 +70,7 @@ export function hostTask(layout: Layout, installed: Installed, needs: readonly T
     ],
     async run({ warn }) {
       const snapshot = new Snapshot(layout, "host");
-      snapshot.open(warn, "Install host tools with a recipe.");
+      snapshot.open(warn, USE_A_RECIPE);
       new EntryWriter(blobs, layout, layout.output).mirror(layout.host, installed.files("host"));
       installed.reportCollisions("host", warn);
       removeTree(staging);

@@ -59,7 +59,7 @@ export const TARGET_ID: string = "stages/target";
 /** Its name among the owners of files in `images/`. */
 export const TARGET_OWNER: string = "target";
 const HOOKS: readonly string[] = ["TARGET_FINALIZE_HOOKS", "ROOTFS_PRE_CMD_HOOKS"];
-const USE_AN_OVERLAY: string = "To put files in the image, list a folder of them in BR2_ROOTFS_OVERLAY.";
+export const USE_AN_OVERLAY: string = "To put files in the image, list a folder of them in BR2_ROOTFS_OVERLAY.";
 
 /** `target/`: the packages' files, finalized, under the overlays and after the post-build scripts. */
 export class TargetTask implements Task<Made> {
@@ -119,13 +119,7 @@ export class TargetTask implements Task<Made> {
   }
 
   outputs(): Output[] {
-    return [
-      { isIntact: () => this.snapshot.isUntouched(), damage: "files in target/ were changed by hand" },
-      {
-        isIntact: () => this.images.isIntact(TARGET_OWNER),
-        damage: "a package's file in images/ was changed or removed",
-      },
-    ];
+    return targetOutputs(this.snapshot, this.images);
   }
 
   /** Makes the tree afresh, so that a script that appends does so once. */
@@ -290,18 +284,8 @@ export class TargetTask implements Task<Made> {
     writeAtomically(new Products(this.evaluation.layout).claimFile("build/packages-file-list.txt"), lines.join(""));
   }
 
-  /** Lays files over what a folder holds. */
   private lay(folder: string, tree: Tree): void {
-    const writer = new EntryWriter(this.artifacts.blobs, this.evaluation.layout);
-    mkdirSync(folder, { recursive: true });
-    for (const [path, { entry }] of tree) {
-      const parent = `${folder}/${resolveBelow(folder, dirname(path)) ?? ""}`;
-      const file = `${parent}/${path.slice(path.lastIndexOf("/") + 1)}`;
-      if (entry.type === "folder" && lstat(file)) continue;
-      mkdirSync(parent, { recursive: true });
-      removeTree(file);
-      writer.place(file, entry);
-    }
+    layOver(new EntryWriter(this.artifacts.blobs, this.evaluation.layout), folder, tree);
   }
 
   private hookLines(hooks: string): CommandLine[] {
@@ -339,5 +323,26 @@ export class TargetTask implements Task<Made> {
       namedFileInputs(evaluation, hooks, evaluation.project.workFolder),
       this.scripts.inputs(),
     );
+  }
+}
+
+/** What the task that makes `target/` leaves, under any distribution. */
+export function targetOutputs(snapshot: Snapshot, images: ImagesFolder): Output[] {
+  return [
+    { isIntact: () => snapshot.isUntouched(), damage: "files in target/ were changed by hand" },
+    { isIntact: () => images.isIntact(TARGET_OWNER), damage: "a package's file in images/ was changed or removed" },
+  ];
+}
+
+/** Lays files over what a folder holds. */
+export function layOver(writer: EntryWriter, folder: string, tree: Tree): void {
+  mkdirSync(folder, { recursive: true });
+  for (const [path, { entry }] of tree) {
+    const parent = `${folder}/${resolveBelow(folder, dirname(path)) ?? ""}`;
+    const file = `${parent}/${basename(path)}`;
+    if (entry.type === "folder" && lstat(file)) continue;
+    mkdirSync(parent, { recursive: true });
+    removeTree(file);
+    writer.place(file, entry);
   }
 }
