@@ -109,6 +109,7 @@ export class Trace {
   private readonly hidden: Set<string> = new Set();
   private readonly refused: Set<string> = new Set();
   private readonly ways: Set<string> = new Set();
+  private readonly unwatched: readonly string[];
   private bytesRead: number = 0;
 
   constructor(
@@ -124,6 +125,7 @@ export class Trace {
         .map((line) => `${line}\x1f`)
         .join("");
     const kinds = Object.keys(SIGNS) as (keyof Rules)[];
+    this.unwatched = kinds.flatMap((kind) => (kind === "watched" ? [] : rules[kind]));
     this.env = {
       LD_PRELOAD: library,
       BRT_TRACE_LIBRARY: library,
@@ -142,8 +144,7 @@ export class Trace {
   watches(path: string): boolean {
     const depth = (folders: readonly string[]): number =>
       Math.max(0, ...folders.map((folder) => (isInside(path, folder) ? folder.length : 0)));
-    const { watched, ...others } = this.rules;
-    return depth(watched) >= depth(Object.values(others).flat());
+    return depth(this.rules.watched) >= depth(this.unwatched);
   }
 
   /** Reads what was added to the log since the last call. */

@@ -7,7 +7,7 @@ import type { Layout } from "../project/layout.ts";
 import { isFreestanding, type Package } from "../recipe/package.ts";
 import { type Artifact, blobsOf } from "../store/artifact.ts";
 import { Blobs } from "../store/blobs.ts";
-import { visiblePart } from "../view/freestanding.ts";
+import { type Sight, sightThrough } from "../view/freestanding.ts";
 import { baseLayer, type Layer } from "../view/layers.ts";
 import type { PackageGraph } from "./graph.ts";
 
@@ -108,13 +108,13 @@ export class Artifacts {
   /** The layers of a package's view, for its early steps or for the others. */
   seenBy(pkg: Package, early: boolean): Layer[] {
     const layers = this.layers(early ? pkg.earlyDependencies : pkg.dependencies, pkg.kind === "target");
-    return layers.map((layer) => ({ ...layer, changes: this.visibleTo(pkg, layer.changes) }));
+    const sight = this.sightOf(pkg);
+    return layers.map((layer) => ({ ...layer, changes: sight(layer.changes) }));
   }
 
-  /** What a package sees of a dependency's changes: the same list if that is all of them. */
-  visibleTo(pkg: Package, changes: Artifact["changes"]): Artifact["changes"] {
+  sightOf(pkg: Package): Sight {
     const blinds = { freestanding: isFreestanding(pkg), unseen: pkg.variables.list("BRT_UNSEEN") };
-    return visiblePart(changes, blinds, this.sysroot);
+    return sightThrough(blinds, this.sysroot);
   }
 
   /** Removes the blobs, and their copies in the pool, that no package needs any more. */

@@ -141,14 +141,20 @@ export class PackageKeys {
   /** What a package sees of some dependencies, and of theirs. */
   private seen(pkg: Package, dependencies: readonly string[]): Inputs {
     const { artifacts } = this;
+    const sight = artifacts.sightOf(pkg);
     const outputOf = (name: string): string => {
       const result = artifacts.result(name);
       if (!result) return NOT_BUILT;
-      const changes = artifacts.visibleTo(pkg, result.artifact.changes);
+      const changes = sight(result.artifact.changes);
       if (changes === result.artifact.changes) return result.output;
       return changes.length > 0 ? outputHash({ changes }) : "";
     };
-    return dependencyInputs(artifacts.graph.closure(dependencies).filter(outputOf), outputOf);
+    const closure = artifacts.graph.closure(dependencies);
+    const outputs = valuesOf(closure, outputOf);
+    return dependencyInputs(
+      closure.filter((name) => outputs[name]),
+      (name) => outputs[name] ?? "",
+    );
   }
 }
 

@@ -103,8 +103,10 @@ export class ScriptWatch {
   private seenIn({ inputs, inBuild }: Observation): Seen {
     const { layout, project } = this.evaluation;
     const files = inputs.map(useOf).flatMap(([use, name]) => (use === "file" ? this.watcher.inputs.pathOf(name) : []));
-    const isScript = (file: string): boolean =>
-      file !== project.configFile && stat(file)?.isFile() === true && (stat(file)?.size ?? 0) <= LARGEST_SCRIPT;
+    const isScript = (file: string): boolean => {
+      const stats = stat(file);
+      return file !== project.configFile && stats?.isFile() === true && stats.size <= LARGEST_SCRIPT;
+    };
     const texts = files
       .filter(isScript)
       .map((file) => unlessRefused(() => unrecordedDisk.readBytes(file).toString("latin1")) ?? "");

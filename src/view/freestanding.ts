@@ -11,14 +11,18 @@ export interface Blinds {
   readonly unseen: readonly string[];
 }
 
-/** What a package sees of an artifact: `changes` itself if that is all. `sysroot` is `STAGING_DIR` below `HOST_DIR`. */
-export function visiblePart(changes: Artifact["changes"], blinds: Blinds, sysroot: string): Artifact["changes"] {
+/** Gives what a package sees of an artifact: the same list if it has no blinds. */
+export type Sight = (changes: Artifact["changes"]) => Artifact["changes"];
+
+/** `sysroot` is `STAGING_DIR` below `HOST_DIR`. */
+export function sightThrough(blinds: Blinds, sysroot: string): Sight {
   const folders = blinds.freestanding ? ["target/", `host/${sysroot}/`] : [];
-  if (folders.length + blinds.unseen.length === 0) return changes;
+  if (folders.length + blinds.unseen.length === 0) return (changes) => changes;
   const patterns = blinds.unseen.flatMap((pattern) => [`host/${pattern}`, `host/${pattern}/*`]).map(globRegExp);
-  return changes.filter(
-    ([path]) => !folders.some((folder) => path.startsWith(folder)) && !patterns.some((one) => one.test(path)),
-  );
+  return (changes) =>
+    changes.filter(
+      ([path]) => !folders.some((folder) => path.startsWith(folder)) && !patterns.some((one) => one.test(path)),
+    );
 }
 
 /**

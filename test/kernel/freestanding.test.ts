@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { landingPlace, visiblePart } from "../../src/view/freestanding.ts";
+import { landingPlace, sightThrough } from "../../src/view/freestanding.ts";
 
 const FOLDER = { type: "folder", mode: 0o755 };
 const FILE = { type: "file", mode: 0o644, hash: "0", size: 0 };
@@ -33,6 +33,6 @@ test("a package sees neither the files nor the folders that its patterns name", 
   const shown = ["host/share/flagship", "host/lib/gcc/12/include/a.h", "images/share/flags"];
   const changes = [...hidden, ...shown].map((path) => [path, FILE]);
   const blinds = { freestanding: true, unseen: ["share/flags", "lib/gcc/*.[ao]"] };
-  expect(visiblePart(changes, blinds, "root").map(([path]) => path)).toEqual(shown);
-  expect(visiblePart(changes, { freestanding: false, unseen: [] }, "root")).toBe(changes);
+  expect(sightThrough(blinds, "root")(changes).map(([path]) => path)).toEqual(shown);
+  expect(sightThrough({ freestanding: false, unseen: [] }, "root")(changes)).toBe(changes);
 });
