@@ -178,7 +178,7 @@ async function open<T>(session: Session, options: BuildOptions, work: (build: Bu
     throw error;
   } finally {
     jobs.close();
-    if (isLocked) for (const memory of [hashes, hostTools, timeline]) memory.save();
+    if (isLocked) for (const memory of [hashes, hostTools, timeline, system]) memory.save?.();
   }
 }
 

@@ -11,7 +11,7 @@ import { TopMakefile } from "./top-makefile.ts";
 
 export function openCheckoutMenu(project: Project, warn: Warn, more: Environment = {}): KconfigTree {
   const { top, recorder, output } = project;
-  const { make, shellEnv } = new TopMakefile(project, "defconfig", warn);
+  const { make, shellEnv } = new TopMakefile(project, { goal: "defconfig", warn });
   const exported = Object.fromEntries(make.exported().map((name) => [name, make.get(name)]));
   const { stdout } = ask({ program: "bash", args: ["-c", `${make.get("COMMON_CONFIG_ENV")} env -0`], env: shellEnv });
   const given = Object.fromEntries(stdout.split("\0").map((entry) => entry.split(/=(.*)/s, 2)));

@@ -14,7 +14,7 @@ import type { Recipes } from "../recipe/recipes.ts";
 import { adoptionSteps, type Commands, rankOf, type Step, type StepName } from "../recipe/steps.ts";
 import { withRoomForOutput } from "../view/relocate.ts";
 import { RuleGraph, type Visit } from "./rule-graph.ts";
-import { TopMakefile } from "./top-makefile.ts";
+import { ALL_PACKAGES, TopMakefile } from "./top-makefile.ts";
 
 export type Stage = StepName | "download";
 
@@ -47,6 +47,9 @@ export interface Part {
   readonly stage?: Stage | undefined;
 }
 
+type RecipeInputs = Pick<SystemInputs, "project" | "hostTools" | "jobs" | "remind" | "ruleGoal"> &
+  Partial<Pick<SystemInputs, "hashes">>;
+
 export class CheckoutRecipes implements Recipes {
   readonly makefile: TopMakefile;
   readonly make: Make;
@@ -58,14 +61,15 @@ export class CheckoutRecipes implements Recipes {
   private readonly perPackage: RegExp;
   private folders: Map<string, string> | undefined;
 
-  constructor(private readonly inputs: Pick<SystemInputs, "project" | "hostTools" | "jobs" | "remind" | "ruleGoal">) {
+  constructor(private readonly inputs: RecipeInputs) {
     const { project, ruleGoal, remind, jobs } = inputs;
-    this.makefile = new TopMakefile(project, ruleGoal ?? "", remind, jobs);
+    // The makefiles may read otherwise for each goal, and only the build's reading is worth remembering.
+    const hashes = ruleGoal === undefined ? inputs.hashes : undefined;
+    this.makefile = new TopMakefile(project, { goal: ruleGoal ?? "", warn: remind, jobs, hashes });
     this.make = this.makefile.make;
     this.settings = settingsOf((name) => this.make.get(name));
-    this.rules = new RuleGraph(this.make, project);
-    this.all = new Set(this.settings.list("PACKAGES_ALL"));
-    if (this.all.size === 0) this.all = this.declaredNames();
+    this.rules = new RuleGraph(this.make, this.makefile.book, project);
+    this.all = new Set(this.settings.list(ALL_PACKAGES));
     this.perPackage = new RegExp(`${escapeRegExp(project.layout.views)}/([\\w.+-]+)`, "g");
     for (const name of BOOKKEEPING) this.make.set(name, "", { origin: "override" });
     // It must stay a command, since recipes put others after it on the same line.
@@ -144,12 +148,6 @@ export class CheckoutRecipes implements Recipes {
       name,
       stage: target.endsWith("/.stamp_installed") ? undefined : (STAGES.get(basename(target)) ?? "configure"),
     };
-  }
-
-  /** Older releases keep no list of all packages. */
-  private declaredNames(): Set<string> {
-    const prefixes = [...this.make.names()].flatMap((name) => /^(.+)_TARGET_DIRCLEAN$/.exec(name)?.[1] ?? []);
-    return new Set(prefixes.map((prefix) => this.make.get(`${prefix}_NAME`)));
   }
 
   private read(pkg: Declaration): Package {

@@ -1,7 +1,7 @@
 // Follows a checkout's rules from a goal, in make's order and with the variables that each target inherits.
 import { resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
-import { type Make, RuleBook, type Target, type TargetVariable, targetScope } from "../make/index.ts";
+import { type Make, type RuleBook, type Target, type TargetVariable, targetScope } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
 import type { Commands } from "../recipe/steps.ts";
 
@@ -15,14 +15,11 @@ export interface Visit {
 type Stop = (name: string, path: readonly string[]) => boolean;
 
 export class RuleGraph {
-  readonly book: RuleBook;
-
   constructor(
     private readonly make: Make,
+    readonly book: RuleBook,
     private readonly project: Project,
-  ) {
-    this.book = new RuleBook(make.rules);
-  }
+  ) {}
 
   has(name: string): boolean {
     return this.find(name) !== undefined;

@@ -65,6 +65,10 @@ export class CheckoutSystem extends OwnSystem {
     return [];
   }
 
+  save(): void {
+    this.recipes.makefile.save();
+  }
+
   protected override firstTasks(): Task[] {
     const { rules } = this.recipes;
     // brt has brought `.config` up to date itself, which is all that the rule for `auto.conf` does.

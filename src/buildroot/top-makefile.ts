@@ -1,18 +1,19 @@
 // Reads a checkout's top `Makefile` as make would for one goal, in per-package mode.
 import { resolve } from "node:path";
-import { cacheFolder } from "../base/cache-folder.ts";
-import { type Answer, ask, type Disk, unrecordedDisk } from "../base/disk.ts";
-import { unlessRefused, type Warn } from "../base/error.ts";
+import { type Answer, type Disk, type Question, unrecordedDisk } from "../base/disk.ts";
+import type { Diagnostic, Warn } from "../base/error.ts";
 import { isInside } from "../base/files.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { pathReplacer } from "../base/portable.ts";
 import type { Environment } from "../base/process.ts";
 import { words } from "../base/text.ts";
-import { isGitStore, Trace, traceLibrary } from "../inputs/trace.ts";
-import { glob, Make, type MakeHost } from "../make/index.ts";
+import type { FileHashes } from "../inputs/file-hashes.ts";
+import { glob, indexRules, Make, type MakeHost, RuleBook, type Variable } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
 import { readableEnvironment } from "../recipe/variables.ts";
 import { refuseOutputOfMake } from "./output.ts";
+import { type FreshReading, type Reading, RememberedReading } from "./remembered.ts";
+import { ShellAnswers } from "./shell-answers.ts";
 
 /** These stand for what differs between hosts, also where `:=` has captured it, until a command is about to run. */
 const JOBS_MARK: string = "@PARALLEL_JOBS@";
@@ -24,62 +25,94 @@ const BUILT_IN: Readonly<Record<string, string>> = {
   ...{ CC: "cc", CXX: "g++", CPP: "$(CC) -E", FC: "f77", LEX: "lex", YACC: "yacc", MAKEINFO: "makeinfo" },
 };
 
-const NO_INPUTS: readonly string[] = words(
-  "/bin /sbin /lib /lib64 /usr/bin /usr/lib /usr/share /etc /proc /sys /dev/null /run",
-);
+/** All packages. Older releases keep no such list of their own. */
+export const ALL_PACKAGES: string = "BRT_ALL_PACKAGES";
 
-/** The menu and the packages are read with the same `$(shell)` commands, which need to run only once. */
-const answersOf: WeakMap<Project, Map<string, Answer>> = new WeakMap();
+/** What makefiles can ask of their surroundings. */
+type Surroundings = Readonly<{
+  hash(file: string): string;
+  exists(path: string): boolean;
+  wildcard(pattern: string): string[];
+  realpath(path: string): string | undefined;
+  /** A command of the checkout's own makefiles. */
+  shell(command: string): Answer;
+  /** One of the user's may read the clock, so it is repeated on every run. */
+  usersShell(command: string): Answer;
+}>;
+
+export interface TopOptions {
+  /** Empty for a build. */
+  readonly goal: string;
+  readonly warn: Warn;
+  readonly jobs?: number;
+  /** With these, what was read is remembered for the next run. */
+  readonly hashes?: FileHashes | undefined;
+}
 
 export class TopMakefile {
+  /** Has the variables that the makefiles have left. */
   readonly make: Make;
+  readonly book: RuleBook;
   readonly shellEnv: Environment;
   /** `$(info)` gives a warning unless this is set, as it is for a rule that the user has asked for. */
   onInfo: ((text: string) => void) | undefined;
-  private readonly names: Map<string, string> = new Map();
-  private readonly trace: Trace | undefined;
-  private isLoading: boolean = true;
-  private hasSeenCapitals: boolean = false;
+  private readonly seeds: ReadonlyMap<string, Variable>;
+  private readonly remembered: RememberedReading<Surroundings> | undefined;
 
-  /** `goal` is empty for a build. */
   constructor(
     private readonly project: Project,
-    goal: string,
-    private readonly warn: Warn,
-    private readonly jobs: number = 1,
+    private readonly options: TopOptions,
   ) {
     refuseOutputOfMake(project);
-    const { env, disk, top } = project;
+    const { env, disk, recorder, layout, root } = project;
+    const { warn, hashes } = options;
     this.shellEnv = { PATH: disk.cleanPath(env.PATH), LC_ALL: "C", TZ: "UTC", HOME: env.HOME ?? "/" };
-    this.make = new Make(this.host());
-    this.seed(goal);
-    this.trace = this.startTrace();
-    this.names.set(`${top}/Makefile`, "Makefile");
-    try {
-      this.make.load(`${top}/Makefile`);
-    } finally {
-      this.isLoading = false;
-      this.noteTraced();
-    }
+    this.seeds = this.seedsFor(options.goal);
+    const questions = this.surroundings(true);
+    const read = (asked: Surroundings): FreshReading => {
+      // Another version of brt may read the same makefiles otherwise.
+      asked.hash(`${root}/dist/brt.cjs`);
+      return this.read(asked);
+    };
+    this.remembered = hashes && new RememberedReading(layout, { seeds: this.seeds, questions, read });
+    const reading: Reading = this.remembered ?? read(questions);
+    const used = this.remembered?.usedSeeds ?? (reading as FreshReading).sought;
+    for (const name of used ?? [undefined]) recorder.noteVariable(name);
+    if (this.remembered) recorder.noteUnsetVariables();
+    for (const warning of reading.warnings) warn(warning);
+    const use = (name?: string): void => recorder.noteVariable(name);
+    this.make = new Make({ ...this.host(this.surroundings(false), () => this.make, warn), use }, reading);
+    this.make.defineFunction("brt-uppercase", capitals);
+    this.book = new RuleBook(reading.rules);
   }
 
   /** Text as it is to run. */
-  withoutMarks(text: string, jobs: string = String(this.jobs)): string {
+  withoutMarks(text: string, jobs: string = String(this.options.jobs ?? 1)): string {
     return text.replaceAll(JOBS_MARK, jobs).replaceAll(PATH_MARK, () => this.shellEnv.PATH ?? "");
   }
 
-  private seed(goal: string): void {
-    const { make, project } = this;
+  /** Stores what spares the next run some work. */
+  save(): void {
+    ShellAnswers.of(this.project).save();
+    this.remembered?.save();
+  }
+
+  private seedsFor(goal: string): Map<string, Variable> {
+    const { project } = this;
     const { recorder, env, externals, top, output, variables } = project;
-    for (const [name, value] of Object.entries(BUILT_IN)) make.set(name, value, { origin: "default" });
+    const seeds = new Map<string, Variable>();
+    const add = (entries: Iterable<readonly [string, string]>, how: Omit<Variable, "value">): void => {
+      for (const [name, value] of entries) seeds.set(name, { value, ...how });
+    };
+    add(Object.entries(BUILT_IN), { flavor: "recursive", origin: "default" });
+    if (goal) add([["MAKECMDGOALS", goal]], { flavor: "simple", origin: "default" });
     const ofBuildroot = Object.entries(recorder.unnotedEnv).filter(([name]) => /^BR2_(?!EXTERNAL|CONFIG$)/.test(name));
-    for (const [name, value] of [...readableEnvironment(project), ...ofBuildroot, ["PATH", PATH_MARK] as const]) {
-      make.set(name, value, { flavor: "simple", origin: "environment" });
-    }
+    add([...readableEnvironment(project), ...ofBuildroot, ["PATH", PATH_MARK]], {
+      flavor: "simple",
+      origin: "environment",
+    });
     // With a `j` among the flags, `$(MAKE)` leaves the number of jobs to brt's jobserver.
-    for (const [name, value] of Object.entries({ CURDIR: top, MAKEFLAGS: " -j" }))
-      make.set(name, value, { flavor: "simple" });
-    if (goal) make.set("MAKECMDGOALS", goal, { flavor: "simple", origin: "default" });
+    add(Object.entries({ CURDIR: top, MAKEFLAGS: " -j" }), { flavor: "simple", origin: "file" });
     const given = {
       ...Object.fromEntries([...variables].filter(([name]) => name !== "V")),
       O: output,
@@ -90,97 +123,130 @@ export class TopMakefile {
       CONFIG_DIR: variables.get("CONFIG_DIR") ?? project.configFolder,
       ...(isSwitchedOn(env.BRT_NO_UPSTREAM) && { BR2_PRIMARY_SITE_ONLY: "y" }),
     };
-    for (const [name, value] of Object.entries(given)) make.set(name, value, { origin: "command line" });
+    add(Object.entries(given), { flavor: "recursive", origin: "command line" });
+    return seeds;
   }
 
-  /** What the checkout's `$(shell)` commands read goes into the record, so that an idle run need not repeat them. */
-  private startTrace(): Trace | undefined {
-    const { recorder, env, root, layout } = this.project;
-    if (!recorder.isNoting) return undefined;
-    const folders = [`${cacheFolder(env)}/host`, layout.path("traces")];
-    const library =
-      env.BRT_TRACE !== "0" && traceLibrary(`${root}/support/trace/trace.c`, folders, this.shellEnv.PATH ?? "");
-    if (!library) return void recorder.distrust();
-    const rules = { watched: [], onlyChanges: [], changesAndMisses: [], guarded: [], ignored: [...NO_INPUTS, library] };
-    return new Trace(library, `${layout.path("traces")}/makefile-${process.pid}`, rules, []);
-  }
-
-  private noteTraced(): void {
-    const { disk, recorder, output } = this.project;
-    for (const [path, { written, listed }] of this.trace?.end().accesses ?? []) {
-      if (written || isInside(path, output) || isGitStore(path)) continue;
-      const stats = unlessRefused(() => disk.stat(path));
-      if (listed) unlessRefused(() => disk.list(path));
-      if (stats?.isFile() && stats.ctimeMs > (this.trace?.startedAt ?? 0)) recorder.distrust();
+  private read(asked: Surroundings): FreshReading {
+    const { top } = this.project;
+    const warnings: Diagnostic[] = [];
+    let sought: Set<string> | undefined = new Set();
+    let [isReading, _hasSeenCapitals] = [true, false];
+    const host = this.host(
+      asked,
+      () => make,
+      (warning) => warnings.push(warning),
+    );
+    const make: Make = new Make({
+      ...host,
+      use(name: string | undefined): void {
+        if (!isReading) return;
+        if (name === undefined) sought = undefined;
+        else sought?.add(name);
+      },
+      include(): true {
+        _hasSeenCapitals ||= speedUpCapitals(make);
+        return true;
+      },
+    });
+    for (const [name, seed] of this.seeds) make.set(name, seed.value, seed);
+    try {
+      host.resolve("Makefile");
+      make.load(`${top}/Makefile`);
+    } catch (error) {
+      // A warning often explains the error that follows it.
+      for (const warning of warnings) this.options.warn(warning);
+      throw error;
     }
+    const exported = make.exported();
+    isReading = false;
+    make.set(ALL_PACKAGES, make.get("PACKAGES_ALL") || declaredNames(make), { flavor: "simple" });
+    const variables = { get: (name: string) => make.lookup(name), keys: () => make.names() };
+    return { variables, exported, rules: indexRules(make.rules), warnings, sought };
   }
 
-  private shell(given: string): Answer {
-    const { project, make, shellEnv } = this;
-    const { top, layout, disk, output } = project;
-    // brt builds with this umask, and the makefile would otherwise do nothing but start make again.
-    if (given.trim() === "umask") return { status: 0, stdout: "0022\n", stderr: "", fault: undefined };
-    // A clean build reads the makefiles before anything is built, so they must not find an earlier build's programs.
-    const hide = pathReplacer(layout.products.map((folder) => [folder, `${folder}.absent`]));
-    const command = this.withoutMarks(this.isLoading ? hide(given) : given);
-    const question = { program: "bash", args: ["-c", command], cwd: top, env: shellEnv };
-    const file = make.file ?? "";
-    const isOfCheckout = this.isLoading && this.names.get(file) !== file && !project.isExternal(file);
-    // One of the user's may read the clock, so the record repeats it.
-    if (!isOfCheckout) return disk.ask(question);
-    const answers = answersOf.get(project) ?? new Map<string, Answer>();
-    answersOf.set(project, answers);
-    const answer = answers.get(command) ?? ask({ ...question, env: { ...shellEnv, ...this.trace?.env } });
-    // A command that names the output folder is run for what it writes there.
-    if (!command.includes(output)) answers.set(command, answer);
-    return answer;
+  private diskOf(path: string): Disk {
+    const { top, output, disk } = this.project;
+    return resolve(top, path).startsWith(`${output}/.br2-external`) ? unrecordedDisk : disk;
   }
 
-  /** `UPPERCASE` evaluates a line for each letter, which is a third of the time that reading a checkout takes. */
-  private speedUpCapitals(): true {
-    const { make } = this;
-    if (this.hasSeenCapitals || !make.lookup("UPPERCASE")) return true;
-    this.hasSeenCapitals = true;
-    const capitals = ([text = ""]: string[]): string =>
-      words(text)
-        .join(" ")
-        .replace(/[a-z]+/g, (letters) => letters.toUpperCase())
-        .replace(/[-.]/g, "_");
-    const sample = "abcdefghijklm  nopqrstuvwxyz-._+/0AZ";
-    if (make.expand(`$(call UPPERCASE,${sample})`) !== capitals([sample])) return true;
-    make.defineFunction("brt-uppercase", capitals);
-    make.set("UPPERCASE", "$(brt-uppercase $(1))");
-    return true;
-  }
-
-  private host(): MakeHost {
-    const { top, layout, output, recorder } = this.project;
-    const diskOf = (path: string): Disk =>
-      resolve(top, path).startsWith(`${output}/.br2-external`) ? unrecordedDisk : this.project.disk;
-    const isHidden = (path: string): boolean =>
-      this.isLoading && layout.products.some((folder) => isInside(resolve(top, path), folder));
-    const existing = (path: string): string | undefined =>
-      !isHidden(path) && diskOf(path).stat(resolve(top, path)) ? resolve(top, path) : undefined;
+  /** A clean build reads the makefiles before anything is built, so with `isReading` they find no earlier build's files. */
+  private surroundings(isReading: boolean): Surroundings {
+    const { project, shellEnv } = this;
+    const { top, layout } = project;
+    const hidden = isReading ? layout.products : [];
+    const isHidden = (path: string): boolean => hidden.some((folder) => isInside(resolve(top, path), folder));
+    const exists = (path: string): boolean =>
+      !isHidden(path) && this.diskOf(path).stat(resolve(top, path)) !== undefined;
+    const hide = pathReplacer(hidden.map((folder) => [folder, `${folder}.absent`]));
+    const shell = (command: string, shellOf: { ask(question: Question): Answer }): Answer => {
+      // brt builds with this umask, and the makefile would otherwise do nothing but start make again.
+      if (command.trim() === "umask") return { status: 0, stdout: "0022\n", stderr: "", fault: undefined };
+      const args = ["-c", this.withoutMarks(isReading ? hide(command) : command)];
+      const answer = shellOf.ask({ program: "bash", args, cwd: top, env: shellEnv });
+      return isReading ? { ...answer, stdout: answer.stdout.replaceAll(".absent", "") } : answer;
+    };
     return {
-      read: (file, namedAt) => diskOf(file).readText(file, namedAt),
-      resolve: (path) => {
-        const file = existing(path);
-        if (file) this.names.set(file, path);
-        return file;
-      },
-      include: () => this.speedUpCapitals(),
-      listedAs: (file) => this.names.get(file) ?? file,
-      wildcard: (pattern) => (isHidden(pattern) ? [] : glob(diskOf(pattern), pattern, top)),
-      realpath: (path) => (existing(path) ? diskOf(path).realPath(resolve(top, path)) : undefined),
-      cwd: () => top,
-      shell: (command) => {
-        const { stdout, stderr, status } = this.shell(command);
-        if (stderr) this.warn({ message: stderr.trimEnd(), place: this.make.place });
-        return { stdout: this.isLoading ? stdout.replaceAll(".absent", "") : stdout, status: status ?? 127 };
-      },
-      message: (kind, message, place) =>
-        kind === "info" && this.onInfo ? this.onInfo(message) : this.warn({ message, place }),
-      use: (name) => recorder.noteVariable(name),
+      hash: (file) => (isReading && this.options.hashes?.ofFile(file, this.diskOf(file).stat(file))) || "",
+      exists,
+      wildcard: (pattern) => (isHidden(pattern) ? [] : glob(this.diskOf(pattern), pattern, top)),
+      realpath: (path) => (exists(path) ? this.diskOf(path).realPath(resolve(top, path)) : undefined),
+      shell: (command) => shell(command, isReading ? ShellAnswers.of(project) : project.disk),
+      usersShell: (command) => shell(command, project.disk),
     };
   }
+
+  private host(asked: Surroundings, make: () => Make, warn: Warn): MakeHost {
+    const { project } = this;
+    const { top } = project;
+    /** How each file was named. The checkout names its own by relative paths. */
+    const names = new Map<string, string>();
+    return {
+      read: (file, namedAt) => {
+        asked.hash(file);
+        return this.diskOf(file).readText(file, namedAt);
+      },
+      resolve: (path) => {
+        if (!asked.exists(path)) return undefined;
+        names.set(resolve(top, path), path);
+        return resolve(top, path);
+      },
+      listedAs: (file) => names.get(file) ?? file,
+      wildcard: asked.wildcard,
+      realpath: asked.realpath,
+      cwd: () => top,
+      shell: (command) => {
+        const { file = "", place } = make();
+        const isOfCheckout = names.get(file) !== file && !project.isExternal(file);
+        const { stdout, stderr, status } = (isOfCheckout ? asked.shell : asked.usersShell)(command);
+        if (stderr) warn({ message: stderr.trimEnd(), place });
+        return { stdout, status: status ?? 127 };
+      },
+      message: (kind, message, place) =>
+        kind === "info" && this.onInfo ? this.onInfo(message) : warn({ message, place }),
+    };
+  }
+}
+
+function declaredNames(make: Make): string {
+  const prefixes = [...make.names()].flatMap((name) => /^(.+)_TARGET_DIRCLEAN$/.exec(name)?.[1] ?? []);
+  return prefixes.map((prefix) => make.get(`${prefix}_NAME`)).join(" ");
+}
+
+function capitals([text = ""]: string[]): string {
+  return words(text)
+    .join(" ")
+    .replace(/[a-z]+/g, (letters) => letters.toUpperCase())
+    .replace(/[-.]/g, "_");
+}
+
+/** `UPPERCASE` evaluates a line for each letter, several times for each package. Returns whether it is defined yet. */
+function speedUpCapitals(make: Make): boolean {
+  if (!make.lookup("UPPERCASE")) return false;
+  const sample = "abcdefghijklm  nopqrstuvwxyz-._+/0AZ";
+  if (make.expand(`$(call UPPERCASE,${sample})`) === capitals([sample])) {
+    make.defineFunction("brt-uppercase", capitals);
+    make.set("UPPERCASE", "$(brt-uppercase $(1))");
+  }
+  return true;
 }

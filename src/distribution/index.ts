@@ -78,6 +78,8 @@ export interface System {
   ruleTargets?(): readonly string[];
   /** Plain data that spares a later run some work. */
   notes?(): unknown;
+  /** Stores what only saves time. It is called when a goal that held the lock ends, also if that failed. */
+  save?(): void;
   /** Called after a goal that held the lock has succeeded, and the cache has all that it is to get. */
   close?(): void;
 }

@@ -35,6 +35,8 @@ export interface Paths {
 export interface Basis {
   /** The names of the variables that were read. Absent if any may have been. */
   readonly variables: readonly string[] | undefined;
+  /** Where any may have been, those that are known not to have been. */
+  readonly unread: readonly string[];
   readonly paths: Readonly<Record<Use, Paths>>;
   /** More paths, each ended by a zero byte, and what `STAT` printed of them. */
   readonly further: string;
@@ -67,7 +69,7 @@ interface Stored<T> extends Finding<T> {
 }
 
 export const USES: readonly Use[] = ["content", "kind", "entry"];
-const FORMAT: number = 4;
+const FORMAT: number = 5;
 /** All calls share this many links to records, so that the folder has a limit and needs no cleaning. */
 const SLOTS: number = 251;
 /** A file begins with the length of its JSON, so that a reader can hand the rest, `further`, to `STAT`. */
@@ -162,8 +164,9 @@ export function printStatesSoon(input: string | number): Promise<string> {
   });
 }
 
-function digestsOf(env: Environment, salt: string, { variables }: Basis): Record<string, number> {
-  const read = Object.entries(env).filter(([name]) => variables?.includes(name) !== false || ALWAYS_READ.test(name));
+function digestsOf(env: Environment, salt: string, { variables, unread }: Basis): Record<string, number> {
+  const isRead = (name: string): boolean => variables?.includes(name) ?? !unread.includes(name);
+  const read = Object.entries(env).filter(([name]) => isRead(name) || ALWAYS_READ.test(name));
   return Object.fromEntries(read.map(([name, value]) => [name, digest(salt + value)]));
 }
 

@@ -52,6 +52,7 @@ export class Recorder {
   private readonly answers: Map<string, readonly [Question, Answer]> = new Map();
   /** The variables that were read. It is absent once some code has listed them all, since any may then count. */
   private variables: Set<string> | undefined = new Set();
+  private mayReadNewVariables: boolean = false;
   /** The reads that are already in a record, of this run or of an earlier one. */
   private earlier: Basis | undefined;
   private covered: Set<string> = new Set();
@@ -96,6 +97,11 @@ export class Recorder {
     if (!this.isNoting) return;
     if (name === undefined) this.variables = undefined;
     else this.variables?.add(name);
+  }
+
+  /** For a reader that looks for too many names to list. Any variable that is not set now then counts. */
+  noteUnsetVariables(): void {
+    this.mayReadNewVariables ||= this.isNoting;
   }
 
   noteWarning(warning: Diagnostic): void {
@@ -184,12 +190,14 @@ export class Recorder {
     this.earlier = basis;
     this.covered = new Set(basis.further.split("\0"));
     for (const [question, answer] of basis.answers) this.noteAnswer(question, answer);
-    for (const name of basis.variables ?? [undefined]) this.noteVariable(name);
+    const { variables, unread } = basis;
+    if (!variables) this.noteUnsetVariables();
+    for (const name of variables ?? Object.keys(this.unnotedEnv)) if (!unread.includes(name)) this.noteVariable(name);
   }
 
   private unchangedBasis(): Basis | undefined {
-    const { earlier } = this;
-
+    const { earlier, variables } = this;
+    const isListed = variables && !this.mayReadNewVariables;
     const own = checklistOf(this.seen);
     const pathsOf = (use: Use): Paths => {
       const { names = [], states = [] } = earlier?.paths[use] ?? {};
@@ -201,7 +209,8 @@ export class Recorder {
       };
     };
     const basis: Basis = {
-      variables: this.variables && [...this.variables],
+      variables: isListed ? [...variables] : undefined,
+      unread: isListed ? [] : Object.keys(this.unnotedEnv).filter((name) => variables?.has(name) === false),
       paths: { content: pathsOf("content"), kind: pathsOf("kind"), entry: pathsOf("entry") },
       further: (earlier?.further ?? "") + own.further,
       printed: (earlier?.printed ?? "") + own.printed,

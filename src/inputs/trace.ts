@@ -76,7 +76,8 @@ const COMPILER_FLAGS: readonly string[] = words(
  * The library's file, which is compiled into the first of `folders` that can take it. Nothing if the host's compiler
  * cannot build it, as on a host whose C library is not glibc.
  */
-export function traceLibrary(source: string, folders: readonly string[], searchPath: string): string | undefined {
+export function traceLibrary(root: string, folders: readonly string[], searchPath: string): string | undefined {
+  const source = `${root}/support/trace/trace.c`;
   const name = `trace-${process.arch}-${hostLibrary()}-${sha256(readFileSync(source)).slice(0, 16)}.so`;
   // LD_PRELOAD has no way to quote a blank or a colon.
   for (const file of folders.map((folder) => `${folder}/${name}`).filter((path) => !/[\s:]/.test(path))) {

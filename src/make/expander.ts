@@ -2,7 +2,7 @@ import { aroundDeferred, deferredCall, isDeferred } from "./deferred.ts";
 import { excerpt, MakeError } from "./error.ts";
 import { type Expression, type Part, parseExpression, type Signature } from "./expression.ts";
 import { substitute } from "./pattern.ts";
-import type { MakeHost, Place, Scope, Variable } from "./types.ts";
+import type { Loaded, MakeHost, Place, Scope, Variable } from "./types.ts";
 import { automatic, Variables } from "./variables.ts";
 import { words } from "./words.ts";
 
@@ -69,9 +69,9 @@ export class Expander {
   depth: number = 0;
   private readonly awaited: Set<string> = new Set();
 
-  constructor(host: MakeHost, read: (text: string) => void) {
+  constructor(host: MakeHost, read: (text: string) => void, base?: Loaded) {
     this.host = host;
-    this.variables = new Variables(host.use);
+    this.variables = new Variables(host.use, base);
     this.read = read;
   }
 

@@ -7,16 +7,18 @@ export { isDeferred, showDeferred } from "./deferred.ts";
 export { MakeError } from "./error.ts";
 export { glob, globRegExp, rsyncRegExp } from "./glob.ts";
 export { Make } from "./make.ts";
-export { RuleBook, type Target, targetScope } from "./rule-book.ts";
+export { indexRules, RuleBook, type RulesFor, type Target, targetScope } from "./rule-book.ts";
 export type {
   DiskFunction,
   Flavor,
+  Loaded,
   MakeHost,
   Origin,
   Place,
   Rule,
   Scope,
   SetOptions,
+  Table,
   TargetVariable,
   Variable,
 } from "./types.ts";

@@ -3,7 +3,7 @@ import { Expander } from "./expander.ts";
 import { HOST_FUNCTIONS } from "./host-functions.ts";
 import { Reader, type ReaderContext } from "./reader.ts";
 import { TEXT_FUNCTIONS } from "./text-functions.ts";
-import type { MakeHost, Place, Rule, Scope, SetOptions, Variable } from "./types.ts";
+import type { Loaded, MakeHost, Place, Rule, Scope, SetOptions, Variable } from "./types.ts";
 import { fileNames } from "./words.ts";
 
 const MAX_INCLUDE_DEPTH: number = 150;
@@ -18,12 +18,14 @@ export class Make {
   private readonly reading: string[] = [];
   private filesRead: number = 0;
 
-  constructor(host: MakeHost) {
+  /** With `base`, it goes on from what another has read. */
+  constructor(host: MakeHost, base?: Loaded) {
     this.host = host;
-    this.expander = new Expander(host, (text) => {
+    const read = (text: string): void => {
       const place = this.expander.blame ?? { file: "$(eval)" };
       new Reader(text, this.context).read(() => place);
-    });
+    };
+    this.expander = new Expander(host, read, base);
     this.context = { expander: this.expander, rules: [], include: (names, optional) => this.include(names, optional) };
     for (const [name, fn] of Object.entries({ ...TEXT_FUNCTIONS, ...CONTROL_FUNCTIONS, ...HOST_FUNCTIONS })) {
       this.expander.define(name, fn);

@@ -1,5 +1,5 @@
 import type { Make } from "./make.ts";
-import type { Place, Rule, Scope, TargetVariable } from "./types.ts";
+import type { Place, Rule, Scope, Table, TargetVariable } from "./types.ts";
 
 /** All that the rules say about one target. */
 export interface Target {
@@ -16,33 +16,55 @@ export interface Target {
 /** How many pattern rules may follow from each other. */
 const LONGEST_CHAIN: number = 4;
 
+/** The rules that name one target. */
+export interface RulesFor {
+  readonly rules: Rule[];
+  /** Those that set a variable for it. */
+  readonly assignments: Rule[];
+  isPhony: boolean;
+}
+
+/** Stands in an index for every target that is a pattern. */
+const PATTERNS: string = "%";
+
+export function indexRules(rules: readonly Rule[]): Table<RulesFor> {
+  const index = new Map<string, RulesFor>();
+  const entryOf = (name: string): RulesFor => {
+    let entry = index.get(name);
+    if (!entry) {
+      entry = { rules: [], assignments: [], isPhony: false };
+      index.set(name, entry);
+    }
+    return entry;
+  };
+  for (const rule of rules) {
+    const isPattern = rule.targets.some((name) => name.includes("%"));
+    for (const name of isPattern ? [PATTERNS] : rule.targets) {
+      entryOf(name)[rule.assignment ? "assignments" : "rules"].push(rule);
+      if (name === ".PHONY") for (const phony of rule.prerequisites) entryOf(phony).isPhony = true;
+    }
+  }
+  return index;
+}
+
 /** Finds how a target is made. There are no built-in rules. */
 export class RuleBook {
-  private readonly explicit: Map<string, Rule[]> = new Map();
-  private readonly patterns: Rule[] = [];
-  private readonly phony: ReadonlySet<string>;
+  private readonly index: Table<RulesFor>;
 
-  /** The rules that set variables, by their target; those for a pattern are under `%`.  */
-  private readonly assignments: Map<string, Rule[]> = new Map();
-
-  constructor(rules: readonly Rule[]) {
-    for (const rule of rules) {
-      const isPattern = rule.targets.some((name) => name.includes("%"));
-      if (rule.assignment) for (const name of isPattern ? ["%"] : rule.targets) add(this.assignments, name, rule);
-      else if (isPattern) this.patterns.push(rule);
-      else for (const name of rule.targets) add(this.explicit, name, rule);
-    }
-    this.phony = new Set(this.explicit.get(".PHONY")?.flatMap((rule) => rule.prerequisites));
+  constructor(rules: readonly Rule[] | Table<RulesFor>) {
+    this.index = "get" in rules ? rules : indexRules(rules);
   }
 
   /** The targets that rules name, without special ones such as `.PHONY`. */
   names(): string[] {
-    return [...this.explicit.keys()].filter((name) => !/^\.[A-Z_]+$/.test(name));
+    const isNamed = (name: string): boolean =>
+      !/^(?:\.[A-Z_]+|%)$/.test(name) && this.index.get(name)?.rules[0] !== undefined;
+    return [...this.index.keys()].filter(isNamed);
   }
 
   /** By the rules that name the target. */
   named(name: string): Target | undefined {
-    const rules = this.explicit.get(name) ?? [];
+    const { rules = [], isPhony = false } = (name !== PATTERNS && this.index.get(name)) || {};
     const withRecipe = rules.filter((rule) => rule.recipe.length > 0);
     const main = withRecipe.at(-1) ?? rules[0];
     if (!main) return undefined;
@@ -57,7 +79,7 @@ export class RuleBook {
       orderOnly: all("orderOnly"),
       recipe: main.doubleColon ? withRecipe.flatMap((rule) => rule.recipe) : main.recipe,
       stem: stemFor(main) ?? "",
-      phony: this.phony.has(name),
+      phony: isPhony,
       place: main.place,
     };
   }
@@ -65,9 +87,9 @@ export class RuleBook {
   /** As `named`, with the commands of a pattern rule if it has none. `exists` tells what needs no rule. */
   find(name: string, exists: (name: string) => boolean, depth: number = 0): Target | undefined {
     const named = this.named(name);
-    if (named?.recipe.length || this.phony.has(name) || depth >= LONGEST_CHAIN) return named;
+    if (named?.recipe.length || this.index.get(name)?.isPhony || depth >= LONGEST_CHAIN) return named;
     const canBeMade = (other: string): boolean => exists(other) || this.find(other, exists, depth + 1) !== undefined;
-    const match = this.patterns
+    const match = (this.index.get(PATTERNS)?.rules ?? [])
       .filter((rule) => rule.recipe.length > 0)
       .flatMap((rule) => rule.targets.flatMap((pattern) => applied(rule, pattern, name) ?? []))
       .filter(({ stem }) => stem !== name || (depth === 0 && !exists(name)))
@@ -84,9 +106,9 @@ export class RuleBook {
   /** The target's own variables, in the order written and those of patterns first. They also hold for its prerequisites. */
   variablesOf(name: string): TargetVariable[] {
     const applies = (target: string): boolean => target === name || stemOf(target, name) !== undefined;
-    return [...(this.assignments.get("%") ?? []), ...(this.assignments.get(name) ?? [])].flatMap(
-      ({ targets, assignment }) => (assignment && targets.some(applies) ? assignment : []),
-    );
+    return [PATTERNS, name]
+      .flatMap((key) => this.index.get(key)?.assignments ?? [])
+      .flatMap(({ targets, assignment }) => (assignment && targets.some(applies) ? assignment : []));
   }
 }
 

@@ -45,6 +45,18 @@ export interface TargetVariable {
   readonly exported?: true;
 }
 
+/** Values by name, which need not all be in memory. */
+export interface Table<T> {
+  get(name: string): T | undefined;
+  keys(): Iterable<string>;
+}
+
+/** The variables that reading some makefiles has left. */
+export interface Loaded {
+  readonly variables: Table<Variable>;
+  readonly exported: readonly string[];
+}
+
 /** Everything that the evaluator needs of the world. */
 export interface MakeHost {
   read(file: string, namedAt?: Place): string;
@@ -63,7 +75,7 @@ export interface MakeHost {
    * files. Those do not stay in `MAKEFILE_LIST` while another file is read, so that file's last word remains its own.
    */
   missing?(name: string): void;
-  /** Called with each name that is looked up, and without a name when a makefile lists all variables. */
+  /** Called with each name whose value the environment gives or could give, and with none when all variables are listed. */
   readonly use?: ((name?: string) => void) | undefined;
   /** Returns false to skip an included file. */
   include?(file: string): boolean;

@@ -1,4 +1,4 @@
-import type { Origin, Variable } from "./types.ts";
+import type { Loaded, Origin, Variable } from "./types.ts";
 
 const RANK: Readonly<Record<Origin, number>> = {
   default: 0,
@@ -11,17 +11,24 @@ const RANK: Readonly<Record<Origin, number>> = {
 
 /** The global variables, and which of them are exported. */
 export class Variables {
-  private readonly table: Map<string, Variable> = new Map();
+  /** A name with no variable hides that of `base`. */
+  private readonly table: Map<string, Variable | undefined> = new Map();
   private readonly exports: Map<string, boolean> = new Map();
   /** Set by `export` without names. */
   exportAll: boolean = false;
 
-  /** `onUse` is called with each name that is looked up, and without a name when all are listed. */
-  constructor(private readonly onUse?: (name?: string) => void) {}
+  /** `onUse` is the host's `use`. */
+  constructor(
+    private readonly onUse?: (name?: string) => void,
+    private readonly base?: Loaded,
+  ) {
+    for (const name of base?.exported ?? []) this.exports.set(name, true);
+  }
 
   get(name: string): Variable | undefined {
-    this.onUse?.(name);
-    return this.table.get(name);
+    const variable = this.peek(name);
+    if (!variable || variable.origin === "environment" || variable.origin === "default") this.onUse?.(name);
+    return variable;
   }
 
   /** Does nothing if the variable has a stronger origin. */
@@ -30,14 +37,16 @@ export class Variables {
   }
 
   remove(name: string, origin: Origin): void {
+    this.onUse?.(name);
     if (!this.yields(name, origin)) return;
-    this.table.delete(name);
+    this.table.set(name, undefined);
     this.exports.delete(name);
   }
 
   names(): Iterable<string> {
     this.onUse?.();
-    return this.table.keys();
+    const names = this.base ? new Set([...this.base.variables.keys(), ...this.table.keys()]) : this.table.keys();
+    return [...names].filter((name) => this.table.get(name) !== undefined || !this.table.has(name));
   }
 
   setExported(name: string, exported: boolean): void {
@@ -45,15 +54,19 @@ export class Variables {
   }
 
   exported(): string[] {
-    if (this.exportAll) this.onUse?.();
-    const candidates = [...(this.exportAll ? this.table : this.exports).keys()];
+    const candidates = [...(this.exportAll ? this.names() : this.exports.keys())];
     return candidates.filter(
-      (name) => this.exports.get(name) ?? (/^[A-Za-z_]\w*$/.test(name) && this.table.get(name)?.origin !== "default"),
+      (name) => this.exports.get(name) ?? (/^[A-Za-z_]\w*$/.test(name) && this.peek(name)?.origin !== "default"),
     );
   }
 
+  private peek(name: string): Variable | undefined {
+    const { table, base } = this;
+    return table.get(name) ?? (base && !table.has(name) ? base.variables.get(name) : undefined);
+  }
+
   private yields(name: string, origin: Origin): boolean {
-    const old = this.table.get(name);
+    const old = this.peek(name);
     return old === undefined || RANK[origin] >= RANK[old.origin];
   }
 }

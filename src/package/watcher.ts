@@ -80,8 +80,7 @@ export class Watcher {
     const { project, layout, hostTools } = this.evaluation;
     const folder = layout.path("traces");
     const folders = [`${cacheFolder(project.env)}/host`, folder];
-    if (!this.library || !lstat(this.library))
-      this.library = traceLibrary(`${project.root}/support/trace/trace.c`, folders, hostTools.searchPath);
+    if (!this.library || !lstat(this.library)) this.library = traceLibrary(project.root, folders, hostTools.searchPath);
     const { library } = this;
     if (!library) {
       warn({

@@ -15,6 +15,8 @@ const STATE_FILES = {
   oldSpellings: "noted.json",
   products: "products.json",
   timeline: "timeline.json",
+  evaluation: "evaluation.json",
+  shellAnswers: "shell-answers.json",
   unsharedPaths: "pool.json",
   hostFiles: "stages/host-files.json",
   targetFiles: "stages/target-files.json",
@@ -99,8 +101,8 @@ export class Layout {
   }
 
   /** One of the state's files. None has changed its format yet, so all have format 1. */
-  file<T>(name: keyof typeof STATE_FILES): StateFile<T> {
-    return new StateFile(`${this.state}/${STATE_FILES[name]}`, 1, this.disk);
+  file<T>(name: keyof typeof STATE_FILES, disk: Disk = this.disk): StateFile<T> {
+    return new StateFile(`${this.state}/${STATE_FILES[name]}`, 1, disk);
   }
 
   /** A task's id starts with the name of one of the two folders of stamps. */
