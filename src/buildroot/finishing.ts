@@ -15,6 +15,7 @@ import type { Visit } from "./rule-graph.ts";
 import { type Ran, RulesTask, type Setting } from "./rules-task.ts";
 
 const IMAGES_OWNER: string = "images";
+const FINALIZING: readonly string[] = ["host-finalize", "target-finalize"];
 
 /** The rules of a whole build that belong to no package, and the packages that they need. */
 export interface Plan {
@@ -27,10 +28,13 @@ export interface Plan {
 export function planOf(recipes: CheckoutRecipes): Plan {
   const packages = new Set<string>();
   const planned = new Set(FIRST_GOALS);
+  const behindAdopted = recipes.behindAdopted();
   const upTo = (goal: string): Visit[] => {
-    const visits = recipes.rules.follow([goal], (target) => {
+    const visits = recipes.rules.follow([goal], (target, path) => {
       const part = recipes.partOf(target);
-      if (part) packages.add(part.name);
+      // The rules that finalize name all that any package depends on. A package that is still needed comes with its user.
+      const isSpared = part && FINALIZING.includes(path.at(-1) ?? "") && behindAdopted.has(part.name);
+      if (part && !isSpared) packages.add(part.name);
       return part !== undefined || planned.has(target);
     });
     for (const { target } of visits) planned.add(target.name);

@@ -104,6 +104,17 @@ export class CheckoutRecipes implements Recipes {
 
   replaced(): undefined {}
 
+  /** The host packages that an adopted one would have needed, and that the configuration does not ask for itself. */
+  behindAdopted(): Set<string> {
+    const adopted = this.enabled().filter(({ origin }) => origin.kind === "host");
+    const behind = new Set(adopted.map(({ name }) => name));
+    for (const name of behind)
+      for (const next of words(this.declaration(name)?.get("FINAL_ALL_DEPENDENCIES") ?? "")) behind.add(next);
+    const isOwn = (name: string): boolean =>
+      this.find(name)?.enabled === true || this.find(name)?.origin.kind === "host";
+    return new Set([...behind].filter((name) => !isOwn(name)));
+  }
+
   find(name: string): Package | undefined {
     const declaration = this.packages.has(name) ? undefined : this.declaration(name);
     if (declaration) this.packages.set(name, this.read(declaration));

@@ -52,6 +52,8 @@ interface Stored {
   readonly content: string;
 }
 
+/** A shorter value, such as `y`, is all over the makefiles anyway. */
+const SHORTEST_SECRET: number = 4;
 /** Unicode keeps these characters for a program's own use. */
 const MARK: string = "\ufde0";
 const MARK_DIGITS: number = 0xfde1;
@@ -152,6 +154,7 @@ export class RememberedReading<Asked extends Questions> implements Reading {
 
   private reading(): FreshReading {
     if (this.fresh) return this.fresh;
+
     this.conversation.hasDiverged = false;
     const fresh = this.reader.read(this.conversation.fromStart());
     if (this.conversation.hasDiverged)
@@ -193,8 +196,10 @@ export class RememberedReading<Asked extends Questions> implements Reading {
   /** The caller's values as JSON spells them, each with the mark that stands for it. */
   private marks(names: readonly string[]): (readonly [value: string, mark: string])[] {
     const values = names.toSorted().flatMap((name) => {
-      const { value, origin } = this.reader.seeds.get(name) ?? {};
-      return value && (origin === "environment" || origin === "command line") ? JSON.stringify(value).slice(1, -1) : [];
+      const { value = "", origin } = this.reader.seeds.get(name) ?? {};
+      return value.length >= SHORTEST_SECRET && (origin === "environment" || origin === "command line")
+        ? JSON.stringify(value).slice(1, -1)
+        : [];
     });
     const digit = (one: string): string => String.fromCharCode(MARK_DIGITS + Number(one));
     // A short value must not cut up a longer one before that is hidden.

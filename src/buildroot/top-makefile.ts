@@ -36,7 +36,7 @@ type Surroundings = Readonly<{
   realpath(path: string): string | undefined;
   /** A command of the checkout's own makefiles. */
   shell(command: string): Answer;
-  /** One of the user's may read the clock, so it is repeated on every run. */
+  /** One of the user's may read the clock, as `date` does, so it is repeated on every run. */
   usersShell(command: string): Answer;
 }>;
 
@@ -131,7 +131,7 @@ export class TopMakefile {
     const { top } = this.project;
     const warnings: Diagnostic[] = [];
     let sought: Set<string> | undefined = new Set();
-    let [isReading, _hasSeenCapitals] = [true, false];
+    let [isReading, hasSeenCapitals] = [true, false];
     const host = this.host(
       asked,
       () => make,
@@ -145,7 +145,7 @@ export class TopMakefile {
         else sought?.add(name);
       },
       include(): true {
-        _hasSeenCapitals ||= speedUpCapitals(make);
+        hasSeenCapitals ||= speedUpCapitals(make);
         return true;
       },
     });
@@ -217,7 +217,7 @@ export class TopMakefile {
       cwd: () => top,
       shell: (command) => {
         const { file = "", place } = make();
-        const isOfCheckout = names.get(file) !== file && !project.isExternal(file);
+        const isOfCheckout = names.get(file) !== file && !project.isExternal(file) && !/\bdate\b/.test(command);
         const { stdout, stderr, status } = (isOfCheckout ? asked.shell : asked.usersShell)(command);
         if (stderr) warn({ message: stderr.trimEnd(), place });
         return { stdout, status: status ?? 127 };
