@@ -4,6 +4,7 @@ import { UsageError } from "../base/error.ts";
 import { removeTree, stat } from "../base/files.ts";
 import { nearest } from "../base/suggest.ts";
 import { words } from "../base/text.ts";
+import { PackageMenu } from "../buildroot/package-menu.ts";
 import { FIRST_GOALS, type Part } from "../buildroot/recipes.ts";
 import type { Visit } from "../buildroot/rule-graph.ts";
 import { CheckoutSystem } from "../buildroot/system.ts";
@@ -22,10 +23,12 @@ import { withWorkspace } from "./workspace.ts";
 
 /** brt's goals that work in a checkout too, beside those that configure. */
 const OWN: readonly string[] = words(
-  "all clean distclean help version completion cache why owner verify run foo-show-inputs",
+  "all clean distclean help version completion cache why owner verify run sbom report diff foo-show-inputs",
 );
 /** The ends of the package goals that only brt's own recipes can serve, or that the checkout's rules serve. */
 const NOT_OWN: readonly string[] = words("-clean -uninstall -legal-info");
+
+const RESET: string = "-reset-config";
 
 /** Whether brt itself serves a word. `goal` is brt's goal of that name. */
 export function isOwnGoal(goal: Goal | undefined): boolean {
@@ -44,6 +47,11 @@ export function runCheckoutGoal(session: Session, word: string, goal: Goal | und
       ([name, { suffix }]) => !NOT_OWN.includes(suffix) && recipes.declaration(name),
     );
     if (isOfPackage) return false;
+    const menu = word.endsWith(RESET) ? menuOf(system, word.slice(0, -RESET.length)) : undefined;
+    if (menu) {
+      session.perform("the changes from the menu would be dropped", () => menu.reset());
+      return true;
+    }
     if (!recipes.rules.has(word)) throw unknown(system, word, goal);
     const parts: Part[] = [];
     const {
@@ -71,6 +79,11 @@ export function runCheckoutGoal(session: Session, word: string, goal: Goal | und
     await runRules(session, system, visits, parts);
     return true;
   });
+}
+
+function menuOf({ recipes, evaluation }: CheckoutSystem, name: string): PackageMenu | undefined {
+  const pkg = recipes.find(name);
+  return pkg && PackageMenu.of(evaluation.project, pkg);
 }
 
 function unknown({ recipes }: CheckoutSystem, word: string, goal: Goal | undefined): UsageError {
@@ -113,6 +126,13 @@ async function runRules(
   const hostFiles = new Snapshot(layout, "host");
   const hadCleanHost =
     visits.some(({ target }) => target.recipe.join().includes("HOST_DIR")) && hostFiles.isUntouched();
+  // A rule that stores a menu's result needs nothing of its package, and has only the name in common with it.
+  const named = visits.flatMap(({ variables }) =>
+    variables.flatMap(({ name, value }) => (name === "PKG" ? recipes.make.get(`${value.trim()}_NAME`) : [])),
+  );
+  const menus = [...new Set([...named, ...parts.map(({ name }) => name)])].flatMap(
+    (name) => menuOf(system, name)?.watch() ?? [],
+  );
   const made = new Set<string>();
   const timeOf = (name: string): number => stat(resolve(top, name))?.mtimeMs ?? Number.POSITIVE_INFINITY;
   recipes.makefile.onInfo = (text) => session.print(recipes.makefile.withoutMarks(text));
@@ -126,6 +146,7 @@ async function runRules(
     const given = Object.fromEntries([...readableEnvironment(evaluation.project), ...variables]);
     await runRuleLines(session, visit.target, lines, top, { ...session.env, ...given, ...exported(), MAKEFLAGS: "" });
   }
+  for (const noteChanges of menus) noteChanges();
   const isReopened = stepsBefore.filter(([name, count]) => folderOf(name).reopen(count)).length > 0;
   if (isReopened) removeTree(layout.path("records"));
   if (!hadCleanHost || hostFiles.isUntouched()) return;

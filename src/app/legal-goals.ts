@@ -1,6 +1,6 @@
 import { removeTree, writeAtomically } from "../base/files.ts";
-import { SBOM_OWNER } from "../distribution/own-images.ts";
 import type { OwnSystem } from "../distribution/own-system.ts";
+import { SBOM_OWNER } from "../distribution/system-contents.ts";
 import type { Task } from "../engine/task.ts";
 import { requireHostTools } from "../package/host-needs.ts";
 import { shownPath } from "../project/caller.ts";
@@ -64,14 +64,14 @@ function sbomTask(system: OwnSystem): Task {
     id: `stages/${SBOM_OWNER}`,
     title: "the SBOMs",
     needs: () => unhashedPackages(system).map(({ name }) => system.packages.download(name)),
-    key: () => ({ inputs: system.images.sbomInputs() }),
+    key: () => ({ inputs: system.contents.sbomInputs() }),
     forced: () => ["you asked for it"],
     async run() {
       const contents = contentsOf(system);
       removeTree(work);
       for (const [name, format] of Object.entries(SBOMS))
         writeAtomically(`${work}/${name}`, `${JSON.stringify(format(contents), null, 2)}\n`);
-      system.images.folder.publish(SBOM_OWNER, work);
+      system.contents.folder.publish(SBOM_OWNER, work);
       removeTree(work);
     },
   };

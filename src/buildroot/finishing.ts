@@ -1,15 +1,16 @@
-import { removeTree, writeAtomically } from "../base/files.ts";
+import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { chmodSync } from "../base/unrecorded.ts";
+import type { SystemContents } from "../distribution/system-contents.ts";
 import { type Run, resultOf, type Task } from "../engine/task.ts";
-import { HOST_ID, hostTask, type Installed, USE_A_RECIPE } from "../package/installed.ts";
+import { HOST_ID, hostTask, USE_A_RECIPE } from "../package/installed.ts";
 import type { PackageTasks } from "../package/tasks.ts";
-import type { ImagesFolder } from "../project/images-folder.ts";
 import { Snapshot } from "../project/snapshot.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { closedModesIn } from "../rootfs/closed-modes.ts";
 import { layOver, TARGET_ID, TARGET_OWNER, targetOutputs, USE_AN_OVERLAY } from "../rootfs/target-task.ts";
 import { EntryWriter } from "../view/entry-writer.ts";
+import { fileLists, ImageListing } from "./listing.ts";
 import { type CheckoutRecipes, FIRST_GOALS } from "./recipes.ts";
 import type { Visit } from "./rule-graph.ts";
 import { type Ran, RulesTask, type Setting } from "./rules-task.ts";
@@ -43,22 +44,22 @@ export function planOf(recipes: CheckoutRecipes): Plan {
   return { host: upTo("host-finalize"), target: upTo("target-finalize"), images: upTo("all"), packages: [...packages] };
 }
 
-/** The last task of a whole build. */
+/** The task that makes the images, which needs all the others. */
 export function finishingTask(
   evaluation: Evaluation,
   recipes: CheckoutRecipes,
   plan: Plan,
   packages: PackageTasks,
-  installed: Installed,
-  images: ImagesFolder,
+  contents: SystemContents,
 ): Task {
   const { layout } = evaluation;
+  const { installed, folder: images } = contents;
   const { stamps, blobs } = installed.artifacts;
   const taskOf = (visits: readonly Visit[], setting: Setting): RulesTask =>
     new RulesTask(evaluation, packages, recipes, visits, setting);
   const [hostFiles, targetFiles] = [new Snapshot(layout, "host"), new Snapshot(layout, "target")];
   const laying = hostTask(layout, installed, []);
-  const lists = fileLists(evaluation, installed);
+  const [lists, listing] = [fileLists(evaluation, installed), new ImageListing(evaluation, installed)];
 
   const host = taskOf(plan.host, {
     id: HOST_ID,
@@ -120,35 +121,17 @@ export function finishingTask(
     inputs: () => ({ other: { "target/": resultOf<Ran>(stamps, target)?.revision ?? "" } }),
     outputs: () => [
       { isIntact: () => images.isIntact(IMAGES_OWNER), damage: "a file in images/ was changed or removed" },
+      listing.output(),
     ],
     async around(rules, run) {
       let altered = false;
       await inTrees(run, async () => {
         targetFiles.take();
-        altered = (await images.rewrite(IMAGES_OWNER, rules)).length > 0 || !targetFiles.isUntouched();
+        altered =
+          (await images.rewrite(IMAGES_OWNER, () => listing.around(rules, run.warn))).length > 0 ||
+          !targetFiles.isUntouched();
       });
       return altered;
     },
   });
-}
-
-/** The makefile joins the lists of who installed what from the build folders, which the cache does not bring. */
-function fileLists({ layout, recipes }: Evaluation, installed: Installed): { write(): void } {
-  const { sysroot } = installed.artifacts;
-  const lists = { TARGET: ["target", ""], HOST: ["host", ""], STAGING: ["host", `${sysroot}/`] } as const;
-  const fileOf = (name: string): string => `${layout.scratch("lists")}/${name}`;
-  for (const name of Object.keys(lists))
-    recipes.make.set(`${name}_DIR_FILES_LISTS`, fileOf(name), { origin: "override" });
-  return {
-    write(): void {
-      for (const [name, [top, below]] of Object.entries(lists)) {
-        const isListed = (path: string): boolean =>
-          path.startsWith(below) && !(name === "HOST" && path.startsWith(`${sysroot}/`));
-        const lines = [...installed.files(top)]
-          .filter(([path, { entry, owner }]) => owner && entry.type !== "folder" && isListed(path))
-          .map(([path, { owner }]) => `${owner},./${path.slice(below.length)}\n`);
-        writeAtomically(fileOf(name), lines.join(""));
-      }
-    },
-  };
 }

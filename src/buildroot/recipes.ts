@@ -1,6 +1,7 @@
 // A checkout's packages: their variables, and their stamp rules as the steps that the engine knows.
 import { basename, dirname, resolve } from "node:path";
 import { BrtError } from "../base/error.ts";
+import { isLoopback, isSwitchedOn } from "../base/http-address.ts";
 import { escapeRegExp } from "../base/portable.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
 import { bytewise, words } from "../base/text.ts";
@@ -13,6 +14,7 @@ import type { Origin, Package } from "../recipe/package.ts";
 import type { Recipes } from "../recipe/recipes.ts";
 import { adoptionSteps, type Commands, rankOf, type Step, type StepName } from "../recipe/steps.ts";
 import { withRoomForOutput } from "../view/relocate.ts";
+import { PackageMenu } from "./package-menu.ts";
 import { RuleGraph, type Visit } from "./rule-graph.ts";
 import { ALL_PACKAGES, TopMakefile } from "./top-makefile.ts";
 
@@ -48,7 +50,7 @@ export interface Part {
 }
 
 type RecipeInputs = Pick<SystemInputs, "project" | "hostTools" | "jobs" | "remind" | "ruleGoal"> &
-  Partial<Pick<SystemInputs, "hashes">>;
+  Partial<Pick<SystemInputs, "hashes" | "config">>;
 
 export class CheckoutRecipes implements Recipes {
   readonly makefile: TopMakefile;
@@ -73,7 +75,9 @@ export class CheckoutRecipes implements Recipes {
     this.perPackage = new RegExp(`${escapeRegExp(project.layout.views)}/([\\w.+-]+)`, "g");
     for (const name of BOOKKEEPING) this.make.set(name, "", { origin: "override" });
     // It must stay a command, since recipes put others after it on the same line.
-    if (ruleGoal === undefined) this.make.set("MESSAGE", ":", { origin: "override" });
+    if (ruleGoal !== undefined) return;
+    this.make.set("MESSAGE", ":", { origin: "override" });
+    if (isSwitchedOn(project.env.BRT_NO_UPSTREAM)) keepDownloadsHere(this.make, inputs.config);
   }
 
   enabled(): Package[] {
@@ -174,7 +178,9 @@ export class CheckoutRecipes implements Recipes {
       enabled: this.make.get(symbol) === "y",
       virtual: variables.flag("IS_VIRTUAL"),
     };
-    if (origin.kind !== "host") return { ...shared, ...this.stepsOf(pkg) };
+    // A goal such as `foo-update-config` is about the project's own files, and refuses to work beside a fragment.
+    const menu = this.inputs.ruleGoal === undefined ? PackageMenu.of(this.inputs.project, shared) : undefined;
+    if (origin.kind !== "host") return { ...shared, ...this.stepsOf(pkg, menu?.apply(this.make) ?? []) };
     const rules = { download: [], variables: new Map([["PKG", prefix]]) };
     return {
       ...shared,
@@ -210,6 +216,7 @@ export class CheckoutRecipes implements Recipes {
 
   private stepsOf(
     pkg: Declaration,
+    beforeConfiguring: readonly Commands[],
   ): Pick<Package, "dependencies" | "earlyDependencies" | "patchDependencies" | "steps" | "rules"> {
     const [all, early, patched] = [new Set<string>(), new Set<string>(), new Set<string>()];
     const visits = this.rules.follow([pkg.name], (target, path) => {
@@ -223,6 +230,7 @@ export class CheckoutRecipes implements Recipes {
       return true;
     });
     const stages = this.stagesOf(pkg, visits);
+    stages.get("configure")?.unshift(...beforeConfiguring);
     const names = new Set<StepName>(["extract", "patch", ...[...stages.keys()].filter((name) => name !== "download")]);
     const steps = [...names].map((name): Step => ({ name, actions: stages.get(name) ?? [] }));
     const sorted = (names: Set<string>): string[] => [...names].sort(bytewise);
@@ -276,4 +284,16 @@ export class CheckoutRecipes implements Recipes {
     }
     return variables;
   }
+}
+
+/** For `BRT_NO_UPSTREAM`. The makefiles were read with the primary site alone, and a package's own may be on this machine too. */
+function keepDownloadsHere(make: Make, config: ReadonlyMap<string, string> | undefined): void {
+  const isHere = (uri: string): boolean => {
+    const address = uri.replace(/^[\w|\\]+\+/, "");
+    return /^(?:file:\/\/)?\//.test(address) || (URL.canParse(address) && isLoopback(new URL(address).hostname));
+  };
+  make.defineFunction("brt-on-this-machine", ([uris = ""]) => words(uris).filter(isHere).join(" "));
+  const own = config?.has("BR2_PRIMARY_SITE_ONLY") ? "" : "$(patsubst %/,%,$(dir $(call qstrip,$(1))))";
+  const primary = make.lookup("DOWNLOAD_URIS")?.value ?? "";
+  make.set("DOWNLOAD_URIS", `$(brt-on-this-machine ${primary} ${own})`, { origin: "override", flavor: "recursive" });
 }

@@ -11,10 +11,12 @@ import { KeyExpander } from "../package/expansion.ts";
 import { bundleInputs, namedFileInputs } from "../package/file-inputs.ts";
 import { ownersNamedIn } from "../package/graph.ts";
 import type { PackageTasks } from "../package/tasks.ts";
+import type { Observation } from "../package/watcher.ts";
 import { Products } from "../project/products.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { declaredVariableInputs, scriptEnvironment } from "../rootfs/script-environment.ts";
 import { ScriptWatch } from "../rootfs/script-watch.ts";
+import { Excerpts } from "./excerpts.ts";
 import type { CheckoutRecipes } from "./recipes.ts";
 import type { Visit } from "./rule-graph.ts";
 
@@ -45,6 +47,7 @@ export class RulesTask implements Task<Ran> {
   private readonly visits: readonly Visit[];
   private readonly watch: ScriptWatch;
   private readonly expander: KeyExpander;
+  private readonly excerpts: Excerpts;
   private knownText: string | undefined;
   private declared: Inputs = {};
 
@@ -60,6 +63,8 @@ export class RulesTask implements Task<Ran> {
     this.visits = visits.filter(({ target }) => target.recipe.length > 0);
     this.watch = new ScriptWatch(evaluation, packages, basename(setting.id));
     this.expander = new KeyExpander(evaluation);
+    const isUnseen = (folder: string): boolean => this.expander.deferred.some((argument) => argument.includes(folder));
+    this.excerpts = new Excerpts(evaluation, packages, setting.id, isUnseen);
   }
 
   needs(): readonly Task[] {
@@ -68,10 +73,7 @@ export class RulesTask implements Task<Ran> {
 
   needsToRun(last: Ran | undefined): Needs {
     const { follows } = this.setting;
-    return {
-      needs: [...this.watch.folders(), ...this.packages.folders(this.namedFolders())],
-      afresh: follows && last?.altered !== false ? [follows] : [],
-    };
+    return { afresh: follows && last?.altered !== false ? [follows] : [] };
   }
 
   key(): Key {
@@ -100,18 +102,29 @@ export class RulesTask implements Task<Ran> {
     return this.setting.outputs();
   }
 
-  run(run: Run<Ran>): Promise<Done<Ran> | Asks> {
-    return this.watch.run(
-      run,
-      () => this.declared,
-      async (traced) => {
-        const altered = await this.setting.around(
-          () => this.inFolders(this.namedFolders(), () => this.runRules(run, traced)),
-          run,
-        );
-        return { revision: randomUUID(), altered: altered === true };
-      },
-    );
+  async run(run: Run<Ran>): Promise<Done<Ran> | Asks> {
+    const { excerpts, watch } = this;
+    const owners = (): string[] => [...this.namedFolders(), ...watch.owners()];
+    let seen: Observation | undefined;
+    const unserved = (observation: Observation | undefined): string[] => {
+      seen = observation;
+      return excerpts.unserved(owners(), observation);
+    };
+    const work = async (traced: Environment): Promise<Ran> => {
+      const rules = (): Promise<void> => this.inFolders(this.namedFolders(), () => this.runRules(run, traced));
+      return { altered: (await this.setting.around(rules, run)) === true, revision: randomUUID() };
+    };
+    try {
+      const lacking = await excerpts.lay(owners(), run);
+      if (lacking.length > 0) return { asks: this.packages.folders(lacking), isForNow: true };
+      const done = await watch.run(run, () => this.declared, work, unserved);
+      // The next round tells whether an excerpt will do for the folders that were missed.
+      if ("asks" in done) return { asks: [] };
+      await excerpts.save(owners(), seen, run);
+      return done;
+    } finally {
+      excerpts.clear();
+    }
   }
 
   private text(): string {

@@ -1,17 +1,20 @@
 // One configuration of a checkout, as tasks. Its packages run on the same machinery as brt's own.
 import type { SystemInputs } from "../distribution/index.ts";
 import { OwnSystem } from "../distribution/own-system.ts";
-import type { Task } from "../engine/task.ts";
+import { SystemContents } from "../distribution/system-contents.ts";
+import { chore, type Task } from "../engine/task.ts";
 import type { Image } from "../image/index.ts";
 import type { Lack } from "../package/host-needs.ts";
 import { Installed } from "../package/installed.ts";
 import { finishingTask, type Plan, planOf } from "./finishing.ts";
+import { PackageMenu } from "./package-menu.ts";
 import { CheckoutRecipes, FIRST_GOALS } from "./recipes.ts";
 import type { Visit } from "./rule-graph.ts";
 import { RulesTask } from "./rules-task.ts";
 
 export class CheckoutSystem extends OwnSystem {
   private knownPlan: Plan | undefined;
+  private order: readonly string[] | undefined;
   private first: Task | undefined;
   private last: Task | undefined;
 
@@ -36,9 +39,9 @@ export class CheckoutSystem extends OwnSystem {
     return this.plan.packages.toSorted();
   }
 
-  override get contents(): { installed: Installed; inImage: Installed } {
+  override get contents(): SystemContents {
     const installed = new Installed(this.packages.artifacts, this.roots);
-    return { installed, inImage: installed };
+    return new SystemContents(this.evaluation, this.inputs.images, installed, installed);
   }
 
   /** The checkout's goal `dependencies` checks the host. */
@@ -56,7 +59,10 @@ export class CheckoutSystem extends OwnSystem {
 
   override imageTasks(): Task[] {
     const { evaluation, recipes, plan, packages, contents, inputs } = this;
-    this.last ??= finishingTask(evaluation, recipes, plan, packages, contents.installed, inputs.images);
+    this.last ??= chore("close", [finishingTask(evaluation, recipes, plan, packages, contents)], () => {
+      contents.noteBuild();
+      for (const pkg of contents.installed.packages()) PackageMenu.of(evaluation.project, pkg)?.remind(inputs.remind);
+    });
     return [this.last];
   }
 
@@ -67,6 +73,20 @@ export class CheckoutSystem extends OwnSystem {
 
   save(): void {
     this.recipes.makefile.save();
+  }
+
+  protected override orderOfMake(): readonly string[] {
+    if (this.order) return this.order;
+    const { recipes, plan } = this;
+    const named: string[] = [];
+    recipes.rules.follow(["all"], (target) => {
+      const part = recipes.partOf(target);
+      if (part && plan.packages.includes(part.name)) named.push(part.name);
+      return part !== undefined || FIRST_GOALS.includes(target);
+    });
+    // What packages learn must not change the order that they learn from.
+    this.order = this.packages.graph.closure(named, true);
+    return this.order;
   }
 
   protected override firstTasks(): Task[] {

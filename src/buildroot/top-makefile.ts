@@ -145,7 +145,7 @@ export class TopMakefile {
         else sought?.add(name);
       },
       include(): true {
-        hasSeenCapitals ||= speedUpCapitals(make);
+        if (!hasSeenCapitals) hasSeenCapitals = speedUpCapitals(make);
         return true;
       },
     });

@@ -1,6 +1,6 @@
 import type { Warn } from "../base/error.ts";
 import { sha256 } from "../base/hash.ts";
-import { type Inputs, keyChanges, mergeInputs } from "../engine/key.ts";
+import type { Inputs } from "../engine/key.ts";
 import { chore, type Task } from "../engine/task.ts";
 import type { Image } from "../image/index.ts";
 import { imageTasks, POST_IMAGE, postImageTask } from "../image/tasks.ts";
@@ -9,25 +9,18 @@ import { hostTask, Installed } from "../package/installed.ts";
 import { RelinkTask } from "../package/relink.ts";
 import { remindOfMenuChanges } from "../package/saved-menu/reminder.ts";
 import type { PackageTasks } from "../package/tasks.ts";
-import type { ImagesFolder } from "../project/images-folder.ts";
+
 import type { Evaluation } from "../recipe/evaluation.ts";
-import { Inventory } from "../rootfs/inventory.ts";
+
 import { ManifestTask } from "../rootfs/manifest-task.ts";
 import { ambientTask } from "../rootfs/scripts.ts";
 import { leftOutOf } from "../rootfs/selection.ts";
 import { TARGET_OWNER, TargetTask } from "../rootfs/target-task.ts";
 import type { SystemInputs } from "./index.ts";
-
-/** The names, among the owners of files in `images/`, of what other goals add there. */
-export const SDK_OWNER: string = "sdk";
-export const SBOM_OWNER: string = "sbom";
+import { SBOM_OWNER, SDK_OWNER, SystemContents } from "./system-contents.ts";
 
 /** All that follows the packages, as tasks: `host/`, the feed, `target/`, the manifest, the images and the scripts. */
-export class OwnImages {
-  /** All packages of the build, and those of them that go into the image. */
-  readonly installed: Installed;
-  readonly inImage: Installed;
-  readonly folder: ImagesFolder;
+export class OwnImages extends SystemContents {
   /** The build's last task, which needs all the others. */
   readonly last: Task;
   private readonly manifest: ManifestTask;
@@ -35,7 +28,7 @@ export class OwnImages {
   private readonly makers: Map<string, Task> = new Map();
 
   constructor(
-    private readonly evaluation: Evaluation,
+    evaluation: Evaluation,
     packages: PackageTasks,
     { images, remind }: Pick<SystemInputs, "images" | "remind">,
     roots: readonly string[],
@@ -43,12 +36,12 @@ export class OwnImages {
   ) {
     const { artifacts, graph } = packages;
     const { layout, recipes, project } = evaluation;
-    const { makers } = this;
+
     const leftOut = leftOutOf(evaluation, graph, roots, remind);
     const kept = roots.filter((name) => !leftOut.some((pkg) => pkg.name === name));
-    this.folder = images;
-    this.installed = new Installed(artifacts, roots);
-    this.inImage = leftOut.length > 0 ? new Installed(artifacts, kept) : this.installed;
+    const installed = new Installed(artifacts, roots);
+    super(evaluation, images, installed, leftOut.length > 0 ? new Installed(artifacts, kept) : installed);
+    const { makers } = this;
 
     const host = hostTask(layout, this.installed, packages.installAll(roots));
     const tidy = chore("tidy", [host], ({ warn }) => this.tidy(warn));
@@ -75,8 +68,7 @@ export class OwnImages {
     ]);
     this.last = chore("close", [ambient], () => {
       this.manifest.release();
-      new Inventory(layout).noteBuild(evaluation, this.installed, this.inImage.names);
-      this.dropIfStale(SBOM_OWNER, () => this.sbomInputs());
+      this.noteBuild();
       remindOfMenuChanges(project.disk, recipes.enabled(), remind);
     });
   }
@@ -84,17 +76,6 @@ export class OwnImages {
   /** The host programs that these tasks run. */
   programs(): string[] {
     return [...this.enabled.flatMap((image) => image.programs), ...this.manifest.programs()];
-  }
-
-  /** What the SBOM is made from. A build that changes these removes it, so that `images/` holds nothing stale. */
-  sbomInputs(): Inputs {
-    const { evaluation, installed } = this;
-    const described = installed.packages().map(({ name, variables, symbol }) => {
-      const facts = [variables.freeText("LICENSE"), ...["CPE_ID", "IGNORE_CVES", "SITE"].map(variables.text)];
-      return [installed.artifacts.stamp(name)?.key.hash ?? "", evaluation.menu.description(symbol), ...facts];
-    });
-    const other = { "a package": sha256(evaluation.portable(JSON.stringify([described, this.inImage.names]))) };
-    return mergeInputs(this.manifest.asInput(), { other });
   }
 
   /** What the SDK is made from. A build that changes these removes it from `images/`. */
@@ -127,16 +108,5 @@ export class OwnImages {
   private unusedOwners(): string[] {
     const used = [...this.makers.keys(), POST_IMAGE, SBOM_OWNER, SDK_OWNER];
     return this.folder.owners().filter((owner) => !used.includes(owner));
-  }
-
-  private dropIfStale(owner: string, inputs: () => Inputs): void {
-    if (!this.folder.owners().includes(owner)) return;
-    const made = this.installed.artifacts.stamps.get(`stages/${owner}`)?.key;
-    if (!made || keyChanges(made, { inputs: mergeInputs(made.inputs, inputs()) }).length > 0) this.drop(owner);
-  }
-
-  private drop(owner: string): void {
-    this.installed.artifacts.stamps.delete(`stages/${owner}`);
-    this.folder.remove(owner);
   }
 }

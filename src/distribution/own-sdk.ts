@@ -15,8 +15,8 @@ import { NO_PLACE, prepareRelocation } from "../toolchain/sdk/relocation.ts";
 import { makeStandalone } from "../toolchain/sdk/standalone.ts";
 import { EntryWriter } from "../view/entry-writer.ts";
 import type { Tree } from "../view/layers.ts";
-import { SDK_OWNER } from "./own-images.ts";
 import type { OwnSystem } from "./own-system.ts";
+import { SDK_OWNER } from "./system-contents.ts";
 
 /** What every SDK has beside the configuration's own packages. */
 export const SDK_EXTRA: string = "host-environment-setup";

@@ -18,7 +18,7 @@ import { type Folders, PackageGraph } from "../package/graph.ts";
 import { hostLacks, type Lack, raiseRefusals, requireHostTools } from "../package/host-needs.ts";
 import { slipsOf } from "../package/slips.ts";
 import { PackageTasks } from "../package/tasks.ts";
-import type { Project } from "../project/project.ts";
+
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { OwnRecipes, type Recipes } from "../recipe/recipes.ts";
@@ -28,6 +28,7 @@ import type { System, SystemInputs } from "./index.ts";
 import { noteOldSpellings } from "./old-spellings.ts";
 import { OwnImages } from "./own-images.ts";
 import { packageMenu } from "./package-menu.ts";
+import type { SystemContents } from "./system-contents.ts";
 
 /** The build folders that each package's commands name. Finding them takes expanding all commands. */
 type Notes = readonly (readonly [name: string, folders: Folders])[];
@@ -47,7 +48,7 @@ export class OwnSystem implements System {
   ) {
     this.evaluation = evaluationOf(inputs, recipes);
     this.settings = this.evaluation.recipes.settings;
-    this.downloader = downloaderOf(inputs.project, this.settings);
+    this.downloader = downloaderOf(inputs, this.settings);
     if (inputs.isLocked && !inputs.project.checkout) noteOldSpellings(this.evaluation, inputs.warn);
   }
 
@@ -84,6 +85,7 @@ export class OwnSystem implements System {
       remind,
       areKeysKnown,
       first: () => this.firstTasks(),
+      orderOfMake: this.orderOfMake?.bind(this),
     });
     return this.knownPackages;
   }
@@ -93,8 +95,10 @@ export class OwnSystem implements System {
     return [];
   }
 
-  /** All packages of the build, and those of them that go into the image. */
-  get contents(): Pick<OwnImages, "installed" | "inImage"> {
+  /** The order that recipes may rely on. Those of brt's own distribution may not. */
+  protected orderOfMake?(): readonly string[];
+
+  get contents(): SystemContents {
     return this.images;
   }
 
@@ -251,8 +255,11 @@ function evaluationOf(inputs: SystemInputs, recipes: Recipes): Evaluation {
   };
 }
 
-function downloaderOf({ env, recorder }: Project, settings: Settings): Downloader {
-  const site = (name: string): string => env[name] ?? settings.text(name);
+function downloaderOf({ project, config }: SystemInputs, settings: Settings): Downloader {
+  const { env, recorder, checkout } = project;
+  // brt keeps a checkout's own downloader from upstream through these settings, so there the options are asked.
+  const site = (name: string): string =>
+    env[name] ?? (checkout && name.endsWith("_ONLY") ? (config.get(name) ?? "") : settings.text(name));
   return new Downloader({
     folder: settings.raw("DL_DIR"),
     cacheFolder: cacheFolder(env),

@@ -165,6 +165,11 @@ async function runAction(
     checkpoint,
     lease: (least, most) => jobs.acquire({ priority, least, most }),
     step: (options, work) => steps.run(options, work),
+    cache: {
+      has: (hash) => cache.has(hash),
+      restore: (hash) => cache.restore(hash, blobs),
+      save: (hash, artifact) => cache.save(hash, artifact, blobs),
+    },
   })) as Done<unknown> | Asks | undefined;
   if (done && "asks" in done) return done;
   if (!key) return "ran";

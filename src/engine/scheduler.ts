@@ -237,7 +237,8 @@ export class Scheduler {
   /** Adds to the graph the tasks that a task has just named as its needs. */
   private follow(node: Node, named: Needs | Asks): void {
     if ("asks" in named) {
-      for (const task of named.asks) node.asked.add(this.addNeed(node, task).task.id);
+      for (const task of named.asks) this.addNeed(node, task);
+      for (const { id } of named.isForNow ? [] : named.asks) node.asked.add(id);
       return;
     }
     node.isPrepared = true;

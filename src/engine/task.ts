@@ -85,6 +85,8 @@ export interface Needs {
 /** An action may end by naming tasks that it needs. They become edges, in later runs too, and it is run again. */
 export interface Asks {
   readonly asks: readonly Task[];
+  /** Later runs need no such edges from the engine, since the task then names them itself if it must. */
+  readonly isForNow?: boolean;
 }
 
 export interface Done<Result> {
@@ -107,6 +109,12 @@ export interface Run<Result = unknown> {
   lease(least?: number, most?: number): Promise<Lease>;
   /** Runs work with a log, on the display, and with a failure that says which step it was. */
   step<T>(options: StepOptions, work: (shell: StepShell) => Promise<T>): Promise<T>;
+  /** For what an action shares beside its result. The files of an entry are in the output folder's store. */
+  readonly cache: {
+    has(hash: string): Promise<boolean>;
+    restore(hash: string): Promise<Artifact | undefined>;
+    save(hash: string, artifact: Artifact): Promise<void>;
+  };
   /** Throws if another task has failed and no more should start. */
   checkpoint(): void;
 }

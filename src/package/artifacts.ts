@@ -99,7 +99,7 @@ export class Artifacts {
     const layerOf = (name: string): Layer => ({
       name,
       changes: this.result(name)?.artifact.changes ?? [],
-      dependencies: graph.closure(graph.get(name).dependencies),
+      dependencies: graph.closure(graph.dependenciesOf(name)),
       freestanding: isFreestanding(graph.get(name)),
     });
     return [baseLayer(withSysroot ? this.sysroot : undefined), ...graph.closure(names).map(layerOf)];
@@ -107,7 +107,7 @@ export class Artifacts {
 
   /** The layers of a package's view, for its early steps or for the others. */
   seenBy(pkg: Package, early: boolean): Layer[] {
-    const layers = this.layers(early ? pkg.earlyDependencies : pkg.dependencies, pkg.kind === "target");
+    const layers = this.layers(this.graph.dependenciesOf(pkg.name, early), pkg.kind === "target");
     const sight = this.sightOf(pkg);
     return layers.map((layer) => ({ ...layer, changes: sight(layer.changes) }));
   }

@@ -31,6 +31,8 @@ export function stampFile(pkg: Package, step: StepName): string {
 export class KeyExpander {
   /** The variables that were read. */
   readonly read: Map<string, Variable | undefined> = new Map();
+  /** The arguments of the functions that were left unevaluated. */
+  readonly deferred: string[] = [];
   private readonly scopes: Map<StepName | undefined, Scope> = new Map();
 
   constructor(
@@ -80,7 +82,7 @@ export class KeyExpander {
     const changing = [...layout.products, recipes.settings.raw("DL_DIR"), ...marks];
     const scope: Scope = {
       variables,
-      defer: (_fn, argument) => changing.some((text) => argument.includes(text)),
+      defer: (_fn, argument) => changing.some((text) => argument.includes(text)) && this.deferred.push(argument) > 0,
       onRead: (name, variable) => void this.read.set(name, variable),
     };
     this.scopes.set(step, scope);

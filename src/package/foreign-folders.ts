@@ -6,7 +6,7 @@ import type { Package } from "../recipe/package.ts";
 import { BuildFolder } from "./build-folder.ts";
 import type { PackageGraph } from "./graph.ts";
 import type { PackageKeys } from "./keys.ts";
-import type { Observation } from "./watcher.ts";
+import type { StepsObservation } from "./steps-watch.ts";
 
 export class ForeignFolders {
   /** The owners of the folders that each package has asked for in this build. */
@@ -16,7 +16,7 @@ export class ForeignFolders {
     private readonly evaluation: Evaluation,
     private readonly graph: PackageGraph,
     private readonly keys: PackageKeys,
-    private readonly observations: ReadonlyMap<string, Observation>,
+    private readonly observations: ReadonlyMap<string, StepsObservation>,
   ) {}
 
   /** The packages whose build folders its steps used in this build. */

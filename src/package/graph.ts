@@ -2,6 +2,7 @@ import { BrtError } from "../base/error.ts";
 import { isInside } from "../base/files.ts";
 import { escapeRegExp } from "../base/portable.ts";
 import { nearest } from "../base/suggest.ts";
+import { bytewise } from "../base/text.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { type Action, isEarly, type Step, type StepName } from "../recipe/steps.ts";
@@ -22,10 +23,20 @@ export interface PackageNode extends Folders {
   commands(step: StepName): string;
 }
 
-/** The packages that some goals need, and what each uses of the others. It does not change once it is made. */
+/** A dependency that a recipe does not declare, and that a failed step has shown. */
+export interface Learnt {
+  readonly name: string;
+  /** What the step looked for. */
+  readonly file: string;
+  /** It was a step that extracts or patches. */
+  readonly early: boolean;
+}
+
+/** The packages that some goals need, and what each uses of the others. Only `learn` changes it once it is made. */
 export class PackageGraph {
   readonly nodes: Map<string, PackageNode> = new Map();
   private readonly closures: Map<string, readonly string[]> = new Map();
+  private readonly learnt: Map<string, readonly Learnt[]> = new Map();
 
   constructor(evaluation: Evaluation, roots: readonly Package[], known?: ReadonlyMap<string, Folders>) {
     const pending = new Set(roots);
@@ -49,15 +60,33 @@ export class PackageGraph {
     return this.node(name).pkg;
   }
 
+  /** What a package's view is filled from, for its early steps or for the others. */
+  dependenciesOf(name: string, early: boolean = false): readonly string[] {
+    const declared = this.get(name)[early ? "earlyDependencies" : "dependencies"];
+    const more = this.learntBy(name).flatMap((one) => (one.early || !early ? one.name : []));
+    // They are sorted as a checkout's own are, so that declaring them changes no key.
+    return more.length > 0 ? [...new Set([...declared, ...more])].sort(bytewise) : declared;
+  }
+
+  learntBy(name: string): readonly Learnt[] {
+    return this.learnt.get(name) ?? [];
+  }
+
+  /** Call before anything that depends on the package is keyed. */
+  learn(name: string, dependencies: readonly Learnt[]): void {
+    this.learnt.set(name, [...dependencies]);
+    this.closures.clear();
+  }
+
   /** The packages and all that they depend on, each after its dependencies and otherwise in the order given. */
-  closure(names: readonly string[]): readonly string[] {
-    const key = names.join(" ");
+  closure(names: readonly string[], onlyDeclared: boolean = false): readonly string[] {
+    const key = `${onlyDeclared} ${names.join(" ")}`;
     let closure = this.closures.get(key);
     if (!closure) {
       const ordered = new Set<string>();
       const visit = (name: string): void => {
         if (ordered.has(name)) return;
-        this.node(name).pkg.dependencies.forEach(visit);
+        (onlyDeclared ? this.get(name).dependencies : this.dependenciesOf(name)).forEach(visit);
         ordered.add(name);
       };
       names.forEach(visit);
@@ -71,8 +100,8 @@ export class PackageGraph {
   reached(names: readonly string[]): Package[] {
     const reached = new Set(names);
     for (const name of reached) {
-      const { pkg, builtFolders, patchedFolders } = this.node(name);
-      for (const next of [...pkg.dependencies, ...builtFolders, ...patchedFolders]) reached.add(next);
+      const { builtFolders, patchedFolders } = this.node(name);
+      for (const next of [...this.dependenciesOf(name), ...builtFolders, ...patchedFolders]) reached.add(next);
     }
     return [...reached].map((name) => this.get(name));
   }

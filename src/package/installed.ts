@@ -13,15 +13,17 @@ import { dependencyInputs } from "./keys.ts";
 
 /** Some installed packages together with all that they depend on. */
 export class Installed {
-  readonly names: readonly string[];
   private merged: Tree | undefined;
   private readonly collisions: Collision[] = [];
 
   constructor(
     readonly artifacts: Artifacts,
-    roots: readonly string[],
-  ) {
-    this.names = artifacts.graph.closure(roots);
+    private readonly roots: readonly string[],
+  ) {}
+
+  /** Their order is final once they have ended, since one may learn of a dependency. */
+  get names(): readonly string[] {
+    return this.artifacts.graph.closure(this.roots);
   }
 
   packages(): Package[] {

@@ -127,7 +127,7 @@ export class PackageKeys {
   private early(node: PackageNode): Inputs {
     return mergeInputs(
       downloadInputs(this.evaluation, this.downloader, node.pkg),
-      this.seen(node.pkg, node.pkg.earlyDependencies),
+      this.seen(node.pkg, true),
       { folder: valuesOf(node.patchedFolders, (owner) => this.of(owner, true).hash) },
       surroundings(this.evaluation, node),
     );
@@ -135,11 +135,11 @@ export class PackageKeys {
 
   /** The inputs that are added at the first step after the source is extracted and patched. */
   private late({ pkg, builtFolders }: PackageNode): Inputs {
-    return { ...this.seen(pkg, pkg.dependencies), folder: this.artifacts.folderInputs(builtFolders) };
+    return { ...this.seen(pkg, false), folder: this.artifacts.folderInputs(builtFolders) };
   }
 
-  /** What a package sees of some dependencies, and of theirs. */
-  private seen(pkg: Package, dependencies: readonly string[]): Inputs {
+  /** What a package sees of its dependencies, and of theirs. */
+  private seen(pkg: Package, early: boolean): Inputs {
     const { artifacts } = this;
     const sight = artifacts.sightOf(pkg);
     const outputOf = (name: string): string => {
@@ -149,7 +149,7 @@ export class PackageKeys {
       if (changes === result.artifact.changes) return result.output;
       return changes.length > 0 ? outputHash({ changes }) : "";
     };
-    const closure = artifacts.graph.closure(dependencies);
+    const closure = artifacts.graph.closure(artifacts.graph.dependenciesOf(pkg.name, early));
     const outputs = valuesOf(closure, outputOf);
     return dependencyInputs(
       closure.filter((name) => outputs[name]),

@@ -1,5 +1,9 @@
 import { basename, dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { BrtError } from "../base/error.ts";
+
+import { isSwitchedOn } from "../base/http-address.ts";
+import { CommandError, type Shell } from "../base/shell.ts";
 import { type Downloader, methodOf, patchesIn, type Source } from "../download/index.ts";
 import type { Inputs } from "../engine/key.ts";
 import { type Run, withJob } from "../engine/task.ts";
@@ -149,11 +153,41 @@ export async function fetchByRules(
   const expander = new RunExpander(evaluation, pkg, "extract", 1);
   const callers = Object.fromEntries(readableEnvironment(project));
   const env = { ...callers, ...expander.environment(), HOME: callers.HOME ?? layout.path("home") };
-  const quiet = downloadsOf(evaluation, pkg).every(({ source }) => downloader.find(source) !== undefined);
+  const missing = (): Download[] => downloadsOf(evaluation, pkg).filter(({ source }) => !downloader.find(source));
+  const quiet = missing().length === 0;
+  // The rule keeps its copy of a file on this machine for ever, and the key must follow the original.
+  const copyLocal = async (shell: Shell): Promise<void> => {
+    for (const { source } of missing()) {
+      const original = `${source.site.replace(/^file:\/\//, "")}/${source.file}`;
+      if (original.startsWith("/") && project.recorder.outputs.stat(original))
+        await downloader.fetch({ ...source, method: "file" }, shell);
+    }
+  };
   await withJob(run, () =>
     run.step({ name: pkg.name, version: pkg.version, step: "download", env, quiet }, async (shell) => {
-      for (const action of actions) await shell.runLines(expander.lines(action), pkg.cwd, pkg.place);
+      await copyLocal(shell);
+      for (const action of actions) {
+        await shell.runLines(expander.lines(action), pkg.cwd, pkg.place).catch((error: unknown) => {
+          throw error instanceof CommandError ? downloadFailure(evaluation, pkg, shell) : error;
+        });
+      }
+      // A hook may have made such a file only now.
+      await copyLocal(shell);
     }),
   );
   if (!quiet) await sleep(CLOCK_TICK_MS);
+}
+
+/** The rule's command fills a screen and says nothing, so only what it printed is shown. */
+function downloadFailure(evaluation: Evaluation, pkg: Package, shell: Shell): BrtError {
+  const files = downloadsOf(evaluation, pkg).map(({ source }) => source.file);
+  const printed = shell.tail(12).filter((line) => !line.startsWith("$ "));
+  const folder = pkg.variables.text("DL_DIR");
+  return new BrtError(`cannot get ${files.join(", ") || "its files"}`, {
+    place: pkg.place,
+    details: printed.map((line) => `| ${line}`),
+    fix: isSwitchedOn(evaluation.project.env.BRT_NO_UPSTREAM)
+      ? `BRT_NO_UPSTREAM is set, so only this machine was asked. Put the file into ${folder}.`
+      : `Check the address and the hash, or put the file into ${folder}.`,
+  });
 }

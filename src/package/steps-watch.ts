@@ -13,9 +13,11 @@ import type { Observation, Watch, Watcher } from "./watcher.ts";
 export const NOT_TO_THE_HOST: string =
   "Start the path with $(TARGET_DIR), $(STAGING_DIR) or $(HOST_DIR), or pass DESTDIR.";
 
-export interface StepsObservation extends Observation {
+export interface StepsObservation extends Omit<Observation, "usesInBuild"> {
   /** The paths of the view that the last step looked for in vain. */
   readonly missed: readonly string[];
+  /** Those that the steps before it did. */
+  readonly missedBefore: readonly string[];
   /** The files of the build folder that changed while the steps ran, and not by them. */
   readonly saved: readonly string[];
 }
@@ -37,6 +39,7 @@ export class StepsWatch {
   /** What the commands that run now, or ran last, have done. */
   private present: { readonly written: Set<string>; isPartial: boolean } = { written: new Set(), isPartial: false };
   private missed: string[] = [];
+  private missedBefore: string[] = [];
   private isOver: boolean = false;
 
   constructor(
@@ -66,6 +69,7 @@ export class StepsWatch {
   }
 
   nextStep(): void {
+    this.missedBefore = this.missedBefore.concat(this.missed);
     this.missed = [];
   }
 
@@ -91,7 +95,7 @@ export class StepsWatch {
       strays = [],
       refused = [],
     } = this.watch?.end() ?? {};
-    const missed = this.missed.filter((path) => !this.inView.has(path));
+    const isOfOthers = (path: string): boolean => !this.inView.has(path);
     const changed = new Set([...unsteady, ...this.changedAmong(declared)]);
     return {
       inputs,
@@ -100,7 +104,8 @@ export class StepsWatch {
       writtenInBuild,
       strays,
       refused,
-      missed,
+      missed: this.missed.filter(isOfOthers),
+      missedBefore: this.missedBefore.filter(isOfOthers),
       saved: this.savedMeanwhile(),
     };
   }

@@ -16,6 +16,7 @@ import { BuildFolder } from "./build-folder.ts";
 import { prepareEnvironment } from "./environment.ts";
 import { ForeignFolders } from "./foreign-folders.ts";
 import type { PackageGraph, PackageNode } from "./graph.ts";
+import { OldHabits } from "./habits.ts";
 import { type Keys, PackageKeys } from "./keys.ts";
 import { PackageNotices, type Warners } from "./notices.ts";
 import type { Observed } from "./observed.ts";
@@ -40,6 +41,8 @@ export interface PackageTaskOptions extends Warners {
   readonly areKeysKnown: boolean;
   /** The tasks that come before every package and download. */
   first?(): readonly Task[];
+  /** Given if recipes may rely on the order in which make builds the packages. */
+  orderOfMake?: (() => readonly string[]) | undefined;
 }
 
 /** The three tasks that each package has: its downloads, its build folder, and its artifact. */
@@ -52,6 +55,7 @@ export class PackageTasks {
   private readonly redone: Map<string, StepName> = new Map();
   private readonly foreign: ForeignFolders;
   private readonly notices: PackageNotices;
+  private readonly habits: OldHabits | undefined;
   private readonly watcher: Watcher;
   /** What each package's steps were last seen to use in this build. */
   private readonly observations: Map<string, StepsObservation> = new Map();
@@ -68,6 +72,10 @@ export class PackageTasks {
     this.keys = new PackageKeys(evaluation, artifacts, downloader, this.watcher.inputs);
     this.foreign = new ForeignFolders(evaluation, this.graph, this.keys, this.observations);
     this.notices = new PackageNotices(evaluation, artifacts, options);
+    const hashOf = (name: string, early: boolean, observed: readonly Observed[]): string =>
+      this.keyWith(this.keys.of(name, early), observed, []).hash;
+    this.habits =
+      options.orderOfMake && new OldHabits(evaluation, artifacts, { ...options, order: options.orderOfMake, hashOf });
   }
 
   /** Has a package run its steps from there on, whatever their stamps say. */
@@ -91,6 +99,7 @@ export class PackageTasks {
     const { pkg } = this.graph.node(name);
     const early = until !== undefined && isEarly(until);
     const isIntact = (): boolean => {
+      this.habits?.learn(name);
       const folder = new BuildFolder(this.evaluation, pkg);
       const { stamps } = folder;
       const due = this.keys.of(name, early).steps.filter(({ step }) => !until || rankOf(step) <= rankOf(until));
@@ -111,7 +120,7 @@ export class PackageTasks {
         const folder = new BuildFolder(this.evaluation, pkg);
         if (this.foreign.hasStaleWrites(folder) && folder.inspect())
           await folder.remove("another package has written to its folder", run);
-        return (await this.runSteps(name, this.keys.of(name, early), run, until)) ? undefined : { asks: [] };
+        return (await this.runSteps(name, this.keys.of(name, early), run, until)) ? undefined : this.again(name);
       },
       failed: (error) => this.explain(pkg, error),
     };
@@ -183,7 +192,7 @@ export class PackageTasks {
     const { artifacts } = this;
     const { name, origin, variables } = pkg;
     const before = artifacts.stamp(name);
-    const known = this.options.areKeysKnown ? before?.key : undefined;
+    const known = this.options.areKeysKnown && !this.habits?.awaited(name).length ? before?.key : undefined;
     const declaredMs = origin.kind === "host" ? 0 : Number(variables.text("BRT_SECONDS")) * 1000;
     return {
       id: packageId(name),
@@ -215,6 +224,7 @@ export class PackageTasks {
       ended: (result, outcome) => {
         artifacts.hasGarbage ||= before?.result !== undefined && outcome !== "current";
         this.notices.ended(pkg, before?.result, result, outcome);
+        this.habits?.ended(pkg, outcome !== "current");
       },
       failed: (error) => this.explain(pkg, error),
     };
@@ -239,6 +249,7 @@ export class PackageTasks {
   }
 
   private keyOf(pkg: Package, last: PackageResult | undefined): WholeKey {
+    this.habits?.learn(pkg.name);
     const declared = this.keys.of(pkg.name, false);
     if (!this.isObserved(pkg)) return unobservedKey(declared);
     return this.keyWith(declared, last?.artifact.observed ?? [], last?.folders ?? []);
@@ -265,11 +276,12 @@ export class PackageTasks {
       await folder.remove("it must be built again", run);
       return { asks: unasked.flatMap((owner) => [this.install(owner), this.folder(owner)]) };
     }
-    if (!built) return { asks: [] };
+    if (!built) return this.again(name);
     const { clean, edited, observed, unsteady, milliseconds } = built;
     const folders = this.foreign.lookedInto(pkg);
     const key = this.isObserved(pkg) ? this.keyWith(declared, observed ?? [], folders) : unobservedKey(declared);
-    const artifact = { ...built.artifact, ...(observed && { observed }) };
+    const sought = this.habits?.soughtIn(name, this.observations.get(name));
+    const artifact = { ...built.artifact, ...(observed && { observed }), ...(sought && { sought }) };
     if (unsteady.length > 0) {
       run.warn({
         message: `an input of ${name} changed while it was built, so the next brt builds it again`,
@@ -300,6 +312,15 @@ export class PackageTasks {
     };
   }
 
+  /** Ends a run of steps that must be repeated. */
+  private again(name: string): Asks {
+    return { asks: this.awaited(name), isForNow: true };
+  }
+
+  private awaited(name: string): Task[] {
+    return this.habits?.awaited(name).map((other) => this.install(other)) ?? [];
+  }
+
   /** What a key is made from: the dependencies' artifacts, and a download that has no hash. */
   private needsOfKey(name: string, early: boolean): Task[] {
     const { pkg, builtFolders, patchedFolders } = this.graph.node(name);
@@ -309,6 +330,7 @@ export class PackageTasks {
       ...(Object.values(source).includes(NOT_DOWNLOADED) ? [this.download(name)] : []),
       ...(early ? pkg.earlyDependencies : [...pkg.dependencies, ...builtFolders]).map((other) => this.install(other)),
       ...patchedFolders.flatMap((owner) => this.needsOfKey(owner, true)),
+      ...this.awaited(name),
     ];
   }
 
@@ -335,12 +357,17 @@ export class PackageTasks {
     const { evaluation, artifacts, views } = this;
     const node = this.graph.node(name);
     const owners = [name, ...node.patchedFolders, ...(until && isEarly(until) ? [] : node.builtFolders)];
+    const folders = artifacts.result(name)?.folders;
     const buildDirs = owners.map((owner) => this.graph.get(owner).buildDir);
     const redo = until ? undefined : this.redoOf(node.pkg)?.step;
     const onObserved = (observation: StepsObservation): void => void this.observations.set(name, observation);
     const observing = { watcher: this.watcher, isObserved: this.isObserved(node.pkg), onObserved };
     const work = { evaluation, artifacts, views, node, keys, until, redo, buildDirs, fetched: this.fetched(name) };
-    return runPackage({ ...work, ...observing }, run);
+    const steps = (): Promise<Built | undefined> => runPackage({ ...work, ...observing }, run);
+    // A step that lacked a build folder is told by that alone.
+    const seen = (): StepsObservation | undefined =>
+      this.foreign.unasked(node.pkg, folders).length > 0 ? undefined : this.observations.get(name);
+    return this.habits ? this.habits.attempt(node.pkg, steps, seen) : steps();
   }
 
   private explain(pkg: Package, error: BrtError): Task[] {

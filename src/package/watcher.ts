@@ -17,6 +17,8 @@ export interface Observation {
   readonly unsteady: readonly string[];
   /** The paths that it used in `build/`, outside its own folder. */
   readonly inBuild: readonly string[];
+  /** How it used those, and the paths there that it made itself. */
+  readonly usesInBuild: readonly (readonly [path: string, access: Access])[];
   /** The paths that it wrote in `build/`, its own folder included. */
   readonly writtenInBuild: readonly string[];
   /** The files that it left on the host, outside the project. */
@@ -220,6 +222,7 @@ export class Watcher {
       inputs,
       unsteady,
       inBuild,
+      usesInBuild: accesses.filter(([path]) => isInside(path, layout.build)),
       writtenInBuild: written.filter((path) => isInside(path, layout.build)),
       strays: written.filter((path) => !isKnown(path) && unlessRefused(() => lstat(path))),
     };

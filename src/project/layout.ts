@@ -44,6 +44,7 @@ const STATE_PATHS = {
   records: "records",
   traces: "traces",
   observations: "observed",
+  habits: "habits",
   home: "home",
   ipks: "ipk",
   formats: "formats",

@@ -82,6 +82,11 @@ function interpreterOf(fakeroot: string): string[] {
   return /^#! ?(\/usr)?\/bin\/sh\n/.test(readFileSync(fakeroot, "latin1")) ? ["bash", "--posix"] : [];
 }
 
+/** Writes the archive that `readTarTree` reads. Owners and device nodes can leave a fakeroot session in no other way. */
+export function packCommand(root: string, archive: string): string[] {
+  return ["tar", "-cSf", archive, "--format=pax", ...TAR_KEEPS_ALL, "-C", root, "."];
+}
+
 /** Runs post-fakeroot scripts on `work`/target, which then holds the content of the new manifest's files. */
 export async function runFakerootScripts(
   manifest: Manifest,
@@ -93,7 +98,7 @@ export async function runFakerootScripts(
   onHidden?: OnHidden,
 ): Promise<Manifest> {
   const [root, archive] = [`${work}/target`, `${work}/target.tar`];
-  const pack = ["tar", "-cSf", archive, "--format=pax", ...TAR_KEEPS_ALL, "-C", root, "."];
+  const pack = packCommand(root, archive);
   const time = Number(env.SOURCE_DATE_EPOCH ?? shell.env.SOURCE_DATE_EPOCH ?? 0);
   const reason = "BR2_ROOTFS_POST_FAKEROOT_SCRIPT needs";
   const shownAs = scripts.map(quote).join(" && ");

@@ -1,11 +1,15 @@
 import { createHash } from "node:crypto";
+import { basename, dirname } from "node:path";
+import { walk } from "../base/files.ts";
 import type { StateFile } from "../base/state.ts";
 import type { Installed } from "../package/installed.ts";
 import type { Layout } from "../project/layout.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
+import type { Tree } from "../view/layers.ts";
 import { readContent } from "./content.ts";
 import { type Entry, type FileEntry, isDevice, type Manifest } from "./entry.ts";
+import { childPath, resolveBelow } from "./paths.ts";
 
 /** These take the place of a package's name as the origin of a file that no package installed. */
 export const OVERLAY: string = "(overlay)";
@@ -59,6 +63,10 @@ export class Inventory {
     return this.buildFile.read();
   }
 
+  manifestHash(): string | undefined {
+    return this.stamp.read();
+  }
+
   lists(manifestHash: string): boolean {
     return this.stamp.read() === manifestHash && this.layout.disk.lstat(this.filesFile.file) !== undefined;
   }
@@ -103,6 +111,20 @@ export class Inventory {
     const build = { options: Object.fromEntries(options), packages: Object.fromEntries(listed) };
     if (JSON.stringify(build) !== JSON.stringify(this.build())) this.buildFile.write(build);
   }
+}
+
+/** Tells which package or overlay gave a path of the finished `target/`. */
+export function originsIn(target: string, files: Tree, overlays: readonly string[]): (path: string) => string {
+  const overlaid = new Set<string>();
+  for (const overlay of overlays) {
+    const parents = new Map<string, string>();
+    walk(overlay, (path, stats): undefined => {
+      const parent = dirname(`/${path}`);
+      if (!parents.has(parent)) parents.set(parent, resolveBelow(target, parent) ?? parent);
+      if (!stats.isDirectory()) overlaid.add(childPath(parents.get(parent) ?? "", basename(path)));
+    });
+  }
+  return (path: string): string => (overlaid.has(path) ? OVERLAY : files.get(path.slice(1))?.owner || GENERATED);
 }
 
 function sha1(file: FileEntry): string {

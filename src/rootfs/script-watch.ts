@@ -59,9 +59,13 @@ export class ScriptWatch {
     return mergeInputs(this.watcher.inputs.states(inputs), variableInputs(this.evaluation, variables), { folder });
   }
 
-  /** The build folders that were used last time. The cache does not bring those. */
+  /** The packages whose build folders were used last time. The cache does not bring those. */
+  owners(): readonly string[] {
+    return this.file.read()?.folders ?? [];
+  }
+
   folders(): Task[] {
-    return this.packages.folders(this.file.read()?.folders);
+    return this.packages.folders(this.owners());
   }
 
   /** For a task that has no script or hook now. */
@@ -71,9 +75,15 @@ export class ScriptWatch {
 
   /**
    * Runs `work`, whose commands must get `env`. `declared` is the rest of the task's key. If the commands looked into a
-   * build folder that is missing or stale, this asks for that folder, whether they failed or not.
+   * build folder that is missing or stale, this asks for that folder, whether they failed or not. A caller that has
+   * a substitute for some folders says with `lacking` which ones must be asked for.
    */
-  async run<T>(run: Run, declared: () => Inputs, work: (env: Environment) => Promise<T>): Promise<Done<T> | Asks> {
+  async run<T>(
+    run: Run,
+    declared: () => Inputs,
+    work: (env: Environment) => Promise<T>,
+    lacking: (observation: Observation | undefined) => readonly string[] = () => this.owners(),
+  ): Promise<Done<T> | Asks> {
     const watch = this.watcher.start(`scripts-${this.point}`, run.warn);
     const outcome = await work(watch?.env ?? {}).then(
       (result) => ({ result }),
@@ -84,7 +94,9 @@ export class ScriptWatch {
     const observation = watch?.end();
     if (observation) this.file.write(this.seenIn(observation));
     else this.forget();
-    const asks = this.folders().filter((task) => task.outputs?.(undefined).some((output) => !output.isIntact()));
+    const asks = this.packages
+      .folders(lacking(observation))
+      .filter((task) => task.outputs?.(undefined).some((output) => !output.isIntact()));
     if (asks.length > 0) return { asks };
     if ("error" in outcome) throw outcome.error;
     const key: Key = { inputs: mergeInputs(this.inputs(), declared()) };

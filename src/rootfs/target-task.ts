@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { basename, dirname } from "node:path";
 import type { Warn } from "../base/error.ts";
-import { diskTime, isInside, lstat, removeTree, walk, writeAtomically } from "../base/files.ts";
+import { diskTime, isInside, lstat, removeTree, writeAtomically } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import type { Environment } from "../base/process.ts";
 import { someOf } from "../base/text.ts";
@@ -27,9 +27,9 @@ import { EntryWriter } from "../view/entry-writer.ts";
 import type { Tree } from "../view/layers.ts";
 import { type ClosedModes, closedModesIn } from "./closed-modes.ts";
 import { finalizeTree } from "./finalize.ts";
-import { GENERATED, OVERLAY } from "./inventory.ts";
+import { originsIn } from "./inventory.ts";
 import { applyOverlay } from "./overlay.ts";
-import { childPath, resolveBelow, showPath } from "./paths.ts";
+import { resolveBelow, showPath } from "./paths.ts";
 import { exportedInputs, hookEnvironment, scriptEnvironment } from "./script-environment.ts";
 import { ScriptWatch } from "./script-watch.ts";
 import { AMBIENT_ID, ambientChanges, Scripts } from "./scripts.ts";
@@ -210,18 +210,7 @@ export class TargetTask implements Task<Made> {
 
   /** Tells where a path of the image comes from: a package's name, `OVERLAY` or `GENERATED`. */
   origins(): (path: string) => string {
-    const files = this.installed.files("target");
-    const { target } = this.evaluation.layout;
-    const overlaid = new Set<string>();
-    for (const overlay of this.overlays) {
-      const parents = new Map<string, string>();
-      walk(overlay, (path, stats): undefined => {
-        const parent = dirname(`/${path}`);
-        if (!parents.has(parent)) parents.set(parent, resolveBelow(target, parent) ?? parent);
-        if (!stats.isDirectory()) overlaid.add(childPath(parents.get(parent) ?? "", basename(path)));
-      });
-    }
-    return (path: string): string => (overlaid.has(path) ? OVERLAY : files.get(path.slice(1))?.owner || GENERATED);
+    return originsIn(this.evaluation.layout.target, this.installed.files("target"), this.overlays);
   }
 
   /** Makes `target/` hold just the packages' files, and returns the time at which it did. */

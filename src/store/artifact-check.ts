@@ -68,6 +68,7 @@ const ARTIFACT: Checks<Artifact> = {
   onlyFor: optional(isText),
   warnings: optional((value) => Array.isArray(value) && value.every(isText)),
   observed: optional(isObservedList),
+  sought: optional((value) => Array.isArray(value) && value.every(isText)),
   lists: optional((value) => Array.isArray(value) && value.every(isObservedList)),
 };
 

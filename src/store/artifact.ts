@@ -52,6 +52,8 @@ export interface Artifact {
   readonly warnings?: readonly string[];
   /** The inputs that its steps were seen to use, beyond the declared ones. */
   readonly observed?: readonly string[];
+  /** The paths of its view that its steps looked for in vain. Only a checkout's packages have these. */
+  readonly sought?: readonly string[];
   /** Only in an entry that has no files: the lists of observed inputs that a declared key was built with, newest first. */
   readonly lists?: readonly (readonly string[])[];
 }

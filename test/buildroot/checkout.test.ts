@@ -39,14 +39,65 @@ test("after each change the image is make's, and only the packages that it reach
   expect([checkout.brt("owner", "/etc/greeting").stdout, checkout.brt("verify").status]).toEqual(["greeter\n", 0]);
 });
 
-test("another checkout with other jobs takes all from the cache, and builds the folder that a hook reads", () => {
+test("another checkout with other jobs takes all from the cache, with the files that a hook reads in a build folder", () => {
   const [first, second] = [built(), new Checkout()];
   second.env.BRT_CACHE_DIR = first.env.BRT_CACHE_DIR;
   const { built: rebuilt, cached } = second.brt("-j7", "O=elsewhere", "tiny_defconfig", "all");
-  expect([rebuilt, cached.length]).toEqual([["words"], 5]);
+  expect([rebuilt, cached.length]).toEqual([[], 5]);
   expect(second.image(`${second.path}/elsewhere`)).toBe(first.image());
   const viaMake = execFileSync("make", ["-s", "-C", `${second.path}/elsewhere`, "show-targets"], { env: second.env });
   expect(String(viaMake)).toBe("greeter settings skeleton words\n");
+});
+
+test.each([
+  ["a file that no hook read before", "cp $BUILD/words-1/word $1/etc/more"],
+  ["a file whose name a pattern finds", "cat $BUILD/words-*/w* > $1/etc/more"],
+])("a script that reads %s gets the real build folder, and the next output folder an excerpt", (_, line) => {
+  const first = built();
+  const outputs = ["second", "third"].map(() => {
+    const checkout = new Checkout().write({ "post.sh": `#!/bin/sh\nBUILD=$1/../build\n${line} || true\n` });
+    checkout.env.BRT_CACHE_DIR = first.env.BRT_CACHE_DIR;
+    checkout.brt("tiny_defconfig", "set", "BR2_ROOTFS_POST_BUILD_SCRIPT=./post.sh");
+    return [checkout.brt().built, checkout.file("/etc/more"), fs.existsSync(`${checkout.path}/output/build/words-1`)];
+  });
+  expect(outputs).toEqual([
+    [["words"], "hello\n", true],
+    [[], "hello\n", false],
+  ]);
+});
+
+test("what was saved in a package's menu outlives its build folder, until it is stored or dropped", () => {
+  const checkout = built();
+  const colour = () => /COLOUR="(.*)"/.exec(checkout.file("/etc/settings"))[1];
+  checkout.brt("settings-menuconfig");
+  expect([checkout.brt().stderr, colour()]).toEqual([expect.stringContaining("settings-update-config"), "it's $blue"]);
+  checkout.write({ "package/settings/defaults": 'CONFIG_COLOUR="red"\nCONFIG_SIZE=2\n' }).brt();
+  expect(checkout.file("/etc/settings")).toBe('CONFIG_COLOUR="it\'s $blue"\nCONFIG_SIZE=2\n');
+  expect([checkout.brt("settings-reset-config", "all").stderr, colour()]).toEqual(["", "red"]);
+  checkout.brt("settings-menuconfig", "settings-update-config", "all");
+  expect([checkout.brt().stderr, colour()]).toEqual(["", "it's $blue"]);
+  expect(checkout.image()).toBe(checkout.imageOfMake());
+});
+
+test("sbom, report and diff tell of the image as its fakeroot session had it", () => {
+  const checkout = built();
+  checkout.brt("O=../other", "tiny_defconfig", "set", "BR2_PACKAGE_GREETER_NAME=you");
+  checkout.brt("O=../other", "report", "sbom");
+  const read = (path) => fs.readFileSync(`${checkout.top}/other/${path}`, "utf8");
+  expect(read("graphs/report.html")).toContain("greeter");
+  expect(JSON.parse(read("images/sbom.spdx.json")).files.map(({ fileName }) => fileName)).toContain("./etc/greeting");
+  expect(checkout.brt("diff", "../other").stdout).toMatch(/BR2_PACKAGE_GREETER_NAME.*\/etc\/greeting/s);
+  const listed = read(".brt/inventory/files.json");
+  expect([listed.includes('"0644 7:8"'), listed.includes('"1:3"')]).toEqual([true, true]);
+  checkout.write({ "board/overlay/etc/motd": "new\n" }).brt("O=../other");
+  expect(fs.readdirSync(`${checkout.top}/other/images`)).toEqual(["rootfs.tar"]);
+});
+
+test("an archive on this machine that has no hash is followed", () => {
+  const checkout = built().write({ "../words-1/word": "again\n" });
+  execFileSync("tar", ["-cf", "site/words-1.tar", "words-1"], { cwd: checkout.top });
+  expect([checkout.brt().built, checkout.file("/etc/greeting")]).toEqual([["greeter", "words"], "AGAIN WORLD\n"]);
+  expect(checkout.brt().stdout).toContain("Nothing to do");
 });
 
 test("a compiler wrapper that has the output folder's path compiled in works from the cache at a longer path", () => {
@@ -92,12 +143,10 @@ APP_INSTALL_TARGET_CMDS = cp $(TOPDIR)/../generated $(TARGET_DIR)/etc/app\n$(eva
 test("the checkout's other goals run as its rules say", () => {
   const checkout = new Checkout();
   checkout.brt("tiny_defconfig", "source");
-  expect(fs.readdirSync(`${checkout.path}/dl/words`)).toEqual(["words-1.tar"]);
+  expect(fs.readdirSync(`${checkout.path}/dl/words`)).toContain("words-1.tar");
   expect(checkout.brt("greeter-show-depends").stdout).toBe("host-shout words\n");
   checkout.brt();
   checkout.brt("settings-menuconfig");
-  expect(checkout.brt().stderr).toContain("settings is built with your edits");
-  expect([checkout.file("/etc/settings"), checkout.brt().built]).toEqual(["default\nchosen\n", []]);
   expect(checkout.run("show-target").stderr).toContain("Did you mean show-targets?");
   expect(checkout.run("lint").stderr).toContain("works only with brt's own distribution");
   checkout.brt("settings-dirclean", "distclean");

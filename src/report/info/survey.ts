@@ -29,7 +29,7 @@ export class Survey {
 
   /** The host's own programs, if they stand in for the package. */
   adoption(pkg: Declaration): Package | undefined {
-    const mayAdopt = pkg.has("BRT_HOST_PROGRAMS") || pkg.has("BRT_HOST_FILES");
+    const mayAdopt = this.evaluation.project.checkout || pkg.has("BRT_HOST_PROGRAMS") || pkg.has("BRT_HOST_FILES");
     const read = this.isConfigured && mayAdopt ? this.evaluation.recipes.find(pkg.name) : undefined;
     return read?.origin.kind === "host" ? read : undefined;
   }

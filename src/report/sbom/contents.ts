@@ -67,8 +67,8 @@ export interface Contents {
 }
 
 /** The packages whose downloads an SBOM must hash itself, since no `.hash` file vouches for them. */
-export function unhashedPackages({ evaluation, images, downloader }: OwnSystem): Package[] {
-  return images.installed
+export function unhashedPackages({ evaluation, contents, downloader }: OwnSystem): Package[] {
+  return contents.installed
     .packages()
     .filter(
       (pkg) =>
@@ -77,9 +77,9 @@ export function unhashedPackages({ evaluation, images, downloader }: OwnSystem):
 }
 
 /** Call after a build, with those downloads in place. */
-export function contentsOf({ evaluation, images, downloader }: OwnSystem): Contents {
+export function contentsOf({ evaluation, contents, downloader }: OwnSystem): Contents {
   const { settings } = evaluation.recipes;
-  const packages = images.installed
+  const packages = contents.installed
     .packages()
     .filter((pkg) => isSoftware(pkg) && pkg.origin.kind !== "host")
     .sort((a, b) => bytewise(a.name, b.name));
@@ -94,7 +94,7 @@ export function contentsOf({ evaluation, images, downloader }: OwnSystem): Conte
     return {
       ...{ name, rawName, version },
       description: evaluation.menu.description(pkg.symbol),
-      use: pkg.kind === "host" ? "build" : images.inImage.names.includes(name) ? "image" : "installable",
+      use: pkg.kind === "host" ? "build" : contents.inImage.names.includes(name) ? "image" : "installable",
       statedLicence: variables.freeText("LICENSE"),
       licence: readLicence(variables.freeText("LICENSE")),
       cpe: cpeOf(pkg),
@@ -102,7 +102,7 @@ export function contentsOf({ evaluation, images, downloader }: OwnSystem): Conte
       sources: downloadsOf(evaluation, pkg).map((one) => sourceFile(evaluation, downloader, one)),
       patches: pkg.origin.kind === "folder" ? [] : localPatches(evaluation, pkg).map(patchOf),
       ignoredCves: variables.list("IGNORE_CVES"),
-      dependencies: softwareBelow(images.installed.artifacts.graph, pkg).filter((other) => files.has(other)),
+      dependencies: softwareBelow(contents.installed.artifacts.graph, pkg).filter((other) => files.has(other)),
       files: files.get(name) ?? [],
     };
   };

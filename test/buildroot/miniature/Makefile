@@ -19,7 +19,7 @@ PER_PACKAGE_DIR := $(BASE_DIR)/per-package
 DL_DIR := $(TOPDIR)/dl
 own-folder = $(if $(PKG),$(PER_PACKAGE_DIR)/$($(PKG)_NAME),$(BASE_DIR))
 export HOST_DIR = $(own-folder)/host
-export TARGET_DIR = $(own-folder)/target
+export TARGET_DIR = $(if $(ROOTFS),$(BUILD_DIR)/fs,$(own-folder))/target
 export BINARIES_DIR := $(BASE_DIR)/images
 STAGING_SUBDIR = tiny/sysroot
 export STAGING_DIR = $(HOST_DIR)/$(STAGING_SUBDIR)
@@ -35,7 +35,7 @@ endef
 $(shell support/list-externals $(BASE_DIR) $(BR2_EXTERNAL))
 include $(BASE_DIR)/.br2-external.mk
 
-ifeq ($(filter %config,$(MAKECMDGOALS)),$(filter %-menuconfig,$(MAKECMDGOALS)))
+ifeq ($(filter %defconfig,$(MAKECMDGOALS)),)
 include $(BR2_CONFIG)
 -include $(CONFIG_DIR)/local.mk
 include package/pkg-generic.mk $(sort $(wildcard package/*/*.mk)) fs/tar.mk $(BR2_EXTERNAL_MKS)
@@ -46,6 +46,8 @@ dependencies:
 	@command -v tar >/dev/null
 prepare:
 	@$(foreach script,$(call text,$(BR2_ROOTFS_PRE_BUILD_SCRIPT)),$(script);)
+
+target-finalize: ROOTFS =
 
 host-finalize: $(PACKAGES)
 	@$(call MESSAGE,Finalizing host)
@@ -59,7 +61,7 @@ target-finalize: $(PACKAGES) host-finalize
 	cp -r board/overlay/. $(TARGET_DIR)
 	$(foreach script,$(call text,$(BR2_ROOTFS_POST_BUILD_SCRIPT)),$(script) $(TARGET_DIR)$(sep))
 
-target-post-image: rootfs-tar
+target-post-image: $(TARGETS_ROOTFS)
 all: target-post-image
 source: $(foreach name,$(PACKAGES),$(name)-source)
 show-targets:
