@@ -38,11 +38,15 @@ export interface BuildOptions extends Extent {
   readonly recall?: Call | undefined;
 }
 
-/** What a run had worked out when its packages were up to date. With it, a run parses no menu and makes no keys. */
-export interface PackagesFinding {
+/** What a run had worked out from `.config`. With it, a run parses no menu. */
+interface OptionsFinding {
   readonly config: readonly (readonly [symbol: string, value: string])[];
-  readonly notes: unknown;
   readonly warnings: readonly Diagnostic[];
+}
+
+/** What it had worked out when its packages were up to date. With it, a run makes no keys either. */
+export interface PackagesFinding extends OptionsFinding {
+  readonly notes: unknown;
 }
 
 /** A distribution's system, and the engine that is to run its tasks. */
@@ -112,10 +116,18 @@ async function open<T>(session: Session, options: BuildOptions, work: (build: Bu
   const { layout } = project;
   // The bundle is noted as an input, since another version of brt may decide otherwise from the same files.
   disk.stat(`${project.root}/dist/brt.cjs`);
-  const found = options.recall && (await project.recorder.recall<PackagesFinding>(options.recall, "packages"));
-  for (const warning of found?.warnings ?? []) remind(session, warning);
-  let menu = options.config || found ? undefined : currentConfig(session);
-  const config = menu ? recipeValues(menu) : (options.config ?? new Map(found?.config));
+  const { recall } = options;
+  const found = recall && (await project.recorder.recall<PackagesFinding>(recall, "packages"));
+  // A checkout's menu takes a second to read, which is worth a record of its own.
+  const ofOptions = project.checkout && !found ? recall : undefined;
+  const known = found ?? (ofOptions && (await project.recorder.recall<OptionsFinding>(ofOptions, "options")));
+  for (const warning of known?.warnings ?? []) remind(session, warning);
+  let menu = options.config || known ? undefined : currentConfig(session);
+  const config = menu ? recipeValues(menu) : (options.config ?? new Map(known?.config));
+  if (ofOptions && !known && isLocked) {
+    const finding: OptionsFinding = { config: [...config], warnings: project.recorder.warnings };
+    await project.recorder.seal(ofOptions, "options", layout.path("records"), finding);
+  }
   const hashes = new FileHashes(disk, `${cacheFolder(env)}/host/file-hashes.json`);
   const hostTools = new HostTools(disk, disk.cleanPath(env.PATH), hashes, `${cacheFolder(env)}/host/versions.json`);
   const jobs = new Jobserver(flags.jobs ?? jobBudget(env, config), layout.path("jobserver"), () =>
@@ -130,7 +142,7 @@ async function open<T>(session: Session, options: BuildOptions, work: (build: Bu
     notes: found?.notes,
     remind: (warning) => remind(session, warning),
     menu(): Configuration | undefined {
-      if (found) menu ??= readProjectConfig(session).config;
+      if (known) menu ??= readProjectConfig(session).config;
       return menu;
     },
   });

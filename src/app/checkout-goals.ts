@@ -9,6 +9,7 @@ import { FIRST_GOALS, type Part } from "../buildroot/recipes.ts";
 import type { Visit } from "../buildroot/rule-graph.ts";
 import { CheckoutSystem } from "../buildroot/system.ts";
 import type { Task } from "../engine/task.ts";
+import { packageId } from "../package/artifacts.ts";
 import { BuildFolder } from "../package/build-folder.ts";
 import { HOST_ID } from "../package/installed.ts";
 import { Snapshot } from "../project/snapshot.ts";
@@ -39,14 +40,14 @@ export function isOwnGoal(goal: Goal | undefined): boolean {
 }
 
 /** Runs a goal by the checkout's rules. False if it is one of a package's, which brt serves. */
-export function runCheckoutGoal(session: Session, word: string, goal: Goal | undefined): Promise<boolean> {
+export async function runCheckoutGoal(session: Session, word: string, goal: Goal | undefined): Promise<boolean> {
+  const names = candidates(word).flatMap(([name, { suffix }]) => (NOT_OWN.includes(suffix) ? [] : name));
+  // A stamp tells that a name is a package's, and spares reading the makefiles for that.
+  if (names.some((name) => stat(session.project().layout.stamp(packageId(name))))) return false;
   return withBuild(session, { readOnly: true, ruleGoal: word }, async ({ system }) => {
     if (!(system instanceof CheckoutSystem)) return false;
     const { recipes } = system;
-    const isOfPackage = candidates(word).some(
-      ([name, { suffix }]) => !NOT_OWN.includes(suffix) && recipes.declaration(name),
-    );
-    if (isOfPackage) return false;
+    if (names.some((name) => recipes.declaration(name))) return false;
     const menu = word.endsWith(RESET) ? menuOf(system, word.slice(0, -RESET.length)) : undefined;
     if (menu) {
       session.perform("the changes from the menu would be dropped", () => menu.reset());

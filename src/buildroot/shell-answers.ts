@@ -42,8 +42,7 @@ export class ShellAnswers {
 
   ask(question: Question): Answer {
     const key = sha256(JSON.stringify(question));
-    // A command that names the output folder is run for what it writes there.
-    if (question.args.some((word) => word.includes(this.project.output))) return this.run(question).answer;
+
     const stored = this.stored[key];
     const known = this.current.get(key) ?? (stored && this.holds(stored) ? stored : this.run(question));
     this.hasNews ||= !this.current.has(key) && known !== stored && "inputs" in known;
@@ -63,7 +62,8 @@ export class ShellAnswers {
 
   /** Through the recorder, so that a run with nothing to do need not repeat the command either. */
   private stateOf(path: string, use: Use): State {
-    const { disk } = this.project;
+    const { output, layout } = this.project;
+    const disk = isInside(path, output) ? layout.disk : this.project.disk;
     if (use === "content") unlessRefused(() => disk.list(path));
     const stats = unlessRefused(() => disk.stat(path));
     return stateFrom(stats, use);
@@ -76,14 +76,17 @@ export class ShellAnswers {
     if (!trace) return { answer };
     const { accesses, hidden } = trace.end();
     const inputs = [...accesses]
-      .filter(([path, { written }]) => !written && !isInside(path, output) && !isGitStore(path))
+      // A command may be run for what it writes in the output folder, and must run again if that is gone.
+      .filter(([path, { written }]) => (!written || isInside(path, output)) && !isGitStore(path))
       .map(([path, { listed }]): Known["inputs"][number] => {
         const use = listed ? "content" : "kind";
         return [path, use, this.stateOf(path, use)];
       });
-    const isSteady = inputs.every(([, , [changed = 0]]) => changed < trace.startedAt);
+    const isSteady = inputs.every(([path, , [changed = 0]]) => changed < trace.startedAt || isInside(path, output));
     if (!isSteady) recorder.distrust();
-    const hasWritten = [...accesses.values()].some(({ written }) => written);
+    const hasWritten = [...accesses].some(
+      ([path, { written }]) => written && !isInside(path, output) && !isGitStore(path),
+    );
     return isSteady && !hasWritten && hidden.length === 0 && !answer.fault ? { answer, inputs } : { answer };
   }
 

@@ -191,7 +191,8 @@ export class TopMakefile {
       exists,
       wildcard: (pattern) => (isHidden(pattern) ? [] : glob(this.diskOf(pattern), pattern, top)),
       realpath: (path) => (exists(path) ? this.diskOf(path).realPath(resolve(top, path)) : undefined),
-      shell: (command) => shell(command, isReading ? ShellAnswers.of(project) : project.disk),
+      shell: (command) =>
+        shell(command, isReading || project.recorder.isNoting ? ShellAnswers.of(project) : project.disk),
       usersShell: (command) => shell(command, project.disk),
     };
   }

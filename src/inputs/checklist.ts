@@ -6,6 +6,8 @@ import { type Basis, isSameState, type Paths, printStates, type State, stateFrom
 /** The state of each path when a run first used it. */
 export type Seen = Readonly<Record<Use, ReadonlyMap<string, State>>>;
 
+type Checklist = Pick<Basis, "paths" | "further" | "printed">;
+
 interface Item {
   readonly path: string;
   readonly use: Use;
@@ -16,7 +18,7 @@ interface Item {
 const FEWEST_FOR_STAT: number = 1000;
 
 /** The quickest check that notices a change of any of the paths. */
-export function checklistOf(seen: Seen): Pick<Basis, "paths" | "further" | "printed"> {
+export function checklistOf(seen: Seen): Checklist {
   const items = USES.flatMap((use): Item[] => Array.from(seen[use], ([path, state]) => ({ path, use, state })));
   // An implied path is left out only if it is unchanged, since the path that implies it may have been seen later.
   const needed = items.filter(
@@ -37,6 +39,20 @@ export function checklistOf(seen: Seen): Pick<Basis, "paths" | "further" | "prin
   };
   const paths = { content: pathsOf("content"), kind: pathsOf("kind"), entry: pathsOf("entry") };
   return { paths, printed, further: printed && further };
+}
+
+/** Takes from a checklist, which was joined from those of several records, what it would check twice. */
+export function withoutRepeats({ paths, further, printed }: Checklist): Checklist {
+  const lines = printed.split("\n");
+  const names = further.split("\0").slice(0, -1);
+  const pairs = [...new Map(names.map((name, index) => [`${name}\0${lines[index]}`, [name, lines[index]]])).values()];
+  const covered = new Set(names);
+  const isLeft = (_: unknown, index: number): boolean => !covered.has(paths.kind.names[index] ?? "");
+  return {
+    paths: { ...paths, kind: { names: paths.kind.names.filter(isLeft), states: paths.kind.states.filter(isLeft) } },
+    further: pairs.map(([name]) => `${name}\0`).join(""),
+    printed: pairs.map(([, line]) => `${line}\n`).join(""),
+  };
 }
 
 /** Whether another item would show this one's change: a name appears, or a link changes, only with its folder. */

@@ -50,8 +50,8 @@ export interface Finding<T> {
   readonly found: T;
 }
 
-/** What a record is about: a build with nothing to do, the packages alone, or the names of the user's rules. */
-export type Subject = "idle" | "packages" | "rules";
+/** What a record is about: a build with nothing to do, the packages alone, the options, or the user's rules. */
+export type Subject = "idle" | "packages" | "options" | "rules";
 
 /** One way of calling brt. A record answers only the call that wrote it. */
 export interface Call {

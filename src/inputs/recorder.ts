@@ -7,7 +7,7 @@ import { publish, stat } from "../base/files.ts";
 import { hasOddName } from "../base/odd-names.ts";
 import type { Environment } from "../base/process.ts";
 import { type Stats, symlinkSync, writeFileSync } from "../base/unrecorded.ts";
-import { checklistOf } from "./checklist.ts";
+import { checklistOf, withoutRepeats } from "./checklist.ts";
 import {
   type Basis,
   type Call,
@@ -172,7 +172,7 @@ export class Recorder {
       publish(link, (temporary) => symlinkSync(file, temporary));
     });
     for (const list of [...Object.values(this.seen), ...Object.values(this.outputPaths), this.realNames]) list.clear();
-    if (subject === "packages") this.extend(basis);
+    if (subject === "packages" || subject === "options") this.extend(basis);
     // From then on, any change of an output that was just written gives it another time.
     await untilTickAfter(sealedAt);
   }
@@ -217,7 +217,7 @@ export class Recorder {
       realNames: [...new Map([...this.realNames, ...(earlier?.realNames ?? [])])],
       answers: [...this.answers.values()],
     };
-    return isSameOnDisk(basis) ? basis : undefined;
+    return isSameOnDisk(basis) ? { ...basis, ...withoutRepeats(basis) } : undefined;
   }
 
   private notePath(path: string, use: Use, stats?: Stats | null, isOutput: boolean = false): void {

@@ -28,13 +28,18 @@ export function namedPaths(evaluation: Evaluation, command: string, cwd: string)
     .replace(WRITTEN, " ");
   const notInputs = [recipes.settings.raw("DL_DIR"), layout.state, ...layout.products];
 
+  // A checkout names the toolchain's folder for each library, only to spare it in a `sed`. What is read there is observed.
+  const toolchain =
+    project.checkout && project.env.BRT_TRACE !== "0" ? recipes.settings.raw("TOOLCHAIN_EXTERNAL_INSTALL_DIR") : "";
+
   const paths = new Set<string>();
   for (const [word] of [...text.matchAll(absolutePattern(evaluation)), ...text.matchAll(RELATIVE)]) {
     // A pattern or a shell variable may stand for anything in the folder before it.
     const [fixed = "", ...open] = word.split(/[*?[{$]/);
     const path = resolve(cwd, open.length > 0 ? dirname(`${fixed}x`) : fixed);
     if (!word.startsWith("/") && !isMeant(evaluation, word, path, cwd)) continue;
-    if (path !== layout.output && !notInputs.some((folder) => isInside(path, folder))) paths.add(path);
+    if (path !== layout.output && path !== toolchain && !notInputs.some((folder) => isInside(path, folder)))
+      paths.add(path);
   }
   return paths;
 }

@@ -30,6 +30,8 @@ export class Board {
     const noKernel = bySymbol.get("BR2_LINUX_KERNEL")?.trim().startsWith("#");
     const kept = [...bySymbol].filter(([symbol]) => !(noKernel && symbol.startsWith("BR2_LINUX_KERNEL_")));
     writeFileSync(`${this.home}/defconfig`, kept.map(([, line]) => `${line.trim()}\n`).join(""));
+    // brt would warn of the settings that a test has made since the last defconfig.
+    rmSync(`${this.output}/.config`, { force: true });
     for (const words of [["BR2_DEFCONFIG=defconfig", "defconfig"], ["all"]]) {
       const { status, stdout, stderr } = this.brt(...words);
       if (status !== 0 || stderr !== "")
