@@ -1,6 +1,7 @@
 import { basename, dirname, resolve } from "node:path";
 import { isInside } from "../base/files.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
+import { words } from "../base/text.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import { bundleHashOf } from "../base/version.ts";
 import { type Inputs, mergeInputs, valuesOf } from "../engine/key.ts";
@@ -30,13 +31,24 @@ function skipForeign(evaluation: Evaluation, root: string): Skip {
   };
 }
 
+/** A checkout has thousands of makefiles, so their list is split only once. */
+const makefiles: WeakMap<Evaluation, ReadonlySet<string>> = new WeakMap();
+
+function filesReadBy(evaluation: Evaluation): ReadonlySet<string> {
+  const { configFile } = evaluation.project;
+  const files =
+    makefiles.get(evaluation) ??
+    new Set([configFile, `${configFile}.old`, ...words(evaluation.recipes.settings.raw("MAKEFILE_LIST"))]);
+  makefiles.set(evaluation, files);
+  return files;
+}
+
 /** For a folder that a command may read anything from: also leaves out recipes and what editors leave about. */
 export function skipIncidental(evaluation: Evaluation, root: string): Skip {
   const foreign = skipForeign(evaluation, root);
-  const { configFile } = evaluation.project;
-  const read = ` ${configFile} ${configFile}.old ${evaluation.recipes.settings.raw("MAKEFILE_LIST")} `;
+  const read = filesReadBy(evaluation);
   const isEvaluated = (file: string): boolean =>
-    EVALUATED.test(basename(file)) || basename(file) === `${basename(dirname(file))}.mk` || read.includes(` ${file} `);
+    EVALUATED.test(basename(file)) || basename(file) === `${basename(dirname(file))}.mk` || read.has(file);
   return (path: string, stats: Stats): boolean =>
     EDITOR_LITTER.test(basename(path)) || (stats.isFile() && isEvaluated(`${root}/${path}`)) || foreign(path, stats);
 }

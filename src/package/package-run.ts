@@ -1,4 +1,4 @@
-import { lstat } from "../base/files.ts";
+import { isInside, lstat } from "../base/files.ts";
 import { someOf, words } from "../base/text.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import type { Lease } from "../engine/jobserver.ts";
@@ -156,7 +156,7 @@ class PackageRun {
     const isNew = (input: Observed): boolean =>
       !Object.hasOwn(declared, useOf(input)[1]) || useOf(input)[0] === "listing";
     this.folder.addObserved(
-      [...observation.inputs.filter(isNew), ...this.places],
+      [...observation.inputs.filter((input) => isNew(input) && !this.isCopiedByRule(input)), ...this.places],
       clean && observation.unsteady.length === 0,
     );
     this.folder.addEdits(observation.saved);
@@ -169,6 +169,15 @@ class PackageRun {
     }
     this.work.onObserved(observation);
     return observation;
+  }
+
+  /** A checkout's rule reads all of a local source to copy it, and the key has those files already. */
+  private isCopiedByRule(input: Observed): boolean {
+    const { node, watcher, keys } = this.work;
+    const { origin, rules } = node.pkg;
+    if (!rules || origin.kind !== "folder" || !["file", "listing"].includes(useOf(input)[0])) return false;
+    const path = watcher.inputs.pathOf(useOf(input)[1]);
+    return isInside(path, origin.path) && Object.hasOwn(keys.inputs.local ?? {}, path.slice(origin.path.length + 1));
   }
 
   private hasLostFile(): boolean {

@@ -177,3 +177,29 @@ test.each([
   expect(fs.readFileSync(`${checkout.path}/.config`, "utf8")).toContain("BR2_PACKAGE_BUSYBOX=y");
   expect(checkout.run("BRT_DISTRIBUTION=.").stderr).toContain("cannot change to another kind");
 });
+
+test("the makefiles are read again only when they, or something that they asked, has changed", () => {
+  const checkout = new Checkout().write({
+    "local.mk": "WORDS_OVERRIDE_SRCDIR = mine\n",
+    "mine/word": "one\n",
+    "package/zz/zz.mk":
+      "SEEN := $(NOTE) $(wildcard extra/*)\nWRITE_NOTE = echo $(SEEN) > $(TARGET_DIR)/etc/note\nTARGET_FINALIZE_HOOKS += WRITE_NOTE\n",
+  });
+  checkout.env.NOTE = "a-secret";
+  checkout.brt("tiny_defconfig", "all");
+  const stored = () => fs.readFileSync(`${checkout.path}/output/.brt/evaluation.json`, "utf8");
+  const changes = [
+    [() => checkout.write({ "mine/word": "two\n" }), false, "a-secret\n"],
+    [() => Object.assign(checkout.env, { UNUSED: "1" }), false, "a-secret\n"],
+    [() => Object.assign(checkout.env, { NOTE: "another-secret" }), true, "another-secret\n"],
+    [() => checkout.write({ "extra/file": "" }), true, "another-secret extra/file\n"],
+    [() => checkout.write({ revision: "-g1\n" }), true, "another-secret extra/file\n"],
+  ];
+  for (const [index, [change, isRead, note]] of changes.entries()) {
+    const before = stored();
+    change();
+    checkout.brt();
+    expect([stored() !== before, checkout.file("/etc/note")], `change ${index}`).toEqual([isRead, note]);
+    expect(stored()).not.toContain("secret");
+  }
+});
