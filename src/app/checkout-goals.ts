@@ -73,7 +73,9 @@ export async function runCheckoutGoal(session: Session, word: string, goal: Goal
           const part = recipes.partOf(name);
           if (part) parts.push(part);
           needsAll ||= ofBuild.has(name);
-          return part !== undefined || ofBuild.has(name) || FIRST_GOALS.includes(name);
+          return (
+            part !== undefined || ofBuild.has(name) || FIRST_GOALS.includes(name) || recipes.isSparedMaterial(name)
+          );
         });
     if (needsAll) await buildAll({ ...session, call: undefined });
     if (parts.length > 0) await bringParts(session, parts);

@@ -18,7 +18,7 @@ export function openCheckoutMenu(project: Project, warn: Warn, more: Environment
   // The files in the output folder were written a moment ago, from inputs that have been noted.
   const diskOf = (file: string): typeof unrecordedDisk => (isInside(file, output) ? unrecordedDisk : project.disk);
 
-  return openKconfig(`${top}/${make.get("CONFIG_CONFIG_IN") || "Config.in"}`, {
+  const tree = openKconfig(`${top}/${make.get("CONFIG_CONFIG_IN") || "Config.in"}`, {
     dialect: "buildroot",
     env: recorder.watch({ ...recorder.unnotedEnv, ...exported, ...given, ...more }),
     resolve: (path) => {
@@ -31,4 +31,6 @@ export function openCheckoutMenu(project: Project, warn: Warn, more: Environment
       if (project.isExternal(warning.place?.file ?? "")) warn(warning);
     },
   });
+  // A line that only brt understood would give another system than make's.
+  return { ...tree, dialect: { ...tree.dialect, skipsAsConf: true } };
 }

@@ -108,6 +108,20 @@ export class CheckoutRecipes implements Recipes {
 
   replaced(): undefined {}
 
+  /** Whether a target gathers the source or the licences of a package that is not built, because of `BRT_ADOPT`. */
+  isSparedMaterial(target: string): boolean {
+    const [, name] = /^(host-.+?)-(?:all-)?(?:source|legal-info|legal-source)$/.exec(target) ?? [];
+    if (name === undefined || !this.inputs.project.setting("BRT_ADOPT")) return false;
+    return this.find(name)?.origin.kind === "host" || (this.behindAdopted().has(name) && !this.isNeeded(name));
+  }
+
+  private isNeeded(name: string): boolean {
+    const spared = this.behindAdopted();
+    const needed = new Set(this.enabled().flatMap((pkg) => (spared.has(pkg.name) ? [] : pkg.name)));
+    for (const one of needed) for (const next of this.find(one)?.dependencies ?? []) needed.add(next);
+    return needed.has(name);
+  }
+
   /** The host packages that an adopted one would have needed, and that the configuration does not ask for itself. */
   behindAdopted(): Set<string> {
     const adopted = this.enabled().filter(({ origin }) => origin.kind === "host");

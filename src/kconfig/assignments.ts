@@ -67,9 +67,27 @@ export function parseConfig(tree: KconfigTree, text: string, file: string): Conf
     const read = typed === undefined ? notSet(symbol) : symbol ? readValue(symbol, typed) : { value: typed };
     if (read.fix)
       faults.push({ message: `${name} cannot be ${typed ? excerpt(typed) : "empty"}`, place, fix: read.fix });
-    else assignments.push({ name, symbol, value: read.value, text: line, place });
+    else if (tree.dialect.skipsAsConf && symbol && isSkippedByConf(raw, name, symbol, read.value)) {
+      const value = symbol.type === "string" ? `"${read.value?.replace(/["\\]/g, "\\$&")}"` : read.value;
+      faults.push({
+        message: `make skips ${excerpt(line)} as it is spelt, so brt does too`,
+        place,
+        fix: `Write \`${name}=${value}\`.`,
+      });
+    } else assignments.push({ name, symbol, value: read.value, text: line, place });
   });
   return { assignments, nearMisses, faults, generated: /^#\r?\n# Automatically generated /.test(text) };
+}
+
+function isSkippedByConf(raw: string, name: string, { type }: KconfigSymbol, value: string | undefined): boolean {
+  if (value === undefined || raw.startsWith(`# ${name} is not set`)) return false;
+  const typed = raw.startsWith(`${name}=`) ? raw.slice(name.length + 1).replace(/\r$/, "") : "";
+  // Of a bool's value, `conf` looks only at the first letter.
+  return type === "string"
+    ? !typed.startsWith('"')
+    : type === "int" || type === "hex"
+      ? typed !== value
+      : typed[0] !== value;
 }
 
 /** Reads `NAME=value` words of a command line. A string is taken as it stands, unless all of it is in quotes. */

@@ -34,6 +34,8 @@ export interface Dialect {
   readonly answersInOrder: boolean;
   /** `every-symbol` writes each definition of each symbol, under a dated header. */
   readonly layout: "plain" | "menu-ends" | "every-symbol";
+  /** Whether a line of a configuration that `conf` would skip is a fault, even where it is clear what was meant. */
+  readonly skipsAsConf?: boolean;
 }
 
 const BUILDROOT: Dialect = {

@@ -168,7 +168,7 @@ export async function fetchByRules(
       await copyLocal(shell);
       for (const action of actions) {
         await shell.runLines(expander.lines(action), pkg.cwd, pkg.place).catch((error: unknown) => {
-          throw error instanceof CommandError ? downloadFailure(evaluation, pkg, shell) : error;
+          throw error instanceof CommandError ? downloadFailure(evaluation, pkg, error, shell) : error;
         });
       }
       // A hook may have made such a file only now.
@@ -179,9 +179,9 @@ export async function fetchByRules(
 }
 
 /** The rule's command fills a screen and says nothing, so only what it printed is shown. */
-function downloadFailure(evaluation: Evaluation, pkg: Package, shell: Shell): BrtError {
+function downloadFailure(evaluation: Evaluation, pkg: Package, { command }: CommandError, shell: Shell): BrtError {
   const files = downloadsOf(evaluation, pkg).map(({ source }) => source.file);
-  const printed = shell.tail(12).filter((line) => !line.startsWith("$ "));
+  const printed = shell.tail(12).filter((line) => !line.startsWith("$ ") && !command.includes(line));
   const folder = pkg.variables.text("DL_DIR");
   return new BrtError(`cannot get ${files.join(", ") || "its files"}`, {
     place: pkg.place,

@@ -203,3 +203,14 @@ test("the makefiles are read again only when they, or something that they asked,
     expect(stored()).not.toContain("secret");
   }
 });
+
+test.each([
+  "BR2_PACKAGE_GREETER_NAME=you",
+  'BR2_PACKAGE_GREETER_NAME = "you"',
+  "BR2_PACKAGE_SETTINGS=Y",
+  " BR2_PACKAGE_SETTINGS=y",
+])("the line `%s`, which make skips, is skipped with a warning", (line) => {
+  const checkout = new Checkout().write({ "configs/my_defconfig": `${line}\n` });
+  expect(checkout.brt("my_defconfig").stderr).toMatch(/my_defconfig:1: make skips .*\n.*Write `BR2_\w+=(?:y|"you")`/);
+  expect(fs.readFileSync(`${checkout.path}/.config`, "utf8")).not.toMatch(/you|SETTINGS=y/);
+});
