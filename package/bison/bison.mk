@@ -19,8 +19,12 @@ endef
 
 HOST_BISON_DEPENDENCIES = host-m4
 HOST_BISON_CONF_OPTS = --without-libtextstyle-prefix
-# Debian's archive has no manual.
-HOST_BISON_MAKE_OPTS = INFO_DEPS= dist_man_MANS= MAKEINFO=true
+# Debian's archive has no manual. The makefile needs its file all the same, and must not cut the examples out of it anew.
+define HOST_BISON_STAND_IN_FOR_MANUAL
+	test -e $(@D)/doc/bison.texi || touch -r $(@D)/configure $(@D)/doc/bison.texi
+endef
+HOST_BISON_POST_EXTRACT_HOOKS += HOST_BISON_STAND_IN_FOR_MANUAL
+HOST_BISON_MAKE_OPTS = INFO_DEPS= dist_man_MANS= doc_bison_TEXINFOS= FIGS_GV= extracted= MAKEINFO=true
 HOST_BISON_INSTALL_OPTS = $(HOST_BISON_MAKE_OPTS) install
 
 $(eval $(host-autotools-package))
