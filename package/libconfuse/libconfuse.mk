@@ -6,8 +6,9 @@ LIBCONFUSE_LICENSE = ISC
 LIBCONFUSE_LICENSE_FILES = LICENSE
 LIBCONFUSE_CPE_ID_VENDOR = libconfuse_project
 
-# Debian's archive has no configure.
+# Debian's archive has no configure, and none of gettext's files.
 HOST_LIBCONFUSE_AUTORECONF = YES
+HOST_LIBCONFUSE_AUTOPOINT = YES
 HOST_LIBCONFUSE_DEPENDENCIES = host-flex host-gettext
 HOST_LIBCONFUSE_CONF_OPTS = --disable-examples --disable-nls --disable-rpath
 

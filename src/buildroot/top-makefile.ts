@@ -6,7 +6,7 @@ import { isInside } from "../base/files.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { pathReplacer } from "../base/portable.ts";
 import type { Environment } from "../base/process.ts";
-import { words } from "../base/text.ts";
+import { shellQuote, words } from "../base/text.ts";
 import type { FileHashes } from "../inputs/file-hashes.ts";
 import { glob, indexRules, Make, type MakeHost, RuleBook, type Variable } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
@@ -181,7 +181,7 @@ export class TopMakefile {
     const hide = pathReplacer(hidden.map((folder) => [folder, `${folder}.absent`]));
     const shell = (command: string, shellOf: { ask(question: Question): Answer }): Answer => {
       // brt builds with this umask, and the makefile would otherwise do nothing but start make again.
-      if (command.trim() === "umask") return { status: 0, stdout: "0022\n", stderr: "", fault: undefined };
+      if (isUmask(command)) return { status: 0, stdout: "0022\n", stderr: "", fault: undefined };
       const args = ["-c", this.withoutMarks(isReading ? hide(command) : command)];
       const answer = shellOf.ask({ program: "bash", args, cwd: top, env: shellEnv });
       return isReading ? { ...answer, stdout: answer.stdout.replaceAll(".absent", "") } : answer;
@@ -219,7 +219,11 @@ export class TopMakefile {
       shell: (command) => {
         const { file = "", place } = make();
         const isOfCheckout = names.get(file) !== file && !project.isExternal(file) && !/\bdate\b/.test(command);
-        const { stdout, stderr, status } = (isOfCheckout ? asked.shell : asked.usersShell)(command);
+        // The makefile starts under /bin/sh, and the command by which it finds bash gives another path under bash itself.
+        const program = make().get("SHELL");
+        const text =
+          program.endsWith("bash") || isUmask(command) ? command : `exec ${program} -c ${shellQuote(command)}`;
+        const { stdout, stderr, status } = (isOfCheckout ? asked.shell : asked.usersShell)(text);
         if (stderr) warn({ message: stderr.trimEnd(), place });
         return { stdout, status: status ?? 127 };
       },
@@ -227,6 +231,10 @@ export class TopMakefile {
         kind === "info" && this.onInfo ? this.onInfo(message) : warn({ message, place }),
     };
   }
+}
+
+function isUmask(command: string): boolean {
+  return command.trim() === "umask";
 }
 
 function declaredNames(make: Make): string {

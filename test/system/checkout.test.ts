@@ -34,6 +34,7 @@ describe.each(checkouts)("%s", (checkout) => {
     const output = `${top}/output`;
     return {
       output,
+      env,
       brt: (...argv) => run(process.execPath, LAUNCHER, `O=${output}`, ...argv),
       make: (...argv) =>
         run("sh", "-c", 'umask 022 && exec make "$@"', "sh", "--no-print-directory", `O=${output}`, ...argv),
@@ -59,8 +60,13 @@ describe.each(checkouts)("%s", (checkout) => {
   });
 
   test.each(BOARDS)("%s has make's show-info, and make's commands in each step", (board) => {
-    const { output, brt, make, project } = open();
-    brt(`${board}_defconfig`);
+    const { output, env, brt, make, project } = open();
+    const [, seed] = /^random-(\d+)$/.exec(board) ?? [];
+    brt(`${seed ? "qemu_x86_64" : board}_defconfig`);
+    if (seed) {
+      Object.assign(env, { KCONFIG_SEED: seed, KCONFIG_PROBABILITY: "2" });
+      make("randpackageconfig");
+    }
     const info = JSON.parse(brt("show-info"));
     const recipes = new CheckoutRecipes({ project: project(), jobs: 3, remind() {}, ruleGoal: "" });
     // These are the macros that brt replaces, and the version that it gives to steps.
@@ -74,30 +80,20 @@ describe.each(checkouts)("%s", (checkout) => {
     const given = [...replaced.map((name) => `${name}=`), "BR2_PER_PACKAGE_DIRECTORIES=y", "PARALLEL_JOBS=3"];
     expect(info).toEqual(JSON.parse(make("BR2_PER_PACKAGE_DIRECTORIES=y", "show-info")));
 
-    // Each stamp's rule gets a shell that prints its command. `make -n` would run those that name $(MAKE).
-    // It is also the shell of `$(shell)` in those rules, which must still find programs.
+    // The shell of a rule prints its command and ends, since `make -n` would run those that name $(MAKE).
+    // That of `$(shell)` writes to a pipe, and works as ever.
     const printer = `${output}/print`;
     fs.writeFileSync(
       printer,
-      `#!/bin/bash\n[[ $2 == "which "* ]] && exec bash "$@"\nprintf '%s\\0' "$2" >> ${output}/printed\n`,
-      { mode: 0o755 },
+      `unset BASH_ENV\n[[ -p /dev/stdout ]] || { printf '%s\\0' "$BASH_EXECUTION_STRING" >> ${output}/printed; exit; }\n`,
     );
-    fs.writeFileSync(`${output}/print.mk`, `%: private SHELL = $(if $@,${printer},/bin/bash)\n`);
     const packages = Object.keys(info).filter((name) => !name.startsWith("rootfs-"));
-    make(
-      "-j1",
-      "-f",
-      "Makefile",
-      "-f",
-      `${output}/print.mk`,
-      ...given,
-      `BR2_VERSION_FULL=${recipes.make.get("BR2_VERSION")}`,
-      ...packages,
-    );
+    env.BASH_ENV = printer;
+    make("-j1", ...given, `BR2_VERSION_FULL=${recipes.make.get("BR2_VERSION")}`, ...packages);
     const plain = (text) =>
       text
         .replace(/\s+/g, " ")
-        .replaceAll(/ -j3\b/g, "")
+        .replaceAll(/ -j3\b|MAKEFLAGS='[^']*'/g, "")
         .trim();
     const theirs = new Set(fs.readFileSync(`${output}/printed`, "utf8").split("\0").map(plain));
     const missing = packages.flatMap((name) => {
