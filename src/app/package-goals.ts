@@ -1,11 +1,12 @@
 import { BrtError } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
+import { StampFiles, type Stamps } from "../engine/stamps.ts";
 import { chore, type Task } from "../engine/task.ts";
 import { RuleBook } from "../make/index.ts";
 import { packageId } from "../package/artifacts.ts";
 import { BuildFolder } from "../package/build-folder.ts";
 import { raiseRefusals, requireHostTools } from "../package/host-needs.ts";
-import { hostTask, Installed } from "../package/installed.ts";
+import { HOST_ID, hostTask, Installed } from "../package/installed.ts";
 import type { Recipes } from "../recipe/recipes.ts";
 import { isEarly, type StepName } from "../recipe/steps.ts";
 import { TargetTask } from "../rootfs/target-task.ts";
@@ -95,7 +96,8 @@ export function isPackageGoal(recipes: Recipes, word: string): boolean {
  * Runs `foo` or `foo-SUFFIX`. If no package has such a goal, throws what `unknown` makes of the goals that there are.
  */
 export function runPackageGoal(session: Session, word: string, unknown: (known: string[]) => Error): Promise<number> {
-  return withWorkspace(session, { named: candidates(word).map(([name]) => name) }, async (workspace) => {
+  const named = [...candidates(word).map(([name]) => name), ...hostToolsIn(new StampFiles(session.project().layout))];
+  return withWorkspace(session, { named }, async (workspace) => {
     const { recipes } = workspace.evaluation;
     for (const [name, goal] of candidates(word)) {
       const pkg = recipes.find(name);
@@ -112,11 +114,18 @@ export function buildToolchain(session: Session): Promise<number> {
   return runPackageGoal(session, "toolchain", () => new BrtError("brt's tree has no recipe for the toolchain"));
 }
 
+/** The host packages that `host/` has now. An earlier goal may have named one that the configuration does not need. */
+function hostToolsIn(stamps: Stamps): string[] {
+  return Object.keys(stamps.get(HOST_ID)?.key.inputs.dependency ?? {}).filter((name) => name.startsWith("host-"));
+}
+
 /** Builds some packages, and puts their files in `host/` and `target/`. */
-export function installTask({ system, evaluation, images }: Workspace, names: readonly string[]): Task {
+export function installTask({ system, evaluation, images, stamps }: Workspace, names: readonly string[]): Task {
   const { artifacts, graph } = system.packages;
   // What earlier builds installed stays in host/ beside them.
-  const earlier = system.roots.filter((name) => artifacts.has(name));
+  const earlier = [...system.roots, ...hostToolsIn(stamps)].filter(
+    (name) => graph.nodes.has(name) && artifacts.has(name),
+  );
   const installed = new Installed(artifacts, [...new Set([...earlier, ...names])].sort());
   return chore("install", [hostTask(evaluation.layout, installed, system.checkedTasks(names))], ({ warn }) => {
     images.recover(warn);

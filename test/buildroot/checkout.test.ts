@@ -214,3 +214,15 @@ test.each([
   expect(checkout.brt("my_defconfig").stderr).toMatch(/my_defconfig:1: make skips .*\n.*Write `BR2_\w+=(?:y|"you")`/);
   expect(fs.readFileSync(`${checkout.path}/.config`, "utf8")).not.toMatch(/you|SETTINGS=y/);
 });
+
+test("a host package that one goal has built stays in host/ after the next, until a whole build", () => {
+  const checkout = new Checkout().write({
+    "package/extra/extra.mk":
+      "HOST_EXTRA_INSTALL_CMDS = touch $(HOST_DIR)/bin/extra\n$(eval $(host-generic-package))\n",
+  });
+  const tools = () => fs.readdirSync(`${checkout.path}/output/host/bin`);
+  checkout.brt("tiny_defconfig", "host-extra", "host-shout");
+  expect(tools()).toEqual(["extra", "shout"]);
+  checkout.brt();
+  expect(tools()).toEqual(["shout"]);
+});

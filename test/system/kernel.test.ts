@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { hashFile } from "../../src/base/hash.ts";
 import { stepsIn } from "../kernel/stand-in.ts";
@@ -65,6 +65,11 @@ test.each(BOARDS)("on %s, a module built against the cached kernel loads with th
 describe("a kernel that is built from nothing", () => {
   let board = null;
   const alone = (...words) => must(board, "BRT_NO_CACHE=1", ...words);
+  // Without its `.config`, the folder has no settings whose loss brt would warn of.
+  const startOver = () => {
+    rmSync(`${board.output}/.config`);
+    alone("qemu_arm_defconfig", "all");
+  };
   const compiled = (step) =>
     readFileSync(`${board.output}/.brt/logs/linux/${step}.log`, "utf8").match(/^ {2}CC /gm)?.length ?? 0;
   beforeAll(() => {
@@ -104,12 +109,12 @@ describe("a kernel that is built from nothing", () => {
     const model = (name) => String(execFileSync("fdtget", [`${board.output}/images/${name}.dtb`, "/", "model"]));
     expect([model("own"), model("vexpress-v2p-ca5s")]).toEqual(["My board\n", "V2P-CA5s\n"]);
     expect(board.run("modprobe dummy && ls /sys/class/net").stdout).toContain("dummy0");
-    alone("qemu_arm_defconfig", "all");
+    startOver();
     expect(hashes(board.output, KIT)).toEqual(before);
   });
 
   test("takes in its initramfs, and is only linked again when that changes", () => {
-    onTestFinished(() => void alone("qemu_arm_defconfig", "all"));
+    onTestFinished(startOver);
     writeFiles(board.home, { "overlay/note": "first\n" });
     must(board, "set", "BR2_TARGET_ROOTFS_INITRAMFS=y", "BR2_ROOTFS_OVERLAY=overlay");
     alone();
