@@ -111,8 +111,9 @@ export class TopMakefile {
       flavor: "simple",
       origin: "environment",
     });
-    // With a `j` among the flags, `$(MAKE)` leaves the number of jobs to brt's jobserver.
-    add(Object.entries({ CURDIR: top, MAKEFLAGS: " -j" }), { flavor: "simple", origin: "file" });
+    // With a `j` among the flags, `$(MAKE)` leaves the number of jobs to brt's jobserver. Some recipes hand these
+    // flags to a make of their own, where a bare `-j` would lift every limit.
+    add(Object.entries({ CURDIR: top, MAKEFLAGS: ` -j${JOBS_MARK}` }), { flavor: "simple", origin: "file" });
     const given = {
       ...Object.fromEntries([...variables].filter(([name]) => name !== "V")),
       O: output,

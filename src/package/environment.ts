@@ -36,7 +36,8 @@ export function stepEnvironment(evaluation: Evaluation, pkg?: Package): Record<s
     PATH: (project.checkout ? "" : `${root}/host/bin:${root}/host/sbin:`) + hostPath(evaluation, pkg),
     HOME: layout.path("home"),
     BASE_DIR: layout.output,
-    BUILD_DIR: layout.build,
+    // Buildroot does not export this one, and some sources' makefiles take it as the place for their object files.
+    ...(!project.checkout && { BUILD_DIR: layout.build }),
     HOST_DIR: `${root}/host`,
     STAGING_DIR: `${root}/host/${recipes.settings.raw("STAGING_SUBDIR")}`,
     TARGET_DIR: `${root}/target`,

@@ -41,12 +41,17 @@ export function hookEnvironment(evaluation: Evaluation): Record<string, string> 
 export function scriptEnvironment(evaluation: Evaluation): Record<string, string> {
   const { project, layout, recipes } = evaluation;
   const callers = Object.fromEntries(readableEnvironment(project));
-  return {
-    ...callers,
-    ...valuesOf(buildrootsNames(evaluation), (name) => recipes.expandToRun(`$(${name})`, project.workFolder, {})),
+  const common = {
     ...hookEnvironment(evaluation),
     ...(callers.HOME && { HOME: callers.HOME }),
     ...givenVariables(evaluation),
+  };
+  // A checkout's own commands add what its scripts get beyond that.
+  if (project.checkout) return { ...callers, ...common };
+  return {
+    ...callers,
+    ...valuesOf(buildrootsNames(evaluation), (name) => recipes.expandToRun(`$(${name})`, project.workFolder, {})),
+    ...common,
     O: layout.output,
     TOPDIR: project.top,
     CONFIG_DIR: project.configFolder,

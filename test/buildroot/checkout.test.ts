@@ -226,3 +226,20 @@ test("a host package that one goal has built stays in host/ after the next, unti
   checkout.brt();
   expect(tools()).toEqual(["shout"]);
 });
+
+test("steps and hooks get none of Buildroot's variables that make would not export, and no flag for unlimited jobs", () => {
+  const names = (file) =>
+    `compgen -e | grep -E '_DIR$$|^(O|TOPDIR|PARALLEL_JOBS)$$' | grep -v ^BRT_ > $(TARGET_DIR)/${file}`;
+  const checkout = new Checkout().write({
+    "package/spy/spy.mk": `BR2_PACKAGE_SPY = y
+SPY_INSTALL_TARGET_CMDS = ${names("step")}; ! grep -E -- '-j( |$$)' <<< "$(MAKEFLAGS)"
+SPY_HOOK = ${names("hook")}
+TARGET_FINALIZE_HOOKS += SPY_HOOK
+$(eval $(generic-package))\n`,
+    "package/spy/unexport.mk": "unexport O\n",
+  });
+  checkout.brt("tiny_defconfig");
+  checkout.brt();
+  expect(checkout.file("/step")).toContain("TARGET_DIR");
+  expect(checkout.image()).toBe(checkout.imageOfMake());
+});

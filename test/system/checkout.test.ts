@@ -22,6 +22,7 @@ describe.each(checkouts)("%s", (checkout) => {
       HOME: top,
       BR2_DL_DIR: `${top}/dl`,
       BRT_CACHE_DIR: `${top}/cache`,
+      ...(process.env.BRT_TEST_EXTERNAL && { BR2_EXTERNAL: process.env.BRT_TEST_EXTERNAL }),
     };
     const run = (program, ...argv) =>
       execFileSync(program, argv, {
@@ -62,7 +63,15 @@ describe.each(checkouts)("%s", (checkout) => {
   test.each(BOARDS)("%s has make's show-info, and make's commands in each step", (board) => {
     const { output, env, brt, make, project } = open();
     const [, seed] = /^random-(\d+)$/.exec(board) ?? [];
-    brt(`${seed ? "qemu_x86_64" : board}_defconfig`);
+    const goal = board.includes("/")
+      ? ["defconfig", `BR2_DEFCONFIG=${board}`]
+      : [`${seed ? "qemu_x86_64" : board}_defconfig`];
+    brt(...goal);
+    if (env.BR2_EXTERNAL) {
+      const ours = fs.readFileSync(`${output}/.config`, "utf8");
+      make(...goal);
+      expect(ours).toBe(fs.readFileSync(`${output}/.config`, "utf8"));
+    }
     if (seed) {
       Object.assign(env, { KCONFIG_SEED: seed, KCONFIG_PROBABILITY: "2" });
       make("randpackageconfig");
@@ -87,13 +96,13 @@ describe.each(checkouts)("%s", (checkout) => {
       printer,
       `unset BASH_ENV\n[[ -p /dev/stdout ]] || { printf '%s\\0' "$BASH_EXECUTION_STRING" >> ${output}/printed; exit; }\n`,
     );
-    const packages = Object.keys(info).filter((name) => !name.startsWith("rootfs-"));
+    const packages = Object.keys(info).filter((name) => name && !name.startsWith("rootfs-"));
     env.BASH_ENV = printer;
     make("-j1", ...given, `BR2_VERSION_FULL=${recipes.make.get("BR2_VERSION")}`, ...packages);
     const plain = (text) =>
       text
         .replace(/\s+/g, " ")
-        .replaceAll(/ -j3\b|MAKEFLAGS='[^']*'/g, "")
+        .replaceAll(/ -j3\b|MAKEFLAGS=(['"]).*?\1/g, "")
         .trim();
     const theirs = new Set(fs.readFileSync(`${output}/printed`, "utf8").split("\0").map(plain));
     const missing = packages.flatMap((name) => {

@@ -9,7 +9,7 @@ all:
 export BR2_VERSION := 1.0
 export BR2_VERSION_FULL := $(BR2_VERSION)$(shell cat revision 2>/dev/null)
 TOPDIR := $(CURDIR)
-BASE_DIR := $(shell mkdir -p $(O))$(realpath $(O))
+export BASE_DIR := $(shell mkdir -p $(O))$(realpath $(O))
 CONFIG_DIR := $(if $(filter $(CURDIR)/output,$(O)),$(CURDIR),$(O))
 export BR2_CONFIG = $(CONFIG_DIR)/.config
 CONFIG_CONFIG_IN = Config.in
