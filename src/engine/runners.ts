@@ -151,7 +151,7 @@ async function restore(due: Due, { cache, blobs, stamps }: Tools): Promise<boole
 
 async function runAction(
   due: Due,
-  { stamps, cache, blobs, jobs, steps, signal, warn }: Tools,
+  { stamps, cache, blobs, jobs, steps, signal, warn, emit }: Tools,
 ): Promise<Outcome | Asks> {
   const { task, key, last, priority, checkpoint } = due;
   const hashBefore = cacheHashOf(task, key);
@@ -162,6 +162,7 @@ async function runAction(
     last: last?.result,
     signal,
     warn,
+    note: (text) => emit({ kind: "note", text }),
     checkpoint,
     lease: (least, most) => jobs.acquire({ priority, least, most }),
     step: (options, work) => steps.run(options, work),

@@ -6,7 +6,7 @@
 //      │  └──── it names more tasks that it needs ──┘  └── it fails ──▶  failed              │
 //      └─────────────────── a task that it needs must run afresh ────────────────────────────┘
 //
-// A waiting task fails, without a word, when one that it needs does.
+// A waiting task fails when one that it needs does. It tells only of a failure of its own that it has held back.
 
 import { BrtError, UsageError } from "../base/error.ts";
 import type { Ending, Outcome } from "./events.ts";
@@ -167,6 +167,7 @@ export class Scheduler {
         const isBusy = someNeed(node, ({ state }) => state === "waiting" || state === "active");
         if (!goesOn && someNeed(node, ({ state }) => state === "failed")) {
           this.moveTo(node, "failed");
+          this.fail(node, new Abandoned());
           isAgain = true;
         } else if (!isBusy && (holds === undefined || !this.held.has(holds))) void this.attempt(node);
       }
@@ -263,7 +264,10 @@ export class Scheduler {
     if (error instanceof BrtError && !(error instanceof UsageError)) {
       this.tools.emit({ kind: "error", diagnostic: error });
       for (const other of task.failed?.(error) ?? []) spare(this.want(other, []));
-    } else if (!(error instanceof Abandoned)) this.fatal ??= { error };
+    } else if (error instanceof Abandoned) {
+      const held = task.heldBack?.();
+      if (held) this.tools.emit({ kind: "error", diagnostic: held });
+    } else this.fatal ??= { error };
     this.hasFailed = true;
   }
 }

@@ -51,6 +51,8 @@ export interface Task<Result = unknown> {
   ended?(result: Result, outcome: Outcome): void;
   /** Called on its failure. Gives the tasks that go on all the same, because they may explain it. */
   failed?(error: BrtError): readonly Task[];
+  /** A failure that it has held back while it waited for others. That is told if it is given up before it runs again. */
+  heldBack?(): BrtError | undefined;
 }
 
 export interface Output {
@@ -105,6 +107,7 @@ export interface Run<Result = unknown> {
   readonly last: Result | undefined;
   readonly signal: AbortSignal;
   warn(warning: Diagnostic): void;
+  note(text: string): void;
   /** Waits for a share of the job budget. The task on the longest remaining path is served first. */
   lease(least?: number, most?: number): Promise<Lease>;
   /** Runs work with a log, on the display, and with a failure that says which step it was. */

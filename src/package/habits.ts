@@ -39,6 +39,8 @@ export class OldHabits {
   /** The failures that still held when they were last gone through. */
   private readonly holding: Map<string, readonly Failure[]> = new Map();
   private readonly errors: Map<Failure, StepError> = new Map();
+  /** The failure of each package's last try in this build, while it waits to be tried again. */
+  private readonly held: Map<string, StepError> = new Map();
   /** The packages that have ended in this build, and whether each has a new artifact. */
   private readonly isNew: Map<string, boolean> = new Map();
 
@@ -81,8 +83,10 @@ export class OldHabits {
     pkg: Package,
     steps: () => Promise<T>,
     seen: () => StepsObservation | undefined,
+    note: (text: string) => void,
   ): Promise<T | undefined> {
     const { name } = pkg;
+    this.held.delete(name);
     const holding = this.holding.get(name) ?? [];
     const last = holding.at(-1);
     if (last && this.errors.has(last) && this.options.hashOf(name, last.early, last.observed) === last.hash)
@@ -99,9 +103,18 @@ export class OldHabits {
       const failure = this.failureOf(name, error, observation);
       if (failure.sought.every(({ paths, endings }) => paths.length + endings.length === 0)) throw error;
       this.errors.set(failure, error);
+      this.held.set(name, error);
       this.store(name, [...holding, failure]);
+      if (this.earlier(name).some((other) => !this.isNew.has(other)))
+        note(
+          `${name} failed, and waits for the packages that make builds before it, which may have what it lacks. Its log is ${error.step.log}`,
+        );
       return undefined;
     }
+  }
+
+  heldBack(name: string): StepError | undefined {
+    return this.held.get(name);
   }
 
   /** What steps that succeeded looked for in vain. */
@@ -113,6 +126,7 @@ export class OldHabits {
   /** Warns of what the package has learnt, and of the files of earlier packages that it went on without. */
   ended(pkg: Package, isNew: boolean): void {
     const { graph } = this.artifacts;
+    this.held.delete(pkg.name);
     for (const { name, file, early } of graph.learntBy(pkg.name)) {
       this.options.remind({
         message: `${pkg.name} needs ${file} of ${name} and does not declare it, so brt has added that dependency`,

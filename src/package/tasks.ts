@@ -227,6 +227,7 @@ export class PackageTasks {
         this.habits?.ended(pkg, outcome !== "current");
       },
       failed: (error) => this.explain(pkg, error),
+      heldBack: () => this.habits?.heldBack(name),
     };
   }
 
@@ -367,7 +368,7 @@ export class PackageTasks {
     // A step that lacked a build folder is told by that alone.
     const seen = (): StepsObservation | undefined =>
       this.foreign.unasked(node.pkg, folders).length > 0 ? undefined : this.observations.get(name);
-    return this.habits ? this.habits.attempt(node.pkg, steps, seen) : steps();
+    return this.habits ? this.habits.attempt(node.pkg, steps, seen, run.note) : steps();
   }
 
   private explain(pkg: Package, error: BrtError): Task[] {

@@ -182,6 +182,7 @@ export class Watcher {
       }
       return moved.get(folder) === true;
     };
+    const isInOwn = (path: string): boolean => path !== "/" && (ownChanges.has(path) || isInOwn(dirname(path)));
     const [inputs, unsteady, inBuild]: [Observed[], string[], string[]] = [[], [], []];
     for (const [path, access] of accesses) {
       if (access.isOwn || isInside(path, layout.views) || isInside(path, layout.target)) continue;
@@ -190,8 +191,9 @@ export class Watcher {
         continue;
       }
       const isLook = !access.read && !access.listed;
-      // Programs look at each folder on the way to the one that they run in.
-      const isOnTheWay = !access.listed && path !== project.configFile && isAboveTree(path);
+      // Programs look at each folder on the way to the one that they run in. make lists the root for a path that starts
+      // with an empty variable, and what lies there is the host's.
+      const isOnTheWay = (!access.listed || path === "/") && path !== project.configFile && isAboveTree(path);
       if ((isLook && access.written) || isOnTheWay || isGitStore(path) || PYTHON_CACHE.test(path)) continue;
       const stats = unlessRefused(() => stat(path));
       const isNew = stats !== undefined && stats.birthtimeMs > startedAt;
@@ -200,7 +202,9 @@ export class Watcher {
       // A file that the step has removed was its own. So is a temporary one that is gone, or that it made unseen.
       const wasTemporary =
         isTemporary &&
-        (temporary.includes(path) || isNew || (!stats && (!isLook || temporary.includes(dirname(path)))));
+        (temporary.includes(path) ||
+          isNew ||
+          (!stats && (!isLook || temporary.includes(dirname(path)) || isInOwn(path))));
       if ((access.written && !stats) || wasTemporary) continue;
       const ofFile = access.read ? "file" : access.measured && stats ? "size" : "look";
       const use = access.listed ? "listing" : stats?.isDirectory() ? "look" : ofFile;

@@ -38,6 +38,8 @@ static const char *log_file = "", *rules = "", *umasks = "", *library = "";
 static int is_ready, is_under_valgrind;
 /* What it means when this program finds a file with stat. */
 static char stat_letter = 'l';
+/* git knows a repository by its HEAD, at which it looks once and which it reads once. Only more than that is a use. */
+static char head_checks;
 
 /* bash has a getenv of its own, which does not work this early. */
 static const char *variable(const char *name, const char *otherwise)
@@ -117,6 +119,9 @@ static void append(char letter, const char *path)
 
 static void append_if_ruled(char rule, char letter, const char *path)
 {
+	const char *head = head_checks && letter == 'r' ? strstr(path, "/.git/HEAD") : 0;
+	if (head && !head[10])
+		letter = 'l', head_checks--;
 	int is_change = letter == 'w' || letter == 'a' || letter == 'c';
 	if (rule == '+' || (rule == '>' && is_change) || (rule == '?' && (is_change || letter == 'm')))
 		append(letter, path);
@@ -184,8 +189,6 @@ static void note(char letter, int folder, const char *path)
 		WITH_WHOLE(folder, path, append_if_watched(letter, whole))
 	errno = saved;
 }
-
-
 
 /* The mode to show for a file. With no path, `folder` is the file's own descriptor. */
 static __attribute__((noinline)) unsigned shown_mode(int folder, const char *path, unsigned mode)
@@ -660,6 +663,7 @@ __attribute__((constructor)) static void start(void)
 	static const char only_asking[][9] = { "bash", "sh", "dash", "make", "gmake", "test", "[", "readlink", "realpath" };
 	/* git takes a file's size and time for its content, so `git describe --dirty` depends on files that it never opens. */
 	stat_letter = strcmp(program_invocation_short_name, "git") ? 's' : 'r';
+	head_checks = stat_letter == 'r' ? 2 : 0;
 	for (size_t index = 0; index < sizeof only_asking / sizeof *only_asking; index++)
 		if (!strcmp(program_invocation_short_name, only_asking[index]))
 			stat_letter = 'l';

@@ -88,3 +88,12 @@ test("a failure that no earlier package explains is reported once, and so is one
   checkout.brt("set", "BR2_PACKAGE_GREETER=n", "BR2_PACKAGE_WORDS=n");
   expect(checkout.run()).toMatchObject({ status: 1, stderr: expect.stringContaining("zapp: install-target failed") });
 });
+
+test("a failure is told at once, and in full even if a package that it waits for fails too", () => {
+  const checkout = configured("cp $(STAGING_DIR)/nothing $(TARGET_DIR)");
+  const failure = `${checkout.path}/output/.brt/habits/zapp.json`;
+  checkout.write({ "local.mk": `override WORDS_BUILD_CMDS = until [ -e ${failure} ]; do sleep 0.1; done; false\n` });
+  const { stdout, stderr } = checkout.run("-k", "-j4");
+  expect(stdout + stderr).toMatch(/zapp failed, and waits for .*install-target\.log/);
+  expect(stderr.match(/(words|zapp).*: [\w-]+ failed/g)).toHaveLength(2);
+});

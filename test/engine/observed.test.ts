@@ -32,6 +32,32 @@ describe("whatever a step read is an input", () => {
     expect((await rig.build("app-show-inputs")).text).toContain(`look ${TREE}/tools/extra`);
   });
 
+  test("a commit rebuilds a package that asks git for it, and not one that only finds the repository", async () => {
+    const rig = new Rig()
+      .pkg("finder", `FOO_BUILD_CMDS = git -C ${TREE} rev-parse --show-cdup`)
+      .pkg("app", making(`git -C ${TREE} rev-parse HEAD > $(@D)/word`));
+    const git = (...words) =>
+      execFileSync("git", ["-c", "user.name=t", "-c", "user.email=t@example.org", ...words], {
+        cwd: `${rig.home}/ext`,
+        stdio: "pipe",
+      });
+    for (const line of ["init", "commit --allow-empty -m one", "checkout --detach"]) git(...line.split(" "));
+    await rig.build();
+    git("commit", "--allow-empty", "-m", "two");
+    const { steps } = await rig.build();
+    expect(steps.filter((step) => step.includes("finder"))).toEqual([]);
+    expect(rig.file("/etc/word")).toBe(String(git("rev-parse", "HEAD")));
+  });
+
+  test("but not the names in the host's root, nor what it missed in a temporary folder of its own", async () => {
+    const rig = new Rig().pkg(
+      "app",
+      making("ls / && t=`mktemp -d` && test ! -e $$t/a/b && rmdir $$t && touch $(@D)/word"),
+    );
+    expect((await rig.build()).errors).toBe("");
+    expect((await rig.build("app-show-inputs")).text).not.toMatch(/listing \/$|\/a\/b/m);
+  });
+
   test.each([
     ["a header beside a source", `gcc -E -P ${TREE}/board/a.c > $(@D)/word`, "ext/board/word.h"],
     ["a name with a comma", `cp ${TREE}/board/acme,panel.conf $(@D)/word`, "ext/board/acme,panel.conf"],
