@@ -31,6 +31,8 @@ export interface Ran {
 export interface Setting {
   readonly id: string;
   readonly title: string;
+  /** Its rules make nothing that another task uses, so a forecast does not speak of it. */
+  readonly onlyChecks?: boolean;
   needs(): readonly Task[];
   inputs(): Inputs;
   outputs(): readonly Output[];
@@ -43,7 +45,7 @@ export interface Setting {
 export class RulesTask implements Task<Ran> {
   readonly id: string;
   readonly title: string;
-  readonly verb = "made";
+  readonly verb: "made" | undefined;
   private readonly visits: readonly Visit[];
   private readonly watch: ScriptWatch;
   private readonly expander: KeyExpander;
@@ -60,6 +62,7 @@ export class RulesTask implements Task<Ran> {
   ) {
     this.id = setting.id;
     this.title = setting.title;
+    this.verb = setting.onlyChecks ? undefined : "made";
     this.visits = visits.filter(({ target }) => target.recipe.length > 0);
     this.watch = new ScriptWatch(evaluation, packages, basename(setting.id));
     this.expander = new KeyExpander(evaluation);

@@ -96,6 +96,7 @@ export class CheckoutSystem extends OwnSystem {
     this.first ??= new RulesTask(this.evaluation, this.packages, this.recipes, visits(), {
       id: "stages/prepare",
       title: "the checks of the host and the pre-build scripts",
+      onlyChecks: this.recipes.settings.list("BR2_ROOTFS_PRE_BUILD_SCRIPT").length === 0,
       needs: () => [],
       inputs: () => ({}),
       outputs: () => [],

@@ -17,7 +17,7 @@ export interface Task<Result = unknown> {
   /** Its name for people. */
   readonly title: string;
   /** How a forecast speaks of it: it "would be built". Bookkeeping has none, and is not mentioned. */
-  readonly verb?: "built" | "made";
+  readonly verb?: "built" | "made" | undefined;
   /** How long it may take the first time. Only the tasks that have this count in the progress. */
   readonly estimateMs?: number;
 

@@ -1,7 +1,17 @@
 import { dirname } from "node:path";
 import type { Use } from "../base/disk.ts";
 import { constants } from "../base/unrecorded.ts";
-import { type Basis, isSameState, type Paths, printStates, type State, stateFrom, stateOf, USES } from "./record.ts";
+import {
+  type Basis,
+  isSameState,
+  type Paths,
+  printStates,
+  type State,
+  stateFrom,
+  stateOf,
+  UNLISTED,
+  USES,
+} from "./record.ts";
 
 /** The state of each path when a run first used it. */
 export type Seen = Readonly<Record<Use, ReadonlyMap<string, State>>>;
@@ -24,12 +34,13 @@ export function checklistOf(seen: Seen): Checklist {
   const needed = items.filter(
     (item) => !isImplied(seen, item) || !isSameState(stateOf(item.path, item.use), item.state),
   );
-  // `stat` prints a folder's time, which changes with what is in it. Some folders, such as the home folder, change all
-  // the time, so a folder is left to `stat` only if it or its parent was listed.
+  // `stat` prints a folder's time, which changes with what is in it, and the check is then slower. Some folders, such as
+  // the home folder, change all the time, so a folder is left to `stat` only if it or its parent was listed.
   const fitting = needed.filter(
-    ({ path, state }) => state.length > 2 && !isLink(state) && (state[0] || isInListed(seen, path)),
+    ({ path, state }) =>
+      state.length > 2 && !isLink(state) && !path.endsWith(UNLISTED) && (state[0] || isInListed(seen, path)),
   );
-  const further = fitting.map(({ path }) => `${path}\0`).join("");
+  const further = fitting.map(({ path, state }) => `${path}${state[0] ? "" : UNLISTED}\0`).join("");
   const printed = fitting.length < FEWEST_FOR_STAT ? "" : printStates(further);
   const lines = printed.split("\n");
   const covered = new Set(fitting.filter((item, index) => agrees(item, lines[index] ?? "")));
@@ -46,7 +57,7 @@ export function withoutRepeats({ paths, further, printed }: Checklist): Checklis
   const lines = printed.split("\n");
   const names = further.split("\0").slice(0, -1);
   const pairs = [...new Map(names.map((name, index) => [`${name}\0${lines[index]}`, [name, lines[index]]])).values()];
-  const covered = new Set(names);
+  const covered = new Set(names.map((name) => (name.endsWith(UNLISTED) ? name.slice(0, -UNLISTED.length) : name)));
   const isLeft = (_: unknown, index: number): boolean => !covered.has(paths.kind.names[index] ?? "");
   return {
     paths: { ...paths, kind: { names: paths.kind.names.filter(isLeft), states: paths.kind.states.filter(isLeft) } },

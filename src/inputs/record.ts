@@ -69,7 +69,9 @@ interface Stored<T> extends Finding<T> {
 }
 
 export const USES: readonly Use[] = ["content", "kind", "entry"];
-const FORMAT: number = 5;
+/** Ends each of the `further` paths that is a folder whose names do not count. */
+export const UNLISTED: string = "//";
+const FORMAT: number = 6;
 /** All calls share this many links to records, so that the folder has a limit and needs no cleaning. */
 const SLOTS: number = 251;
 /** A file begins with the length of its JSON, so that a reader can hand the rest, `further`, to `STAT`. */
@@ -115,9 +117,10 @@ export async function recall<T>(call: Call, subject: Subject, meanwhile?: () => 
     meanwhile?.();
     const givesSame = ([question, answer]: readonly [Question, Answer]): boolean =>
       JSON.stringify(ask(question)) === JSON.stringify(answer);
-    if (!isSameOnDisk(basis) || !basis.answers.every(givesSame) || (await printing) !== basis.printed) return undefined;
+    if (!isSameOnDisk(basis) || !basis.answers.every(givesSame)) return undefined;
     const start = LENGTH_DIGITS + length;
-    return { found, basis: { ...basis, further: read(fd, fstatSync(fd).size - start, start) } };
+    const whole = { ...basis, further: read(fd, fstatSync(fd).size - start, start) };
+    return isSamePrinted(whole, await printing) ? { found, basis: whole } : undefined;
   } catch {
     // With no record or a damaged one, the run finds out for itself.
     return undefined;
@@ -141,6 +144,20 @@ export function isSameOnDisk({ paths, realNames }: Basis): boolean {
   const isSame = (use: Use): boolean =>
     paths[use].names.every((path, index) => isSameState(stateOf(path, use), paths[use].states[index]));
   return USES.every(isSame) && realNames.every(([path, name]) => realNameOf(path) === name);
+}
+
+/** Checks the `further` paths, given what `STAT` prints of them now. */
+export function isSamePrinted({ further, printed }: Pick<Basis, "further" | "printed">, now: string): boolean {
+  if (now === printed) return true;
+  const [names, lines] = [further.split("\0"), now.split("\n")];
+  const inodeAndMode = (line: string = ""): string => line.replace(/^\S+ (\S+) \S+/, "$1");
+  return printed
+    .split("\n")
+    .every(
+      (line, index) =>
+        line === lines[index] ||
+        (names[index]?.endsWith(UNLISTED) && inodeAndMode(line) === inodeAndMode(lines[index])),
+    );
 }
 
 /** Runs `STAT` on these paths. The result is empty if a path is gone, or the host's programs are not GNU's. */

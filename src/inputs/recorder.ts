@@ -13,6 +13,7 @@ import {
   type Call,
   formatRecord,
   isSameOnDisk,
+  isSamePrinted,
   type Paths,
   printStatesSoon,
   realNameOf,
@@ -162,7 +163,7 @@ export class Recorder {
     for (const use of USES) for (const path of this.outputPaths[use]) this.notePath(path, use, undefined, true);
     this.isSealing = false;
     const basis = isConfirmed && this.isOn ? this.unchangedBasis() : undefined;
-    this.isOn = (await printing) === printed && basis !== undefined;
+    this.isOn = isSamePrinted({ further, printed }, await printing) && basis !== undefined;
     if (!basis || !this.isOn) return;
     const text = formatRecord(call, { basis, found });
     const link = recordFile(call, subject);

@@ -34,7 +34,8 @@ test("after each change the image is make's, and only the packages that it reach
   expect([checkout.file("/etc/greeting"), checkout.file("/etc/version")]).toEqual(["HEY YOU\n", "1.0-g123\n"]);
   expect(checkout.brt().stdout).toContain("Nothing to do");
   // The record has what the makefile's own $(shell) read.
-  checkout.write({ revision: "-g456\n" }).brt();
+  expect(checkout.write({ revision: "-g456\n" }).brt("-n").stdout).not.toContain("may be built");
+  checkout.brt();
   expect(checkout.file("/etc/version")).toBe("1.0-g456\n");
   expect([checkout.brt("owner", "/etc/greeting").stdout, checkout.brt("verify").status]).toEqual(["greeter\n", 0]);
 });

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { callOf, recall, recordFile } from "../../src/inputs/record.ts";
@@ -15,6 +15,20 @@ async function open() {
   const found = async (more = {}) => (await recall({ ...call, env: { ...env, ...more } }, "idle"))?.found;
   return { top, call, found, recorder: new Recorder(env, true), hasRecord: () => existsSync(recordFile(call, "idle")) };
 }
+
+test("a record of many paths holds while a folder that was only looked at gets new files, but not another mode", async () => {
+  const { top, call, recorder, found } = await open();
+  for (let index = 0; index < 1000; index++) writeFileSync(`${top}/in/${index}`, "");
+  await sleep(CLOCK_TICK_MS);
+  for (const name of recorder.inputs.list(`${top}/in`)) recorder.inputs.stat(`${top}/in/${name}`);
+  recorder.inputs.list(top);
+  recorder.inputs.stat(`${top}/out`);
+  await recorder.seal(call, "idle", `${call.folder}-kept`, "finding");
+  write("out/more")(top);
+  expect(await found()).toBe("finding");
+  chmodSync(`${top}/out`, 0o700);
+  expect(await found()).toBeUndefined();
+});
 
 const write = (path) => (top) => writeFileSync(`${top}/${path}`, "new");
 function relink(top) {
