@@ -1,7 +1,7 @@
 // Reads a checkout's top `Makefile` as make would for one goal, in per-package mode.
 import { resolve } from "node:path";
 import { type Answer, type Disk, type Question, unrecordedDisk } from "../base/disk.ts";
-import type { Diagnostic, Warn } from "../base/error.ts";
+import { BrtError, type Diagnostic, type Warn } from "../base/error.ts";
 import { isInside } from "../base/files.ts";
 import { isSwitchedOn } from "../base/http-address.ts";
 import { pathReplacer } from "../base/portable.ts";
@@ -157,7 +157,7 @@ export class TopMakefile {
     } catch (error) {
       // A warning often explains the error that follows it.
       for (const warning of warnings) this.options.warn(warning);
-      throw error;
+      throw withMissingSelect(error, make);
     }
     const exported = make.exported();
     isReading = false;
@@ -232,6 +232,17 @@ export class TopMakefile {
         kind === "info" && this.onInfo ? this.onInfo(message) : warn({ message, place }),
     };
   }
+}
+
+/** Buildroot's error for a dependency that is off gives its own line, and not the option to select. */
+function withMissingSelect(error: unknown, make: Make): unknown {
+  const [message, needed, user] = /^(\S+) is in the dependency chain of (\S+).*/.exec((error as Error).message) ?? [];
+  if (!message || !needed || !user) return error;
+  const symbolOf = (name: string): string => make.get(`${capitals([name])}_KCONFIG_VAR`);
+  return new BrtError(message, {
+    place: make.lookup(`${capitals([user])}_DEPENDENCIES`)?.place,
+    fix: `Add \`select ${symbolOf(needed)}\` to ${symbolOf(user)} in its Config.in.`,
+  });
 }
 
 function isUmask(command: string): boolean {

@@ -84,6 +84,7 @@ function changesOf(kind: InputKind, before: Values, now: Values): string[] {
   const told = names.slice(0, MOST_OF_A_KIND).map((name) => {
     const [old, value] = [before[name], now[name]];
     if (kind === "setting" || kind === "environment") return `${name} changed from "${old ?? ""}" to "${value ?? ""}"`;
+    if (kind === "file" && old === undefined && value === "missing") return `the file ${name} is missing`;
     const verb =
       kind === "revision" || (old !== undefined && value !== undefined)
         ? "changed"

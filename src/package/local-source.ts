@@ -43,7 +43,10 @@ export function syncSource(
     else if (state) copyEntry(source, pkg.buildDir, path, state, isFirst);
   }
   folder.setSynced(files);
+  warnOfUnappliedPatches(evaluation, pkg, source, warn);
+}
 
+export function warnOfUnappliedPatches(evaluation: Evaluation, pkg: Package, source: string, warn: Warn): void {
   const patches = [...pkg.variables.list("PATCH"), ...localPatches(evaluation, pkg)].map((patch) => basename(patch));
   if (patches.length > 0) {
     warn({

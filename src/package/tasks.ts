@@ -18,6 +18,7 @@ import { ForeignFolders } from "./foreign-folders.ts";
 import type { PackageGraph, PackageNode } from "./graph.ts";
 import { OldHabits } from "./habits.ts";
 import { type Keys, PackageKeys } from "./keys.ts";
+import { warnOfUnappliedPatches } from "./local-source.ts";
 import { PackageNotices, type Warners } from "./notices.ts";
 import type { Observed } from "./observed.ts";
 import { listsHash, unobservedKey, type WholeKey, wholeKey } from "./observed-key.ts";
@@ -278,6 +279,9 @@ export class PackageTasks {
       return { asks: unasked.flatMap((owner) => [this.install(owner), this.folder(owner)]) };
     }
     if (!built) return this.again(name);
+    // A checkout's own rule copies such a source, and says nothing of this.
+    if (pkg.rules && pkg.origin.kind === "folder")
+      warnOfUnappliedPatches(this.evaluation, pkg, pkg.origin.path, run.warn);
     const { clean, edited, observed, unsteady, milliseconds } = built;
     const folders = this.foreign.lookedInto(pkg);
     const key = this.isObserved(pkg) ? this.keyWith(declared, observed ?? [], folders) : unobservedKey(declared);

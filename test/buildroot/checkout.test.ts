@@ -28,7 +28,9 @@ test("after each change the image is make's, and only the packages that it reach
   for (const [index, [change, packages]] of changes.entries()) {
     change();
     const { built, stderr } = checkout.brt();
-    expect([built, stderr], `change ${index}`).toEqual([packages, ""]);
+    const isOverridden = index > 4 && packages.includes("words");
+    const warning = isOverridden ? expect.stringMatching(/words: patches are not applied .*: 0001\.patch/) : "";
+    expect([built, stderr], `change ${index}`).toEqual([packages, warning]);
     expect(checkout.image(), `change ${index}`).toBe(checkout.imageOfMake());
   }
   expect([checkout.file("/etc/greeting"), checkout.file("/etc/version")]).toEqual(["HEY YOU\n", "1.0-g123\n"]);
@@ -243,4 +245,13 @@ $(eval $(generic-package))\n`,
   checkout.brt();
   expect(checkout.file("/step")).toContain("TARGET_DIR");
   expect(checkout.image()).toBe(checkout.imageOfMake());
+});
+
+test("the makefile's error for a dependency that is off gets the recipe's line and the option to select", () => {
+  const checkout = new Checkout();
+  checkout.brt("tiny_defconfig");
+  checkout.write({ "package/zzz/check.mk": "$(error words is in the dependency chain of greeter that lacks it)\n" });
+  expect(checkout.run().stderr).toMatch(
+    /greeter\.mk:\d+: words is in .*\n.*`select BR2_PACKAGE_WORDS` to BR2_PACKAGE_GREETER/,
+  );
 });
