@@ -76,10 +76,14 @@ export function loadNeeds(bytes: Buffer, header: ElfHeader): { interpreter: stri
 }
 
 /**
- * Rewrites, in place, the run path of an ELF file if it names `folder`. `rewrite` gives each such entry's
+ * Rewrites, in place, the run path of an ELF file if it names one of `folders`. `rewrite` gives each such entry's
  * replacement, or nothing to drop it. A file that is no ELF file, or a damaged one, stays as it is.
  */
-export function rewriteRunPath(bytes: Buffer, folder: string, rewrite: (entry: string) => string | undefined): void {
+export function rewriteRunPath(
+  bytes: Buffer,
+  folders: readonly string[],
+  rewrite: (entry: string) => string | undefined,
+): void {
   const header = headerOf(bytes);
   if (!header) return;
   try {
@@ -88,11 +92,14 @@ export function rewriteRunPath(bytes: Buffer, folder: string, rewrite: (entry: s
       if (![DT_RPATH, DT_RUNPATH].includes(elf.word(slot))) continue;
       const start = elf.stringTable() + elf.word(slot + elf.width);
       const old = elf.text(start);
-      if (!old.includes(folder)) continue;
-      const entries = old.split(":").map((entry) => (entry.startsWith(folder) ? rewrite(entry) : entry));
+      const ends = folders.flatMap((folder) => (old.includes(folder) ? old.lastIndexOf(folder) + folder.length : []));
+      if (ends.length === 0) continue;
+      const entries = old
+        .split(":")
+        .map((entry) => (folders.some((folder) => entry.startsWith(folder)) ? rewrite(entry) : entry));
       const fresh = [...new Set(entries.filter(Boolean))].join(":");
-      // The linker lets other strings share the end of this one, so the text after the last `folder` must stay.
-      const room = Buffer.byteLength(old.slice(0, old.lastIndexOf(folder) + folder.length));
+      // The linker lets other strings share the end of this one, so the text after the last folder must stay.
+      const room = Buffer.byteLength(old.slice(0, Math.max(...ends)));
       if (Buffer.byteLength(fresh) >= room) continue;
       bytes.fill(0, start, start + room).write(fresh, start);
       if (fresh === "") elf.removeSlot(slot);

@@ -147,6 +147,9 @@ export class OldHabits {
     const { artifacts, options } = this;
     const paths = artifacts.result(name)?.artifact.sought ?? [];
     if (paths.length === 0 || !this.comesBefore(other, name) || artifacts.graph.closure([name]).includes(other)) return;
+    // The check after each install looks for the toolchain's readelf, also in the packages that the toolchain is made of.
+    const toolchain = artifacts.graph.nodes.has("toolchain") ? artifacts.graph.closure(["toolchain"]) : [];
+    if (toolchain.includes(name) && toolchain.includes(other)) return;
     const file = providedFile(artifacts.result(other)?.artifact, { paths, endings: [] });
     if (!file) return;
     const { place, prefix } = artifacts.graph.get(name);

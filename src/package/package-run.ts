@@ -303,7 +303,14 @@ class PackageRun {
       hasWeakLinks: variables.flag("BRT_WEAK_LINKS"),
       isRelocatable: variables.flag("BRT_RELOCATABLE"),
     };
-    const paths = { layout: evaluation.layout, view, sysroot, buildDirs, trees: [...places.keys()] };
+    const paths = {
+      layout: evaluation.layout,
+      view,
+      sysroot,
+      buildDirs,
+      trees: [...places.keys()],
+      dropsBuildRunPaths: node.pkg.rules !== undefined,
+    };
     const written = this.view.written();
     const isUntouched = (path: string, entry: FileEntry, stats: Stats): boolean =>
       this.view.isUntouched(path, entry, stats, written);

@@ -59,7 +59,7 @@ function dropHostRunPaths(root: string, { paths, mode }: Binary, folders: readon
   const bytes = withAccess(file, mode, 0o400, () => fs.readFileSync(file));
   const named = folders.filter((folder) => bytes.includes(folder));
   if (named.length === 0) return;
-  for (const folder of named) rewriteRunPath(bytes, folder, (entry) => (isInside(entry, folder) ? undefined : entry));
+  for (const folder of named) rewriteRunPath(bytes, [folder], (entry) => (isInside(entry, folder) ? undefined : entry));
   withAccess(file, mode, 0o200, () => fs.writeFileSync(file, bytes));
   // Writing clears an ordinary user's setuid bit.
   fs.chmodSync(file, mode & 0o7777);

@@ -58,6 +58,7 @@ export function capture(owner: Owner, tree: Tree, place: ViewPaths, blobs: Blobs
       (before.relocate ? reader.isAsPlaced(path, before, stats) : isUntouched(path, before, stats))
     )
       return true;
+    if (!before && isPythonCacheOfHere(path, stats, place)) return true;
     const entry = reader.read(path, stats);
     // A dependency's closed mode is not in the view, so its absence is no change.
     if (before && isSame(before, entry) && [undefined, closedModeOf(before)].includes(closedModeOf(entry))) return true;
@@ -92,6 +93,13 @@ function markLinks(owner: Owner, changes: Map<string, Change>, hardLinks: readon
   for (const [path, change] of changes) {
     if (change.type === "link" && givesWay(path)) changes.set(path, { ...change, weak: true });
   }
+}
+
+/** Python compiles what it imports from `host/`, and does so again when needed. Such a file must not tie a package down. */
+function isPythonCacheOfHere(path: string, stats: fs.Stats, { view, layout }: ViewPaths): boolean {
+  return (
+    /^host\/.*\/__pycache__\/[^/]+\.pyc$/.test(path) && stats.isFile() && fileHolds(`${view}/${path}`, layout.build)
+  );
 }
 
 function isText(entry: FileEntry, blobs: Blobs): boolean {
@@ -175,7 +183,7 @@ class EntryReader {
     // A host program may name its build folder in assertions or debug data. That changes nothing that it makes, so it
     // does not tie the artifact to this output folder.
     // A compiler wrapper that takes the folder's path out of what it compiles works for that folder alone.
-    const isWrapper = bytes.includes(`-prefix-map=${output}=`);
+    const isWrapper = ["file", "debug", "macro"].some((kind) => bytes.includes(`-f${kind}-prefix-map=${output}=`));
     this.holdsOutput ||= bytes.includes(output) && (this.owner.kind === "target" || !bytes.includes(0) || isWrapper);
     const findsItself = relocate === "binary" && this.owner.isRelocatable;
     this.holdsView ||= relocate === "binary" && !findsItself;

@@ -22,6 +22,8 @@ export interface ViewPaths {
   readonly buildDirs: readonly string[];
   /** The user's trees and brt's own. Their paths cannot be taken out, so a file that names one is told of. */
   readonly trees?: readonly string[];
+  /** A checkout's libtool leaves `build/` in the run paths of the target's programs, until finalizing takes it out. */
+  readonly dropsBuildRunPaths?: boolean;
 }
 
 export interface Neutral {
@@ -36,10 +38,13 @@ export function neutralize(original: Buffer, path: string, place: ViewPaths): Ne
     let bytes = replace(original, view, VIEW_MARK);
     for (const folder of place.buildDirs)
       bytes = replace(bytes, folder, BUILD_MARK + folder.slice(layout.build.length));
+    // gcc keeps its configure line in a header, with the option that hides the output folder's path.
+    bytes = replace(bytes, `-prefix-map=${layout.output}=`, `-prefix-map=${BASE_MARK}=`);
     return { bytes, relocate: bytes === original ? undefined : "text" };
   }
   const forTarget = !path.startsWith("host/") || isInside(`${view}/${path}`, sysroot);
-  rewriteRunPath(original, view, (entry): string | undefined => {
+  const folders = forTarget && place.dropsBuildRunPaths ? [view, layout.build] : [view];
+  rewriteRunPath(original, folders, (entry): string | undefined => {
     const folder = posix.resolve(entry);
     if (!forTarget) return `$ORIGIN/${posix.relative(posix.dirname(`${view}/${path}`), folder)}`;
     const root = [sysroot, `${view}/target`].find((candidate) => isInside(folder, candidate));
@@ -52,7 +57,8 @@ export function neutralize(original: Buffer, path: string, place: ViewPaths): Ne
 
 /** Puts the path of a view, or of the output folder itself, in place of the marks. */
 export function localize(bytes: Buffer, how: "text" | "binary", root: string, layout: Layout): Buffer {
-  if (how === "text") return replace(replace(bytes, VIEW_MARK, root), BUILD_MARK, layout.build);
+  if (how === "text")
+    return replace(replace(replace(bytes, VIEW_MARK, root), BUILD_MARK, layout.build), BASE_MARK, layout.output);
   // Extra slashes keep the length and change nothing, whether the string ends in a zero or has its length before it.
   const placed = replace(bytes, binaryMark(layout), "/".repeat(layout.viewLength - Buffer.byteLength(root)) + root);
   return replaceInRoom(placed, BASE_MARK, layout.output);

@@ -255,3 +255,23 @@ test("the makefile's error for a dependency that is off gets the recipe's line a
     /greeter\.mk:\d+: words is in .*\n.*`select BR2_PACKAGE_WORDS` to BR2_PACKAGE_GREETER/,
   );
 });
+
+test("gcc's configure line, libtool's run path and Python's caches do not tie a package to its output folder", () => {
+  const option = "--with-debug-prefix-map=$(BASE_DIR)=base";
+  const checkout = new Checkout().write({
+    "package/app/app.mk": `PACKAGES += app
+define APP_INSTALL_TARGET_CMDS
+	echo 'int main() {}' | gcc -xc - -Wl,-rpath,$(@D)/.libs:/opt/lib -o $(TARGET_DIR)/app
+	echo ${option} > $(HOST_DIR)/line.h
+	mkdir -p $(STAGING_DIR)/__pycache__ && printf '\\0$(@D)' > $(STAGING_DIR)/__pycache__/data.pyc
+endef
+$(eval $(generic-package))\n`,
+    "package/shout/shout.mk": `HOST_SHOUT_INSTALL_CMDS = printf '\\0%s' ${option} > $(HOST_DIR)/cc1
+$(eval $(host-generic-package))\n`,
+  });
+  checkout.brt("tiny_defconfig", "app", "host-shout");
+  const other = `${checkout.top}/a-longer-path-than-the-first`;
+  expect(checkout.brt(`O=${other}`, "tiny_defconfig", "app", "host-shout").cached).toEqual(["app", "host-shout"]);
+  expect(fs.readFileSync(`${other}/host/line.h`, "utf8")).toContain(`=${other}=base`);
+  expect(String(execFileSync("readelf", ["-d", `${other}/target/app`]))).toContain("path: [/opt/lib]");
+});
