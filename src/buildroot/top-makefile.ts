@@ -30,6 +30,8 @@ export const ALL_PACKAGES: string = "BRT_ALL_PACKAGES";
 
 /** What makefiles can ask of their surroundings. */
 type Surroundings = Readonly<{
+  /** The hash of the brt that runs, wherever it is installed. */
+  brt(none: string): string;
   hash(file: string): string;
   exists(path: string): boolean;
   wildcard(pattern: string): string[];
@@ -64,14 +66,14 @@ export class TopMakefile {
     private readonly options: TopOptions,
   ) {
     refuseOutputOfMake(project);
-    const { env, disk, recorder, layout, root } = project;
+    const { env, disk, recorder, layout } = project;
     const { warn, hashes } = options;
     this.shellEnv = { PATH: disk.cleanPath(env.PATH), LC_ALL: "C", TZ: "UTC", HOME: env.HOME ?? "/" };
     this.seeds = this.seedsFor(options.goal);
     const questions = this.surroundings(true);
     const read = (asked: Surroundings): FreshReading => {
       // Another version of brt may read the same makefiles otherwise.
-      asked.hash(`${root}/dist/brt.cjs`);
+      asked.brt("");
       return this.read(asked);
     };
     this.remembered = hashes && new RememberedReading(layout, { seeds: this.seeds, questions, read });
@@ -187,8 +189,11 @@ export class TopMakefile {
       const answer = shellOf.ask({ program: "bash", args, cwd: top, env: shellEnv });
       return isReading ? { ...answer, stdout: answer.stdout.replaceAll(".absent", "") } : answer;
     };
+    const hash = (file: string): string =>
+      (isReading && this.options.hashes?.ofFile(file, this.diskOf(file).stat(file))) || "";
     return {
-      hash: (file) => (isReading && this.options.hashes?.ofFile(file, this.diskOf(file).stat(file))) || "",
+      brt: () => hash(`${project.root}/dist/brt.cjs`),
+      hash,
       exists,
       wildcard: (pattern) => (isHidden(pattern) ? [] : glob(this.diskOf(pattern), pattern, top)),
       realpath: (path) => (exists(path) ? this.diskOf(path).realPath(resolve(top, path)) : undefined),

@@ -275,3 +275,13 @@ $(eval $(host-generic-package))\n`,
   expect(fs.readFileSync(`${other}/host/line.h`, "utf8")).toContain(`=${other}=base`);
   expect(String(execFileSync("readelf", ["-d", `${other}/target/app`]))).toContain("path: [/opt/lib]");
 });
+
+test("a brt that is installed elsewhere goes on in the same output folder", () => {
+  const checkout = new Checkout();
+  checkout.brt("tiny_defconfig", "words");
+  const installed = `${checkout.top}/installed`;
+  for (const name of ["brt", "package.json", "dist", "support"])
+    fs.cpSync(checkout.launcher.replace(/brt$/, name), `${installed}/${name}`, { recursive: true });
+  checkout.launcher = `${installed}/brt`;
+  expect(checkout.brt().built).toEqual(["greeter", "host-shout", "settings"]);
+});

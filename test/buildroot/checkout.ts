@@ -11,6 +11,7 @@ export class Checkout {
   constructor() {
     this.top = scratch({ "words-1/word": "hello\n", "words-1/licence": "free\n" });
     this.path = `${this.top}/checkout`;
+    this.launcher = LAUNCHER;
     this.env = { PATH: process.env.PATH, BRT_CACHE_DIR: `${this.top}/cache`, BRT_NO_UPSTREAM: "1" };
     fs.cpSync(join(import.meta.dirname, "miniature"), this.path, { recursive: true });
     fs.mkdirSync(`${this.top}/site`);
@@ -25,7 +26,7 @@ export class Checkout {
 
   run(...argv) {
     const options = { cwd: this.path, env: this.env, encoding: "utf8" };
-    const { status, stdout, stderr } = spawnSync(process.execPath, [LAUNCHER, ...argv], options);
+    const { status, stdout, stderr } = spawnSync(process.execPath, [this.launcher, ...argv], options);
     return { status, stdout, stderr, ...stepsIn(stdout.split("\n")) };
   }
 
