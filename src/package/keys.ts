@@ -21,6 +21,7 @@ import { type Artifacts, NOT_BUILT } from "./artifacts.ts";
 import { keyedEnvironment, saltedInputs } from "./environment.ts";
 import { fileInputs, localFiles, namedFileInputs, skipIncidental } from "./file-inputs.ts";
 import type { PackageNode } from "./graph.ts";
+import { looseExports } from "./loose-exports.ts";
 import type { ObservedInputs } from "./observed.ts";
 import { revisionInputs, toolsIn } from "./revisions.ts";
 import { downloadInputs, localPatches } from "./sources.ts";
@@ -189,7 +190,9 @@ function surroundings(evaluation: Evaluation, { pkg, expander }: PackageNode): I
   const programs = [...compilers, ...pkg.variables.list("BRT_HOST_NEEDS")].map(
     (entry) => entry.trim().split(/[\s:]/)[0] ?? "",
   );
-  const env = { ...keyedEnvironment(evaluation, pkg), ...expander.exported() };
+  const loose = looseExports(evaluation);
+  const exported = Object.entries(expander.exported()).filter(([name]) => !loose.has(name));
+  const env = { ...keyedEnvironment(evaluation, pkg), ...Object.fromEntries(exported) };
   return {
     tool: valuesOf(programs, (program) => hostTools.find(program)?.identity ?? "missing"),
     environment: valuesOf(Object.keys(env), (name) => portable(env[name] ?? "")),

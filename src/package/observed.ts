@@ -12,9 +12,9 @@ import { shownMode, type Umasks, umasksOf } from "./umasks.ts";
 /**
  * A file that was read counts by its content, a path that was looked for by its type, and a folder that was listed by
  * its names. `size` is a look that may have used the size, `place` a tree whose path is in the artifact, and `program` one
- * of the user's that was found on `PATH`. The last kind is a program whose reads could not be seen.
+ * of the user's that was found on `PATH`. A `variable` is one of a checkout's that the package names. The last kind is a program whose reads could not be seen.
  */
-export type Use = "file" | "look" | "size" | "listing" | "place" | "program" | "hidden";
+export type Use = "file" | "look" | "size" | "listing" | "place" | "program" | "variable" | "hidden";
 
 /** A use, a blank and a path that is given relative to a tree, so that it means the same in another checkout. */
 export type Observed = `${Use} ${string}`;
@@ -55,9 +55,10 @@ export class ObservedInputs {
   /** The inputs as they are now. */
   states(inputs: readonly Observed[]): Inputs {
     const states: Partial<Record<Use, Record<string, string>>> = { file: {}, look: {}, listing: {}, hidden: {} };
-    const { hostTools, portable } = this.evaluation;
+    const { hostTools, portable, recipes } = this.evaluation;
     const stateOf = (use: Use, name: string): string => {
       if (use === "hidden") return "";
+      if (use === "variable") return sha256(portable(recipes.make.get(name)));
       if (use === "place") return sha256(this.pathOf(name));
       if (use === "program") return portable(hostTools.find(name)?.path ?? "missing");
       return unlessRefused(() => this.stateOf(use, this.pathOf(name))) ?? "closed";

@@ -18,6 +18,7 @@ import { BuildFolder } from "./build-folder.ts";
 import { RunExpander } from "./expansion.ts";
 import type { PackageNode } from "./graph.ts";
 import type { Keys, StepKey } from "./keys.ts";
+import { namedExports } from "./loose-exports.ts";
 import { type Observed, useOf } from "./observed.ts";
 import { courseOf, type FolderState, type StepStamp } from "./resume.ts";
 import { type Fetched, localPatches } from "./sources.ts";
@@ -132,6 +133,10 @@ class PackageRun {
       throw error;
     });
     const { unsteady, saved } = this.endWatch(watch, clean);
+    const named = watch.isObserving
+      ? await namedExports(evaluation, this.work.node, this.folder.observed, this.run.signal)
+      : [];
+    if (named.length > 0) this.folder.addObserved(named, clean && unsteady.length === 0);
     if (!until) this.work.views.recycle(this.view, this.found);
     const milliseconds = kept || until ? undefined : Math.round(performance.now() - started);
     return {

@@ -28,7 +28,7 @@ function isViewPath(value: unknown): value is string {
 function isObservedList(value: unknown): boolean {
   return (
     Array.isArray(value) &&
-    value.every((input) => isText(input) && /^(?:file|look|size|listing|place|program|hidden) ./s.test(input))
+    value.every((input) => isText(input) && /^(?:file|look|size|listing|place|program|variable|hidden) ./s.test(input))
   );
 }
 

@@ -285,3 +285,23 @@ test("a brt that is installed elsewhere goes on in the same output folder", () =
   checkout.launcher = `${installed}/brt`;
   expect(checkout.brt().built).toEqual(["greeter", "host-shout", "settings"]);
 });
+
+test("a variable that is exported for downloads rebuilds nothing, and a tree's version only the packages that name it", () => {
+  const exporting = (version) => ({
+    "package/all/download.mk": `DOWNLOAD = true\nexport BR_NO_CHECK_HASH_FOR = linux-${version}.tar\n`,
+    "local.mk": `export BR2_EXTERNAL_EXT_VERSION = ${version}\nWORDS_OVERRIDE_SRCDIR = mine
+override WORDS_BUILD_CMDS = cd $(@D) && sh build.sh\n`,
+  });
+  const checkout = new Checkout().write({
+    ...exporting(1),
+    "mine/build.sh": "echo v$BR2_EXTERNAL_EXT_VERSION > word\n",
+    "mine/licence": "",
+  });
+  checkout.brt("tiny_defconfig", "all");
+  expect(checkout.write(exporting(2)).brt().built).toEqual(["greeter", "words"]);
+  expect([checkout.file("/etc/greeting"), checkout.image()]).toEqual([
+    expect.stringContaining("V2"),
+    checkout.imageOfMake(),
+  ]);
+  expect(checkout.write(exporting(1)).brt()).toMatchObject({ built: [], cached: ["greeter", "words"] });
+});

@@ -8,6 +8,7 @@ const NAME = /^BRT_[A-Z_]*[A-Z]$/;
 
 /** Names that the source both sets and reads back, so that they are no use to a user. */
 const INTERNAL = [
+  "BRT_ALL_PACKAGES",
   "BRT_BIN_ARCH_EXCLUDE",
   "BRT_HOST_PATH",
   "BRT_KCONFIG_ARGS",
