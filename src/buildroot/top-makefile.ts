@@ -31,7 +31,7 @@ export const ALL_PACKAGES: string = "BRT_ALL_PACKAGES";
 /** What makefiles can ask of their surroundings. */
 type Surroundings = Readonly<{
   /** The hash of the brt that runs, wherever it is installed. */
-  brt(none: string): string;
+  bundle(none: string): string;
   hash(file: string): string;
   exists(path: string): boolean;
   wildcard(pattern: string): string[];
@@ -73,7 +73,7 @@ export class TopMakefile {
     const questions = this.surroundings(true);
     const read = (asked: Surroundings): FreshReading => {
       // Another version of brt may read the same makefiles otherwise.
-      asked.brt("");
+      asked.bundle("");
       return this.read(asked);
     };
     this.remembered = hashes && new RememberedReading(layout, { seeds: this.seeds, questions, read });
@@ -192,7 +192,7 @@ export class TopMakefile {
     const hash = (file: string): string =>
       (isReading && this.options.hashes?.ofFile(file, this.diskOf(file).stat(file))) || "";
     return {
-      brt: () => hash(`${project.root}/dist/brt.cjs`),
+      bundle: () => hash(`${project.root}/dist/brt.cjs`),
       hash,
       exists,
       wildcard: (pattern) => (isHidden(pattern) ? [] : glob(this.diskOf(pattern), pattern, top)),
