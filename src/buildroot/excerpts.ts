@@ -7,6 +7,7 @@ import { unrecordedDisk } from "../base/disk.ts";
 import { isInside, listFolder, lstat, removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { hasOddName } from "../base/odd-names.ts";
+import { pathReplacer } from "../base/portable.ts";
 import * as fs from "../base/unrecorded.ts";
 import type { Run } from "../engine/task.ts";
 import type { Access } from "../inputs/trace.ts";
@@ -18,7 +19,7 @@ import type { Evaluation } from "../recipe/evaluation.ts";
 
 /** A script that reads more than this of a folder most likely copies it. */
 const MOST_BYTES: number = 32 * 1024 * 1024;
-const FORMAT: number = 1;
+const FORMAT: number = 2;
 /** A cache entry is an artifact, so an excerpt travels as its one file. */
 const CARRIER: string = "images/excerpt.json";
 
@@ -33,6 +34,7 @@ interface Item {
 
 /** By path below the build folder, which is itself the empty path. Parents come first. */
 type Excerpt = ReadonlyMap<string, Item>;
+type Pair = readonly [from: string, to: string];
 type Uses = Observation["usesInBuild"];
 
 /** The excerpts of one task's rules. */
@@ -85,8 +87,9 @@ export class Excerpts {
       const uses = this.usesOf(name, observation);
       const [anywhere, here] = this.hashesOf(name);
       const isThere = !this.refused.has(name) && ((await run.cache.has(anywhere)) || (await run.cache.has(here)));
-      const excerpt = uses && !isThere ? readExcerpt(this.folderOf(name), uses) : undefined;
-      if (!excerpt) continue;
+      const read = uses && !isThere ? readExcerpt(this.folderOf(name), uses) : undefined;
+      if (!read) continue;
+      const excerpt = withReplaced(read, this.marks(name));
       const bytes = Buffer.from(JSON.stringify([...excerpt]));
       const file = { type: "file", mode: 0o644, hash: artifacts.blobs.addBytes(bytes), size: bytes.length } as const;
       artifacts.hasGarbage = true;
@@ -113,7 +116,8 @@ export class Excerpts {
       if (file?.type !== "file") continue;
       artifacts.hasGarbage = true;
       const excerpt: Excerpt = new Map(JSON.parse(fs.readFileSync(artifacts.blobs.path(file.hash), "utf8")));
-      return staysInside(excerpt) ? excerpt : undefined;
+      const paths = this.marks(name).map(([path, mark]): Pair => [mark, path]);
+      return staysInside(excerpt) ? withReplaced(excerpt, paths) : undefined;
     }
     return undefined;
   }
@@ -129,9 +133,17 @@ export class Excerpts {
     return [output, top, ...externals.map(({ path }) => path)];
   }
 
+  /** What stands in the cache for this project's paths, which Kbuild writes into the files that it reads again. */
+  private marks(name: string): Pair[] {
+    const paths = [this.evaluation.layout.view(name), ...this.places()];
+    return paths.map((path, index): Pair => [Buffer.from(path).toString("latin1"), `/@BRT_PLACE_${index}@`]);
+  }
+
   private namesThisMachine(excerpt: Excerpt): boolean {
     const places = this.places();
-    return [...excerpt.values()].some(({ type, content = "" }) => {
+    return [...excerpt].some(([path, { type, content = "" }]) => {
+      // Python corrects the source's path in such a file when it loads it.
+      if (path.includes("__pycache__/")) return false;
       const bytes = Buffer.from(content, type === "file" ? "base64" : "utf8");
       return places.some((place) => bytes.includes(place));
     });
@@ -154,6 +166,18 @@ export class Excerpts {
   private folderOf(name: string): string {
     return this.packages.graph.get(name).buildDir;
   }
+}
+
+/** Replaces paths in the text files. */
+function withReplaced(excerpt: Excerpt, pairs: readonly Pair[]): Excerpt {
+  const replace = pathReplacer(pairs);
+  return new Map(
+    Array.from(excerpt, ([path, item]) => {
+      const text = item.type === "file" && item.content ? Buffer.from(item.content, "base64").toString("latin1") : "";
+      const isText = text !== "" && !text.includes("\0");
+      return [path, isText ? { ...item, content: Buffer.from(replace(text), "latin1").toString("base64") } : item];
+    }),
+  );
 }
 
 function parentOf(path: string): string {

@@ -305,3 +305,20 @@ override WORDS_BUILD_CMDS = cd $(@D) && sh build.sh\n`,
   ]);
   expect(checkout.write(exporting(1)).brt()).toMatchObject({ built: [], cached: ["greeter", "words"] });
 });
+
+test("a hook gets this output folder's paths in the files that the cache brings of a build folder", () => {
+  const checkout = new Checkout().write({
+    "package/app/app.mk": `PACKAGES += app
+APP_BUILD_CMDS = cd $(@D) && mkdir __pycache__ && printf '\\0$(@D)' > __pycache__/a.pyc && echo $(@D) $(HOST_DIR) > paths
+APP_HOOK = cd $(APP_DIR) && cat __pycache__/a.pyc > /dev/null && cat paths > $(TARGET_DIR)/etc/paths
+TARGET_FINALIZE_HOOKS += APP_HOOK
+$(eval $(generic-package))\n`,
+  });
+  const paths = (output) => fs.readFileSync(`${output}/target/etc/paths`, "utf8");
+  checkout.brt("tiny_defconfig", "all");
+  const other = `${checkout.top}/a-longer-path-than-the-first`;
+  expect(checkout.brt(`O=${other}`, "tiny_defconfig", "all").built).toEqual([]);
+  const fromCache = paths(other);
+  checkout.brt(`O=${other}`, "BRT_NO_CACHE=1", "clean", "all");
+  expect(fromCache).toBe(paths(other));
+});
