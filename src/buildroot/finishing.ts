@@ -103,7 +103,8 @@ export function finishingTask(
           writer.mirror(layout.target, files);
           for (const [path, mode] of closedModesIn(layout.target, files).toReversed())
             chmodSync(layout.target + path, mode);
-          layOver(writer, layout.images, installed.files("images"));
+          // A script in images/ runs on this machine, so it gets the paths that the target's files do without.
+          layOver(new EntryWriter(blobs, layout, layout.output), layout.images, installed.files("images"));
           for (const top of ["target", "images"]) installed.reportCollisions(top, run.warn);
           lists.write();
           return rules();

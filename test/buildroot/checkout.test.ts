@@ -310,6 +310,7 @@ test("a hook gets this output folder's paths in the files that the cache brings 
   const checkout = new Checkout().write({
     "package/app/app.mk": `PACKAGES += app
 APP_BUILD_CMDS = cd $(@D) && mkdir __pycache__ && printf '\\0$(@D)' > __pycache__/a.pyc && echo $(@D) $(HOST_DIR) > paths
+APP_INSTALL_TARGET_CMDS = echo $(HOST_DIR)/bin/flash > $(BINARIES_DIR)/flash.sh
 APP_HOOK = cd $(APP_DIR) && cat __pycache__/a.pyc > /dev/null && cat paths > $(TARGET_DIR)/etc/paths
 TARGET_FINALIZE_HOOKS += APP_HOOK
 $(eval $(generic-package))\n`,
@@ -318,6 +319,7 @@ $(eval $(generic-package))\n`,
   checkout.brt("tiny_defconfig", "all");
   const other = `${checkout.top}/a-longer-path-than-the-first`;
   expect(checkout.brt(`O=${other}`, "tiny_defconfig", "all").built).toEqual([]);
+  expect(fs.readFileSync(`${other}/images/flash.sh`, "utf8")).toBe(`${other}/host/bin/flash\n`);
   const fromCache = paths(other);
   checkout.brt(`O=${other}`, "BRT_NO_CACHE=1", "clean", "all");
   expect(fromCache).toBe(paths(other));
