@@ -10,6 +10,7 @@ import { shellQuote, words } from "../base/text.ts";
 import type { FileHashes } from "../inputs/file-hashes.ts";
 import { glob, indexRules, Make, type MakeHost, RuleBook, type Variable } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
+import { prefixOf } from "../recipe/infra/declaration.ts";
 import { readableEnvironment } from "../recipe/variables.ts";
 import { refuseOutputOfMake } from "./output.ts";
 import { type FreshReading, type Reading, RememberedReading } from "./remembered.ts";
@@ -243,9 +244,9 @@ export class TopMakefile {
 function withMissingSelect(error: unknown, make: Make): unknown {
   const [message, needed, user] = /^(\S+) is in the dependency chain of (\S+).*/.exec((error as Error).message) ?? [];
   if (!message || !needed || !user) return error;
-  const symbolOf = (name: string): string => make.get(`${capitals([name])}_KCONFIG_VAR`);
+  const symbolOf = (name: string): string => make.get(`${prefixOf(name)}_KCONFIG_VAR`);
   return new BrtError(message, {
-    place: make.lookup(`${capitals([user])}_DEPENDENCIES`)?.place,
+    place: make.lookup(`${prefixOf(user)}_DEPENDENCIES`)?.place,
     fix: `Add \`select ${symbolOf(needed)}\` to ${symbolOf(user)} in its Config.in.`,
   });
 }

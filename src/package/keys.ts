@@ -60,6 +60,8 @@ const SETTINGS: Readonly<Partial<Record<StepName, readonly string[]>>> = {
 
 /** Keys packages on the files and on the artifacts of what they depend on, as those are when it is asked. */
 export class PackageKeys {
+  private loose: ReadonlySet<string> | undefined;
+
   constructor(
     private readonly evaluation: Evaluation,
     private readonly artifacts: Artifacts,
@@ -104,6 +106,11 @@ export class PackageKeys {
     return { inputs: this.withoutSecrets(mergeInputs(...all)), hash: key, steps, base: early ? undefined : base };
   }
 
+  private looseExports(): ReadonlySet<string> {
+    this.loose ??= looseExports(this.evaluation);
+    return this.loose;
+  }
+
   /** The stamp keeps the inputs, and what a makefile exports may be a secret of the caller's. */
   private withoutSecrets(inputs: Inputs): Inputs {
     const exported = this.evaluation.recipes.make.exported();
@@ -130,7 +137,7 @@ export class PackageKeys {
       downloadInputs(this.evaluation, this.downloader, node.pkg),
       this.seen(node.pkg, true),
       { folder: valuesOf(node.patchedFolders, (owner) => this.of(owner, true).hash) },
-      surroundings(this.evaluation, node),
+      surroundings(this.evaluation, node, this.looseExports()),
     );
   }
 
@@ -177,7 +184,7 @@ function labelled(inputs: Inputs, without: readonly InputKind[]): [label: string
 }
 
 /** The environment and the host's tools, which every step has. */
-function surroundings(evaluation: Evaluation, { pkg, expander }: PackageNode): Inputs {
+function surroundings(evaluation: Evaluation, { pkg, expander }: PackageNode, loose: ReadonlySet<string>): Inputs {
   const { recipes, hostTools, portable } = evaluation;
   if (pkg.origin.kind === "host") {
     return {
@@ -190,7 +197,6 @@ function surroundings(evaluation: Evaluation, { pkg, expander }: PackageNode): I
   const programs = [...compilers, ...pkg.variables.list("BRT_HOST_NEEDS")].map(
     (entry) => entry.trim().split(/[\s:]/)[0] ?? "",
   );
-  const loose = looseExports(evaluation);
   const exported = Object.entries(expander.exported()).filter(([name]) => !loose.has(name));
   const env = { ...keyedEnvironment(evaluation, pkg), ...Object.fromEntries(exported) };
   return {
