@@ -12,7 +12,8 @@ import { shownMode, type Umasks, umasksOf } from "./umasks.ts";
 /**
  * A file that was read counts by its content, a path that was looked for by its type, and a folder that was listed by
  * its names. `size` is a look that may have used the size, `place` a tree whose path is in the artifact, and `program` one
- * of the user's that was found on `PATH`. A `variable` is one of a checkout's that the package names. The last kind is a program whose reads could not be seen.
+ * of the user's that was found on `PATH`. A `variable` is one of a checkout's that the package names. The last kind
+ * is a program whose reads could not be seen.
  */
 export type Use = "file" | "look" | "size" | "listing" | "place" | "program" | "variable" | "hidden";
 
