@@ -7,6 +7,7 @@ import { packageId } from "../package/artifacts.ts";
 import { BuildFolder } from "../package/build-folder.ts";
 import { raiseRefusals, requireHostTools } from "../package/host-needs.ts";
 import { HOST_ID, hostTask, Installed } from "../package/installed.ts";
+import { TOOLCHAIN } from "../recipe/infra/declaration.ts";
 import type { Recipes } from "../recipe/recipes.ts";
 import { isEarly, type StepName } from "../recipe/steps.ts";
 import { TargetTask } from "../rootfs/target-task.ts";
@@ -111,7 +112,7 @@ export function runPackageGoal(session: Session, word: string, unknown: (known: 
 }
 
 export function buildToolchain(session: Session): Promise<number> {
-  return runPackageGoal(session, "toolchain", () => new BrtError("brt's tree has no recipe for the toolchain"));
+  return runPackageGoal(session, TOOLCHAIN, () => new BrtError("brt's tree has no recipe for the toolchain"));
 }
 
 /** The host packages that `host/` has now. An earlier goal may have named one that the configuration does not need. */

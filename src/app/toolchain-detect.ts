@@ -22,7 +22,7 @@ import type { Session } from "./session.ts";
 import { withWorkspace } from "./workspace.ts";
 
 const OURS: string = "BR2_TOOLCHAIN_EXTERNAL";
-const PACKAGE: string = "toolchain-external-custom";
+
 const USAGE: string = "Write it as in `brt toolchain-detect /opt/x-tools/arm-unknown-linux-gnueabi`.";
 
 type Options = Record<string, string>;
@@ -133,8 +133,9 @@ function evaluate(session: Session, config: Configuration): Promise<Evaluated> {
     // A compiler that is not at the configured prefix is no error here, since this goal mends the prefix.
     if (refusal && refusal !== absence(unrecordedDisk, prefix)) throw new BrtError(refusal);
     if (!settings.flag(`${OURS}_DOWNLOAD`)) return { flags, prefix, unpacked: undefined };
-    await run([system.packages.folder(PACKAGE, "extract")]);
-    return { flags, prefix, unpacked: system.require(PACKAGE).buildDir };
+    const provider = settings.text("BR2_PACKAGE_PROVIDES_TOOLCHAIN");
+    await run([system.packages.folder(provider, "extract")]);
+    return { flags, prefix, unpacked: system.require(provider).buildDir };
   });
 }
 

@@ -8,6 +8,7 @@ import { shellQuote } from "../base/text.ts";
 import { mkdtempSync } from "../base/unrecorded.ts";
 import type { Caller } from "../project/caller.ts";
 import type { Layout } from "../project/layout.ts";
+import { resolveBelow } from "../rootfs/paths.ts";
 import { type Boot, planBoot } from "./boot.ts";
 import { type Entrance, runCommand } from "./command.ts";
 import { type Drive, driveFor } from "./disks.ts";
@@ -141,7 +142,7 @@ function warnOfOtherGetty(caller: Caller, settings: Settings, { board }: Boot): 
 
 /** Refuses images that were built for another architecture, since booting them would hang with no message. */
 function refuseOtherArchitecture(settings: Settings, layout: Layout): void {
-  const file = `${layout.target}/bin/busybox`;
+  const file = layout.target + (resolveBelow(layout.target, "/bin/sh") ?? "");
   const header = lstat(file)?.isFile() ? readElfHeader(file) : undefined;
   if (!header || runsOn(header, settings.text("BR2_ARCH"))) return;
   throw new BrtError(`the last build is for ${describeElf(header)}, but .config is for ${settings.text("BR2_ARCH")}`, {

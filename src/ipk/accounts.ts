@@ -35,9 +35,9 @@ export class Accounts {
       if (entry?.type === "file")
         tree.write(`/etc/${name}`, readFileSync(storeOf(evaluation.layout).path(entry.hash)), 0o644);
     }
-    const method = evaluation.recipes.settings.text("BR2_TARGET_GENERIC_PASSWD_METHOD") || "sha-256";
+
     for (const { usersTables } of [tablesOf(evaluation, inImage, true), tablesOf(evaluation, leftOut, false)]) {
-      addUsers(tree, parseUsersTables(usersTables), method);
+      addUsers(tree, parseUsersTables(usersTables), evaluation.recipes.settings);
     }
     const open = (name: string): AccountFile => new AccountFile(tree, `/etc/${name}`);
     this.files = { passwd: open("passwd"), group: open("group"), shadow: open("shadow") };

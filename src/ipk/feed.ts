@@ -107,7 +107,7 @@ export class Feed implements Installer, Task<string> {
   }
 
   private databaseFolder(): string {
-    return this.evaluation.recipes.settings.flag("BR2_PACKAGE_OPKG") ? "/var/lib/opkg" : "/var/lib/dpkg";
+    return this.evaluation.recipes.settings.text("BRT_IPK_DATABASE");
   }
 
   /** The `.ipk` files that count as installed in the image. */

@@ -4,6 +4,7 @@ import { escapeRegExp } from "../base/portable.ts";
 import { nearest } from "../base/suggest.ts";
 import { bytewise } from "../base/text.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
+import { isMandatory } from "../recipe/infra/declaration.ts";
 import type { Package } from "../recipe/package.ts";
 import { type Action, isEarly, type Step, type StepName } from "../recipe/steps.ts";
 import { KeyExpander } from "./expansion.ts";
@@ -187,7 +188,7 @@ function dependencyOf({ recipes }: Evaluation, pkg: Package, name: string): Pack
     });
   }
   const mustBeOn = pkg.enabled && pkg.dependencies.includes(name) && dependency.kind === "target";
-  const hasProvider = dependency.virtual && ["skeleton", "toolchain"].includes(name);
+  const hasProvider = dependency.virtual && isMandatory(name);
   if (mustBeOn && !dependency.enabled && !hasProvider) {
     const symbol = dependency.symbol.replace(/^BR2_PACKAGE_HAS_/, "BR2_PACKAGE_");
     throw new BrtError(`${pkg.name} depends on ${name}, which the configuration has off`, {

@@ -3,12 +3,14 @@
 // A step's failure is remembered with the key that the package had and the files that it looked for. While that key
 // stays, the failure is not repeated: the earlier packages that have those files become dependencies at once. After a
 // change the package is first tried as it is declared, since a clean build would do that, and might now succeed.
+
 import { unrecordedDisk } from "../base/disk.ts";
 import { listFolder } from "../base/files.ts";
 import { StateFile } from "../base/state.ts";
 import { bytewise } from "../base/text.ts";
 import { StepError } from "../engine/step.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
+import { TOOLCHAIN } from "../recipe/infra/declaration.ts";
 import type { Package } from "../recipe/package.ts";
 import { isEarly, type StepName } from "../recipe/steps.ts";
 import type { Artifacts } from "./artifacts.ts";
@@ -148,7 +150,7 @@ export class OldHabits {
     const paths = artifacts.result(name)?.artifact.sought ?? [];
     if (paths.length === 0 || !this.comesBefore(other, name) || artifacts.graph.closure([name]).includes(other)) return;
     // The check after each install looks for the toolchain's readelf, also in the packages that the toolchain is made of.
-    const toolchain = artifacts.graph.nodes.has("toolchain") ? artifacts.graph.closure(["toolchain"]) : [];
+    const toolchain = artifacts.graph.nodes.has(TOOLCHAIN) ? artifacts.graph.closure([TOOLCHAIN]) : [];
     if (toolchain.includes(name) && toolchain.includes(other)) return;
     const file = providedFile(artifacts.result(other)?.artifact, { paths, endings: [] });
     if (!file) return;

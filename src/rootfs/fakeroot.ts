@@ -7,10 +7,11 @@ import type { Shell } from "../base/shell.ts";
 import { shellQuote } from "../base/text.ts";
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "../base/unrecorded.ts";
 import { type Manifest, xattrsOf } from "./entry.ts";
-import { type OnHidden, sealTree } from "./manifest.ts";
+import { sealTree } from "./manifest.ts";
 import { showPath } from "./paths.ts";
 import { readTarTree } from "./tar-reader.ts";
 import { tarStream } from "./tar-writer.ts";
+import type { Tree } from "./tree.ts";
 
 /** The host's programs that all of this file needs. */
 export const FAKEROOT_PROGRAMS: readonly string[] = ["fakeroot", "tar"];
@@ -95,7 +96,7 @@ export async function runFakerootScripts(
   env: Environment,
   shell: Shell,
   cwd?: string,
-  onHidden?: OnHidden,
+  seal: (tree: Tree) => Manifest = sealTree,
 ): Promise<Manifest> {
   const [root, archive] = [`${work}/target`, `${work}/target.tar`];
   const pack = packCommand(root, archive);
@@ -108,7 +109,7 @@ export async function runFakerootScripts(
       { root, commands: [...scripts, openToOwner(root), pack], time, reason, shownAs, env, cwd },
       shell,
     );
-    return sealTree(readTarTree(archive, root), onHidden);
+    return seal(readTarTree(archive, root));
   } finally {
     rmSync(archive, { force: true });
   }

@@ -82,13 +82,6 @@ const FOR_DEVELOPERS: readonly string[] = words(`
   /usr/man /usr/share/man /usr/info /usr/share/info /usr/doc /usr/share/doc /usr/share/gtk-doc
 `);
 
-/** Folders that are of use only with a package. */
-const ONLY_WITH: Readonly<Record<string, readonly string[]>> = {
-  BR2_PACKAGE_GDB: ["/usr/share/gdb"],
-  BR2_PACKAGE_BASH: ["/usr/share/bash-completion", "/etc/bash_completion.d"],
-  BR2_PACKAGE_ZSH: ["/usr/share/zsh"],
-};
-
 const FILES_BY_FOLDER: Readonly<Record<string, RegExp>> = {
   "/lib": /\.(a|la|prl)$/,
   "/usr/lib": /\.(a|la|prl|cmake)$/,
@@ -98,8 +91,7 @@ const FILES_BY_FOLDER: Readonly<Record<string, RegExp>> = {
 
 /** Removes what only a compiler or a reader of manuals would use. */
 function pruneTree(root: string, settings: Settings): void {
-  const folders = [...FOR_DEVELOPERS];
-  for (const [symbol, paths] of Object.entries(ONLY_WITH)) if (!settings.flag(symbol)) folders.push(...paths);
+  const folders = [...FOR_DEVELOPERS, ...settings.list("BRT_UNUSED_FOLDERS")];
   const keepsSymbols = settings.flag("BR2_ENABLE_DEBUG") && !settings.flag("BR2_STRIP_strip");
   if (!keepsSymbols) folders.push("/lib/debug", "/usr/lib/debug");
   if (settings.flag("BR2_ENABLE_LOCALE_PURGE")) folders.push(...unwantedLocales(root, settings));

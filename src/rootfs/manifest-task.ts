@@ -12,7 +12,7 @@ import { parseDeviceTables } from "./device-table.ts";
 import { type Manifest, manifestHash } from "./entry.ts";
 import { FAKEROOT_PROGRAMS, runFakerootScripts } from "./fakeroot.ts";
 import { Inventory } from "./inventory.ts";
-import { buildManifest, type ManifestContext } from "./manifest.ts";
+import { buildManifest, type ManifestContext, sealTree } from "./manifest.ts";
 import { showPath } from "./paths.ts";
 import { unrunnablePrograms } from "./runnable.ts";
 import { scriptEnvironment } from "./script-environment.ts";
@@ -20,6 +20,8 @@ import { ScriptWatch } from "./script-watch.ts";
 import { Scripts } from "./scripts.ts";
 import { type Tables, tablesOf } from "./tables.ts";
 import type { TargetTask } from "./target-task.ts";
+import type { Tree } from "./tree.ts";
+import { checkShadow } from "./users.ts";
 import { parseUsersTables } from "./users-table.ts";
 
 /**
@@ -117,9 +119,13 @@ export class ManifestTask implements Task<string> {
     if (scripts.files.length > 0) {
       const root = `${work}/target`;
       const env = { ...scriptEnvironment(this.evaluation), ...traced, TARGET_DIR: root };
+      const seal = (tree: Tree): Manifest => {
+        checkShadow(tree, recipes.settings);
+        return sealTree(tree, onHidden);
+      };
       this.release();
       this.made = await run.step({ name: "rootfs", step: "post-fakeroot", env }, (shell) =>
-        runFakerootScripts(tabled, scripts.commands(root), work, env, shell, scripts.workFolder(), onHidden),
+        runFakerootScripts(tabled, scripts.commands(root), work, env, shell, scripts.workFolder(), seal),
       );
     }
     const result = manifestHash(this.made);

@@ -28,14 +28,14 @@ export interface ManifestContext {
 export function buildManifest(root: string, context: ManifestContext, warn: Warn): Manifest {
   const { users, devices, hashOf } = context;
   const tree = closeModes(scanTree(root, warn, hashOf), context.closedModes ?? []);
-  addUsers(tree, users, context.settings.text("BR2_TARGET_GENERIC_PASSWD_METHOD") || "sha-256");
+  addUsers(tree, users, context.settings);
   applyDeviceLines(tree, devices);
+  checkShadow(tree, context.settings);
   return sealTree(tree, context.onHidden);
 }
 
 /** The last steps before a tree becomes images. */
 export function sealTree(tree: Tree, onHidden?: OnHidden): Manifest {
-  checkShadow(tree);
   // A tmpfs is mounted on each, which would hide what is there.
   for (const folder of ["/run", "/tmp"]) {
     for (const [path, { type }] of tree.walk(folder)) if (type !== "folder" && path !== folder) onHidden?.(path);

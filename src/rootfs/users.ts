@@ -1,5 +1,6 @@
 import { BrtError, formatPlace, type Place } from "../base/error.ts";
 import { sha256 } from "../base/hash.ts";
+import type { Settings } from "../base/settings.ts";
 import { bytewise } from "../base/text.ts";
 import { AccountFile } from "./accounts.ts";
 import { checkPasswordHash, hashPassword, isForeignHash } from "./password.ts";
@@ -7,7 +8,7 @@ import type { Tree } from "./tree.ts";
 import type { UserLine, WantedId } from "./users-table.ts";
 
 /** Adds the tables' users and groups to the image's account files, and gives each user its home. */
-export function addUsers(tree: Tree, lines: readonly UserLine[], method: string): void {
+export function addUsers(tree: Tree, lines: readonly UserLine[], settings: Settings): void {
   const passwd = new AccountFile(tree, "/etc/passwd");
   const shadow = new AccountFile(tree, "/etc/shadow");
   const group = new AccountFile(tree, "/etc/group");
@@ -37,7 +38,7 @@ export function addUsers(tree: Tree, lines: readonly UserLine[], method: string)
       });
     }
     passwd.put(name, "x", uid, gid, user.comment, user.home ?? "/", user.shell);
-    shadow.put(name, shadowField(tree, name, user, method), "", "", "", "", "", "", "");
+    shadow.put(name, shadowField(tree, name, user, settings), "", "", "", "", "", "", "");
     for (const extra of user.groups) for (const file of [group, gshadow]) file.addMember(extra, name);
     if (user.home !== undefined) homes.push({ path: makeHome(tree, user.home, user), uid, gid });
   }
@@ -79,11 +80,12 @@ function mergeDefinitions(lines: readonly UserLine[]): Map<string, UserLine> {
   return users;
 }
 
-function shadowField(tree: Tree, name: string, { password, place }: UserLine, method: string): string {
+function shadowField(tree: Tree, name: string, { password, place }: UserLine, settings: Settings): string {
   if (password === "-") return "";
   const [, lock, clear] = /^(!?)=(.*)$/.exec(password) ?? [];
-  if (clear !== undefined) return lock + hashPassword(clear, method, name);
-  if (!isForeignHash(password) || !hasOtherLogin(tree)) checkPasswordHash(password, name, place);
+  if (clear !== undefined)
+    return lock + hashPassword(clear, settings.text("BR2_TARGET_GENERIC_PASSWD_METHOD") || "sha-256", name);
+  if (!isForeignHash(password) || !hasOtherLogin(tree, settings)) checkPasswordHash(password, name, place);
   return password;
 }
 
@@ -96,8 +98,8 @@ function makeHome(tree: Tree, home: string, { place }: UserLine): string {
 }
 
 /** Refuses hashes that login cannot check in `/etc/shadow`, wherever they came from. */
-export function checkShadow(tree: Tree): void {
-  if (hasOtherLogin(tree)) return;
+export function checkShadow(tree: Tree, settings: Settings): void {
+  if (hasOtherLogin(tree, settings)) return;
   const shadow = new AccountFile(tree, "/etc/shadow");
   for (const name of shadow.names()) {
     const field = shadow.row(name)?.[1] ?? "";
@@ -105,11 +107,11 @@ export function checkShadow(tree: Tree): void {
   }
 }
 
-/** A login that is not BusyBox's uses a crypt library, which may know more kinds of hash. */
-function hasOtherLogin(tree: Tree): boolean {
+/** A login with no crypt of its own uses a crypt library, which may know more kinds of hash. */
+function hasOtherLogin(tree: Tree, settings: Settings): boolean {
   const login = tree.find("/bin/login") ?? tree.find("/usr/bin/login");
-  const busybox = tree.find("/bin/busybox");
-  return login?.type === "file" && (busybox?.type !== "file" || busybox.hash !== login.hash);
+  const program = tree.find(settings.text("BRT_BUILTIN_CRYPT_PROGRAM"));
+  return login?.type === "file" && (program?.type !== "file" || program.hash !== login.hash);
 }
 
 interface IdRequest {

@@ -20,7 +20,7 @@ const UNLINKED: RegExp = /^(?:cc|c\+\+|(?:gcc|g\+\+|gfortran)-[\d.]+)$/;
 
 /** The `external-toolchain` tool: checks a toolchain against the options, and installs it as any other. */
 export async function installExternalToolchain(args: string[]): Promise<void> {
-  const given = readSetup(args, ["prefix", "place", "options", "target-flags"]);
+  const given = readSetup(args, ["prefix", "place", "options", "target-flags", "without"]);
   const setup = { ...given, flags: [...words(given.own["target-flags"] ?? ""), ...given.flags] };
   const { prefix = "", options = "" } = setup.own;
   const chosen = (symbol: string): boolean => words(options).includes(symbol);
@@ -38,7 +38,7 @@ export async function installExternalToolchain(args: string[]): Promise<void> {
   installTargetPrograms(probe, setup, withServer);
 
   const programs = programsOf(prefix);
-  if (chosen("BR2_PACKAGE_HOST_GDB")) programs.delete("gdb");
+  for (const name of words(setup.own.without ?? "")) programs.delete(name);
   // Our sysroot holds one variant, at its top, so gcc must add no suffix to it. Older compilers lack that flag.
   const isSuffixless = (await gcc.run(["--no-sysroot-suffix", "-print-sysroot"])).status === 0;
   const flags = [...(isSuffixless ? ["--no-sysroot-suffix"] : []), ...setup.flags];

@@ -23,6 +23,16 @@ SYSTEM_INSTALL_DAEMON = sed $(call shell-quote,s%@NAME@%$(notdir $(2))%; s%@PROG
 	sed $(call shell-quote,$(if $(4),s%@PREPARE@%$(subst &,\&,$(4))%,/@PREPARE@/d)) | \
 	$(INSTALL) -D -m 755 /dev/stdin $(TARGET_DIR)/etc/init.d/S$(1)$(notdir $(2))
 
+# Finalizing removes the folders that other packages fill for one that the image does not have.
+BRT_UNUSED_FOLDERS = $(call if-on,GDB,,/usr/share/gdb) $(call if-on,ZSH,,/usr/share/zsh) \
+	$(call if-on,BASH,,/usr/share/bash-completion /etc/bash_completion.d)
+
+# The installer of .ipk files keeps its database here.
+BRT_IPK_DATABASE = /var/lib/$(call if-on,OPKG,opkg,dpkg)
+
+# If /bin/login is this program, it checks passwords with a crypt of its own, which knows only some kinds of hash.
+BRT_BUILTIN_CRYPT_PROGRAM = /bin/busybox
+
 ifeq ($(BR2_ROOTFS_SKELETON_DEFAULT),y)
 
 define SYSTEM_SET_HOSTNAME

@@ -74,6 +74,34 @@ test("the engine reads no option, and names no package and no image", () => {
   expect(named.filter((file) => /^(?:engine|view|store)\//.test(file))).toEqual([]);
 });
 
+test("what a package needs is said in a makefile, and no TypeScript names the package or its option", () => {
+  const recipes = ["package", "toolchain"].flatMap((top) => readdirSync(top)).filter((name) => !name.includes("."));
+  // These are also the names of a program of the host, of an image format or compressor, or of a C library.
+  const ambiguous = "bash cmake gcc glibc go lz4 lzo meson musl perl sdk squashfs toolchain uclibc xz zlib zstd".split(
+    " ",
+  );
+  const names = [...recipes, "linux", "uboot"].filter((name) => !ambiguous.includes(name));
+  const symbols = recipes.map((name) => name.toUpperCase().replaceAll("-", "_"));
+  const naming = new RegExp(`["/](?:${names.join("|")})["\`]|"BR2_PACKAGE_(?:HOST_)?(?:${symbols.join("|")})"`);
+  // An infrastructure is a part of its recipes, and a Kconfig dialect has the name of the project that it comes from.
+  expect(
+    outside(
+      /^(?:recipe\/infra|kconfig|configure\/(?:any-tree|package\/source-tree)|app\/kconfig-open)/,
+      matching(naming),
+    ),
+  ).toEqual([
+    // With menu/machine.ts: the menu has a key that opens BusyBox's, and the help has examples.
+    "app/config-goals.ts",
+    "app/goal-table.ts",
+    // "linux" is also a part of a triplet, and of a file's name in an external tree.
+    "app/toolchain-detect.ts",
+    "distribution/external-menu.ts",
+    // The format of an image with an overlay names its first program.
+    "image/overlay.ts",
+    "menu/machine.ts",
+  ]);
+});
+
 test("one module knows what lies in .brt/", () => {
   expect(matching(/\.brt(?![\w-])|\.state\}\//)).toEqual(["project/layout.ts"]);
 });

@@ -51,7 +51,7 @@ ${STRINGS.map((name) => `config BR2_${name}\n\tstring "${name}"\n`).join("")}
 source "$BRT_EXTERNAL_KCONFIG"
 `,
   "target/arch/arch.mk": `GNU_TARGET_NAME = test-linux\nBR2_ARCH = "${process.arch === "x64" ? "x86_64" : "aarch64"}"\nBR2_ENDIAN = "LITTLE"\n`,
-  "target/system/system.mk": "",
+  "target/system/system.mk": "BRT_IPK_DATABASE = /var/lib/dpkg\n",
   "toolchain/toolchain.mk": "TARGET_CONFIGURE_OPTS = CC=test-cc\n",
   "toolchain/toolchain/toolchain.mk": base("TOOLCHAIN", ""),
   "package/skeleton/skeleton.mk": base(

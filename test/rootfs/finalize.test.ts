@@ -33,7 +33,7 @@ test("development files and manuals go, and no link is followed out of the image
   const outside = scratch({ "host.a": "", "debug/x": "" });
   fs.symlinkSync(outside, `${root}/lib`);
   fs.chmodSync(`${root}/usr/lib/x`, 0o555);
-  await finalize(root, { BR2_PACKAGE_ZSH: "y" });
+  await finalize(root, { BRT_UNUSED_FOLDERS: "/usr/share/gdb" });
   const files = manifestOf(root).entries.filter(({ type }) => type === "file");
   expect(files.map(({ path }) => path.slice(1))).toEqual(kept.toSorted());
   expect(fs.readdirSync(outside)).toEqual(["debug", "host.a"]);

@@ -14,7 +14,7 @@ export const ACCOUNTS = {
 };
 
 export function settingsFrom(values = {}) {
-  const all = { SOURCE_DATE_EPOCH: EPOCH, ...values };
+  const all = { SOURCE_DATE_EPOCH: EPOCH, BRT_BUILTIN_CRYPT_PROGRAM: "/bin/busybox", ...values };
   return settingsOf((name) => String(all[name] ?? ""));
 }
 

@@ -57,14 +57,14 @@ BRT_EXTERNAL_TARGET_FLAGS = $(if $(BR2_x86_64),-m64)$(if $(BR2_i386),-m32)$(if $
 
 # The options that are on, of those that say something of a toolchain.
 BRT_EXTERNAL_PATTERNS = $(addprefix BR2_,TOOLCHAIN_EXTERNAL_% ARM_% MIPS_% arm% aarch64 cortex_% mips% i386 x86_64 \
-	STATIC_LIBS SHARED_LIBS PACKAGE_HOST_GDB)
+	STATIC_LIBS SHARED_LIBS)
 BRT_EXTERNAL_OPTIONS = $(strip $(foreach name,$(sort $(filter $(BRT_EXTERNAL_PATTERNS),$(.VARIABLES))),\
 	$(if $(filter y,$(value $(name))),$(name))))
 
 define TOOLCHAIN_EXTERNAL_CUSTOM_INSTALL_STAGING_CMDS
 	$(TOOLCHAIN_EXTERNAL_CUSTOM_COPY)
 	$(BRT_TOOL) external-toolchain --prefix=$(call shell-quote,$(TOOLCHAIN_EXTERNAL_CROSS)) $(BRT_EXTERNAL_PLACE) \
-		--target-flags=$(BRT_EXTERNAL_TARGET_FLAGS) --options='$(BRT_EXTERNAL_OPTIONS)' $(BRT_WRAPPER_OPTS)
+		--target-flags=$(BRT_EXTERNAL_TARGET_FLAGS) --options='$(BRT_EXTERNAL_OPTIONS)' $(BRT_WRAPPER_OPTS)$(call if-on,HOST_GDB, --without=gdb)
 endef
 
 $(eval $(generic-package))

@@ -12,6 +12,7 @@ import {
   type Selection,
 } from "../../kconfig/index.ts";
 import type { Declaration } from "../../recipe/infra/declaration.ts";
+import { isMandatory } from "../../recipe/infra/declaration.ts";
 import type { Recipes } from "../../recipe/recipes.ts";
 
 const partsOf = (expression: Expression): Expression[] => conjuncts(expression).map(simplified);
@@ -69,9 +70,10 @@ export class MenuCheck {
     // A recipe that tests the option uses the package only if it is there.
     if (wanted.some((one) => text.includes(`$(${one})`))) return undefined;
     const known = facts(options.flatMap((option) => [option, ...option.selects.map(({ target }) => target)]));
-    if (wanted.some((one) => known.has(one)) || name === "toolchain" || name === "skeleton") return undefined;
+    if (wanted.some((one) => known.has(one)) || isMandatory(name)) return undefined;
     const option = wanted.findLast((one) => this.tree.symbols.has(one)) ?? wanted[0];
-    const verb = option?.startsWith("BR2_PACKAGE_HAS_") || name === "linux" ? "depends on" : "select";
+    // A provider, a kernel or a bootloader takes choices that only the user can make.
+    const verb = /^BR2_PACKAGE_(?!HAS_)/.test(option ?? "") ? "select" : "depends on";
     return {
       message: `${pkg.name} depends on ${name}, which its Config.in does not select`,
       place,

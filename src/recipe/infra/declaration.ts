@@ -1,6 +1,14 @@
 import type { Place } from "../../base/error.ts";
 import type { Make } from "../../make/index.ts";
 
+/** The virtual packages that a target package depends on unless its recipe says otherwise. The format names them. */
+export const SKELETON: string = "skeleton";
+export const TOOLCHAIN: string = "toolchain";
+
+export function isMandatory(name: string): boolean {
+  return name === SKELETON || name === TOOLCHAIN;
+}
+
 export type PackageKind = "host" | "target";
 
 /** Gives a declaration the defaults of one build system. */

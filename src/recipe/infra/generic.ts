@@ -1,5 +1,6 @@
 import { dirname } from "node:path";
 import type { Declaration } from "./declaration.ts";
+import { SKELETON, TOOLCHAIN } from "./declaration.ts";
 import { checkProvider } from "./providers.ts";
 
 const SHARED_WITH_HOST: readonly string[] = [
@@ -43,9 +44,9 @@ export function generic(pkg: Declaration): void {
   });
   if (pkg.kind === "target") {
     pkg.defaults({ INSTALL_TARGET: "YES", INSTALL_STAGING: "NO", INSTALL_IMAGES: "NO" });
-    if (pkg.get("ADD_SKELETON_DEPENDENCY") !== "NO") pkg.append("DEPENDENCIES", "skeleton");
+    if (pkg.get("ADD_SKELETON_DEPENDENCY") !== "NO") pkg.append("DEPENDENCIES", SKELETON);
     if (pkg.get("ADD_TOOLCHAIN_DEPENDENCY") !== "NO") {
-      pkg.append("DEPENDENCIES", "toolchain $(call toolchain-extras,$(FOO_PKGDIR))");
+      pkg.append("DEPENDENCIES", `${TOOLCHAIN} $(call toolchain-extras,$(FOO_PKGDIR))`);
     }
   }
   pkg.set("FINAL_DEPENDENCIES", "$(sort $(FOO_DEPENDENCIES))");

@@ -1,8 +1,7 @@
 import { type EdgeLabel, Graph, type GraphLabel, layout, type NodeLabel } from "@dagrejs/dagre";
+import { isMandatory } from "../../recipe/infra/declaration.ts";
 import { element, LETTER, type Markup, picture, tooltip } from "./markup.ts";
 
-/** Every package depends on these, so arrows to them from each package would hide all the others. */
-const MANDATORY: readonly string[] = ["toolchain", "skeleton"];
 const NODE_HEIGHT: number = 22;
 
 /** Each name, with those that its arrows point to. The first is the root. */
@@ -27,16 +26,13 @@ export const WHOLE_GRAPH: GraphOptions = {
   excludes: () => false,
 };
 
-export function isMandatory(name: string): boolean {
-  return MANDATORY.includes(name);
-}
-
 /** What is reached from `root`, as far as the options let it be drawn. */
 export function arrowsFrom(root: string, next: (name: string) => readonly string[], options: GraphOptions): Arrows {
   const arrows = new Map<string, readonly string[]>();
   const depths = new Map([[root, 0]]);
   for (const [name, depth] of depths) {
     const isLeaf = name !== root && (options.stopsAt(name) || depth === options.depth);
+    // Arrows from each package to those that all depend on would hide the others.
     const drawn = (other: string): boolean => !options.excludes(other) && (name === root || !isMandatory(other));
     arrows.set(name, isLeaf ? [] : next(name).filter(drawn));
     for (const other of arrows.get(name) ?? []) if (!depths.has(other)) depths.set(other, depth + 1);

@@ -2,7 +2,8 @@ import { parseArgs } from "node:util";
 import { UsageError } from "../../base/error.ts";
 import { words } from "../../base/text.ts";
 import { globRegExp } from "../../make/index.ts";
-import { type GraphOptions, isMandatory, WHOLE_GRAPH } from "./dependencies.ts";
+import { isMandatory } from "../../recipe/infra/declaration.ts";
+import { type GraphOptions, WHOLE_GRAPH } from "./dependencies.ts";
 
 const FIX: string =
   "It takes --depth N, --stop-on PACKAGE, --exclude PACKAGE, --exclude-mandatory, --transitive, --no-transitive and --colors A,B,C.";

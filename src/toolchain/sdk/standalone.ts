@@ -30,7 +30,7 @@ export async function makeStandalone(host: string, settings: Settings, warn: War
     if (COMPILERS.includes(tool) || LINKERS.includes(tool)) await repointWrapper(bundle, file, name, tool);
     else await repointLink(bundle, file);
   }
-  await repointLink(bundle, `${host}/libexec/pkgconf`);
+  for (const helper of listFolder(`${host}/libexec`)) await repointLink(bundle, `${host}/libexec/${helper}`);
   // The prefix that Buildroot and brt expect of an external toolchain.
   linkAliases(host, name, `${settings.raw("ARCH")}-linux`);
 }
