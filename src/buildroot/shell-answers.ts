@@ -1,5 +1,6 @@
 // The answers to the `$(shell)` commands that a checkout's own makefiles run while they are read. Each command is
 // observed, and runs again only when something that it read has changed.
+
 import { cacheFolder } from "../base/cache-folder.ts";
 import { type Answer, ask, type Question, type Use, unrecordedDisk } from "../base/disk.ts";
 import { unlessRefused } from "../base/error.ts";
@@ -7,8 +8,9 @@ import { isInside } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import type { StateFile } from "../base/state.ts";
 import { words } from "../base/text.ts";
+import { nativeFile } from "../inputs/native.ts";
 import { isSameState, type State, stateFrom } from "../inputs/record.ts";
-import { isGitStore, Trace, traceLibrary } from "../inputs/trace.ts";
+import { isGitStore, Trace } from "../inputs/trace.ts";
 import type { Project } from "../project/project.ts";
 
 /** The files in these change by themselves. */
@@ -93,7 +95,8 @@ export class ShellAnswers {
   private startTrace(question: Question): Trace | undefined {
     const { recorder, env, root, layout } = this.project;
     if (env.BRT_TRACE !== "0")
-      this.library ??= traceLibrary(
+      this.library ??= nativeFile(
+        "trace",
         root,
         [`${cacheFolder(env)}/host`, layout.path("traces")],
         question.env?.PATH ?? "",

@@ -225,7 +225,7 @@ export class TopMakefile {
       cwd: () => top,
       shell: (command) => {
         const { file = "", place } = make();
-        const isOfCheckout = names.get(file) !== file && !project.isExternal(file) && !/\bdate\b/.test(command);
+        const isOfCheckout = names.get(file) !== file && !project.isExternal(file) && !readsClock(command);
         // The makefile starts under /bin/sh, and the command by which it finds bash gives another path under bash itself.
         const program = make().get("SHELL");
         const text =
@@ -249,6 +249,11 @@ function withMissingSelect(error: unknown, make: Make): unknown {
     place: make.lookup(`${prefixOf(user)}_DEPENDENCIES`)?.place,
     fix: `Add \`select ${symbolOf(needed)}\` to ${symbolOf(user)} in its Config.in.`,
   });
+}
+
+/** `date -d @SECONDS` only spells a time out. */
+function readsClock(command: string): boolean {
+  return /\bdate\b(?! (?:-d |--date[= ])["']?@\d)/.test(command);
 }
 
 function isUmask(command: string): boolean {

@@ -16,7 +16,7 @@ import {
 /** The state of each path when a run first used it. */
 export type Seen = Readonly<Record<Use, ReadonlyMap<string, State>>>;
 
-type Checklist = Pick<Basis, "paths" | "further" | "printed">;
+type Checklist = Pick<Basis, "paths" | "further" | "printed" | "printer">;
 
 interface Item {
   readonly path: string;
@@ -28,7 +28,7 @@ interface Item {
 const FEWEST_FOR_STAT: number = 1000;
 
 /** The quickest check that notices a change of any of the paths. */
-export function checklistOf(seen: Seen): Checklist {
+export function checklistOf(seen: Seen, buildPrinter: () => string | undefined): Checklist {
   const items = USES.flatMap((use): Item[] => Array.from(seen[use], ([path, state]) => ({ path, use, state })));
   // An implied path is left out only if it is unchanged, since the path that implies it may have been seen later.
   const needed = items.filter(
@@ -41,7 +41,8 @@ export function checklistOf(seen: Seen): Checklist {
       state.length > 2 && !isLink(state) && !path.endsWith(UNLISTED) && (state[0] || isInListed(seen, path)),
   );
   const further = fitting.map(({ path, state }) => `${path}${state[0] ? "" : UNLISTED}\0`).join("");
-  const printed = fitting.length < FEWEST_FOR_STAT ? "" : printStates(further);
+  const printer = fitting.length < FEWEST_FOR_STAT ? undefined : buildPrinter();
+  const printed = fitting.length < FEWEST_FOR_STAT ? "" : printStates(further, printer);
   const lines = printed.split("\n");
   const covered = new Set(fitting.filter((item, index) => agrees(item, lines[index] ?? "")));
   const pathsOf = (use: Use): Paths => {
@@ -49,7 +50,7 @@ export function checklistOf(seen: Seen): Checklist {
     return { names: left.map(({ path }) => path), states: left.map(({ state }) => state) };
   };
   const paths = { content: pathsOf("content"), kind: pathsOf("kind"), entry: pathsOf("entry") };
-  return { paths, printed, further: printed && further };
+  return { paths, printed, printer, further: printed && further };
 }
 
 /** Takes from a checklist, which was joined from those of several records, what it would check twice. */

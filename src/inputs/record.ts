@@ -41,6 +41,8 @@ export interface Basis {
   /** More paths, each ended by a zero byte, and what `STAT` printed of them. */
   readonly further: string;
   readonly printed: string;
+  /** A program that prints the same sooner, if one could be built. */
+  readonly printer?: string | undefined;
   readonly realNames: readonly (readonly [path: string, name: string])[];
   readonly answers: readonly (readonly [Question, Answer])[];
 }
@@ -55,6 +57,8 @@ export type Subject = "idle" | "packages" | "options" | "rules";
 
 /** One way of calling brt. A record answers only the call that wrote it. */
 export interface Call {
+  /** brt's own tree. */
+  readonly root: string;
   readonly text: string;
   readonly env: Environment;
   /** Where the links to its records are. The launcher knows the cache folder, and not yet the output folder. */
@@ -86,7 +90,7 @@ const QUIETLY = { throwIfNoEntry: false } as const;
 
 export function callOf(root: string, cwd: string, argv: readonly string[], env: Environment): Call {
   const text = JSON.stringify([FORMAT, root, cwd, argv, process.execPath, process.version, process.getuid?.()]);
-  return { text, env, folder: `${cacheFolderOfCall(argv, env)}/idle` };
+  return { root, text, env, folder: `${cacheFolderOfCall(argv, env)}/idle` };
 }
 
 export function recordFile(call: Call, subject: Subject): string {
@@ -113,7 +117,7 @@ export async function recall<T>(call: Call, subject: Subject, meanwhile?: () => 
     const stored: Stored<T> = JSON.parse(read(fd, length));
     const { basis, found } = stored;
     if (stored.call !== digest(stored.salt + call.text) || !isSameEnvironment(stored, call.env)) return undefined;
-    const printing = basis.printed ? printStatesSoon(fd) : "";
+    const printing = basis.printed ? printStatesSoon(fd, basis.printer) : "";
     meanwhile?.();
     const givesSame = ([question, answer]: readonly [Question, Answer]): boolean =>
       JSON.stringify(ask(question)) === JSON.stringify(answer);
@@ -161,15 +165,15 @@ export function isSamePrinted({ further, printed }: Pick<Basis, "further" | "pri
 }
 
 /** Runs `STAT` on these paths. The result is empty if a path is gone, or the host's programs are not GNU's. */
-export function printStates(further: string): string {
-  const { status, stdout } = spawnSync("xargs", STAT, { input: further, env: STAT_ENV, maxBuffer: 2 ** 28 });
+export function printStates(further: string, printer?: string): string {
+  const { status, stdout } = spawnSync(printer ?? "xargs", STAT, { input: further, env: STAT_ENV, maxBuffer: 2 ** 28 });
   return status === 0 ? stdout.toString() : "";
 }
 
 /** The same in the background. The paths may also be the rest of an open file. */
-export function printStatesSoon(input: string | number): Promise<string> {
+export function printStatesSoon(input: string | number, printer?: string): Promise<string> {
   return new Promise((resolve) => {
-    const child = spawn("xargs", STAT, {
+    const child = spawn(printer ?? "xargs", STAT, {
       env: STAT_ENV,
       stdio: [typeof input === "number" ? input : "pipe", "pipe", "ignore"],
     });

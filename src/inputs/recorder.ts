@@ -1,4 +1,4 @@
-import { basename } from "node:path";
+import { basename, dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import { type Answer, Disk, type Observer, type Question, type Use } from "../base/disk.ts";
@@ -8,6 +8,7 @@ import { hasOddName } from "../base/odd-names.ts";
 import type { Environment } from "../base/process.ts";
 import { type Stats, symlinkSync, writeFileSync } from "../base/unrecorded.ts";
 import { checklistOf, withoutRepeats } from "./checklist.ts";
+import { nativeFile } from "./native.ts";
 import {
   type Basis,
   type Call,
@@ -156,13 +157,13 @@ export class Recorder {
     );
     await untilTickAfter(changed.reduce((a, b) => Math.max(a, b), 0));
     const sealedAt = Date.now();
-    const { further = "", printed = "" } = this.earlier ?? {};
-    const printing = printed && printStatesSoon(further);
+    const { further = "", printed = "", printer } = this.earlier ?? {};
+    const printing = printed && printStatesSoon(further, printer);
     this.isSealing = true;
     const isConfirmed = confirm();
     for (const use of USES) for (const path of this.outputPaths[use]) this.notePath(path, use, undefined, true);
     this.isSealing = false;
-    const basis = isConfirmed && this.isOn ? this.unchangedBasis() : undefined;
+    const basis = isConfirmed && this.isOn ? this.unchangedBasis(call) : undefined;
     this.isOn = isSamePrinted({ further, printed }, await printing) && basis !== undefined;
     if (!basis || !this.isOn) return;
     const text = formatRecord(call, { basis, found });
@@ -196,10 +197,12 @@ export class Recorder {
     for (const name of variables ?? Object.keys(this.unnotedEnv)) if (!unread.includes(name)) this.noteVariable(name);
   }
 
-  private unchangedBasis(): Basis | undefined {
+  private unchangedBasis(call: Call): Basis | undefined {
     const { earlier, variables } = this;
     const isListed = variables && !this.mayReadNewVariables;
-    const own = checklistOf(this.seen);
+    const own = checklistOf(this.seen, () =>
+      nativeFile("states", call.root, [`${dirname(call.folder)}/host`], call.env.PATH ?? ""),
+    );
     const pathsOf = (use: Use): Paths => {
       const { names = [], states = [] } = earlier?.paths[use] ?? {};
       const known = new Set(names);
@@ -215,6 +218,7 @@ export class Recorder {
       paths: { content: pathsOf("content"), kind: pathsOf("kind"), entry: pathsOf("entry") },
       further: (earlier?.further ?? "") + own.further,
       printed: (earlier?.printed ?? "") + own.printed,
+      printer: own.printer ?? earlier?.printer,
       realNames: [...new Map([...this.realNames, ...(earlier?.realNames ?? [])])],
       answers: [...this.answers.values()],
     };

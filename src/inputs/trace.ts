@@ -1,21 +1,9 @@
 // Watches which files a step's processes use, through the library in support/trace/, which explains its log and rules.
 import { dirname } from "node:path";
-import { unlessRefused } from "../base/error.ts";
-import { diskTime, isInside, lstat, publish, removeTree } from "../base/files.ts";
-import { sha256 } from "../base/hash.ts";
+import { diskTime, isInside, removeTree } from "../base/files.ts";
 import { nameFrom } from "../base/odd-names.ts";
 import type { Environment } from "../base/process.ts";
-import { words } from "../base/text.ts";
-import {
-  closeSync,
-  execFileSync,
-  fstatSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  readSync,
-  writeFileSync,
-} from "../base/unrecorded.ts";
+import { closeSync, fstatSync, mkdirSync, openSync, readSync, writeFileSync } from "../base/unrecorded.ts";
 
 /** The kinds of folder, with their signs in the library's rules. */
 const SIGNS = { watched: "+", onlyChanges: ">", changesAndMisses: "?", ignored: "-", guarded: "!" } as const;
@@ -65,40 +53,6 @@ export interface Activity {
   readonly missed: readonly string[];
   /** A program ran that could not be watched. */
   readonly isPartial: boolean;
-}
-
-/** Every process loads the library, and the linker's flags spare each some mappings and page faults. */
-const COMPILER_FLAGS: readonly string[] = words(
-  "-shared -fPIC -O1 -U_FORTIFY_SOURCE -Wl,-z,noseparate-code,-z,norelro,-z,now,-Bsymbolic",
-);
-
-/**
- * The library's file, which is compiled into the first of `folders` that can take it. Nothing if the host's compiler
- * cannot build it, as on a host whose C library is not glibc.
- */
-export function traceLibrary(root: string, folders: readonly string[], searchPath: string): string | undefined {
-  const source = `${root}/support/trace/trace.c`;
-  const name = `trace-${process.arch}-${hostLibrary()}-${sha256(readFileSync(source)).slice(0, 16)}.so`;
-  // LD_PRELOAD has no way to quote a blank or a colon.
-  for (const file of folders.map((folder) => `${folder}/${name}`).filter((path) => !/[\s:]/.test(path))) {
-    if (lstat(file)) return file;
-    try {
-      const args = (temporary: string): string[] => [...COMPILER_FLAGS, "-o", temporary, source, "-ldl"];
-      publish(file, (temporary) => execFileSync("gcc", args(temporary), { env: { PATH: searchPath }, stdio: "pipe" }));
-      return file;
-    } catch {
-      // The folder may be read-only or full.
-    }
-  }
-  return undefined;
-}
-
-/** Containers with different C libraries may share a cache folder, and each needs its own build of the library. */
-function hostLibrary(): string {
-  const stats = lstat(
-    /\S*\/libc[.-]\S*/.exec(unlessRefused(() => readFileSync("/proc/self/maps", "utf8")) ?? "")?.[0] ?? "",
-  );
-  return String(stats?.size ?? 0);
 }
 
 /** One log, which the processes that are given `env` append to. */

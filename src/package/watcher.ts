@@ -1,4 +1,5 @@
 // Starts the observer for some steps, and decides which of the paths that they touched count as inputs.
+
 import { basename, dirname } from "node:path";
 import { cacheFolder } from "../base/cache-folder.ts";
 import { unrecordedDisk } from "../base/disk.ts";
@@ -7,7 +8,8 @@ import { isInside, lstat, stat } from "../base/files.ts";
 import { resolveLinks } from "../base/links.ts";
 import type { Environment } from "../base/process.ts";
 import { bytewise, words } from "../base/text.ts";
-import { type Access, type Activity, isGitStore, newAccess, type Rules, Trace, traceLibrary } from "../inputs/trace.ts";
+import { nativeFile } from "../inputs/native.ts";
+import { type Access, type Activity, isGitStore, newAccess, type Rules, Trace } from "../inputs/trace.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { type Observed, ObservedInputs } from "./observed.ts";
 
@@ -82,7 +84,8 @@ export class Watcher {
     const { project, layout, hostTools } = this.evaluation;
     const folder = layout.path("traces");
     const folders = [`${cacheFolder(project.env)}/host`, folder];
-    if (!this.library || !lstat(this.library)) this.library = traceLibrary(project.root, folders, hostTools.searchPath);
+    if (!this.library || !lstat(this.library))
+      this.library = nativeFile("trace", project.root, folders, hostTools.searchPath);
     const { library } = this;
     if (!library) {
       warn({

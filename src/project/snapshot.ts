@@ -49,10 +49,10 @@ export class Snapshot {
   }
 
   /** Finds the user's changes. Gives nothing if there is no listing, as when brt was killed while it wrote here. */
-  private compare(): HandEdits | undefined {
+  private compare(disk: Disk): HandEdits | undefined {
     const before = this.file.read();
     if (!before) return undefined;
-    const now = listingOf(this.layout.disk, this.folder);
+    const now = listingOf(disk, this.folder);
     const differing = Object.keys(now).filter((path) => now[path] !== before[path]);
     return {
       added: differing.filter((path) => !Object.hasOwn(before, path) && !path.includes("__pycache__")),
@@ -62,13 +62,13 @@ export class Snapshot {
   }
 
   isUntouched(): boolean {
-    const edits = this.compare();
+    const edits = this.compare(this.layout.disk);
     return edits !== undefined && Object.values(edits).every((paths) => paths.length === 0);
   }
 
   /** Call before changing the folder: sets aside what the user added or edited, and says so. */
   open(warn: Warn, fix: string): void {
-    const { added = [], edited = [] } = this.compare() ?? {};
+    const { added = [], edited = [] } = this.compare(unrecordedDisk) ?? {};
     const paths = [...edited, ...added];
     if (paths.length > 0) {
       const kept = setAside(this.layout, this.name, this.folder, paths);
