@@ -140,6 +140,7 @@ async function open<T>(session: Session, options: BuildOptions, work: (build: Bu
     jobs: jobs.budget,
     verbose: flags.verbose === true,
     notes: found?.notes,
+    yieldingGoals: session.goals.flatMap(({ name, yields }) => (yields ? name : [])),
     remind: (warning) => remind(session, warning),
     menu(): Configuration | undefined {
       if (known) menu ??= readProjectConfig(session).config;

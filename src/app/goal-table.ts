@@ -21,6 +21,10 @@ function goal(section: Goal["section"], usage: string, summary: string, run: Goa
   return { section, name, summary, run, ...(operands.length > 0 && { operands: operands.join(" ") }) };
 }
 
+function yielding(...definition: Parameters<typeof goal>): Goal {
+  return { ...goal(...definition), yields: true };
+}
+
 /** A goal that is written after a package's name. The first of its `actions` stands for them all in the help. */
 function ofPackage(
   actions: readonly string[],
@@ -250,6 +254,12 @@ export const GOALS: readonly Goal[] = [
     from(() => import("./diff-goal.ts"), "diff"),
   ),
 
+  yielding(
+    "Other",
+    "init NAME",
+    "Write a working product; BOARD=qemu_arm and APP=cmake|meson|make choose",
+    from(() => import("./init-goal.ts"), "init"),
+  ),
   goal(
     "Other",
     "new NAME URL",

@@ -1,11 +1,15 @@
 import { BrtError, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
+import { escapeRegExp } from "../base/portable.ts";
 import { nearest } from "../base/suggest.ts";
+import { readText } from "../base/text.ts";
 import type { Emit } from "../engine/events.ts";
 import { type Call, callOf, recall } from "../inputs/record.ts";
 import { Recorder } from "../inputs/recorder.ts";
 import { MakeError } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
+import { prefixOf } from "../recipe/infra/declaration.ts";
+import { Inventory } from "../rootfs/inventory.ts";
 import { type Goal, reading, type Session, speaking, WHOLE_BUILD } from "./session.ts";
 
 class UnknownGoal extends UsageError {}
@@ -20,6 +24,10 @@ export function findGoal(goals: readonly Goal[], word: string): Goal | undefined
  * those of packages.
  */
 export async function runGoal(session: Session, word: string, operands: readonly string[] = []): Promise<number> {
+  if (findGoal(session.goals, word)?.yields) {
+    if (!(await isTaken(session, word))) return runOwnGoal(session, word, operands);
+    return runGoal({ ...session, goals: session.goals.filter((goal) => !findGoal([goal], word)) }, word, operands);
+  }
   if (word !== "all" && hasCheckout(session)) {
     const { isOwnGoal, runCheckoutGoal } = await import("./checkout-goals.ts");
     const goal = findGoal(session.goals, word);
@@ -48,6 +56,25 @@ export async function runGoal(session: Session, word: string, operands: readonly
   }
 }
 
+/** Whether a goal of brt's gives way to a user's rule, or to a package that is on. */
+export async function isTaken(session: Session, word: string): Promise<boolean> {
+  if (!findGoal(session.goals, word)?.yields) return false;
+  try {
+    const { configFile, layout } = session.project();
+    if (!stat(configFile)) return false;
+    const options = readText(configFile);
+    const isOn = new RegExp(`^BR2_(?:PACKAGE_|TARGET_)?${escapeRegExp(prefixOf(word))}=[ym]$`, "m").test(options);
+    // A host package, or one with an option of another name, shows only in the last build.
+    const isBuilt =
+      word in (new Inventory(layout).build()?.packages ?? {}) && !options.includes(`# BR2_PACKAGE_${prefixOf(word)} `);
+    return isOn || isBuilt || (await hasRule(session, word));
+  } catch (error) {
+    // `init` works where no project can be opened. Any other goal meets the fault itself.
+    if (error instanceof BrtError) return false;
+    throw error;
+  }
+}
+
 function hasCheckout(session: Session): boolean {
   try {
     return session.project().checkout !== undefined;
@@ -69,7 +96,7 @@ async function hasRule(session: Session, word: string): Promise<boolean> {
     return false;
   try {
     const project = session.project();
-    if (!stat(project.configFile) || !session.distribution.mayHaveRules?.(project)) return false;
+    if (!stat(project.configFile) || !(project.checkout || session.distribution.mayHaveRules?.(project))) return false;
     const { root, cwd, variables } = project;
     const call = rulesCall(project);
     const known = await recall<readonly string[]>(call, "rules");
@@ -114,7 +141,8 @@ function rulesCall({ root, cwd, variables, recorder }: Project): Call {
   );
 }
 
-async function runOwnGoal(session: Session, word: string, operands: readonly string[]): Promise<number> {
+/** Runs brt's own goal of that name, whatever the user's rules say. */
+export async function runOwnGoal(session: Session, word: string, operands: readonly string[]): Promise<number> {
   const goal = findGoal(session.goals, word);
   if (goal) return (await goal.run(session, operands, word)) ?? 0;
   const unknown = (ofPackages: readonly string[]): UsageError => {

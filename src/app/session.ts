@@ -39,7 +39,7 @@ export interface SessionOptions {
 }
 
 /** What a goal is given. */
-export interface Session extends ConfigCaller, Pick<SessionOptions, "flags" | "call" | "goals" | "emit"> {
+export interface Session extends ConfigCaller, Pick<SessionOptions, "flags" | "call" | "goals" | "emit" | "variables"> {
   readonly runner: Runner;
   /** A caller further out holds the output folder's lock. */
   readonly isLocked?: boolean;
@@ -57,9 +57,14 @@ export interface Goal {
   readonly name: string;
   /** What follows the name, such as `SYMBOL=VALUE...`. A goal that has this takes the rest of the command line. */
   readonly operands?: string;
-  readonly section: "Configure" | "Build" | "Packages" | "Inspect" | "Report" | "Other";
+  readonly section: "Configure" | "Build" | "Packages" | "Device" | "Inspect" | "Report" | "Other";
   /** A goal with none is another name, which help leaves out. */
   readonly summary: string;
+  /**
+   * It came after the first release, so a user's rule or a package that is on keeps the name. Only plain words are its
+   * operands.
+   */
+  readonly yields?: boolean;
   matches?(word: string): boolean;
   /** The words that `matches` would take, for suggestions. */
   words?(session: Session): string[];

@@ -66,9 +66,14 @@ export class CheckoutSystem extends OwnSystem {
     return [this.last];
   }
 
-  /** What rules add to the whole build is in its plan. */
+  /** What rules add to the whole build is in its plan. Listing all rules takes reading the makefiles, so few are asked for. */
   override ruleTargets(): string[] {
-    return [];
+    const { recipes } = this;
+    return this.inputs.yieldingGoals
+      .flatMap((goal) =>
+        goal.startsWith("foo-") ? recipes.settings.list("PACKAGES").map((name) => goal.replace("foo", name)) : goal,
+      )
+      .filter((name) => recipes.rules.book.named(name) && !recipes.declaration(name));
   }
 
   save(): void {

@@ -13,6 +13,8 @@ export interface Arguments {
   readonly folders: readonly string[];
   readonly variables: ReadonlyMap<string, string>;
   readonly goals: readonly string[];
+  /** Those of them that came after `--goal`. */
+  readonly ownGoals: ReadonlySet<string>;
   /** What follows the last goal, if that takes operands. */
   readonly operands: readonly string[];
 }
@@ -34,8 +36,12 @@ const LONG_OPTIONS: Readonly<Record<string, string>> = {
 /** The words that stay brt's own options and variables, even among a goal's operands. */
 const ALWAYS_OURS: RegExp = /^(?:(?:O|V|BR2_EXTERNAL|BRT_\w+|KCONFIG_\w+)=|-[sCnh]$|--help$)/;
 
-/** Reads a command line as make does. */
-export function parseArguments(argv: readonly string[], takesOperands: (goal: string) => boolean): Arguments {
+/** Reads a command line as make does. A goal takes all that follows it as operands, or only the `plain` words, or none. */
+export function parseArguments(
+  argv: readonly string[],
+  takesOperands: (goal: string, isOwn: boolean) => boolean | "plain",
+): Arguments {
+  const ownGoals = new Set<string>();
   const flags = { jobs: undefined as number | undefined, keepGoing: false, silent: false, dryRun: false };
   const [folders, goals, operands]: [string[], string[], string[]] = [[], [], []];
   const variables = new Map<string, string>();
@@ -43,8 +49,15 @@ export function parseArguments(argv: readonly string[], takesOperands: (goal: st
   let instead: "help" | "version" | undefined;
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     const [, name, value = ""] = /^([\w.-]+?)\s*:?=(.*)$/s.exec(word) ?? [];
-    if (takesOperands(goals.at(-1) ?? "") && !ALWAYS_OURS.test(word)) operands.push(word);
-    else if (word.startsWith("--")) rest.unshift(...shortForm(word));
+    const last = goals.at(-1) ?? "";
+    const takes = takesOperands(last, ownGoals.has(last));
+    if (takes === "plain" ? !name && !word.startsWith("-") : takes && !ALWAYS_OURS.test(word)) operands.push(word);
+    else if (/^--goal(?:=|$)/.test(word)) {
+      const own = word.slice("--goal=".length) || rest.shift();
+      if (!own) throw new UsageError("--goal needs a goal's name", { fix: "For example: brt --goal test" });
+      goals.push(own);
+      ownGoals.add(own);
+    } else if (word.startsWith("--")) rest.unshift(...shortForm(word));
     else if (word.startsWith("-")) {
       const [letter, more] = [word.charAt(1), word.slice(2)];
       if (letter === "C") folders.push(more || required(rest.shift()));
@@ -60,7 +73,7 @@ export function parseArguments(argv: readonly string[], takesOperands: (goal: st
     } else if (name) variables.set(name, value);
     else goals.push(word);
   }
-  const common = { flags: { ...flags, verbose: variables.get("V") === "1" }, folders, variables };
+  const common = { flags: { ...flags, verbose: variables.get("V") === "1" }, folders, variables, ownGoals };
   // `brt clean --help` must not clean.
   if (instead) return { ...common, goals: [instead], operands: instead === "help" ? goals : [] };
   return { ...common, goals, operands };
@@ -70,7 +83,7 @@ function shortForm(word: string): string[] {
   const [name = "", value] = word.split(/=(.*)/s);
   const short = LONG_OPTIONS[name];
   if (short) return [short + (value ?? "")];
-  const near = nearest(name, Object.keys(LONG_OPTIONS));
+  const near = nearest(name, [...Object.keys(LONG_OPTIONS), "--goal"]);
   throw new UsageError(`there is no option ${name}`, {
     fix: near ? `Did you mean ${near}?` : "`brt help` lists the options.",
   });

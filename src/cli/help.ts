@@ -7,7 +7,7 @@ import { readText } from "../base/text.ts";
 
 type Row = readonly [usage: string, summary: string];
 
-const SECTIONS: readonly Goal["section"][] = ["Configure", "Build", "Packages", "Inspect", "Report", "Other"];
+const SECTIONS: readonly Goal["section"][] = ["Configure", "Build", "Packages", "Device", "Inspect", "Report", "Other"];
 const MOST_PAGES: number = 2;
 const USAGE_WIDTH: number = 26;
 
@@ -27,6 +27,7 @@ const OPTIONS: readonly Row[] = [
   ["-n", "Say what would be built and why, and change nothing"],
   ["-s", "Print only warnings, errors and what was asked for"],
   ["-C DIR", "Run in DIR"],
+  ["--goal NAME", "Run brt's goal, even if a rule or a package of yours has that name"],
 ];
 
 export function helpText(goals: readonly Goal[]): string {

@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import { constants } from "node:os";
 import { resolve } from "node:path";
 import { GOALS } from "../app/goal-table.ts";
-import { findGoal, runGoal } from "../app/goals.ts";
+import { findGoal, isTaken, runGoal, runOwnGoal } from "../app/goals.ts";
 import { type Goal, openSession, type Session } from "../app/session.ts";
 import { BrtError, isSystemFault, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
@@ -75,7 +75,7 @@ export async function main(root: string, argv: readonly string[]): Promise<numbe
 }
 
 async function runGoals(root: string, argv: readonly string[], terminal: Console): Promise<number> {
-  const args = parse(argv);
+  let args = parse(argv);
   const stop = new AbortController();
   setMaxListeners(0, stop.signal);
   const onSignal = (signal: NodeJS.Signals): void => stop.abort(new Interrupted(signal));
@@ -83,12 +83,25 @@ async function runGoals(root: string, argv: readonly string[], terminal: Console
   process.umask(0o022);
   const isBuild = ["", "all"].includes(args.goals.join(" ")) && !args.flags.dryRun;
   const call = isBuild ? callOf(root, process.cwd(), argv, { ...process.env } as Environment) : undefined;
-  const session = sessionOf(root, args, terminal, stop.signal, call);
+  const start = process.cwd();
+  let session = sessionOf(root, args, terminal, stop.signal, call);
+  const last = args.goals.at(-1) ?? "";
+  // What follows a user's own goal of that name are more goals.
+  if (args.operands.length > 0 && !args.ownGoals.has(last) && (await isTaken(session, last))) {
+    args = parse(argv, last);
+    process.chdir(start);
+    session = sessionOf(root, args, terminal, stop.signal, call);
+  }
   let status = 0;
   const goals = args.goals.length > 0 ? args.goals : ["all"];
   for (const word of goals) {
     try {
-      status = (await runGoal(session, word, word === goals.at(-1) ? args.operands : [])) || status;
+      status =
+        (await (args.ownGoals.has(word) ? runOwnGoal : runGoal)(
+          session,
+          word,
+          word === goals.at(-1) ? args.operands : [],
+        )) || status;
     } catch (error) {
       if (!args.flags.keepGoing || stop.signal.aborted) throw error;
       status = statusOf(error, terminal);
@@ -99,8 +112,11 @@ async function runGoals(root: string, argv: readonly string[], terminal: Console
   return status;
 }
 
-function parse(argv: readonly string[]): Arguments {
-  return parseArguments(argv, (word) => findGoal(ALL_GOALS, word)?.operands !== undefined);
+function parse(argv: readonly string[], taken?: string): Arguments {
+  return parseArguments(argv, (word, isOwn) => {
+    const goal = word === taken && !isOwn ? undefined : findGoal(ALL_GOALS, word);
+    return goal?.operands !== undefined && (goal.yields ? "plain" : true);
+  });
 }
 
 /** For the shells' scripts. The last word is the one being typed. */

@@ -48,6 +48,8 @@ export interface SystemInputs extends Extent {
   /** The job budget. */
   readonly jobs: number;
   readonly verbose: boolean;
+  /** The names of brt's goals that give way to a user's rule. */
+  readonly yieldingGoals: readonly string[];
   /** The goal holds the output folder's lock, and so may write there. */
   readonly isLocked: boolean;
   readonly warn: Warn;

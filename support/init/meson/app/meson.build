@@ -1,0 +1,3 @@
+project('@name@', 'c')
+
+executable('@name@', 'main.c', 'greeting.c', install: true)
