@@ -123,12 +123,63 @@ export const GOALS: readonly Goal[] = [
     from(() => import("./build-goals.ts"), "makeSdk"),
   ),
   goal(
-    "Build",
+    "Device",
     "run",
-    "Boot the last build in QEMU; FS=squashfs picks the image, CMD='…' runs a command",
+    "Boot the last build in QEMU; FS=squashfs picks the image, CMD='…' runs a command, DETACH=1 leaves it running",
     from(() => import("./run-goal.ts"), "boot"),
   ),
+  yielding(
+    "Device",
+    "ssh",
+    "Enter that QEMU or DEVICE=root@HOST; CMD='…' runs a command",
+    from(() => import("./run-goal.ts"), "enter"),
+  ),
+  yielding(
+    "Device",
+    "stop",
+    "End that QEMU",
+    from(() => import("./run-goal.ts"), "stop"),
+  ),
+  yielding(
+    "Device",
+    "deploy",
+    "Build, and send what has changed to the running device",
+    from(() => import("./deploy-goal.ts"), "deployGoal"),
+  ),
+  yielding(
+    "Device",
+    "watch",
+    "Build on each save, and deploy if there is a device",
+    from(() => import("./watch-goal.ts"), "watch"),
+  ),
 
+  yielding(
+    "Device",
+    "test",
+    "Build, boot, and run the project's tests/*.sh there or on DEVICE",
+    from(() => import("./test-goal.ts"), "test"),
+  ),
+  yielding(
+    "Device",
+    "debug PROGRAM",
+    "Open gdb on a program of the device; CORE=FILE opens a core dump",
+    from(() => import("./debug-goals.ts"), "debug"),
+  ),
+  yielding(
+    "Device",
+    "symbols",
+    "Build, and archive the unstripped programs for cores from the field",
+    from(() => import("./debug-goals.ts"), "symbols"),
+  ),
+
+  {
+    ...ofPackage(
+      ["ide"],
+      "Write compile_commands.json and a launch configuration beside its source",
+      async (session, name) => (await import("./ide-goal.ts")).writeEditorFiles(session, name),
+    ),
+    yields: true,
+  },
   ofPackage(
     ["menuconfig", "nconfig", "xconfig", "gconfig"],
     "Configure BusyBox, Linux or another Kconfig package in a menu",

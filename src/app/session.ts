@@ -4,7 +4,7 @@ import type { Distribution } from "../distribution/index.ts";
 import type { Emit } from "../engine/events.ts";
 import { dryRunner, type Runner, realRunner } from "../engine/runners.ts";
 import type { Call } from "../inputs/record.ts";
-import { Recorder } from "../inputs/recorder.ts";
+import { type OnInput, Recorder } from "../inputs/recorder.ts";
 import type { Terminal } from "../project/caller.ts";
 import { Project, type ProjectOptions } from "../project/project.ts";
 
@@ -101,6 +101,15 @@ export function speaking(emit: Emit): Pick<Session, "emit" | "say" | "print" | "
     print: (text) => emit({ kind: "answer", text }),
     warn: (diagnostic) => emit({ kind: "warning", diagnostic }),
     error: (diagnostic) => emit({ kind: "error", diagnostic }),
+  };
+}
+
+/** The same session with a project that has read nothing yet, as another build needs. With `keepsRecords`, its recorder is on. */
+export function reopened(session: Session, keepsRecords: boolean, onInput?: OnInput): Session {
+  const { root, cwd, variables, recorder } = session.project();
+  return {
+    ...session,
+    ...reading({ root, cwd, variables, recorder: new Recorder(recorder.unnotedEnv, keepsRecords, onInput) }),
   };
 }
 

@@ -19,6 +19,8 @@ const HEADER_BYTES: number = 20;
 const PT_LOAD: number = 1;
 const PT_DYNAMIC: number = 2;
 const PT_INTERP: number = 3;
+const PT_NOTE: number = 4;
+const NT_GNU_BUILD_ID: number = 3;
 const DT_NEEDED: number = 1;
 const DT_STRTAB: number = 5;
 const DT_RPATH: number = 15;
@@ -72,6 +74,16 @@ export function loadNeeds(bytes: Buffer, header: ElfHeader): { interpreter: stri
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     return { interpreter: "", libraries: [] };
+  }
+}
+
+/** The id that the linker has given a file, in hex. It stays the same when the file is stripped. */
+export function buildIdOf(bytes: Buffer, header: ElfHeader): string | undefined {
+  try {
+    return new DynamicSection(bytes, header).buildId();
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    return undefined;
   }
 }
 
@@ -156,6 +168,20 @@ class DynamicSection {
   interpreter(): string {
     const segment = this.segments.find(({ type }) => type === PT_INTERP);
     return segment?.size ? this.text(segment.offset) : "";
+  }
+
+  buildId(): string | undefined {
+    const padded = (size: number): number => Math.ceil(size / 4) * 4;
+    for (const { offset, size } of this.segments.filter(({ type }) => type === PT_NOTE)) {
+      for (let at = offset; at < offset + size; ) {
+        const [nameSize = 0, idSize = 0, type] = [0, 4, 8].map((field) => this.view.getUint32(at + field, this.little));
+        const id = at + 12 + padded(nameSize);
+        if (type === NT_GNU_BUILD_ID && this.text(at + 12) === "GNU")
+          return this.bytes.toString("hex", id, id + idSize);
+        at = id + padded(idSize);
+      }
+    }
+    return undefined;
   }
 
   stringTable(): number {

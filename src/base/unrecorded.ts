@@ -11,6 +11,7 @@ export {
   createReadStream,
   createWriteStream,
   existsSync,
+  type FSWatcher,
   fstatSync,
   ftruncateSync,
   linkSync,
@@ -34,6 +35,7 @@ export {
   truncateSync,
   unlinkSync,
   utimesSync,
+  watch,
   writeFileSync,
   writeSync,
 } from "node:fs";

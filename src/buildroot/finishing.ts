@@ -1,8 +1,9 @@
-import { removeTree } from "../base/files.ts";
+import { isInside, removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
 import { chmodSync } from "../base/unrecorded.ts";
+import type { Root } from "../distribution/index.ts";
 import type { SystemContents } from "../distribution/system-contents.ts";
-import { type Run, resultOf, type Task } from "../engine/task.ts";
+import { chore, type Run, resultOf, type Task } from "../engine/task.ts";
 import { HOST_ID, hostTask, USE_A_RECIPE } from "../package/installed.ts";
 import type { PackageTasks } from "../package/tasks.ts";
 import { Snapshot } from "../project/snapshot.ts";
@@ -16,6 +17,8 @@ import type { Visit } from "./rule-graph.ts";
 import { type Ran, RulesTask, type Setting } from "./rules-task.ts";
 
 const IMAGES_OWNER: string = "images";
+/** Its rule sets owners and devices as that of any image does, and adds nothing of its own. */
+const PLAINEST_IMAGE: string = "rootfs-tar";
 const FINALIZING: readonly string[] = ["host-finalize", "target-finalize"];
 
 /** The rules of a whole build that belong to no package, and the packages that they need. */
@@ -44,13 +47,14 @@ export function planOf(recipes: CheckoutRecipes): Plan {
   return { host: upTo("host-finalize"), target: upTo("target-finalize"), images: upTo("all"), packages: [...packages] };
 }
 
-/** The task that makes the images, which needs all the others. */
+/** The task that makes the images, which needs all the others. With `use`, it makes only the root filesystem, for that. */
 export function finishingTask(
   evaluation: Evaluation,
   recipes: CheckoutRecipes,
   plan: Plan,
   packages: PackageTasks,
   contents: SystemContents,
+  use?: (root: Root) => Promise<void>,
 ): Task {
   const { layout } = evaluation;
   const { installed, folder: images } = contents;
@@ -59,7 +63,10 @@ export function finishingTask(
     new RulesTask(evaluation, packages, recipes, visits, setting);
   const [hostFiles, targetFiles] = [new Snapshot(layout, "host"), new Snapshot(layout, "target")];
   const laying = hostTask(layout, installed, []);
-  const [lists, listing] = [fileLists(evaluation, installed), new ImageListing(evaluation, installed)];
+  const [lists, listing] = [
+    fileLists(evaluation, installed),
+    new ImageListing(evaluation, installed, use && PLAINEST_IMAGE),
+  ];
 
   const host = taskOf(plan.host, {
     id: HOST_ID,
@@ -114,6 +121,29 @@ export function finishingTask(
     },
   });
 
+  if (use) {
+    const planned = new Set([...FIRST_GOALS, ...[...plan.host, ...plan.target].map((visit) => visit.target.name)]);
+    const visits = recipes.rules
+      .follow([PLAINEST_IMAGE], (name) => planned.has(name) || recipes.partOf(name) !== undefined)
+      .map((visit) =>
+        isInside(visit.target.name, layout.images) && visit.target.name !== layout.images
+          ? { ...visit, target: { ...visit.target, name: `${listing.work}/root` } }
+          : visit,
+      );
+    const listed = taskOf(visits, {
+      id: "stages/root",
+      title: "the root filesystem",
+      needs: () => [target],
+      inputs: () => ({}),
+      outputs: () => [{ isIntact: () => listing.listed !== undefined, damage: "it is not stored" }],
+      around: async (rules, run) => void (await listing.around(rules, run.warn)),
+    });
+    return chore("root", [listed], async () => {
+      if (listing.listed)
+        await use(contents.rootOf(listing.listed.manifest, listing.listed.originOf)).finally(() => listing.release());
+    });
+  }
+
   return taskOf(plan.images, {
     id: "stages/images",
     title: "the images",
@@ -129,8 +159,8 @@ export function finishingTask(
       await inTrees(run, async () => {
         targetFiles.take();
         altered =
-          (await images.rewrite(IMAGES_OWNER, () => listing.around(rules, run.warn))).length > 0 ||
-          !targetFiles.isUntouched();
+          (await images.rewrite(IMAGES_OWNER, () => listing.around(rules, run.warn).finally(() => listing.release())))
+            .length > 0 || !targetFiles.isUntouched();
       });
       return altered;
     },

@@ -1,5 +1,5 @@
 // One configuration of a checkout, as tasks. Its packages run on the same machinery as brt's own.
-import type { SystemInputs } from "../distribution/index.ts";
+import type { Root, SystemInputs } from "../distribution/index.ts";
 import { OwnSystem } from "../distribution/own-system.ts";
 import { SystemContents } from "../distribution/system-contents.ts";
 import { chore, type Task } from "../engine/task.ts";
@@ -64,6 +64,10 @@ export class CheckoutSystem extends OwnSystem {
       for (const pkg of contents.installed.packages()) PackageMenu.of(evaluation.project, pkg)?.remind(inputs.remind);
     });
     return [this.last];
+  }
+
+  override rootTask(use: (root: Root) => Promise<void>): Task {
+    return finishingTask(this.evaluation, this.recipes, this.plan, this.packages, this.contents, use);
   }
 
   /** What rules add to the whole build is in its plan. Listing all rules takes reading the makefiles, so few are asked for. */

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { BrtError } from "../base/error.ts";
+import type { Environment } from "../base/process.ts";
 import { shellQuote } from "../base/text.ts";
 import { readFileSync } from "../base/unrecorded.ts";
 import type { Terminal } from "../project/caller.ts";
@@ -21,6 +22,8 @@ export interface CommandRun {
   readonly scripts: string;
   /** Called when the boot is over. */
   readonly onStart: () => void;
+  /** The guest is not switched off afterwards. */
+  readonly staysOn: boolean;
 }
 
 /** A terminal takes lines of up to 4095 bytes, and BusyBox's `read` takes them a byte at a time. */
@@ -32,12 +35,11 @@ const ANY_PROMPT: string = "[#$%>] (?:\\x1b\\[6n)?$";
 export async function runCommand(machine: Machine, run: CommandRun): Promise<number> {
   const { entrance } = run;
   const token = `brt${randomBytes(4).toString("hex")}`;
-  const script = (name: string, variables: Readonly<Record<string, string>>): string => {
-    const assignments = Object.entries(variables).map(([key, value]) => `${key}=${shellQuote(value)}\n`);
-    return assignments.join("") + readFileSync(`${run.scripts}/${name}`, "utf8").replace(/^\s*#.*\n|^\t+/gm, "");
-  };
+  const script = (name: string, variables: Environment): string => guestScript(`${run.scripts}/${name}`, variables);
   const orderly = "password" in entrance || entrance.readsInittab;
-  const runner = script("command.sh", { token, command: run.command, off: orderly ? "poweroff" : "poweroff -f" });
+  // A guest that stays on gets the kernel's messages back on its console.
+  const off = run.staysOn ? "dmesg -n 7" : orderly ? "poweroff" : "poweroff -f";
+  const runner = script("command.sh", { token, command: run.command, off });
   if ("password" in entrance) {
     await logIn(machine, entrance.password);
     await load(machine, token, `exec sh -c ${shellQuote(runner)}`);
@@ -60,6 +62,12 @@ export async function runCommand(machine: Machine, run: CommandRun): Promise<num
   throw new BrtError("other text on the console broke into the command's output", {
     details: machine.lastLines().filter((line) => !line.includes(`${token}:over`)),
   });
+}
+
+/** A script of `support/run/` with its variables in front, and without what only takes time to type. */
+export function guestScript(file: string, variables: Environment): string {
+  const assignments = Object.entries(variables).map(([key, value]) => `${key}=${shellQuote(value)}\n`);
+  return assignments.join("") + readFileSync(file, "utf8").replace(/^\s*#.*\n|^\t+/gm, "");
 }
 
 function writerTo(stream: NodeJS.WritableStream): (bytes: Buffer) => void {

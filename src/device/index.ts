@@ -1,2 +1,3 @@
-// Running a build's images, today in QEMU. Nothing here builds, or writes to an image: a guest gets a copy.
-// Start reading at `run.ts`.
+// Running a build: booting it in QEMU, and deploying, testing and debugging it there or on a board.
+// Nothing here builds, or writes to an image: a guest gets a copy. A device needs only BusyBox and an ssh server.
+// Start reading at `run.ts` and `deploy/deploy.ts`.

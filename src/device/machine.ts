@@ -30,14 +30,15 @@ export class Machine {
   private errors: string = "";
   private cause: Stopped["how"] | undefined;
   private failed: boolean = false;
+  isReleased: boolean = false;
   private wake: (() => void) | undefined;
   private silence: NodeJS.Timeout | undefined;
   private limit: NodeJS.Timeout | undefined;
 
-  /** With `inherit`, QEMU reads the caller's terminal itself. */
-  constructor(argv: readonly string[], input: "inherit" | "pipe", signal: AbortSignal) {
-    const [program = "", ...args] = [...endsWithParent(), ...argv];
-    this.child = spawn(program, args, { stdio: [input, "pipe", "pipe"] });
+  /** With `inherit`, QEMU reads the caller's terminal itself. One that is `detached` can be left running with `release`. */
+  constructor(argv: readonly string[], input: "inherit" | "pipe", signal: AbortSignal, detached: boolean = false) {
+    const [program = "", ...args] = [...(detached ? [] : endsWithParent()), ...argv];
+    this.child = spawn(program, args, { stdio: [input, "pipe", "pipe"], detached });
     this.child.stdin?.on("error", () => {});
     this.child.stdout?.on("data", (bytes: Buffer) => this.receive(bytes.toString("latin1")));
     this.child.stderr?.on("data", (bytes: Buffer) => {
@@ -56,6 +57,17 @@ export class Machine {
         resolve(new Stopped(this.cause ?? "exit"));
       });
     });
+  }
+
+  get pid(): number {
+    return this.child.pid ?? 0;
+  }
+
+  release(): void {
+    for (const timer of [this.silence, this.limit]) clearTimeout(timer);
+    this.isReleased = true;
+    for (const stream of [this.child.stdin, this.child.stdout, this.child.stderr]) stream?.destroy();
+    this.child.unref();
   }
 
   type(line: string): void {
@@ -86,6 +98,7 @@ export class Machine {
 
   /** After SIGTERM, QEMU flushes its disks and puts the terminal back. */
   stop(cause: Stopped["how"]): void {
+    if (this.isReleased) return;
     this.cause ??= cause;
     this.child.kill("SIGTERM");
     setTimeout(() => this.child.kill("SIGKILL"), KILL_GRACE_MS).unref();

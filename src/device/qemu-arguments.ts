@@ -8,6 +8,7 @@ import type { RunOptions } from "./run-options.ts";
 export function qemuArguments(settings: Settings, boot: Boot, drives: readonly Drive[], options: RunOptions): string[] {
   const { board, linux } = boot;
   const isScripted = options.command !== undefined;
+  const log = options.background?.consoleLog;
   const loads = Object.entries(boot.loads).flatMap(([option, file]) => (file ? [option, file] : []));
   // `init=` comes last, because the kernel then drops the earlier words that it would have passed to that program.
   const forCommand = isScripted ? ["panic=-1", "HISTFILE=", `${linux?.initParameter}=/bin/sh`] : [];
@@ -15,7 +16,8 @@ export function qemuArguments(settings: Settings, boot: Boot, drives: readonly D
   return [
     ...[board.program, "-M", board.machine, ...(board.cpu ? ["-cpu", board.cpu] : []), "-m", board.memory],
     ...["-nodefaults", "-display", "none"],
-    ...(isScripted ? ["-serial", "stdio", "-no-reboot"] : ["-serial", "mon:stdio"]),
+    ...(log ? ["-chardev", `stdio,id=console,logfile=${log.replaceAll(",", ",,")}`] : []),
+    ...(isScripted ? ["-serial", log ? "chardev:console" : "stdio", "-no-reboot"] : ["-serial", "mon:stdio"]),
     ...loads,
     ...(linux ? ["-append", parameters.filter(Boolean).join(" ")] : []),
     ...drives.flatMap((drive, index) => driveArguments(drive, board.bus, index)),

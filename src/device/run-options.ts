@@ -16,6 +16,17 @@ export interface RunOptions {
   readonly ports: readonly (readonly [host: number, guest: number])[];
   readonly append: string;
   readonly qemuArgs: readonly string[];
+  /** Set if the guest is to go on in the background once the command has succeeded. */
+  readonly background?: Background | undefined;
+  /** Hears what the console has shown beside a command's output. */
+  onConsole?(text: string): void;
+}
+
+export interface Background {
+  /** For the disks, which must outlive brt. */
+  readonly folder: string;
+  readonly consoleLog: string;
+  onStart(pid: number): void;
 }
 
 /** Node's timers overflow after 24 days. */
@@ -32,23 +43,25 @@ export function readRunOptions(caller: Caller): RunOptions {
     timeout: seconds(given("TIMEOUT")),
     keep: path("KEEP"),
     kernel: path("KERNEL"),
-    routed: isOn(given("NET")),
+    routed: isOn(caller, "NET", "NET=1 gives the guest a route out of QEMU."),
     ports: (given("PORTS").match(/[^\s,]+/g) ?? []).map(portPair),
     append: given("APPEND"),
     qemuArgs: argumentsOption(verbatim, "QEMU_ARGS"),
   };
 }
 
-function seconds(text: string): number | undefined {
+export function seconds(text: string): number | undefined {
   if (text === "") return undefined;
   if (/^\d+$/.test(text) && Number(text) <= MAX_SECONDS) return Number(text);
   throw new UsageError(`TIMEOUT cannot be "${text}"`, { fix: "Give whole seconds, or 0 for no limit." });
 }
 
-function isOn(text: string): boolean {
+/** A switch of the command line. `meaning` is for the error. */
+export function isOn(caller: Caller, name: string, meaning: string): boolean {
+  const text = caller.project().variables.get(name) ?? "";
   if (/^(?:1|y|yes|on)$/i.test(text)) return true;
   if (/^(?:|0|n|no|off)$/i.test(text)) return false;
-  throw new UsageError(`NET cannot be "${text}"`, { fix: "NET=1 gives the guest a route out of QEMU." });
+  throw new UsageError(`${name} cannot be "${text}"`, { fix: meaning });
 }
 
 function portPair(text: string): [number, number] {

@@ -54,7 +54,12 @@ async function start(caller: Caller, { settings, boot, options, entrance, verbos
   if (!disk.findProgram(boot.board.program, disk.cleanPath(env.PATH))) throw noQemu(boot);
   const scratch = mkdtempSync(`${tmpdir()}/brt-run-`);
   try {
-    const places = { keep: options.keep, scratch, bus: boot.board.bus, warn: caller.warn };
+    const places = {
+      keep: options.keep,
+      scratch: options.background?.folder ?? scratch,
+      bus: boot.board.bus,
+      warn: caller.warn,
+    };
     const drives = boot.disks.map((disk) => driveFor(disk, places));
     const argv = qemuArguments(settings, boot, drives, options);
     if (verbose) caller.terminal.stderr.write(`${argv.map(shellQuote).join(" ")}\n`);
@@ -82,8 +87,9 @@ async function interactive(caller: Caller, argv: readonly string[], { timeout = 
 }
 
 async function scripted(caller: Caller, argv: string[], options: RunOptions, entrance: Entrance): Promise<number> {
-  const { command = "", timeout, keep } = options;
-  const machine = new Machine(argv, "pipe", caller.signal);
+  const { command = "", timeout, keep, background } = options;
+  const machine = new Machine(argv, "pipe", caller.signal, background !== undefined);
+  background?.onStart(machine.pid);
   let stage = "boot";
   const onStart = (): void => {
     stage = "command";
@@ -99,8 +105,10 @@ async function scripted(caller: Caller, argv: string[], options: RunOptions, ent
       scripts: `${caller.root}/support/run`,
       onStart,
       terminal: caller.terminal,
+      staysOn: background !== undefined,
     });
-    if (keep === undefined) return status;
+    if (background && status === 0) machine.release();
+    if (keep === undefined || background) return status;
     machine.limitTo(SHUTDOWN_SECONDS);
     if ((await machine.stopped).how === "timeout") {
       caller.warn({ message: "the guest did not power off, and was stopped", details: machine.lastLines() });
@@ -118,7 +126,8 @@ async function scripted(caller: Caller, argv: string[], options: RunOptions, ent
     return TIMED_OUT;
   } finally {
     machine.stop("exit");
-    await machine.stopped;
+    if (!machine.isReleased) await machine.stopped;
+    options.onConsole?.(Buffer.from(machine.transcript, "latin1").toString());
   }
 }
 

@@ -11,6 +11,7 @@ import type { HostTools } from "../inputs/host-tools.ts";
 import type { Configuration, KconfigTree } from "../kconfig/index.ts";
 import type { ImagesFolder } from "../project/images-folder.ts";
 import type { Project } from "../project/project.ts";
+import type { Manifest } from "../rootfs/entry.ts";
 
 export interface Distribution {
   /** Parses the menu. `env` adds to what `option env` sees. */
@@ -59,6 +60,18 @@ export interface SystemInputs extends Extent {
   readonly notes: unknown;
 }
 
+/** The root filesystem of a build, and what the packages have put beside it. */
+export interface Root {
+  readonly manifest: Manifest;
+  /** The package that a path comes from, or `OVERLAY` or `GENERATED`. */
+  originOf(path: string): string;
+  /** The hashes of the packages' files in `images/`, such as the kernel. */
+  readonly bootFiles: ReadonlyMap<string, string>;
+  /** Those of them whose package has changed since the images were last made. */
+  readonly unbuiltBootFiles: readonly string[];
+  deviceTrees(): Buffer[];
+}
+
 /** One configuration of a distribution, as tasks. */
 export interface System {
   readonly settings: Settings;
@@ -68,6 +81,8 @@ export interface System {
    * What makes the files of `images/`. Throws for a wrong option or table, so that it shows before anything is built.
    */
   imageTasks(): readonly Task[];
+  /** What makes the root filesystem and no image. `use` is given it while its files are there. */
+  rootTask?(use: (root: Root) => Promise<void>): Task;
   /** The downloads of a whole build. */
   sourceTasks?(): readonly Task[];
   /** The task of one package. Throws if there is no such package. */

@@ -16,7 +16,7 @@ import { ManifestTask } from "../rootfs/manifest-task.ts";
 import { ambientTask } from "../rootfs/scripts.ts";
 import { leftOutOf } from "../rootfs/selection.ts";
 import { TARGET_OWNER, TargetTask } from "../rootfs/target-task.ts";
-import type { SystemInputs } from "./index.ts";
+import type { Root, SystemInputs } from "./index.ts";
 import { SBOM_OWNER, SDK_OWNER, SystemContents } from "./system-contents.ts";
 
 /** All that follows the packages, as tasks: `host/`, the feed, `target/`, the manifest, the images and the scripts. */
@@ -24,6 +24,7 @@ export class OwnImages extends SystemContents {
   /** The build's last task, which needs all the others. */
   readonly last: Task;
   private readonly manifest: ManifestTask;
+  private readonly target: TargetTask;
   /** The tasks that put files in `images/`, by their names as owners there. */
   private readonly makers: Map<string, Task> = new Map();
 
@@ -49,6 +50,7 @@ export class OwnImages extends SystemContents {
       ? new Feed(evaluation, images, this.installed, this.inImage, leftOut, [tidy])
       : undefined;
     const target = new TargetTask(evaluation, this.inImage, packages, images, [feed ?? tidy], feed);
+    this.target = target;
     this.manifest = new ManifestTask(evaluation, this.inImage, packages, target);
     const sources = { evaluation, artifacts, packages, target, manifest: this.manifest, images };
     const { tasks, done } = imageTasks(sources, enabled);
@@ -71,6 +73,13 @@ export class OwnImages extends SystemContents {
       this.noteBuild();
       remindOfMenuChanges(project.disk, recipes.enabled(), remind);
     });
+  }
+
+  rootTask(use: (root: Root) => Promise<void>): Task {
+    const { manifest, target } = this;
+    const act = (): Promise<void> =>
+      use(this.rootOf(manifest.manifest, target.origins())).finally(() => manifest.release());
+    return { ...chore("root", [manifest], act), needsToRun: () => ({ afresh: [manifest] }) };
   }
 
   /** The host programs that these tasks run. */

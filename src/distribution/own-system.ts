@@ -24,7 +24,7 @@ import type { Package } from "../recipe/package.ts";
 import { OwnRecipes, type Recipes } from "../recipe/recipes.ts";
 import { postponedHooks, unfollowedGlobals } from "../recipe/unfollowed.ts";
 import { nativeFunctions } from "./functions.ts";
-import type { System, SystemInputs } from "./index.ts";
+import type { Root, System, SystemInputs } from "./index.ts";
 import { noteOldSpellings } from "./old-spellings.ts";
 import { OwnImages } from "./own-images.ts";
 import { packageMenu } from "./package-menu.ts";
@@ -142,6 +142,10 @@ export class OwnSystem implements System {
 
   imageTasks(): Task[] {
     return [this.images.last];
+  }
+
+  rootTask(use: (root: Root) => Promise<void>): Task {
+    return this.images.rootTask(use);
   }
 
   sourceTasks(): Task[] {

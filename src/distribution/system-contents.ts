@@ -1,10 +1,13 @@
 // What a whole build holds, in either distribution, and the files in `images/` that only describe that.
+import { unrecordedDisk } from "../base/disk.ts";
 import { sha256 } from "../base/hash.ts";
 import { type Inputs, keyChanges, mergeInputs } from "../engine/key.ts";
 import type { Installed } from "../package/installed.ts";
 import type { ImagesFolder } from "../project/images-folder.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
+import type { Manifest } from "../rootfs/entry.ts";
 import { Inventory } from "../rootfs/inventory.ts";
+import type { Root } from "./index.ts";
 
 /** The names, among the owners of files in `images/`, of what other goals add there. */
 export const SDK_OWNER: string = "sdk";
@@ -19,6 +22,26 @@ export class SystemContents {
     /** Those of them that go into the image. */
     readonly inImage: Installed,
   ) {}
+
+  rootOf(manifest: Manifest, originOf: Root["originOf"]): Root {
+    const { artifacts } = this.installed;
+    const built = new Inventory(this.evaluation.layout).build()?.packages;
+    const files = [...this.inImage.files("images")].flatMap(([name, { entry, owner }]) =>
+      entry.type === "file" ? { name, owner, hash: entry.hash } : [],
+    );
+    return {
+      manifest,
+      originOf,
+      bootFiles: new Map(files.map(({ name, hash }) => [name, hash])),
+      unbuiltBootFiles: files.flatMap(({ name, owner }) =>
+        built && built[owner]?.output !== artifacts.result(owner)?.output ? name : [],
+      ),
+      deviceTrees: () =>
+        files.flatMap(({ name, hash }) =>
+          name.endsWith(".dtb") ? [unrecordedDisk.readBytes(artifacts.blobs.path(hash))] : [],
+        ),
+    };
+  }
 
   /** Call when a whole build has ended. */
   noteBuild(): void {

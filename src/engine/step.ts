@@ -9,6 +9,7 @@ import type { Emit, StepInfo } from "./events.ts";
 import type { Jobserver } from "./jobserver.ts";
 
 const TAIL_LINES: number = 25;
+const LAST_LINES: number = 5;
 /** With parallel jobs, the first error can be well before the end of a log. */
 const SEARCHED_LINES: number = 400;
 const SEARCHED_BYTES: number = 16 * 1024 * 1024;
@@ -23,13 +24,22 @@ export class StepError extends BrtError {
   ) {
     const told = cause instanceof CommandError ? toolError(cause.command, output) : undefined;
     const command = cause instanceof CommandError && !told ? [`Command: ${cause.command}`] : [];
-    const shown = told?.slice(1) ?? output.slice(-TAIL_LINES).map((line) => `| ${line}`);
+    const shown =
+      told?.slice(1) ?? telling(output, cause instanceof CommandError ? cause.command : "").map((line) => `| ${line}`);
     super(`${[step.name, step.version].join(" ").trim()}: ${step.step} failed: ${told?.[0] ?? cause.message}`, {
       place: cause.place,
-      details: [...command, ...(cause.details ?? []), ...shown, `Log: ${step.log}`],
+      details: [...(cause.details ?? []), ...shown, ...command, `Log: ${step.log}`],
       fix: cause.fix,
     });
   }
+}
+
+/** The end of what the failed command printed. A compiler's first error is shown too, however much has followed it. */
+function telling(output: readonly string[], command: string): string[] {
+  const own = output.slice(output.lastIndexOf(`$ ${command}`) + 1);
+  const first = own.findIndex((line) => /:\d+: (?:fatal )?error\b/.test(line));
+  if (first < 0 || first >= own.length - TAIL_LINES) return own.slice(-TAIL_LINES);
+  return [...own.slice(first, first + TAIL_LINES - LAST_LINES), "…", ...own.slice(-LAST_LINES)];
 }
 
 /** The lines of the error that one of brt's own tools ended with. They say more than its command does. */
@@ -44,6 +54,8 @@ export interface StepOptions extends Pick<StepInfo, "name" | "step"> {
   readonly env: Environment;
   /** There is nothing to see, so the display is not told. */
   readonly quiet?: boolean;
+  /** Makes the end of its log easier to act on, for an error. */
+  reword?(lines: readonly string[]): string[];
 }
 
 /** A step's shell, whose commands share the job budget. */
@@ -88,7 +100,10 @@ export class Steps {
       return await work(shell);
     } catch (error) {
       signal.throwIfAborted();
-      if (error instanceof CommandError) throw new StepError(step, error, shell.tail(SEARCHED_LINES));
+      if (error instanceof CommandError) {
+        const output = shell.tail(SEARCHED_LINES);
+        throw new StepError(step, error, options.reword?.(output) ?? output);
+      }
       const isExpected = error instanceof BrtError || error instanceof MakeError || isSystemFault(error);
       throw isExpected ? new StepError(step, error, []) : error;
     } finally {

@@ -24,6 +24,7 @@ import {
   type Subject,
   stateFrom,
   stateOf,
+  UNLISTED,
   USES,
 } from "./record.ts";
 
@@ -34,6 +35,9 @@ import {
 export const CLOCK_TICK_MS: number = 25;
 /** The same on a file system that keeps whole seconds. */
 const COARSE_TICK_MS: number = 2000;
+
+/** Hears of each input, also when no record can be kept. `stats` is as for `Observer`. */
+export type OnInput = Observer["path"];
 
 /**
  * Notes all that one call of brt reads, so that what it found can be stored as a record.
@@ -68,13 +72,19 @@ export class Recorder {
   constructor(
     readonly unnotedEnv: Environment,
     private isOn: boolean,
+    private readonly onInput?: OnInput,
   ) {
     const observer = (path: Observer["path"]): Observer => ({
       path: (given, use, stats) => this.isNoting && path(absolute(given), use, stats),
       realPath: (given) => this.noteRealName(absolute(given)),
       answer: (question, answer) => this.noteAnswer(question, answer),
     });
-    this.inputs = new Disk(observer((path, use, stats) => this.notePath(path, use, stats)));
+    const noting = observer((path, use, stats) => this.notePath(path, use, stats));
+    const telling: OnInput = (path, use, stats) => {
+      if (!this.isPaused) onInput?.(absolute(path), use, stats);
+      noting.path(path, use, stats);
+    };
+    this.inputs = new Disk(onInput ? { ...noting, path: telling } : noting);
     this.outputs = new Disk(
       observer((path, use, stats) =>
         this.isSealing ? this.notePath(path, use, stats, true) : this.outputPaths[use].add(path),
@@ -135,6 +145,11 @@ export class Recorder {
   async recall<T>(call: Call, subject: Subject): Promise<T | undefined> {
     const finding = await recall<T>(call, subject);
     if (finding) this.extend(finding.basis);
+    if (finding && this.onInput) {
+      const { paths, further } = finding.basis;
+      for (const use of USES) for (const path of paths[use].names) this.onInput(path, use);
+      for (const path of further.split("\0")) if (path && !path.endsWith(UNLISTED)) this.onInput(path, "content");
+    }
     return finding?.found;
   }
 

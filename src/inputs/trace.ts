@@ -140,7 +140,7 @@ export class Trace {
   }
 }
 
-function bytesFrom(file: string, start: number): Buffer {
+export function bytesFrom(file: string, start: number): Buffer {
   const fd = openSync(file, "r");
   try {
     const bytes = Buffer.allocUnsafe(fstatSync(fd).size - start);
@@ -151,7 +151,7 @@ function bytesFrom(file: string, start: number): Buffer {
 }
 
 /** The path whose bytes are the characters of `latin1`. */
-function pathFrom(latin1: string): string {
+export function pathFrom(latin1: string): string {
   if (!/[\x80-\xff]/.test(latin1)) return latin1;
   return latin1
     .split("/")

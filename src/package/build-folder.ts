@@ -11,8 +11,10 @@ import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import type { StepName } from "../recipe/steps.ts";
 import { isWhole, storeOf } from "./artifacts.ts";
+import { compilesFile } from "./compiles.ts";
 import { stampFile } from "./expansion.ts";
 import { type FolderRecord, findEdits, folderRecord, identityOf, saveEdits } from "./hand-edits.ts";
+import { derivationsFile } from "./incremental.ts";
 import { type Observed, ObservedInputs } from "./observed.ts";
 import type { FolderState, StepStamp } from "./resume.ts";
 
@@ -132,6 +134,8 @@ export class BuildFolder {
     removeTree(trash);
     if (lstat(buildDir)) fs.renameSync(buildDir, trash);
     this.file.remove();
+    derivationsFile(layout, buildDir).remove();
+    compilesFile(layout, buildDir).remove();
     this.stored = undefined;
     // A large tree takes seconds, in which brt must go on serving other steps and Ctrl-C.
     if (lstat(trash)) await runProgram(["rm", "-rf", trash], { env: { PATH: hostTools.searchPath }, signal });

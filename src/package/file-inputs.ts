@@ -13,7 +13,10 @@ import type { Package } from "../recipe/package.ts";
 import { namedPaths } from "./named-paths.ts";
 
 const VERSION_CONTROL: ReadonlySet<string> = new Set([".git", ".hg", ".svn", ".bzr", "CVS"]);
-const EDITOR_LITTER: RegExp = /~$|^\..*\.sw[a-p]$|^\.?#/;
+export const EDITOR_LITTER: RegExp = /~$|^\..*\.sw[a-p]$|^\.?#/;
+/** `foo-ide` leaves this in a source, to say that the editor's files beside it are no part of that. */
+export const EDITOR_MARK: string = ".vscode/brt.txt";
+const EDITOR_FILES: readonly string[] = [".vscode", ".cache", "compile_commands.json"];
 /** These count by what they evaluate to, so that a comment in one rebuilds nothing. */
 const EVALUATED: RegExp = /\.hash$|^Config\.in|^external\.(?:desc|mk)$|^local\.mk$/;
 
@@ -70,6 +73,7 @@ export function localFiles(evaluation: Evaluation, pkg: Package, root: string): 
   const marks = new Map<string, string>();
   const firstNames = new Map<string, string>();
   const skip = (path: string, stats: Stats): boolean => {
+    if (EDITOR_FILES.includes(path) && disk.stat(`${root}/${EDITOR_MARK}`)) return true;
     const filter = filters.find(({ pattern }) => pattern.test(stats.isDirectory() ? `${path}/` : path));
     if (filter?.excludes || (foreign(path, stats) && !(filter && VERSION_CONTROL.has(basename(path))))) return true;
     if (stats.isFile() && stats.nlink > 1) {

@@ -5,6 +5,7 @@ import { copyFile, isInside, lstat, removeTree } from "../base/files.ts";
 import { onDisk } from "../base/odd-names.ts";
 import { someOf } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
+import type { Values } from "../engine/key.ts";
 import { setAside } from "../project/set-aside.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
@@ -72,4 +73,24 @@ function copyEntry(source: string, buildDir: string, path: string, state: string
     fs.chmodSync(onDisk(to), stats.mode & 0o111 ? 0o755 : 0o644);
     if (keepTime) fs.utimesSync(onDisk(to), stats.atime, stats.mtime);
   }
+}
+
+/** Lines of a log in which the copies of a local source are named as the user's own files, for an editor to open. */
+export function withOwnPaths(lines: readonly string[], { origin, buildDir }: Package, files: Values): string[] {
+  if (origin.kind !== "folder") return [...lines];
+  const paths = Object.keys(files);
+  let folder = buildDir;
+  const ownPath = (named: string): string => {
+    const file = resolve(folder, named);
+    const exact = isInside(file, buildDir) ? file.slice(buildDir.length + 1) : "";
+    // Not every build system says which folder it works in.
+    const ending = `/${named.replace(/^(?:\.\.?\/)+/, "")}`;
+    const alike = named.startsWith("/") ? [] : paths.filter((path) => `/${path}`.endsWith(ending));
+    const path = Object.hasOwn(files, exact) ? exact : alike.length === 1 ? alike[0] : undefined;
+    return path === undefined ? named : `${origin.path}/${path}`;
+  };
+  return lines.map((line) => {
+    folder = /: Entering directory [`'](.+)'$/.exec(line)?.[1] ?? folder;
+    return line.replace(/(?<=^|^In file included from |^ +from | at |--> )[^\s:'"]+(?=:\d|: In |: At )/g, ownPath);
+  });
 }

@@ -1,12 +1,13 @@
-import { isInside, lstat } from "../base/files.ts";
-import { someOf, words } from "../base/text.ts";
+import { isInside, lstat, removeTree } from "../base/files.ts";
+import { printable, someOf, words } from "../base/text.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import type { Lease } from "../engine/jobserver.ts";
 import { Abandoned } from "../engine/scheduler.ts";
 import { StepError, type StepShell, warningsIn } from "../engine/step.ts";
 import type { Run } from "../engine/task.ts";
+import type { Flow } from "../inputs/flow.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
-import type { Package } from "../recipe/package.ts";
+import { type Package, tracksItself } from "../recipe/package.ts";
 import { isEarly, rankOf, type Step, type StepName } from "../recipe/steps.ts";
 import type { Artifact, FileEntry } from "../store/artifact.ts";
 import { capture } from "../view/capture.ts";
@@ -15,12 +16,15 @@ import type { Found, View, Views } from "../view/views.ts";
 import { BUILTINS } from "./actions.ts";
 import type { Artifacts } from "./artifacts.ts";
 import { BuildFolder } from "./build-folder.ts";
+import { addCompiles } from "./compiles.ts";
 import { RunExpander } from "./expansion.ts";
 import type { PackageNode } from "./graph.ts";
+import { derivationsFile, type Ending, Incremental } from "./incremental.ts";
 import type { Keys, StepKey } from "./keys.ts";
+import { syncSource, withOwnPaths } from "./local-source.ts";
 import { namedExports } from "./loose-exports.ts";
 import { type Observed, useOf } from "./observed.ts";
-import { courseOf, type FolderState, type StepStamp } from "./resume.ts";
+import { type Course, courseOf, type FolderState, type StepStamp } from "./resume.ts";
 import { type Fetched, localPatches } from "./sources.ts";
 import { NOT_TO_THE_HOST, type StepsObservation, StepsWatch } from "./steps-watch.ts";
 import type { Watcher } from "./watcher.ts";
@@ -41,6 +45,8 @@ export interface StepsWork {
   readonly buildDirs: readonly string[];
   readonly watcher: Watcher;
   readonly isObserved: boolean;
+  /** The commands of its compilers are wanted, as they always are for a local source. */
+  readonly notesCompiles: boolean;
   /** Hears what the steps used, also if they failed. */
   readonly onObserved: (observation: StepsObservation) => void;
 }
@@ -61,9 +67,12 @@ export interface Built {
 /** A file that the view shares with another was written in place, so the package must start again with its own copy. */
 class SharedFileWritten extends Error {}
 
+/** An edit was compiled in the old tree, and the message says why that may not have given what a clean build gives. */
+class Incomplete extends Error {}
+
 /**
- * Runs a package's steps in its build folder and view, and skips those that the folder has kept. Gives nothing if a
- * shared file was written, so that the package must start again.
+ * Runs a package's steps in its build folder and view, and skips those that the folder has kept. Gives nothing if the
+ * package must start again.
  */
 export async function runPackage(work: StepsWork, run: Run): Promise<Built | undefined> {
   const lease = await run.lease();
@@ -72,7 +81,9 @@ export async function runPackage(work: StepsWork, run: Run): Promise<Built | und
     steps = new PackageRun(work, run, lease);
     return await steps.runAll();
   } catch (error) {
-    if (error instanceof SharedFileWritten) return undefined;
+    if (error instanceof Incomplete)
+      run.note(`${work.node.pkg.name} is built afresh, since ${printable(error.message)}.`);
+    if (error instanceof SharedFileWritten || error instanceof Incomplete) return undefined;
     throw error;
   } finally {
     steps?.close();
@@ -92,6 +103,9 @@ class PackageRun {
   private found: Found | undefined;
   private places: readonly Observed[] = [];
   private watch: StepsWatch | undefined;
+  private reuse: Course["reuse"];
+  /** What the steps had read when the configure step ended. */
+  private configured: ReadonlySet<string> = new Set();
 
   constructor(
     private readonly work: StepsWork,
@@ -108,15 +122,22 @@ class PackageRun {
     const started = performance.now();
     this.run.checkpoint();
     const state = this.folder.inspect();
+    const { watcher, isObserved, evaluation } = this.work;
+    const local = pkg.origin.kind === "folder" ? pkg.origin.path : undefined;
+    const incremental =
+      local && !until && !tracksItself(pkg) ? new Incremental(evaluation.layout, pkg, local, keys) : undefined;
     const wish = {
       keys,
       redo,
-      incremental: pkg.variables.flag("BRT_INCREMENTAL"),
-      local: pkg.origin.kind === "folder",
+      incremental: tracksItself(pkg),
+      local: local !== undefined,
+      isEditOnly: isObserved && incremental?.edited !== undefined,
       hasChangedInput: this.folder.hasChangedInput(),
       hasLostFile: redo !== undefined && this.hasLostFile(),
     };
-    const { kept, clean } = courseOf(state, wish);
+    const { kept, clean, reuse } = courseOf(state, wish);
+    this.reuse = reuse;
+    derivationsFile(evaluation.layout, pkg.buildDir).remove();
     if (!kept) await this.folder.remove("its source must be extracted afresh", this.run);
     this.edited = (kept && state?.edited) ?? [];
     this.stamps = [...(kept ?? [])];
@@ -124,18 +145,31 @@ class PackageRun {
 
     const isDue = ({ step }: StepKey): boolean =>
       (!until || rankOf(step) <= rankOf(until)) && !kept?.some((stamp) => stamp.step === step);
-    const { watcher, isObserved, evaluation } = this.work;
-    const watch = new StepsWatch(watcher, isObserved, evaluation.layout, pkg, this.run.warn);
+    const followsFlow = this.work.notesCompiles || (incremental !== undefined && (!kept || reuse === "edit"));
+    const watch = new StepsWatch(watcher, isObserved, evaluation.layout, pkg, this.run.warn, followsFlow);
     this.watch = watch;
     this.view.written = () => watch.writtenInView();
-    await this.runSteps(keys.steps.filter(isDue)).catch((error: unknown) => {
-      this.endWatch(watch, clean);
+    if (reuse === "edit" && incremental && local) {
+      this.folder.begin("build", this.stamps, keys.base);
+      this.folder.setSynced(incremental.copied);
+      syncSource(evaluation, pkg, local, this.folder, [], this.run.warn);
+    }
+    const isSound = clean || reuse === "edit";
+    await this.runSteps(keys.steps.filter(isDue)).catch(async (error: unknown) => {
+      const observation = this.endWatch(watch, isSound);
+      const isOrderly = error instanceof Abandoned || (error instanceof StepError && !wasCutShort(error));
+      if (reuse === "edit" && isOrderly)
+        await this.concludeEdit(incremental, observation, error instanceof StepError ? error.output : []);
       throw error;
     });
-    const { unsteady, saved } = this.endWatch(watch, clean);
-    const named = watch.isObserving
-      ? await namedExports(evaluation, this.work.node, this.folder.observed, this.run.signal)
-      : [];
+    const observation = this.endWatch(watch, isSound);
+    const { unsteady, saved } = observation;
+    if (reuse === "edit") await this.concludeEdit(incremental, observation);
+    else if (!kept && watch.flow && saved.length === 0) incremental?.start(this.endingOf(watch.flow, observation));
+    const named =
+      watch.isObserving && reuse !== "edit"
+        ? await namedExports(evaluation, this.work.node, this.folder.observed, this.run.signal)
+        : [];
     if (named.length > 0) this.folder.addObserved(named, clean && unsteady.length === 0);
     if (!until) this.work.views.recycle(this.view, this.found);
     const milliseconds = kept || until ? undefined : Math.round(performance.now() - started);
@@ -154,16 +188,42 @@ class PackageRun {
     this.lease.release();
   }
 
+  /** `output` is given after a failure. */
+  private async concludeEdit(
+    incremental: Incremental | undefined,
+    observation: StepsObservation,
+    output?: readonly string[],
+  ): Promise<void> {
+    const flow = this.watch?.flow;
+    const doubt =
+      flow && incremental ? incremental.conclude(this.endingOf(flow, observation, output)) : "it could not be watched";
+    if (doubt === undefined) return;
+    await this.folder.remove("it must be built afresh", this.run);
+    throw new Incomplete(doubt);
+  }
+
+  private endingOf(flow: Flow, { unsteady }: StepsObservation, output?: readonly string[]): Ending {
+    const installed = output ? undefined : this.artifact.changes.map(([path]) => path);
+    return { flow, configured: this.configured, unsteady, installed, output: output ?? [] };
+  }
+
   private endWatch(watch: StepsWatch, clean: boolean): StepsObservation {
+    const { evaluation, node, watcher } = this.work;
     const observation = watch.end(this.work.keys.inputs);
+    if (watch.flow) addCompiles(evaluation.layout, node.pkg.buildDir, watch.flow.commands);
     const declared = this.work.keys.inputs.file ?? {};
     // Most packages read nothing but what they name, and then need no second step in the cache.
     const isNew = (input: Observed): boolean =>
       !Object.hasOwn(declared, useOf(input)[1]) || useOf(input)[0] === "listing";
-    this.folder.addObserved(
-      [...observation.inputs.filter((input) => isNew(input) && !this.isCopiedByRule(input)), ...this.places],
-      clean && observation.unsteady.length === 0,
+    const inputs = observation.inputs.filter((input) => isNew(input) && !this.isCopiedByRule(input));
+    // A source that was saved meanwhile is copied again next time, and so spoils nothing that was only observed.
+    const { origin } = node.pkg;
+    const observed = new Set(
+      [...this.folder.observed, ...inputs].map((input) => watcher.inputs.pathOf(useOf(input)[1])),
     );
+    const isCopied = (path: string): boolean =>
+      origin.kind === "folder" && watch.flow !== undefined && isInside(path, origin.path) && !observed.has(path);
+    this.folder.addObserved([...inputs, ...this.places], clean && observation.unsteady.every(isCopied));
     this.folder.addEdits(observation.saved);
     if (observation.strays.length > 0) {
       this.run.warn({
@@ -193,7 +253,7 @@ class PackageRun {
   private async runSteps(due: readonly StepKey[]): Promise<void> {
     const { node, keys } = this.work;
     let status: FolderState["status"] = "broken";
-    let begun = false;
+    let begun = this.reuse === "edit";
     try {
       for (const key of due) {
         const step = node.pkg.steps.find(({ name }) => name === key.step);
@@ -202,6 +262,7 @@ class PackageRun {
         if (!isInstall) this.run.checkpoint();
         if (hasWork || !begun) this.folder.begin(key.step, this.stamps, isEarly(key.step) ? undefined : keys.base);
         begun = true;
+        if (key.step === "build") this.configured = this.watch?.endConfiguring() ?? this.configured;
         if (hasWork) await this.runStep(step);
         if (isInstall ? key === due.at(-1) : hasWork) this.collect();
         this.stamps.push({ ...key, changes: isInstall ? [] : this.artifact.changes });
@@ -209,7 +270,8 @@ class PackageRun {
       }
       status = "idle";
     } catch (error) {
-      if (error instanceof Abandoned) status = "idle";
+      // With the objects of an earlier source in it, the tree must not pass for one that a clean build has left.
+      if (error instanceof Abandoned) status = this.reuse === "edit" ? "failed" : "idle";
       if (error instanceof StepError && this.view.hasSharedWrites()) throw new SharedFileWritten();
       if (error instanceof StepError && !wasCutShort(error)) status = "failed";
       throw error;
@@ -236,7 +298,22 @@ class PackageRun {
     if (countsJobs) await this.exchangeLease(Math.ceil(evaluation.jobs / 2), evaluation.jobs);
     const expander = new RunExpander(evaluation, pkg, step.name, this.lease.count);
     const env = { ...expander.environment(), ...this.watch?.env };
-    const options = { name: pkg.name, version: pkg.version, step: step.name, env, quiet: commands === "# fix-staging" };
+    const options = {
+      name: pkg.name,
+      version: pkg.version,
+      step: step.name,
+      env,
+      quiet: commands === "# fix-staging",
+      reword: (lines: readonly string[]) => withOwnPaths(lines, pkg, work.keys.inputs.local ?? {}),
+    };
+    const copiedByRule =
+      pkg.rules && step.name === "extract" && pkg.origin.kind === "folder" ? pkg.origin.path : undefined;
+    // A checkout's rsync would skip an edited file that is older than its copy, and would leave one that was deleted.
+    if (copiedByRule && Object.keys(this.folder.synced).length > 0)
+      syncSource(evaluation, pkg, copiedByRule, this.folder, this.edited, this.run.warn);
+    // A rule such as that for `.config` runs only while its file is missing.
+    for (const action of this.reuse === "reconfigure" ? step.actions : [])
+      if (action.kind === "commands" && action.makes && isInside(action.makes, pkg.buildDir)) removeTree(action.makes);
     await this.run.step(options, async (shell) => {
       // As in make, all of a rule is expanded before any of it runs. A step of brt's own recipes is like one rule.
       const expanded = step.actions.map((action) =>
@@ -255,6 +332,10 @@ class PackageRun {
       }
       await this.instrument("end", step.name, shell);
     });
+    if (copiedByRule) {
+      this.watch?.followFlow("rsync");
+      this.folder.setSynced(new Map(Object.entries(work.keys.inputs.local ?? {})));
+    }
     if (this.lease.count > 1) await this.exchangeLease(1, 1);
   }
 

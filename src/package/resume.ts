@@ -30,6 +30,8 @@ export interface Wish {
   readonly hasLostFile?: boolean;
   /** One of the inputs that its steps were observed to use has changed. */
   readonly hasChangedInput?: boolean;
+  /** Only the content of some local files has changed, and it is known what was made from them. */
+  readonly isEditOnly?: boolean;
 }
 
 export interface Course {
@@ -37,6 +39,8 @@ export interface Course {
   readonly kept?: readonly StepStamp[];
   /** The result is known to be that of a clean build. */
   readonly clean: boolean;
+  /** `edit` runs the build step in the old tree, and must be checked afterwards. `reconfigure` trusts the build system. */
+  readonly reuse?: "edit" | "reconfigure";
 }
 
 /** Decides which of a build folder's finished steps can be kept for the build that is asked for. */
@@ -72,7 +76,19 @@ export function courseOf(state: FolderState | undefined, wish: Wish): Course {
     return { kept: stamps, clean: edited.length === 0 };
   }
   if (wish.incremental && hasSource && sameBase && status !== "broken" && edited.length === 0) {
-    return { kept: keep(earlyCount), clean: true };
+    return { kept: keep(earlyCount), clean: true, reuse: "reconfigure" };
+  }
+  const configured = keys.steps.findIndex(({ step }) => step === "configure") + 1;
+  if (
+    wish.isEditOnly &&
+    !redo &&
+    status !== "broken" &&
+    edited.length === 0 &&
+    configured > 0 &&
+    agreeing("frame") >= configured
+  ) {
+    const kept = stamps.slice(0, configured).map((stamp, index) => ({ ...stamp, ...keys.steps[index] }));
+    return { kept, clean: false, reuse: "edit" };
   }
   return { clean: true };
 }

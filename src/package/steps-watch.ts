@@ -1,10 +1,13 @@
 // Watches one run of a package's steps: what they used, what they changed, and what someone else changed meanwhile.
+
 import { dirname } from "node:path";
 import type { Warn } from "../base/error.ts";
-import { diskTime, isInside, lstat, walk } from "../base/files.ts";
+import { diskTime, isInside, lstat, removeTree, walk } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
+import { writeFileSync } from "../base/unrecorded.ts";
 import type { Inputs } from "../engine/key.ts";
-import type { Activity } from "../inputs/trace.ts";
+import { Flow } from "../inputs/flow.ts";
+import { type Activity, bytesFrom } from "../inputs/trace.ts";
 import type { Layout } from "../project/layout.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Observation, Watch, Watcher } from "./watcher.ts";
@@ -12,6 +15,9 @@ import type { Observation, Watch, Watcher } from "./watcher.ts";
 /** The fix for a step that writes to the host, or tries to. */
 export const NOT_TO_THE_HOST: string =
   "Start the path with $(TARGET_DIR), $(STAGING_DIR) or $(HOST_DIR), or pass DESTDIR.";
+
+/** A longer log of the flow would take more memory than brt may use. */
+const LONGEST_FLOW: number = 200 * 1024 * 1024;
 
 export interface StepsObservation extends Omit<Observation, "usesInBuild"> {
   /** The paths of the view that the last step looked for in vain. */
@@ -41,6 +47,11 @@ export class StepsWatch {
   private missed: string[] = [];
   private missedBefore: string[] = [];
   private isOver: boolean = false;
+  /** What was made from what, if that was asked for. */
+  readonly flow: Flow | undefined;
+  private readonly flowLog: string;
+  private flowBytesRead: number = 0;
+  private isConfigured: boolean = false;
 
   constructor(
     private readonly watcher: Watcher,
@@ -48,10 +59,14 @@ export class StepsWatch {
     private readonly layout: Layout,
     private readonly pkg: Package,
     warn: Warn,
+    followsFlow: boolean,
   ) {
     this.view = layout.view(pkg.name);
     this.watch = isObserved ? watcher.start(pkg.name, warn, { build: pkg.buildDir, view: this.view }) : undefined;
     this.startedAt = diskTime(layout.state);
+    this.flowLog = `${layout.path("traces")}/${pkg.name}.flow`;
+    this.flow = followsFlow && this.watch ? new Flow(this.watch.nameOf) : undefined;
+    if (this.flow) writeFileSync(this.flowLog, "");
   }
 
   get isObserving(): boolean {
@@ -59,13 +74,32 @@ export class StepsWatch {
   }
 
   get env(): Environment {
-    return this.watch?.env ?? {};
+    // With its cache of inodes, ccache would know a header without reading it.
+    return { ...this.watch?.env, ...(this.flow && { BRT_TRACE_FLOW: this.flowLog, CCACHE_NOINODECACHE: "1" }) };
+  }
+
+  /** Adds to `flow` what the steps have done since the last call. */
+  followFlow(copier?: string): void {
+    if (!this.flow || this.isOver) return;
+    const bytes = bytesFrom(this.flowLog, this.flowBytesRead);
+    const whole = bytes.lastIndexOf(0) + 1;
+    this.flowBytesRead += whole;
+    if (this.flowBytesRead > LONGEST_FLOW) this.flow.isPartial = true;
+    else this.flow.add(bytes.toString("latin1", 0, whole), copier);
   }
 
   /** The paths of the view that the steps have written until now. */
   writtenInView(): ReadonlySet<string> {
     this.take();
     return this.inView;
+  }
+
+  /** Gives what the steps so far have read. A program that cannot be watched is a gap in `flow` only from here on. */
+  endConfiguring(): ReadonlySet<string> {
+    this.take();
+    this.followFlow();
+    this.isConfigured = true;
+    return this.flow?.takeReads() ?? new Set();
   }
 
   nextStep(): void {
@@ -86,6 +120,8 @@ export class StepsWatch {
   }
 
   end(declared: Inputs): StepsObservation {
+    this.followFlow();
+    if (this.flow) removeTree(this.flowLog);
     this.isOver = true;
     const {
       inputs = [],
@@ -121,6 +157,7 @@ export class StepsWatch {
     // `chmod -R` in the build folder must not make every file there the step's own.
     for (const path of remoded) if (!isInside(path, this.pkg.buildDir)) this.present.written.add(path);
     this.present.isPartial ||= isPartial;
+    if (this.flow && this.isConfigured) this.flow.isPartial ||= isPartial;
   }
 
   /** The observer does not see what brt itself or a static program reads, so all declared files are looked at. */

@@ -53,6 +53,8 @@ export class PackageTasks {
   private readonly fetchedFiles: Map<string, readonly Fetched[]> = new Map();
   private readonly installs: Map<string, Task<PackageResult>> = new Map();
 
+  /** The packages whose compilers' commands a goal wants. */
+  readonly notingCompiles: Set<string> = new Set();
   private readonly redone: Map<string, StepName> = new Map();
   private readonly foreign: ForeignFolders;
   private readonly notices: PackageNotices;
@@ -366,7 +368,12 @@ export class PackageTasks {
     const buildDirs = owners.map((owner) => this.graph.get(owner).buildDir);
     const redo = until ? undefined : this.redoOf(node.pkg)?.step;
     const onObserved = (observation: StepsObservation): void => void this.observations.set(name, observation);
-    const observing = { watcher: this.watcher, isObserved: this.isObserved(node.pkg), onObserved };
+    const observing = {
+      watcher: this.watcher,
+      isObserved: this.isObserved(node.pkg),
+      notesCompiles: this.notingCompiles.has(name),
+      onObserved,
+    };
     const work = { evaluation, artifacts, views, node, keys, until, redo, buildDirs, fetched: this.fetched(name) };
     const steps = (): Promise<Built | undefined> => runPackage({ ...work, ...observing }, run);
     // A step that lacked a build folder is told by that alone.

@@ -38,6 +38,8 @@ export interface OwnFolders {
 /** One run of some steps that are watched. */
 export interface Watch {
   readonly env: Environment;
+  /** The name by which brt knows a real path. */
+  nameOf(path: string): string;
   /** What the steps have changed and missed since the last call. */
   take(): Activity;
   end(): Observation;
@@ -132,7 +134,7 @@ export class Watcher {
       const programs = hidden.map((path): Observed => `hidden ${basename(path)}`);
       return { inputs: [...new Set([...inputs, ...programs])].sort(bytewise), ...rest, refused };
     };
-    return { env: trace.env, take, end };
+    return { env: trace.env, nameOf: (path) => rename(path, 0), take, end };
   }
 
   private rules(own: OwnFolders | undefined): Rules {

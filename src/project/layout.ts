@@ -24,6 +24,7 @@ const STATE_FILES = {
   inventoryFiles: "inventory/files.json",
   inventoryStamp: "inventory/stamp.json",
   inventoryBuild: "inventory/build.json",
+  inventoryPast: "past-files.json",
 } as const;
 
 /** Its other files and folders. */
@@ -39,6 +40,8 @@ const STATE_PATHS = {
   packageStamps: "packages",
   otherStamps: "stages",
   folderRecords: "folders",
+  derivations: "derivations",
+  compiles: "compiles",
   menuChanges: "menuconfig",
   masks: "masks",
   records: "records",
@@ -50,6 +53,9 @@ const STATE_PATHS = {
   formats: "formats",
   newImages: "new-images",
   lastImages: "last-images",
+  machine: "machine",
+  deployed: "deployed",
+  debug: "debug",
 } as const;
 
 /** The folders of an output folder. */
@@ -135,7 +141,8 @@ export class Layout {
       STATE_FILES.configOfDefconfig,
       STATE_PATHS.menuChanges,
     ] as string[];
-    const kept = [...configuration, STATE_FILES.project, STATE_PATHS.lock];
+    // A QEMU in the background outlives the build that it has booted.
+    const kept = [...configuration, STATE_PATHS.machine, STATE_FILES.project, STATE_PATHS.lock];
     // The stamps come first, and so are deleted first: they are what says that the rest is whole.
     const names = [STATE_PATHS.packageStamps, STATE_PATHS.otherStamps, ...this.disk.list(this.state)];
     const paths = (chosen: string[]): string[] => chosen.map((name) => `${this.state}/${name}`);

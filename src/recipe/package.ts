@@ -119,3 +119,9 @@ function hostCopy(
 export function isFreestanding(pkg: Package): boolean {
   return pkg.variables.flag("BRT_FREESTANDING");
 }
+
+/** Its build system tracks its own commands and inputs. A checkout's recipes cannot say so, and there it holds for Kbuild. */
+export function tracksItself({ variables, rules }: Package): boolean {
+  const said = variables.text("BRT_INCREMENTAL");
+  return said ? variables.flag("BRT_INCREMENTAL") : rules !== undefined && variables.text("KCONFIG_DOTCONFIG") !== "";
+}

@@ -92,12 +92,13 @@ export function manifestHash(manifest: Manifest): string {
   const hash = createHash("sha256");
   for (const entry of manifest.entries) {
     const { path, type, mode, uid, gid, sameAs } = entry;
-    hash.update(JSON.stringify([path, type, mode, uid, gid, sameAs, substance(entry), xattrsOf(entry)]));
+    hash.update(JSON.stringify([path, type, mode, uid, gid, sameAs, substanceOf(entry), xattrsOf(entry)]));
   }
   return hash.digest("hex");
 }
 
-function substance(entry: Entry): string {
+/** A file's hash, a link's target or a device's numbers. */
+export function substanceOf(entry: Entry): string {
   if (entry.type === "file") return entry.hash;
   if (entry.type === "link") return entry.target;
   return isDevice(entry) ? `${entry.major}:${entry.minor}` : "";

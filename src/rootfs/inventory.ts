@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { basename, dirname } from "node:path";
-import { walk } from "../base/files.ts";
+import { unrecordedDisk } from "../base/disk.ts";
+import { lstat, walk } from "../base/files.ts";
 import type { StateFile } from "../base/state.ts";
 import type { Installed } from "../package/installed.ts";
 import type { Layout } from "../project/layout.ts";
@@ -14,6 +15,8 @@ import { childPath, resolveBelow } from "./paths.ts";
 /** These take the place of a package's name as the origin of a file that no package installed. */
 export const OVERLAY: string = "(overlay)";
 export const GENERATED: string = "(generated)";
+
+const MOST_PAST: number = 20_000;
 
 export interface ListedFile {
   readonly path: string;
@@ -48,11 +51,13 @@ export class Inventory {
   /** The hash of the manifest that is listed. */
   private readonly stamp: StateFile<string>;
   private readonly buildFile: StateFile<Build>;
+  private readonly pastFile: StateFile<readonly (readonly [path: string, substance: string])[]>;
 
   constructor(private readonly layout: Layout) {
     this.filesFile = layout.file("inventoryFiles");
     this.stamp = layout.file("inventoryStamp");
     this.buildFile = layout.file("inventoryBuild");
+    this.pastFile = layout.file("inventoryPast", unrecordedDisk);
   }
 
   files(): readonly ListedFile[] | undefined {
@@ -92,8 +97,26 @@ export class Inventory {
         sha1: isInTarget ? undefined : sha1(entry),
       };
     });
+    this.notePast(listed);
     this.filesFile.write(listed);
     this.stamp.write(manifestHash);
+  }
+
+  /** By path, the type and content that earlier builds had there. A device that has one of these was not edited. */
+  past(): Map<string, string[]> {
+    const past = new Map<string, string[]>();
+    for (const [path, substance] of this.pastFile.read() ?? []) past.set(path, [...(past.get(path) ?? []), substance]);
+    return past;
+  }
+
+  private notePast(listed: readonly ListedFile[]): void {
+    if (!lstat(this.filesFile.file)) return;
+    const substanceOf = ({ type, content }: ListedFile): string => `${type} ${content}`;
+    const now = new Map(listed.map((file) => [file.path, substanceOf(file)]));
+    const gone = (this.files() ?? []).filter((file) => now.get(file.path) !== substanceOf(file));
+    if (gone.length === 0) return;
+    const all = [...(this.pastFile.read() ?? []), ...gone.map((file) => [file.path, substanceOf(file)] as const)];
+    this.pastFile.writeIfPossible([...new Map(all.map((pair) => [pair.join("\0"), pair])).values()].slice(-MOST_PAST));
   }
 
   noteBuild({ config, menu }: Evaluation, installed: Installed, inImage: readonly string[]): void {

@@ -11,6 +11,10 @@
  * and `!` also refuses writes.
  * BRT_TRACE_UMASKS has a line for each tree that was checked out with another umask than 022: the umask's last two
  * digits and a path. Its files are shown with the modes that 022 gives, as src/package/umasks.ts explains.
+ * BRT_TRACE_FLOW may name a second log, which tells what was made from what. Each record there is a process id, that of
+ * its parent, a letter, a text and a zero byte. r, w, a and d are as above, in every folder that is not `-` or `!`, and:
+ *   f was forked    e runs a program    v the folder and arguments of a compiler or archiver
+ *   p made a pipe    i has a pipe as its input    o has a pipe or a file as its output
  *
  * This code runs in every process, also between vfork and exec and inside fakeroot. So it allocates nothing, keeps no
  * descriptor open, and makes its own system calls directly. It never prints.
@@ -34,12 +38,14 @@
 /* It is no newline, because configure scripts unset every variable that holds one. */
 #define LINE_END '\037'
 
-static const char *log_file = "", *rules = "", *umasks = "", *library = "";
+static const char *log_file = "", *rules = "", *umasks = "", *library = "", *flow_file = "";
 static int is_ready, is_under_valgrind;
 /* What it means when this program finds a file with stat. */
 static char stat_letter = 'l';
 /* git knows a repository by its HEAD, at which it looks once and which it reads once. Only more than that is a use. */
 static char head_checks;
+/* This program prints what stat tells it. */
+static char shows_states;
 
 /* bash has a getenv of its own, which does not work this early. */
 static const char *variable(const char *name, const char *otherwise)
@@ -73,6 +79,7 @@ static int is_on(void)
 		rules = copy_of("BRT_TRACE_RULES=");
 		umasks = copy_of("BRT_TRACE_UMASKS=");
 		library = copy_of("BRT_TRACE_LIBRARY=");
+		flow_file = copy_of("BRT_TRACE_FLOW=");
 		log_file = copy_of("BRT_TRACE_LOG=");
 		is_ready = 1;
 	}
@@ -117,8 +124,44 @@ static void append(char letter, const char *path)
 	syscall(SYS_close, fd);
 }
 
+/* Writes a number and a blank. */
+static char *put_number(char *into, unsigned long long number)
+{
+	unsigned long long unit = 1;
+	while (number / unit >= 10)
+		unit *= 10;
+	for (; unit; unit /= 10)
+		*into++ = '0' + number / unit % 10;
+	*into = ' ';
+	return into + 1;
+}
+
+static __attribute__((noinline)) void flow_of(long process, long parent, char letter, const char *text)
+{
+	char record[strlen(text) + 48], *end = put_number(put_number(record, process), parent);
+	int saved = errno, fd = syscall(SYS_openat, CWD, flow_file, O_WRONLY | O_APPEND | O_CLOEXEC);
+	*end++ = letter;
+	end = stpcpy(end, text);
+	if (fd >= 0)
+		syscall(SYS_write, fd, record, end + 1 - record), syscall(SYS_close, fd);
+	errno = saved;
+}
+
+static void flow(char letter, const char *text)
+{
+	if (flow_file[0])
+		flow_of(syscall(SYS_getpid), syscall(SYS_getppid), letter, text);
+}
+
+/* `R` is a read of a program that another process is to run, and `M` one of a file that is moved. */
 static void append_if_ruled(char rule, char letter, const char *path)
 {
+	if (flow_file[0] && rule != '-' && rule != '!' && (strchr("rwadM", letter) || (letter == 's' && shows_states)))
+		flow(letter == 'M' || letter == 's' ? 'r' : letter, path);
+	if (letter == 'M')
+		return;
+	if (letter == 'R')
+		letter = 'r';
 	const char *head = head_checks && letter == 'r' ? strstr(path, "/.git/HEAD") : 0;
 	if (head && !head[10])
 		letter = 'l', head_checks--;
@@ -135,12 +178,8 @@ static void append_if_watched(char letter, const char *path)
 /* The path of what a descriptor has open, with all links resolved. False if there is none, or it needs more room. */
 static int path_of_descriptor(int fd, char *into, size_t room)
 {
-	char link[32] = "/proc/self/fd/", *end = link + strlen(link);
-	int unit = 1;
-	while (fd / unit >= 10)
-		unit *= 10;
-	for (; unit; unit /= 10)
-		*end++ = '0' + fd / unit % 10;
+	char link[40] = "/proc/self/fd/";
+	put_number(link + strlen(link), fd)[-1] = 0;
 	long length = syscall(SYS_readlinkat, CWD, link, into, room);
 	into[length > 0 && (size_t)length < room ? length : 0] = 0;
 	return into[0] == '/';
@@ -384,7 +423,7 @@ static int flags_of(const char *mode)
 	WRAP(int, name, parameters, \
 		if (is_refused(folder, path) || is_refused(old_folder, old)) return -1; \
 		int status = next arguments; \
-		if (!status) note('w', old_folder, old), note('w', folder, path); \
+		if (!status) note('M', old_folder, old), note('w', old_folder, old), note('w', folder, path); \
 		return status;)
 #define WITH_64(define, name, ...) define(name, __VA_ARGS__) define(name##64, __VA_ARGS__)
 
@@ -523,7 +562,7 @@ static enum Sight sight_of(const char *program)
 	int fd = syscall(SYS_openat, CWD, program, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
 	if (fd < 0)
 		return WATCHED;
-	note_open('r', CWD, program, fd);
+	note_open('R', CWD, program, fd);
 	enum Sight sight = sight_through(fd);
 	syscall(SYS_close, fd);
 	return sight;
@@ -647,6 +686,63 @@ RUN_LIST(execl, wrapped_execve, environ)
 RUN_LIST(execlp, wrapped_execvpe, environ)
 RUN_LIST(execle, wrapped_execve, va_arg(rest, char **))
 
+/* Notes a descriptor that is a pipe or a socket, by its number. Returns whether it has a path. */
+static int flow_if_pipe(char letter, int fd)
+{
+	char target[48];
+	char link[40] = "/proc/self/fd/";
+	put_number(link + strlen(link), fd)[-1] = 0;
+	int saved = errno;
+	long length = syscall(SYS_readlinkat, CWD, link, target, sizeof target - 1);
+	errno = saved;
+	target[length > 0 ? length : 0] = 0;
+	if (length > 0 && target[0] != '/')
+		flow(letter, target);
+	return target[0] == '/';
+}
+
+#define PIPE(name, parameters, arguments) \
+	WRAP(int, name, parameters, \
+		int status = next arguments; \
+		if (!status && is_on() && flow_file[0]) flow_if_pipe('p', ends[0]); \
+		return status;)
+PIPE(pipe, (int *ends), (ends))
+PIPE(pipe2, (int *ends, int flags), (ends, flags))
+
+/* Both processes note it, since either may go on first. */
+WRAP(int, fork, (void),
+	int child = next();
+	if (child > 0 && flow_file[0]) flow_of(child, syscall(SYS_getpid), 'f', "");
+	if (child == 0) flow('f', "");
+	return child;)
+
+static __attribute__((noinline)) void flow_at_start(char **argv)
+{
+	const char *name = program_invocation_short_name;
+	char path[LONGEST];
+	shows_states = !strcmp(name, "stat") || !strcmp(name, "ls") || !strcmp(name, "du") || !strcmp(name, "wc");
+	flow('e', name);
+	long length = syscall(SYS_readlinkat, CWD, "/proc/self/exe", path, sizeof path - 1);
+	path[length > 0 ? length : 0] = 0;
+	if (rule_for(path) != '-' && rule_for(path) != '!')
+		flow('r', path);
+	flow_if_pipe('i', 0);
+	if (flow_if_pipe('o', 1) && path_of_descriptor(1, path, sizeof path) && rule_for(path) != '-')
+		flow('o', path);
+	size_t size = sizeof path + 1, name_length = strlen(name);
+	int is_archiver = name_length > 1 && !strcmp(name + name_length - 2, "ar");
+	if (!is_archiver && !strstr(name, "cc") && !strstr(name, "++") && !strstr(name, "clang"))
+		return;
+	for (char **word = argv; *word; word++)
+		size += strlen(*word) + 1;
+	char words[size], *end = words;
+	if (syscall(SYS_getcwd, words, sizeof path) <= 0)
+		return;
+	for (end += strlen(words); *argv; end = stpcpy(end, *argv++))
+		*end++ = LINE_END;
+	flow('v', words);
+}
+
 static int note_loaded(struct dl_phdr_info *loaded, size_t size, void *unused)
 {
 	(void)size, (void)unused;
@@ -658,7 +754,7 @@ static int note_loaded(struct dl_phdr_info *loaded, size_t size, void *unused)
 }
 
 /* The loader opens shared libraries without the functions above. */
-__attribute__((constructor)) static void start(void)
+__attribute__((constructor)) static void start(int argc, char **argv)
 {
 	static const char only_asking[][9] = { "bash", "sh", "dash", "make", "gmake", "test", "[", "readlink", "realpath" };
 	/* git takes a file's size and time for its content, so `git describe --dirty` depends on files that it never opens. */
@@ -669,5 +765,7 @@ __attribute__((constructor)) static void start(void)
 			stat_letter = 'l';
 	/* Or each child of a shell would look it up for itself. */
 	next_execve = dlsym(RTLD_NEXT, "execve");
+	if (argc > 0 && is_on() && flow_file[0])
+		flow_at_start(argv);
 	dl_iterate_phdr(note_loaded, 0);
 }

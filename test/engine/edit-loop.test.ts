@@ -73,11 +73,11 @@ describe("an override source", () => {
   const override = (rig) =>
     rig.write({ "local.mk": "A_OVERRIDE_SRCDIR = work\n", "work/source": "one\n", "work/Makefile": MAKEFILE });
 
-  test("is built afresh after an edit, without the patches, and brt says so", async () => {
+  test("is built again after an edit, without the patches, and brt says so", async () => {
     const rig = override(project()).write({ "ext/package/a/1.patch": "not a patch" });
     expect((await rig.build()).errors).toContain("patches are not applied");
     await rig.write({ "work/source": "two\n" }).build();
-    expect([rig.file("/etc/a"), read(rig, "build/a-custom/runs")]).toEqual(["two\n", "x\n"]);
+    expect(rig.file("/etc/a")).toBe("two\n");
   });
 
   test("is built in the old tree by foo-rebuild, and that result is not cached", async () => {

@@ -11,7 +11,7 @@ $(BUILD_DIR)/%/.stamp_extracted:
 	$(if $($(PKG)_SOURCE),tar -C $(@D) --strip-components=1 -xf $($(PKG)_DL_DIR)/$($(PKG)_SOURCE))
 	touch $@
 $(BUILD_DIR)/%/.stamp_rsynced:
-	mkdir -p $(@D) && cp -r $(SRCDIR)/. $(@D) && touch $@
+	mkdir -p $(@D) && rsync -au $(SRCDIR)/ $(@D) && touch $@
 $(BUILD_DIR)/%/.stamp_patched:
 	for patch in $(PKGDIR)*.patch; do [ ! -e $$patch ] || patch -s -d $(@D) -p1 < $$patch; done
 	touch $@
