@@ -31,6 +31,7 @@ export const SYSTEM_PARTS: Record<string, string[]> = {
   "host-tools": ["host-tools"],
   boards: ["boards", "kernel"],
   options: ["first-project", "gdb", "ipk", "system-options"],
+  loop: ["loop"],
   toolchains: ["from-source"],
   packages: ["packages"],
 };

@@ -37,7 +37,7 @@ export function first(tops: Sides<Workspace>): void {
     (side, round) => side.run(`echo '${off(round)}' >> fragment && brt`),
     (side, round) => side.run(`sed -i 's/^CONFIG_${APPLETS[round]}=y/${off(round)}/' hand/.config && ${MAKE}`),
   );
-  printTimes("One BusyBox option", changed, "BusyBox's own make", "+3 s");
+  printTimes("One BusyBox option", changed, "BusyBox's own make", "+1 s");
 }
 
 /** Builds a new output folder. Each after the one named `cold` must compile nothing, and must give the same images. */
@@ -64,7 +64,7 @@ export async function warm(tops: Sides<Workspace>): Promise<void> {
     const local = inTurns(sides, 3, (side, round) => buildNew(side, `local${round}`, "cache"));
     const far = inTurns(sides, 3, (side, round) => buildNew(side, `remote${round}`, `empty${round}`, remote(side)));
     printTimes("Cold with three libraries, pushing to nginx", cold);
-    printTimes("A new output folder with a warm cache", { ...local, reference }, "cold", "0.05");
+    printTimes("A new output folder with a warm cache", { ...local, reference }, "cold", "0.01");
     printTimes("The same from nginx, with an empty local cache", { ...far, reference }, "cold", "0.05");
   } finally {
     server.stop();

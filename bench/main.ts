@@ -1,4 +1,5 @@
 // `npm run bench -- PART…` prints the rows of docs/performance.md. docs/testing.md describes its parts and variables.
+
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
 import { resolve } from "node:path";
@@ -6,6 +7,7 @@ import { fileURLToPath } from "node:url";
 import { first, warm } from "./build.ts";
 import { kconfig } from "./kconfig.ts";
 import { limits } from "./limits.ts";
+import { loop } from "./loop.ts";
 import { observing } from "./observing.ts";
 import { everyday, largeFile, manyFiles, manyPackages, sideBySide } from "./scale.ts";
 import { printHeader } from "./table.ts";
@@ -25,8 +27,8 @@ const USUAL: Record<string, Part> = {
   limits,
   kconfig,
 };
-/** These two take long, so they run only when they are named. */
-const PARTS: ReadonlyMap<string, Part> = new Map(Object.entries({ ...USUAL, observing, toolchain }));
+/** These take long, so they run only when they are named. */
+const PARTS: ReadonlyMap<string, Part> = new Map(Object.entries({ ...USUAL, loop, observing, toolchain }));
 
 function refuse(message: string): never {
   console.error(`bench: ${message}`);

@@ -89,7 +89,7 @@ export function everyday(tops: Sides<Workspace>): void {
     (side, round) => side.run(`echo ${round} > overlay/file; brt`),
     (side) => side.run(mkfs),
   );
-  printTimes("One overlay file", changed, "the three mkfs commands", "+1 s");
+  printTimes("One overlay file", changed, "the three mkfs commands", "+0.4 s");
   const firstIdle = inTurns(sides, 5, firstIdleRun, (side) => side.run(NODE));
   printTimes("The first run with nothing to do after a change", firstIdle, `\`${NODE}\``, "2.5");
   disk(sides);
@@ -115,7 +115,7 @@ export function manyPackages(tops: Sides<Workspace>): void {
     const base = none.times[index] ?? time;
     return { wall: (time.wall - base.wall) / 50, processor: (time.processor - base.processor) / 50 };
   });
-  printTimes("One more trivial package", { times }, "", "150 ms");
+  printTimes("One more trivial package", { times }, "", "50 ms");
 }
 
 function buildFiles(top: Workspace, count: number): Time {

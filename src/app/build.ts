@@ -118,8 +118,8 @@ async function open<T>(session: Session, options: BuildOptions, work: (build: Bu
   disk.stat(`${project.root}/dist/brt.cjs`);
   const { recall } = options;
   const found = recall && (await project.recorder.recall<PackagesFinding>(recall, "packages"));
-  // A checkout's menu takes a second to read, which is worth a record of its own.
-  const ofOptions = project.checkout && !found ? recall : undefined;
+  // The menu takes a tenth of a second to read, and a checkout's ten times that, which is worth a record of its own.
+  const ofOptions = found ? undefined : recall;
   const known = found ?? (ofOptions && (await project.recorder.recall<OptionsFinding>(ofOptions, "options")));
   for (const warning of known?.warnings ?? []) remind(session, warning);
   let menu = options.config || known ? undefined : currentConfig(session);

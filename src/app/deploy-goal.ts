@@ -3,6 +3,7 @@ import { BrtError, UsageError } from "../base/error.ts";
 import { printable, someOf } from "../base/text.ts";
 import { deploy } from "../device/deploy/deploy.ts";
 import { boardOf } from "../device/deploy/fitness.ts";
+import { overviewSoon } from "../device/deploy/survey.ts";
 import { Remote } from "../device/remote.ts";
 import { isOn } from "../device/run-options.ts";
 import { type Device, requireDevice } from "../device/ssh.ts";
@@ -20,29 +21,29 @@ export function connect({ signal }: Session, device: Device): Remote {
 export async function deployGoal(session: Session): Promise<void> {
   // The device agrees on keys while the host builds.
   const remote = connect(session, requireDevice(session));
-  await buildAndDeploy(reopened(session, session.project().checkout !== undefined), remote).finally(() =>
-    remote.close(),
-  );
+  await buildAndDeploy(reopened(session), remote).finally(() => remote.close());
 }
 
 /** Builds the root filesystem and no image. A dry run builds it too, since only then is the difference known. */
 export function buildAndDeploy(given: Session, remote: Remote): Promise<void> {
   const isListing = given.perform(undefined, () => true) === undefined;
   const session = { ...given, runner: realRunner, perform: realRunner.perform };
-  const { root, cwd, variables, recorder, layout, checkout } = session.project();
+  const { root, cwd, variables, recorder, layout } = session.project();
   const isForced = isOn(session, "FORCE", "FORCE=1 deploys to a device that seems to be another board.");
   const choice = variables.get("EDITED") ?? "";
   if (!["", "keep", "overwrite"].includes(choice))
     throw new UsageError(`EDITED cannot be "${choice}"`, { fix: "Write EDITED=keep or EDITED=overwrite." });
-  // A checkout's menu takes long enough to be worth its record.
+
   const words = ["deploy", ...Array.from(variables, (pair) => pair.join("="))];
-  const recall = checkout ? callOf(root, cwd, words, recorder.unnotedEnv) : undefined;
+  const recall = callOf(root, cwd, words, recorder.unnotedEnv);
+  const overview = overviewSoon(remote);
   return withBuild(session, { recall }, async ({ system, scheduler }) => {
     const task = system.rootTask?.(async (built) => {
       const failed = await deploy(remote, {
         ...{ root: built, isForced, isListing, print: session.print, warn: session.warn },
+        overview: await overview(),
         board: boardOf(system.settings),
-        past: () => new Inventory(layout).past(),
+        past: new Inventory(layout).past(),
         folder: layout.path("deployed"),
         isThorough: choice === "overwrite",
         overwrites: async (edited) => (choice ? choice === "overwrite" : asksToOverwrite(session, remote.name, edited)),

@@ -69,7 +69,7 @@ function launchesOf(session: Session, { system, evaluation }: Workspace, pkg: Pa
   if (paths.length > 0 && !system.settings.flag("BR2_ENABLE_DEBUG"))
     session.warn({ message: "the programs have no debug information", fix: FOR_SYMBOLS });
   const device = session.variables.get("DEVICE");
-  const brt = [
+  const launcher = [
     process.execPath,
     `${project.root}/brt`,
     "-C",
@@ -85,7 +85,7 @@ function launchesOf(session: Session, { system, evaluation }: Workspace, pkg: Pa
     const commands = [
       ...setupCommands(evaluation, sysroot, inImage.packages()),
       `file ${program.file}`,
-      `target remote | ${[...brt, `CMD=${server}`].map(shellQuote).join(" ")}`,
+      `target remote | ${[...launcher, `CMD=${server}`].map(shellQuote).join(" ")}`,
     ];
     try {
       const how = { type: "cppdbg", request: "launch", MIMode: "gdb", miDebuggerPath: findGdb(evaluation, program) };
@@ -108,7 +108,7 @@ function writeLaunchFile(session: Session, folder: string, launches: readonly { 
   const file = `${folder}/launch.json`;
   const old = lstat(file) ? parsed(readText(file)) : {};
   const kept = (old?.configurations ?? []).filter((one) => !launches.some(({ name }) => name === one?.name));
-  const written = old ? file : `${folder}/launch.brt.json`;
+  const written = old ? file : `${folder}/brt-launch.json`;
   writeAtomically(
     written,
     `${JSON.stringify({ version: "0.2.0", ...old, configurations: [...kept, ...launches] }, undefined, 2)}\n`,

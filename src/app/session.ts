@@ -104,12 +104,12 @@ export function speaking(emit: Emit): Pick<Session, "emit" | "say" | "print" | "
   };
 }
 
-/** The same session with a project that has read nothing yet, as another build needs. With `keepsRecords`, its recorder is on. */
-export function reopened(session: Session, keepsRecords: boolean, onInput?: OnInput): Session {
+/** The same session with a project that has read nothing yet, as another build needs. */
+export function reopened(session: Session, onInput?: OnInput): Session {
   const { root, cwd, variables, recorder } = session.project();
   return {
     ...session,
-    ...reading({ root, cwd, variables, recorder: new Recorder(recorder.unnotedEnv, keepsRecords, onInput) }),
+    ...reading({ root, cwd, variables, recorder: new Recorder(recorder.unnotedEnv, true, onInput) }),
   };
 }
 

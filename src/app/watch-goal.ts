@@ -27,7 +27,7 @@ const PROBE_OF_VIM: string = "4913";
 export async function watch(session: Session): Promise<void> {
   if (session.perform("brt would build now, and again after each change", () => true) === undefined) return;
   requireConfigFile(session);
-  const { layout, checkout } = session.project();
+  const { layout } = session.project();
   const isInput = (path: string): boolean =>
     ![layout.state, ...layout.products].some((folder) => isInside(path, folder));
   let remote: Remote | undefined;
@@ -38,11 +38,7 @@ export async function watch(session: Session): Promise<void> {
       const device = findDevice(session);
       if (device) requireSsh(session);
       if (device && (!remote || remote.isClosed)) remote = connect(session, device);
-      const round = reopened(
-        session,
-        checkout !== undefined,
-        (path, use, stats) => void (isInput(path) && inputs.add(path, use, stats)),
-      );
+      const round = reopened(session, (path, use, stats) => void (isInput(path) && inputs.add(path, use, stats)));
       const isDone = await survives(session, () =>
         device && remote ? buildAndDeploy(round, remote) : runGoal(round, "all"),
       );

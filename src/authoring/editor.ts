@@ -37,7 +37,7 @@ export async function compilations(
   };
   const builtIn = new Map<string, Promise<string[]>>();
   const entries: Compilation[] = [];
-  // A configure script's test programs are gone.
+  // A generated source may have been removed again.
   for (const [file, { folder, words }] of Object.entries(commands).filter(([path]) => lstat(path))) {
     const [compiler = "", ...given] = words.map(outOfView);
     const flags: string[] = [];

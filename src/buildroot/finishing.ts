@@ -78,7 +78,7 @@ export function finishingTask(
     }),
     outputs: () => laying.outputs?.(undefined) ?? [],
     async around(rules, run) {
-      await laying.run(run);
+      await laying.run({ ...run, last: undefined });
       await rules().finally(() => hostFiles.take());
       return false;
     },

@@ -19,7 +19,9 @@ export function findKernel(settings: Settings, layout: Layout, named: string | u
     throw new BrtError(`KERNEL names ${named}, which is not a file`);
   }
   const isOwn = settings.flag("BR2_LINUX_KERNEL");
-  const names = isOwn ? settings.list("LINUX_IMAGE_FILES").map((path) => path.replace(/.*\//, "")) : USUAL_NAMES;
+  // A checkout's recipe has only the second.
+  const built = settings.list(settings.raw("LINUX_IMAGE_FILES") ? "LINUX_IMAGE_FILES" : "LINUX_IMAGE_PATH");
+  const names = isOwn ? built.map((path) => path.replace(/.*\//, "")) : USUAL_NAMES;
   const file = names.map((name) => `${layout.images}/${name}`).find(stat);
   if (file === undefined && isOwn) throw notBuilt(`${layout.images}/${names[0]}`);
   if (file === undefined) {

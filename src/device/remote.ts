@@ -18,6 +18,8 @@ export class Remote {
   private readonly closed: Promise<unknown>;
   private unread: Buffer = Buffer.alloc(0);
   private errors: string = "";
+  /** Each script waits for the reply to the one before it. */
+  private last: Promise<unknown> = Promise.resolve();
   private wake: () => void = () => {};
 
   /** `argv` starts a shell that reads its commands from its input. `name` is the device's. */
@@ -47,9 +49,14 @@ export class Remote {
   }
 
   /** The shell runs nothing of a script before it has all of it, so a cut connection cannot leave half a command. */
-  async ask(script: string): Promise<Reply> {
-    this.child.stdin?.write(`(\n${script}\n) </dev/null 2>&1; echo ${this.token}=$?.\n`);
-    return this.reply();
+  ask(script: string): Promise<Reply> {
+    this.last = this.last
+      .catch(() => {})
+      .then(() => {
+        this.child.stdin?.write(`(\n${script}\n) </dev/null 2>&1; echo ${this.token}=$?.\n`);
+        return this.reply();
+      });
+    return this.last as Promise<Reply>;
   }
 
   /** Gives a command some bytes as its input. `pieces` is called twice. */

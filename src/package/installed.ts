@@ -1,5 +1,6 @@
 import type { Warn } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
+import { sha256 } from "../base/hash.ts";
 import { symlinkSync } from "../base/unrecorded.ts";
 import type { Inputs } from "../engine/key.ts";
 import type { Task } from "../engine/task.ts";
@@ -59,25 +60,29 @@ export const HOST_ID: string = "stages/host";
 export const USE_A_RECIPE: string = "Install host tools with a recipe.";
 
 /** Lays out the output's `host/` and `staging`. */
-export function hostTask(layout: Layout, installed: Installed, needs: readonly Task[]): Task {
+export function hostTask(layout: Layout, installed: Installed, needs: readonly Task[]): Task<string> {
   const { blobs, sysroot } = installed.artifacts;
   const staging = `${layout.output}/staging`;
+  const isIntact = (): boolean => [layout.host, staging].every((path) => layout.disk.lstat(path));
   return {
     id: HOST_ID,
     title: "host/",
     needs: () => needs,
     key: () => ({ inputs: { ...installed.inputs(), setting: { BASE_DIR: layout.output, STAGING_SUBDIR: sysroot } } }),
-    outputs: () => [
-      { isIntact: () => [layout.host, staging].every((path) => layout.disk.lstat(path)), damage: "it was removed" },
-    ],
-    async run({ warn }) {
+    outputs: () => [{ isIntact, damage: "it was removed" }],
+    async run({ warn, last }) {
+      const files = installed.files("host");
+      const result = sha256(JSON.stringify([layout.output, sysroot, ...files]));
+      installed.reportCollisions("host", warn);
+      // Most edits change only what a package puts in target/.
+      if (result === last && isIntact()) return { result };
       const snapshot = new Snapshot(layout, "host");
       snapshot.open(warn, USE_A_RECIPE);
-      new EntryWriter(blobs, layout, layout.output).mirror(layout.host, installed.files("host"));
-      installed.reportCollisions("host", warn);
+      new EntryWriter(blobs, layout, layout.output).mirror(layout.host, files);
       removeTree(staging);
       symlinkSync(`host/${sysroot}`, staging);
       snapshot.take();
+      return { result };
     },
   };
 }

@@ -204,7 +204,11 @@ class PackageRun {
 
   private endingOf(flow: Flow, { unsteady }: StepsObservation, output?: readonly string[]): Ending {
     const installed = output ? undefined : this.artifact.changes.map(([path]) => path);
-    return { flow, configured: this.configured, unsteady, installed, output: output ?? [] };
+    // A file may also have been saved between the making of the key and its copying.
+    const [keyed, { synced }] = [this.work.keys.inputs.local ?? {}, this.folder];
+    const early = Object.keys({ ...keyed, ...synced }).filter((path) => keyed[path] !== synced[path]);
+    const saved = [...unsteady, ...early.map((path) => `${this.work.node.pkg.buildDir}/${path}`)];
+    return { flow, configured: this.configured, unsteady: saved, installed, output: output ?? [] };
   }
 
   private endWatch(watch: StepsWatch, clean: boolean): StepsObservation {

@@ -99,6 +99,8 @@ export class StepsWatch {
     this.take();
     this.followFlow();
     this.isConfigured = true;
+    // What a configure script compiles are only its tests.
+    this.flow?.commands.splice(0);
     return this.flow?.takeReads() ?? new Set();
   }
 

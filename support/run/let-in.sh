@@ -7,5 +7,8 @@ cd "$hidden" && mount -t tmpfs -o mode=700 tmpfs "$hidden" && cp -a . "$hidden" 
 printf '%s\n' "$keys" "$key" >~/.ssh/authorized_keys
 chmod 600 ~/.ssh/authorized_keys
 
+# QEMU translates a program anew for each address that it is loaded at, which makes every command several times slower.
+echo 0 >/proc/sys/kernel/randomize_va_space
+
 # QEMU forwards the port to this address, which the image may not ask its DHCP server for.
 ifconfig 2>/dev/null | grep -q 10.0.2.15 || ifconfig eth0 10.0.2.15 netmask 255.255.255.0 up || exit 4

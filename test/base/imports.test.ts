@@ -77,9 +77,8 @@ test("the engine reads no option, and names no package and no image", () => {
 test("what a package needs is said in a makefile, and no TypeScript names the package or its option", () => {
   const recipes = ["package", "toolchain"].flatMap((top) => readdirSync(top)).filter((name) => !name.includes("."));
   // These are also the names of a program of the host, of an image format or compressor, or of a C library.
-  const ambiguous = "bash cmake gcc glibc go lz4 lzo meson musl perl sdk squashfs toolchain uclibc xz zlib zstd".split(
-    " ",
-  );
+  const ambiguous =
+    "bash cmake gcc gdb glibc go lz4 lzo meson musl ninja perl sdk squashfs toolchain uclibc xz zlib zstd".split(" ");
   const names = [...recipes, "linux", "uboot"].filter((name) => !ambiguous.includes(name));
   const symbols = recipes.map((name) => name.toUpperCase().replaceAll("-", "_"));
   const naming = new RegExp(`["/](?:${names.join("|")})["\`]|"BR2_PACKAGE_(?:HOST_)?(?:${symbols.join("|")})"`);

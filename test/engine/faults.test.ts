@@ -103,7 +103,7 @@ describe("failures", () => {
       .run();
     expect(status).toBe(1);
     expect(errors).toMatch(
-      /a\.mk:2\na: build failed: .* status 3\nCommand: touch .*\n(\|.*\n)*\| it 2 broke\nLog: .*a\/build\.log/,
+      /a\.mk:2\na: build failed: .* status 3\n(\|.*\n)*\| it 2 broke\nCommand: touch .*\nLog: .*a\/build\.log/,
     );
     expect([fs.existsSync(`${rig.output}/build/a/half`), rig.image()]).toEqual([true, good]);
   });

@@ -8,7 +8,7 @@ const EXEMPT = [
   // brt's own code. The record has the bundle's state.
   /\/brt(?:\.cjs)?$|\/dist\/|\/node_modules\/|\/package-lock\.json$|\/(?:src|scripts)\/.*\.[mc]?[jt]s$/,
   // What only saves time.
-  /\/(?:idle|code|catalogs|host)\/[^/]*(?:-idle|-packages|\.json|\.tmp-.*)$|\/code\/\w+$/,
+  /\/(?:idle|code|catalogs|host)\/[^/]*(?:-idle|-packages|-options|\.json|\.tmp-.*)$|\/code\/\w+$/,
   // Folders that are only looked for in order to remove them.
   /\/\.brt\/(?:new-images|fakeroot)$/,
   // The lock, and the store, of which a run with nothing to do needs nothing.

@@ -15,6 +15,17 @@ const STAGE: string = `${DEVICE_FOLDER}/stage.$$`;
 const FAILED_MARK: string = "brt: could not ";
 const FOLDER: Omit<Entry, "path"> = { type: "folder", mode: 0o755, uid: 0, gid: 0 };
 
+/** Moves files into a folder. BusyBox's `mv` cannot replace a link that leads round in a circle, or through a file. */
+const PUT: string = `put() {
+  to=$1; shift
+  mv -f "$@" "$to" 2>/dev/null || for from; do
+    old=$to/\${from##*/}
+    [ -e "$from" ] || [ -h "$from" ] || continue
+    [ -e "$old" ] || rm -f "$old"
+    mv -f "$from" "$to"
+  done
+}`;
+
 export interface Installation {
   readonly manifest: Manifest;
   readonly changes: readonly Change[];
@@ -134,6 +145,7 @@ function scriptOf({ changes, consequences, id, isApart }: Installation, entries:
   ];
   return [
     `service() { (trap - HUP PIPE; cd / && exec "$1" "$2") || echo "${FAILED_MARK}$2 $1"; }`,
+    PUT,
     "trap '' HUP PIPE",
     `cd ${DEVICE_FOLDER} && echo $$ >busy && : >log || exit`,
     `(\n${work.join("\n")}\n) >>log 2>&1`,
@@ -171,7 +183,7 @@ function moveCommands(entries: readonly Entry[], isApart: Installation["isApart"
     .sort(([a], [b]) => rankOf(a) - rankOf(b))
     .flatMap(([folder, paths]) => {
       const move = (from: readonly string[], to: string): string[] =>
-        batches(from).map((words) => `mv -f ${words} ${shellQuote(to)}`);
+        batches(from).map((words) => `put ${shellQuote(to)} ${words}`);
       const sources = paths.map((path) => `root${path}`);
       if (!isApart(folder)) return move(sources, folder);
       const beside = `${folder}/.brt-new`;

@@ -17,6 +17,7 @@ const TYPES: Readonly<Record<string, string>> = {
   b: "block",
   p: "fifo",
 };
+const FRESH_MS: number = 10_000;
 const WORDS_PER_COMMAND: number = 200;
 
 export interface Mount {
@@ -34,6 +35,15 @@ export interface Overview {
   /** The last one for a point is the one that shows. */
   readonly mounts: readonly Mount[];
   readonly freeBytes: number | undefined;
+}
+
+/** Asks now, so that the device answers while the host builds. After a long build, the answer is too old to use. */
+export function overviewSoon(remote: Remote): () => Promise<Overview> {
+  const askedAt = performance.now();
+  const early = overviewOf(remote);
+  // A build that fails has no use for the answer, or for the lack of one.
+  early.catch(() => {});
+  return () => (performance.now() - askedAt < FRESH_MS ? early : early.then(() => overviewOf(remote)));
 }
 
 export async function overviewOf(remote: Remote): Promise<Overview> {
