@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import { BrtError, UsageError } from "../base/error.ts";
-import { listFolder, lstat, removeTree, stat } from "../base/files.ts";
+import { isInside, listFolder, lstat, removeTree, stat } from "../base/files.ts";
 import { hashFile } from "../base/hash.ts";
 import { runProgram } from "../base/process.ts";
 import { argumentsOption, settingsOf } from "../base/settings.ts";
 import { counted, formatSize, shellQuote } from "../base/text.ts";
-import { mkdirSync, readFileSync, spawnSync } from "../base/unrecorded.ts";
+import { mkdirSync, readFileSync, spawnSync, utimesSync } from "../base/unrecorded.ts";
 import { findGdb, findProgram, ownersOf, type Program, setupCommands } from "../device/debugger.ts";
 import { type Device, requireDevice } from "../device/ssh.ts";
 import { ARCHIVED_ROOT, archiveSymbols, hasDebugInformation, laySysroot } from "../device/symbols.ts";
@@ -71,6 +71,8 @@ async function prepare(
   if (!archive && !lstat(layout.target)) throw new BrtError("nothing has been built yet", { fix: "Run `brt` first." });
   const sysroot = archive ? await unpacked(session, archive) : laySysroot(layout, inImage);
   const program = findProgram(name, archive ? [sysroot] : [sysroot, layout.target]);
+  // The store's files have old times, and gdb would warn of each source that is newer.
+  if (isInside(program.file, sysroot)) utimesSync(program.file, new Date(), new Date());
   if (!hasDebugInformation(readFileSync(program.file))) {
     const fix = system.settings.flag("BR2_ENABLE_DEBUG")
       ? "Its recipe must pass $(TARGET_CFLAGS) on, and must not strip it."

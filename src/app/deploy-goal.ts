@@ -25,7 +25,7 @@ export async function deployGoal(session: Session): Promise<void> {
 }
 
 /** Builds the root filesystem and no image. A dry run builds it too, since only then is the difference known. */
-export function buildAndDeploy(given: Session, remote: Remote): Promise<void> {
+export async function buildAndDeploy(given: Session, remote: Remote): Promise<void> {
   const isListing = given.perform(undefined, () => true) === undefined;
   const session = { ...given, runner: realRunner, perform: realRunner.perform };
   const { root, cwd, variables, recorder, layout } = session.project();
@@ -50,7 +50,9 @@ export function buildAndDeploy(given: Session, remote: Remote): Promise<void> {
         say: (text) => session.say(printable(text)),
       });
       if (failed.length > 0)
-        throw new BrtError(`the files are in place, but ${remote.name} could not ${failed.join(", or ")}`);
+        throw new BrtError(`the files are in place, but ${remote.name} could not ${failed.join(", or ")}`, {
+          fix: "The next deploy tries again. `brt ssh` lets you look into it.",
+        });
     });
     if (!task) throw new UsageError("this distribution has no root filesystem to deploy");
     await scheduler.run([...system.packageTasks(), task]);

@@ -156,7 +156,7 @@ export const GOALS: readonly Goal[] = [
   yielding(
     "Device",
     "test",
-    "Build, boot, and run the project's tests/*.sh there or on DEVICE",
+    "Build, boot, and run the project's tests/*.sh there or on DEVICE; TESTS='a b' picks some",
     from(() => import("./test-goal.ts"), "test"),
   ),
   yielding(

@@ -2,7 +2,8 @@ import { basename } from "node:path";
 import { Readable } from "node:stream";
 import { BrtError, UsageError } from "../base/error.ts";
 import { listFolder, removeTree, stat, writeAtomically } from "../base/files.ts";
-import { counted, printable, readText, shellQuote } from "../base/text.ts";
+import { nearest } from "../base/suggest.ts";
+import { counted, printable, readText, shellQuote, someOf, words } from "../base/text.ts";
 import { spawn } from "../base/unrecorded.ts";
 import { runInQemu } from "../device/run.ts";
 import { type RunOptions, readRunOptions } from "../device/run-options.ts";
@@ -102,7 +103,16 @@ function testsOf(session: Session, isForConsole: boolean): Test[] {
       fix: "Write a shell script in tests/ of your external tree. It passes with status 0.",
     });
   }
-  return [...files.keys()].sort().map((name) => {
+  const names = [...files.keys()].sort();
+  const chosen = words(session.variables.get("TESTS") ?? "").map((word) => {
+    const name = `${basename(word, ".sh")}.sh`;
+    const near = nearest(name, names);
+    if (files.has(name)) return name;
+    throw new UsageError(`there is no test ${word}`, {
+      fix: near ? `Did you mean ${near}?` : `The tests are ${someOf(names)}.`,
+    });
+  });
+  return (chosen.length > 0 ? chosen : names).map((name) => {
     const file = files.get(name) ?? "";
     const text = readText(file);
     if (!text.includes("\0") && !(isForConsole && Buffer.byteLength(shellQuote(text)) > LONGEST_SCRIPT))

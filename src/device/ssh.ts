@@ -29,7 +29,9 @@ export function findDevice(caller: Caller): Device | undefined {
 export function requireDevice(caller: Caller): Device {
   const device = findDevice(caller);
   if (!device) {
+    const { configFile } = caller.project();
     throw new UsageError("there is no device", {
+      details: lstat(configFile) ? [] : [`There is no ${configFile} either, so this may not be the project's folder.`],
       fix: "Name a board with DEVICE=root@HOST[:PORT], or start QEMU with `brt run DETACH=1`.",
     });
   }

@@ -10,6 +10,7 @@ import type { Jobserver } from "./jobserver.ts";
 
 const TAIL_LINES: number = 25;
 const LAST_LINES: number = 5;
+const LONGEST_COMMAND: number = 400;
 /** With parallel jobs, the first error can be well before the end of a log. */
 const SEARCHED_LINES: number = 400;
 const SEARCHED_BYTES: number = 16 * 1024 * 1024;
@@ -23,7 +24,7 @@ export class StepError extends BrtError {
     readonly output: readonly string[],
   ) {
     const told = cause instanceof CommandError ? toolError(cause.command, output) : undefined;
-    const command = cause instanceof CommandError && !told ? [`Command: ${cause.command}`] : [];
+    const command = cause instanceof CommandError && !told ? [`Command: ${shortened(cause.command)}`] : [];
     const shown =
       told?.slice(1) ?? telling(output, cause instanceof CommandError ? cause.command : "").map((line) => `| ${line}`);
     super(`${[step.name, step.version].join(" ").trim()}: ${step.step} failed: ${told?.[0] ?? cause.message}`, {
@@ -32,6 +33,12 @@ export class StepError extends BrtError {
       fix: cause.fix,
     });
   }
+}
+
+/** A command may fill the screen with its variables. What it runs comes after them, and the log has all of it. */
+function shortened(command: string): string {
+  const plain = command.replace(/[/.]_{4,}/g, "");
+  return plain.length > LONGEST_COMMAND ? `… ${plain.slice(-LONGEST_COMMAND).replace(/^\S*\s+/, "")}` : plain;
 }
 
 /** The end of what the failed command printed. A compiler's first error is shown too, however much has followed it. */

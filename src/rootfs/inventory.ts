@@ -10,7 +10,7 @@ import type { Package } from "../recipe/package.ts";
 import type { Tree } from "../view/layers.ts";
 import { readContent } from "./content.ts";
 import { type Entry, type FileEntry, isDevice, type Manifest } from "./entry.ts";
-import { childPath, resolveBelow } from "./paths.ts";
+import { childPath, resolveBelow, showPath } from "./paths.ts";
 
 /** These take the place of a package's name as the origin of a file that no package installed. */
 export const OVERLAY: string = "(overlay)";
@@ -134,6 +134,11 @@ export class Inventory {
     const build = { options: Object.fromEntries(options), packages: Object.fromEntries(listed) };
     if (JSON.stringify(build) !== JSON.stringify(this.build())) this.buildFile.write(build);
   }
+}
+
+/** A path for a message, with where it comes from in brackets. */
+export function withOrigin(path: string, originOf: (path: string) => string): string {
+  return `${showPath(path)} (${originOf(path).replace(/^\((.*)\)$/, "$1")})`;
 }
 
 /** Tells which package or overlay gave a path of the finished `target/`. */

@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import type { Diagnostic } from "../base/error.ts";
 import { removeTree } from "../base/files.ts";
 import { sha256 } from "../base/hash.ts";
@@ -5,13 +6,14 @@ import type { Environment } from "../base/process.ts";
 import { someOf } from "../base/text.ts";
 import { type Inputs, type Key, mergeInputs, valuesOf } from "../engine/key.ts";
 import { type Asks, type Done, type Needs, type Output, type Run, resultOf, type Task } from "../engine/task.ts";
+import { EDITOR_LITTER } from "../package/file-inputs.ts";
 import type { Installed } from "../package/installed.ts";
 import type { PackageTasks } from "../package/tasks.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { parseDeviceTables } from "./device-table.ts";
 import { type Manifest, manifestHash } from "./entry.ts";
 import { FAKEROOT_PROGRAMS, runFakerootScripts } from "./fakeroot.ts";
-import { Inventory } from "./inventory.ts";
+import { Inventory, OVERLAY, withOrigin } from "./inventory.ts";
 import { buildManifest, type ManifestContext, sealTree } from "./manifest.ts";
 import { showPath } from "./paths.ts";
 import { unrunnablePrograms } from "./runnable.ts";
@@ -132,6 +134,14 @@ export class ManifestTask implements Task<string> {
     const originOf = this.target.origins();
     this.inventory.noteFiles(this.made, result, originOf);
     if (hidden.length > 0) run.warn(hiddenWarning(hidden, originOf));
+    const litter = this.made.entries.flatMap(({ path }) =>
+      EDITOR_LITTER.test(basename(path)) && originOf(path) === OVERLAY ? showPath(path) : [],
+    );
+    if (litter.length > 0)
+      run.warn({
+        message: `an overlay has put an editor's files into the image: ${someOf(litter)}`,
+        fix: "Close the editor before a build that you ship.",
+      });
     for (const warning of unrunnablePrograms(this.made, recipes.settings.text("BR2_ARCH"), originOf)) run.warn(warning);
     return result;
   }
@@ -151,7 +161,7 @@ function hiddenWarning(paths: readonly string[], originOf: (path: string) => str
     message: "some files are left out of the images, since a tmpfs is mounted on /run and on /tmp",
     details: [
       someOf(
-        paths.map((path) => `${showPath(path)} (${originOf(path)})`),
+        paths.map((path) => withOrigin(path, originOf)),
         10,
       ),
     ],

@@ -1,4 +1,5 @@
 // Finds the programs of an image that could not start on the device, because something that they need is not in it.
+
 import { basename } from "node:path/posix";
 import { runsOn } from "../base/architectures.ts";
 import { headerOf, loadNeeds } from "../base/elf.ts";
@@ -6,6 +7,7 @@ import type { Diagnostic } from "../base/error.ts";
 import { someOf, words } from "../base/text.ts";
 import { readContent } from "./content.ts";
 import type { FileEntry, Manifest } from "./entry.ts";
+import { withOrigin } from "./inventory.ts";
 import { showPath } from "./paths.ts";
 import { Tree } from "./tree.ts";
 
@@ -47,7 +49,7 @@ export function unrunnablePrograms(manifest: Manifest, arch: string, originOf: (
     .filter(({ need: { name } }) => !(name.includes("/") ? isFile(name) : found.has(name)))
     .map(({ need: { kind, name }, paths }) => ({
       message: `the ${kind} ${showPath(name)} is not in the image, so what needs it will not start`,
-      details: [`Needed by: ${someOf(paths.map((path) => `${showPath(path)} (${originOf(path)})`))}`],
+      details: [`Needed by: ${someOf(paths.map((path) => withOrigin(path, originOf)))}`],
       fix: FIXES[kind],
     }));
 }

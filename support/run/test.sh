@@ -7,7 +7,12 @@ run_test() {
 	# With a session of its own, all that it has started can be ended with it.
 	apart=$(command -v setsid)
 	case $text in '#!'*) shell= ;; *) shell=sh ;; esac
-	$apart $shell "./$name" </dev/null >"$folder.log" 2>&1 &
+	read -r first <"$name"
+	set -- ${first#'#!'}
+	(
+		[ -n "$shell" ] || [ -x "$1" ] || { echo "The test cannot start, since the device has no $1."; exit 127; }
+		exec $apart $shell "./$name"
+	) </dev/null >"$folder.log" 2>&1 &
 	test=$!
 	(
 		[ "$limit" -gt 0 ] || exit

@@ -48,12 +48,13 @@ describe.runIf(canChroot)("a deploy", () => {
     );
     await deployTo(device, next, { overwrites: async (edited) => void asked.push(...edited) });
     expect([asked, ...["/a", "/b", "/c", "/d/mine"].map((path) => device.read(path))]).toEqual([
-      ["/a", "/b", "/d"],
+      ["/a", "/b", "/d", "/d/mine"],
       "mine",
       "mine",
       "2",
       "",
     ]);
+    expect(await deployTo(device, next, { overwrites: async () => false })).toContain("keeps its own /a, /b");
     await deployTo(device, next, { isThorough: true, overwrites: async () => true });
     expect(["/a", "/d", "/same"].map((path) => device.read(path))).toEqual(["2", "2", "1"]);
   });
@@ -74,8 +75,9 @@ describe.runIf(canChroot)("a deploy", () => {
     await deployTo(device, withApp("1"));
     await deployTo(device, withApp("2"));
     expect(await deployTo(device, withApp("bad"))).toMatch(/restart \/etc\/init.d\/S50app$/);
+    await deployTo(device, withApp("bad"));
     await deployTo(device, manifestOf({ "/other": "" }));
-    expect(device.read("/tmp/calls")).toBe("start 1\nrestart 2\nrestart bad\nstop bad\n");
+    expect(device.read("/tmp/calls")).toBe("start 1\nrestart 2\nrestart bad\nrestart bad\nstop bad\n");
   });
 
   test("says what needs a reboot or a new image, and writes nothing below another mount", async () => {
@@ -87,7 +89,9 @@ describe.runIf(canChroot)("a deploy", () => {
         root: { bootFiles: new Map([["zImage", text]]) },
       });
     await deployed("1");
-    expect(await deployed("2")).toMatch(/a reboot .*: \/etc\/fstab\n.*a new image .*: \/data\/a, images\/zImage$/);
+    expect(await deployed("2")).toMatch(
+      /a reboot .*: \/etc\/fstab\n.*a new image .*: \/data\/a \(under the mount \/data\), images\/zImage$/,
+    );
     expect([device.read("/data/a"), device.read("/etc/fstab")]).toEqual([undefined, "2"]);
   });
 

@@ -35,6 +35,7 @@ describe.runIf(canChroot)("with a device", () => {
       status: 1,
       text: expect.stringMatching(/own changes in \/etc\/a.*\n.*EDITED=overwrite/),
     });
+    expect((await brt("deploy", DEVICE, "EDITED=yes")).status).toBe(2);
     await brt("deploy", DEVICE, "EDITED=overwrite");
     await brt();
     expect([device.read("/etc/a"), rig.image()]).toEqual(["2", await rig.cleanImage()]);
@@ -123,8 +124,13 @@ describe.runIf(canChroot)("with a device", () => {
       "a <b>.sh",
     ]);
     expect(fs.readFileSync(`${rig.output}/test-results/a <b>.sh.log`, "utf8")).toMatch(/^<&'\n/);
-    for (const name of ["a <b>.sh", "hangs.sh"]) fs.rmSync(`${rig.home}/tests/${name}`);
-    expect((await brt("test", DEVICE)).status).toBe(0);
+    expect(await brt("test", DEVICE, "TESTS=passes tests/skips.sh")).toEqual({
+      status: 0,
+      text: expect.stringContaining("1 test passed, 1 skipped."),
+    });
+    expect((await brt("test", DEVICE, "TESTS=pases")).text).toContain("Did you mean passes.sh?");
+    rig.write({ "tests/perl.sh": "#!/usr/bin/perl -w\n" });
+    expect((await brt("test", DEVICE, "TESTS=perl")).text).toContain("the device has no /usr/bin/perl");
     rig.write({ "ext/package/a/src/text": "wrong" });
     expect((await brt("test")).status).toBe(125);
   });

@@ -56,8 +56,10 @@ export async function deploy(remote: Remote, deployment: Deployment): Promise<st
   for (const [name, hash] of root.bootFiles) wanted.set(BOOT_FILE + name, { substance: hash, access: "" });
   const difference = await differenceOn(remote, { ...deployment, wanted, recorded });
   const { outdated, edited, unfinished } = difference;
+  const withMount = (path: string): string =>
+    showPath(path) + (mountAt(overview, path) ? ` (under the mount ${mountAt(overview, path)?.point})` : "");
   const needsImage = [
-    ...difference.beyondReach,
+    ...difference.beyondReach.map(withMount),
     ...(isFirst ? root.unbuiltBootFiles.map((name) => BOOT_FILE + name) : []),
   ];
   const following = (changes: readonly Change[]): Consequences => {
@@ -79,13 +81,18 @@ export async function deploy(remote: Remote, deployment: Deployment): Promise<st
     return [];
   }
 
-  const lines = formatLines(outdated.map((path): Line => [path, wanted.get(path) ?? null]));
+  const linesOf = (paths: readonly string[]): string =>
+    formatLines(paths.map((path): Line => [path, wanted.get(path) ?? null]));
   // The device holds these lines three times for a moment.
-  refuseUnwritable(remote.name, overview, [...sizesOf(difference.changes, root), 3 * lines.length]);
-  const changes =
-    edited.length === 0 || (await deployment.overwrites(edited))
-      ? difference.changes
-      : sparing(difference.changes, edited);
+  refuseUnwritable(remote.name, overview, [...sizesOf(difference.changes, root), 3 * linesOf(outdated).length]);
+  const kept = edited.length === 0 || (await deployment.overwrites(edited)) ? [] : edited;
+  const changes = sparing(difference.changes, kept);
+  // The device's manifest goes on lacking these changes, so that no later deploy takes it to be up to date.
+  for (const { path } of difference.changes.filter((change) => kept.length > 0 && !changes.includes(change))) {
+    const old = recorded.get(path);
+    if (old) wanted.set(path, old);
+    else wanted.delete(path);
+  }
   const [consequences, id] = [following(changes), idOf(wanted)];
   keepCopy(folder, id, wanted);
   const isApart = (path: string): boolean => mountAt(overview, path) !== undefined;
@@ -93,7 +100,8 @@ export async function deploy(remote: Remote, deployment: Deployment): Promise<st
     manifest: root.manifest,
     changes,
     consequences,
-    lines,
+    lines: linesOf(outdated),
+    lineOf: (path) => linesOf([path]),
     id,
     isApart,
   });
@@ -104,6 +112,7 @@ export async function deploy(remote: Remote, deployment: Deployment): Promise<st
       ? `Deployed ${counted(changes.length, "change")} to ${remote.name} (${size}): ${shown}`
       : `No file on ${remote.name} had to change.`,
   );
+  if (kept.length > 0) say(`${remote.name} keeps its own ${someOf(kept.map(showPath))}`);
   for (const line of [...printed, ...consequences.respawns.map((program) => `Restarted ${program}`)]) say(`  ${line}`);
   warnOfLimits(warn, consequences.atBoot, needsImage);
   return failed;
@@ -147,7 +156,7 @@ function warnOfLimits(warn: Deployment["warn"], atBoot: readonly string[], needs
     warn({ message: `only a reboot brings all of this into use: ${someOf([...new Set(atBoot)].map(showPath))}` });
   if (needsImage.length === 0) return;
   warn({
-    message: `only a new image brings this to the device: ${someOf([...new Set(needsImage)].map(showPath))}`,
+    message: `only a new image brings this to the device: ${someOf([...new Set(needsImage)])}`,
     details: [
       "A deploy cannot replace a kernel or a bootloader, write below another mount, or set extended attributes.",
     ],

@@ -102,12 +102,12 @@ function withWholeLinks(
   return [...byPath.keys()].sort().flatMap((path) => byPath.get(path) ?? []);
 }
 
-/** The folders that must give way to a file or a link, and that hold something of the device's own. */
+/** The folders that must give way to a file or a link, with all that the device has put into them. */
 async function crowdedFolders(remote: Remote, changes: readonly Change[]): Promise<string[]> {
   const folders = changes.flatMap(({ path, action, found }) =>
     action === "write" && typeOf(found) === "folder" ? path : [],
   );
   const ours = new Set(changes.map(({ path }) => path));
   const theirs = (await contentsOn(remote, folders)).filter((path) => !ours.has(path));
-  return folders.filter((folder) => theirs.some((path) => isInside(path, folder)));
+  return [...folders.filter((folder) => theirs.some((path) => isInside(path, folder))), ...theirs];
 }

@@ -33,6 +33,8 @@ export interface Installation {
   /** The lines to add to the device's manifest, and its id after that. */
   readonly lines: string;
   readonly id: string;
+  /** The line that makes the next deploy take a path for unfinished. */
+  lineOf(path: string): string;
   /** Whether a path lies on another file system than the root, so that no rename leads there. */
   isApart(path: string): boolean;
 }
@@ -93,7 +95,7 @@ function linesOf(output: Buffer): string[] {
 }
 
 /** It prints nothing until its end, so that it runs on when the connection is cut. */
-function scriptOf({ changes, consequences, id, isApart }: Installation, entries: readonly Entry[]): string {
+function scriptOf({ changes, consequences, id, isApart, lineOf }: Installation, entries: readonly Entry[]): string {
   const pathsOf = (holds: (change: Change) => boolean): string[] => changes.filter(holds).map(({ path }) => path);
   const each = (command: string, paths: readonly string[]): string[] =>
     batches(paths).map((words) => `${command} ${words}`);
@@ -134,17 +136,17 @@ function scriptOf({ changes, consequences, id, isApart }: Installation, entries:
     ),
     ...consequences.restarts.flatMap(([script, hasRestart]) =>
       (isNew(script) ? ["start"] : hasRestart ? ["restart"] : ["stop", "start"]).map(
-        (action) => `service ${shellQuote(script)} ${action}`,
+        (action) => `service ${shellQuote(script)} ${action} ${shellQuote(lineOf(script))}`,
       ),
     ),
     ...consequences.respawns.map((program) => `killall ${shellQuote(basename(program))} || :`),
     "cat lines >>../manifest",
     `echo ${id} >../id`,
-    `rm -rf ../pending ${STAGE}`,
+    `if [ -s failed ]; then mv failed ../pending && rm -rf ${STAGE}; else rm -rf ../pending ${STAGE}; fi`,
     "sync",
   ];
   return [
-    `service() { (trap - HUP PIPE; cd / && exec "$1" "$2") || echo "${FAILED_MARK}$2 $1"; }`,
+    `service() { (trap - HUP PIPE; cd / && exec "$1" "$2") || { echo "${FAILED_MARK}$2 $1"; printf %s "$3" >>failed; }; }`,
     PUT,
     "trap '' HUP PIPE",
     `cd ${DEVICE_FOLDER} && echo $$ >busy && : >log || exit`,
