@@ -53,7 +53,7 @@ export async function runCheckoutGoal(session: Session, word: string, goal: Goal
       session.perform("the changes from the menu would be dropped", () => menu.reset());
       return true;
     }
-    if (!recipes.rules.has(word)) throw unknown(system, word, goal);
+    if (!recipes.rules.has(word)) throw unknown(session, system, word, goal);
     const parts: Part[] = [];
     const {
       host = [],
@@ -89,13 +89,15 @@ function menuOf({ recipes, evaluation }: CheckoutSystem, name: string): PackageM
   return pkg && PackageMenu.of(evaluation.project, pkg);
 }
 
-function unknown({ recipes }: CheckoutSystem, word: string, goal: Goal | undefined): UsageError {
+function unknown(session: Session, { recipes }: CheckoutSystem, word: string, goal: Goal | undefined): UsageError {
   if (goal)
     return new UsageError(`${word} works only with brt's own distribution, and the checkout has no rule for it`);
-  const near = nearest(
-    word,
-    recipes.rules.book.names().filter((name) => !name.includes("/")),
-  );
+  const silent = recipes.silentRecipes().find(({ name }) => candidates(word).some(([one]) => one === name));
+  if (silent) return new UsageError(silent.message, silent);
+  const own = session.goals
+    .filter((one) => isOwnGoal(one) || one.yields)
+    .flatMap((one) => (one.matches ? (one.words?.(session) ?? []) : one.name));
+  const near = nearest(word, [...own, ...recipes.rules.book.names().filter((name) => !name.includes("/"))]);
   return new UsageError(`there is no goal ${word}`, { fix: near && `Did you mean ${near}?` });
 }
 

@@ -1,9 +1,11 @@
 // A checkout's packages: their variables, and their stamp rules as the steps that the engine knows.
+
 import { basename, dirname, resolve } from "node:path";
-import { BrtError } from "../base/error.ts";
+import { BrtError, type Diagnostic } from "../base/error.ts";
 import { isLoopback, isSwitchedOn } from "../base/http-address.ts";
 import { escapeRegExp } from "../base/portable.ts";
 import { type Settings, settingsOf } from "../base/settings.ts";
+import { nearest } from "../base/suggest.ts";
 import { bytewise, words } from "../base/text.ts";
 import type { SystemInputs } from "../distribution/index.ts";
 import { type Values, valuesOf } from "../engine/key.ts";
@@ -232,6 +234,7 @@ export class CheckoutRecipes implements Recipes {
     pkg: Declaration,
     beforeConfiguring: readonly Commands[],
   ): Pick<Package, "dependencies" | "earlyDependencies" | "patchDependencies" | "steps" | "rules"> {
+    this.requireDependencies(pkg);
     const [all, early, patched] = [new Set<string>(), new Set<string>(), new Set<string>()];
     const visits = this.rules.follow([pkg.name], (target, path) => {
       const part = this.partOf(target);
@@ -255,6 +258,38 @@ export class CheckoutRecipes implements Recipes {
       steps: steps.sort((a, b) => rankOf(a.name) - rankOf(b.name)),
       rules: { download: stages.get("download") ?? [], variables: this.variablesInSteps(pkg) },
     };
+  }
+
+  private requireDependencies(pkg: Declaration): void {
+    const unknown = words(pkg.get("DEPENDENCIES")).find(
+      (name) => !this.all.has(name) && !name.includes("/") && !this.rules.has(name),
+    );
+    if (unknown === undefined) return;
+    const near = nearest(unknown, [...this.all]);
+    throw new BrtError(`${pkg.name} depends on ${unknown}, and there is no such package or rule`, {
+      place: this.make.lookup(`${pkg.prefix}_DEPENDENCIES`)?.place ?? pkg.place,
+      fix: near ? `Did you mean ${near}?` : "Correct the name, or add the package.",
+    });
+  }
+
+  /** The user's recipes that are on and declare no package. make expands a misspelt infrastructure to nothing. */
+  silentRecipes(): (Diagnostic & { readonly name: string })[] {
+    const { project } = this.inputs;
+    return this.settings.list("MAKEFILE_LIST").flatMap((file) => {
+      const name = basename(file, ".mk");
+      const isSilent =
+        file.endsWith(`/package/${name}/${name}.mk`) &&
+        project.isExternal(file) &&
+        !this.all.has(name) &&
+        !this.all.has(`host-${name}`);
+      const lines =
+        isSilent && this.settings.flag(`BR2_PACKAGE_${prefixOf(name)}`) ? project.disk.readText(file).split("\n") : [];
+      const line = lines.findLastIndex((text) => text.startsWith("$(eval")) + 1;
+      const message = `BR2_PACKAGE_${prefixOf(name)} is on, but this line declares no package ${name}`;
+      return line > 0
+        ? { name, message, place: { file, line }, fix: "Check its spelling, as in $(eval $(generic-package))." }
+        : [];
+    });
   }
 
   private stagesOf(pkg: Declaration, visits: readonly Visit[]): Map<Stage, Commands[]> {

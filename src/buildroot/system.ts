@@ -54,6 +54,7 @@ export class CheckoutSystem extends OwnSystem {
   }
 
   override packageTasks(): Task[] {
+    for (const warning of this.recipes.silentRecipes()) this.inputs.remind(warning);
     return this.checkedTasks(this.roots);
   }
 

@@ -56,7 +56,9 @@ export class KeyExpander {
   options(): Record<string, string> {
     const { config, project } = this.evaluation;
     const files = new Set([...this.read.values()].map((variable) => variable?.place?.file));
-    const makefiles = [...files.add(this.pkg?.place.file)].filter((file) => file && file !== project.configFile);
+    // A checkout's top makefile gives every package some variables, and tests options that have no part in those.
+    const unrelated = [project.configFile, ...(project.checkout && this.pkg ? [`${project.checkout}/Makefile`] : [])];
+    const makefiles = [...files.add(this.pkg?.place.file)].filter((file) => file && !unrelated.includes(file));
     // An option that a download's options name may be a secret.
     const textOf = (file: string = ""): string =>
       project.disk.readText(file).replace(/_DL_(?:OPTS|ENV)\s*[:+?]*=(?:.*\\\n)*.*/g, "");

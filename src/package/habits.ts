@@ -133,7 +133,7 @@ export class OldHabits {
       this.options.remind({
         message: `${pkg.name} needs ${file} of ${name} and does not declare it, so brt has added that dependency`,
         place: pkg.place,
-        fix: `Add the line: ${pkg.prefix}_${early ? "EXTRACT_" : ""}DEPENDENCIES += ${name}`,
+        fix: `Above that line, add: ${pkg.prefix}_${early ? "EXTRACT_" : ""}DEPENDENCIES += ${name}`,
       });
     }
     if (this.isNew.has(pkg.name)) return;
@@ -159,7 +159,7 @@ export class OldHabits {
       message: `${name} looked for ${file} of ${other}, which it does not declare, and went on without it`,
       details: [`Without BR2_PER_PACKAGE_DIRECTORIES, make builds ${other} first, and ${name} finds the file.`],
       place,
-      fix: `If it should use that, add the line: ${prefix}_DEPENDENCIES += ${other}`,
+      fix: `If it should use that, add above that line: ${prefix}_DEPENDENCIES += ${other}`,
     });
   }
 

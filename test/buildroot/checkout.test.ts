@@ -218,6 +218,21 @@ test.each([
   expect(fs.readFileSync(`${checkout.path}/.config`, "utf8")).not.toMatch(/you|SETTINGS=y/);
 });
 
+test("a misspelt dependency, infrastructure or defconfig is told with its place or the right name", () => {
+  const checkout = new Checkout().write({
+    "../tree/external.desc": "name: TREE\n",
+    "../tree/Config.in": "config BR2_PACKAGE_HI\n\tdef_bool y\n",
+    "../tree/external.mk": "include $(abspath ../tree)/package/hi/hi.mk\n",
+    "../tree/package/hi/hi.mk": "HI_DEPENDENCIES = wrods\n$(eval $(generic-pakage))\n",
+  });
+  checkout.brt("BR2_EXTERNAL=../tree", "tiny_defconfig");
+  for (const goal of ["all", "hi"])
+    expect(checkout.run("-n", goal).stderr).toMatch(/hi.mk:2: .* declares no package hi/);
+  expect(checkout.run("tiny_defconfg").stderr).toContain("Did you mean tiny_defconfig?");
+  checkout.write({ "../tree/package/hi/hi.mk": "HI_DEPENDENCIES = wrds\n$(eval $(generic-package))\n" });
+  expect(checkout.run("-n").stderr).toMatch(/hi.mk:1: hi depends on wrds.*\n.*Did you mean words\?/);
+});
+
 test("a host package that one goal has built stays in host/ after the next, until a whole build", () => {
   const checkout = new Checkout().write({
     "package/extra/extra.mk":
