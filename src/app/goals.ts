@@ -26,7 +26,7 @@ export function findGoal(goals: readonly Goal[], word: string): Goal | undefined
 export async function runGoal(session: Session, word: string, operands: readonly string[] = []): Promise<number> {
   if (findGoal(session.goals, word)?.yields) {
     if (!(await isTaken(session, word))) return runOwnGoal(session, word, operands);
-    return runGoal({ ...session, goals: session.goals.filter((goal) => !findGoal([goal], word)) }, word, operands);
+    return runGoal(without(session, word), word, operands);
   }
   if (word !== "all" && hasCheckout(session)) {
     const { isOwnGoal, runCheckoutGoal } = await import("./checkout-goals.ts");
@@ -37,9 +37,12 @@ export async function runGoal(session: Session, word: string, operands: readonly
     if (!stat(session.project().configFile)) return false;
     const has = (name: string): boolean => findGoal(session.goals, name) !== undefined;
     // A rule's commands may do anything, so a build that is one of its prerequisites leaves no record.
-    const run = (name: string, emit: Emit): Promise<number> =>
-      runOwnGoal({ ...session, emit, call: undefined }, name, []);
-    return (await import("./rules.ts")).runRule(session, word, { has, run });
+    const run = async (name: string, emit: Emit): Promise<number> => {
+      const own = (await isTaken(session, name)) ? without(session, name) : session;
+      return runOwnGoal({ ...own, emit, call: undefined }, name, []);
+    };
+    const yields = (name: string): boolean => findGoal(session.goals, name)?.yields === true;
+    return (await import("./rules.ts")).runRule(session, word, { has, yields, run });
   };
   if (word === "all") {
     if (!(await buildWithoutRules(session))) await byRule();
@@ -73,6 +76,10 @@ export async function isTaken(session: Session, word: string): Promise<boolean> 
     if (error instanceof BrtError) return false;
     throw error;
   }
+}
+
+function without(session: Session, word: string): Session {
+  return { ...session, goals: session.goals.filter((goal) => !findGoal([goal], word)) };
 }
 
 function hasCheckout(session: Session): boolean {

@@ -25,6 +25,8 @@ import { withWorkspace } from "./workspace.ts";
 /** brt's goals, as rules see them. */
 export interface OwnGoals {
   has(word: string): boolean;
+  /** Whether the goal gives way to anything of the user's that has its name. */
+  yields(word: string): boolean;
   run(word: string, emit: Emit): Promise<number>;
 }
 
@@ -96,7 +98,10 @@ class Rules {
   }
 
   private isGoal(name: string): boolean {
-    return this.goals.has(name) || isPackageGoal(this.evaluation.recipes, name);
+    if (isPackageGoal(this.evaluation.recipes, name)) return true;
+    if (!this.goals.yields(name)) return this.goals.has(name);
+    const exists = (other: string): boolean => this.timeOf(other) !== undefined;
+    return !exists(name) && !this.book.find(name, exists);
   }
 
   /** Buildroot can make these alone. Here they come from the whole build. */
@@ -109,7 +114,7 @@ class Rules {
   private making(name: string, variables: readonly TargetVariable[], path: Path): Making {
     const { recipes } = this.evaluation;
     const target = this.ruleFor(name);
-    const isReplaced = target && this.goals.has(name) && !EXTENDED.includes(name);
+    const isReplaced = target && this.goals.has(name) && !this.goals.yields(name) && !EXTENDED.includes(name);
     if (this.isGoal(name) && !isReplaced) return this.goalMaking(name, target, variables, path);
     const isInBuild = this.isPartOfBuild(name);
     if (target && !isInBuild) return this.ruleMaking(target, variables, path);

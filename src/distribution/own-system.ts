@@ -185,10 +185,11 @@ export class OwnSystem implements System {
     return name === undefined ? undefined : this.packages.install(name);
   }
 
-  /** The targets of the user's rules. The catalogue's rules are left out, since they serve Buildroot's own goals. */
+  /** The targets of the user's rules and documents. The catalogue's rules are left out, since they serve Buildroot's own goals. */
   ruleTargets(): string[] {
     const isUsers = ({ place }: Rule): boolean => !this.evaluation.project.isShipped(place.file);
-    return new RuleBook(this.evaluation.recipes.make.rules.filter(isUsers)).names();
+    const { make, documents } = this.evaluation.recipes;
+    return [...new RuleBook(make.rules.filter(isUsers)).names(), ...documents.keys()];
   }
 
   notes(): Notes {

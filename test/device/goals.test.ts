@@ -160,6 +160,14 @@ test("a user's rule, and a package that is on, keep the name of a newer goal", a
   ]);
 });
 
+test("a prerequisite with the name of a newer goal is still the user's file or package", async () => {
+  const rig = new Rig().pkg("watch", installs("/etc/watch", "on"));
+  rig.write({ init: "", "local.mk": "ship: init watch stop\n\t@echo shipped\n" });
+  const run = rig.start("ship");
+  await run.ended;
+  expect(run.text).toMatch(/>>> watch install-target[\s\S]*QEMU is not running[\s\S]*shipped\n/);
+});
+
 describe("init", () => {
   const brt = (cwd, ...argv) =>
     spawnSync(process.execPath, [`${process.cwd()}/brt`, ...argv], { cwd, encoding: "utf8" });

@@ -25,9 +25,11 @@ test.each(["cmake", "meson", "make"])(
     must(top, launcher, "init", "demo", `APP=${app}`);
     expect(brt("test")).toContain("PASS service.sh");
 
+    // A package that came from the cache has no configured tree until its first edit.
+    const source = `${home}/app/greeting.c`;
+    fs.appendFileSync(source, `/* ${top} */\n`);
     brt("run", "DETACH=1");
     onTestFinished(() => spawnSync(launcher, ["stop"], { cwd: home }));
-    const source = `${home}/app/greeting.c`;
     fs.writeFileSync(source, fs.readFileSync(source, "utf8").replace("Hello", "Hello again"));
     expect(brt("deploy")).toMatch(/^>>> demo 1.0 build\n[\s\S]*: \/usr\/bin\/demo\n {2}Restarting demo: OK\n$/);
     expect(answer()).toContain("Hello again");
@@ -49,7 +51,7 @@ test.each(["cmake", "meson", "make"])(
     const [launch] = JSON.parse(fs.readFileSync(`${home}/app/.vscode/launch.json`, "utf8")).configurations;
     const commands = [
       ...launch.customLaunchSetupCommands.map(({ text }) => text),
-      "list greeting.c:10,10",
+      "list greeting.c:9,9",
       "info source",
       "detach",
     ];
@@ -59,7 +61,13 @@ test.each(["cmake", "meson", "make"])(
     expect(brt()).not.toContain(">>> demo");
     const key = fs.readFileSync(`${home}/output/.brt/machine/key.pub`, "utf8").split(" ")[1];
     expect(fs.readFileSync(`${home}/output/images/rootfs.ext2`).includes(key)).toBe(false);
-    expect(brt("stop")).toBe("QEMU has ended.\n");
+    fs.writeFileSync(source, fs.readFileSync(source, "utf8").replace("again", "at last"));
+    brt();
+    expect(gdb(["detach"])).toContain("is not that of the last build");
+    const { pid } = JSON.parse(fs.readFileSync(`${home}/output/.brt/machine/running.json`, "utf8")).data;
+    if (app === "make") brt("distclean");
+    else expect(brt("stop")).toBe("QEMU has ended.\n");
+    expect(spawnSync("ps", ["-o", "args=", "-p", pid], { encoding: "utf8" }).stdout).not.toContain(home);
   },
 );
 
