@@ -124,8 +124,12 @@ class PackageRun {
     const state = this.folder.inspect();
     const { watcher, isObserved, evaluation } = this.work;
     const local = pkg.origin.kind === "folder" ? pkg.origin.path : undefined;
+    // A package that only copies files would gain nothing from its old tree, and would lose its place in the cache.
+    const compiles = pkg.steps.some((step) => ["configure", "build"].includes(step.name) && this.hasWork(step));
     const incremental =
-      local && !until && !tracksItself(pkg) ? new Incremental(evaluation.layout, pkg, local, keys) : undefined;
+      local && compiles && !until && !tracksItself(pkg)
+        ? new Incremental(evaluation.layout, pkg, local, keys)
+        : undefined;
     const wish = {
       keys,
       redo,
