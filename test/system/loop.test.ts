@@ -28,6 +28,7 @@ test.each(["cmake", "meson", "make"])(
     // A package that came from the cache has no configured tree until its first edit.
     const source = `${home}/app/greeting.c`;
     fs.appendFileSync(source, `/* ${top} */\n`);
+    brt();
     brt("run", "DETACH=1");
     onTestFinished(() => spawnSync(launcher, ["stop"], { cwd: home }));
     fs.writeFileSync(source, fs.readFileSync(source, "utf8").replace("Hello", "Hello again"));
