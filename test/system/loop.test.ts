@@ -57,7 +57,7 @@ test.each(["cmake", "meson", "make"])(
       "detach",
     ];
     expect(must(home, launch.miDebuggerPath, "-batch", ...commands.flatMap((one) => ["-ex", one]))).toMatch(
-      /Attached[\s\S]*Hello again/,
+      /Hello again[\s\S]*Attached; pid/,
     );
     expect(brt()).not.toContain(">>> demo");
     const key = fs.readFileSync(`${home}/output/.brt/machine/key.pub`, "utf8").split(" ")[1];
@@ -68,7 +68,7 @@ test.each(["cmake", "meson", "make"])(
     const { pid } = JSON.parse(fs.readFileSync(`${home}/output/.brt/machine/running.json`, "utf8")).data;
     if (app === "make") brt("distclean");
     else expect(brt("stop")).toBe("QEMU has ended.\n");
-    expect(spawnSync("ps", ["-o", "args=", "-p", pid], { encoding: "utf8" }).stdout).not.toContain(home);
+    expect(spawnSync("ps", ["-o", "args=", "-p", `${pid}`], { encoding: "utf8" }).stdout).not.toContain(home);
   },
 );
 
