@@ -9,6 +9,7 @@ import { type Artifact, blobsOf } from "../store/artifact.ts";
 import { Blobs } from "../store/blobs.ts";
 import { type Sight, sightThrough } from "../view/freestanding.ts";
 import { baseLayer, type Layer } from "../view/layers.ts";
+import { forSysroot } from "./any-target.ts";
 import type { PackageGraph } from "./graph.ts";
 
 /** What a package's task leaves in its stamp. */
@@ -55,6 +56,7 @@ export class Artifacts {
   /** The store has blobs that no stamp needs any more. */
   hasGarbage: boolean = false;
   private readonly whole: WeakSet<Artifact> = new WeakSet();
+  private readonly placed: WeakMap<PackageResult, PackageResult> = new WeakMap();
 
   constructor(
     private readonly layout: Layout,
@@ -70,8 +72,16 @@ export class Artifacts {
     return this.stamps.get(packageId(name));
   }
 
+  /** What a package has left, with this output folder's sysroot where its stamp has a mark. */
   result(name: string): PackageResult | undefined {
-    return this.stamp(name)?.result;
+    const stored = this.stamp(name)?.result;
+    if (!stored?.artifact.namesSysroot || !this.has(name)) return stored;
+    const result = this.placed.get(stored) ?? {
+      ...stored,
+      artifact: forSysroot(stored.artifact, this.sysroot, this.blobs),
+    };
+    this.placed.set(stored, result);
+    return result;
   }
 
   /** The build folders of some packages, as inputs of a key. */
@@ -87,7 +97,7 @@ export class Artifacts {
 
   /** Whether the package has an artifact that can be used here. */
   has(name: string): boolean {
-    const artifact = this.result(name)?.artifact;
+    const artifact = this.stamp(name)?.result?.artifact;
     if (!artifact || !this.fits(artifact)) return false;
     if (!this.whole.has(artifact) && isWhole(this.blobs, artifact.changes)) this.whole.add(artifact);
     return this.whole.has(artifact);
@@ -107,7 +117,11 @@ export class Artifacts {
 
   /** The layers of a package's view, for its early steps or for the others. */
   seenBy(pkg: Package, early: boolean): Layer[] {
-    const layers = this.layers(this.graph.dependenciesOf(pkg.name, early), pkg.kind === "target");
+    // A checkout's rules would make the sysroot's folder for a host package too.
+    const layers = this.layers(
+      this.graph.dependenciesOf(pkg.name, early),
+      pkg.kind === "target" || pkg.rules !== undefined,
+    );
     const sight = this.sightOf(pkg);
     return layers.map((layer) => ({ ...layer, changes: sight(layer.changes) }));
   }
@@ -122,8 +136,9 @@ export class Artifacts {
     if (!this.hasGarbage) return;
     const needed = new Set<string>();
     for (const file of listFolder(this.layout.path("packageStamps"))) {
-      const result = this.result(basename(file, ".json"));
-      for (const hash of result ? blobsOf(result.artifact) : []) needed.add(hash);
+      const name = basename(file, ".json");
+      for (const result of new Set([this.stamp(name)?.result, this.result(name)]))
+        for (const hash of result ? blobsOf(result.artifact) : []) needed.add(hash);
     }
     const shards = listFolder(this.blobs.folder).map((shard) => `${this.blobs.folder}/${shard}`);
     for (const folder of [this.layout.path("pool"), ...shards]) {

@@ -6,6 +6,7 @@ import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import type { Commands, StepName } from "../recipe/steps.ts";
 import { DEFAULT_EPOCH } from "../recipe/variables.ts";
+import { mayServeAnyTarget, TARGET_CHECK } from "./any-target.ts";
 import { hostPath, stepEnvironment } from "./environment.ts";
 
 /** Variables that change how a step runs, and not what it makes. */
@@ -80,6 +81,7 @@ export class KeyExpander {
     const { recipes, layout } = this.evaluation;
     const variables = packageVariables(this.pkg, step);
     for (const name of PLACEHOLDERS) variables.set(name, `@${name}@`);
+    if (this.pkg && mayServeAnyTarget(this.evaluation, this.pkg)) variables.set(TARGET_CHECK, "");
     const marks = PLACEHOLDERS.map((name) => `@${name}@`);
     const changing = [...layout.products, recipes.settings.raw("DL_DIR"), ...marks];
     const scope: Scope = {

@@ -1,6 +1,6 @@
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
 import { sha256 } from "../base/hash.ts";
-import { bytewise } from "../base/text.ts";
+import { bytewise, words } from "../base/text.ts";
 import type { Stats } from "../base/unrecorded.ts";
 import { versionOf } from "../base/version.ts";
 import type { Downloader } from "../download/index.ts";
@@ -17,6 +17,7 @@ import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { isEarly, type Step, type StepName } from "../recipe/steps.ts";
 import { outputHash } from "../store/artifact.ts";
+import { withoutTarget } from "./any-target.ts";
 import { type Artifacts, NOT_BUILT } from "./artifacts.ts";
 import { keyedEnvironment, saltedInputs } from "./environment.ts";
 import { fileInputs, localFiles, namedFileInputs, skipIncidental } from "./file-inputs.ts";
@@ -201,18 +202,22 @@ function surroundings(evaluation: Evaluation, { pkg, expander }: PackageNode, lo
   const env = { ...keyedEnvironment(evaluation, pkg), ...Object.fromEntries(exported) };
   return {
     tool: valuesOf(programs, (program) => hostTools.find(program)?.identity ?? "missing"),
-    environment: valuesOf(Object.keys(env), (name) => portable(env[name] ?? "")),
+    environment: valuesOf(Object.keys(env), (name) => portable(withoutTarget(evaluation, pkg, env[name] ?? ""))),
   };
 }
 
 function stepInputs(evaluation: Evaluation, { pkg, commands }: PackageNode, { name: step, actions }: Step): Inputs {
   const { project, portable } = evaluation;
-  const text = commands(step);
+  const text =
+    pkg.rules && step === "patch" ? withoutAbsentPatchFolders(evaluation, pkg, commands(step)) : commands(step);
   const builtins = actions.flatMap(({ kind }) => (kind === "commands" ? [] : kind));
   const settings = (SETTINGS[step] ?? []).map((suffix) => [`${pkg.prefix}_${suffix}`, pkg.variables.raw(suffix)]);
   const { origin } = pkg;
   return mergeInputs(
-    { commands: { [step]: sha256(portable(text)) }, setting: Object.fromEntries(settings) },
+    {
+      commands: { [step]: sha256(portable(withoutTarget(evaluation, pkg, text))) },
+      setting: Object.fromEntries(settings),
+    },
     // A checkout's rule names the local source that it copies, and that is an input of another kind.
     namedFileInputs(evaluation, pkg.rules && origin.kind === "folder" && isEarly(step) ? "" : text, pkg.cwd),
     revisionInputs([...builtins, ...toolsIn(text)]),
@@ -224,6 +229,17 @@ function stepInputs(evaluation: Evaluation, { pkg, commands }: PackageNode, { na
     step === (pkg.variables.flag("BRT_INCREMENTAL") ? "configure" : "extract") &&
       !pkg.rules &&
       ownFiles(evaluation, pkg),
+  );
+}
+
+/** A checkout's rule lists the package's folder in each `BR2_GLOBAL_PATCH_DIR`, and passes over those that are not there. */
+function withoutAbsentPatchFolders({ recipes, project }: Evaluation, pkg: Package, text: string): string {
+  const folders = recipes.settings.list("BR2_GLOBAL_PATCH_DIR").map((folder) => `${folder}/${pkg.rawName}`);
+  const isAbsent = (word: string): boolean => folders.includes(word) && !project.disk.stat(resolve(pkg.cwd, word));
+  return text.replace(/(?<=\bfor \w+ in )[^;\n"']*(?=;)/g, (list) =>
+    words(list)
+      .filter((word) => !isAbsent(word))
+      .join(" "),
   );
 }
 

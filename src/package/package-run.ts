@@ -14,6 +14,7 @@ import { capture } from "../view/capture.ts";
 import { type Layer, mergeLayers, type Tree } from "../view/layers.ts";
 import type { Found, View, Views } from "../view/views.ts";
 import { BUILTINS } from "./actions.ts";
+import { targetInputs } from "./any-target.ts";
 import type { Artifacts } from "./artifacts.ts";
 import { BuildFolder } from "./build-folder.ts";
 import { addCompiles } from "./compiles.ts";
@@ -231,7 +232,8 @@ class PackageRun {
     );
     const isCopied = (path: string): boolean =>
       origin.kind === "folder" && watch.flow !== undefined && isInside(path, origin.path) && !observed.has(path);
-    this.folder.addObserved([...inputs, ...this.places], clean && observation.unsteady.every(isCopied));
+    const all = [...inputs, ...this.places, ...(watch.isObserving ? targetInputs(evaluation, node.pkg) : [])];
+    this.folder.addObserved(all, clean && observation.unsteady.every(isCopied));
     this.folder.addEdits(observation.saved);
     if (observation.strays.length > 0) {
       this.run.warn({

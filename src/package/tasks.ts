@@ -11,6 +11,7 @@ import { isEarly, rankOf, type StepName } from "../recipe/steps.ts";
 import { outputHash } from "../store/artifact.ts";
 import { mergeLayers } from "../view/layers.ts";
 import { type View, Views } from "../view/views.ts";
+import { forAnyTarget } from "./any-target.ts";
 import { type Artifacts, type PackageResult, packageId } from "./artifacts.ts";
 import { BuildFolder } from "./build-folder.ts";
 import { prepareEnvironment } from "./environment.ts";
@@ -286,9 +287,12 @@ export class PackageTasks {
       warnOfUnappliedPatches(this.evaluation, pkg, pkg.origin.path, run.warn);
     const { clean, edited, observed, unsteady, milliseconds } = built;
     const folders = this.foreign.lookedInto(pkg);
-    const key = this.isObserved(pkg) ? this.keyWith(declared, observed ?? [], folders) : unobservedKey(declared);
     const sought = this.habits?.soughtIn(name, this.observations.get(name));
-    const artifact = { ...built.artifact, ...(observed && { observed }), ...(sought && { sought }) };
+    const made = { ...built.artifact, ...(observed && { observed }), ...(sought && { sought }) };
+    const artifact = observed ? forAnyTarget(this.evaluation, pkg, made, this.artifacts.blobs) : made;
+    const key = this.isObserved(pkg)
+      ? this.keyWith(declared, artifact.observed ?? [], folders)
+      : unobservedKey(declared);
     if (unsteady.length > 0) {
       run.warn({
         message: `an input of ${name} changed while it was built, so the next brt builds it again`,

@@ -66,6 +66,7 @@ const ARTIFACT: Checks<Artifact> = {
   changes: Array.isArray,
   viewLength: optional(isCount),
   onlyFor: optional(isText),
+  namesSysroot: optional((value) => Array.isArray(value) && value.every(isHash)),
   warnings: optional((value) => Array.isArray(value) && value.every(isText)),
   observed: optional(isObservedList),
   sought: optional((value) => Array.isArray(value) && value.every(isText)),

@@ -48,6 +48,8 @@ export interface Artifact {
   readonly viewLength?: number;
   /** Set if a binary for the target holds this output folder's path: the artifact fits no other folder. */
   readonly onlyFor?: string;
+  /** Set if a mark stands for the sysroot, so that it suits any target. It lists the blobs whose text has the mark. */
+  readonly namesSysroot?: readonly string[];
   /** The lines of its Kconfig configuration that had no effect, each with the reason. */
   readonly warnings?: readonly string[];
   /** The inputs that its steps were seen to use, beyond the declared ones. */

@@ -191,7 +191,7 @@ class EntryReader {
   }
 }
 
-function fileHolds(file: string, text: string): boolean {
+export function fileHolds(file: string, text: string): boolean {
   let carry = Buffer.alloc(0);
   for (const piece of fileChunks(file)) {
     const joined = Buffer.concat([carry, piece]);

@@ -13,10 +13,12 @@ $(BUILD_DIR)/%/.stamp_extracted:
 $(BUILD_DIR)/%/.stamp_rsynced:
 	mkdir -p $(@D) && rsync -au $(SRCDIR)/ $(@D) && touch $@
 $(BUILD_DIR)/%/.stamp_patched:
-	for patch in $(PKGDIR)*.patch; do [ ! -e $$patch ] || patch -s -d $(@D) -p1 < $$patch; done
+	for folder in $(PKGDIR) $(addsuffix /$(patsubst host-%,%,$($(PKG)_NAME)),$(call text,$(BR2_GLOBAL_PATCH_DIR))); do \
+		for patch in $$folder/*.patch $$folder/*.patch.$(ARCH) ; do [ ! -e $$patch ] || patch -s -d $(@D) -p1 < $$patch; done; \
+	done
 	touch $@
 $(BUILD_DIR)/%/.stamp_configured:
-	@$(call MESSAGE,Configuring); mkdir -p $(HOST_DIR)/bin $(TARGET_DIR) $(BINARIES_DIR)
+	@$(call MESSAGE,Configuring); mkdir -p $(HOST_DIR)/bin $(STAGING_DIR) $(TARGET_DIR) $(BINARIES_DIR)
 	$(call prepare-per-package-directory,$($(PKG)_DEPENDENCIES))
 	touch $@
 $(BUILD_DIR)/%/.stamp_built:
@@ -28,7 +30,9 @@ $(BUILD_DIR)/%/.stamp_host_installed:
 $(BUILD_DIR)/%/.stamp_target_installed:
 	$($(PKG)_INSTALL_TARGET_CMDS)
 	touch $@
+check_bin_arch = ! grep -rs '^built for ' $(TARGET_DIR) | grep -v ' $(ARCH)$$'
 $(BUILD_DIR)/%/.stamp_installed:
+	$(call check_bin_arch)
 	touch $@
 
 recipe-folder = $(dir $(lastword $(MAKEFILE_LIST)))
