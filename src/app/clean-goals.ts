@@ -4,7 +4,7 @@ import { readText } from "../base/text.ts";
 import { rmSync } from "../base/unrecorded.ts";
 import { refuseOutputOfMake, unfurnishOutput } from "../buildroot/output.ts";
 import { keepMenuChanges } from "../configure/package/set-aside.ts";
-import { Detached } from "../device/detached.ts";
+import { Guest } from "../device/guest.ts";
 import { findEdits, folderRecord, ownBuildFolders, saveEdits } from "../package/hand-edits.ts";
 import { ImagesFolder } from "../project/images-folder.ts";
 import { isOutputFolder, type Layout } from "../project/layout.ts";
@@ -28,7 +28,7 @@ export async function clean(session: Session, _operands: readonly string[], word
         cleanOutput(layout, session.warn);
         if (!configurationToo) return;
         // Without its state, nothing could reach or stop it any more.
-        await new Detached(layout).stop();
+        await new Guest(layout).stop();
         keepMenuChanges(layout, session.warn);
         unfurnishOutput(session.project());
         removeTree(layout.state);

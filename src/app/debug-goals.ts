@@ -32,7 +32,20 @@ export async function debug(session: Session, operands: readonly string[]): Prom
     argumentsOption({ ...settingsOf(given), text: given }, variable),
   );
   const device = core ? undefined : requireDevice(session);
-  if (!session.perform(`gdb would be opened on ${name}`, () => true)) return 0;
+  const wish = { name, core, archive, device, args, gdbArgs };
+  return session.perform(`gdb would be opened on ${name}`, () => openGdb(session, wish));
+}
+
+interface Wish {
+  readonly name: string;
+  readonly core: string | undefined;
+  readonly archive: string | undefined;
+  readonly device: Device | undefined;
+  readonly args: string[];
+  readonly gdbArgs: string[];
+}
+
+async function openGdb(session: Session, { name, core, archive, device, args, gdbArgs }: Wish): Promise<number> {
   const { gdb, program, setup } = await withWorkspace(session, {}, (workspace) =>
     prepare(session, workspace, name, archive),
   );

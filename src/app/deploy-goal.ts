@@ -6,7 +6,7 @@ import { boardOf } from "../device/deploy/fitness.ts";
 import { overviewSoon } from "../device/deploy/survey.ts";
 import { Remote } from "../device/remote.ts";
 import { isOn } from "../device/run-options.ts";
-import { type Device, requireDevice } from "../device/ssh.ts";
+import { type Device, requireDevice, shellOn } from "../device/ssh.ts";
 import { realRunner } from "../engine/runners.ts";
 import { callOf } from "../inputs/record.ts";
 import { Inventory } from "../rootfs/inventory.ts";
@@ -15,7 +15,7 @@ import { withBuild } from "./build.ts";
 import { reopened, type Session } from "./session.ts";
 
 export function connect({ signal }: Session, device: Device): Remote {
-  return new Remote([...device.ssh("-T"), "exec sh"], device.name, signal);
+  return new Remote(shellOn(device), device.name, signal);
 }
 
 export async function deployGoal(session: Session): Promise<void> {
@@ -26,7 +26,6 @@ export async function deployGoal(session: Session): Promise<void> {
 
 /** Builds the root filesystem and no image. A dry run builds it too, since only then is the difference known. */
 export async function buildAndDeploy(given: Session, remote: Remote): Promise<void> {
-  const isListing = given.perform(undefined, () => true) === undefined;
   const session = { ...given, runner: realRunner, perform: realRunner.perform };
   const { root, cwd, variables, recorder, layout } = session.project();
   const isForced = isOn(session, "FORCE", "FORCE=1 deploys to a device that seems to be another board.");
@@ -40,7 +39,7 @@ export async function buildAndDeploy(given: Session, remote: Remote): Promise<vo
   return withBuild(session, { recall }, async ({ system, scheduler }) => {
     const task = system.rootTask?.(async (built) => {
       const failed = await deploy(remote, {
-        ...{ root: built, isForced, isListing, print: session.print, warn: session.warn },
+        ...{ root: built, isForced, perform: given.perform, warn: session.warn },
         overview: await overview(),
         board: boardOf(system.settings),
         past: new Inventory(layout).past(),

@@ -28,7 +28,7 @@ export async function runGoal(session: Session, word: string, operands: readonly
     if (!(await isTaken(session, word))) return runOwnGoal(session, word, operands);
     return runGoal(without(session, word), word, operands);
   }
-  if (word !== "all" && hasCheckout(session)) {
+  if (word !== "all" && (await unlessUnopened(() => session.project().checkout !== undefined))) {
     const { isOwnGoal, runCheckoutGoal } = await import("./checkout-goals.ts");
     const goal = findGoal(session.goals, word);
     return !isOwnGoal(goal) && (await runCheckoutGoal(session, word, goal)) ? 0 : runOwnGoal(session, word, operands);
@@ -62,7 +62,7 @@ export async function runGoal(session: Session, word: string, operands: readonly
 /** Whether a goal of brt's gives way to a user's rule, or to a package that is on. */
 export async function isTaken(session: Session, word: string): Promise<boolean> {
   if (!findGoal(session.goals, word)?.yields) return false;
-  try {
+  return unlessUnopened(async () => {
     const { configFile, layout } = session.project();
     if (!stat(configFile)) return false;
     const options = readText(configFile);
@@ -70,26 +70,22 @@ export async function isTaken(session: Session, word: string): Promise<boolean> 
     // A host package, or one with an option of another name, shows only in the last build.
     const isBuilt =
       word in (new Inventory(layout).build()?.packages ?? {}) && !options.includes(`# BR2_PACKAGE_${prefixOf(word)} `);
-    return isOn || isBuilt || (await hasRule(session, word));
+    return isOn || isBuilt || hasRule(session, word);
+  });
+}
+
+/** Goals such as `help` and `init` work where no project can be opened, so there the answer is no. Any other goal meets the fault itself. */
+async function unlessUnopened(ask: () => Promise<boolean> | boolean): Promise<boolean> {
+  try {
+    return await ask();
   } catch (error) {
-    // `init` works where no project can be opened. Any other goal meets the fault itself.
-    if (error instanceof BrtError) return false;
+    if (error instanceof BrtError || error instanceof MakeError) return false;
     throw error;
   }
 }
 
 function without(session: Session, word: string): Session {
   return { ...session, goals: session.goals.filter((goal) => !findGoal([goal], word)) };
-}
-
-function hasCheckout(session: Session): boolean {
-  try {
-    return session.project().checkout !== undefined;
-  } catch (error) {
-    // A goal such as `help` works where no project can be opened. Any other meets the fault itself.
-    if (error instanceof BrtError) return false;
-    throw error;
-  }
 }
 
 /**
@@ -101,7 +97,7 @@ async function hasRule(session: Session, word: string): Promise<boolean> {
   // As in Buildroot, goals that configure read no makefile.
   if ((goal?.section === "Configure" && goal.operands === undefined) || ["help", "version", "distclean"].includes(word))
     return false;
-  try {
+  return unlessUnopened(async () => {
     const project = session.project();
     if (!stat(project.configFile) || !(project.checkout || session.distribution.mayHaveRules?.(project))) return false;
     const { root, cwd, variables } = project;
@@ -117,11 +113,7 @@ async function hasRule(session: Session, word: string): Promise<boolean> {
     if (stat(layout.state))
       await session.perform(undefined, () => recorder.seal(call, "rules", layout.path("records"), targets));
     return targets.includes(word);
-  } catch (error) {
-    // A goal such as `cache` works where no project can be opened. Any other meets the fault itself.
-    if (error instanceof BrtError || error instanceof MakeError) return false;
-    throw error;
-  }
+  });
 }
 
 /** The whole build, unless rules add to it. The build's own evaluation tells that, which spares a second one. */

@@ -22,34 +22,39 @@ const MARK_TEXT: string =
 /** Writes an editor's files beside a package's source. */
 export function writeEditorFiles(session: Session, name: string): Promise<void> {
   return withWorkspace(session, { named: [name] }, async (workspace) => {
-    const { system, evaluation, scheduler } = workspace;
-    const { layout } = evaluation;
-    const pkg = system.require(name);
-    const { buildDir, origin } = pkg;
-    const source = origin.kind === "folder" ? origin.path : buildDir;
-    if (!session.perform(`${name} would be built, and ${source} would get compile_commands.json`, () => true)) return;
-    const folder = (): BuildFolder => new BuildFolder(evaluation, pkg);
-    // Only a whole compile shows all commands.
-    if (!compilesFile(layout, buildDir).read()) {
-      const old = folder();
-      if (old.inspect()) await old.remove("its compiler's commands must be seen", session);
-    }
-    system.packages.notingCompiles.add(name);
-    await scheduler.run([installTask(workspace, [name]), system.packages.folder(name)]);
-    const outOfView = pathReplacer([[layout.view(name), layout.output]]);
-    const entries = await compilations(compilesFile(layout, buildDir).read() ?? {}, { buildDir, source, outOfView });
-    if (entries.length === 0)
-      throw new BrtError(`${name} was not seen to compile any C or C++ file`, { place: pkg.place });
-    const write = async (): Promise<void> => {
-      if (origin.kind === "folder") writeAtomically(`${source}/${EDITOR_MARK}`, MARK_TEXT);
-      writeAtomically(`${source}/compile_commands.json`, `${JSON.stringify(entries, undefined, 2)}\n`);
-      session.say(
-        `Wrote ${shownPath(session, `${source}/compile_commands.json`)}, for ${counted(entries.length, "file")}.`,
-      );
-      writeLaunchFile(session, `${source}/.vscode`, launchesOf(session, workspace, pkg));
-    };
-    await folder().lend(write);
+    const pkg = workspace.system.require(name);
+    const source = pkg.origin.kind === "folder" ? pkg.origin.path : pkg.buildDir;
+    await session.perform(`${name} would be built, and ${source} would get compile_commands.json`, () =>
+      buildAndWrite(session, workspace, pkg, source),
+    );
   });
+}
+
+async function buildAndWrite(session: Session, workspace: Workspace, pkg: Package, source: string): Promise<void> {
+  const { system, evaluation, scheduler } = workspace;
+  const { layout } = evaluation;
+  const { name, buildDir, origin } = pkg;
+  const folder = (): BuildFolder => new BuildFolder(evaluation, pkg);
+  // Only a whole compile shows all commands.
+  if (!compilesFile(layout, buildDir).read()) {
+    const old = folder();
+    if (old.inspect()) await old.remove("its compiler's commands must be seen", session);
+  }
+  system.packages.notingCompiles.add(name);
+  await scheduler.run([installTask(workspace, [name]), system.packages.folder(name)]);
+  const outOfView = pathReplacer([[layout.view(name), layout.output]]);
+  const entries = await compilations(compilesFile(layout, buildDir).read() ?? {}, { buildDir, source, outOfView });
+  if (entries.length === 0)
+    throw new BrtError(`${name} was not seen to compile any C or C++ file`, { place: pkg.place });
+  const write = async (): Promise<void> => {
+    if (origin.kind === "folder") writeAtomically(`${source}/${EDITOR_MARK}`, MARK_TEXT);
+    writeAtomically(`${source}/compile_commands.json`, `${JSON.stringify(entries, undefined, 2)}\n`);
+    session.say(
+      `Wrote ${shownPath(session, `${source}/compile_commands.json`)}, for ${counted(entries.length, "file")}.`,
+    );
+    writeLaunchFile(session, `${source}/.vscode`, launchesOf(session, workspace, pkg));
+  };
+  await folder().lend(write);
 }
 
 /** One for each program that the package installs. Each starts it under gdbserver, by way of `brt ssh`. */

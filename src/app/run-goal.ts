@@ -1,11 +1,15 @@
 // The goals that start a guest, enter it and end it.
+
 import { BrtError, UsageError } from "../base/error.ts";
+import { lstat, writeAtomically } from "../base/files.ts";
 import { runProgram } from "../base/process.ts";
 import type { Settings } from "../base/settings.ts";
 import { shellQuote } from "../base/text.ts";
 import { spawnSync } from "../base/unrecorded.ts";
+import { planBoot } from "../device/boot.ts";
 import { guestScript } from "../device/command.ts";
-import { Detached } from "../device/detached.ts";
+import { Guest } from "../device/guest.ts";
+import { obstacleToWelcome, WELCOME_SCRIPT } from "../device/qemu-arguments.ts";
 import { runInQemu } from "../device/run.ts";
 import { isOn, type RunOptions, readRunOptions } from "../device/run-options.ts";
 import { guestOf, requireDevice, requireSsh } from "../device/ssh.ts";
@@ -35,13 +39,46 @@ export async function boot(session: Session): Promise<number> {
     throw new UsageError("DETACH and CMD do not go together", {
       fix: "Start the guest, and then run `brt ssh CMD=…`.",
     });
-  const detached = isDetached ? session.perform(undefined, () => detach(session, options, settings)) : undefined;
-  return detached ?? runInQemu(session, options, settings, session.flags.verbose === true);
+  const start = isDetached ? detach : options.command === undefined ? attend : undefined;
+  return (
+    (start && session.perform(undefined, () => start(session, options, settings))) ??
+    runInQemu(session, options, settings, session.flags.verbose === true)
+  );
+}
+
+/** Boots on the user's terminal. If the image has an ssh server, the guest is the device of brt's other goals meanwhile. */
+async function attend(session: Session, options: RunOptions, settings: Settings): Promise<number> {
+  const { layout } = session.project();
+  const run = (used: RunOptions): Promise<number> => runInQemu(session, used, settings, session.flags.verbose === true);
+  const guest = new Guest(layout);
+  const hasServer = ["dropbear", "sshd"].some((name) => lstat(`${layout.target}/usr/sbin/${name}`));
+  if (!hasServer || guest.running() || !session.disk.findProgram("ssh-keygen", session.env.PATH ?? ""))
+    return run(options);
+  const { publicKey, port } = await guest.prepare();
+  const onStart = (pid: number): void => guest.note({ pid, port, keepsDisks: options.keep !== undefined });
+  const welcoming: RunOptions = {
+    ...options,
+    ports: [...options.ports, [port, 22]],
+    welcome: { served: guest.served, onStart },
+  };
+  try {
+    const obstacle = obstacleToWelcome(settings, planBoot(settings, layout, options), welcoming);
+    if (obstacle) session.say(`Other goals cannot enter this guest, since ${obstacle}. They can with DETACH=1.`);
+    // The kernel gives its first process / as its home.
+    writeAtomically(`${guest.served}/${WELCOME_SCRIPT}`, `HOME=~root\n${letInScript(session, publicKey)}`);
+    return await run(obstacle ? options : welcoming);
+  } finally {
+    if (!guest.running()) await guest.stop();
+  }
+}
+
+function letInScript({ root }: Session, key: string): string {
+  return guestScript(`${root}/support/run/let-in.sh`, { key });
 }
 
 async function detach(session: Session, options: RunOptions, settings: Settings): Promise<number> {
   requireSsh(session);
-  const machine = new Detached(session.project().layout);
+  const machine = new Guest(session.project().layout);
   if (machine.running())
     throw new BrtError("QEMU is running for this output folder already", {
       fix: "`brt ssh` enters it, and `brt stop` ends it.",
@@ -52,7 +89,7 @@ async function detach(session: Session, options: RunOptions, settings: Settings)
     session,
     {
       ...options,
-      command: guestScript(`${session.root}/support/run/let-in.sh`, { key: publicKey }),
+      command: letInScript(session, publicKey),
       ports: [...options.ports, [port, 22]],
       background: {
         folder,
@@ -86,7 +123,7 @@ export async function enter(session: Session): Promise<number | undefined> {
 }
 
 export async function stop(session: Session): Promise<void> {
-  const machine = new Detached(session.project().layout);
+  const machine = new Guest(session.project().layout);
   const running = machine.running();
   if (!running) return session.say("QEMU is not running for this output folder.");
   await session.perform("QEMU would be stopped", async () => {

@@ -7,7 +7,7 @@ import { counted, printable, readText, shellQuote, someOf, words } from "../base
 import { spawn } from "../base/unrecorded.ts";
 import { runInQemu } from "../device/run.ts";
 import { type RunOptions, readRunOptions } from "../device/run-options.ts";
-import { type Device, namedAddress, requireDevice } from "../device/ssh.ts";
+import { type Device, namedAddress, requireDevice, shellOn } from "../device/ssh.ts";
 import { type Execute, LONGEST_SCRIPT, runTests, type Test, type Verdict } from "../device/tests.ts";
 import { Abandoned } from "../engine/scheduler.ts";
 import { MakeError } from "../make/index.ts";
@@ -25,19 +25,24 @@ const SHOWN_LINES: number = 20;
 const RESULTS: string = "test-results";
 
 export async function test(session: Session): Promise<number> {
-  const { layout, home } = session.project();
   const options = readRunOptions(session);
   const device = namedAddress(session) === undefined ? undefined : requireDevice(session);
   const tests = testsOf(session, device === undefined);
-  const folder = `${layout.output}/${RESULTS}`;
-  const isReal = session.perform(undefined, () => true) === true;
   // An earlier run's results must not pass for this one's.
-  if (isReal) removeTree(`${folder}/junit.xml`);
+  session.perform(undefined, () => removeTree(`${session.project().layout.output}/${RESULTS}/junit.xml`));
   if (!device && !(await builds(session))) return UNTESTABLE;
-  if (!isReal) {
-    session.print(`${tests.map(({ name }) => printable(name)).join(", ")} would be run on ${device?.name ?? "QEMU"}`);
-    return 0;
-  }
+  const would = `${tests.map(({ name }) => printable(name)).join(", ")} would be run on ${device?.name ?? "QEMU"}`;
+  return (await session.perform(would, () => runAndReport(session, tests, options, device))) ?? 0;
+}
+
+async function runAndReport(
+  session: Session,
+  tests: readonly Test[],
+  options: RunOptions,
+  device: Device | undefined,
+): Promise<number> {
+  const { layout, home } = session.project();
+  const folder = `${layout.output}/${RESULTS}`;
   for (const name of listFolder(folder).filter((one) => one.endsWith(".log"))) removeTree(`${folder}/${name}`);
   const write = (name: string, text: string): string => {
     writeAtomically(new Products(layout).claimFile(`${RESULTS}/${name}`), text);
@@ -158,7 +163,7 @@ async function inQemu(session: Session, options: RunOptions): Promise<Execute> {
 function overSsh(device: Device): Execute {
   return (script, output, signal) =>
     new Promise((resolve, reject) => {
-      const [program = "", ...args] = [...device.ssh("-T"), "exec sh"];
+      const [program = "", ...args] = shellOn(device);
       const child = spawn(program, args, { signal });
       child.stdin
         .on("error", () => {})

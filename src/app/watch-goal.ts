@@ -25,7 +25,10 @@ const MOST_IN_A_ROW: number = 4;
 const PROBE_OF_VIM: string = "4913";
 
 export async function watch(session: Session): Promise<void> {
-  if (session.perform("brt would build now, and again after each change", () => true) === undefined) return;
+  await session.perform("brt would build now, and again after each change", () => goRound(session));
+}
+
+async function goRound(session: Session): Promise<void> {
   requireConfigFile(session);
   const { layout } = session.project();
   const isInput = (path: string): boolean =>

@@ -10,22 +10,48 @@ export function qemuArguments(settings: Settings, boot: Boot, drives: readonly D
   const isScripted = options.command !== undefined;
   const log = options.background?.consoleLog;
   const loads = Object.entries(boot.loads).flatMap(([option, file]) => (file ? [option, file] : []));
-  // `init=` comes last, because the kernel then drops the earlier words that it would have passed to that program.
-  const forCommand = isScripted ? ["panic=-1", "HISTFILE=", `${linux?.initParameter}=/bin/sh`] : [];
-  const parameters = [...(linux?.parameters ?? []), extraParameters(settings, options), ...forCommand];
   return [
     ...[board.program, "-M", board.machine, ...(board.cpu ? ["-cpu", board.cpu] : []), "-m", board.memory],
     ...["-nodefaults", "-display", "none"],
     ...(log ? ["-chardev", `stdio,id=console,logfile=${log.replaceAll(",", ",,")}`] : []),
     ...(isScripted ? ["-serial", log ? "chardev:console" : "stdio", "-no-reboot"] : ["-serial", "mon:stdio"]),
     ...loads,
-    ...(linux ? ["-append", parameters.filter(Boolean).join(" ")] : []),
+    ...(linux ? ["-append", commandLine(settings, boot, options)] : []),
     ...drives.flatMap((drive, index) => driveArguments(drive, board.bus, index)),
     ...networkArguments(boot, options),
     ...(isVirtio(board.bus) ? ["-device", virtioDevice("rng", board.bus)] : []),
     ...argumentsOption(settings, "BR2_BRT_QEMU_ARGS"),
     ...options.qemuArgs,
   ];
+}
+
+/** The name under which a guest in the foreground fetches its script. It is short, as MIPS has little room for it. */
+export const WELCOME_SCRIPT: string = "k";
+
+function commandLine(settings: Settings, { linux }: Boot, options: RunOptions): string {
+  // The console is the user's, so nothing can be typed there. The script comes from QEMU's own TFTP server instead.
+  const fetching = [
+    "until pidof dropbear sshd;do sleep 1;done",
+    "ifconfig|grep 0.2.15||ifconfig eth0 10.0.2.15",
+    `tftp -gr ${WELCOME_SCRIPT} -l- 10.0.2.2|sh`,
+  ];
+  // `init=` comes last, because the kernel then drops the earlier words that it would have passed to that program.
+  const shell = `${linux?.initParameter}=/bin/sh`;
+  const own =
+    options.command !== undefined
+      ? `panic=-1 HISTFILE= ${shell}`
+      : options.welcome && `${shell} -- -c "(${fetching.join(";")})>/dev/null 2>&1&exec ${linux?.init}"`;
+  return [...(linux?.parameters ?? []), extraParameters(settings, options), own].filter(Boolean).join(" ");
+}
+
+/** Why a guest cannot be given the words for `welcome`, if it cannot. */
+export function obstacleToWelcome(settings: Settings, boot: Boot, options: RunOptions): string | undefined {
+  if (!boot.linux) return "a bootloader starts its kernel";
+  if (/(?:^|\s)(?:(?:rd)?init=\S*|-\S*|single|emergency|rescue|[sS1-5])(?!\S)/.test(extraParameters(settings, options)))
+    return "its kernel's command line has words for init";
+  // QEMU's Malta board passes no more than this, and no kernel takes less than ARM's.
+  const room = boot.board.machine.startsWith("malta") ? 255 : 1023;
+  return commandLine(settings, boot, options).length > room ? "its kernel's command line is full" : undefined;
 }
 
 /** What the user adds to the kernel's command line. */
@@ -46,9 +72,10 @@ function driveArguments({ file, snapshot }: Drive, bus: Bus, index: number): str
   return ["-drive", `${drive},if=none,id=disk${index}`, "-device", device];
 }
 
-function networkArguments({ board, has }: Boot, { routed, ports }: RunOptions): string[] {
+function networkArguments({ board, has }: Boot, { routed, ports, welcome }: RunOptions): string[] {
   const forwards = ports.map(([host, guest]) => `hostfwd=tcp:127.0.0.1:${host}-:${guest}`);
-  const backend = ["user", `restrict=${routed ? "off" : "on"}`, ...forwards].join(",");
+  const served = welcome ? [`tftp=${welcome.served.replaceAll(",", ",,")}`] : [];
+  const backend = ["user", `restrict=${routed ? "off" : "on"}`, ...forwards, ...served].join(",");
   if (!isVirtio(board.bus) || !has("VIRTIO_NET")) return ["-nic", backend];
   // With no boot ROM the firmware starts sooner, and the host needs no iPXE.
   const device = `${virtioDevice("net", board.bus)},netdev=net${board.bus === "virtio-pci" ? ",romfile=" : ""}`;

@@ -18,6 +18,8 @@ export interface RunOptions {
   readonly qemuArgs: readonly string[];
   /** Set if the guest is to go on in the background once the command has succeeded. */
   readonly background?: Background | undefined;
+  /** Set if a guest in the foreground is to let brt in as well. */
+  readonly welcome?: Welcome | undefined;
   /** Hears what the console has shown beside a command's output. */
   onConsole?(text: string): void;
 }
@@ -26,6 +28,12 @@ export interface Background {
   /** For the disks, which must outlive brt. */
   readonly folder: string;
   readonly consoleLog: string;
+  onStart(pid: number): void;
+}
+
+export interface Welcome {
+  /** The folder of the script that the guest fetches, and runs once its ssh server is up. */
+  readonly served: string;
   onStart(pid: number): void;
 }
 

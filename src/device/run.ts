@@ -69,9 +69,14 @@ async function start(caller: Caller, { settings, boot, options, entrance, verbos
   }
 }
 
-async function interactive(caller: Caller, argv: readonly string[], { timeout = 0 }: RunOptions): Promise<number> {
+async function interactive(
+  caller: Caller,
+  argv: readonly string[],
+  { timeout = 0, welcome }: RunOptions,
+): Promise<number> {
   caller.say("Booting in QEMU. To leave, run poweroff, or press Ctrl-A and then X.");
   const machine = new Machine(argv, "inherit", caller.signal);
+  welcome?.onStart(machine.pid);
   machine.limitTo(timeout);
   machine.onText = (text: string): string => {
     caller.terminal.stdout.write(text, "latin1");

@@ -4,7 +4,7 @@ import { BrtError, UsageError, unlessRefused } from "../base/error.ts";
 import { lstat } from "../base/files.ts";
 import { mkdirSync } from "../base/unrecorded.ts";
 import type { Caller } from "../project/caller.ts";
-import { Detached } from "./detached.ts";
+import { Guest } from "./guest.ts";
 
 export interface Device {
   /** For messages. */
@@ -17,11 +17,11 @@ const ADDRESS: RegExp = /^((?:\w[\w.-]*@)?)(?:\[([\da-f:.]+(?:%[\w.-]+)?)\]|(\w[
 /** The path of a socket has at most 107 bytes, and ssh adds 58 to its folder's. */
 const LONGEST_SOCKET_FOLDER: number = 48;
 
-/** The one that `DEVICE` names, or else the QEMU that `brt run DETACH=1` has left running. */
+/** The one that `DEVICE` names, or else the QEMU of `brt run`. */
 export function findDevice(caller: Caller): Device | undefined {
   const address = namedAddress(caller);
   if (address !== undefined) return deviceAt(address);
-  const machine = new Detached(caller.project().layout);
+  const machine = new Guest(caller.project().layout);
   const port = machine.running()?.port;
   return port === undefined ? undefined : guestOf(machine, port);
 }
@@ -32,11 +32,16 @@ export function requireDevice(caller: Caller): Device {
     const { configFile } = caller.project();
     throw new UsageError("there is no device", {
       details: lstat(configFile) ? [] : [`There is no ${configFile} either, so this may not be the project's folder.`],
-      fix: "Name a board with DEVICE=root@HOST[:PORT], or start QEMU with `brt run DETACH=1`.",
+      fix: "Name a board with DEVICE=root@HOST[:PORT], or start QEMU with `brt run` or `brt run DETACH=1`.",
     });
   }
   requireSsh(caller);
   return device;
+}
+
+/** Starts a shell on the device, which reads its commands from its input. */
+export function shellOn(device: Device): string[] {
+  return [...device.ssh("-T"), "exec sh"];
 }
 
 export function requireSsh({ disk, env }: Caller): void {
@@ -62,7 +67,7 @@ function deviceAt(address: string): Device {
 }
 
 /** The user's own keys and settings have no part in this, and their list of known hosts stays as it is. */
-export function guestOf({ key, knownHosts }: Detached, port: number): Device {
+export function guestOf({ key, knownHosts }: Guest, port: number): Device {
   const settings = [
     "IdentitiesOnly=yes",
     "IdentityAgent=none",

@@ -9,7 +9,8 @@ import { readFileSync } from "../base/unrecorded.ts";
 import type { Values } from "../engine/key.ts";
 import type { Flow, Lasting, Making } from "../inputs/flow.ts";
 import type { Layout } from "../project/layout.ts";
-import type { Package } from "../recipe/package.ts";
+import { type Package, tracksItself } from "../recipe/package.ts";
+import type { Step } from "../recipe/steps.ts";
 import {
   type Derivations,
   derive,
@@ -47,16 +48,24 @@ interface Stored {
 
 /** What a run of the steps has come to. */
 export interface Ending {
-  readonly flow: Flow;
+  /** Nothing if the steps could not be watched. */
+  readonly flow: Flow | undefined;
   /** The paths that were read up to the end of the configure step. */
   readonly configured: ReadonlySet<string>;
   /** The sources that changed meanwhile. */
   readonly unsteady: readonly string[];
+  /** The sources' states when they were copied. A file may have been saved between the making of the key and that. */
+  readonly synced: Values;
   /** The paths of its artifact. Nothing if a step failed. */
   readonly installed: readonly string[] | undefined;
   /** The end of a failed step's log. */
   readonly output: readonly string[];
 }
+
+type Watched = Ending & { readonly flow: Flow };
+
+/** An edit was compiled in the old tree, and the message says why that may not have given what a clean build gives. */
+export class Incomplete extends Error {}
 
 export function derivationsFile(layout: Layout, buildDir: string): StateFile<Stored> {
   return new StateFile(`${layout.path("derivations")}/${basename(buildDir)}.json`, 1, unrecordedDisk);
@@ -71,10 +80,20 @@ export class Incremental {
   private readonly sources: Values;
   private readonly frame: string;
 
-  constructor(
+  /** Nothing for a package whose edits are not compiled in this way. */
+  static of(layout: Layout, pkg: Package, keys: Keys, hasWork: (step: Step) => boolean): Incremental | undefined {
+    // A package that only copies files would gain nothing from its old tree, and would lose its place in the cache.
+    const compiles = pkg.steps.some((step) => ["configure", "build"].includes(step.name) && hasWork(step));
+    const { origin } = pkg;
+    return origin.kind === "folder" && compiles && !tracksItself(pkg)
+      ? new Incremental(layout, pkg, origin.path, keys)
+      : undefined;
+  }
+
+  private constructor(
     private readonly layout: Layout,
     private readonly pkg: Package,
-    private readonly origin: string,
+    readonly origin: string,
     keys: Keys,
   ) {
     this.file = derivationsFile(layout, pkg.buildDir);
@@ -90,7 +109,9 @@ export class Incremental {
   }
 
   /** Call after a run from a fresh source has succeeded. */
-  start(ending: Ending): void {
+  start({ flow, ...rest }: Ending): void {
+    if (!flow) return;
+    const ending = { ...rest, flow };
     const { buildDir } = this.pkg;
     const written = new Set(ending.flow.written());
     let isExplained = true;
@@ -109,8 +130,15 @@ export class Incremental {
     if (isExplained) this.store(ending, derive(NO_DERIVATIONS, this.passOf(ending, [])), undefined);
   }
 
-  /** Call after a run in the old tree. Gives the reason why its result, or its failure, may not be a clean build's. */
-  conclude(ending: Ending): string | undefined {
+  /** Call after a run in the old tree. If its result, or its failure, may not be a clean build's, it gives the tree up. */
+  async conclude({ flow, ...ending }: Ending, giveUp: () => Promise<void>): Promise<void> {
+    const doubt = flow ? this.doubtOf({ ...ending, flow }) : "it could not be watched";
+    if (doubt === undefined) return;
+    await giveUp();
+    throw new Incomplete(doubt);
+  }
+
+  private doubtOf(ending: Watched): string | undefined {
     const { stored, edited = [] } = this;
     if (!stored) return "nothing is known of its last build";
     const { flow, installed, output } = ending;
@@ -142,12 +170,16 @@ export class Incremental {
   }
 
   private store(
-    ending: Ending,
+    ending: Watched,
     { inputs, hashes, behind }: Derivations,
     old: Stored | undefined,
     read?: string[],
   ): void {
-    const { flow, configured, unsteady } = ending;
+    const { flow, configured, synced } = ending;
+    const savedEarly = Object.keys({ ...this.sources, ...synced }).filter(
+      (path) => this.sources[path] !== synced[path],
+    );
+    const unsteady = [...this.named(ending.unsteady), ...savedEarly];
     const paths = [...new Set([...inputs.keys(), ...[...inputs.values()].flat()])];
     const numbers = new Map(paths.map((path, index) => [path, index]));
     const edges = Array.from(inputs.values(), (list) => list.map((path) => numbers.get(path) ?? 0));
@@ -157,7 +189,7 @@ export class Incremental {
     const used = [...this.named(configured), ...(read ?? this.named(flow.takeReads()))];
     this.file.writeIfPossible({
       frame: this.frame,
-      sources: { ...this.sources, ...Object.fromEntries(this.named(unsteady).map((path) => [path, UNKNOWN])) },
+      sources: { ...this.sources, ...Object.fromEntries(unsteady.map((path) => [path, UNKNOWN])) },
       fixed: [...new Set([...(old?.fixed ?? []), ...fixed])],
       used: [...new Set([...(old?.used ?? []), ...used.filter((path) => path.endsWith("/") || this.isSource(path))])],
       installed: ending.installed ?? old?.installed ?? [],
@@ -165,7 +197,7 @@ export class Incremental {
     });
   }
 
-  private passOf({ flow, installed }: Ending, edited: readonly string[]): Pass {
+  private passOf({ flow, installed }: Watched, edited: readonly string[]): Pass {
     const { buildDir, name } = this.pkg;
     const stateOf = remembered(lstat);
     const isList = remembered(

@@ -17,7 +17,7 @@ import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { isEarly, type Step, type StepName } from "../recipe/steps.ts";
 import { outputHash } from "../store/artifact.ts";
-import { withoutTarget } from "./any-target.ts";
+import { mayServeAnyTarget, withoutTarget } from "./any-target.ts";
 import { type Artifacts, NOT_BUILT } from "./artifacts.ts";
 import { keyedEnvironment, saltedInputs } from "./environment.ts";
 import { fileInputs, localFiles, namedFileInputs, skipIncidental } from "./file-inputs.ts";
@@ -104,6 +104,8 @@ export class PackageKeys {
       all.push(inputs);
       steps.push({ step: step.name, key, frame });
     }
+    // Its key leaves the sysroot out, but the makefiles in its tree may name it.
+    if (mayServeAnyTarget(this.evaluation, pkg)) base = sha256(base + this.artifacts.sysroot);
     return { inputs: this.withoutSecrets(mergeInputs(...all)), hash: key, steps, base: early ? undefined : base };
   }
 

@@ -5,7 +5,6 @@ import type { Lease } from "../engine/jobserver.ts";
 import { Abandoned } from "../engine/scheduler.ts";
 import { StepError, type StepShell, warningsIn } from "../engine/step.ts";
 import type { Run } from "../engine/task.ts";
-import type { Flow } from "../inputs/flow.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import { type Package, tracksItself } from "../recipe/package.ts";
 import { isEarly, rankOf, type Step, type StepName } from "../recipe/steps.ts";
@@ -20,7 +19,7 @@ import { BuildFolder } from "./build-folder.ts";
 import { addCompiles } from "./compiles.ts";
 import { RunExpander } from "./expansion.ts";
 import type { PackageNode } from "./graph.ts";
-import { derivationsFile, type Ending, Incremental } from "./incremental.ts";
+import { derivationsFile, type Ending, Incomplete, Incremental } from "./incremental.ts";
 import type { Keys, StepKey } from "./keys.ts";
 import { syncSource, withOwnPaths } from "./local-source.ts";
 import { namedExports } from "./loose-exports.ts";
@@ -67,9 +66,6 @@ export interface Built {
 
 /** A file that the view shares with another was written in place, so the package must start again with its own copy. */
 class SharedFileWritten extends Error {}
-
-/** An edit was compiled in the old tree, and the message says why that may not have given what a clean build gives. */
-class Incomplete extends Error {}
 
 /**
  * Runs a package's steps in its build folder and view, and skips those that the folder has kept. Gives nothing if the
@@ -124,18 +120,13 @@ class PackageRun {
     this.run.checkpoint();
     const state = this.folder.inspect();
     const { watcher, isObserved, evaluation } = this.work;
-    const local = pkg.origin.kind === "folder" ? pkg.origin.path : undefined;
-    // A package that only copies files would gain nothing from its old tree, and would lose its place in the cache.
-    const compiles = pkg.steps.some((step) => ["configure", "build"].includes(step.name) && this.hasWork(step));
-    const incremental =
-      local && compiles && !until && !tracksItself(pkg)
-        ? new Incremental(evaluation.layout, pkg, local, keys)
-        : undefined;
+    const hasWork = (step: Step): boolean => this.hasWork(step);
+    const incremental = until ? undefined : Incremental.of(evaluation.layout, pkg, keys, hasWork);
     const wish = {
       keys,
       redo,
       incremental: tracksItself(pkg),
-      local: local !== undefined,
+      local: pkg.origin.kind === "folder",
       isEditOnly: isObserved && incremental?.edited !== undefined,
       hasChangedInput: this.folder.hasChangedInput(),
       hasLostFile: redo !== undefined && this.hasLostFile(),
@@ -154,25 +145,27 @@ class PackageRun {
     const watch = new StepsWatch(watcher, isObserved, evaluation.layout, pkg, this.run.warn, followsFlow);
     this.watch = watch;
     this.view.written = () => watch.writtenInView();
-    if (reuse === "edit" && incremental && local) {
+    const edit = reuse === "edit" ? incremental : undefined;
+    if (edit) {
       this.folder.begin("build", this.stamps, keys.base);
-      this.folder.setSynced(incremental.copied);
-      syncSource(evaluation, pkg, local, this.folder, [], this.run.warn);
+      this.folder.setSynced(edit.copied);
+      syncSource(evaluation, pkg, edit.origin, this.folder, [], this.run.warn);
     }
-    const isSound = clean || reuse === "edit";
+    const giveUp = (): Promise<void> => this.folder.remove("it must be built afresh", this.run);
+    const isSound = clean || edit !== undefined;
     await this.runSteps(keys.steps.filter(isDue)).catch(async (error: unknown) => {
       const observation = this.endWatch(watch, isSound);
       const isOrderly = error instanceof Abandoned || (error instanceof StepError && !wasCutShort(error));
-      if (reuse === "edit" && isOrderly)
-        await this.concludeEdit(incremental, observation, error instanceof StepError ? error.output : []);
+      if (isOrderly)
+        await edit?.conclude(this.endingOf(observation, error instanceof StepError ? error.output : []), giveUp);
       throw error;
     });
     const observation = this.endWatch(watch, isSound);
     const { unsteady, saved } = observation;
-    if (reuse === "edit") await this.concludeEdit(incremental, observation);
-    else if (!kept && watch.flow && saved.length === 0) incremental?.start(this.endingOf(watch.flow, observation));
+    if (edit) await edit.conclude(this.endingOf(observation), giveUp);
+    else if (!kept && saved.length === 0) incremental?.start(this.endingOf(observation));
     const named =
-      watch.isObserving && reuse !== "edit"
+      watch.isObserving && !edit
         ? await namedExports(evaluation, this.work.node, this.folder.observed, this.run.signal)
         : [];
     if (named.length > 0) this.folder.addObserved(named, clean && unsteady.length === 0);
@@ -194,26 +187,10 @@ class PackageRun {
   }
 
   /** `output` is given after a failure. */
-  private async concludeEdit(
-    incremental: Incremental | undefined,
-    observation: StepsObservation,
-    output?: readonly string[],
-  ): Promise<void> {
-    const flow = this.watch?.flow;
-    const doubt =
-      flow && incremental ? incremental.conclude(this.endingOf(flow, observation, output)) : "it could not be watched";
-    if (doubt === undefined) return;
-    await this.folder.remove("it must be built afresh", this.run);
-    throw new Incomplete(doubt);
-  }
-
-  private endingOf(flow: Flow, { unsteady }: StepsObservation, output?: readonly string[]): Ending {
+  private endingOf({ unsteady }: StepsObservation, output?: readonly string[]): Ending {
     const installed = output ? undefined : this.artifact.changes.map(([path]) => path);
-    // A file may also have been saved between the making of the key and its copying.
-    const [keyed, { synced }] = [this.work.keys.inputs.local ?? {}, this.folder];
-    const early = Object.keys({ ...keyed, ...synced }).filter((path) => keyed[path] !== synced[path]);
-    const saved = [...unsteady, ...early.map((path) => `${this.work.node.pkg.buildDir}/${path}`)];
-    return { flow, configured: this.configured, unsteady: saved, installed, output: output ?? [] };
+    const { configured, folder, watch } = this;
+    return { flow: watch?.flow, configured, unsteady, synced: folder.synced, installed, output: output ?? [] };
   }
 
   private endWatch(watch: StepsWatch, clean: boolean): StepsObservation {

@@ -1,4 +1,4 @@
-# Runs in the guest of `brt run DETACH=1`, and lets $key log in as root. The key lies in memory, and so reaches no disk.
+# Runs in the guest of `brt run`, and lets $key log in as root. The key lies in memory, and so reaches no disk.
 pidof dropbear sshd >/dev/null || exit 3
 keys=$(cat ~/.ssh/authorized_keys 2>/dev/null)
 # A folder cannot be added to a read-only root.

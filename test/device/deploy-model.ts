@@ -48,7 +48,7 @@ export async function deployTo(device, manifest, more = {}, argv = device.shell)
       ...{ board: "test", past: new Map(), folder: `${device.top}/copies`, overview: await overviewOf(remote) },
       overwrites: (edited) => expect.fail(`nothing was edited, but brt asks about ${edited}`),
       say: (text) => said.push(text),
-      print: (text) => said.push(text),
+      perform: (listing, change) => (more.isListing ? void said.push(listing) : change()),
       warn: ({ message }) => said.push(message),
       ...more,
       root,

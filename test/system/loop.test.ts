@@ -1,5 +1,7 @@
 // The product of `brt init`, from its first test to a core dump, in QEMU.
-import { spawnSync } from "node:child_process";
+
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
 import * as fs from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { runEditModel } from "../package/edit-model.ts";
@@ -69,6 +71,38 @@ test.each(["cmake", "meson", "make"])(
     if (app === "make") brt("distclean");
     else expect(brt("stop")).toBe("QEMU has ended.\n");
     expect(spawnSync("ps", ["-o", "args=", "-p", `${pid}`], { encoding: "utf8" }).stdout).not.toContain(home);
+  },
+);
+
+test.each(["ext2", "cpio"])(
+  "a guest in the foreground with %s is the device too, also after a reboot",
+  async (format) => {
+    const top = scratch();
+    must(top, `${ROOT}/brt`, "init", "demo");
+    const [home, launcher] = [`${top}/demo`, `${ROOT}/brt`];
+    must(home, launcher, "set", "BR2_TARGET_ROOTFS_CPIO=y");
+    must(home, launcher);
+    const guest = spawn(launcher, ["run", `FS=${format}`], { cwd: home });
+    onTestFinished(() => guest.kill());
+    let shown = "";
+    guest.stdout.on("data", (bytes) => (shown += bytes));
+    const ask = (command) => spawnSync(launcher, ["ssh", `CMD=${command}`], { cwd: home, encoding: "utf8" }).stdout;
+    const boots = async (count) => {
+      await expect.poll(() => shown.split("demo login: ").length - 1, { timeout: 120_000 }).toBe(count);
+      await expect.poll(() => ask("readlink /proc/1/exe"), { timeout: 120_000, interval: 1000 }).toBe("/bin/busybox\n");
+    };
+    await boots(1);
+    writeFiles(home, { "overlay/etc/news": "deployed\n" });
+    expect(must(home, launcher, "deploy")).toContain("/etc/news");
+    guest.stdin.write("root\n");
+    await expect.poll(() => shown, { timeout: 60_000 }).toMatch(/^# /m);
+    guest.stdin.write(`cat /etc/news; ${format === "ext2" ? "reboot" : "poweroff"}\n`);
+    if (format === "ext2") {
+      await boots(2);
+      guest.stdin.write("\x01x");
+    }
+    expect([await once(guest, "close"), shown]).toEqual([[0, null], expect.stringContaining("deployed\r\n")]);
+    expect(spawnSync(launcher, ["deploy"], { cwd: home, encoding: "utf8" }).stderr).toContain("there is no device");
   },
 );
 

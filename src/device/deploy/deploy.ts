@@ -5,6 +5,7 @@ import type { Diagnostic } from "../../base/error.ts";
 import { listFolder, lstat, removeTree, writeAtomically } from "../../base/files.ts";
 import { counted, formatSize, someOf } from "../../base/text.ts";
 import type { Root } from "../../distribution/index.ts";
+import type { Runner } from "../../engine/runners.ts";
 import { showPath } from "../../rootfs/paths.ts";
 import type { Remote } from "../remote.ts";
 import { type Difference, differenceOn, mountAt, type Sides } from "./difference.ts";
@@ -22,7 +23,7 @@ import {
   parseLines,
   typeOf,
 } from "./listing.ts";
-import { type Change, describe, sparing } from "./plan.ts";
+import { type Change, describe, sparing, writtenBy } from "./plan.ts";
 import { type Consequences, consequencesOf } from "./services.ts";
 import { manifestOn } from "./survey.ts";
 
@@ -34,19 +35,17 @@ export interface Deployment extends Pick<Sides, "overview" | "past" | "isThoroug
   /** Where the host keeps copies of the manifests that it has left on devices. */
   readonly folder: string;
   readonly isForced: boolean;
-
-  /** Only list the difference. */
-  readonly isListing: boolean;
+  /** A dry run lists the difference in place of installing it. */
+  readonly perform: Runner["perform"];
   /** Whether to overwrite the files that were edited on the device. If not, the deploy goes on without them. */
   overwrites(edited: readonly string[]): Promise<boolean>;
   say(text: string): void;
-  print(text: string): void;
   warn(warning: Diagnostic): void;
 }
 
 /** Gives what the device's services failed to do. */
 export async function deploy(remote: Remote, deployment: Deployment): Promise<string[]> {
-  const { root, board, folder, overview, isForced, say, warn } = deployment;
+  const { root, board, folder, overview, isForced, warn } = deployment;
   const recorded = await recordedOn(remote, overview.id, folder);
   const isFirst = recorded.size === 0;
   if (!isForced) refuseOtherBoard(remote.name, recorded.get(BOARD)?.substance, board);
@@ -55,30 +54,49 @@ export async function deploy(remote: Remote, deployment: Deployment): Promise<st
   const wanted = listingOf(root.manifest).set(BOARD, { substance: board, access: "" });
   for (const [name, hash] of root.bootFiles) wanted.set(BOOT_FILE + name, { substance: hash, access: "" });
   const difference = await differenceOn(remote, { ...deployment, wanted, recorded });
-  const { outdated, edited, unfinished } = difference;
   const withMount = (path: string): string =>
     showPath(path) + (mountAt(overview, path) ? ` (under the mount ${mountAt(overview, path)?.point})` : "");
   const needsImage = [
     ...difference.beyondReach.map(withMount),
     ...(isFirst ? root.unbuiltBootFiles.map((name) => BOOT_FILE + name) : []),
   ];
-  const following = (changes: readonly Change[]): Consequences => {
-    const paths = new Set([...changes.map(({ path }) => path), ...unfinished]);
-    return consequencesOf(
-      root.manifest,
-      root.originOf,
-      [...paths].filter((path) => typeOf(wanted.get(path)) !== "folder"),
-    );
-  };
-  if (deployment.isListing) {
-    const consequences = following(difference.changes);
-    deployment.print(listed(difference, consequences).join("\n") || `${remote.name} is up to date.`);
-    warnOfLimits(warn, consequences.atBoot, needsImage);
-    return [];
-  }
+  const consequences = following(difference.changes, { difference, wanted }, root);
+  const listing = listed(difference, consequences).join("\n") || `${remote.name} is up to date.`;
+  const done = await deployment.perform(listing, () => apply(remote, deployment, { difference, wanted, recorded }));
+  // With nothing to install, the limits were told by the deploy that met them.
+  const { atBoot } = done ?? consequences;
+  if (atBoot) warnOfLimits(warn, atBoot, needsImage);
+  return done?.failed ?? [];
+}
+
+interface Comparison {
+  readonly difference: Difference;
+  readonly wanted: Listing;
+  readonly recorded: Listing;
+}
+
+function following(
+  changes: readonly Change[],
+  { difference, wanted }: Omit<Comparison, "recorded">,
+  root: Root,
+): Consequences {
+  const paths = new Set([...changes.map(({ path }) => path), ...difference.unfinished]);
+  const files = [...paths].filter((path) => typeOf(wanted.get(path)) !== "folder");
+  return consequencesOf(root.manifest, root.originOf, files);
+}
+
+/** Gives what failed, and what only a reboot brings into use. */
+async function apply(
+  remote: Remote,
+  deployment: Deployment,
+  comparison: Comparison,
+): Promise<{ failed: string[]; atBoot?: readonly string[] }> {
+  const { root, folder, overview, say } = deployment;
+  const { difference, wanted, recorded } = comparison;
+  const { outdated, edited } = difference;
   if (difference.changes.length + outdated.length === 0) {
     say(`${remote.name} is up to date.`);
-    return [];
+    return { failed: [] };
   }
 
   const linesOf = (paths: readonly string[]): string =>
@@ -93,7 +111,7 @@ export async function deploy(remote: Remote, deployment: Deployment): Promise<st
     if (old) wanted.set(path, old);
     else wanted.delete(path);
   }
-  const [consequences, id] = [following(changes), idOf(wanted)];
+  const [consequences, id] = [following(changes, comparison, root), idOf(wanted)];
   keepCopy(folder, id, wanted);
   const isApart = (path: string): boolean => mountAt(overview, path) !== undefined;
   const { printed, failed } = await install(remote, {
@@ -114,8 +132,7 @@ export async function deploy(remote: Remote, deployment: Deployment): Promise<st
   );
   if (kept.length > 0) say(`${remote.name} keeps its own ${someOf(kept.map(showPath))}`);
   for (const line of [...printed, ...consequences.respawns.map((program) => `Restarted ${program}`)]) say(`  ${line}`);
-  warnOfLimits(warn, consequences.atBoot, needsImage);
-  return failed;
+  return { failed, atBoot: consequences.atBoot };
 }
 
 function listed({ changes, edited }: Difference, { restarts, respawns }: Consequences): string[] {
@@ -130,7 +147,7 @@ function listed({ changes, edited }: Difference, { restarts, respawns }: Consequ
 
 /** Those of the files that must be sent. */
 function sizesOf(changes: readonly Change[], { manifest }: Root): number[] {
-  const written = new Set(changes.flatMap(({ path, action }) => (action === "write" ? path : [])));
+  const written = writtenBy(changes);
   return manifest.entries.flatMap((entry) =>
     written.has(entry.path) ? (entry.type === "file" && !entry.sameAs ? entry.size : 0) : [],
   );

@@ -3,7 +3,7 @@
 import { isInside } from "../../base/files.ts";
 import type { Remote } from "../remote.ts";
 import { BOARD, isSame, type Listing, typeOf } from "./listing.ts";
-import { ancestorsOf, type Change, compare, otherNames } from "./plan.ts";
+import { ancestorsOf, type Change, compare, otherNames, writtenBy } from "./plan.ts";
 import { contentsOn, type Mount, type Overview, statesOn } from "./survey.ts";
 
 export interface Sides {
@@ -95,7 +95,7 @@ function withWholeLinks(
   const doubtful = begun.filter(
     (path) => typeOf(wanted.get(path)) === "file" && found.get(path)?.substance === wanted.get(path)?.substance,
   );
-  const written = new Set([...changes.flatMap(({ path, action }) => (action === "write" ? path : [])), ...doubtful]);
+  const written = new Set([...writtenBy(changes), ...doubtful]);
   for (const path of [...doubtful, ...otherNames(written, wanted)])
     if (!byPath.has(path) && found.has(path))
       byPath.set(path, { path, action: "write", found: found.get(path), wanted: wanted.get(path) });

@@ -6,7 +6,7 @@ import { type Entry, inlineContent, isDevice, type Manifest } from "../../rootfs
 import { tarStream } from "../../rootfs/tar-writer.ts";
 import type { Remote } from "../remote.ts";
 import { typeOf } from "./listing.ts";
-import { ancestorsOf, type Change } from "./plan.ts";
+import { ancestorsOf, type Change, writtenBy } from "./plan.ts";
 import { type Consequences, INIT_SCRIPT } from "./services.ts";
 import { batches, DEVICE_FOLDER } from "./survey.ts";
 
@@ -45,7 +45,7 @@ export async function install(
   installation: Installation,
 ): Promise<{ printed: string[]; failed: string[] }> {
   const { manifest, changes, lines } = installation;
-  const written = new Set(changes.flatMap(({ path, action }) => (action === "write" ? path : [])));
+  const written = writtenBy(changes);
   const entries = manifest.entries.filter(({ path, type }) => written.has(path) && type !== "folder");
   const files = entries.filter(({ type }) => type === "file");
   const folders = new Set(entries.flatMap(({ path }) => ancestorsOf(`/root${path}`)));

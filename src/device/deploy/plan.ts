@@ -77,3 +77,7 @@ export function describe({ action, found, wanted }: Change): string {
     ? `set to ${wanted.access}`
     : "replace";
 }
+
+export function writtenBy(changes: readonly Change[]): Set<string> {
+  return new Set(changes.flatMap(({ path, action }) => (action === "write" ? path : [])));
+}

@@ -1,4 +1,4 @@
-// The QEMU that `brt run DETACH=1` leaves in the background, and its files in the output folder.
+// The QEMU of `brt run` that serves as the default device, and its files in the output folder.
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -20,12 +20,14 @@ interface Running {
 
 const POLL_MS: number = 20;
 
-export class Detached {
+export class Guest {
   readonly folder: string;
   /** The private key, which no image has. The guest gets the public one in its memory. */
   readonly key: string;
   readonly knownHosts: string;
   readonly consoleLog: string;
+  /** What a guest in the foreground may fetch. The private key is not in there. */
+  readonly served: string;
   private readonly file: StateFile<Running>;
 
   constructor(layout: Layout) {
@@ -33,6 +35,7 @@ export class Detached {
     this.key = `${this.folder}/key`;
     this.knownHosts = `${this.folder}/known_hosts`;
     this.consoleLog = `${this.folder}/console.log`;
+    this.served = `${this.folder}/served`;
     this.file = new StateFile(`${this.folder}/running.json`, 1, unrecordedDisk);
   }
 
@@ -40,7 +43,7 @@ export class Detached {
   running(): Running | undefined {
     const running = this.file.read();
     const words = running && unlessRefused(() => readFileSync(`/proc/${running.pid}/cmdline`, "utf8"));
-    return words?.includes(this.consoleLog) ? running : undefined;
+    return words?.includes(`${this.folder.replaceAll(",", ",,")}/`) ? running : undefined;
   }
 
   /** Makes a new key, and gives the public one with a free port. */
