@@ -32,8 +32,9 @@ export const SYSTEM_PARTS: Record<string, string[]> = {
   boards: ["boards", "kernel"],
   options: ["first-project", "gdb", "ipk", "system-options"],
   loop: ["loop"],
+  systemd: ["systemd"],
   toolchains: ["from-source"],
-  packages: ["packages"],
+  packages: ["packages", "security"],
 };
 
 // A developer's own settings would change what the tests see, and could push the tests' builds to a team's cache.

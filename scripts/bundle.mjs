@@ -24,7 +24,7 @@ const [command, library, starters, http] = await Promise.all([
     entryPoints: ["src/cli/main.ts"],
     outfile: "dist/brt.cjs",
     format: "cjs",
-    alias: { undici: "./undici.cjs" },
+    alias: { undici: "./undici.cjs", socks: "./undici.cjs" },
     external: ["./undici.cjs"],
     supported: { "dynamic-import": false },
     minifyWhitespace: true,
@@ -48,7 +48,10 @@ const [command, library, starters, http] = await Promise.all([
   // As large as all the rest, and needed only to fetch.
   build({
     ...common,
-    stdin: { contents: 'export { Agent, ProxyAgent } from "undici";', resolveDir: root },
+    stdin: {
+      contents: 'export { Agent, buildConnector, ProxyAgent } from "undici"; export { SocksClient } from "socks";',
+      resolveDir: root,
+    },
     outfile: "dist/undici.cjs",
     format: "cjs",
     metafile: true,

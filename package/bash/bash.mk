@@ -1,9 +1,16 @@
 BASH_VERSION = 5.2.15
 BASH_SITE = $(BR2_GNU_MIRROR)/bash
 BASH_DEBIAN_SOURCE = bash
+BASH_BRT_DEBIAN_REVISION = 5.2.15-2
 BASH_LICENSE = GPL-3.0+
 BASH_LICENSE_FILES = COPYING
 BASH_CPE_ID_VENDOR = gnu
+
+define BASH_BRT_DEBIAN_LEFT_OUT
+	bashbug-editor* bash-default-editor* deb-*: Debian's choice of editor and of startup files.
+	man-* rbash-manpage* exec-redirections-doc* use-system-texi2html*: The manuals are not built.
+	bash-musl*: It changes only an input of autoconf, which does not run.
+endef
 
 # Its own readline and termcap, so that it needs no other package.
 BASH_CONF_OPTS = --bindir=/bin --without-bash-malloc $(if $(BR2_STATIC_LIBS),--enable-static-link)

@@ -2,11 +2,18 @@ BUSYBOX_VERSION = 1.35.0
 BUSYBOX_SOURCE = busybox-$(BUSYBOX_VERSION).tar.bz2
 BUSYBOX_SITE = https://busybox.net/downloads
 BUSYBOX_DEBIAN_SOURCE = busybox
+BUSYBOX_BRT_DEBIAN_REVISION = 1:1.35.0-4+deb12u1
 BUSYBOX_LICENSE = GPL-2.0, bzip2-1.0.4
 BUSYBOX_LICENSE_FILES = LICENSE archival/libarchive/bz/LICENSE
 BUSYBOX_CPE_ID_VENDOR = busybox
 BUSYBOX_BRT_WEAK_LINKS = YES
 BUSYBOX_BRT_INCREMENTAL = YES
+
+define BUSYBOX_BRT_DEBIAN_LEFT_OUT
+	shell-ash-export-HOME* init-console* revert-9c143ce* temp-deb-installer-hack*: They suit ash and init to Debian's installer.
+	version.patch install-readlink-in-bin*: Debian's version text and paths.
+	stop-checking-ancient-kernel-version* platform-linux* fix-non-linux-build* use-libresolv-on-non-linux*: For the Hurd and kFreeBSD.
+endef
 
 # su and passwd need root. BusyBox drops the privilege for the other applets.
 define BUSYBOX_PERMISSIONS

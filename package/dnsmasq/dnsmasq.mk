@@ -2,6 +2,7 @@ DNSMASQ_VERSION = 2.90
 DNSMASQ_SOURCE = dnsmasq-$(DNSMASQ_VERSION).tar.xz
 DNSMASQ_SITE = https://thekelleys.org.uk/dnsmasq
 DNSMASQ_DEBIAN_SOURCE = dnsmasq
+DNSMASQ_BRT_DEBIAN_REVISION = 2.90-4~deb12u2
 DNSMASQ_LICENSE = GPL-2.0 or GPL-3.0
 DNSMASQ_LICENSE_FILES = COPYING COPYING-v3
 DNSMASQ_CPE_ID_VENDOR = thekelleys
@@ -17,5 +18,6 @@ define DNSMASQ_INSTALL_TARGET_CMDS
 endef
 
 DNSMASQ_INSTALL_INIT_SYSV = $(call SYSTEM_INSTALL_DAEMON,80,/usr/sbin/dnsmasq,-k,[ -f /etc/dnsmasq.conf ] || return 0)
+DNSMASQ_INSTALL_INIT_SYSTEMD = $(call SYSTEM_INSTALL_UNIT,$(DNSMASQ_PKGDIR)/dnsmasq.service)
 
 $(eval $(generic-package))

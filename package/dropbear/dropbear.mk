@@ -2,6 +2,7 @@ DROPBEAR_VERSION = 2022.83
 DROPBEAR_SOURCE = dropbear-$(DROPBEAR_VERSION).tar.bz2
 DROPBEAR_SITE = https://matt.ucc.asn.au/dropbear/releases
 DROPBEAR_DEBIAN_SOURCE = dropbear
+DROPBEAR_BRT_DEBIAN_REVISION = 2022.83-1+deb12u3
 DROPBEAR_LICENSE = MIT, BSD-2-Clause, Public domain
 DROPBEAR_LICENSE_FILES = LICENSE
 DROPBEAR_CPE_ID_VENDOR = dropbear_ssh_project
@@ -31,7 +32,7 @@ DROPBEAR_PRE_CONFIGURE_HOOKS += DROPBEAR_WRITE_OPTIONS
 
 define DROPBEAR_INSTALL_TARGET_CMDS
 	$(INSTALL) -D -m 755 $(@D)/dropbearmulti $(TARGET_DIR)/usr/sbin/dropbear
-	$(foreach name,$(filter-out dropbear,$(DROPBEAR_PROGRAMS)) $(call if-on,DROPBEAR_CLIENT,ssh),\
+	$(foreach name,$(filter-out dropbear $(call if-on,OPENSSH_CLIENT,scp ssh),$(DROPBEAR_PROGRAMS) $(call if-on,DROPBEAR_CLIENT,ssh)),\
 		ln -sf ../sbin/dropbear $(TARGET_DIR)/usr/bin/$(name)$(sep))
 	mkdir -p $(TARGET_DIR)/etc/dropbear
 endef
@@ -39,5 +40,6 @@ endef
 # On a read-only root filesystem with no keys, they last until the next boot.
 DROPBEAR_PREPARE = [ "$$(ls /etc/dropbear)" ] || touch /etc/dropbear 2>/dev/null || mount -t tmpfs -o mode=700 tmpfs /etc/dropbear
 DROPBEAR_INSTALL_INIT_SYSV = $(call SYSTEM_INSTALL_DAEMON,50,/usr/sbin/dropbear,-F -R,$(DROPBEAR_PREPARE))
+DROPBEAR_INSTALL_INIT_SYSTEMD = $(call SYSTEM_INSTALL_UNIT,$(DROPBEAR_PKGDIR)/dropbear.service)
 
 $(eval $(autotools-package))

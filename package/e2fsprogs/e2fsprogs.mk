@@ -2,9 +2,14 @@ E2FSPROGS_VERSION = 1.47.0
 E2FSPROGS_SOURCE = e2fsprogs-$(E2FSPROGS_VERSION).tar.xz
 E2FSPROGS_SITE = $(BR2_KERNEL_MIRROR)/linux/kernel/people/tytso/e2fsprogs/v$(E2FSPROGS_VERSION)
 E2FSPROGS_DEBIAN_SOURCE = e2fsprogs
+E2FSPROGS_BRT_DEBIAN_REVISION = 1.47.0-2
 E2FSPROGS_LICENSE = GPL-2.0, LGPL-2.0 (libext2fs, libe2p), BSD-3-Clause (libuuid), MIT (libet, libss)
 E2FSPROGS_LICENSE_FILES = NOTICE
 E2FSPROGS_CPE_ID_VENDOR = e2fsprogs_project
+
+define E2FSPROGS_BRT_DEBIAN_LEFT_OUT
+	disable-metadata_csum_seed*: Debian's default features, for its installer's boot loader.
+endef
 
 E2FSPROGS_INSTALL_STAGING = YES
 E2FSPROGS_DEPENDENCIES = util-linux

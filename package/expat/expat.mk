@@ -2,11 +2,17 @@ EXPAT_VERSION = 2.5.0
 EXPAT_SOURCE = expat-$(EXPAT_VERSION).tar.xz
 EXPAT_SITE = https://github.com/libexpat/libexpat/releases/download/R_$(subst .,_,$(EXPAT_VERSION))
 EXPAT_DEBIAN_SOURCE = expat
+EXPAT_BRT_DEBIAN_REVISION = 2.5.0-1+deb12u2
+EXPAT_BRT_DEBIAN_STRIP = 2
 EXPAT_LICENSE = MIT
 EXPAT_LICENSE_FILES = COPYING
 EXPAT_CPE_ID_VENDOR = libexpat_project
 EXPAT_CPE_ID_PRODUCT = libexpat
 EXPAT_INSTALL_STAGING = YES
+
+define EXPAT_BRT_DEBIAN_LEFT_OUT
+	fix-expat-noconfig* fix-expat-cmake*: Debian's library folder.
+endef
 
 EXPAT_CONF_OPTS = $(addprefix --without-,docbook examples tests xmlwf)
 HOST_EXPAT_CONF_OPTS = $(addprefix --without-,docbook examples tests)

@@ -2,10 +2,15 @@ IPROUTE2_VERSION = 6.1.0
 IPROUTE2_SOURCE = iproute2-$(IPROUTE2_VERSION).tar.xz
 IPROUTE2_SITE = $(BR2_KERNEL_MIRROR)/linux/utils/net/iproute2
 IPROUTE2_DEBIAN_SOURCE = iproute2
+IPROUTE2_BRT_DEBIAN_REVISION = 6.1.0-3
 IPROUTE2_LICENSE = GPL-2.0+
 IPROUTE2_LICENSE_FILES = COPYING
 IPROUTE2_CPE_ID_VENDOR = iproute2_project
 IPROUTE2_DEPENDENCIES = host-bison host-flex host-pkgconf
+
+define IPROUTE2_BRT_DEBIAN_LEFT_OUT
+	0001-Add-moo-feature*: A joke of Debian's.
+endef
 
 IPROUTE2_CONFIGURE_CMDS = cd $(@D) && $(TARGET_CONFIGURE_OPTS) ./configure --libbpf_force off
 

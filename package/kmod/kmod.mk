@@ -2,9 +2,14 @@ KMOD_VERSION = 30
 KMOD_SOURCE = kmod-$(KMOD_VERSION).tar.xz
 KMOD_SITE = $(BR2_KERNEL_MIRROR)/linux/utils/kernel/kmod
 KMOD_DEBIAN_SOURCE = kmod=$(KMOD_VERSION)+20221128
+KMOD_BRT_DEBIAN_REVISION = 30+20221128-1
 KMOD_LICENSE = LGPL-2.1+ (libkmod), GPL-2.0+ (tools)
 KMOD_LICENSE_FILES = COPYING tools/COPYING
 KMOD_CPE_ID_VENDOR = kernel
+
+define KMOD_BRT_DEBIAN_LEFT_OUT
+	aliases_conf debian_manpages: Debian's aliases and manuals.
+endef
 
 HOST_KMOD_BRT_HOST_PROGRAMS = depmod modinfo
 HOST_KMOD_BRT_HOST_PACKAGE = kmod:kmod:kmod

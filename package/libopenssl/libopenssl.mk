@@ -2,6 +2,7 @@ LIBOPENSSL_VERSION = 3.0.20
 LIBOPENSSL_SOURCE = openssl-$(LIBOPENSSL_VERSION).tar.gz
 LIBOPENSSL_SITE = https://github.com/openssl/openssl/releases/download/openssl-$(LIBOPENSSL_VERSION)
 LIBOPENSSL_DEBIAN_SOURCE = openssl
+LIBOPENSSL_BRT_DEBIAN_REVISION = 3.0.20-1~deb12u2
 LIBOPENSSL_LICENSE = Apache-2.0
 LIBOPENSSL_LICENSE_FILES = LICENSE.txt
 LIBOPENSSL_CPE_ID_VENDOR = openssl
@@ -11,9 +12,14 @@ LIBOPENSSL_INSTALL_STAGING = YES
 LIBOPENSSL_BRT_HOST_NEEDS = perl
 LIBOPENSSL_BRT_SECONDS = 150
 
+define LIBOPENSSL_BRT_DEBIAN_LEFT_OUT
+	debian-targets* man-section* no-symbolic* Configure-allow-to-enable-ktls*: Debian's targets, linker flags and manuals.
+	c_rehash-compat* Remove-the-provider-section* Fix-tests-for-new-default*: Debian's default settings.
+endef
+
 # Its platform for MIPS would choose the instruction set itself.
 LIBOPENSSL_PLATFORM = linux-$(firstword $(if $(BR2_aarch64),aarch64) $(if $(BR2_x86_64),x86_64) $(if $(BR2_i386),x86) \
-	$(if $(BR2_arm),armv4) generic32)
+	$(if $(BR2_arm),armv4) generic$(if $(BR2_ARCH_IS_64),64,32))
 
 # The edit keeps the compiler's path out of the library.
 define LIBOPENSSL_CONFIGURE_CMDS

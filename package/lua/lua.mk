@@ -1,12 +1,17 @@
 LUA_VERSION = 5.4.4
 LUA_SITE = https://www.lua.org/ftp
 LUA_DEBIAN_SOURCE = lua5.4
+LUA_BRT_DEBIAN_REVISION = 5.4.4-3+deb12u1
 LUA_LICENSE = MIT
 LUA_LICENSE_FILES = doc/readme.html
 LUA_CPE_ID_VENDOR = lua
 LUA_PROVIDES = luainterpreter
 LUA_INSTALL_STAGING = YES
 LUA_DEPENDENCIES = $(call if-on,LUA_READLINE,readline)
+
+define LUA_BRT_DEBIAN_LEFT_OUT
+	0001-build-system* 0002-lua-modules-paths* 0003-extern_C*: Debian's library names, symbol versions and paths.
+endef
 
 LUA_SONAME = liblua.so.5.4
 LUA_SYSTEM_LIBS = -lm $(if $(BR2_STATIC_LIBS),,-ldl)

@@ -1,11 +1,17 @@
 MOSQUITTO_VERSION = 2.0.11
 MOSQUITTO_SITE = https://mosquitto.org/files/source
 MOSQUITTO_DEBIAN_SOURCE = mosquitto
+MOSQUITTO_BRT_DEBIAN_REVISION = 2.0.11-1.2+deb12u2
 MOSQUITTO_LICENSE = EPL-2.0 or BSD-3-Clause
 MOSQUITTO_LICENSE_FILES = LICENSE.txt epl-v20 edl-v10
 MOSQUITTO_CPE_ID_VENDOR = eclipse
 MOSQUITTO_INSTALL_STAGING = YES
 MOSQUITTO_DEPENDENCIES = $(call enabled-packages,openssl)
+
+define MOSQUITTO_BRT_DEBIAN_LEFT_OUT
+	debian-config*: Debian's settings.
+	0019-Fixed-issue-in-CA* 0020-t-Makefile* 0021-Remove-generated-ssl-certs*: The tests are not run.
+endef
 
 MOSQUITTO_DROP_CXX = $(SED) '/-C cpp/d' $(@D)/lib/Makefile
 MOSQUITTO_PRE_CONFIGURE_HOOKS += $(if $(BR2_INSTALL_LIBSTDCPP),,MOSQUITTO_DROP_CXX)
@@ -26,6 +32,7 @@ endef
 ifeq ($(BR2_PACKAGE_MOSQUITTO_BROKER),y)
 MOSQUITTO_USERS = mosquitto -1 mosquitto -1 * - - - MQTT broker
 MOSQUITTO_INSTALL_INIT_SYSV = $(call SYSTEM_INSTALL_DAEMON,50,/usr/sbin/mosquitto,-c /etc/mosquitto/mosquitto.conf)
+MOSQUITTO_INSTALL_INIT_SYSTEMD = $(call SYSTEM_INSTALL_UNIT,$(MOSQUITTO_PKGDIR)/mosquitto.service)
 endif
 
 $(eval $(generic-package))

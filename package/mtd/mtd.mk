@@ -2,10 +2,15 @@ MTD_VERSION = 2.1.5
 MTD_SOURCE = mtd-utils-$(MTD_VERSION).tar.bz2
 MTD_SITE = https://infraroot.at/pub/mtd
 MTD_DEBIAN_SOURCE = mtd-utils
+MTD_BRT_DEBIAN_REVISION = 1:2.1.5-1
 MTD_LICENSE = GPL-2.0
 MTD_LICENSE_FILES = COPYING
 MTD_CPE_ID_VENDOR = mtd-utils_project
 MTD_CPE_ID_PRODUCT = mtd-utils
+
+define MTD_BRT_DEBIAN_LEFT_OUT
+	link-with-system-iniparser*: It needs a library that the source has a copy of.
+endef
 
 HOST_MTD_BRT_HOST_PROGRAMS = mkfs.ubifs mkfs.jffs2 jffs2dump sumtool ubinize
 HOST_MTD_BRT_HOST_MIN_VERSION = 2.1

@@ -1,11 +1,17 @@
 NCURSES_VERSION = 6.4
 NCURSES_SITE = $(BR2_GNU_MIRROR)/ncurses
 NCURSES_DEBIAN_SOURCE = ncurses
+NCURSES_BRT_DEBIAN_REVISION = 6.4-4
 NCURSES_LICENSE = X11-distribute-modifications-variant
 NCURSES_LICENSE_FILES = COPYING
 NCURSES_CPE_ID_VENDOR = gnu
 NCURSES_INSTALL_STAGING = YES
 NCURSES_BRT_HOST_NEEDS = tic:ncurses-bin:ncurses:ncurses
+
+define NCURSES_BRT_DEBIAN_LEFT_OUT
+	01-debian* 02-debian* 03-debian*: Debian's terminals, paths and manuals.
+	fix-configure-root-args*: It changes only an input of autoconf, which does not run.
+endef
 
 NCURSES_LIB_SUFFIX = $(call if-on,NCURSES_WCHAR,w)
 NCURSES_CONFIG_SCRIPTS = ncurses$(NCURSES_LIB_SUFFIX)6-config

@@ -2,8 +2,13 @@ PERL_MODULE_BUILD_VERSION = 0.4232
 PERL_MODULE_BUILD_SOURCE = Module-Build-$(PERL_MODULE_BUILD_VERSION).tar.gz
 PERL_MODULE_BUILD_SITE = $(BR2_CPAN_MIRROR)/authors/id/L/LE/LEONT
 PERL_MODULE_BUILD_DEBIAN_SOURCE = libmodule-build-perl=0.423200
+PERL_MODULE_BUILD_BRT_DEBIAN_REVISION = 0.423200-1
 PERL_MODULE_BUILD_LICENSE = Artistic-1.0-Perl or GPL-1.0+
 PERL_MODULE_BUILD_LICENSE_FILES = LICENSE
+
+define PERL_MODULE_BUILD_BRT_DEBIAN_LEFT_OUT
+	man-ext 0001-Allow-loading-from-system-path*: Debian's manuals and tests.
+endef
 
 $(eval $(perl-package))
 $(eval $(host-perl-package))

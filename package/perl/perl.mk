@@ -3,6 +3,7 @@ PERL_VERSION = 5.$(PERL_VERSION_MAJOR).0
 PERL_SOURCE = perl-$(PERL_VERSION).tar.xz
 PERL_SITE = https://www.cpan.org/src/5.0
 PERL_DEBIAN_SOURCE = perl
+PERL_BRT_DEBIAN_REVISION = 5.36.0-7+deb12u3
 PERL_LICENSE = Artistic-1.0-Perl or GPL-1.0+
 PERL_LICENSE_FILES = Artistic Copying
 PERL_CPE_ID_VENDOR = perl
@@ -10,7 +11,13 @@ PERL_INSTALL_STAGING = YES
 PERL_DEPENDENCIES = $(call enabled-packages,libxcrypt)
 PERL_BRT_SECONDS = 400
 
-PERL_QEMU = qemu-$(ARCH:i%86=i386)-static
+define PERL_BRT_DEBIAN_LEFT_OUT
+	debian/*: Debian's paths, tools and other kernels.
+	fixes/respect_umask* fixes/document_makemaker_ccflags*: Debian's rules for modules.
+	fixes/CVE-2025-40909-metaconfig.diff: It changes the sources of Configure, which Debian keeps in a second tarball.
+endef
+
+PERL_QEMU = qemu-$(call brt-arch-name,qemu)-static
 PERL_BRT_HOST_NEEDS = $(PERL_QEMU):qemu-user-static:qemu-user-static:qemu-user-static
 PERL_RUN = $(PERL_QEMU) -L $(STAGING_DIR) -E LD_LIBRARY_PATH=$(STAGING_DIR)/lib:$(STAGING_DIR)/usr/lib
 

@@ -3,13 +3,26 @@ PYTHON3_VERSION = $(PYTHON3_VERSION_MAJOR).2
 PYTHON3_SOURCE = Python-$(PYTHON3_VERSION).tar.xz
 PYTHON3_SITE = https://www.python.org/ftp/python/$(PYTHON3_VERSION)
 PYTHON3_DEBIAN_SOURCE = python$(PYTHON3_VERSION_MAJOR)
+PYTHON3_BRT_DEBIAN_REVISION = 3.11.2-6+deb12u8
 PYTHON3_LICENSE = Python-2.0
 PYTHON3_LICENSE_FILES = LICENSE
 PYTHON3_CPE_ID_VENDOR = python
 PYTHON3_CPE_ID_PRODUCT = python
 PYTHON3_INSTALL_STAGING = YES
 PYTHON3_BRT_SECONDS = 200
-PYTHON3_EXCLUDES = Doc Lib/test Lib/idlelib Lib/turtledemo
+
+define PYTHON3_BRT_DEBIAN_LEFT_OUT
+	deb-* distutils-* sysconfig* multiarch* destshared-location* langpack-gettext* locale-module*: Debian's paths and file names.
+	link-opt* setup-modules* profiled-build* ext-no-libpython-link* mangle-fstack* reproducible-buildinfo* disable-sem-check*: Debian's way of building.
+	tkinter-import* gdbm-import* ensurepip-disabled* lib-argparse* argparse-no-shutil* tempfile-minimal* ntpath-import*: Debian splits Python into several packages.
+	ctypes-arm* hurd_* lib2to3-no-pickled* pydoc-use-pager*: They suit it to Debian's systems.
+	local-doc-references* doc-build-texinfo* sphinx3* test-no-random-order* disable-some-tests*: The manual is not built, and the tests are not run.
+endef
+
+# Not before patching, since many patches also add a test.
+PYTHON3_DROP_UNUSED = cd $(@D) && rm -rf Doc Lib/test Lib/idlelib Lib/turtledemo
+PYTHON3_POST_PATCH_HOOKS += PYTHON3_DROP_UNUSED
+HOST_PYTHON3_POST_PATCH_HOOKS += PYTHON3_DROP_UNUSED
 
 PYTHON3_DEPENDENCIES = host-python3 libffi $(foreach pair,CURSES:ncurses PYEXPAT:expat READLINE:readline SQLITE:sqlite \
 	SSL:openssl XZ:xz ZLIB:zlib,$(call if-on,PYTHON3_$(word 1,$(subst :, ,$(pair))),$(word 2,$(subst :, ,$(pair)))))

@@ -1,4 +1,4 @@
-# brt's own skeleton. All target packages are built on it, so only the layout of /usr may change it.
+# brt's own skeleton. All target packages are built on it, so only the layout of /usr and the init system may change it.
 
 SKELETON_INIT_COMMON_SOURCE =
 SKELETON_INIT_COMMON_LICENSE = MIT
@@ -26,5 +26,12 @@ define SKELETON_INIT_COMMON_INSTALL_TARGET_CMDS
 	cd $(TARGET_DIR)/dev && ln -s ../proc/self/fd fd && ln -s fd/0 stdin && ln -s fd/1 stdout && ln -s fd/2 stderr
 	ln -s ../tmp/log $(TARGET_DIR)/dev/log
 endef
+
+# systemd mounts the kernel's file systems itself, and sets the modes of the folders in /var, which a link would pass on.
+define SKELETON_INIT_COMMON_SUIT_SYSTEMD
+	cd $(TARGET_DIR) && rm -r etc/network dev/log && for name in cache lib/misc log spool tmp; do rm var/$$name && mkdir var/$$name; done
+	$(SED) '/^\(proc\|sysfs\|devpts\|tmpfs\)\s/d; /^\/dev\/root/s/1$$/0/' $(TARGET_DIR)/etc/fstab
+endef
+SKELETON_INIT_COMMON_POST_INSTALL_TARGET_HOOKS += $(if $(BR2_INIT_SYSTEMD),SKELETON_INIT_COMMON_SUIT_SYSTEMD)
 
 $(eval $(generic-package))

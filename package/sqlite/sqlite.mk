@@ -2,12 +2,18 @@ SQLITE_VERSION = 3.40.1
 SQLITE_SOURCE = sqlite-autoconf-3400100.tar.gz
 SQLITE_SITE = https://www.sqlite.org/2022
 SQLITE_DEBIAN_SOURCE = sqlite3
+SQLITE_BRT_DEBIAN_REVISION = 3.40.1-2+deb12u2
 SQLITE_LICENSE = blessing
 SQLITE_CPE_ID_VENDOR = sqlite
 SQLITE_INSTALL_STAGING = YES
 SQLITE_DEPENDENCIES = $(call enabled-packages,readline)
 SQLITE_BRT_HOST_NEEDS = tclsh:tcl:tcl:tcl
 SQLITE_BRT_SECONDS = 60
+
+define SQLITE_BRT_DEBIAN_LEFT_OUT
+	10-* 20-hurd* 30-cross* 32-dynamic_link* 40-amalgamation* 02-use-packaged-lempar*: They serve Debian's build and the Hurd.
+	31-increase_SQLITE_MAX_DEFAULT_PAGE_SIZE*: Debian's default settings.
+endef
 
 # Debian's archive has the many files that upstream's has joined into one.
 define SQLITE_CONFIGURE_CMDS

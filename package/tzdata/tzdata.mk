@@ -2,11 +2,16 @@ TZDATA_VERSION = 2026b
 TZDATA_SOURCE = tzdata$(TZDATA_VERSION).tar.gz
 TZDATA_SITE = https://data.iana.org/time-zones/releases
 TZDATA_DEBIAN_SOURCE = tzdata
+TZDATA_BRT_DEBIAN_REVISION = 2026b-0+deb12u1
 TZDATA_STRIP_COMPONENTS = 0
 TZDATA_LICENSE = Public domain
 TZDATA_LICENSE_FILES = LICENSE
 TZDATA_ADD_TOOLCHAIN_DEPENDENCY = NO
 TZDATA_BRT_HOST_NEEDS = zic:libc-bin:glibc-common:tzdata
+
+define TZDATA_BRT_DEBIAN_LEFT_OUT
+	revert-systemv-deprecation*: Debian's choice of zones.
+endef
 
 TZDATA_ALL_REGIONS = africa antarctica asia australasia europe northamerica southamerica etcetera backward factory
 TZDATA_REGIONS = $(patsubst default,$(TZDATA_ALL_REGIONS),$(or $(call qstrip,$(BR2_TARGET_TZ_ZONELIST)),default))

@@ -2,11 +2,17 @@ UTIL_LINUX_VERSION = 2.38.1
 UTIL_LINUX_SOURCE = util-linux-$(UTIL_LINUX_VERSION).tar.xz
 UTIL_LINUX_SITE = $(BR2_KERNEL_MIRROR)/linux/utils/util-linux/v$(basename $(UTIL_LINUX_VERSION))
 UTIL_LINUX_DEBIAN_SOURCE = util-linux
+UTIL_LINUX_BRT_DEBIAN_REVISION = 2.38.1-5+deb12u3
 UTIL_LINUX_LICENSE = GPL-2.0+, LGPL-2.1+ (libblkid, libfdisk, libmount, libsmartcols), BSD-3-Clause (libuuid)
 UTIL_LINUX_LICENSE_FILES = COPYING README.licensing libuuid/COPYING Documentation/licenses/COPYING.BSD-3-Clause
 UTIL_LINUX_CPE_ID_VENDOR = kernel
 UTIL_LINUX_INSTALL_STAGING = YES
 UTIL_LINUX_DEPENDENCIES = $(call enabled-packages,libxcrypt linux-pam)
+
+define UTIL_LINUX_BRT_DEBIAN_LEFT_OUT
+	debian/*: Debian's paths, pager and tests.
+	upstream/*tty-setgid* upstream/mesg-remove*: They harden wall, write and mesg against CVE-2024-28085, and those are not built.
+endef
 
 # Each of these has an option in the menu, and one of configure.
 UTIL_LINUX_PARTS = \

@@ -180,6 +180,12 @@ export const GOALS: readonly Goal[] = [
     ),
     yields: true,
   },
+  {
+    ...ofPackage(["upgrade"], "Pin it to Debian's newest revision, in your external tree", async (session, name) =>
+      (await import("./upgrade-goals.ts")).upgrade(session, name),
+    ),
+    yields: true,
+  },
   ofPackage(
     ["menuconfig", "nconfig", "xconfig", "gconfig"],
     "Configure BusyBox, Linux or another Kconfig package in a menu",
@@ -255,6 +261,12 @@ export const GOALS: readonly Goal[] = [
     "Print them as JSON, both expanded and as written",
     from(() => import("./info-goals.ts"), "showVars"),
   ),
+  yielding(
+    "Inspect",
+    "outdated",
+    "List Debian's newer revisions of the packages, with the CVEs that they mend",
+    from(() => import("./upgrade-goals.ts"), "outdated"),
+  ),
   goal(
     "Inspect",
     "verify",
@@ -322,6 +334,12 @@ export const GOALS: readonly Goal[] = [
     "lint [PACKAGE...]",
     "Look for mistakes in the external trees' recipes",
     from(() => import("./lint-goal.ts"), "lint"),
+  ),
+  yielding(
+    "Other",
+    "try-toolchains PACKAGE",
+    "Build a package with several toolchains, or those in TOOLCHAINS, and print a table",
+    from(() => import("./trial-goal.ts"), "tryToolchains"),
   ),
   goal(
     "Other",

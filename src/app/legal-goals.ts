@@ -5,7 +5,7 @@ import type { Task } from "../engine/task.ts";
 import { requireHostTools } from "../package/host-needs.ts";
 import { shownPath } from "../project/caller.ts";
 import { LegalInfo } from "../report/legal-info.ts";
-import { type Contents, contentsOf, unhashedPackages } from "../report/sbom/contents.ts";
+import { type Contents, contentsOf, packagesToRead } from "../report/sbom/contents.ts";
 import { cycloneDx } from "../report/sbom/cyclonedx.ts";
 import { spdx } from "../report/sbom/spdx.ts";
 import { buildAll } from "./build-goals.ts";
@@ -63,7 +63,7 @@ function sbomTask(system: OwnSystem): Task {
   return {
     id: `stages/${SBOM_OWNER}`,
     title: "the SBOMs",
-    needs: () => unhashedPackages(system).map(({ name }) => system.packages.download(name)),
+    needs: () => packagesToRead(system).map(({ name }) => system.packages.download(name)),
     key: () => ({ inputs: system.contents.sbomInputs() }),
     forced: () => ["you asked for it"],
     async run() {

@@ -10,7 +10,11 @@ type Tool = (args: string[], io: ToolIo) => Promise<void> | void;
 
 /** Runs what a recipe's command asks for as `$(BRT_TOOL) NAME ARGS…`. */
 export async function runTool([name = "", ...args]: readonly string[], io: ToolIo): Promise<void> {
-  const tools: Record<string, Tool> = { ...kconfigTools, "apply-patches": applyPatches };
+  const tools: Record<string, Tool> = {
+    ...kconfigTools,
+    "apply-patches": applyPatches,
+    "preset-units": async (words) => (await import("../rootfs/units.ts")).presetUnits(words),
+  };
   if (tools[name]) return tools[name](args, io);
   const tool = (await import("../toolchain/index.ts")).toolchainTools[name];
   if (!tool) throw new UsageError(`there is no tool ${name}`);

@@ -36,6 +36,8 @@ export interface Port {
   /** Debian's name for it. */
   readonly name: string;
   readonly triplet: string;
+  /** The option that chooses it, where an architecture has several. */
+  readonly symbol?: string;
   /** Whether Arch Linux packages it too. Fedora's cross compilers come with no C library. */
   readonly onArch?: true;
   /** For a port that a host may be too: the folder of /lib in which Debian's loader looks first. */
@@ -67,7 +69,8 @@ const MALTA: Omit<Emulator, "program"> = {
   console: "ttyS0",
   cpu(settings: Settings): string {
     if (settings.flag("BR2_MIPS_CPU_MIPS32R6")) return "mips32r6-generic";
-    return settings.flag("BR2_MIPS_CPU_MIPS32R5") ? "P5600" : "24Kf";
+    // QEMU's P5600 has only the new encoding of NaN. Release 5 added no instruction that gcc uses by itself.
+    return settings.flag("BR2_MIPS_NAN_2008") ? "P5600" : "24Kf";
   },
 };
 
@@ -96,6 +99,7 @@ export const ARCHITECTURES: readonly Architecture[] = [
       {
         name: "armhf",
         triplet: "arm-linux-gnueabihf",
+        symbol: "BR2_ARM_EABIHF",
         limits: [
           {
             symbols: ["BR2_ARM_CPU_ARMV5", "BR2_ARM_CPU_ARMV6"],
@@ -107,6 +111,7 @@ export const ARCHITECTURES: readonly Architecture[] = [
       {
         name: "armel",
         triplet: "arm-linux-gnueabi",
+        symbol: "BR2_ARM_EABI",
         limits: [{ symbols: ["BR2_ARM_CPU_ARMV4"], needs: "ARMv5TE or later", fix: "choose a later core" }],
       },
     ],
@@ -165,6 +170,43 @@ export const ARCHITECTURES: readonly Architecture[] = [
     uboot: "x86_64",
     qemu: { ...PC, program: "qemu-system-x86_64" },
     ports: [{ name: "amd64", triplet: "x86_64-linux-gnu", multiarch: "x86_64-linux-gnu", limits: [] }],
+  },
+  {
+    symbol: "BR2_riscv",
+    names: ["riscv64"],
+    elf: { machine: 243, bits: 64, endian: "little" },
+    uboot: "riscv",
+    qemu: {
+      program: "qemu-system-riscv64",
+      packages: "qemu-system-misc:qemu-system-riscv:qemu-system-riscv",
+      machine: "virt",
+      console: "ttyS0",
+      cpu: () => "rv64",
+    },
+    ports: [
+      {
+        name: "riscv64",
+        triplet: "riscv64-linux-gnu",
+        onArch: true,
+        limits: [
+          { symbols: ["BR2_BRT_RISCV_LACKS_RVC"], needs: "compressed instructions", fix: "set BR2_RISCV_ISA_RVC=y" },
+        ],
+      },
+    ],
+  },
+  {
+    symbol: "BR2_powerpc",
+    names: ["powerpc"],
+    elf: { machine: 20, bits: 32, endian: "big" },
+    uboot: "powerpc",
+    qemu: {
+      program: "qemu-system-ppc",
+      packages: "qemu-system-ppc:qemu-system-ppc:qemu-system-ppc",
+      machine: "mac99",
+      console: "ttyS0",
+      cpu: () => "g4",
+    },
+    ports: [{ name: "powerpc", triplet: "powerpc-linux-gnu", limits: [] }],
   },
 ];
 

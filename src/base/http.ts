@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { Readable } from "node:stream";
-import type { Dispatcher } from "undici";
+import type { buildConnector, Dispatcher } from "undici";
 import { BrtError, errorCode } from "./error.ts";
 import { stat } from "./files.ts";
 import { isLoopback, proxyFor, redact } from "./http-address.ts";
@@ -49,6 +49,9 @@ export class HttpError extends BrtError {
 
 const MAX_REDIRECTS: number = 20;
 const CONNECT_TIMEOUT_MS: number = 10_000;
+/** For each of a server's addresses. Node's own quarter of a second is less than one round trip on a satellite link. */
+const ADDRESS_TIMEOUT_MS: number = 3000;
+const SOCKS: RegExp = /^socks(?:4a?|5h?)?:$/;
 
 const FAULTS: Readonly<Record<string, readonly [reason: string, fault: HttpFault]>> = {
   ENOTFOUND: ["the host's name is not known", "unreachable"],
@@ -136,7 +139,7 @@ export class HttpClient {
 
   private dispatcherFor(url: URL): Promise<Dispatcher> {
     const named = proxyFor(url, this.options.env);
-    let proxy = named === undefined ? undefined : parseUrl(named, undefined, "the proxy in the environment");
+    let proxy = named === undefined ? undefined : parseProxy(named);
     // A proxy on another machine would reach its own loopback address, and not this machine's.
     if (proxy && isLoopback(url.hostname) && !isLoopback(proxy.hostname)) proxy = undefined;
     const key = `${url.protocol} ${proxy?.href}`;
@@ -149,12 +152,43 @@ export class HttpClient {
   private async newDispatcher(proxy: URL | undefined, secure: boolean): Promise<Dispatcher> {
     const { Agent, ProxyAgent } = await import("undici");
     const timeout = Math.min(CONNECT_TIMEOUT_MS, this.options.timeoutMs);
-    const connect = secure ? { timeout, ca: await certificates(this.options.env) } : { timeout };
+    const plain = { timeout, autoSelectFamily: true, autoSelectFamilyAttemptTimeout: ADDRESS_TIMEOUT_MS };
+    const connect = secure ? { ...plain, ca: await certificates(this.options.env) } : plain;
     if (!proxy) return new Agent({ connect });
+    if (SOCKS.test(proxy.protocol)) return new Agent({ connect: await throughSocks(proxy, connect) });
     const token = authorizationFor(proxy, {});
     // Most proxies allow a tunnel to port 443 alone, so plain HTTP is forwarded.
     return new ProxyAgent({ uri: proxy.origin, token, proxyTunnel: false, proxyTls: connect, requestTls: connect });
   }
+}
+
+/** The proxy looks the server's name up, since a network that needs one often has no other way to. */
+async function throughSocks(
+  proxy: URL,
+  options: buildConnector.BuildOptions & { readonly timeout: number },
+): Promise<buildConnector.connector> {
+  const [{ SocksClient }, undici] = await Promise.all([import("socks"), import("undici")]);
+  const startTls = undici.buildConnector(options);
+  const server = {
+    host: proxy.hostname.replace(/^\[(.*)\]$/, "$1"),
+    port: Number(proxy.port) || 1080,
+    type: proxy.protocol.startsWith("socks4") ? 4 : 5,
+    userId: decodeURIComponent(proxy.username),
+    password: decodeURIComponent(proxy.password),
+  } as const;
+  return (target, done) => {
+    const isSecure = target.protocol === "https:";
+    const destination = { host: target.hostname, port: Number(target.port) || (isSecure ? 443 : 80) };
+    SocksClient.createConnection({ command: "connect", proxy: server, destination, timeout: options.timeout }).then(
+      ({ socket }) => (isSecure ? startTls({ ...target, httpSocket: socket }, done) : done(null, socket)),
+      (error: Error) => done(new HttpError(`the SOCKS proxy failed: ${error.message}`, "unreachable"), null),
+    );
+  };
+}
+
+function parseProxy(text: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  return url && SOCKS.test(url.protocol) ? url : parseUrl(text, undefined, "the proxy in the environment");
 }
 
 /** Node trusts only its own list of authorities, but a company's authority is in the host's list. */

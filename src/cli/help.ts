@@ -21,6 +21,7 @@ const OPTIONS: readonly Row[] = [
   ["O=DIR", "Keep .config and all output in DIR"],
   ["BR2_EXTERNAL=TREE[:TREE]", "Add external trees; the output folder remembers them"],
   ["BRT_CATALOG=DIR", "Add the packages of a Buildroot checkout; also remembered"],
+  ["BRT_CATALOG_FIRST=NAMES", "Take these packages, or all, from the catalogue in place of brt's"],
   ["V=1", "Show each command and its output"],
   ["-j N, BR2_JLEVEL=N", "Run at most N jobs, over all packages"],
   ["-k", "Keep going after a failure"],

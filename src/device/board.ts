@@ -20,7 +20,7 @@ const BUSES: readonly (readonly [machines: RegExp, buses: readonly Bus[]])[] = [
   [/^virt\b/, ["virtio-mmio", "virtio-pci"]],
   [/^vexpress-/, ["virtio-mmio", "sd"]],
   [/^versatile/, ["virtio-pci", "scsi"]],
-  [/^(?:malta|pc|q35)\b/, ["virtio-pci", "ide"]],
+  [/^(?:malta|pc|q35|mac99|g3beige)\b/, ["virtio-pci", "ide"]],
 ];
 
 /** The kernel options that a disk on each bus needs. */
@@ -40,7 +40,7 @@ export function boardOf(settings: Settings, has: Kernel["has"]): Board {
   const machine = settings.text("BR2_BRT_QEMU_MACHINE") || qemu.machine;
   const buses = BUSES.find(([machines]) => machines.test(machine))?.[1];
   // The machines of real boards have one processor, and refuse any other.
-  const takesAnyCpu = /^(?:virt|malta|pc|q35)\b/.test(machine);
+  const takesAnyCpu = /^q35\b/.test(machine) || machine.split(/\W/)[0] === qemu.machine;
   return {
     program: qemu.program,
     packages: qemu.packages,

@@ -1,3 +1,4 @@
+import { relative } from "node:path";
 import type { Disk } from "../base/disk.ts";
 import { isInside } from "../base/files.ts";
 import { catalogList } from "../recipe/catalog.ts";
@@ -20,8 +21,9 @@ export class CatalogMenu {
 
   constructor(
     private readonly disk: Disk,
-    root: string,
+    private readonly root: string,
     private readonly catalog: string,
+    private readonly givenWay: ReadonlySet<string>,
   ) {
     this.leftOut = catalogList(disk, root, "left-out");
     this.offByDefault = catalogList(disk, root, "off-by-default");
@@ -52,6 +54,8 @@ export class CatalogMenu {
 
   /** A file of any tree as it is parsed. `isOurs` says that it is one of brt's own. */
   adapt(file: string, text: string, isOurs: boolean): string {
+    if (isOurs && this.givenWay.has(/^package\/([^/]+)\/Config\.in$/.exec(relative(this.root, file))?.[1] ?? ""))
+      return "";
     if (isOurs) for (const [name] of text.matchAll(/(?<=^(?:menu)?config )\w+/gm)) this.ourSymbols.add(name);
     const path = !isOurs && isInside(file, this.catalog) ? file.slice(this.catalog.length) : "";
     const [, top, name = "", host] = /^\/(package|boot)\/([^/]+)\/Config\.in(\.host)?$/.exec(path) ?? [];

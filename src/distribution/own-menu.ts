@@ -5,8 +5,9 @@ import { formatMenus } from "../image/index.ts";
 import type { KconfigTree } from "../kconfig/index.ts";
 import type { Project } from "../project/project.ts";
 import { openKconfig } from "../recipe/kconfig-tree.ts";
+import { givenWay } from "../recipe/precedence.ts";
 import { externalVariables } from "../recipe/variables.ts";
-import { distroEnvironment } from "../toolchain/index.ts";
+import { distroEnvironment, portsMenu } from "../toolchain/index.ts";
 import { CatalogMenu } from "./catalog-menu.ts";
 import { EXTERNAL_KCONFIG, externalKconfigs } from "./external-menu.ts";
 import { isPackageSymbol } from "./package-menu.ts";
@@ -16,8 +17,10 @@ import { isPackageSymbol } from "./package-menu.ts";
  */
 export function openOwnMenu(project: Project, warn: Warn, more: Environment = {}): KconfigTree {
   const { disk, recorder } = project;
-  const generated = externalKconfigs(disk, project.externals).set(`${EXTERNAL_KCONFIG}.formats`, formatMenus());
-  const catalog = project.catalog ? new CatalogMenu(disk, project.root, project.catalog) : undefined;
+  const generated = externalKconfigs(disk, project.externals)
+    .set(`${EXTERNAL_KCONFIG}.formats`, formatMenus())
+    .set(`${EXTERNAL_KCONFIG}.ports`, portsMenu());
+  const catalog = project.catalog ? new CatalogMenu(disk, project.root, project.catalog, givenWay(project)) : undefined;
   if (catalog) generated.set(EXTERNAL_KCONFIG, catalog.lines() + generated.get(EXTERNAL_KCONFIG));
   const root = `${project.root}/Config.in`;
   const own = new Set([root]);
@@ -46,6 +49,10 @@ export function openOwnMenu(project: Project, warn: Warn, more: Environment = {}
       return catalog?.adapt(file, text, own.has(file)) ?? text;
     },
     modular: (symbol) => isPackageSymbol(disk, symbol, project.externals),
+    elsewhere: (name) =>
+      !catalog && name.startsWith("BR2_PACKAGE_")
+        ? "If it is a package of Buildroot's, name a checkout as the catalogue with BRT_CATALOG=PATH."
+        : undefined,
     // A flaw in the catalogue's menu is not the user's to mend.
     warn: (warning) => {
       if (!catalog?.holds(warning.place?.file ?? "")) warn(warning);

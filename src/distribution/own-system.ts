@@ -18,9 +18,9 @@ import { type Folders, PackageGraph } from "../package/graph.ts";
 import { hostLacks, type Lack, raiseRefusals, requireHostTools } from "../package/host-needs.ts";
 import { slipsOf } from "../package/slips.ts";
 import { PackageTasks } from "../package/tasks.ts";
-
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
+import { downgrades } from "../recipe/precedence.ts";
 import { OwnRecipes, type Recipes } from "../recipe/recipes.ts";
 import { postponedHooks, unfollowedGlobals } from "../recipe/unfollowed.ts";
 import { nativeFunctions } from "./functions.ts";
@@ -130,7 +130,8 @@ export class OwnSystem implements System {
     const slips = new Map(
       packages.flatMap((pkg) => slipsOf(this.evaluation, pkg)).map((slip) => [JSON.stringify(slip), slip]),
     );
-    for (const slip of [...slips.values(), ...unfollowedGlobals(this.evaluation)]) this.inputs.remind(slip);
+    const ofAll = [...unfollowedGlobals(this.evaluation), ...downgrades(this.evaluation.project, packages)];
+    for (const slip of [...slips.values(), ...ofAll]) this.inputs.remind(slip);
     return this.packages.installAll(names);
   }
 

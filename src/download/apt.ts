@@ -8,7 +8,6 @@ import type { Environment, ProgramResult } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
 import { readText } from "../base/text.ts";
 import { mkdirSync, writeFileSync } from "../base/unrecorded.ts";
-import { type DebianSource, isTarballOf } from "./debian-source.ts";
 import { runRedacted } from "./redacted-run.ts";
 import type { DownloadOptions } from "./source.ts";
 
@@ -28,6 +27,13 @@ Dir::Etc::sourcelist "/dev/null";
 Dir::State::status "/dev/null";
 `;
 
+/** A file of a source package: its upstream tarball, or the archive of Debian's changes. */
+export interface AptRequest {
+  readonly name: string;
+  readonly part: "tar" | "diff";
+  isWanted(file: string): boolean;
+}
+
 /** One revision of a source package that has the wanted tarball. */
 interface Revision {
   readonly version: string;
@@ -35,7 +41,7 @@ interface Revision {
   readonly security: boolean;
 }
 
-/** Gets upstream tarballs from the host's apt archives, with lists of its own: it needs no root and changes no host file. */
+/** Gets source files from the host's apt archives, with lists of its own: it needs no root and changes no host file. */
 export class Apt {
   private folder: Promise<string> | undefined;
   private update: Promise<string | undefined> | undefined;
@@ -53,7 +59,7 @@ export class Apt {
   }
 
   /** Downloads into the folder `work`, and gives the tarball's name there. Lists that do not lead to it are renewed. */
-  async fetch(source: DebianSource, work: string, shell: Shell): Promise<string> {
+  async fetch(source: AptRequest, work: string, shell: Shell): Promise<string> {
     this.folder ??= this.prepare(shell);
     const folder = await this.folder;
     const first = stat(join(folder, "lists/lock")) && (await this.download(folder, source, work, shell));
@@ -99,7 +105,7 @@ export class Apt {
 
   private async download(
     folder: string,
-    source: DebianSource,
+    source: AptRequest,
     work: string,
     shell: Shell,
   ): Promise<string | { fault: string }> {
@@ -108,7 +114,14 @@ export class Apt {
     let fault = listed ? `apt lists only ${source.name} ${listed}` : `apt lists no source package ${source.name}`;
     for (const { version, tarball } of revisionsWith(source, stdout)) {
       shell.progress(`${tarball} from apt`);
-      const argv = ["apt-get", "source", "--download-only", "--tar-only", "--only-source", `${source.name}=${version}`];
+      const argv = [
+        "apt-get",
+        "source",
+        "--download-only",
+        `--${source.part}-only`,
+        "--only-source",
+        `${source.name}=${version}`,
+      ];
       const result = await this.run(folder, argv, work, shell);
       if (result.status === 0 && stat(join(work, tarball))) return tarball;
       fault = complaint(result) ?? `apt-get did not deliver ${tarball}`;
@@ -128,11 +141,11 @@ export class Apt {
 }
 
 /** Security archives come last, as mirrors often lack their source files. */
-function revisionsWith(source: DebianSource, records: string): Revision[] {
+function revisionsWith(source: AptRequest, records: string): Revision[] {
   const revisions = records.split("\n\n").flatMap((record): Revision[] => {
     const version = /^Version: (.*)/m.exec(record)?.[1];
     const files: string[] = record.match(/(?<=^ [\da-f]+ \d+ )\S+$/gm) ?? [];
-    const tarball = files.find((file) => isTarballOf(source, file));
+    const tarball = files.find(source.isWanted);
     return version && tarball ? [{ version, tarball, security: /^Directory: pool\/updates\//m.test(record) }] : [];
   });
   return revisions.sort((a, b) => Number(a.security) - Number(b.security));

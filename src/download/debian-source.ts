@@ -1,4 +1,5 @@
 import { BrtError } from "../base/error.ts";
+import { type DebianRevision, withoutEpoch } from "./debian-version.ts";
 import type { Source } from "./source.ts";
 
 /** A Debian source package, and the upstream version as it stands in the name of its tarball. */
@@ -8,7 +9,9 @@ export interface DebianSource {
 }
 
 /** Reads `FOO_DEBIAN_SOURCE`. It names no Debian revision, so it outlives point releases. */
-export function debianSourceOf(source: Source): DebianSource | undefined {
+export function debianSourceOf(
+  source: Pick<Source, "debian" | "version" | "package" | "place">,
+): DebianSource | undefined {
   if (source.debian.trim() === "") return undefined;
   const [, name, version = source.version] =
     /^([a-z\d][a-z\d+.-]+)(?:=(?:\d+:)?([\w.+~-]+))?$/.exec(source.debian.trim()) ?? [];
@@ -23,4 +26,9 @@ export function debianSourceOf(source: Source): DebianSource | undefined {
 export function isTarballOf({ name, version }: DebianSource, file: string): boolean {
   const stem = `${name}_${version}`;
   return file.startsWith(stem) && /^(\.orig)?\.tar\.[a-z\d]+$/.test(file.slice(stem.length));
+}
+
+/** The start of the name of the archive that has a revision's patches. The compression's suffix follows. */
+export function seriesStemOf({ name, version }: DebianRevision): string {
+  return `${name}_${withoutEpoch(version)}.debian.tar.`;
 }

@@ -5,6 +5,7 @@ import { copyFile, listFolder, publish, removeTree, stat, writeAtomically } from
 import { acquireLock } from "../base/lock.ts";
 import type { Shell } from "../base/shell.ts";
 import * as fs from "../base/unrecorded.ts";
+import { DebianArchive } from "./debian-archive.ts";
 import { downloadError, type Failure, hashLines } from "./failure.ts";
 import { findMismatch } from "./hash-file.ts";
 import { hasPointers, WholeTarballs } from "./lfs-pointers.ts";
@@ -20,12 +21,14 @@ const WORK_PREFIX: string = ".brt-download-";
 
 /** The download folder. A file enters it by rename, and only after it is checked. */
 export class Downloader {
+  readonly debian: DebianArchive;
   private readonly sites: Sites;
   private readonly whole: WholeTarballs;
   private readonly limit: LimitFunction = pLimit(CONCURRENT_DOWNLOADS);
 
   constructor(private readonly options: DownloadOptions) {
-    this.sites = new Sites(options);
+    this.debian = new DebianArchive(options);
+    this.sites = new Sites(options, this.debian);
     this.whole = new WholeTarballs(options.outputs);
   }
 
@@ -38,7 +41,7 @@ export class Downloader {
   /** The path that `fetch` gives if the file is there, or most likely will if it is not. */
   plannedFile(source: Source): string {
     const wanted = new Wanted(source, this.options);
-    const name = (this.sites.hasDebian() && wanted.repacked) || wanted.name;
+    const name = wanted.ofRevision ?? ((this.sites.hasDebian() && wanted.repacked) || wanted.name);
     return wanted.present()[0] ?? join(wanted.folder, name);
   }
 

@@ -25,7 +25,8 @@ export function hashLines({ expected, actual }: Mismatch): string[] {
 
 /** The error when no site had the source. A wrong hash comes first, since it says more than a missing file. */
 export function downloadError(wanted: Wanted, failures: readonly Failure[]): BrtError {
-  const { source, name } = wanted;
+  const { source } = wanted;
+  const name = wanted.ofRevision ?? wanted.name;
   const line = ({ label, reason }: Failure): string => `${label}: ${reason}`;
   const wrong = failures.filter((failure) => failure.mismatch !== undefined);
   const lead = wrong.find((failure) => failure.kind !== "debian") ?? wrong[0];

@@ -3,6 +3,10 @@
 // share the folder. No message or log shows a password, and no archive writes outside the folder that it is given.
 
 export { extractorOf } from "./compression.ts";
+export type { DebianArchive, Upload } from "./debian-archive.ts";
+export { cvesIn, cvesSince, type DebianPatch, readSeries } from "./debian-series.ts";
+export { debianSourceOf, isTarballOf, seriesStemOf } from "./debian-source.ts";
+export { compareVersions, type DebianRevision, upstreamOf } from "./debian-version.ts";
 export { Downloader } from "./downloader.ts";
 export { type ExtractOptions, extractArchive } from "./extract.ts";
 export { findMismatch, HashList } from "./hash-file.ts";

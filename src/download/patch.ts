@@ -41,23 +41,33 @@ function seriesOf(disk: Disk, folder: string): string[] | undefined {
     });
 }
 
+export interface PatchOptions {
+  /** How many lines of context may differ. */
+  readonly fuzz?: number;
+  /** Set if a revision's patches came first, which this one was perhaps not written for. It is the fix for a failure. */
+  readonly afterSeries?: string | undefined;
+}
+
 /** Applies a patch, plain or compressed, or all the patches in an archive or a folder. */
-export async function applyPatch(file: string, folder: string, shell: Shell, fuzz: number = 0): Promise<void> {
+export async function applyPatch(
+  file: string,
+  folder: string,
+  shell: Shell,
+  options: PatchOptions = {},
+): Promise<void> {
   const work = fs.mkdtempSync(join(resolve(folder), ".patch-"));
   try {
-    await applyAny(resolve(file), file, { folder, work, shell, fuzz });
+    await applyAny(resolve(file), file, { ...options, folder, work, shell });
   } finally {
     removeTree(work);
   }
 }
 
-interface Patching {
+interface Patching extends PatchOptions {
   readonly folder: string;
   /** For what must be unpacked first. */
   readonly work: string;
   readonly shell: Shell;
-  /** How many lines of context may differ. */
-  readonly fuzz: number;
 }
 
 async function applyAny(file: string, shownAs: string, patching: Patching): Promise<void> {
@@ -89,14 +99,24 @@ async function readPatch(file: string, { work, shell }: Patching): Promise<Buffe
   return bytes.toString("hex", 0, 3) === "efbbbf" ? bytes.subarray(3) : bytes;
 }
 
-async function applyOne(input: Buffer, shownAs: string, { folder, shell, fuzz }: Patching): Promise<void> {
-  const patch = [...PATCH, `-F${fuzz}`];
+async function applyOne(
+  input: Buffer,
+  shownAs: string,
+  { folder, shell, fuzz = 0, afterSeries }: Patching,
+): Promise<void> {
+  const patch = [...PATCH, `-F${afterSeries ? Math.max(fuzz, 2) : fuzz}`];
   shell.log(`Applying ${shownAs}`);
   const options = { cwd: folder, input, capture: true, mayFail: true };
+  const applies = async (...argv: string[]): Promise<boolean> =>
+    (await shell.run([...argv, "--dry-run"], options)).status === 0;
+  if (afterSeries && !(await applies(...PATCH, "-F0")) && (await applies("patch", "-p1", "-g0", "-f", "-R", "-F0"))) {
+    shell.warn({ message: `${shownAs} is left out, since Debian's patches have made its change`, fix: "Remove it." });
+    return;
+  }
   const crlf = input.includes("\r\n");
   // If a patch's headers end in CRLF, `patch` drops every CR, which is right only for a source that has none.
-  const keepsCr = crlf && (await shell.run([...patch, "--dry-run"], options)).status !== 0;
-  const binary = keepsCr && (await shell.run([...patch, "--binary", "--dry-run"], options)).status === 0;
+  const keepsCr = crlf && !(await applies(...patch));
+  const binary = keepsCr && (await applies(...patch, "--binary"));
   const { status, stdout, stderr } = await shell.run(binary ? [...patch, "--binary"] : patch, options);
   if (status === 0) return;
   const output = stdout + stderr;
@@ -105,6 +125,6 @@ async function applyOne(input: Buffer, shownAs: string, { folder, shell, fuzz }:
     fix:
       crlf || output.includes("different line endings")
         ? "The patch or the file that it changes has CRLF line ends. Give both the same ends, or refresh the patch."
-        : "Refresh it against this version of the source. Patches apply with -p1 and no fuzz.",
+        : (afterSeries ?? "Refresh it against this version of the source. Patches apply with -p1 and no fuzz."),
   });
 }

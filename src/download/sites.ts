@@ -4,8 +4,9 @@ import { stat } from "../base/files.ts";
 import { redact } from "../base/http-address.ts";
 import type { Shell } from "../base/shell.ts";
 import { promises } from "../base/unrecorded.ts";
-import { Apt } from "./apt.ts";
-import type { DebianSource } from "./debian-source.ts";
+import { Apt, type AptRequest } from "./apt.ts";
+import type { DebianArchive } from "./debian-archive.ts";
+import { isTarballOf } from "./debian-source.ts";
 import { fetchFromGit, hostOf } from "./git.ts";
 import { type DownloadOptions, methodOf, type Source, schemeOf, type ToolOptions, type Transfer } from "./source.ts";
 import { isEmpty, NO_TOOL_OPTIONS } from "./tool-options.ts";
@@ -51,7 +52,10 @@ export class Sites {
   private readonly web: Web;
   private readonly apt: Apt;
 
-  constructor(private readonly options: DownloadOptions) {
+  constructor(
+    private readonly options: DownloadOptions,
+    private readonly archive: DebianArchive,
+  ) {
     this.web = new Web(options);
     this.apt = new Apt(options);
   }
@@ -64,8 +68,8 @@ export class Sites {
     if (this.options.primarySiteOnly) return primary;
     return [
       ...primary,
-      ...(wanted.debian && this.hasDebian() ? [this.debian(wanted, wanted.debian)] : []),
-      ...(wanted.source.site === "" ? [] : [this.upstream(wanted, tool)]),
+      ...(this.hasDebian() ? this.byApt(wanted) : []),
+      ...(wanted.ofRevision ? this.ofDebian(wanted) : wanted.source.site === "" ? [] : [this.upstream(wanted, tool)]),
       ...this.mirror(backupSite, wanted, isOwnServer ? tool : NO_TOOL_OPTIONS),
     ];
   }
@@ -101,9 +105,27 @@ export class Sites {
     return { label: `${redact(source.site)} at ${source.version}`, kind: "git", fetch };
   }
 
-  private debian(wanted: Wanted, debian: DebianSource): Site {
+  /** Debian's own servers, which any host can ask. */
+  private ofDebian({ source, ofRevision: name = "" }: Wanted): Site[] {
+    return (source.revision ? this.archive.placesOf(source.revision, name) : []).map(({ label, fetch }) => ({
+      label,
+      kind: "copy",
+      fetch: async (work, shell) => ({ file: await fetch(work, shell), name }),
+    }));
+  }
+
+  private byApt(wanted: Wanted): Site[] {
+    const { debian, source } = wanted;
+    const request: AptRequest | undefined = debian
+      ? { name: debian.name, part: "tar", isWanted: (file) => isTarballOf(debian, file) }
+      : source.revision && {
+          name: source.revision.name,
+          part: wanted.name.includes(".orig.") ? "tar" : "diff",
+          isWanted: (file) => file === wanted.name,
+        };
+    if (!request) return [];
     const fetch = async (work: string, shell: Shell): Promise<Arrival> => {
-      const tarball = await this.apt.fetch(debian, work, shell);
+      const tarball = await this.apt.fetch(request, work, shell);
       const name = wanted.nameForDebians(tarball);
       if (!wanted.mayUse(name)) throw wanted.missingHash(tarball);
       // apt links to a file of a `file:` archive, and the download folder must outlive that.
@@ -111,7 +133,8 @@ export class Sites {
       await copyLocal(join(work, tarball), file);
       return { file, name };
     };
-    return { label: `Debian's ${debian.name}_${debian.version}.orig.tar.*`, kind: "debian", fetch };
+    const label = `Debian's ${debian ? `${debian.name}_${debian.version}.orig.tar.*` : wanted.name}`;
+    return [{ label, kind: "debian", fetch }];
   }
 
   private copy(method: string, url: string, name: string, wanted: Wanted, given: ToolOptions): Site {

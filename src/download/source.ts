@@ -2,6 +2,7 @@ import type { Disk } from "../base/disk.ts";
 import type { Place } from "../base/error.ts";
 import type { Environment } from "../base/process.ts";
 import type { Shell } from "../base/shell.ts";
+import type { DebianRevision } from "./debian-version.ts";
 
 /** One file that a package needs. */
 export interface Source {
@@ -22,6 +23,8 @@ export interface Source {
   readonly archiveRoot: string;
   /** `FOO_DEBIAN_SOURCE`, or empty. */
   readonly debian: string;
+  /** The pinned revision that has this file. Its patches are made for Debian's tarball, so no other will do. */
+  readonly revision?: DebianRevision | undefined;
   /** The existing `.hash` files that apply. */
   readonly hashFiles: readonly string[];
   /** The file is in `BR_NO_CHECK_HASH_FOR`: the `.hash` files need not list it, unless hashes are forced. */

@@ -41,9 +41,15 @@ export class Wanted {
     return this.source.gitLfs === true && methodOf(this.source) === "git";
   }
 
+  /** Its name in Debian's archive, if it is a pinned revision's file that upstream does not have. */
+  get ofRevision(): string | undefined {
+    return this.source.revision && (this.debian ? this.repacked : this.name);
+  }
+
   /** The names to look for, upstream's first. */
   names(): string[] {
-    return this.repacked === undefined ? [this.name] : [this.name, this.repacked];
+    if (this.repacked === undefined) return [this.name];
+    return this.source.revision ? [this.repacked] : [this.name, this.repacked];
   }
 
   /** The files that may be the source, best first. None is checked yet. */

@@ -4,10 +4,10 @@ import { resolveBelow } from "../rootfs/paths.ts";
 import { formatFields } from "./control.ts";
 import type { Packed } from "./pack.ts";
 
-/** The feed's `Packages`. */
-export function formatIndex(packages: readonly Packed[]): string {
+/** The feed's `Packages`. An opkg that was built without SHA-256 takes only a package whose MD5 is listed. */
+export function formatIndex(packages: readonly Packed[], md5Of: (file: string) => string): string {
   const stanzas = packages.map(({ fields: { Description = "", ...fields }, file, size, sha256 }) =>
-    formatFields({ ...fields, Filename: file, Size: `${size}`, SHA256sum: sha256, Description }),
+    formatFields({ ...fields, Filename: file, Size: `${size}`, MD5Sum: md5Of(file), SHA256sum: sha256, Description }),
   );
   return stanzas.map((stanza) => `${stanza}\n`).join("");
 }

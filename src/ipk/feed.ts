@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { BrtError } from "../base/error.ts";
 import { copyFile, listFolder, removeTree } from "../base/files.ts";
-import { sha256 } from "../base/hash.ts";
+import { hashFile, sha256 } from "../base/hash.ts";
 import { bytewise } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
 import { type Inputs, type Key, mergeInputs } from "../engine/key.ts";
@@ -74,7 +74,7 @@ export class Feed implements Installer, Task<string> {
   }
 
   key(): Key {
-    return { inputs: { other: { "the index": sha256(formatIndex(this.packedOf(this.all.names))) } } };
+    return { inputs: { other: { "the index": sha256(formatIndex(this.packedOf(this.all.names), (file) => file)) } } };
   }
 
   outputs(): Output[] {
@@ -239,7 +239,8 @@ export class Feed implements Installer, Task<string> {
       // The copy keeps its time, so that rsync sends only the packages that were packed again.
       fs.utimesSync(`${folder}/${file}`, atime, mtime);
     }
-    fs.writeFileSync(`${folder}/Packages`, formatIndex(packed));
-    fs.writeFileSync(`${folder}/Packages.gz`, gzipSync(formatIndex(packed)));
+    const index = formatIndex(packed, (file) => hashFile(`${folder}/${file}`, "md5"));
+    fs.writeFileSync(`${folder}/Packages`, index);
+    fs.writeFileSync(`${folder}/Packages.gz`, gzipSync(index));
   }
 }

@@ -29,6 +29,7 @@ export interface LoadOptions {
   readonly warn?: Warn | undefined;
   /** Picks the bools that become tristates. With it, `!m` is n, since the tree was written for options that are on or off. */
   readonly modular?: ((symbol: KconfigSymbol) => boolean) | undefined;
+  readonly elsewhere?: KconfigTree["elsewhere"];
 }
 
 const MAX_SOURCE_DEPTH: number = 64;
@@ -74,7 +75,7 @@ class Loader implements ParseContext {
       if (dialect.loopIsError) throw new KconfigError(loop.message, loop);
       this.warn(loop);
     }
-    return table;
+    return Object.assign(table, { elsewhere: this.options.elsewhere });
   }
 
   source(path: string, place: Place, block: MenuNode, depth: number): void {

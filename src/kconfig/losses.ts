@@ -62,10 +62,14 @@ export function nearestSymbol(tree: KconfigTree, typed: string): string | undefi
   const { prefix } = tree.dialect;
   const bare = typed.replace(/^CONFIG_/i, "");
   const upper = bare.toUpperCase().replaceAll("-", "_");
+  // Long names share their start, so the limit grows with the rest rather than with the whole. The names of packages
+  // are short and many, and two edits already lead from one to another.
+  const limit = upper.startsWith("BR2_PACKAGE_")
+    ? Math.min(4, Math.max(1, Math.floor((upper.length - "BR2_PACKAGE_".length) / 4)))
+    : Math.min(4, Math.max(2, Math.floor(bare.replace(/.*_/, "").length / 2)));
   const name =
     [bare, upper, `BR2_${upper}`, `BR2_PACKAGE_${upper}`].find((guess) => tree.symbols.has(guess)) ??
-    // Long names share their start, so the limit grows with the last word rather than with the whole.
-    closestName(bare, tree.symbols.keys(), Math.min(4, Math.max(2, Math.floor(bare.replace(/.*_/, "").length / 2))));
+    closestName(bare, tree.symbols.keys(), limit);
   return name && prefix + name;
 }
 
@@ -78,7 +82,9 @@ function unknownName(tree: KconfigTree, assignment: Assignment): Loss {
   return {
     message: `${shown(assignment)} has no effect: there is no such option`,
     place: assignment.place,
-    fix: meant ? `Did you mean ${meant}?` : "Check the name, or leave it out.",
+    fix:
+      [meant ? `Did you mean ${meant}?` : "", tree.elsewhere?.(assignment.name) ?? ""].join(" ").trim() ||
+      "Check the name, or leave it out.",
     assignment,
   };
 }

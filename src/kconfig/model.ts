@@ -143,6 +143,8 @@ export interface KconfigTree {
   readonly moduleLevel: KconfigSymbol;
   /** Whether its tristates were written as bools, so that m counts as on under `!`. */
   readonly promoted: boolean;
+  /** Advice on where an option that the tree lacks may be had. */
+  readonly elsewhere?: ((name: string) => string | undefined) | undefined;
   /** Each file that was read. */
   readonly files: readonly string[];
   readonly env: Environment;

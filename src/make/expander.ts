@@ -184,7 +184,12 @@ export class Expander {
 
   call(name: string, args: readonly string[]): string {
     if (isDeferred(name)) return this.withArguments([name, ...args], () => this.unknownVariable(name));
-    const variable = this.find(name);
+    let variable = this.find(name);
+    if (!variable && this.host.unknownMacro) {
+      const place = this.frame.active.at(-1)?.variable.place ?? this.place;
+      this.within({}, () => this.host.unknownMacro?.(name, place));
+      variable = this.variables.get(name);
+    }
     return variable ? this.withArguments([name, ...args], () => this.valueOf(name, variable, true)) : "";
   }
 

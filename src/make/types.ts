@@ -75,6 +75,8 @@ export interface MakeHost {
    * files. Those do not stay in `MAKEFILE_LIST` while another file is read, so that file's last word remains its own.
    */
   missing?(name: string): void;
+  /** Called when `$(call)` names a variable that is still unset after `missing`. It may define that, or throw. */
+  unknownMacro?(name: string, place: Place | undefined): void;
   /** Called with each name whose value the environment gives or could give, and with none when all variables are listed. */
   readonly use?: ((name?: string) => void) | undefined;
   /** Returns false to skip an included file. */

@@ -8,6 +8,7 @@ import type { Package } from "../recipe/package.ts";
 import type { Builtin } from "../recipe/steps.ts";
 import type { BuildFolder } from "./build-folder.ts";
 import { syncSource } from "./local-source.ts";
+import { applySeries, conflictFix, pinOf } from "./pin.ts";
 import { type Download, type Fetched, localPatches } from "./sources.ts";
 import { fixStaging } from "./staging.ts";
 
@@ -36,8 +37,10 @@ export const BUILTINS: Readonly<Record<Builtin["kind"], Act>> = {
 
   async patch({ evaluation, pkg, fetched }: Workplace, shell: Shell): Promise<void> {
     const fuzz = Number(evaluation.recipes.settings.text("BRT_PATCH_FUZZ")) || 0;
+    const pin = pinOf(evaluation, pkg);
+    for (const archive of filesOf(fetched, "series")) if (pin) await applySeries(pkg, pin, archive, shell);
     for (const file of [...filesOf(fetched, "patch"), ...localPatches(evaluation, pkg)]) {
-      await applyPatch(file, pkg.buildDir, shell, fuzz);
+      await applyPatch(file, pkg.buildDir, shell, { fuzz, afterSeries: pin && conflictFix(pkg, pin) });
     }
   },
 

@@ -18,7 +18,7 @@ export const EDITOR_LITTER: RegExp = /~$|^\..*\.sw[a-p]$|^\.?#/;
 export const EDITOR_MARK: string = ".vscode/brt.txt";
 const EDITOR_FILES: readonly string[] = [".vscode", ".cache", "compile_commands.json"];
 /** These count by what they evaluate to, so that a comment in one rebuilds nothing. */
-const EVALUATED: RegExp = /\.hash$|^Config\.in|^external\.(?:desc|mk)$|^local\.mk$/;
+const EVALUATED: RegExp = /\.hash$|^Config\.in|^external\.(?:desc|mk)$|^(?:local|debian-pins)\.mk$/;
 
 /** Leaves version control, output folders and the download folder out of a listing of `root`. */
 function skipForeign(evaluation: Evaluation, root: string): Skip {

@@ -24,6 +24,7 @@ import { fileInputs, localFiles, namedFileInputs, skipIncidental } from "./file-
 import type { PackageNode } from "./graph.ts";
 import { looseExports } from "./loose-exports.ts";
 import type { ObservedInputs } from "./observed.ts";
+import { LEFT_OUT, pinOf, pinSetting } from "./pin.ts";
 import { revisionInputs, toolsIn } from "./revisions.ts";
 import { downloadInputs, localPatches } from "./sources.ts";
 
@@ -249,11 +250,15 @@ function patchInputs(evaluation: Evaluation, pkg: Package): Inputs {
   const { portable, hashes, recipes } = evaluation;
   const patches = localPatches(evaluation, pkg);
   const fuzz = recipes.settings.text("BRT_PATCH_FUZZ");
+  const pin = pinOf(evaluation, pkg);
   const isPatched = patches.length > 0 || pkg.variables.raw("PATCH") !== "";
   return {
     patch: Object.fromEntries(patches.map((patch) => [portable(patch), hashes.ofFile(patch)])),
     order: { patches: portable(patches.join(" ")) },
-    setting: fuzz && isPatched ? { BRT_PATCH_FUZZ: fuzz } : {},
+    setting: {
+      ...(fuzz && isPatched && { BRT_PATCH_FUZZ: fuzz }),
+      ...(pin && { [`${pkg.prefix}_${LEFT_OUT}`]: pinSetting(pin) }),
+    },
   };
 }
 

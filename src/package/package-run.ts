@@ -271,7 +271,10 @@ class PackageRun {
     const { node, fetched } = this.work;
     const commands = node.commands(name);
     if (commands !== "# patch") return commands !== "";
-    return fetched.some(({ role }) => role === "patch") || localPatches(this.work.evaluation, node.pkg).length > 0;
+    return (
+      fetched.some(({ role }) => role === "patch" || role === "series") ||
+      localPatches(this.work.evaluation, node.pkg).length > 0
+    );
   }
 
   private async runStep(step: Step): Promise<void> {

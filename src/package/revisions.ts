@@ -13,9 +13,9 @@ export const REVISIONS: Record<string, number> = {
   capture: 2,
   "apply-patches": 1,
   kconfig: 1,
-  "distro-toolchain": 2,
-  "external-toolchain": 2,
-  "wrap-toolchain": 2,
+  "distro-toolchain": 3,
+  "external-toolchain": 3,
+  "wrap-toolchain": 3,
 };
 
 /** A first revision adds nothing to a key, so that what was built before there were revisions keeps its key. */

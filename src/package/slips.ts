@@ -8,6 +8,7 @@ import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
 import { unfollowedOf } from "../recipe/unfollowed.ts";
 import { externalVariables } from "../recipe/variables.ts";
+import { unusedPin } from "./pin.ts";
 import { downloadsOf, hashFilesOf, patchFolders } from "./sources.ts";
 
 /** The variables that start a path or a command. If one is mistyped, what follows it acts on the host itself. */
@@ -20,6 +21,7 @@ export function slipsOf(evaluation: Evaluation, pkg: Package): Diagnostic[] {
   return [
     ...(isUsers ? [...mistypedVariables(evaluation, pkg), ...misnamedHashes(evaluation, pkg)] : []),
     ...unfollowedOf(evaluation, pkg),
+    ...unusedPin(evaluation, pkg),
     ...skippedPatches(evaluation, pkg, isUsers),
   ];
 }

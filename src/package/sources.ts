@@ -1,22 +1,31 @@
 import { basename, dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BrtError } from "../base/error.ts";
-
 import { isSwitchedOn } from "../base/http-address.ts";
 import { CommandError, type Shell } from "../base/shell.ts";
-import { type Downloader, methodOf, patchesIn, type Source } from "../download/index.ts";
+import {
+  type DebianRevision,
+  type Downloader,
+  HashList,
+  methodOf,
+  patchesIn,
+  type Source,
+  seriesStemOf,
+} from "../download/index.ts";
 import type { Inputs } from "../engine/key.ts";
 import { type Run, withJob } from "../engine/task.ts";
 import { CLOCK_TICK_MS } from "../inputs/recorder.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
+import { PINS_FILE } from "../recipe/namespace.ts";
 import type { Package } from "../recipe/package.ts";
 import { readableEnvironment } from "../recipe/variables.ts";
 import { stepEnvironment } from "./environment.ts";
 import { RunExpander } from "./expansion.ts";
+import { pinOf, REVISION } from "./pin.ts";
 
 /** A file that a package downloads. */
 export interface Download {
-  readonly role: "source" | "patch" | "extra";
+  readonly role: "source" | "patch" | "extra" | "series";
   readonly source: Source;
 }
 
@@ -33,10 +42,12 @@ export function downloadsOf(evaluation: Evaluation, pkg: Package): Download[] {
   const unchecked = evaluation.recipes.settings.list("BR_NO_CHECK_HASH_FOR");
   const hashFiles = hashFilesOf(evaluation, pkg);
   const tool = toolOf(evaluation, pkg);
+  const pin = pkg.origin.kind === "archive" ? pinOf(evaluation, pkg) : undefined;
+  const revision = pin && { name: pin.name, version: pin.version };
   const download = (role: Download["role"], given: string): Download => {
     const isUrl = given.includes("://");
-    const site = isUrl ? dirname(given) : variables.text("SITE");
-    const method = isUrl ? "" : variables.text("SITE_METHOD");
+    const site = role === "series" ? "" : isUrl ? dirname(given) : variables.text("SITE");
+    const method = isUrl || role === "series" ? "" : variables.text("SITE_METHOD");
     const isPath = site !== "" && !site.includes(":");
     const file = isUrl ? basename(given) : given;
     const source: Source = {
@@ -51,6 +62,7 @@ export function downloadsOf(evaluation: Evaluation, pkg: Package): Download[] {
       svnExternals: variables.flag("SVN_EXTERNALS"),
       archiveRoot: `${variables.text("DL_SUBDIR")}-${pkg.version}`,
       debian: role === "source" ? variables.text("DEBIAN_SOURCE") : "",
+      revision: role === "source" || role === "series" ? revision : undefined,
       hashFiles,
       tool,
       // The archives of these differ between their versions.
@@ -63,7 +75,14 @@ export function downloadsOf(evaluation: Evaluation, pkg: Package): Download[] {
     ...(pkg.origin.kind === "archive" ? [download("source", variables.text("SOURCE"))] : []),
     ...variables.list("PATCH").map((given) => download("patch", given)),
     ...variables.list("EXTRA_DOWNLOADS").map((given) => download("extra", given)),
+    ...(pin ? [download("series", seriesFileOf(evaluation, pin, hashFiles))] : []),
   ];
+}
+
+/** The `.hash` files tell how the archive of a revision's patches is compressed. */
+export function seriesFileOf({ project }: Evaluation, revision: DebianRevision, hashFiles: readonly string[]): string {
+  const stem = seriesStemOf(revision);
+  return new HashList(project.disk, hashFiles).names().find((name) => name.startsWith(stem)) ?? `${stem}xz`;
 }
 
 /** Buildroot takes any text for YES. */
@@ -82,10 +101,16 @@ function toolOf({ recipes }: Evaluation, pkg: Package): NonNullable<Source["tool
 }
 
 export function hashFilesOf(evaluation: Evaluation, pkg: Package): string[] {
-  return searchFolders(evaluation, pkg).flatMap((folder): string | [] => {
-    const candidates = [`${folder}/${pkg.version}/${pkg.rawName}.hash`, `${folder}/${pkg.rawName}.hash`];
-    return candidates.find((file) => evaluation.project.disk.stat(file) !== undefined) ?? [];
-  });
+  const { project } = evaluation;
+  const exists = (file: string): boolean => project.disk.stat(file) !== undefined;
+  const own = searchFolders(evaluation, pkg).flatMap(
+    (folder) => [`${folder}/${pkg.version}/${pkg.rawName}.hash`, `${folder}/${pkg.rawName}.hash`].find(exists) ?? [],
+  );
+  const mayBeUpgraded = own.length > 0 && pkg.variables.raw(REVISION) !== "";
+  return [
+    ...own,
+    ...(mayBeUpgraded ? project.externals.map(({ path }) => `${path}/${PINS_FILE}.hash`).filter(exists) : []),
+  ];
 }
 
 /** The patches in the package's folder and in `BR2_GLOBAL_PATCH_DIR`. A version's subfolder replaces its parent. */

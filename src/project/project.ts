@@ -4,6 +4,7 @@ import { BrtError, type Place } from "../base/error.ts";
 import { isInside } from "../base/files.ts";
 import type { Environment } from "../base/process.ts";
 import type { StateFile } from "../base/state.ts";
+import { words } from "../base/text.ts";
 import type { Recorder } from "../inputs/recorder.ts";
 import { meansCheckout, openCheckout } from "./checkout.ts";
 import { type ExternalTree, openCatalog, openExternalTrees, refuseUnsafePath } from "./external.ts";
@@ -28,6 +29,7 @@ interface Remembered {
   readonly configFolder: string;
   readonly externals: readonly string[];
   readonly catalog?: string | undefined;
+  readonly catalogFirst?: string | undefined;
   readonly checkout?: string | undefined;
 }
 
@@ -51,6 +53,8 @@ export class Project {
   readonly externals: readonly ExternalTree[];
   /** The Buildroot checkout whose packages are offered beside brt's. */
   readonly catalog: string | undefined;
+  /** The words of `BRT_CATALOG_FIRST`: the packages for which the catalogue's recipe wins over brt's. */
+  readonly catalogFirst: readonly string[];
   /** The Buildroot checkout that is the distribution, in place of brt's own tree. */
   readonly checkout: string | undefined;
   /** The output folder has not been used before. */
@@ -88,6 +92,7 @@ export class Project {
         ? memory?.catalog && recall(memory.catalog)
         : named && resolve(this.cwd, this.expandTilde(named));
     this.catalog = catalog ? openCatalog(this.disk, catalog) : undefined;
+    this.catalogFirst = catalog ? words(this.setting("BRT_CATALOG_FIRST") ?? memory?.catalogFirst ?? "") : [];
     this.isNew = memory === undefined;
     this.checkout = this.chooseCheckout(
       memory && { checkout: memory.checkout && recall(memory.checkout) },
@@ -187,6 +192,7 @@ export class Project {
       configFolder: relative(this.output, this.configFolder) || ".",
       externals: this.externals.map((tree) => store(tree.path)),
       catalog: this.catalog && store(this.catalog),
+      catalogFirst: this.catalogFirst.join(" ") || undefined,
       checkout: this.checkout && store(this.checkout),
     };
     const memory = this.memoryOf(this.output);

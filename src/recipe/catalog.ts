@@ -1,5 +1,7 @@
 import { type Disk, unrecordedDisk } from "../base/disk.ts";
+import { BrtError, type Place } from "../base/error.ts";
 import { sha256 } from "../base/hash.ts";
+import { escapeRegExp } from "../base/portable.ts";
 import { StateFile } from "../base/state.ts";
 import { words } from "../base/text.ts";
 import { belongsTo, type Outline, outlineOf } from "./outline.ts";
@@ -76,7 +78,11 @@ function stampOf(disk: Disk, catalog: string, paths: readonly string[]): string 
 }
 
 /** One of the lists in `support/catalog/`. */
-export function catalogList(disk: Disk, root: string, list: "left-out" | "off-by-default"): Set<string> {
+export function catalogList(
+  disk: Disk,
+  root: string,
+  list: "left-out" | "off-by-default" | "first" | "kept",
+): Set<string> {
   return new Set(words(disk.readText(`${root}/support/catalog/${list}.txt`).replace(/#.*/g, "")));
 }
 
@@ -91,4 +97,35 @@ export function releaseSettings(disk: Disk, catalog: string): string {
     // Older releases let patches apply with fuzz, and theirs need it.
     ...(/patch -g0 /.test(read("support/scripts/apply-patches.sh")) ? ["BRT_PATCH_FUZZ ?= 2"] : []),
   ].join("\n");
+}
+
+export const CHECKOUT_FIX: string =
+  "To get all of Buildroot's own, run brt in that checkout, without BRT_CATALOG and with a new output folder.";
+
+/** The catalogue's files of helpers that stand alone. Its other macros are parts of its infrastructures. */
+const HELPERS: readonly string[] = ["package/pkg-utils.mk", "support/misc/utils.mk"];
+
+/**
+ * The definition of a macro that one of the catalogue's recipes calls and brt lacks. make would expand it to nothing, and
+ * the package would be built wrongly. Nothing if the recipe itself sets it, under a condition that is not met.
+ */
+export function macroOf(
+  disk: Disk,
+  catalog: string,
+  name: string,
+  caller: Place,
+): { text: string; place: Place } | undefined {
+  const word = escapeRegExp(name);
+  const definition = new RegExp(`^(?:define ${word} *\\n[^]*?^endef|${word} *[:+?]?=(?:.*\\\\\\n)*.*)$`, "m");
+  const recipe = disk.readText(caller.file);
+  // A name that is put together may be that of an optional hook.
+  if (definition.test(recipe) || !new RegExp(`call\\s+${word}\\s*[,)}]`).test(recipe)) return undefined;
+  for (const file of HELPERS.map((path) => `${catalog}/${path}`).filter((path) => disk.stat(path))) {
+    const match = definition.exec(disk.readText(file));
+    if (match) return { text: match[0], place: { file, line: match.input.slice(0, match.index).split("\n").length } };
+  }
+  throw new BrtError(`this recipe of the catalogue calls ${name}, which brt's own distribution does not have`, {
+    place: caller,
+    fix: CHECKOUT_FIX,
+  });
 }

@@ -7,7 +7,7 @@ import { type Settings, settingsOf } from "../base/settings.ts";
 import { nearest } from "../base/suggest.ts";
 import { glob, Make, type MakeHost, type Scope } from "../make/index.ts";
 import type { Project } from "../project/project.ts";
-import { releaseSettings } from "./catalog.ts";
+import { macroOf, releaseSettings } from "./catalog.ts";
 import { Declaration, type PackageKind, prefixOf } from "./infra/declaration.ts";
 import { type Document, declareDocument } from "./infra/document.ts";
 import { addedTargets, HandWritten } from "./infra/hand-written.ts";
@@ -54,6 +54,9 @@ const PRELUDE: readonly string[] = [
   "toolchain/toolchain.mk",
   "target/system/system.mk",
 ];
+
+/** With `.mk` and `.hash`, the files of an external tree in which `foo-upgrade` pins a recipe of brt's anew. */
+export const PINS_FILE: string = "debian-pins";
 
 /** The prefixes that would make a package's `FOO_DIR` a global variable. */
 const GLOBAL_FOLDERS: readonly string[] = ["BASE", "BUILD", "HOST", "STAGING", "TARGET", "BINARIES", "DL"];
@@ -104,6 +107,8 @@ export class Namespace {
     for (const file of PRELUDE) this.make.load(`${project.root}/${file}`);
     if (project.catalog)
       this.make.evaluate(releaseSettings(this.disk, project.catalog), { file: `${project.catalog}/Makefile` });
+    for (const file of project.externals.map(({ path }) => `${path}/${PINS_FILE}.mk`))
+      if (this.disk.stat(file)) this.make.load(file);
     const overrides = project.find(this.settings.text("BR2_PACKAGE_OVERRIDE_FILE"));
     if (overrides && this.disk.stat(overrides)?.isFile()) this.within(project.home, () => this.make.load(overrides));
     for (const recipe of this.index.recipes) if (this.selection.wanted.has(recipe)) this.load(recipe);
@@ -306,6 +311,13 @@ export class Namespace {
     this.offer(name.replace(/^(?:host-|inner-)|-package$/g, ""));
   }
 
+  private borrow(macro: string, place: Place | undefined): void {
+    const { project } = this.inputs;
+    if (!project.catalog || !place || !isInside(place.file, project.catalog) || project.isExternal(place.file)) return;
+    const found = macroOf(this.disk, project.catalog, macro, place);
+    if (found) this.make.evaluate(found.text, found.place);
+  }
+
   private read(file: string, namedAt?: Place): string {
     const { root, catalog, externals } = this.inputs.project;
     const text = this.disk.readText(file, namedAt);
@@ -360,6 +372,7 @@ export class Namespace {
       message: (_kind, message, place?: Place) => void this.messages.push({ message, place }),
       use: (name) => this.inputs.project.recorder.noteVariable(name),
       missing: (name) => this.missing(name),
+      unknownMacro: (name, place) => this.borrow(name, place),
       include: (file) => this.mayInclude(file),
     };
   }

@@ -26,6 +26,7 @@ export class Overlaps {
     private readonly root: string,
     private readonly catalog: string,
     ours: readonly OwnRecipe[],
+    private readonly givenWay: ReadonlySet<string>,
   ) {
     for (const recipe of ours) for (const name of recipe.packages) this.ours.set(name, recipe);
   }
@@ -44,8 +45,9 @@ export class Overlaps {
     return added;
   }
 
-  /** Whether a declaration in this file gives way to a package of brt's. */
+  /** Whether a declaration in this file gives way to the other tree's. */
   isOverruled(file: string, pkg: string): boolean {
+    if (this.givenWay.has(pkg)) return !isInside(file, this.catalog);
     return this.ours.has(pkg) && this.ours.get(pkg)?.file !== file && isInside(file, this.catalog);
   }
 

@@ -1,9 +1,9 @@
 import type { Disk } from "../base/disk.ts";
-import type { Project } from "../project/project.ts";
 import { catalogList, indexCatalog } from "./catalog.ts";
 import { prefixOf } from "./infra/declaration.ts";
 import { type Outline, outlineOf } from "./outline.ts";
 import { Overlaps } from "./overlaps.ts";
+import { givenWay, type Trees } from "./precedence.ts";
 
 /** A recipe of brt's own tree or of the catalogue, as far as a look at its text tells. */
 export interface IndexedRecipe extends Outline {
@@ -28,12 +28,16 @@ export class RecipeIndex {
   private readonly byPrefix: Map<string, IndexedRecipe[]> = new Map();
   private readonly byVariable: Map<string, IndexedRecipe[]> = new Map();
 
-  constructor({ root, catalog, disk }: Pick<Project, "root" | "catalog" | "disk">, cacheFolder?: string) {
+  constructor(trees: Trees, cacheFolder?: string) {
+    const { root, catalog, disk } = trees;
     this.root = root;
     this.disk = disk;
-    const early = [...this.scan(`${root}/toolchain`), ...this.scan(`${root}/package`)];
+    const replaced = givenWay(trees);
+    const early = [...this.scan(`${root}/toolchain`), ...this.scan(`${root}/package`)]
+      .map((found) => ({ ...found, packages: found.packages.filter((name) => !replaced.has(name)) }))
+      .filter(({ packages }) => packages.length > 0);
     const late = this.scan(`${root}/target`);
-    this.overlaps = catalog === undefined ? undefined : new Overlaps(root, catalog, [...early, ...late]);
+    this.overlaps = catalog === undefined ? undefined : new Overlaps(root, catalog, [...early, ...late], replaced);
     const theirs = catalog === undefined ? [] : this.fromCatalog(catalog, cacheFolder);
     // In Buildroot's order: the kernel comes after the packages that ask things of it.
     this.recipes = [...early, ...theirs, ...late].map((found, order) => ({ ...found, order }));

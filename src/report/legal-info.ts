@@ -8,15 +8,24 @@ import type { Shell } from "../base/shell.ts";
 import { reproducibleTar } from "../base/tar.ts";
 import { bytewise } from "../base/text.ts";
 import * as fs from "../base/unrecorded.ts";
-import { findMismatch, HashList } from "../download/index.ts";
+import {
+  type DebianRevision,
+  findMismatch,
+  HashList,
+  type Source,
+  seriesStemOf,
+  upstreamOf,
+} from "../download/index.ts";
 import { chore, type Run, type Task } from "../engine/task.ts";
 import { stepEnvironment } from "../package/environment.ts";
 import { localFiles } from "../package/file-inputs.ts";
+import { appliedPatches, pinOf } from "../package/pin.ts";
 import { type Fetched, hashFilesOf, localPatches } from "../package/sources.ts";
 import type { PackageTasks } from "../package/tasks.ts";
 import { Products } from "../project/products.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
+import { type DistroPart, distroParts } from "../toolchain/index.ts";
 import { csv } from "./csv.ts";
 import { isSoftware } from "./subjects.ts";
 
@@ -30,7 +39,7 @@ const COLUMNS: readonly string[] = [
 /** The folder `legal-info/`, in Buildroot's layout. */
 export class LegalInfo {
   readonly folder: string;
-  private readonly rows: Map<Package, string[]> = new Map();
+  private readonly rows: Map<Package, string[][]> = new Map();
   private readonly gaps: string[] = [];
 
   constructor(
@@ -70,7 +79,7 @@ export class LegalInfo {
   writeLists(gaps: readonly string[]): void {
     const listed = [...this.rows].sort(([a], [b]) => bytewise(a.name, b.name));
     for (const kind of ["target", "host"]) {
-      const rows = listed.flatMap(([pkg, row]): string[][] => (pkg.kind === kind ? [row] : []));
+      const rows = listed.flatMap(([pkg, own]) => (pkg.kind === kind ? own : []));
       writeAtomically(`${this.folder}/${kind === "host" ? "host-" : ""}manifest.csv`, csv([COLUMNS, ...rows]));
     }
     copyFile(this.evaluation.project.configFile, `${this.folder}/buildroot.config`);
@@ -87,16 +96,69 @@ export class LegalInfo {
     const fetched = this.packages.fetched(pkg.name);
     await this.runHooks(pkg, "PRE", run);
     const step = { name: pkg.name, version: pkg.version, step: "legal-info", env: stepEnvironment(evaluation) };
+    const port = variables.text("BRT_PORT");
+    const partRows: string[][] = [];
     const archive = await run.step(step, async (shell): Promise<string> => {
+      for (const part of port ? distroParts(unrecordedDisk, port) : [])
+        partRows.push(await this.savePart(pkg, part, shell));
+      if (port) return NOT_SAVED;
       await this.saveLicences(pkg, licences, fetched);
       return this.saveSources(pkg, fetched, shell);
     });
     const site = origin.kind === "folder" ? "local" : variables.text("ACTUAL_SOURCE_SITE") || variables.text("SITE");
-    this.rows.set(pkg, [
+    const row = [
       ...[pkg.rawName, variables.text("DL_VERSION"), variables.freeText("LICENSE"), licences.join(" ") || NOT_SAVED],
       ...[archive, archive === NOT_SAVED ? NOT_SAVED : redact(site), this.dependenciesOf(pkg)],
-    ]);
+    ];
+    this.rows.set(pkg, [row, ...partRows]);
     await this.runHooks(pkg, "POST", run);
+  }
+
+  /** Saves what belongs to a library of the distribution's compiler, and gives its row. */
+  private async savePart(pkg: Package, part: DistroPart, shell: Shell): Promise<string[]> {
+    const { name, version, licence, licenceFiles, revision } = part;
+    const sources = revision ? await this.fetchUpload(pkg, revision, shell) : [];
+    for (const [top, files] of Object.entries({ licenses: licenceFiles, sources })) {
+      const folder = `${this.folder}/${top}/${name}-${version}`;
+      removeTree(folder);
+      for (const file of files) copyInto(file, `${folder}/${basename(file)}`);
+    }
+    if (licenceFiles.length === 0) this.gaps.push(`${name}: no licence text is saved, as the host has none`);
+    const origin = revision ? `the source package ${revision.name} ${revision.version}` : "the host's source package";
+    if (sources.length < 2) this.gaps.push(`${name}: not all of its source is saved. Add ${origin}`);
+    const listed = (files: readonly string[]): string => files.map((file) => basename(file)).join(" ") || NOT_SAVED;
+    return [name, revision?.version ?? version, licence, listed(licenceFiles), listed(sources), origin, ""];
+  }
+
+  /** The tarball and the patches of a source package, as far as they can be had. */
+  private async fetchUpload(pkg: Package, revision: DebianRevision, shell: Shell): Promise<string[]> {
+    const { downloader } = this.packages;
+    const { name, version } = revision;
+    const common = {
+      package: pkg.name,
+      place: pkg.place,
+      subdir: name,
+      version,
+      revision,
+      archiveRoot: name,
+      gitSubmodules: false,
+    };
+    const found: string[] = [];
+    for (const stem of [`${name}_${upstreamOf(version)}.orig.tar.`, seriesStemOf(revision)]) {
+      const forms = ["xz", "gz"].map(
+        (suffix): Source => ({ ...common, file: stem + suffix, site: "", method: "", debian: "", hashFiles: [] }),
+      );
+      for (const source of [...forms.filter((form) => downloader.find(form)), ...forms]) {
+        try {
+          found.push(await downloader.fetch(source, shell));
+          break;
+        } catch (error) {
+          if (!(error instanceof BrtError)) throw error;
+          shell.log(error.message);
+        }
+      }
+    }
+    return found;
   }
 
   private async runHooks(pkg: Package, when: "PRE" | "POST", run: Run): Promise<void> {
@@ -150,14 +212,20 @@ export class LegalInfo {
     const having = (role: Fetched["role"]): string[] => fetched.flatMap((one) => (one.role === role ? one.file : []));
     const archive = (await this.actualSource(pkg, fetched, shell)) ?? having("source")[0];
     if (!archive) this.gaps.push(`${pkg.name}: no source is saved, as its recipe has none`);
-    for (const file of [...(archive ? [archive] : []), ...having("extra")])
+    for (const file of [...(archive ? [archive] : []), ...having("extra"), ...having("series")])
       copyInto(file, `${folder}/${basename(file)}`);
     const series: string[] = [];
-    for (const patch of [...having("patch"), ...localPatches(this.evaluation, pkg)]) {
-      const name = series.includes(basename(patch)) ? `${series.length + 1}-${basename(patch)}` : basename(patch);
-      copyInto(patch, `${folder}/${name}`);
-      series.push(name);
+    const nextFile = (patch: string): string => {
+      series.push(series.includes(basename(patch)) ? `${series.length + 1}-${basename(patch)}` : basename(patch));
+      return `${folder}/${series.at(-1)}`;
+    };
+    const [pin, [ofDebian]] = [pinOf(this.evaluation, pkg), having("series")];
+    if (pin && ofDebian) {
+      for (const { name, bytes } of appliedPatches(pin, ofDebian)) writeAtomically(nextFile(name), bytes);
+      const omissions = pin.leftOut.map(({ patterns, reason }) => `Left out: ${patterns.join(" ")}: ${reason}\n`);
+      writeAtomically(`${folder}/debian-revision`, `${pin.name} ${pin.version}\n${omissions.join("")}`);
     }
+    for (const patch of [...having("patch"), ...localPatches(this.evaluation, pkg)]) copyInto(patch, nextFile(patch));
     if (series.length > 0) writeAtomically(`${folder}/series`, `${series.join("\n")}\n`);
     return archive ? basename(archive) : NOT_SAVED;
   }
@@ -168,7 +236,7 @@ export class LegalInfo {
     const main = fetched.find(({ role }) => role === "source")?.source;
     if (!main || !file || file === main.file) return undefined;
     const site = pkg.variables.text("ACTUAL_SOURCE_SITE") || main.site;
-    return this.packages.downloader.fetch({ ...main, file, site, method: "", debian: "" }, shell);
+    return this.packages.downloader.fetch({ ...main, file, site, method: "", debian: "", revision: undefined }, shell);
   }
 
   private async packFolder(pkg: Package, source: string, folder: string, shell: Shell): Promise<string> {

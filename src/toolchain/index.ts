@@ -13,6 +13,8 @@ import { installExternalToolchain } from "./external-install.ts";
 import { hostNeeds, portOf, refusal } from "./ports.ts";
 
 export { distroEnvironment } from "./distro.ts";
+export { type DistroPart, distroParts } from "./distro-parts.ts";
+export { portsMenu } from "./ports.ts";
 
 export type ToolchainFunction = (args: string[], settings: Settings) => string;
 

@@ -39,3 +39,26 @@ export function hostNeeds(port: Port, cxx: boolean): string[] {
     need(`/usr/${triplet}/include/linux/version.h`, `linux-libc-dev-${name}-cross`, "linux-api-headers"),
   ];
 }
+
+/** The part of the menu that learns of the installed compilers from `distroEnvironment`, and picks the target's. */
+export function portsMenu(): string {
+  const ports = ARCHITECTURES.flatMap(({ symbol, ports }) => ports.map((port) => ({ symbol, ...port })));
+  const chosen = (name: string, type: string, defaultOf: (port: Port) => string): string[] => [
+    `config ${name}`,
+    `\t${type}`,
+    "\tdepends on BR2_TOOLCHAIN_EXTERNAL_DISTRO",
+    ...ports.map((port) => `\tdefault ${defaultOf(port)} if ${port.symbol}`),
+  ];
+  const found = (name: string, type: string, fact: string): string[] => {
+    const variableOf = (port: Port): string => `BRT_DISTRO_${port.name.toUpperCase()}_${fact}`;
+    const variables = ports.map(variableOf).map((one) => `config ${one}\n\t${type}\n\toption env="${one}"`);
+    return [...variables, ...chosen(name, type, variableOf)];
+  };
+  return [
+    ...chosen("BR2_BRT_DISTRO_TRIPLET", "string", ({ triplet }) => `"${triplet}"`),
+    ...found("BR2_BRT_GCC_VERSION", "int", "GCC"),
+    ...found("BR2_BRT_HEADERS_VERSION", "int", "HEADERS"),
+    ...found("BR2_BRT_DISTRO_HAS_CXX", "bool", "CXX"),
+    "",
+  ].join("\n");
+}

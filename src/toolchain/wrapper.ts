@@ -90,7 +90,12 @@ function compilerSettings(wrapping: Wrapping, real: string): Record<string, stri
     identity: wrapping.identity,
     confine: wrapping.isDistros ? "yes" : "",
     cpu: wrapping.cpuFlags,
+    float: wrapping.flags.filter(isFloatAbi).join(" "),
   };
+}
+
+function isFloatAbi(flag: string): boolean {
+  return /^-mfloat-abi=\w+$/.test(flag);
 }
 
 /** These are kept out of the wrappers, so that a package which does not want them need not be keyed on them. */
@@ -113,7 +118,10 @@ function writeScript(file: string, template: string, wrapping: Wrapping, setting
   const parts: Record<string, string> = {
     NAME: shellQuote(wrapping.name),
     SETTINGS: lines.join("\n"),
-    FLAGS: wrapping.flags.map(shellQuote).join(" "),
+    FLAGS: wrapping.flags
+      .filter((flag) => !isFloatAbi(flag))
+      .map(shellQuote)
+      .join(" "),
   };
   const text = fs.readFileSync(`${wrapping.template}/${template}`, "utf8");
   writeProgram(

@@ -1,6 +1,6 @@
 # What cargo-package needs, and other recipes that run Cargo.
 
-RUSTC_ARCH = $(if $(BR2_arm),$(if $(BR2_ARM_CPU_ARMV5),armv5te,$(if $(BR2_ARM_CPU_ARMV6),arm,armv7)),$(ARCH))
+RUSTC_ARCH = $(if $(BR2_arm),$(if $(BR2_ARM_CPU_ARMV5),armv5te,$(if $(BR2_ARM_CPU_ARMV6),arm,armv7)),$(call brt-arch-name,rust))
 RUSTC_TARGET_NAME = $(RUSTC_ARCH)-unknown-linux-$(LIBC)$(ABI)
 RUSTC_HOST_NAME = $(HOSTARCH)-unknown-linux-gnu
 

@@ -9,7 +9,7 @@ CMAKE_HOST_CXX_COMPILER = $(HOSTCXX)
 BRT_CMAKE_ARM_LEVEL = $(firstword $(foreach level,8A 7A 7M 6 5 4,$(if $(BR2_ARM_CPU_ARMV$(level)),$(level:A=))))
 BRT_CMAKE_PROCESSOR_arm = armv$(BRT_CMAKE_ARM_LEVEL:M=)l
 BRT_CMAKE_PROCESSOR_armeb = armv$(BRT_CMAKE_ARM_LEVEL:M=)b
-CMAKE_SYSTEM_PROCESSOR = $(or $(BRT_CMAKE_PROCESSOR_$(ARCH)),$(ARCH:powerpc64%=ppc64%))
+CMAKE_SYSTEM_PROCESSOR = $(or $(BRT_CMAKE_PROCESSOR_$(ARCH)),$(patsubst powerpc64%,ppc64%,$(call brt-arch-name,cmake)))
 
 BRT_CMAKE_FOLDER = $(HOST_DIR)/share/buildroot
 brt-cmake-set = $(call shell-quote,set(BRT_$(1) [==[$(strip $(2))]==]))

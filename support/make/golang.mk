@@ -2,7 +2,7 @@
 
 GO_BIN = $(HOST_DIR)/bin/go
 HOST_GO_ROOT = $(HOST_DIR)/lib/go
-GO_GOARCH = $(patsubst i%86,386,$(subst aarch64,arm64,$(subst x86_64,amd64,$(subst mipsel,mipsle,$(ARCH)))))
+GO_GOARCH = $(call brt-arch-name,go)
 GO_GOARM = $(if $(BR2_ARM_EABIHF),$(if $(BR2_ARM_CPU_ARMV7A)$(BR2_ARM_CPU_ARMV8A),7,6),5)
 
 # Go's cache does not see a change of a C header or library, so it lives and ends with the build folder.

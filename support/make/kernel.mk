@@ -50,7 +50,8 @@ brt-hooks-may-compile = $(strip $(call brt-hooks,$(1),CONFIGURE BUILD) \
 	$(foreach hook,$(call brt-hooks,$(1),INSTALL_STAGING INSTALL_TARGET INSTALL_IMAGES),\
 		$(foreach sign,TARGET_C MAKE make call,$(findstring $(sign),$(value $(hook))))))
 
-BRT_NEEDS_OPENSSL = /usr/include/openssl/ssl.h:libssl-dev:openssl-devel:openssl
+BRT_NEEDS_OPENSSL = /usr/include/openssl/ssl.h:libssl-dev:openssl-devel:openssl \
+	/usr/include/openssl/engine.h:libssl-dev:openssl-devel-engine:openssl
 
 # The dtc in trees from before 2020 defines a variable twice, which gcc 10 no longer links by default.
 BRT_KBUILD_HOSTCC = HOSTCC="$(HOSTCC) -fcommon"

@@ -4,7 +4,7 @@ MESON = PYTHONNOUSERSITE=y PYTHONDONTWRITEBYTECODE=1 $(HOST_DIR)/bin/meson
 NINJA = PYTHONNOUSERSITE=y PYTHONDONTWRITEBYTECODE=1 $(HOST_DIR)/bin/ninja
 NINJA_OPTS = $(patsubst %,-v,$(VERBOSE))
 
-PKG_MESON_TARGET_CPU_FAMILY = $(if $(BR2_i386),x86,$(ARCH:mipsel=mips))
+PKG_MESON_TARGET_CPU_FAMILY = $(call brt-arch-name,meson)
 PKG_MESON_DEFAULT_LIBRARY = $(if $(BR2_STATIC_LIBS),static,$(if $(BR2_SHARED_LIBS),shared,both))
 
 # Each word is one setting, such as perl='/usr/bin/perl'.

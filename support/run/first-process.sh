@@ -18,6 +18,10 @@ lend_inittab() {
 }
 
 [ -x "$init" ] || eval "$BRT_RUN"
-# An init of another kind does not tell when it is done.
-lend_inittab || { sh -c 'sleep 3; eval "$BRT_RUN"' & }
+# An init of another kind than these two does not tell when it is done.
+booted='sleep 3'
+case $(readlink -f "$init") in
+*/systemd) booted='until systemctl is-system-running --wait 2>&1 | grep -qxE "running|degraded|maintenance"; do sleep 1; done' ;;
+esac
+lend_inittab || { sh -c "$booted"'; eval "$BRT_RUN"' & }
 exec "$init"

@@ -4,6 +4,15 @@ ARCH := $(call qstrip,$(BR2_ARCH))
 NORMALIZED_ARCH := $(call qstrip,$(BR2_NORMALIZED_ARCH))
 KERNEL_ARCH := $(NORMALIZED_ARCH)
 
+# What other tools call an architecture, where that is not ARCH. $(call brt-arch-name,TOOL) looks it up.
+BRT_ARCH_NAMES_aarch64 = go=arm64
+BRT_ARCH_NAMES_i386 = go=386 meson=x86 qemu=i386
+BRT_ARCH_NAMES_mipsel = go=mipsle meson=mips
+BRT_ARCH_NAMES_powerpc = cmake=ppc meson=ppc qemu=ppc
+BRT_ARCH_NAMES_riscv64 = rust=riscv64gc
+BRT_ARCH_NAMES_x86_64 = go=amd64
+brt-arch-name = $(or $(patsubst $(1)=%,%,$(filter $(1)=%,$(BRT_ARCH_NAMES_$(ARCH:i%86=i386)))),$(ARCH))
+
 GCC_TARGET_ARCH := $(call qstrip,$(BR2_GCC_TARGET_ARCH))
 GCC_TARGET_CPU := $(call qstrip,$(BR2_GCC_TARGET_CPU))
 GCC_TARGET_ABI := $(call qstrip,$(BR2_GCC_TARGET_ABI))

@@ -7,7 +7,15 @@ LINUX_SERIES = $(if $(filter 2.6.%,$(LINUX_VERSION)),2.6,$(firstword $(subst ., 
 LINUX_SITE = $(BR2_KERNEL_MIRROR)/linux/kernel/v$(LINUX_SERIES)
 LINUX_SOURCE = linux-$(LINUX_VERSION).tar.xz
 LINUX_DEBIAN_SOURCE = $(if $(BR2_LINUX_KERNEL_LATEST_VERSION),linux)
+LINUX_BRT_DEBIAN_REVISION = 6.1.176-1
 endif
+
+define LINUX_BRT_DEBIAN_LEFT_OUT
+	debian/[a-ce-z]* debian/dccp* debian/documentation*: Debian's version text, packaging and default settings.
+	features/*: Boards, drivers and boot policy that Debian adds.
+	bugfix/all/firmware* bugfix/all/radeon-amdgpu-firmware* bugfix/all/disable-some-marvell*: Debian's handling of firmware.
+	bugfix/all/module-disable-matching* bugfix/all/usbip-document* *perf* */tools-* */cpupower* */libapi*: They serve Debian's packages of modules and tools.
+endef
 
 $(eval $(call brt-chosen-source,LINUX,BR2_LINUX_KERNEL))
 

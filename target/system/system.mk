@@ -23,6 +23,9 @@ SYSTEM_INSTALL_DAEMON = sed $(call shell-quote,s%@NAME@%$(notdir $(2))%; s%@PROG
 	sed $(call shell-quote,$(if $(4),s%@PREPARE@%$(subst &,\&,$(4))%,/@PREPARE@/d)) | \
 	$(INSTALL) -D -m 755 /dev/stdin $(TARGET_DIR)/etc/init.d/S$(1)$(notdir $(2))
 
+# $(call SYSTEM_INSTALL_UNIT,FILE...) installs units of systemd. Its presets enable them later.
+SYSTEM_INSTALL_UNIT = $(INSTALL) -D -m 644 -t $(TARGET_DIR)/usr/lib/systemd/system $(1)
+
 # Finalizing removes the folders that other packages fill for one that the image does not have.
 BRT_UNUSED_FOLDERS = $(call if-on,GDB,,/usr/share/gdb) $(call if-on,ZSH,,/usr/share/zsh) \
 	$(call if-on,BASH,,/usr/share/bash-completion /etc/bash_completion.d)
@@ -80,7 +83,27 @@ SYSTEM_GETTY_LINE = $(SYSTEM_GETTY_PORT)::respawn:/sbin/getty -L $(call option-t
 define SYSTEM_SET_GETTY
 	$(call system-replace,^.*GENERIC_SERIAL$$,$(SYSTEM_GETTY_LINE),/etc/inittab)
 endef
-TARGET_FINALIZE_HOOKS += $(if $(BR2_TARGET_GENERIC_GETTY),SYSTEM_SET_GETTY)
+
+# systemd's generator gives the kernel's console a getty. Any other terminal needs a unit, and the generator is masked.
+SYSTEM_UNITS = $(TARGET_DIR)/etc/systemd/system
+SYSTEM_GETTY_UNIT = $(if $(filter $(foreach digit,1 2 3 4 5 6 7 8 9,tty$(digit)%),$(SYSTEM_GETTY_PORT)),,serial-)getty@
+SYSTEM_GETTY_SPEED = $(patsubst 0,--keep-baud,$(call qstrip,$(BR2_TARGET_GENERIC_GETTY_BAUDRATE)))
+define SYSTEM_MASK_GETTY_GENERATOR
+	mkdir -p $(SYSTEM_UNITS)-generators && ln -sf /dev/null $(SYSTEM_UNITS)-generators/systemd-getty-generator
+endef
+define SYSTEM_ENABLE_GETTY_UNIT
+	$(SYSTEM_MASK_GETTY_GENERATOR)
+	mkdir -p $(SYSTEM_UNITS)/getty.target.wants && ln -sf /usr/lib/systemd/system/$(SYSTEM_GETTY_UNIT).service \
+		$(SYSTEM_UNITS)/getty.target.wants/$(SYSTEM_GETTY_UNIT)$(call shell-quote,$(subst /,-,$(SYSTEM_GETTY_PORT))).service
+endef
+define SYSTEM_SET_GETTY_UNIT
+	$(if $(filter console,$(SYSTEM_GETTY_PORT)),,$(SYSTEM_ENABLE_GETTY_UNIT))
+	mkdir -p $(SYSTEM_UNITS)/$(SYSTEM_GETTY_UNIT).service.d
+	printf '[Service]\nExecStart=\nExecStart=-/sbin/agetty -L %s %s - %s\n' $(call system-word,BR2_TARGET_GENERIC_GETTY_OPTIONS) \
+		$(SYSTEM_GETTY_SPEED) $(call system-word,BR2_TARGET_GENERIC_GETTY_TERM) > $(SYSTEM_UNITS)/$(SYSTEM_GETTY_UNIT).service.d/options.conf
+endef
+TARGET_FINALIZE_HOOKS += $(if $(BR2_TARGET_GENERIC_GETTY),SYSTEM_SET_GETTY$(if $(BR2_INIT_SYSTEMD),_UNIT),\
+	$(if $(BR2_INIT_SYSTEMD),SYSTEM_MASK_GETTY_GENERATOR))
 
 define SYSTEM_KEEP_ROOT_READ_ONLY
 	$(call system-replace,^::sysinit:/bin/mount -o remount.rw /$$,$(SHARP_SIGN) The root filesystem stays as the kernel mounted it.,/etc/inittab)
@@ -92,7 +115,15 @@ define SYSTEM_SET_DHCP
 	printf '\nauto %s\niface %s inet dhcp\n\thostname $$(hostname)\n' \
 		$(call system-word,BR2_SYSTEM_DHCP) $(call system-word,BR2_SYSTEM_DHCP) >> $(TARGET_DIR)/etc/network/interfaces
 endef
-TARGET_FINALIZE_HOOKS += $(if $(call option-text,BR2_SYSTEM_DHCP),SYSTEM_SET_DHCP)
+
+# udev would give an interface such as eth0 another name, by its place on the bus.
+define SYSTEM_SET_DHCP_NETWORK
+	mkdir -p $(TARGET_DIR)/etc/systemd/network
+	printf '[Match]\nName=%s\n\n[Network]\nDHCP=yes\n' $(call system-word,BR2_SYSTEM_DHCP) > $(TARGET_DIR)/etc/systemd/network/90-dhcp.network
+	printf '[Match]\nOriginalName=%s\n\n[Link]\nNamePolicy=kernel\n' $(call system-word,BR2_SYSTEM_DHCP) \
+		> $(TARGET_DIR)/etc/systemd/network/90-dhcp.link
+endef
+TARGET_FINALIZE_HOOKS += $(if $(call option-text,BR2_SYSTEM_DHCP),SYSTEM_SET_DHCP$(if $(BR2_INIT_SYSTEMD),_NETWORK))
 
 endif
 

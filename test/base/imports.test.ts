@@ -76,9 +76,11 @@ test("the engine reads no option, and names no package and no image", () => {
 
 test("what a package needs is said in a makefile, and no TypeScript names the package or its option", () => {
   const recipes = ["package", "toolchain"].flatMap((top) => readdirSync(top)).filter((name) => !name.includes("."));
-  // These are also the names of a program of the host, of an image format or compressor, or of a C library.
+  // These are also the names of a program of the host, of an image format or compressor, of a C library, or of a folder that is no recipe.
   const ambiguous =
-    "bash cmake gcc gdb glibc go lz4 lzo meson musl ninja perl sdk squashfs toolchain uclibc xz zlib zstd".split(" ");
+    "bash cmake gcc gdb glibc go lz4 lzo meson musl ninja perl sdk squashfs toolchain trials uclibc xz zlib zstd".split(
+      " ",
+    );
   const names = [...recipes, "linux", "uboot"].filter((name) => !ambiguous.includes(name));
   const symbols = recipes.map((name) => name.toUpperCase().replaceAll("-", "_"));
   const naming = new RegExp(`["/](?:${names.join("|")})["\`]|"BR2_PACKAGE_(?:HOST_)?(?:${symbols.join("|")})"`);
@@ -92,12 +94,15 @@ test("what a package needs is said in a makefile, and no TypeScript names the pa
     // With menu/machine.ts: the menu has a key that opens BusyBox's, and the help has examples.
     "app/config-goals.ts",
     "app/goal-table.ts",
+    // With services.ts: a running system's ssh server and init are known by their programs' names.
+    "app/run-goal.ts",
     // "linux" is also a part of a triplet, and of a file's name in an external tree.
     "app/toolchain-detect.ts",
     "distribution/external-menu.ts",
     // The format of an image with an overlay names its first program.
     "image/overlay.ts",
     "menu/machine.ts",
+    "device/deploy/services.ts",
   ]);
 });
 

@@ -1,7 +1,8 @@
 import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:https";
-import { connect } from "node:net";
+import { connect, createServer as createTcpServer } from "node:net";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { isLoopback, proxyFor, redact } from "../../src/base/http-address.ts";
@@ -126,4 +127,29 @@ test("no_proxy matches whole labels and ports", () => {
   const direct = (no_proxy) => !proxyFor(new URL("https://a.site.invalid/"), { all_proxy: "p:1", no_proxy });
   expect(["*", "site.invalid", ".site.invalid", "*.site.invalid", "a.site.invalid:443"].every(direct)).toBe(true);
   expect(["", "ite.invalid", "site.invalid:80"].some(direct)).toBe(false);
+});
+
+test("a SOCKS proxy carries a download, and looks the name up itself", async () => {
+  const origin = await serve({ "/f": "body" });
+  const asked = [];
+  const proxy = createTcpServer(async (socket) => {
+    socket.on("error", () => {});
+    await once(socket, "data");
+    socket.write(Buffer.from([5, 0]));
+    const [request] = await once(socket, "data");
+    asked.push(request.subarray(5, -2).toString());
+    socket.write(Buffer.from([5, 0, 0, 1, 0, 0, 0, 0, 0, 0]));
+    socket.pipe(connect(request.readUInt16BE(request.length - 2), "127.0.0.1").on("error", () => {})).pipe(socket);
+  }).unref();
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  const site = `http://localhost:${origin.port}`;
+  for (const scheme of ["socks5", "socks5h"]) {
+    expect(await content(from(site, { env: { all_proxy: `${scheme}://127.0.0.1:${proxy.address().port}` } }))).toBe(
+      "body",
+    );
+  }
+  expect(asked).toEqual(["localhost", "localhost"]);
+  const env = { all_proxy: `socks5://127.0.0.1:${proxy.address().port}` };
+  proxy.close();
+  expect((await from(site, { env }).failure()).details[0]).toContain("the SOCKS proxy failed");
 });

@@ -112,3 +112,53 @@ test("patches may apply with fuzz only if the catalogue's release allowed it", a
   writeFiles(rig.catalog, { "support/scripts/apply-patches.sh": "patch -g0 -p1\n" });
   await rig.build();
 });
+
+/** Both trees have `pack`, in both forms, and the catalogue's is the newer. */
+function withTwoVersions() {
+  const rig = withCatalog("PACK");
+  const site = rig.tarball("pack", { file: "" }).replaceAll("FOO_", "PACK_");
+  const recipe = (word) => `PACK_WORD = ${word}\nPACK_DEPENDENCIES = host-pack\nPACK_SOURCE = pack-1.tar.gz
+PACK_INSTALL_TARGET_CMDS = echo $(PACK_WORD) | cat $(HOST_DIR)/pack - > $(TARGET_DIR)/pack
+HOST_PACK_INSTALL_CMDS = echo $(PACK_WORD) > $(HOST_DIR)/pack\n${GENERIC}${HOST}`;
+  writeFiles(rig.root, {
+    "Config.in": readFileSync(`${rig.root}/Config.in`, "utf8").replace(
+      "config BR2_ALWAYS",
+      'source "package/pack/Config.in"\n$&',
+    ),
+    "package/pack/Config.in": option("PACK"),
+    "package/pack/pack.mk": site + recipe("ours"),
+  });
+  writeFiles(rig.catalog, {
+    "package/Config.in": 'source "package/pack/Config.in"\n',
+    "package/pack/Config.in": option("PACK") + option("PACK_THEIRS"),
+    "package/pack/pack.mk": `PACK_MAJOR = 2\n${site.replace("= 1", "= $(PACK_MAJOR).5")}${recipe("theirs")}`,
+  });
+  return rig;
+}
+
+test("an older recipe of brt's wins with a warning, unless BRT_CATALOG_FIRST names it", async () => {
+  const rig = withTwoVersions();
+  expect((await rig.build()).errors).toMatch(/pack 1, not 2\.5\nBRT_CATALOG_FIRST="pack"/);
+  expect(rig.file("/pack")).toBe("ours\nours\n");
+  expect((await rig.build("BRT_CATALOG_FIRST=none")).errors).toBe("");
+  for (const words of [["BRT_CATALOG_FIRST=pack"], [], ["BRT_CATALOG_FIRST=all"]]) {
+    expect((await rig.build(...words)).errors).toBe("");
+    expect(rig.file("/pack")).toBe("ours\ntheirs\n");
+    expect((await rig.build("get", "BR2_PACKAGE_PACK_THEIRS")).text).toBe("n");
+  }
+  expect((await rig.run("BRT_CATALOG_FIRST=pakc")).errors).toContain("Did you mean pack?");
+  await rig.build("BRT_CATALOG_FIRST=");
+  expect(rig.file("/pack")).toBe("ours\nours\n");
+});
+
+test("a macro that brt lacks comes from the catalogue's helpers, or is an error", async () => {
+  const rig = withCatalog("LIB");
+  writeFiles(rig.catalog, {
+    "package/lib/lib.mk": `LIB_INSTALL_TARGET_CMDS = $(call VENDOR_UNPACK,$(TARGET_DIR)/lib-file)\n${GENERIC}`,
+    "package/pkg-utils.mk": "OTHER = 1\n",
+  });
+  expect((await rig.run()).errors).toMatch(/lib\.mk:1\n.*calls VENDOR_UNPACK.*\n.*run brt in that checkout/);
+  writeFiles(rig.catalog, { "package/pkg-utils.mk": "define VENDOR_UNPACK\n\techo unpacked > $(1)\nendef\n" });
+  await rig.build();
+  expect(rig.file("/lib-file")).toBe("unpacked\n");
+});

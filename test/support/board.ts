@@ -8,7 +8,7 @@ import { writeFiles } from "./scratch.ts";
 
 const ROOT = resolve(import.meta.dirname, "../..");
 
-export const BOARDS = ["arm", "aarch64", "mips", "mipsel", "x86", "x86_64"];
+export const BOARDS = ["arm", "aarch64", "mips", "mipsel", "ppc", "riscv64", "x86", "x86_64"];
 
 /** A user's project folder with one output folder. It uses the caller's cache, so each kernel is compiled once. */
 export class Board {

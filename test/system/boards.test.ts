@@ -3,7 +3,16 @@ import { BOARDS, Board } from "../support/board.ts";
 import { checkSu, SU_CONFIG, SU_FILES } from "../support/su.ts";
 
 const FORMATS = ["ext2", "squashfs", "jffs2"];
-const MACHINES = { arm: "armv7l", aarch64: "aarch64", mips: "mips", mipsel: "mips", x86: "i686", x86_64: "x86_64" };
+const MACHINES = {
+  arm: "armv7l",
+  aarch64: "aarch64",
+  mips: "mips",
+  mipsel: "mips",
+  ppc: "ppc",
+  riscv64: "riscv64",
+  x86: "i686",
+  x86_64: "x86_64",
+};
 const table = Object.fromEntries(BOARDS.map((name) => [name, Object.fromEntries(FORMATS.map((fs) => [fs, "-"]))]));
 
 afterAll(() => console.table(table));
@@ -44,7 +53,7 @@ describe.each(BOARDS)("qemu_%s_defconfig", (name) => {
     expect(await guest.must("cat file")).toBe("kept");
   });
 
-  test.runIf(["arm", "mips", "x86"].includes(name))("passes the su cases", async () => {
+  test.runIf(["arm", "mips", "ppc", "riscv64", "x86"].includes(name))("passes the su cases", async () => {
     table[name].su = "FAILED";
     table[name].su = `${await checkSu(board.build(SU_CONFIG, SU_FILES).boot())} cases`;
   });

@@ -1,17 +1,19 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { connect } from "node:net";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { checkCycloneDx, checkSpdx } from "../report/support.ts";
 import { Board } from "../support/board.ts";
 import { freePort } from "../support/servers.mjs";
 import { wanted } from "../support/wanted.ts";
 import { crossPrefix, must } from "../toolchain/build.ts";
-import { CHECKS } from "./package-checks.ts";
+import { CHECKS, NEED_DRIVERS, NEED_OWN_KERNEL, soon } from "./package-checks.ts";
 
+const UDEV = "BR2_ROOTFS_DEVICE_CREATION_DYNAMIC_EUDEV=y";
 /** Each defconfig, and the board whose kernel boots it. Unoptimised code is compiled sooner. */
 const SETS = {
-  qemu_arm: {},
-  qemu_mips: { more: "BR2_OPTIMIZE_0=y" },
+  qemu_arm: { more: `${UDEV}\nBR2_LINUX_KERNEL_CONFIG_FRAGMENT_FILES="${import.meta.dirname}/all-packages.linux"` },
+  qemu_mips: { more: `${UDEV}\nBR2_OPTIMIZE_0=y` },
   arm_musl: { more: "BR2_OPTIMIZE_0=y", kernelBoard: "qemu_arm" },
 };
 const WANTED = wanted("BRT_TEST_SETS", Object.keys(SETS), "qemu_arm");
@@ -34,6 +36,9 @@ for (const [name, { more = "", kernelBoard }] of Object.entries(SETS)) {
       mkdirSync(`${board.home}/overlay`);
       board.build(OPTIONS + more, {
         "users.txt": "ann -2 ann -2 =anns /home/ann /bin/sh - Ann\n",
+        "overlay/etc/default/sshd": 'SSHD_ARGS="-p 2222"\n',
+        "overlay/etc/udev/rules.d/70-spare.rules":
+          'SUBSYSTEM=="block", ENV{ID_SCSI_SERIAL}=="spare", SYMLINK+="spare-disk"\n',
         ask: "#!/bin/sh\necho secret\n",
       });
       const words = [`${import.meta.dirname}/programs/libraries.c`, ...LIBRARIES.map((library) => `-l${library}`)];
@@ -61,8 +66,8 @@ for (const [name, { more = "", kernelBoard }] of Object.entries(SETS)) {
       );
       await guest.logIn("root", "secret");
       for (const [key, [line, output]] of Object.entries(CHECKS)) {
-        // A borrowed kernel's modules are not in the image.
-        if (withKernel && key === "kmod") continue;
+        if (withKernel && [...NEED_OWN_KERNEL, "eudev"].includes(key)) continue;
+        if (name !== "qemu_arm" && NEED_DRIVERS.includes(key)) continue;
         const result = await guest.sh(line);
         expect.soft([result.status, result.output.trimEnd()], key).toEqual([0, expect.stringMatching(output)]);
       }
@@ -70,6 +75,19 @@ for (const [name, { more = "", kernelBoard }] of Object.entries(SETS)) {
       const env = { PATH: process.env.PATH, SSH_ASKPASS: `${board.home}/ask`, SSH_ASKPASS_REQUIRE: "force" };
       const words = ["-F", "none", ...options.map((one) => `-o${one}`), "-p", port, "root@127.0.0.1", "id -un"];
       expect(spawnSync("ssh", words, { env, encoding: "utf8" })).toMatchObject({ status: 0, stdout: "root\n" });
+      await guest.powerOff();
+    });
+
+    test.runIf(name === "qemu_arm")("has udev make a link for a disk that is plugged in", async () => {
+      const socket = `${board.home}/monitor`;
+      writeFileSync(`${board.home}/disk`, Buffer.alloc(2 ** 20));
+      const guest = board.boot(`QEMU_ARGS=-device virtio-scsi-device -monitor unix:${socket},server,nowait`);
+      await guest.logIn("root", "secret");
+      expect((await guest.sh("ls /dev/spare-disk")).status).not.toBe(0);
+      const monitor = connect(socket).on("error", () => {});
+      monitor.write(`drive_add 0 if=none,id=spare,format=raw,file=${board.home}/disk\n`);
+      monitor.write("device_add scsi-hd,drive=spare,serial=spare\n");
+      expect(await guest.must(soon("readlink /dev/spare-disk", "sd"))).toMatch(/^sda$/m);
       await guest.powerOff();
     });
 

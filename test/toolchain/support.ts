@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { unrecordedDisk } from "../../src/base/disk.ts";
 import { settingsOf } from "../../src/base/settings.ts";
 import { configValues, findLosses, loadKconfig, parseConfig, readConfig } from "../../src/kconfig/index.ts";
-import { distroEnvironment } from "../../src/toolchain/index.ts";
+import { distroEnvironment, portsMenu } from "../../src/toolchain/index.ts";
 
 export const ROOT = resolve(import.meta.dirname, "../..");
 
@@ -11,7 +11,12 @@ export const ROOT = resolve(import.meta.dirname, "../..");
 export function loadMenus(usr = "/usr", warn = undefined, external = "external") {
   const env = { ...distroEnvironment(unrecordedDisk, process.env, usr), BRT_EXTERNAL_KCONFIG: external };
   const find = (path) => (path === "external" || path.startsWith(`${external}.`) ? "/dev/null" : resolve(ROOT, path));
-  return loadKconfig("Config.in", { dialect: "buildroot", resolve: find, env, warn });
+  const ports = `${external}.ports`;
+  return loadKconfig("Config.in", {
+    ...{ dialect: "buildroot", env, warn },
+    resolve: (path) => (path === ports ? path : find(path)),
+    read: (file) => (file === ports ? portsMenu() : readFileSync(file, "utf8")),
+  });
 }
 
 /** Defconfig text from short words: `arm` turns BR2_arm on, and `!arm` off. */
@@ -63,6 +68,11 @@ export function targetChoices(tree) {
     "arm cortex_a7 ARM_EABI ARM_SOFT_FLOAT",
     "aarch64 ARM64_PAGE_SIZE_16K",
     "aarch64 ARM64_PAGE_SIZE_64K",
+    ...["generic_powerpc", "powerpc_603e", "powerpc_604e", "powerpc_750", "powerpc_7400", "powerpc_e300c3"].map(
+      (core) => `powerpc ${core}`,
+    ),
+    "riscv RISCV_ISA_RVC",
+    "riscv",
     "mips mips_32r2",
     "mips mips_32r2 !MIPS_SOFT_FLOAT MIPS_FP32_MODE_32",
     "mips mips_32r2 !MIPS_SOFT_FLOAT MIPS_FP32_MODE_64",

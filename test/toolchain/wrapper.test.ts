@@ -73,3 +73,18 @@ test.each([
   expect(output).toMatch(cause);
   expect(status).not.toBe(0);
 });
+
+test("a command's own choice of fixed addresses or of the float ABI wins", () => {
+  const { home, cross, here } = toolchain("arm cortex_a9 ARM_ENABLE_VFP ARM_EABIHF PIC_PIE");
+  writeFiles(home, { "global.c": 'int puts(const char *); int main(void) { return puts("text"); }' });
+  const typeWith = (...flags) => {
+    must(`${cross}gcc`, [...flags, "global.c"], here);
+    return /Type:\s+(\w+)/.exec(must(`${cross}readelf`, ["-h", "a.out"], here))[1];
+  };
+  expect([typeWith(), typeWith("-fno-pie"), typeWith("-fno-PIC", "-static")]).toEqual(["DYN", "EXEC", "EXEC"]);
+  // The driver drops an option that a later one undoes, so the wrapper's own words are looked at.
+  const passed = (...flags) =>
+    run("sh", ["-x", `${cross}gcc`, "-c", "empty.c", ...flags], here).output.match(/^\+ exec .*/m)[0];
+  expect(passed()).toContain("-mfloat-abi=hard");
+  expect(passed("-msoft-float")).not.toContain("-mfloat-abi");
+});

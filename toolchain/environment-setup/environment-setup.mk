@@ -9,7 +9,7 @@ BR2_SDK_PREFIX ?= $(GNU_TARGET_NAME)_sdk-buildroot
 
 ENVIRONMENT_SETUP_CONFIGURE_FLAGS = --build=$(GNU_HOST_NAME) --host=$(GNU_TARGET_NAME) --target=$(GNU_TARGET_NAME) \
 	--prefix=/usr --exec-prefix=/usr --sysconfdir=/etc --localstatedir=/var --program-prefix=
-ENVIRONMENT_SETUP_CPU_FAMILY = $(if $(BR2_i386),x86,$(ARCH:mipsel=mips))
+ENVIRONMENT_SETUP_CPU_FAMILY = $(PKG_MESON_TARGET_CPU_FAMILY)
 
 define HOST_ENVIRONMENT_SETUP_INSTALL_CMDS
 	bash $(HOST_ENVIRONMENT_SETUP_PKGDIR)/write.sh $(HOST_DIR) $(GNU_TARGET_NAME) $(ENVIRONMENT_SETUP_CPU_FAMILY) \

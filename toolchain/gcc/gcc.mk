@@ -29,6 +29,7 @@ HOST_GCC_BRT_SECONDS = 600
 GCC_SHARED_OPTS = \
 	--disable-multilib --disable-decimal-float --disable-fixed-point --enable-__cxa_atexit \
 	--enable-threads=posix --enable-tls \
+	$(if $(BR2_powerpc),--enable-secureplt --$(if $(BR2_TOOLCHAIN_USES_GLIBC),with,without)-long-double-128) \
 	$(if $(BR2_TOOLCHAIN_USES_GLIBC),--with-glibc-version=$(GLIBC_VERSION)) \
 	$(call qstrip,$(BR2_EXTRA_GCC_CONFIG_OPTIONS))
 

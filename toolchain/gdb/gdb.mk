@@ -2,11 +2,17 @@ GDB_VERSION = 13.1
 GDB_SOURCE = gdb-$(GDB_VERSION).tar.xz
 GDB_SITE = $(BR2_GNU_MIRROR)/gdb
 GDB_DEBIAN_SOURCE = gdb
+GDB_BRT_DEBIAN_REVISION = 13.1-3
 GDB_LICENSE = GPL-3.0+, LGPL-2.1+ (libiberty)
 GDB_LICENSE_FILES = COPYING3 COPYING.LIB
 GDB_CPE_ID_VENDOR = gnu
 GDB_KCONFIG_VAR = BR2_PACKAGE_GDB
 GDB_EXCLUDES = gdb/testsuite/gdb.* sim
+
+define GDB_BRT_DEBIAN_LEFT_OUT
+	gdb-fortran-main* gdb-6.5-* gdb-glibc-vdso* load-versioned-libcc1*: They suit it to Debian's compilers and libraries.
+	solve_PATH_MAX* gdb_configure.nat* fork-inferior-fix fix-build*: For the Hurd and kFreeBSD, or for the patches above.
+endef
 
 # The target gets gdbserver alone.
 GDB_CONF_OPTS = --enable-gdbserver $(addprefix --disable-,gdb inprocess-agent shared werror) --enable-static

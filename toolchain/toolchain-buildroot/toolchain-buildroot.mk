@@ -38,11 +38,11 @@ BRT_MAKE_CROSS_TOOL = $(BRT_CROSS_TOOL_ENV) $(MAKE) MAKEINFO=true -C $(@D)/build
 BRT_CROSS_TOOL_DESTDIR = DESTDIR=$(@D)/installed
 BRT_CROSS_TOOL_ROOT = $(@D)/installed$(BRT_CROSS_TOOL_PREFIX)
 
-# $(1): more options
+# $(1): more options. Their sources are not C++20. That standard goes in CXX, so that gcc's libcody can choose its own.
 define brt-configure-cross-tool
 	mkdir -p $(@D)/build
 	cd $(@D)/build && $(BRT_CROSS_TOOL_ENV) CONFIG_SITE=/dev/null MAKEINFO=true \
-		CC="$${BRT_CCACHE:+$$BRT_CCACHE }$(HOSTCC)" CXX="$${BRT_CCACHE:+$$BRT_CCACHE }$(HOSTCXX)" \
+		CC="$${BRT_CCACHE:+$$BRT_CCACHE }$(HOSTCC)" CXX="$${BRT_CCACHE:+$$BRT_CCACHE }$(HOSTCXX) -std=gnu++14" \
 		CFLAGS="$(BRT_CROSS_TOOL_FLAGS) -std=gnu17" CXXFLAGS="$(BRT_CROSS_TOOL_FLAGS)" LDFLAGS=-s \
 		CFLAGS_FOR_BUILD="-O1 -std=gnu17" CXXFLAGS_FOR_BUILD=-O1 \
 		../configure --build=$(GNU_HOST_NAME) --host=$(GNU_HOST_NAME) --target=$(GNU_TARGET_NAME) \

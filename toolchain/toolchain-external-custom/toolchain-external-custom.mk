@@ -57,6 +57,7 @@ BRT_EXTERNAL_TARGET_FLAGS = $(if $(BR2_x86_64),-m64)$(if $(BR2_i386),-m32)$(if $
 
 # The options that are on, of those that say something of a toolchain.
 BRT_EXTERNAL_PATTERNS = $(addprefix BR2_,TOOLCHAIN_EXTERNAL_% ARM_% MIPS_% arm% aarch64 cortex_% mips% i386 x86_64 \
+	powerpc riscv \
 	STATIC_LIBS SHARED_LIBS)
 BRT_EXTERNAL_OPTIONS = $(strip $(foreach name,$(sort $(filter $(BRT_EXTERNAL_PATTERNS),$(.VARIABLES))),\
 	$(if $(filter y,$(value $(name))),$(name))))

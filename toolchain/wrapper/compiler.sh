@@ -35,14 +35,15 @@ _check() {
 	esac
 }
 
-_mode=link _previous=
+_mode=link _previous= _fixed= _decided=
 for _arg; do
 	case $_previous in
 	-I | -L | -isystem | -idirafter | -iquote | -Wl,-L | -Wl,-rpath-link) _check "$_previous " "${_arg#-Wl,}" ;;
 	esac
 	_previous=$_arg
 	case $_arg in
-	-D__KERNEL__ | -D__UBOOT__) _pie_compile= _pie_link= _link= ;;
+	-D__KERNEL__ | -D__UBOOT__) _pie_compile= _link= _decided=yes ;;
+	-fno-pie | -fno-PIE | -fno-pic | -fno-PIC) _pie_compile= _fixed=-no-pie ;;
 	-[DWf][!l]*) ;;
 	-I/*) _check -I "${_arg#-I}" ;;
 	-L/*) _check -L "${_arg#-L}" ;;
@@ -53,8 +54,10 @@ for _arg; do
 	-c) [ $_mode = other ] || _mode=compile ;;
 	-E | -S | -M | -MM) _mode=other ;;
 	-march=* | -mcpu=* | -mips[1-6]*) _cpu= ;;
-	-r | -Wl,-r) _pie_link= _link= ;;
-	-static | -shared | -pie | -no-pie | -static-pie) _pie_link= ;;
+	# Before gcc 12, these are an error beside another choice of the float ABI.
+	-msoft-float | -mhard-float | -mfloat-abi=*) _float= ;;
+	-r | -Wl,-r) _link= _decided=yes ;;
+	-static | -shared | -pie | -no-pie | -static-pie) _decided=yes ;;
 	# A distribution's gcc would answer these two from the host's libraries.
 	-print-search-dirs | --print-search-dirs)
 		[ -n "$_confine" ] || continue
@@ -73,6 +76,10 @@ for _arg; do
 	esac
 done
 
+# Code for a fixed address cannot go into a position-independent program.
+_pie_link=${_fixed:-$_pie_link}
+[ -z "$_decided" ] || _pie_link=
+
 # Linker flags count as input, so they go in a specs file: "gcc -v" must not try to link.
 if [ $_mode = link ]; then
 	set -- ${_confine:+"-specs=$_host/$_name/libraries.specs"} ${_link:+"-specs=$_host/$_name/link.specs"} \
@@ -85,7 +92,7 @@ if [ -n "$BRT_VIEW_DIR" ]; then
 		"-ffile-prefix-map=$BRT_VIEW_DIR=/brt" "-fdebug-prefix-map=$BRT_VIEW_DIR=/brt" "$@"
 fi
 
-set -- "--sysroot=$_sysroot" $_cpu $_protector @FLAGS@ $_pie_compile "$@"
+set -- "--sysroot=$_sysroot" $_cpu $_float $_protector @FLAGS@ $_pie_compile "$@"
 
 if [ $_mode = compile ] && [ -n "$BRT_CCACHE$BRT_DISTCC" ]; then
 	. "$_host/$_name/launchers.sh"

@@ -135,13 +135,14 @@ async function apply(
   return { failed, atBoot: consequences.atBoot };
 }
 
-function listed({ changes, edited }: Difference, { restarts, respawns }: Consequences): string[] {
+function listed({ changes, edited }: Difference, { restarts, respawns, unitCommands }: Consequences): string[] {
   return [
     ...changes.map(
       (change) =>
         `${describe(change)} ${showPath(change.path)}${edited.includes(change.path) ? " (edited on the device)" : ""}`,
     ),
     ...[...restarts.map(([script]) => script), ...respawns].map((service) => `restart ${showPath(service)}`),
+    ...unitCommands.map((words) => `systemctl ${showPath(words.join(" "))}`),
   ];
 }
 

@@ -7,7 +7,7 @@ import { tarStream } from "../../rootfs/tar-writer.ts";
 import type { Remote } from "../remote.ts";
 import { typeOf } from "./listing.ts";
 import { ancestorsOf, type Change, writtenBy } from "./plan.ts";
-import { type Consequences, INIT_SCRIPT } from "./services.ts";
+import { type Consequences, INIT_SCRIPT, RESTARTED, UNIT_FILE } from "./services.ts";
 import { batches, DEVICE_FOLDER } from "./survey.ts";
 
 /** Each session has its own, since one whose connection was cut may still be unpacking. */
@@ -95,7 +95,10 @@ function linesOf(output: Buffer): string[] {
 }
 
 /** It prints nothing until its end, so that it runs on when the connection is cut. */
-function scriptOf({ changes, consequences, id, isApart, lineOf }: Installation, entries: readonly Entry[]): string {
+function scriptOf(
+  { manifest, changes, consequences, id, isApart, lineOf }: Installation,
+  entries: readonly Entry[],
+): string {
   const pathsOf = (holds: (change: Change) => boolean): string[] => changes.filter(holds).map(({ path }) => path);
   const each = (command: string, paths: readonly string[]): string[] =>
     batches(paths).map((words) => `${command} ${words}`);
@@ -107,6 +110,10 @@ function scriptOf({ changes, consequences, id, isApart, lineOf }: Installation, 
   // What lay in a folder that is now a link must not be sought through that link.
   const left = removed.filter(({ path }) => !ancestorsOf(path).some((folder) => replaced.has(folder)));
   const isNew = (script: string): boolean => changes.some(({ path, found }) => path === script && !found);
+  const unfinished = ([, unit = ""]: readonly string[]): string => {
+    const file = manifest.entries.find(({ path }) => UNIT_FILE.test(path) && basename(path) === unit);
+    return file ? lineOf(file.path) : "";
+  };
   const work = [
     "set -e",
     `cd ${STAGE}`,
@@ -115,6 +122,7 @@ function scriptOf({ changes, consequences, id, isApart, lineOf }: Installation, 
     ...removed.flatMap(({ path }) =>
       INIT_SCRIPT.test(path) ? `[ ! -x ${shellQuote(path)} ] || service ${shellQuote(path)} stop` : [],
     ),
+    ...stoppedUnits(removed, manifest).map((unit) => `systemctl stop ${shellQuote(unit)} 2>/dev/null || :`),
     ...each("rm -rf", [...replaced]),
     ...each(
       "mkdir",
@@ -139,6 +147,9 @@ function scriptOf({ changes, consequences, id, isApart, lineOf }: Installation, 
         (action) => `service ${shellQuote(script)} ${action} ${shellQuote(lineOf(script))}`,
       ),
     ),
+    ...consequences.unitCommands.map(
+      (words) => `unit ${shellQuote(unfinished(words))} ${words.map(shellQuote).join(" ")}`,
+    ),
     ...consequences.respawns.map((program) => `killall ${shellQuote(basename(program))} || :`),
     "cat lines >>../manifest",
     `echo ${id} >../id`,
@@ -147,12 +158,22 @@ function scriptOf({ changes, consequences, id, isApart, lineOf }: Installation, 
   ];
   return [
     `service() { (trap - HUP PIPE; cd / && exec "$1" "$2") || { echo "${FAILED_MARK}$2 $1"; printf %s "$3" >>failed; }; }`,
+    `unit() { if systemctl "$2" \${3:+"$3"}; then [ "$2" != restart ] || echo "Restarted $3"; else echo "${FAILED_MARK}$2 $3"; printf %s "$1" >>failed; fi; }`,
     PUT,
     "trap '' HUP PIPE",
     `cd ${DEVICE_FOLDER} && echo $$ >busy && : >log || exit`,
     `(\n${work.join("\n")}\n) >>log 2>&1`,
     'status=$?; : >busy; cat log; exit "$status"',
   ].join("\n");
+}
+
+/** The units that are gone or no longer enabled, unless another file still enables them. */
+function stoppedUnits(removed: readonly Change[], { entries }: Manifest): string[] {
+  const names = (paths: readonly { readonly path: string }[]): string[] =>
+    paths.flatMap(({ path }) => (UNIT_FILE.test(path) && RESTARTED.test(path) ? basename(path) : []));
+  const gone = new Set(names(removed));
+  const kept = gone.size > 0 ? names(entries.filter(({ path }) => /\.(?:wants|requires)\//.test(path))) : [];
+  return [...gone].filter((unit) => !kept.includes(unit)).map((unit) => unit.replace("@.", "@*."));
 }
 
 /** Makes what tar is not trusted with. Some versions of BusyBox's refuse a link that leads upwards. */

@@ -1,5 +1,6 @@
-// Which services of BusyBox's init a change concerns, and what only a reboot brings into use.
-import { basename } from "node:path";
+// Which services of BusyBox's init or of systemd a change concerns, and what only a reboot brings into use.
+
+import { basename, dirname } from "node:path";
 import { headerOf, loadNeeds } from "../../base/elf.ts";
 import { isInside } from "../../base/files.ts";
 import { resolveLinks } from "../../base/links.ts";
@@ -7,8 +8,12 @@ import { words } from "../../base/text.ts";
 import { readContent } from "../../rootfs/content.ts";
 import type { Entry, Manifest } from "../../rootfs/entry.ts";
 import { GENERATED, OVERLAY } from "../../rootfs/inventory.ts";
+import { UNIT_FOLDERS } from "../../rootfs/units.ts";
 
 export const INIT_SCRIPT: RegExp = /^\/etc\/init\.d\/S\d\d([^/]*)$/;
+/** A unit, a drop-in, or a link that enables one. */
+export const UNIT_FILE: RegExp = /^\/(?:etc|usr(?:\/local)?\/lib)\/systemd\/system\/./;
+export const RESTARTED: RegExp = /\.(?:service|socket|timer|path)$/;
 const READ_AT_BOOT: readonly string[] = words(
   "/boot /lib/modules /usr/lib/modules /etc/inittab /etc/fstab /etc/hostname /etc/init.d/rcS",
 );
@@ -19,6 +24,8 @@ const LARGEST_READ: number = 128 * 1024 * 1024;
 export interface Consequences {
   /** The init scripts to restart, each with whether it has an action for that. */
   readonly restarts: readonly (readonly [script: string, hasRestart: boolean])[];
+  /** The arguments of each `systemctl` to run, in order. */
+  readonly unitCommands: readonly (readonly string[])[];
   /** The programs that init starts again once they end. */
   readonly respawns: readonly string[];
   /** The changed files that are only read at boot. */
@@ -38,34 +45,85 @@ export function consequencesOf(
     (hasNewLibrary ? files.withLibraries(paths) : paths.flatMap((path) => files.namesOf(path))).some((path) =>
       isChanged.has(path),
     );
-  const isConcerned = (script: string, name: string): boolean => {
-    const named = pathsIn(files.textOf(script));
+  const isConcerned = (script: string, name: string, text: string = files.textOf(script)): boolean => {
+    const named = pathsIn(text);
     const owner = [OVERLAY, GENERATED].includes(originOf(script)) ? undefined : originOf(script);
     const folders = named.filter((path) => !COMMON_FOLDER.test(path));
-    const isOwn = (path: string): boolean => !INIT_SCRIPT.test(path) && originOf(path) === owner;
+    const isOwn = (path: string): boolean =>
+      !INIT_SCRIPT.test(path) && !UNIT_FILE.test(path) && originOf(path) === owner;
     const isItsSetting = (path: string): boolean => /^\/etc\/(?:default\/)?([^/.]+)/.exec(path)?.[1] === name;
     return (
       changed.some((path) => isOwn(path) || isItsSetting(path) || folders.some((folder) => isInside(path, folder))) ||
       isTouched([script, ...named, ...(hasNewLibrary ? manifest.entries.map(({ path }) => path).filter(isOwn) : [])])
     );
   };
-  const restarts = manifest.entries.flatMap(({ path }) => {
+  const init = files.at("/sbin/init")?.path ?? "";
+  const hasUnits = basename(init) === "systemd";
+  const isOfInit = (path: string): boolean => hasUnits && originOf(path) === originOf(init);
+  const units = hasUnits
+    ? unitsAfter(changed, manifest, files, { isConcerned, isOfInit })
+    : { commands: [], atBoot: [] };
+  const restarts = (hasUnits ? [] : manifest.entries).flatMap(({ path }) => {
     const name = INIT_SCRIPT.exec(path)?.[1];
     const isService = name !== undefined && ((files.at(path)?.mode ?? 0) & 0o100) !== 0;
     return isService && isConcerned(path, name) ? [[path, /\brestart\b/.test(files.textOf(path))] as const] : [];
   });
-  const init = files.at("/sbin/init")?.path;
   const respawned = Array.from(
     files.textOf("/etc/inittab").matchAll(/^[^#:\n]*:[^:\n]*:respawn:-?(\/\S+)/gm),
     ([, path = ""]) => path,
   );
   return {
     restarts,
+    unitCommands: units.commands,
     respawns: respawned.filter((path) => files.at(path)?.path !== init && isTouched([path])),
     atBoot: [
+      ...units.atBoot,
       ...changed.filter((path) => READ_AT_BOOT.some((one) => isInside(path, one))),
       ...(isTouched(["/sbin/init"]) ? files.withLibraries(["/sbin/init"]).filter((path) => isChanged.has(path)) : []),
     ],
+  };
+}
+
+interface UnitTests {
+  isConcerned(file: string, name: string, text: string): boolean;
+  /** Whether a file came with systemd itself. */
+  isOfInit(path: string): boolean;
+}
+
+/** systemd's own daemons and the message bus are left running, since the session or every other service hangs on them. */
+function unitsAfter(
+  changed: readonly string[],
+  { entries }: Manifest,
+  files: ImageFiles,
+  { isConcerned, isOfInit }: UnitTests,
+): { commands: string[][]; atBoot: string[] } {
+  const paths = entries.map(({ path }) => path).filter((path) => UNIT_FILE.test(path));
+  const isWanted = (path: string): boolean => /\.(?:wants|requires)\/[^/]+$/.test(path);
+  const enabled = paths.filter(isWanted).map((path) => basename(path));
+  const atBoot = changed.filter((path) => isOfInit(path) || /^\/etc\/systemd\/(?!system\/)/.test(path));
+  const definitions = paths.filter((path) => UNIT_FOLDERS.includes(dirname(path)) && files.at(path)?.path === path);
+  const commands = definitions.flatMap((path): string[][] => {
+    const unit = basename(path);
+    const isItsOwn = (one: string): boolean => one.replace(/@[^/]*(?=\.\w+$)/, "@") === unit;
+    const isDropIn = (one: string): boolean => isItsOwn(basename(dirname(one), ".d"));
+    const text = [path, ...paths.filter(isDropIn)].map((file) => files.textOf(file)).join("\n");
+    const isEdited = changed.some((one) => UNIT_FILE.test(one) && (isDropIn(one) || isItsOwn(basename(one))));
+    if (!RESTARTED.test(unit) || isOfInit(path) || !(isEdited || isConcerned(path, unit.replace(/@?\.\w+$/, ""), text)))
+      return [];
+    if (/^dbus\b/.test(unit)) {
+      atBoot.push(path);
+      return [];
+    }
+    const started = enabled.filter((one) => isItsOwn(one) && !one.includes("@."));
+    return started.length > 0 ? started.map((one) => ["restart", one]) : [["try-restart", unit.replace("@.", "@*.")]];
+  });
+  const tmpfiles = changed.filter((path) => /\/tmpfiles\.d\/[^/]+\.conf$/.test(path) && files.at(path));
+  return {
+    commands: [
+      ...(changed.some((path) => UNIT_FILE.test(path)) ? [["daemon-reload"]] : []),
+      ...new Map(commands.map((words) => [words.join(), words])).values(),
+    ],
+    atBoot: [...atBoot, ...tmpfiles],
   };
 }
 

@@ -1,8 +1,9 @@
 import { basename, dirname } from "node:path";
 import { unrecordedDisk } from "../../base/disk.ts";
-import { isInside, listFolder } from "../../base/files.ts";
+import { isInside, listFolder, stat } from "../../base/files.ts";
 import { bytewise, words } from "../../base/text.ts";
 import { patchesIn } from "../../download/index.ts";
+import { appliedPatches } from "../../package/pin.ts";
 import type { Declaration } from "../../recipe/infra/declaration.ts";
 import { downloadsOf, type Survey } from "./survey.ts";
 
@@ -91,7 +92,17 @@ class InfoWriter {
       hashes: hashes.map((file) => this.fromTop(file)),
       patches: [...patches.map((file) => this.fromTop(file)), ...words(pkg.get("PATCH")).map(address)],
       provides: unlessEmpty(words(pkg.get("PROVIDES"))),
+      brt_debian: this.debian(pkg),
     };
+  }
+
+  /** Only the archive can name the patches, and this goal fetches nothing. */
+  private debian(pkg: Declaration): Json | undefined {
+    const pin = this.survey.pinOf(pkg);
+    if (!pin) return undefined;
+    const file = `${pkg.get("DL_DIR")}/${pin.archive}`;
+    const patches = stat(file) && appliedPatches(pin, file).map(({ name }) => name);
+    return { package: pin.name, revision: pin.version, archive: pin.archive, patches, left_out: pin.leftOut };
   }
 
   private sitesOf(url: string, subdir: string): string[] {

@@ -1,6 +1,8 @@
 import { basename } from "node:path";
 import { bytewise, words } from "../../base/text.ts";
 import type { Image } from "../../image/index.ts";
+import { type Pin, pinOf } from "../../package/pin.ts";
+import { hashFilesOf, seriesFileOf } from "../../package/sources.ts";
 import type { Evaluation } from "../../recipe/evaluation.ts";
 import type { Declaration } from "../../recipe/infra/declaration.ts";
 import type { Package } from "../../recipe/package.ts";
@@ -60,13 +62,22 @@ export class Survey {
     return ordered;
   }
 
+  /** Its pin, with the name of the archive that has the revision's patches. */
+  pinOf(pkg: Declaration): (Pin & { readonly archive: string }) | undefined {
+    const { evaluation } = this;
+    const pin = pinOf(evaluation, { ...pkg, variables: { raw: (suffix) => pkg.get(suffix) } });
+    const whole = pin && evaluation.recipes.find(pkg.name);
+    return whole && { ...pin, archive: seriesFileOf(evaluation, pin, hashFilesOf(evaluation, whole)) };
+  }
+
   /** The names of the files that `brt source` fetches for these packages, and the folders that stand in for some. */
   externalFiles(names: readonly string[]): string[] {
     const files = names.flatMap((name) => {
       const pkg = this.evaluation.recipes.declaration(name);
       if (!pkg || this.adoption(pkg)) return [];
       const folder = pkg.get("OVERRIDE_SRCDIR") || (pkg.get("SITE_METHOD") === "local" && pkg.get("SITE"));
-      return folder ? [`file://${folder}`] : downloadsOf(pkg).map((file) => basename(file));
+      const files = [...downloadsOf(pkg).map((file) => basename(file)), ...[this.pinOf(pkg)?.archive ?? []].flat()];
+      return folder ? [`file://${folder}`] : files;
     });
     return [...new Set(files)].sort(bytewise);
   }

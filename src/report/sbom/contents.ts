@@ -1,10 +1,12 @@
+import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { hashFile, sha256 } from "../../base/hash.ts";
 import { bytewise } from "../../base/text.ts";
 import { readFileSync } from "../../base/unrecorded.ts";
 import { versionOf } from "../../base/version.ts";
 import type { OwnSystem } from "../../distribution/own-system.ts";
-import { type Downloader, HashList } from "../../download/index.ts";
+import { cvesIn, type DebianPatch, type Downloader, HashList } from "../../download/index.ts";
+import { appliedPatches, pinOf } from "../../package/pin.ts";
 import { type Download, downloadsOf, localPatches } from "../../package/sources.ts";
 import type { Evaluation } from "../../recipe/evaluation.ts";
 import type { Package } from "../../recipe/package.ts";
@@ -25,9 +27,10 @@ export interface SourceFile {
 
 export interface Patch {
   readonly name: string;
-  readonly text: string;
+  /** Absent for one of Debian's, which the archive among the sources has. */
+  readonly text: string | undefined;
   readonly digests: Digests;
-  /** The CVEs that its header says it mends. */
+  /** The CVEs that its header or its name says it mends. */
   readonly mends: readonly string[];
 }
 
@@ -48,6 +51,8 @@ export interface Component {
   readonly licence: Licence | undefined;
   readonly cpe: string | undefined;
   readonly purl: string;
+  /** The Debian source package and the revision whose patches it has, as `NAME VERSION`. */
+  readonly debianRevision: string | undefined;
   readonly sources: readonly SourceFile[];
   readonly patches: readonly Patch[];
   readonly ignoredCves: readonly string[];
@@ -66,13 +71,16 @@ export interface Contents {
   readonly otherFiles: readonly ImageFile[];
 }
 
-/** The packages whose downloads an SBOM must hash itself, since no `.hash` file vouches for them. */
-export function unhashedPackages({ evaluation, contents, downloader }: OwnSystem): Package[] {
+/** The packages whose downloads an SBOM must read: to list Debian's patches, or to hash what no `.hash` file vouches for. */
+export function packagesToRead({ evaluation, contents, downloader }: OwnSystem): Package[] {
   return contents.installed
     .packages()
     .filter(
       (pkg) =>
-        isSoftware(pkg) && downloadsOf(evaluation, pkg).some(({ source }) => !downloader.contentIdentity(source)),
+        isSoftware(pkg) &&
+        downloadsOf(evaluation, pkg).some(
+          ({ role, source }) => role === "series" || !downloader.contentIdentity(source),
+        ),
     );
 }
 
@@ -91,6 +99,10 @@ export function contentsOf({ evaluation, contents, downloader }: OwnSystem): Con
   const describe = (pkg: Package): Component => {
     const { name, rawName, variables } = pkg;
     const version = variables.text("DL_VERSION");
+    const downloads = downloadsOf(evaluation, pkg);
+    const series = downloads.find(({ role }) => role === "series");
+    const pin = series && pinOf(evaluation, pkg);
+    const ofDebian = pin ? appliedPatches(pin, downloader.plannedFile(series.source)).map(debianPatchOf) : [];
     return {
       ...{ name, rawName, version },
       description: evaluation.menu.description(pkg.symbol),
@@ -99,8 +111,9 @@ export function contentsOf({ evaluation, contents, downloader }: OwnSystem): Con
       licence: readLicence(variables.freeText("LICENSE")),
       cpe: cpeOf(pkg),
       purl: `pkg:generic/${encodeURIComponent(rawName)}${version && `@${encodeURIComponent(version)}`}`,
-      sources: downloadsOf(evaluation, pkg).map((one) => sourceFile(evaluation, downloader, one)),
-      patches: pkg.origin.kind === "folder" ? [] : localPatches(evaluation, pkg).map(patchOf),
+      debianRevision: pin && `${pin.name} ${pin.version}`,
+      sources: downloads.map((one) => sourceFile(evaluation, downloader, one)),
+      patches: pkg.origin.kind === "folder" ? [] : [...ofDebian, ...localPatches(evaluation, pkg).map(patchOf)],
       ignoredCves: variables.list("IGNORE_CVES"),
       dependencies: softwareBelow(contents.installed.artifacts.graph, pkg).filter((other) => files.has(other)),
       files: files.get(name) ?? [],
@@ -150,8 +163,16 @@ function withoutLogin(address: string): string | undefined {
 }
 
 function patchOf(file: string): Patch {
-  const text = readFileSync(file, "utf8");
-  const [header = ""] = text.split(/^(?:---|diff) /m, 1);
-  const mends = (header.match(/^CVE:.*/gm) ?? []).flatMap((line: string): string[] => line.match(/CVE-\d+-\d+/g) ?? []);
-  return { name: basename(file), text, digests: { sha1: hashFile(file, "sha1"), sha256: hashFile(file) }, mends };
+  const bytes = readFileSync(file);
+  return { ...describePatch(basename(file), bytes), text: bytes.toString() };
+}
+
+function debianPatchOf({ name, bytes }: DebianPatch): Patch {
+  return { ...describePatch(`debian/patches/${name}`, bytes), text: undefined };
+}
+
+function describePatch(name: string, bytes: Buffer): Omit<Patch, "text"> {
+  const [header = ""] = bytes.toString().split(/^(?:---|diff) /m, 1);
+  const mends = cvesIn([name, ...(header.match(/^CVE:.*/gm) ?? [])].join(" "));
+  return { name, digests: { sha1: createHash("sha1").update(bytes).digest("hex"), sha256: sha256(bytes) }, mends };
 }

@@ -64,6 +64,7 @@ function componentOf(component: Component): object {
     properties: [
       { name: "BR_TYPE", value: use === "build" ? "host" : "target" },
       { name: "brt:license", value: component.statedLicence },
+      ...(component.debianRevision ? [{ name: "brt:debian-revision", value: component.debianRevision }] : []),
     ],
     components: files.map(fileOf),
   };
@@ -76,7 +77,7 @@ function addressOf({ url, name }: SourceFile): string {
 function patchOf({ name, text, mends }: Patch): object {
   return {
     type: mends.length > 0 ? "backport" : "unofficial",
-    diff: { url: encodeURIComponent(name), text: { content: text } },
+    diff: { url: encodeURIComponent(name), text: text === undefined ? undefined : { content: text } },
     resolves: mends.map((id): object => ({ type: "security", id })),
   };
 }

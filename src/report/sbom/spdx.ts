@@ -62,9 +62,11 @@ function packageOf(component: Component): object {
 }
 
 function describeDownload({ role, name, url, digests }: SourceFile): string {
-  return [role === "patch" ? "Patched with" : "Also built from", url ?? name, ...Object.entries(digests).flat()].join(
-    " ",
-  );
+  return [
+    ["patch", "series"].includes(role) ? "Patched with" : "Also built from",
+    url ?? name,
+    ...Object.entries(digests).flat(),
+  ].join(" ");
 }
 
 /** A package that lists files must give the digest of their sorted digests. */

@@ -2,6 +2,7 @@ UBOOT_VERSION = $(call qstrip,$(BR2_TARGET_UBOOT_VERSION))
 UBOOT_SOURCE = u-boot-$(UBOOT_VERSION).tar.bz2
 UBOOT_SITE = https://ftp.denx.de/pub/u-boot
 UBOOT_DEBIAN_SOURCE = $(if $(BR2_TARGET_UBOOT_LATEST_VERSION),u-boot=$(UBOOT_VERSION)+dfsg)
+UBOOT_BRT_DEBIAN_REVISION = 2023.01+dfsg-2+deb12u3
 UBOOT_LICENSE = GPL-2.0+
 UBOOT_LICENSE_FILES = $(call qstrip,$(BR2_TARGET_UBOOT_LICENSE_FILES))
 UBOOT_CPE_ID_VENDOR = denx
@@ -9,6 +10,11 @@ UBOOT_CPE_ID_PRODUCT = u-boot
 UBOOT_INSTALL_IMAGES = YES
 UBOOT_BRT_SECONDS = 60
 UBOOT_BRT_UNSEEN ?= $(if $(call brt-hooks-may-compile,UBOOT),,$(BRT_USERLAND_TOOLCHAIN_FILES))
+
+define UBOOT_BRT_DEBIAN_LEFT_OUT
+	mx53loco arndale/* exynos/* riscv64/unmatched* rockchip/* qemu/*: Debian's settings for single boards.
+	test-imagetools* disable-fit-image-tests tools-disable-video-logo Makefile-Use-relative-paths*: Debian's way of building.
+endef
 
 $(eval $(call brt-chosen-source,UBOOT,BR2_TARGET_UBOOT))
 
@@ -29,6 +35,10 @@ UBOOT_BRT_REFUSAL = $(or $(call brt-first-unset,$(UBOOT_SOURCE_SYMBOLS) $(addpre
 		$(if $(BR2_TARGET_UBOOT_USE_CUSTOM_CONFIG),CUSTOM_CONFIG_FILE) \
 		$(if $(BR2_TARGET_UBOOT_FORMAT_CUSTOM),FORMAT_CUSTOM_NAME))),\
 	$(call brt-first-absent,$(addprefix BR2_TARGET_UBOOT_,PATCH CUSTOM_DTS_PATH DEFAULT_ENV_FILE)))
+
+# SWIG 4.3 gave the function a third argument. The macro is the same in every release.
+UBOOT_SUIT_SWIG = $(SED) 's/SWIG_Python_AppendOutput/SWIG_AppendOutput/' $(@D)/scripts/dtc/pylibfdt/libfdt.i_shipped
+UBOOT_POST_PATCH_HOOKS += $(if $(and $(BR2_TARGET_UBOOT_LATEST_VERSION),$(BR2_TARGET_UBOOT_NEEDS_PYLIBFDT)),UBOOT_SUIT_SWIG)
 
 UBOOT_ARCH = $(patsubst arm64,arm,$(patsubst i386,x86,$(patsubst x86_64,x86,$(NORMALIZED_ARCH))))
 UBOOT_MAKE = $(MAKE)

@@ -8,4 +8,4 @@ for try in 1 2 3 4 5; do
 done
 echo "The service answered: $answer"
 case $answer in Hello*) ;; *) exit 1 ;; esac
-/etc/init.d/S90@name@ status
+if [ -d /run/systemd/system ]; then systemctl is-active @name@; else /etc/init.d/S90@name@ status; fi

@@ -1,0 +1,12 @@
+PYTHON_JINJA2_VERSION = 3.1.2
+PYTHON_JINJA2_SOURCE = Jinja2-$(PYTHON_JINJA2_VERSION).tar.gz
+PYTHON_JINJA2_SITE = https://files.pythonhosted.org/packages/source/J/Jinja2
+PYTHON_JINJA2_DEBIAN_SOURCE = jinja2
+PYTHON_JINJA2_LICENSE = BSD-3-Clause
+PYTHON_JINJA2_LICENSE_FILES = LICENSE.rst
+PYTHON_JINJA2_CPE_ID_VENDOR = palletsprojects
+PYTHON_JINJA2_CPE_ID_PRODUCT = jinja
+PYTHON_JINJA2_SETUP_TYPE = setuptools
+HOST_PYTHON_JINJA2_DEPENDENCIES = host-python-markupsafe
+
+$(eval $(host-python-package))

@@ -1,0 +1,138 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync, rmSync } from "node:fs";
+import { beforeEach, expect, test } from "vitest";
+import { compareVersions } from "../../src/download/index.ts";
+import { Rig } from "../engine/rig.ts";
+import { scratch, writeFiles } from "../support/scratch.ts";
+import { digest, serve, tarball } from "./rig.ts";
+
+const change = (from, to, header = "") =>
+  `${header}--- a/${from[0]}\n+++ b/${from[0]}\n@@ -1 +1 @@\n-${from}\n+${to}\n`;
+const entry = (version, text) => `foo (${version}) stable; urgency=high\n\n  * ${text}\n\n -- Maintainer  Date\n\n`;
+let [ORIG, OLD, NEW] = [];
+const FIRST = {
+  "debian/changelog": entry("1-1", "Mend CVE-2020-1111."),
+  "debian/patches/series": "# A comment\npolicy/paths.patch\nCVE-2020-1111.patch\n",
+  "debian/patches/policy/paths.patch": change("b upstream", "b debian"),
+  "debian/patches/CVE-2020-1111.patch": change("a faulty", "a mended"),
+};
+const SECOND = {
+  ...FIRST,
+  "debian/changelog": entry("1-1+u1", "Mend CVE-2021-2222.") + FIRST["debian/changelog"],
+  "debian/patches/series": `${FIRST["debian/patches/series"]}later.patch\n`,
+  "debian/patches/later.patch": change("c faulty", "c mended", "CVE: CVE-2021-2222\n"),
+};
+beforeEach(() => {
+  ORIG = tarball({ "foo-1/a": "a faulty\n", "foo-1/b": "b upstream\n", "foo-1/c": "c faulty\n" });
+  [OLD, NEW] = [FIRST, SECOND].map((files) => tarball(files, "-J"));
+});
+const POOL = "/debian/pool/main/f/foo";
+const index = (version, series) =>
+  execFileSync("xz", {
+    input: `Package: foo\nVersion: ${version}\nChecksums-Sha256:\n ${digest(ORIG)} 1 foo_1.orig.tar.gz
+ ${digest(series)} 1 foo_${version}.debian.tar.xz\n`,
+  });
+
+/** A pinned package, beside Debian's servers on loopback and an apt that knows nothing. */
+async function pinned(more = "", files = {}) {
+  const routes = {
+    [`${POOL}/foo_1.orig.tar.gz`]: ORIG,
+    [`${POOL}/foo_1-1.debian.tar.xz`]: OLD,
+    "/debian-security/pool/updates/main/f/foo/foo_1-1%2Bu1.debian.tar.xz": NEW,
+    "/debian/dists/bookworm/main/source/Sources.xz": index("1-1", OLD),
+    "/debian-security/dists/bookworm-security/main/source/Sources.xz": index("1-1+u1", NEW),
+  };
+  const { url } = await serve(routes);
+  const rig = new Rig();
+  const noApt = scratch({ "apt-get": "#!/bin/sh\nexit 1\n", "apt-cache": "#!/bin/sh\nexit 1\n" });
+  Object.assign(rig.env, {
+    PATH: `${noApt}:${rig.env.PATH}`,
+    BRT_DEBIAN_MIRROR: `${url}/debian`,
+    BRT_DEBIAN_SNAPSHOT: url,
+  });
+  const recipe = `FOO_VERSION = 1\nFOO_SITE = ${url}\nFOO_DEBIAN_SOURCE = foo\nFOO_BRT_DEBIAN_REVISION = 1-1
+FOO_BRT_DEBIAN_LEFT_OUT = policy/*: Debian's paths.\nFOO_INSTALL_TARGET_CMDS = cat $(@D)/[abc] > $(TARGET_DIR)/foo\n${more}`;
+  const hashes = `sha256  ${digest(ORIG)}  foo_1.orig.tar.gz\nsha256  ${digest(OLD)}  foo_1-1.debian.tar.xz\n`;
+  return { rig: rig.pkg("foo", recipe, { "foo.hash": hashes, ...files }), routes };
+}
+
+test("the series applies but for what is left out, and only its patterns rebuild", async () => {
+  const { rig } = await pinned();
+  await rig.build();
+  expect(rig.file("/foo")).toBe("a mended\nb upstream\nc faulty\n");
+  const edit = (from, to) =>
+    rig.write({
+      "ext/package/foo/foo.mk": readFileSync(`${rig.home}/ext/package/foo/foo.mk`, "utf8").replace(from, to),
+    });
+  expect((await edit("Debian's paths", "Other words").build()).built).toEqual([]);
+  await edit("policy/*", "nothing").build();
+  expect(rig.file("/foo")).toBe("a mended\nb debian\nc faulty\n");
+  expect((await edit(": Other words.", "").run()).errors).toMatch(/foo\.mk:5\n.*gives no reason/);
+});
+
+test("a revision that has left the archive comes from the snapshot service, and is checked", async () => {
+  const { rig, routes } = await pinned();
+  delete routes[`${POOL}/foo_1-1.debian.tar.xz`];
+  routes["/mr/package/foo/1-1/srcfiles?fileinfo=1"] = JSON.stringify({
+    fileinfo: { [digest(OLD, "sha1")]: [{ name: "foo_1-1.debian.tar.xz" }] },
+  });
+  routes[`/file/${digest(OLD, "sha1")}`] = NEW;
+  expect((await rig.run()).errors).toContain(digest(NEW));
+  routes[`/file/${digest(OLD, "sha1")}`] = OLD;
+  await rig.build();
+  expect(rig.file("/foo")).toContain("a mended");
+});
+
+test("the reports name the revision and its patches", async () => {
+  const { rig } = await pinned();
+  await rig.build("legal-info", "sbom");
+  expect(JSON.parse((await rig.build("show-info")).text).foo.brt_debian).toMatchObject({
+    revision: "1-1",
+    patches: ["CVE-2020-1111.patch"],
+  });
+  const saved = (name) => readFileSync(`${rig.output}/legal-info/sources/foo-1/${name}`, "utf8");
+  expect(saved("series")).toBe("CVE-2020-1111.patch\n");
+  expect(saved("debian-revision")).toBe("foo 1-1\nLeft out: policy/*: Debian's paths.\n");
+  const { components } = JSON.parse(readFileSync(`${rig.output}/images/sbom.cdx.json`, "utf8"));
+  const foo = components.find(({ name }) => name === "foo");
+  expect(foo.properties).toContainEqual({ name: "brt:debian-revision", value: "foo 1-1" });
+  expect(foo.pedigree.patches[0].resolves).toEqual([{ type: "security", id: "CVE-2020-1111" }]);
+});
+
+test("outdated finds a security update, and foo-upgrade takes it", async () => {
+  const { rig } = await pinned();
+  await rig.build();
+  expect((await rig.build("outdated")).text).toContain("foo 1-1 -> 1-1+u1, which names CVE-2021-2222\n");
+  await rig.build("foo-upgrade");
+  expect(readFileSync(`${rig.home}/ext/package/foo/foo.hash`, "utf8")).not.toContain(digest(OLD));
+  await rig.build();
+  expect(rig.file("/foo")).toBe("a mended\nb upstream\nc mended\n");
+  expect((await rig.build("outdated")).text).toContain("newer revision for 0 of 1 pin");
+});
+
+test("the new pin of one of brt's own recipes goes into the user's tree", async () => {
+  const { rig } = await pinned();
+  const own = (name) => [`package/foo/${name}`, readFileSync(`${rig.home}/ext/package/foo/${name}`, "utf8")];
+  const recipe = Object.fromEntries(["foo.mk", "foo.hash"].map(own));
+  writeFiles(rig.root, recipe);
+  rmSync(`${rig.home}/ext/package/foo`, { recursive: true });
+  await rig.build("foo-upgrade");
+  await rig.build();
+  expect(rig.file("/foo")).toContain("c mended");
+  expect(readFileSync(`${rig.root}/package/foo/foo.mk`, "utf8")).toBe(recipe["package/foo/foo.mk"]);
+  expect(readFileSync(`${rig.home}/ext/debian-pins.mk`, "utf8")).toContain("FOO_BRT_DEBIAN_REVISION = 1-1+u1");
+});
+
+test("a user's patch that the series has made is left out, and one that it breaks is explained", async () => {
+  const { rig } = await pinned("", { "1.patch": change("a faulty", "a mended") });
+  expect((await rig.build()).errors).toContain("Debian's patches have made its change");
+  rig.write({ "ext/package/foo/1.patch": change("a faulty", "a mine") });
+  expect((await rig.run()).errors).toContain("override FOO_BRT_DEBIAN_REVISION =");
+  await rig.write({ "local.mk": "override FOO_BRT_DEBIAN_REVISION =\n" }).build();
+  expect(rig.file("/foo")).toContain("a mine");
+});
+
+test("versions are ordered as dpkg orders them", () => {
+  const ordered = ["1~rc1-1", "1-1~u1", "1-1", "1-1+u2", "1-1+u10", "1-2", "1a-1", "1.1-1", "1.10-1", "1:0.1-1"];
+  expect(ordered.toReversed().sort(compareVersions)).toEqual(ordered);
+});
