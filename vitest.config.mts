@@ -15,6 +15,7 @@ const UNIT: string[] = [
   "test/make/{deferred,faults,make}.test.ts",
   "test/menu/{machine,screen}.test.ts",
   "test/package/resume.test.ts",
+  "test/report/cve-ranges.test.ts",
   "test/rootfs/overlay.test.ts",
   "test/run/frames.test.ts",
   "test/store/cache.test.ts",
@@ -40,7 +41,7 @@ export const SYSTEM_PARTS: Record<string, string[]> = {
 // A developer's own settings would change what the tests see, and could push the tests' builds to a team's cache.
 // BRT_CACHE_DIR and BR2_DL_DIR stay, so that a kernel is compiled once and a source is fetched once.
 const PERSONAL: RegExp =
-  /^(?:BR2_(?:CONFIG|DEFCONFIG|EXTERNAL)|BRT_(?:BUILD_HOST_TOOLS|CATALOG|DISTCC_HOSTS|NO_CACHE|REMOTE_CACHE\w*|STRICT_CONFIG)|KCONFIG_\w+)$/;
+  /^(?:BR2_(?:CONFIG|DEFCONFIG|EXTERNAL)|BRT_(?:BUILD_HOST_TOOLS|CATALOG\w*|CVE_\w+|DEBIAN_\w+|DISTCC_HOSTS|NO_CACHE|REMOTE_CACHE\w*|STRICT_CONFIG)|KCONFIG_\w+)$/;
 for (const name of Object.keys(process.env)) if (PERSONAL.test(name)) delete process.env[name];
 
 const env: Record<string, string> = { BRT_NO_UPSTREAM: "1" };

@@ -4,7 +4,7 @@ CJSON_DEBIAN_SOURCE = cjson
 CJSON_BRT_DEBIAN_REVISION = 1.7.15-1+deb12u4
 CJSON_LICENSE = MIT
 CJSON_LICENSE_FILES = LICENSE
-CJSON_CPE_ID_VENDOR = cjson_project
+CJSON_CPE_ID_VENDOR = davegamble
 CJSON_INSTALL_STAGING = YES
 
 # Its custom flags are -Werror and a stack protector, which the configuration should decide.

@@ -3,7 +3,7 @@ FLEX_SITE = https://github.com/westes/flex/releases/download/v$(FLEX_VERSION)
 FLEX_DEBIAN_SOURCE = flex
 FLEX_LICENSE = BSD-3-Clause-flex
 FLEX_LICENSE_FILES = COPYING
-FLEX_CPE_ID_VENDOR = flex_project
+FLEX_CPE_ID_VENDOR = westes
 
 HOST_FLEX_BRT_HOST_PROGRAMS = flex
 HOST_FLEX_BRT_HOST_MIN_VERSION = 2.6

@@ -262,6 +262,18 @@ export const GOALS: readonly Goal[] = [
     from(() => import("./info-goals.ts"), "showVars"),
   ),
   yielding(
+    "Report",
+    "cve",
+    "List the open vulnerabilities of the last build, or of SBOM=FILE; CVE=ID explains one",
+    from(() => import("./cve-goals.ts"), "cve"),
+  ),
+  yielding(
+    "Report",
+    "cve-update",
+    "Fetch the records of NVD, of the kernel and of CISA",
+    from(() => import("./cve-goals.ts"), "cveUpdate"),
+  ),
+  yielding(
     "Inspect",
     "outdated",
     "List Debian's newer revisions of the packages, with the CVEs that they mend",

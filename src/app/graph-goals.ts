@@ -22,6 +22,7 @@ import { type Share, sharesOf, sizePicture, sizeTables } from "../report/picture
 import { criticalPath, timeFiles } from "../report/pictures/times.ts";
 import { Inventory } from "../rootfs/inventory.ts";
 import { buildAll } from "./build-goals.ts";
+import { assessSbom, hasData, openDatabase, sbomOfBuild } from "./cve-goals.ts";
 import type { Session } from "./session.ts";
 import { withWorkspace } from "./workspace.ts";
 
@@ -68,6 +69,10 @@ export function graphBuild(session: Session): Promise<void> {
 
 export async function report(session: Session): Promise<void> {
   await buildAll(session);
+  const assessment = await session.perform(undefined, async () =>
+    hasData(session) ? assessSbom(session, openDatabase(session), await sbomOfBuild(session), false) : undefined,
+  );
+  for (const warning of assessment?.warnings ?? []) session.warn(warning);
   return draw(session, [], (survey): Record<string, string> => {
     const { evaluation } = survey;
     const { recipes, menu, layout } = evaluation;
@@ -85,6 +90,7 @@ export async function report(session: Session): Promise<void> {
       arrows: wholeGraph(survey, WHOLE_GRAPH),
       spans,
       critical: criticalIn(survey, spans),
+      assessment,
     });
     return { "report.html": page };
   });

@@ -52,13 +52,18 @@ export class SystemContents {
   /** What the SBOM is made from. A build that changes these removes it, so that `images/` holds nothing stale. */
   sbomInputs(): Inputs {
     const { evaluation, installed } = this;
+    const { project } = evaluation;
     const described = installed.packages().map(({ name, variables, symbol }) => {
-      const facts = [variables.freeText("LICENSE"), ...["CPE_ID", "IGNORE_CVES", "SITE"].map(variables.text)];
+      const facts = [
+        variables.freeText("LICENSE"),
+        ...["CPE_ID", "IGNORE_CVES", "SITE", "BRT_SUPPLIER"].map(variables.text),
+      ];
       return [installed.artifacts.stamp(name)?.key.hash ?? "", evaluation.menu.description(symbol), ...facts];
     });
     return {
       other: {
         "the root filesystem": new Inventory(evaluation.layout).manifestHash() ?? "",
+        "cve-triage": sha256(project.triageFiles.map((file) => project.disk.readText(file)).join("\0")),
         "a package": sha256(evaluation.portable(JSON.stringify([described, this.inImage.names]))),
       },
     };

@@ -5,7 +5,7 @@ import { BrtError } from "../base/error.ts";
 import { isInside, removeTree, stat } from "../base/files.ts";
 import { words } from "../base/text.ts";
 import { mkdtempSync, readFileSync, spawnSync } from "../base/unrecorded.ts";
-import { compareVersions } from "./debian-version.ts";
+import { compareVersions, upstreamOf } from "./debian-version.ts";
 
 export interface DebianPatch {
   /** As the series has it, which may be with folders. */
@@ -46,9 +46,32 @@ export function cvesIn(text: string): string[] {
 
 /** The CVEs that a changelog names in its entries after a version. */
 export function cvesSince(changelog: string, version: string): string[] {
-  const entries = changelog.split(/^(?=\S+ \(\S+\) [^\n]*;)/m);
-  const last = entries.findIndex((entry) => compareVersions(/^\S+ \((\S+)\)/.exec(entry)?.[1] ?? "", version) <= 0);
+  const entries = entriesOf(changelog);
+  const last = entries.findIndex((entry) => compareVersions(versionOf(entry), version) <= 0);
   return cvesIn(entries.slice(0, last < 0 ? undefined : last).join("")).sort((a, b) =>
     a.localeCompare(b, "en", { numeric: true }),
   );
+}
+
+/** The items that a changelog has for the revisions of one upstream version. */
+export function itemsOf(changelog: string, revision: string): string[] {
+  const isOurs = (entry: string): boolean => upstreamOf(versionOf(entry)) === upstreamOf(revision);
+  return entriesOf(changelog)
+    .filter(isOurs)
+    .flatMap((entry) => entry.split(/^ {2}\* /m));
+}
+
+/** The CVEs that a patch's name or header names, or an item of the changelog that names the patch and no other. */
+export function cvesOfPatch({ name, bytes }: DebianPatch, items: readonly string[]): string[] {
+  const [header = ""] = bytes.toString().split(/^(?:--- |diff )/m, 1);
+  const naming = items.filter((item) => basename(name).length > 8 && item.includes(basename(name)));
+  return cvesIn([name, header, ...naming.filter((item) => item.match(/\.(?:patch|diff)\b/g)?.length === 1)].join(" "));
+}
+
+function entriesOf(changelog: string): string[] {
+  return changelog.split(/^(?=\S+ \(\S+\) [^\n]*;)/m);
+}
+
+function versionOf(entry: string): string {
+  return /^\S+ \((\S+)\)/.exec(entry)?.[1] ?? "";
 }

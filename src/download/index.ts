@@ -4,12 +4,14 @@
 
 export { extractorOf } from "./compression.ts";
 export type { DebianArchive, Upload } from "./debian-archive.ts";
-export { cvesIn, cvesSince, type DebianPatch, readSeries } from "./debian-series.ts";
+export { cvesIn, cvesOfPatch, cvesSince, type DebianPatch, itemsOf, readSeries } from "./debian-series.ts";
 export { debianSourceOf, isTarballOf, seriesStemOf } from "./debian-source.ts";
 export { compareVersions, type DebianRevision, upstreamOf } from "./debian-version.ts";
 export { Downloader } from "./downloader.ts";
 export { type ExtractOptions, extractArchive } from "./extract.ts";
+export { hostOf } from "./git.ts";
 export { findMismatch, HashList } from "./hash-file.ts";
 export { applyPatch, patchesIn } from "./patch.ts";
 export { programsFor } from "./programs.ts";
 export { type DownloadOptions, methodOf, type Source } from "./source.ts";
+export { Web } from "./web.ts";

@@ -22,7 +22,7 @@ export class Web {
   /** The servers that did not answer. They are remembered so that each later file does not wait for them again. */
   private readonly down: Map<string, HttpError> = new Map();
 
-  constructor({ env, noUpstream }: DownloadOptions) {
+  constructor({ env, noUpstream }: Pick<DownloadOptions, "env" | "noUpstream">) {
     this.client = new HttpClient({ env, noUpstream, timeoutMs: SILENCE_MS });
   }
 

@@ -20,6 +20,7 @@ import { addCompiles } from "./compiles.ts";
 import { RunExpander } from "./expansion.ts";
 import type { PackageNode } from "./graph.ts";
 import { derivationsFile, type Ending, Incomplete, Incremental } from "./incremental.ts";
+import { withSourceUse } from "./kernel-sources.ts";
 import type { Keys, StepKey } from "./keys.ts";
 import { syncSource, withOwnPaths } from "./local-source.ts";
 import { namedExports } from "./loose-exports.ts";
@@ -172,7 +173,7 @@ class PackageRun {
     if (!until) this.work.views.recycle(this.view, this.found);
     const milliseconds = kept || until ? undefined : Math.round(performance.now() - started);
     return {
-      artifact: withWarnings(this.work.evaluation, pkg, this.artifact),
+      artifact: withWarnings(evaluation, pkg, until ? this.artifact : withSourceUse(this.artifact, pkg.buildDir)),
       clean: clean && saved.length === 0,
       edited: [...new Set([...this.edited, ...saved])],
       observed: watch.isObserving ? this.folder.observed : undefined,

@@ -146,6 +146,12 @@ export class Project {
     return this.checkout ?? this.catalog ?? this.home;
   }
 
+  /** The user's decisions on vulnerabilities. Those of a later file win. */
+  get triageFiles(): string[] {
+    const folders = new Set([...this.externals.map(({ path }) => path), this.home]);
+    return [...folders].map((folder) => `${folder}/cve-triage`).filter((file) => this.disk.stat(file));
+  }
+
   /** Whether a path lies in one of the external trees. */
   isExternal(path: string): boolean {
     return this.externals.some((tree) => isInside(path, tree.path));

@@ -67,6 +67,7 @@ const ARTIFACT: Checks<Artifact> = {
   viewLength: optional(isCount),
   onlyFor: optional(isText),
   namesSysroot: optional((value) => Array.isArray(value) && value.every(isHash)),
+  sourceUse: optional((value) => badField(value, { compiled: isText, unused: isText }) === undefined),
   warnings: optional((value) => Array.isArray(value) && value.every(isText)),
   observed: optional(isObservedList),
   sought: optional((value) => Array.isArray(value) && value.every(isText)),

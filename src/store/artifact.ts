@@ -41,6 +41,13 @@ export type Entry = FileEntry | LinkEntry | FolderEntry | FifoEntry;
 /** A package's change at one path of its view. */
 export type Change = Entry | { readonly type: "deleted" };
 
+/** Which of a kernel's source files went into it. Each is a list of paths, one to a line. */
+export interface SourceUse {
+  readonly compiled: string;
+  /** The other files beside those, and the folders in which nothing was compiled. */
+  readonly unused: string;
+}
+
 /** What one package added, changed or deleted. Paths start with `host/`, `target/` or `images/`, parents first. */
 export interface Artifact {
   readonly changes: readonly (readonly [path: string, change: Change])[];
@@ -50,6 +57,7 @@ export interface Artifact {
   readonly onlyFor?: string;
   /** Set if a mark stands for the sysroot, so that it suits any target. It lists the blobs whose text has the mark. */
   readonly namesSysroot?: readonly string[];
+  readonly sourceUse?: SourceUse;
   /** The lines of its Kconfig configuration that had no effect, each with the reason. */
   readonly warnings?: readonly string[];
   /** The inputs that its steps were seen to use, beyond the declared ones. */

@@ -46,3 +46,16 @@ search.addEventListener("input", () => {
 for (const node of nodes) {
   node.addEventListener("click", () => trace(node.classList.contains("found") ? [] : [node.dataset.node]));
 }
+
+for (const [column, heading] of all("#cves th").entries()) {
+  heading.addEventListener("click", () => {
+    const sign = heading.ariaSort === "ascending" ? -1 : 1;
+    for (const other of all("#cves th")) other.ariaSort = null;
+    heading.ariaSort = sign > 0 ? "ascending" : "descending";
+    const textOf = (row) => row.cells[column].textContent;
+    const rows = all("#cves tbody tr").sort(
+      (a, b) => sign * textOf(a).localeCompare(textOf(b), "en", { numeric: true }),
+    );
+    document.querySelector("#cves tbody").append(...rows);
+  });
+}

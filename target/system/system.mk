@@ -127,10 +127,15 @@ TARGET_FINALIZE_HOOKS += $(if $(call option-text,BR2_SYSTEM_DHCP),SYSTEM_SET_DHC
 
 endif
 
+SYSTEM_PRODUCT_NAME = $(or $(call option-text,BR2_BRT_PRODUCT_NAME),$(call option-text,BR2_TARGET_GENERIC_HOSTNAME),rootfs)
+# Scripts source the file, so its values are quoted as for the shell.
+system-os-field = $(if $(2),$(call shell-quote,$(1)="$(subst `,\`,$(subst $$,\$$,$(subst ",\",$(subst \,\\,$(2)))))"))
 define SYSTEM_NAME_OS
 	mkdir -p $(TARGET_DIR)/etc $(TARGET_DIR)/usr/lib
 	printf '%s\n' NAME=brt ID=brt ID_LIKE=buildroot VERSION=$(BRT_VERSION) VERSION_ID=$(BRT_VERSION) PRETTY_NAME=brt \
-		> $(TARGET_DIR)/usr/lib/os-release
+		$(call system-os-field,IMAGE_ID,$(SYSTEM_PRODUCT_NAME)) \
+		$(call system-os-field,IMAGE_VERSION,$(call option-text,BR2_BRT_PRODUCT_VERSION)) \
+		$(call system-os-field,VENDOR_NAME,$(call option-text,BR2_BRT_PRODUCT_VENDOR)) > $(TARGET_DIR)/usr/lib/os-release
 	ln -sf ../usr/lib/os-release $(TARGET_DIR)/etc/os-release
 endef
 TARGET_FINALIZE_HOOKS += SYSTEM_NAME_OS

@@ -18,6 +18,7 @@ const INTERNAL = [
   "BRT_KCONFIG_SAVED",
   "BRT_OUTPUT_DIR",
   "BRT_PATCHES_ITSELF",
+  "BRT_PORT",
   "BRT_TOOL",
 ];
 

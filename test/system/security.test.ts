@@ -1,17 +1,10 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { cvesIn, readSeries, upstreamOf } from "../../src/download/index.ts";
+import { cvesIn, cvesOfPatch, itemsOf, readSeries } from "../../src/download/index.ts";
 import { globRegExp } from "../../src/make/index.ts";
 import { Board } from "../support/board.ts";
 import { crossPrefix, must } from "../toolchain/build.ts";
-
-/** The items of a changelog's entries for one upstream version. */
-function itemsOf(changelog, revision) {
-  const entries = changelog.split(/^(?=\S+ \(\S+\) [^\n]*;)/m);
-  const isOurs = (entry) => upstreamOf(/\((\S+)\)/.exec(entry)?.[1] ?? "") === upstreamOf(revision);
-  return entries.filter(isOurs).flatMap((entry) => entry.split(/^ {2}\* /m));
-}
 
 test("no patch that mends a CVE is left out, unless the reason names that CVE", () => {
   const board = new Board("qemu_arm");
@@ -30,14 +23,9 @@ test("no patch that mends a CVE is left out, unless the reason names that CVE", 
     const items = itemsOf(changelog, pin.revision);
     const omissionOf = (patch) =>
       pin.left_out.find(({ patterns }) => patterns.some((one) => globRegExp(one).test(patch)));
-    const mendedBy = ({ name: patch, bytes }) => {
-      const stem = patch.replace(/.*\//, "");
-      const header = bytes.toString().split(/^(?:--- |diff )/m)[0];
-      return cvesIn([patch, header, ...items.filter((item) => stem.length > 8 && item.includes(stem))].join(" "));
-    };
     const excused = new Set();
     for (const patch of patches.filter((one) => omissionOf(one.name))) {
-      for (const cve of mendedBy(patch)) {
+      for (const cve of cvesOfPatch(patch, items)) {
         expect.soft(omissionOf(patch.name).reason, `${name} leaves out ${patch.name}`).toContain(cve);
         excused.add(cve);
       }

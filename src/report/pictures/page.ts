@@ -2,6 +2,8 @@ import { createHash } from "node:crypto";
 import { formatSize } from "../../base/text.ts";
 import { readFileSync } from "../../base/unrecorded.ts";
 import { CACHE_HIT, type Span } from "../../engine/timeline.ts";
+import { pulledInBy, stateOf, summaryLines } from "../cve/output.ts";
+import { type Assessment, isOpen } from "../cve/verdicts.ts";
 import { type Arrows, graphPicture, WHOLE_GRAPH } from "./dependencies.ts";
 import { type Content, element, Markup } from "./markup.ts";
 import { percent, type Share, sizePicture, totalOf } from "./sizes.ts";
@@ -21,6 +23,8 @@ export interface ReportFacts {
   readonly arrows: Arrows;
   readonly spans: readonly Span[];
   readonly critical: readonly string[];
+  /** Nothing if there is no data to check against. */
+  readonly assessment: Assessment | undefined;
 }
 
 /** One page with all its pictures, style and script within. Its policy lets it load nothing and run nothing else. */
@@ -40,7 +44,7 @@ export function reportPage(root: string, facts: ReportFacts): string {
   ];
   const body = [
     element("h1", {}, title),
-    ...[sizes, dependencies, timeline, packages].map((part) => part(facts)),
+    ...[sizes, dependencies, timeline, packages, vulnerabilities].map((part) => part(facts)),
     element("script", {}, new Markup(script)),
   ];
   return `<!doctype html>\n${element("html", { lang: "en" }, element("head", {}, head), element("body", {}, body)).text}\n`;
@@ -96,12 +100,6 @@ function timeline({ spans, critical }: ReportFacts): Markup {
 function packages({ packages: all, shares }: ReportFacts): Markup {
   const total = totalOf(shares);
   const sizesByName = new Map(shares.map(({ name, size }): [string, number] => [name, size]));
-  const row = (tag: string, cells: readonly string[]): Markup =>
-    element(
-      "tr",
-      {},
-      cells.map((cell) => element(tag, {}, cell)),
-    );
   const rows = all.map(({ name, version, licence, description }): Markup => {
     const size = sizesByName.get(name);
     return row("td", [
@@ -115,4 +113,39 @@ function packages({ packages: all, shares }: ReportFacts): Markup {
   const headings = row("th", ["Package", "Version", "In the image", "Licence", "Description"]);
   const table = element("table", {}, element("thead", {}, headings), element("tbody", {}, rows));
   return section("packages", "Packages", `${all.length} in the build, with those for the host.`, table);
+}
+
+function vulnerabilities({ assessment }: ReportFacts): Markup {
+  const heading = "Vulnerabilities";
+  if (!assessment)
+    return section("cves", heading, "They were not checked, for lack of data. `brt cve-update` fetches it.");
+  const rows = assessment.verdicts.filter(isOpen).map((verdict) => {
+    const { record, software, isExploited, mendedIn = "" } = verdict;
+    const rating = [record.score?.value.toFixed(1) ?? "", isExploited ? "yes" : "no"];
+    return row("td", [
+      record.id,
+      software.ref,
+      ...rating,
+      stateOf(verdict),
+      mendedIn,
+      pulledInBy(verdict),
+      record.summary,
+    ]);
+  });
+  const names = ["CVE", "Package", "Score", "Exploited", "State", "Mended in", "Pulled in by", "Summary"];
+  const headings = element(
+    "tr",
+    {},
+    names.map((name) => element("th", {}, element("button", { type: "button" }, name))),
+  );
+  const table = element("table", {}, element("thead", {}, headings), element("tbody", {}, rows));
+  return section("cves", heading, `${summaryLines(assessment).join(" ")} Click a heading to sort.`, table);
+}
+
+function row(tag: string, cells: readonly string[]): Markup {
+  return element(
+    "tr",
+    {},
+    cells.map((cell) => element(tag, {}, cell)),
+  );
 }

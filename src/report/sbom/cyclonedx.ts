@@ -1,4 +1,17 @@
-import type { Component, Contents, Digests, ImageFile, Patch, SourceFile } from "./contents.ts";
+import { cvesIn } from "../../download/index.ts";
+import type { Component, Contents, Digests, ImageFile, SourceFile } from "./contents.ts";
+import type { Patch } from "./patches.ts";
+
+/** The names of what brt adds, so that `brt cve` can judge a release by this file alone. */
+export const PROPERTIES = {
+  debianRevision: "brt:debian-revision",
+  inChangelog: "brt:debian-changelog-cves",
+  shipped: "brt:shipped",
+  linkedInto: "brt:linked-into",
+  compiled: "brt:compiled-files",
+  unused: "brt:unused-files",
+  triage: "brt:triage",
+} as const;
 
 const ROOT: string = "(image)";
 const SCOPES: Readonly<Record<Component["use"], string>> = {
@@ -15,7 +28,8 @@ const ALGORITHMS: Readonly<Record<string, string>> = {
 };
 
 /** CycloneDX 1.6. */
-export function cycloneDx({ name, toolVersion, created, uuid, components, otherFiles }: Contents): object {
+export function cycloneDx(contents: Contents): object {
+  const { name, version, supplier, triage, toolVersion, created, uuid, components, otherFiles } = contents;
   const inImage = components.filter(({ use }) => use === "image");
   return {
     $schema: "http://cyclonedx.org/schema/bom-1.6.schema.json",
@@ -26,7 +40,15 @@ export function cycloneDx({ name, toolVersion, created, uuid, components, otherF
     metadata: {
       timestamp: created,
       tools: { components: [{ type: "application", name: "brt", version: toolVersion }] },
-      component: { "bom-ref": ROOT, type: "firmware", name, components: otherFiles.map(fileOf) },
+      component: {
+        "bom-ref": ROOT,
+        type: "firmware",
+        supplier: supplier && { name: supplier },
+        name,
+        version,
+        components: otherFiles.map(fileOf),
+      },
+      properties: triage ? [{ name: PROPERTIES.triage, value: triage }] : undefined,
     },
     components: components.map(componentOf),
     dependencies: [
@@ -41,12 +63,17 @@ function componentOf(component: Component): object {
   const { name, rawName, version, description, use, licence, cpe, purl, sources, patches, files } = component;
   const downloaded = sources.filter(({ role }) => role === "patch");
   const allPatches = [
-    ...downloaded.map((patch): object => ({ type: "unofficial", diff: { url: addressOf(patch) } })),
+    ...downloaded.map((patch): object => ({
+      type: "unofficial",
+      diff: { url: addressOf(patch) },
+      resolves: cvesIn(patch.name).map((id): object => ({ type: "security", id })),
+    })),
     ...patches.map(patchOf),
   ];
   return {
     "bom-ref": name,
     type: "library",
+    supplier: component.supplier && { name: component.supplier },
     name: rawName,
     version: version || undefined,
     description: description || undefined,
@@ -64,7 +91,14 @@ function componentOf(component: Component): object {
     properties: [
       { name: "BR_TYPE", value: use === "build" ? "host" : "target" },
       { name: "brt:license", value: component.statedLicence },
-      ...(component.debianRevision ? [{ name: "brt:debian-revision", value: component.debianRevision }] : []),
+      ...Object.entries({
+        [PROPERTIES.debianRevision]: component.debianRevision,
+        [PROPERTIES.inChangelog]: component.inChangelog.join(" "),
+        [PROPERTIES.shipped]: component.isShipped ? "yes" : "no",
+        [PROPERTIES.linkedInto]: component.linkedInto.join(" "),
+        [PROPERTIES.compiled]: component.sourceUse?.compiled,
+        [PROPERTIES.unused]: component.sourceUse?.unused,
+      }).flatMap(([name, value]) => (value ? { name, value } : [])),
     ],
     components: files.map(fileOf),
   };

@@ -1,16 +1,33 @@
 import { createHash } from "node:crypto";
 import { sha256 } from "../../base/hash.ts";
-import type { Component, Contents, Digests, ImageFile, Patch, SourceFile } from "./contents.ts";
+import type { Component, Contents, Digests, ImageFile, SourceFile } from "./contents.ts";
+import type { Patch } from "./patches.ts";
 
 const UNKNOWN: string = "NOASSERTION";
 const DOCUMENT: string = "SPDXRef-DOCUMENT";
 const IMAGE: string = "SPDXRef-Image";
 
 /** SPDX 2.3. */
-export function spdx({ name, toolVersion, created, uuid, components, otherFiles }: Contents): object {
+export function spdx({
+  name,
+  version,
+  supplier,
+  toolVersion,
+  created,
+  uuid,
+  components,
+  otherFiles,
+}: Contents): object {
   const references = new Map(components.flatMap(({ licence }) => [...(licence?.references ?? [])]));
   const imageFiles = [...components.flatMap(({ files }) => files), ...otherFiles];
-  const image = { SPDXID: IMAGE, name, downloadLocation: UNKNOWN, primaryPackagePurpose: "FIRMWARE" };
+  const image = {
+    SPDXID: IMAGE,
+    name,
+    versionInfo: version,
+    supplier: supplierOf(supplier),
+    downloadLocation: UNKNOWN,
+    primaryPackagePurpose: "FIRMWARE",
+  };
   return {
     spdxVersion: "SPDX-2.3",
     dataLicense: "CC0-1.0",
@@ -44,6 +61,7 @@ function packageOf(component: Component): object {
     SPDXID: idOf("Package", name),
     name: rawName,
     versionInfo: version || undefined,
+    supplier: supplierOf(component.supplier),
     description: description || undefined,
     packageFileName: source?.name,
     downloadLocation: source?.url ?? UNKNOWN,
@@ -59,6 +77,11 @@ function packageOf(component: Component): object {
     ],
     ...analysisOf(files),
   };
+}
+
+/** Brackets would be taken for an address. */
+function supplierOf(name: string | undefined): string {
+  return name ? `Organization: ${name.replace(/[()\s]+/g, " ").trim()}` : UNKNOWN;
 }
 
 function describeDownload({ role, name, url, digests }: SourceFile): string {
