@@ -5,6 +5,7 @@ import { homedir, tmpdir } from "node:os";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { first, warm } from "./build.ts";
+import { cve } from "./cve.ts";
 import { kconfig } from "./kconfig.ts";
 import { limits } from "./limits.ts";
 import { loop } from "./loop.ts";
@@ -28,7 +29,9 @@ const USUAL: Record<string, Part> = {
   kconfig,
 };
 /** These take long, so they run only when they are named. */
-const PARTS: ReadonlyMap<string, Part> = new Map(Object.entries({ ...USUAL, loop, observing, toolchain }));
+const PARTS: ReadonlyMap<string, Part> = new Map(
+  Object.entries({ ...USUAL, cve: (sides: Sides<Workspace>) => cve(sides, usualCache()), loop, observing, toolchain }),
+);
 
 function refuse(message: string): never {
   console.error(`bench: ${message}`);
@@ -50,11 +53,14 @@ function checkouts(): Sides<string> {
   return [ours, theirs];
 }
 
+function usualCache(): string {
+  return folderIn("BRT_CACHE_DIR") ?? `${process.env.XDG_CACHE_HOME || `${homedir()}/.cache`}/brt`;
+}
+
 /** The checkouts share the user's downloads, which are not timed, and nothing else. */
 function openWorkspace(checkout: string, folder: string): Workspace {
-  const usualCache = folderIn("BRT_CACHE_DIR") ?? `${process.env.XDG_CACHE_HOME || `${homedir()}/.cache`}/brt`;
   const workspace = new Workspace(checkout, folder, {
-    BR2_DL_DIR: folderIn("BR2_DL_DIR") ?? `${usualCache}/dl`,
+    BR2_DL_DIR: folderIn("BR2_DL_DIR") ?? `${usualCache()}/dl`,
     BRT_CACHE_DIR: `${folder}/cache`,
     BRT_REMOTE_CACHE: "",
     BRT_TEST_BUILDROOT: folderIn("BRT_TEST_BUILDROOT") ?? "",
