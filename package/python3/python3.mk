@@ -24,6 +24,11 @@ PYTHON3_DROP_UNUSED = cd $(@D) && rm -rf Doc Lib/test Lib/idlelib Lib/turtledemo
 PYTHON3_POST_PATCH_HOOKS += PYTHON3_DROP_UNUSED
 HOST_PYTHON3_POST_PATCH_HOOKS += PYTHON3_DROP_UNUSED
 
+# Debian's fix for CVE-2026-4224 uses an inner header, which needs this where pyexpat is not built in, as it is there.
+PYTHON3_OPEN_CORE = $(SED) '1i $(SHARP_SIGN)define Py_BUILD_CORE_MODULE 1' $(@D)/Modules/pyexpat.c
+PYTHON3_POST_PATCH_HOOKS += PYTHON3_OPEN_CORE
+HOST_PYTHON3_POST_PATCH_HOOKS += PYTHON3_OPEN_CORE
+
 PYTHON3_DEPENDENCIES = host-python3 libffi $(foreach pair,CURSES:ncurses PYEXPAT:expat READLINE:readline SQLITE:sqlite \
 	SSL:openssl XZ:xz ZLIB:zlib,$(call if-on,PYTHON3_$(word 1,$(subst :, ,$(pair))),$(word 2,$(subst :, ,$(pair)))))
 
