@@ -226,6 +226,13 @@ describe("whatever a step read is an input", () => {
     expect([rig.file("/etc/word"), (await rig.build()).steps]).toEqual(["two\n", []]);
   });
 
+  test("a walk past the other build folders, as in a search for its own, needs none of them", async () => {
+    const rig = new Rig().pkg("lib", LOCAL, { "src/in": "one\n" });
+    await rig.build();
+    await rig.pkg("app", making("cd $(@D) && for one in ../*; do [ -d $$one ]; done; echo one > word")).build();
+    expect((await rig.write({ "ext/package/lib/src/in": "two\n" }).build()).built).toEqual(["lib"]);
+  });
+
   test("a program that cannot be watched is named, and nothing is printed", async () => {
     const rig = new Rig().pkg(
       "app",
