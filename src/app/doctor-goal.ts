@@ -23,11 +23,10 @@ const IN_ANY_LIST: string = "make";
 export async function doctor(session: Session, operands: readonly string[]): Promise<number> {
   if (operands.some((word) => word !== "--install")) throw new UsageError("doctor takes only --install");
   const examine = (): Promise<[Lack[], PackageManager | undefined]> =>
-    withWorkspace(session, { readOnly: true }, ({ system, evaluation }) => {
-      const lacks = system.lacks(system.packages.graph.reached(system.roots), system.images.programs());
-      const manager = PACKAGE_MANAGERS.find((name) => evaluation.hostTools.find(INSTALLERS[name][0] ?? ""));
-      return [manager ? lacks.map((lack) => asOffered(session, lack, manager)) : lacks, manager];
-    });
+    withWorkspace(session, { readOnly: true }, ({ system, evaluation }) => [
+      system.lacks(system.packages.graph.reached(system.roots), system.images.programs()),
+      PACKAGE_MANAGERS.find((name) => evaluation.hostTools.find(INSTALLERS[name][0] ?? "")),
+    ]);
   let [lacks, manager] = await examine();
   if (lacks.length > 0 && operands.length > 0) {
     session.perform(undefined, () => install(session, lacks, manager));
@@ -35,22 +34,28 @@ export async function doctor(session: Session, operands: readonly string[]): Pro
   }
   if (lacks.length === 0) session.say("The host has all that this configuration needs.");
   else for (const line of ["The host lacks:", ...describeLacks(lacks)]) session.print(line);
-  const isBeyond = ({ what, packages }: Lack): boolean => !!manager && /-linux-gnu/.test(what) && !packages[manager][0];
-  if (lacks.some(isBeyond))
-    session.print("This host packages no such compiler. `brt set BR2_TOOLCHAIN_BUILDROOT=y` builds one from source.");
+  for (const lack of lacks) if (manager && !isOffered(session, lack, manager)) session.print(otherWay(lack, manager));
   return lacks.some((lack) => !lack.optional) ? 1 : 0;
 }
 
 /** Releases differ in what they package: each has one Python, and not every cross compiler. */
-function asOffered({ env }: Session, lack: Lack, manager: PackageManager): Lack {
+function isOffered({ env }: Session, { packages }: Lack, manager: PackageManager): boolean {
   const [program = "", ...args] = QUERIES[manager];
   const isKnown = (name: string): boolean => {
     const { status, stdout } = spawnSync(program, [...args, name], { env: { ...env }, encoding: "utf8" });
     return status === 0 && stdout.trim() !== "";
   };
   // A manager that has not fetched its lists yet knows no package.
-  const isAbsent = !lack.packages[manager].every(isKnown) && isKnown(IN_ANY_LIST);
-  return isAbsent ? { ...lack, packages: { ...lack.packages, [manager]: [] } } : lack;
+  return packages[manager].length > 0 && (packages[manager].every(isKnown) || !isKnown(IN_ANY_LIST));
+}
+
+function otherWay({ what, neededBy, optional }: Lack, manager: PackageManager): string {
+  const way = optional
+    ? `brt builds ${neededBy} in its place.`
+    : /-linux-gnu/.test(what)
+      ? "`brt set BR2_TOOLCHAIN_BUILDROOT=y` builds a compiler from source."
+      : "Install it in another way.";
+  return `This host's ${manager} has no package for ${what}. ${way}`;
 }
 
 function install(session: Session, lacks: readonly Lack[], manager: PackageManager | undefined): void {
@@ -63,7 +68,7 @@ function install(session: Session, lacks: readonly Lack[], manager: PackageManag
   };
   // One source that cannot be reached fails the update, and may be of no concern here.
   if (manager === "apt") run(["apt-get", "update"]);
-  const offered = lacks.map((lack) => asOffered(session, lack, manager));
-  if (offered.some(({ packages }) => packages[manager].length > 0) && !run(installCommand(offered, manager)))
+  const offered = lacks.filter((lack) => isOffered(session, lack, manager));
+  if (offered.length > 0 && !run(installCommand(offered, manager)))
     throw new BrtError("the installation failed", { details: describeLacks(lacks) });
 }

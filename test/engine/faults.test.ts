@@ -147,6 +147,7 @@ describe("failures", () => {
       /no-such-tool, for a\n.*such\.h, for a\n.*\n.*apt-get .* deb1 deb2\n.*dnf .* rpm1 rpm2\n.*pacman .* arch1 /,
     );
     expect(await rig.run("doctor")).toMatchObject({ status: 1, text: expect.stringContaining("deb1 deb2") });
+    expect((await rig.run("doctor")).text).toContain("This host's apt has no package for no-such-tool");
   });
 });
 

@@ -23,9 +23,9 @@ const DIGESTS = {
   capture: { 1: "73e72a3d3645d852", 2: "09b3ea6988e9a2eb" },
   "apply-patches": { 1: "d3e4278c34831c35" },
   kconfig: { 1: "2431e6a0f3a927e5" },
-  "distro-toolchain": { 1: "05aa0b4e5ad5ad1b", 2: "1731f560627044cd" },
-  "external-toolchain": { 1: "da08be91453bc762", 2: "c4e1b7aa3d173a8b" },
-  "wrap-toolchain": { 1: "0ccbac994ae34fc5", 2: "5503f815f4327a34" },
+  "distro-toolchain": { 1: "05aa0b4e5ad5ad1b", 2: "1731f560627044cd", 3: "2fabc9a1e946c369" },
+  "external-toolchain": { 1: "da08be91453bc762", 2: "c4e1b7aa3d173a8b", 3: "e104ef2da470446c" },
+  "wrap-toolchain": { 1: "0ccbac994ae34fc5", 2: "5503f815f4327a34", 3: "0664fbdba7cf36e0" },
 };
 
 // brt's command line sets this mask, and these cases do not go through it.
