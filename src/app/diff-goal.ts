@@ -3,7 +3,6 @@ import { unrecordedDisk } from "../base/disk.ts";
 import { BrtError, UsageError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { printable } from "../base/text.ts";
-import type { Emit } from "../engine/events.ts";
 import { shownPath } from "../project/caller.ts";
 import { isOutputFolder, Layout } from "../project/layout.ts";
 import { changeLines } from "../report/cve/output.ts";
@@ -12,7 +11,7 @@ import { differences, type Side } from "../report/diff.ts";
 import { Inventory } from "../rootfs/inventory.ts";
 import { buildAll } from "./build-goals.ts";
 import { assessSbom, hasData, openDatabase, sbomOfBuild } from "./cve-goals.ts";
-import { openSession, type Session } from "./session.ts";
+import { type Session, sessionOf } from "./session.ts";
 
 export async function diff(session: Session, operands: readonly string[]): Promise<void> {
   const [given] = operands;
@@ -53,34 +52,14 @@ async function vulnerabilityChanges(session: Session, outputs: readonly string[]
 async function storedSbom(session: Session, output: string): Promise<string | undefined> {
   const file = `${output}/images/sbom.cdx.json`;
   if (stat(file)) return file;
-  const open = (dryRun: boolean, emit: Emit): Session => {
-    const { root, cwd, flags, distribution, goals, signal, terminal, menus } = session;
-    const { BR2_EXTERNAL, BRT_CATALOG, BRT_DISTRIBUTION, ...env } = session.env;
-    const variables = output === session.project().output ? session.variables : new Map([["O", output]]);
-    const usedEnv = output === session.project().output ? session.env : env;
-    return openSession({
-      root,
-      cwd,
-      flags,
-      distribution,
-      goals,
-      signal,
-      terminal,
-      menus,
-      env: usedEnv,
-      variables,
-      dryRun,
-      emit,
-    });
-  };
   let isStale = false;
   try {
     await buildAll(
-      open(true, (event) => {
+      sessionOf(session, output, (event) => {
         isStale ||= event.kind === "forecast" && event.endings.length > 0;
       }),
     );
-    return isStale ? undefined : await session.perform(undefined, () => sbomOfBuild(open(false, () => {})));
+    return isStale ? undefined : await session.perform(undefined, () => sbomOfBuild(sessionOf(session, output)));
   } catch (error) {
     if (error instanceof BrtError) return undefined;
     throw error;

@@ -93,6 +93,23 @@ export function openSession(options: SessionOptions): Session {
   };
 }
 
+/**
+ * A silent session for an output folder, which may be another project's. With `onForecast` it changes nothing, and
+ * tells that function what it would do.
+ */
+export function sessionOf(session: Session, output: string, onForecast?: Emit): Session {
+  const { root, cwd, flags, distribution, goals, signal, terminal, menus } = session;
+  const { BR2_EXTERNAL, BRT_CATALOG, BRT_DISTRIBUTION, ...neutralEnv } = session.env;
+  const isOwn = output === session.project().output;
+  return openSession({
+    ...{ root, cwd, flags, distribution, goals, signal, terminal, menus },
+    env: isOwn ? session.env : neutralEnv,
+    variables: isOwn ? session.variables : new Map([["O", output]]),
+    dryRun: onForecast !== undefined,
+    emit: onForecast ?? ((): void => {}),
+  });
+}
+
 /** The members of a session through which it speaks. */
 export function speaking(emit: Emit): Pick<Session, "emit" | "say" | "print" | "warn" | "error"> {
   return {

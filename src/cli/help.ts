@@ -63,9 +63,13 @@ export function goalHelp(root: string, goals: readonly Goal[], own: Goal | undef
   const mention = new RegExp(`(?:\`|brt )${goal.name.replace(/^(?:foo|NAME)/, "\\w+")}(?![\\w-])`, "g");
   const pages = listFolder(`${root}/docs`)
     .filter((name) => name.endsWith(".md"))
-    .map((name) => ({ name, count: readText(`${root}/docs/${name}`).match(mention)?.length ?? 0 }))
+    .map((name) => {
+      const text = readText(`${root}/docs/${name}`);
+      const hasHeading = (text.match(/^#.*/gm) ?? []).some((heading) => heading.match(mention));
+      return { name, hasHeading, count: text.match(mention)?.length ?? 0 };
+    })
     .filter(({ count }) => count > 0)
-    .sort((a, b) => b.count - a.count);
+    .sort((a, b) => Number(b.hasHeading) - Number(a.hasHeading) || b.count - a.count);
   return [
     `Usage: brt [option...] ${[goal.name, goal.operands].join(" ").trim()}`,
     ...(goal.summary ? [`${goal.summary}.`] : []),

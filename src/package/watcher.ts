@@ -188,17 +188,21 @@ export class Watcher {
       return moved.get(folder) === true;
     };
     const isInOwn = (path: string): boolean => path !== "/" && (ownChanges.has(path) || isInOwn(dirname(path)));
-    const isBuildListed = accesses.some(([path, { listed }]) => listed && path === layout.build);
+    // Perl finds the name of its folder by listing each one above it, up to the root, and uses nothing that it passes.
+    const listed = new Set(accesses.flatMap(([path, access]) => (access.listed ? path : [])));
+    const isClimbedFrom = (path: string): boolean => listed.has(path) && (path === "/" || isClimbedFrom(dirname(path)));
+    const hasClimbed = isClimbedFrom(layout.build);
+    const isClimbed = (folder: string): boolean => hasClimbed && isInside(layout.build, folder);
     const [inputs, unsteady, inBuild]: [Observed[], string[], string[]] = [[], [], []];
     for (const [path, access] of accesses) {
       if (access.isOwn || isInside(path, layout.views) || isInside(path, layout.target)) continue;
       const isLook = !access.read && !access.listed;
       if (isInside(path, layout.build)) {
-        // Perl finds the name of its folder by a look at each one beside it, and uses nothing in those.
-        const isPassed = isLook && dirname(path) === layout.build && isBuildListed;
+        const isPassed = isLook && dirname(path) === layout.build && listed.has(layout.build);
         if ((path !== layout.build || access.listed) && !isPassed) inBuild.push(path);
         continue;
       }
+      if (isClimbed(path) || (isLook && !access.missed && !access.written && isClimbed(dirname(path)))) continue;
       // Programs look at each folder on the way to the one that they run in. make lists the root for a path that starts
       // with an empty variable, and what lies there is the host's.
       const isOnTheWay = (!access.listed || path === "/") && path !== project.configFile && isAboveTree(path);

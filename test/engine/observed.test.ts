@@ -233,6 +233,14 @@ describe("whatever a step read is an input", () => {
     expect((await rig.write({ "ext/package/lib/src/in": "two\n" }).build()).built).toEqual(["lib"]);
   });
 
+  test("a climb to the root needs nothing that it passes, but what the step reads there", async () => {
+    const climb = "at=$(@D); while [ $$at != / ]; do at=$$(dirname $$at); ls -l $$at > /dev/null 2>&1; done";
+    const rig = new Rig().write({ notes: "one\n", word: "one\n" });
+    await rig.pkg("app", making(`${climb}; cp ${rig.home}/word $(@D)/word`)).build();
+    expect((await rig.write({ notes: "longer\n", more: "" }).build()).built).toEqual([]);
+    expect((await rig.write({ word: "two\n" }).build()).built).toEqual(["app"]);
+  });
+
   test("a program that cannot be watched is named, and nothing is printed", async () => {
     const rig = new Rig().pkg(
       "app",
