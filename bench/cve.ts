@@ -56,7 +56,7 @@ function writeData(side: Workspace): void {
       JSON.stringify({ cveMetadata: { cveId: id }, containers: { cna } }, null, 2),
     );
   }
-  side.write("data/kev.json", JSON.stringify({ dateReleased: today, vulnerabilities: [] }));
+  side.write("data/kev.json", JSON.stringify({ dateReleased: today, vulnerabilities: [{ cveID: "CVE-2020-0001" }] }));
 }
 
 /** `usualCache` has the board, so that no kernel is compiled for this. */

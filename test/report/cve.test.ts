@@ -85,6 +85,22 @@ test("triage closes with a reason until it runs out, sets the exit status, and s
   expect((await rig.run("cve", "SBOM=ext/external.desc")).errors).toContain("not a CycloneDX SBOM");
 });
 
+test("nothing passes the check by a slip", async () => {
+  const metrics = { cvssMetricV2: [{ cvssData: { baseScore: 10, vectorString: "AV:N" } }] };
+  const rig = withData(nvd("CVE-2024-2006", LIB(), { metrics }));
+  rig.write({
+    "ext/package/lib/0002-Revert-fix-for-CVE-2024-2000.patch": `CVE: CVE-2024-2006 (partial; see above)
+--- a/text\n+++ b/text\n@@ -1 +1 @@\n-library\n+unsafe\n`,
+    "cve-triage": "CVE-2024-2003:lib affected Ours.\nCVE-2024-2003 accepted All.\nCVE-2024-9999 fixed Mistyped.\n",
+  });
+  const listed = await rig.build("cve");
+  expect(openIn(listed)).toEqual(["CVE-2024-2001", "CVE-2024-2006", "CVE-2024-2000", "CVE-2024-2003"]);
+  expect(listed.errors).toContain("no record of CVE-2024-9999");
+  expect((await rig.run("cve", "CVE=CVE-2024-2006", "FAIL_ON=critical")).status).toBe(1);
+  expect((await rig.run("cve", "FAILON=high")).errors).toContain("Did you mean FAIL_ON?");
+  expect((await rig.run("cve", "SBOM=output/cve/vex.cdx.json")).errors).toContain("holds the verdicts");
+});
+
 test("a package with nothing in the image is closed, unless another can have linked it", async () => {
   const rig = new Rig();
   const own = "FOO_VERSION = 1\nFOO_LICENSE = MIT\nFOO_CPE_ID_VENDOR = acme\n";
@@ -143,6 +159,8 @@ test("missing or damaged data is an error, old data a warning, and an edit gets 
   writeFiles(data, { ...nvd("CVE-2024-2005", LIB()), ...nvd("CVE-2025-0001", LIB()) });
   expect(openIn(await rig.build("cve"))).toHaveLength(5);
   writeFiles(data, { "kev.json": '{"dateReleased": "2020-01-02", "vulnerabilities": []}' });
+  expect((await rig.run("cve")).errors).toContain("lists no vulnerability");
+  writeFiles(data, { "kev.json": '{"dateReleased": "2020-01-02", "vulnerabilities": [{"cveID": "CVE-2020-0001"}]}' });
   expect((await rig.build("cve")).errors).toContain("that of CISA is from 2020-01-02");
   writeFiles(data, { "nvd/CVE-2024/CVE-2024-20xx/CVE-2024-2005.json": '{"id": "CVE-' });
   expect((await rig.run("cve")).errors).toMatch(/CVE-2024-2005\.json\n.*damaged/);

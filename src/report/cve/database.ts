@@ -51,6 +51,8 @@ export class Database {
   /** As `YYYY-MM-DD`, by the name of the source. */
   readonly dates: Readonly<Record<string, string>>;
   readonly unanalysed: number;
+  /** How many records each source has, by which a reader can tell a copy that was cut short. */
+  readonly counts: Readonly<Record<Kind, number>>;
   private readonly sources: Readonly<Record<Kind, Source>>;
 
   constructor(given: string, env: Environment) {
@@ -65,6 +67,7 @@ export class Database {
     this.sources = { nvd, kernel };
     this.exploited = ids;
     this.dates = { NVD: nvd.require().date, "the kernel": kernel.survey.date, CISA: date };
+    this.counts = { nvd: nvd.survey.count, kernel: kernel.survey.count };
     this.unanalysed = nvd.survey.unanalysed;
   }
 
@@ -99,7 +102,7 @@ export function indexFolder(env: Environment, folder: string): string {
 function readExploited(file: string): { ids: Set<string>; date: string } {
   const { dateReleased, vulnerabilities } = parsing(file, () => {
     const list: { dateReleased?: string; vulnerabilities?: { cveID: string }[] } = JSON.parse(readText(file));
-    if (!Array.isArray(list.vulnerabilities)) throw new SyntaxError("it has no list of vulnerabilities");
+    if (!list.vulnerabilities?.some(({ cveID }) => cveID)) throw new SyntaxError("it lists no vulnerability");
     return list;
   });
   const date = /^\d{4}-\d\d-\d\d/.exec(dateReleased ?? "")?.[0] ?? dayOf(stat(file)?.mtimeMs ?? 0);
@@ -216,7 +219,7 @@ class Source {
     let [date, unanalysed] = ["", 0];
     for (const path of files) {
       const text = readFileSync(`${this.folder}/${path}`, "latin1");
-      if (!text.trimEnd().endsWith("}")) this.read(path);
+      if (!text.trimEnd().endsWith("}") || !text.includes('"id"')) this.read(path);
       const names = new Set(text.match(/(?<="criteria"\s*:\s*")cpe:2\.3:.(?::(?:[^:\\"]|\\\\.)+){2}/g));
       for (const name of names) {
         const { product } = parseCpe(JSON.parse(`"${name}"`));

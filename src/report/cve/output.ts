@@ -1,7 +1,9 @@
 // An assessment as lines for the terminal, as a CycloneDX VEX document and as a table.
+
 import { counted, printable, someOf } from "../../base/text.ts";
 import type { Cell } from "../csv.ts";
 import type { Score } from "./records.ts";
+import { DATA_DATE } from "./subject.ts";
 import type { Decision } from "./triage.ts";
 import { type Assessment, type Ground, isOpen, type Verdict } from "./verdicts.ts";
 
@@ -77,7 +79,9 @@ export function summaryLines({ verdicts, unchecked, database }: Assessment): str
     ...(unchecked.length > 0 ? [`Not checked, for lack of a CPE: ${unchecked.map(({ ref }) => ref).join(", ")}.`] : []),
     `The data is from ${Object.entries(database.dates)
       .map(([name, date]) => `${date} (${name})`)
-      .join(", ")}.`,
+      .join(
+        ", ",
+      )}. It has ${counted(database.counts.nvd, "record")} of NVD's and ${database.counts.kernel} of the kernel's.`,
     ...(database.unanalysed > 0
       ? [`NVD has named no product for ${counted(database.unanalysed, "record")}, which cannot be matched.`]
       : []),
@@ -181,7 +185,7 @@ export function vexOf({ subject, database, verdicts }: Assessment): object {
     metadata: {
       component: { type: "firmware", name: subject.name, version: subject.version },
       properties: Object.entries(database.dates).map(([name, date]) => ({
-        name: "brt:data-date",
+        name: DATA_DATE,
         value: `${date} (${name})`,
       })),
     },

@@ -1,6 +1,6 @@
 // Whether a record applies to a version, by the rules of its format.
 import { type Affected, type Condition, type Cpe, type Match, parseCpe, type VersionEntry } from "./records.ts";
-import { compareReleases, isOfRelease, isRelease } from "./version.ts";
+import { areOrdered, compareReleases, isOfRelease, isRelease } from "./version.ts";
 
 /** A piece of software in the build, under all the names that NVD has for it. */
 export interface Product {
@@ -71,7 +71,7 @@ export function byNvd(
   const unordered = isRelease(product.version) ? "" : `, and ${product.version || "a missing version"} is no release`;
   return {
     answer: truth ? "inside" : truth === false ? "elsewhere" : "unknown",
-    evidence: `NVD has ${listed(ranges.map(describe))}${platforms.length > 0 ? `, with ${listed(platforms)}` : ""}${unordered}`,
+    evidence: `NVD has ${listed(ranges.map(describe))}${platforms.length > 0 ? `, depending on ${listed(platforms)}` : ""}${unordered}`,
     mendedIn: latest(ranges.flatMap(({ versionEndExcluding }) => versionEndExcluding ?? [])),
   };
 }
@@ -120,7 +120,7 @@ function fits(match: Match, version: string): Truth {
   const isExact = named !== "*" && named !== "-";
   // NVD writes `-` where a version does not apply, and often where it knows none.
   if (!isExact && bounds.length === 0) return named === "*" || undefined;
-  if (![version, ...(isExact ? [named] : bounds)].every(isRelease)) return (isExact && named === version) || undefined;
+  if (!areOrdered([version, ...(isExact ? [named] : bounds)])) return (isExact && named === version) || undefined;
   if (isExact && update === "*")
     return isOfRelease(version, named) || isOfRelease(version.replace(/-?rc\d+$/, ""), named);
   if (isExact) return compareReleases(version, update === "-" ? named : `${named}-${update}`) === 0;

@@ -57,8 +57,15 @@ interface Bom {
   readonly metadata?: { readonly component?: Component; readonly properties?: Properties };
   readonly components?: readonly Component[];
   readonly dependencies?: readonly { readonly ref: string; readonly dependsOn?: readonly string[] }[];
-  readonly vulnerabilities?: readonly { readonly id: string; readonly affects?: readonly { readonly ref: string }[] }[];
+  readonly vulnerabilities?: readonly {
+    readonly id: string;
+    readonly analysis?: { readonly state?: string };
+    readonly affects?: readonly { readonly ref: string }[];
+  }[];
 }
+
+/** Only brt's file of verdicts has this property, and it has the same format as an SBOM. */
+export const DATA_DATE: string = "brt:data-date";
 
 /** `root` is brt's own tree. */
 export function readSubject(file: string, root: string): Subject {
@@ -68,6 +75,7 @@ export function readSubject(file: string, root: string): Subject {
     const bom: Bom = JSON.parse(text);
     if (bom.bomFormat !== "CycloneDX" || !bom.components?.length)
       throw new SyntaxError("it lists no components in that format");
+    if (propertyOf(bom.metadata?.properties, DATA_DATE)) throw new SyntaxError("it holds the verdicts of `brt cve`");
     return {
       name: bom.metadata?.component?.name ?? "the product",
       version: bom.metadata?.component?.version,
@@ -108,8 +116,8 @@ function softwareOf(component: Component, bom: Bom, aliases: readonly string[][]
     neededBy: users.filter((user) => bom.components?.some((one) => one["bom-ref"] === user && !isTool(one))),
     debianRevision: property(PROPERTIES.debianRevision),
     inChangelog: words(property(PROPERTIES.inChangelog) ?? ""),
-    ignored: (bom.vulnerabilities ?? []).flatMap(({ id, affects }) =>
-      affects?.some((one) => one.ref === ref) ? id : [],
+    ignored: (bom.vulnerabilities ?? []).flatMap(({ id, analysis, affects }) =>
+      analysis?.state && analysis.state !== "exploitable" && affects?.some((one) => one.ref === ref) ? id : [],
     ),
     sourceUse: compiled === undefined || unused === undefined ? undefined : { compiled, unused },
   };

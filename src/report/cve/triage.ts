@@ -17,13 +17,14 @@ export interface Decision {
 }
 
 const FORM: string = "Write it as in: CVE-2024-1234 not_affected until 2030-12-31 The SOCKS proxy is never used.";
+const MISTYPED_EXPIRY: RegExp = /^(?:\S*(?:til|expir)\S*\s+|\S*?)\d{1,4}[-./]\d\d?[-./]\d{2,4}(?<=\d{4}.*)\b/i;
 
 export function parseTriage(text: string, file: string): Decision[] {
   return text.split("\n").flatMap((line, index): Decision | [] => {
     if (/^\s*(?:#|$)/.test(line)) return [];
     const place = { file, line: index + 1 };
     const [, name = "", pkg = "", word = "", until = "", reason = ""] =
-      /^([^\s:]+)(?::(\S*))?\s*(\S*)\s*(?:until(?:\s+|=)(\d\S*)\s*)?(.*)/.exec(line.trim()) ?? [];
+      /^([^\s:]+)(?::(\S*))?\s*(\S*)\s*(?:\[?until[\s=:]+(\d[^\s\]]*)\]?\s*)?(.*)/i.exec(line.trim()) ?? [];
     const id = name.toUpperCase();
     const status = STATUSES.find((one) => one === word.toLowerCase().replace("-", "_"));
     if (!CVE_ID.test(id)) throw new BrtError(`"${name}" is not the id of a CVE`, { place, fix: FORM });
@@ -33,7 +34,11 @@ export function parseTriage(text: string, file: string): Decision[] {
       throw new BrtError(word ? `"${word}" is no status` : `${id} has no status`, { place, fix });
     }
     if (until && !isDay(until)) throw new BrtError(`"${until}" is no date`, { place, fix: FORM });
-    if (!reason) throw new BrtError(`the decision on ${id} gives no reason`, { place, fix: FORM });
+    // Taken for a part of the reason, a mistyped expiry would let the decision hold for ever.
+    const stray = until ? undefined : MISTYPED_EXPIRY.exec(reason)?.[0];
+    if (stray) throw new BrtError(`"${stray}" looks like an expiry, and is none`, { place, fix: FORM });
+    if (!reason || reason.startsWith("#"))
+      throw new BrtError(`the decision on ${id} gives no reason`, { place, fix: FORM });
     return { id, pkg, status, until, reason, place };
   });
 }

@@ -6,7 +6,7 @@ import { isLoopback, isSwitchedOn, redact } from "../../base/http-address.ts";
 import { acquireLock } from "../../base/lock.ts";
 import type { Environment } from "../../base/process.ts";
 import type { Shell } from "../../base/shell.ts";
-import { mkdirSync, mkdtempSync, readlinkSync, realpathSync, symlinkSync } from "../../base/unrecorded.ts";
+import { chmodSync, mkdirSync, mkdtempSync, readlinkSync, realpathSync, symlinkSync } from "../../base/unrecorded.ts";
 import { hostOf, Web } from "../../download/index.ts";
 import { DATE_FILE, Database, fetchedFolder, indexFolder } from "./database.ts";
 import { KERNEL } from "./ranges.ts";
@@ -21,13 +21,15 @@ export async function updateData(env: Environment, shell: Shell): Promise<Databa
   const noUpstream = isSwitchedOn(env.BRT_NO_UPSTREAM);
   const lock = await acquireLock(`${top}/lock`, { signal: shell.signal });
   const next = mkdtempSync(`${top}/data-`);
-  const from = async (url: string, fetch: (url: string) => Promise<void>): Promise<void> => {
+  chmodSync(next, 0o755);
+  const from = async (variable: string, usual: string, fetch: (url: string) => Promise<void>): Promise<void> => {
+    const url = env[variable] || usual;
     shell.progress(redact(url));
     await fetch(url).catch((error: unknown) => {
       if (!(error instanceof BrtError)) throw error;
       throw new BrtError(`cannot fetch ${redact(url)}`, {
         details: [error.message, ...error.details].map(redact),
-        fix: "The data that you had is as it was. Check the network, and try again.",
+        fix: `The data that you had is as it was. Check ${env[variable] ? variable : "the network"}, and try again.`,
       });
     });
   };
@@ -36,9 +38,9 @@ export async function updateData(env: Environment, shell: Shell): Promise<Databa
       (name: string, pattern: string) =>
       (url: string): Promise<void> =>
         checkOut({ url, pattern, noUpstream, gitFolder: `${top}/${name}.git`, folder: `${next}/${name}` }, shell);
-    await from(env.BRT_CVE_KEV_URL || KEV, (url) => new Web({ env, noUpstream }).fetch(url, `${next}/kev.json`, shell));
-    await from(env.BRT_CVE_KERNEL_URL || VULNS, repository("kernel", "cve/*.json"));
-    await from(env.BRT_CVE_NVD_URL || NVD, repository("nvd", "CVE-*.json"));
+    await from("BRT_CVE_KEV_URL", KEV, (url) => new Web({ env, noUpstream }).fetch(url, `${next}/kev.json`, shell));
+    await from("BRT_CVE_KERNEL_URL", VULNS, repository("kernel", "cve/*.json"));
+    await from("BRT_CVE_NVD_URL", NVD, repository("nvd", "CVE-*.json"));
     shell.progress("reading the records");
     const database = new Database(next, env);
     database.recordsOf([KERNEL]);

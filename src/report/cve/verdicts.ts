@@ -48,7 +48,12 @@ export function isOpen({ ground }: Pick<Verdict, "ground">): boolean {
   return ground === "open" || ground === "undecided";
 }
 
-/** Of two decisions on one vulnerability, the later wins. */
+/** The later decision wins, but within one file that which names the package. */
+function ruling(decisions: readonly Decision[]): Decision | undefined {
+  const last = decisions.at(-1);
+  return decisions.findLast(({ pkg, place }) => pkg !== "" && place.file === last?.place.file) ?? last;
+}
+
 export function assess(subject: Subject, database: Database, decisions: readonly Decision[], now: number): Assessment {
   const today = new Date(now).toISOString().slice(0, 10);
   const present = subject.software.flatMap(({ product, isShipped }) => (isShipped && product) || []);
@@ -64,7 +69,7 @@ export function assess(subject: Subject, database: Database, decisions: readonly
       if (!range) return [];
       const found = judge(record, software, range, files);
       const last = decided.has(id)
-        ? decisions.findLast((one) => one.id === id && ["", ref, name].includes(one.pkg))
+        ? ruling(decisions.filter((one) => one.id === id && ["", ref, name].includes(one.pkg)))
         : undefined;
       const isOver = last !== undefined && last.until !== "" && last.until < today;
       if (isOver && isOpen(found))
@@ -87,6 +92,9 @@ export function assess(subject: Subject, database: Database, decisions: readonly
   const names = new Set(["", ...subject.software.flatMap(({ ref, name }) => [ref, name])]);
   for (const { pkg, place } of decisions.filter((one) => !names.has(one.pkg)))
     warnings.push({ message: `this decision has no effect, since there is no package ${pkg}`, place });
+  const matched = new Set(verdicts.map(({ record }) => record.id));
+  for (const { id, place } of decisions.filter((one) => !matched.has(one.id) && !database.record(one.id)))
+    warnings.push({ message: `this decision has no effect, since the data has no record of ${id}`, place });
   const rankOf = (verdict: Verdict): number =>
     isOpen(verdict) ? 100 + 20 * Number(verdict.isExploited) + (verdict.record.score?.value ?? -1) : 0;
   const numberOf = ({ record: { id } }: Verdict): number => Number(id.slice(4, 8)) * 1e9 + Number(id.slice(9));
@@ -123,7 +131,7 @@ function judge(record: CveRecord, software: Software, range: Applicability, file
   if (named.length > 0 && compiled.length + unknown.length === 0)
     return { ground: "not compiled", evidence: `None of its files was compiled or included: ${someOf(named)}.` };
   if (software.ignored.includes(id))
-    return { ground: "ignored", evidence: `The recipe of ${name} lists it in _IGNORE_CVES.` };
+    return { ground: "ignored", evidence: `The recipe of ${name} lists it among the CVEs to ignore.` };
   const isUnplaced = files !== undefined && compiled.length === 0 && unknown.length > 0;
   const notes = [
     inRange,

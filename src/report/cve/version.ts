@@ -12,6 +12,12 @@ export function isRelease(version: string): boolean {
   return /^v?\d/.test(version) && !/^(?=.*[a-f])[\da-f]{7,}$/.test(version);
 }
 
+/** Whether all have a place in one order. A date has none among numbered releases. */
+export function areOrdered(versions: readonly string[]): boolean {
+  const areDates = versions.map((version) => /^(?:19|20)\d\d(-?)[01]\d\1[0-3]\d(?!\d)/.test(version));
+  return versions.every(isRelease) && new Set(areDates).size === 1;
+}
+
 export function compareReleases(a: string, b: string): number {
   const [left, right] = [partsOf(a), partsOf(b)];
   for (let at = 0; at < Math.max(left.length, right.length); at++) {

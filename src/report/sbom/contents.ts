@@ -136,7 +136,7 @@ export function contentsOf({ evaluation, contents, downloader }: OwnSystem): Con
       debianRevision: pin && `${pin.name} ${pin.version}`,
       sources: downloads.map((one) => sourceFile(evaluation, downloader, one)),
       patches: pkg.origin.kind === "folder" ? [] : [...ofDebian.patches, ...localPatches(evaluation, pkg).map(patchOf)],
-      ignoredCves: variables.list("IGNORE_CVES"),
+      ignoredCves: variables.list("IGNORE_CVES").flatMap((word) => word.toUpperCase().match(/CVE-\d+-\d+/g) ?? word),
       dependencies: softwareBelow(contents.installed.artifacts.graph, pkg).filter((other) => files.has(other)),
       files: files.get(name) ?? [],
     };

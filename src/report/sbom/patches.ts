@@ -17,6 +17,9 @@ export interface Patch {
 /** An item of a changelog with such a word may say that a fix is not there. */
 const DOUBT: RegExp =
   /\b(?:revert\w*|unfixed|not (?:yet )?fix\w*|postpone\w*|no-dsa|ignore[ds]?|drop\w*|workaround)\b/i;
+/** A patch's name or `CVE:` line with such a word does not say that the fault is gone. */
+const NO_CLAIM: RegExp =
+  /(?<![a-z])(?:revert\w*\W+(?:\w+\W+){0,3}CVE|partial(?:ly)?\W*(?:fix|[;)])|unfixed|not\W+(?:yet\W+)?fixed)/i;
 
 export function patchOf(file: string): Patch {
   const bytes = readFileSync(file);
@@ -47,6 +50,7 @@ export function seriesOf(pin: Pin, archive: string): { patches: Patch[]; inChang
 
 function describe(name: string, bytes: Buffer): Omit<Patch, "text"> {
   const [header = ""] = bytes.toString().split(/^(?:--- |diff )/m, 1);
-  const mends = cvesIn([name, ...(header.match(/^CVE:.*/gm) ?? [])].join(" "));
+  const claims = [name, ...(header.match(/^CVE:.*/gm) ?? [])];
+  const mends = cvesIn(claims.filter((claim) => !NO_CLAIM.test(claim)).join(" "));
   return { name, digests: { sha1: createHash("sha1").update(bytes).digest("hex"), sha256: sha256(bytes) }, mends };
 }
