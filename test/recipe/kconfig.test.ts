@@ -101,6 +101,8 @@ test("the file, the fragments and the fixups are laid in turn, and lost lines ar
   expect(text).toMatch(/one.config:4: .*the fixups of app set it to y/);
   expect(text).toMatch(/one.config:5: .*depends on FORCED \[=n\], until the fixups of app run/);
   expect(text.match(/warning/g)).toHaveLength(4);
+  const board = project({ "app.config": "", "target/boards/qemu/app.config": "# CONFIG_FORCED is not set\n" });
+  expect(board.build("APP_KCONFIG_FRAGMENT_FILES=target/boards/qemu/app.config", "app")).not.toContain("warning");
   expect(app.brt(fragments, "BRT_STRICT_CONFIG=1", "app-reconfigure").text).toMatch(/error.*BRT_STRICT_CONFIG is set/);
   const strict = app.brt(fragments, "BRT_STRICT_CONFIG=1", "app");
   expect([strict.status, strict.text]).toEqual([

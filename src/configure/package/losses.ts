@@ -13,6 +13,8 @@ import { formatLine, formatLines, type Line, merged, parseLines, readLines } fro
 
 /** A line that is neither a setting nor a comment, or a comment that is nearly a setting. */
 const STRAY: RegExp = /^[ \t]*(?:[^#\s][^=\n]*$|#(?! \w+ is not set)[ \t]*\w+[ \t]+is[ \t]+not[ \t]+set)/m;
+/** brt's own boards turn off all that they can, and count on the fixups to turn on what a package needs. */
+const BOARD_FILE: RegExp = /(?:^|\/)target\/boards\/[^/]+\/[^/]+$/;
 
 /** What was asked of a package's configuration. */
 export interface Wishes {
@@ -55,6 +57,7 @@ export function explainLosses(config: Configuration, wishes: Wishes): Diagnostic
       const lostEarlier = earlier.find((other) => other.assignment === assignment);
       if (lostEarlier) return { ...lostEarlier, message: `${lostEarlier.message}, until the fixups of ${name} run` };
     }
+    if (isFixed && value === "n" && BOARD_FILE.test(place?.file ?? "")) return [];
     const found = isFixed
       ? {
           message: `\`${assignment.text}\` has no effect: the fixups of ${name} set it to ${config.value(symbol)}`,
