@@ -38,6 +38,13 @@ describe.runIf(canChroot)("a deploy", () => {
     ]);
   });
 
+  test("leaves what the device has put into an empty file of its image", async () => {
+    const device = new Chroot();
+    writeFiles(device.root, { "machine-id": "1234" });
+    for (const word of ["1", "2"]) await deployTo(device, manifestOf({ "/machine-id": "", "/a": word }));
+    expect([device.read("/machine-id"), device.read("/a")]).toEqual(["1234", "2"]);
+  });
+
   test("asks before it overwrites or deletes what was edited there", async () => {
     const device = new Chroot();
     await deployTo(device, manifestOf({ "/a": "1", "/b": "1", "/c": "1", "/d/e": "1", "/same": "1" }));

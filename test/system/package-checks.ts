@@ -12,7 +12,7 @@ const LIBRARIES = "/libraries";
 export const CHECKS = {
   bash: [`bash -c 'declare -A m=([a]=1); [[ ab =~ (b) ]] && echo \${m[a]}\${BASH_REMATCH[1]}'`, /^1b$/],
   "ca-certificates": ["openssl verify /etc/ssl/certs/ISRG_Root_X1.crt", /: OK$/],
-  chrony: ["chronyc -n tracking; ps | grep '[c]hronyd'", /^Leap status[\s\S]* chrony +\/usr\/sbin\/chronyd/m],
+  chrony: ["chronyc -n tracking; ps | grep '[c]hronyd'", /^Leap status[\s\S]* chrony .*\/usr\/sbin\/chronyd/m],
   cjson: [LIBRARIES, /^cjson 7$/m],
   dash: ["dash -c 'echo $((6 * 7)) $(readlink /proc/$$/exe)'", /^42 .*dash$/],
   dbus: [
@@ -32,7 +32,7 @@ export const CHECKS = {
     /\/tmp\/fs: \d+\/\d+ files .*\/3072 blocks/,
   ],
   ethtool: ["ethtool -i eth0", /^driver: virtio_net$/m],
-  eudev: ["udevadm info /dev/vda", /ID_FS_TYPE=ext2/],
+  eudev: ["udevadm info /dev/vda | cat", /ID_FS_TYPE=ext2/],
   expat: [LIBRARIES, /^expat a c$/m],
   hostapd: [
     String.raw`printf 'interface=wlan1\nssid=test\nchannel=1\nwpa=2\nwpa_passphrase=password\nrsn_pairwise=CCMP\nctrl_interface=/run/hostapd\n' > /etc/hostapd.conf; /etc/init.d/S45hostapd start; ${soon("hostapd_cli -p /run/hostapd status", "state=ENABLED")}`,

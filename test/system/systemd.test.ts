@@ -6,7 +6,7 @@ import { writeFiles } from "../support/scratch.ts";
 const unit = (word) => `[Service]\nExecStart=/bin/sh -c 'echo ${word} > /run/word; exec sleep 1000'
 [Install]\nWantedBy=multi-user.target\n`;
 const UNIT = "overlay/etc/systemd/system/word.service";
-const HEALTH = "systemctl is-system-running --wait; systemctl --failed --no-legend";
+const HEALTH = "systemctl is-system-running --wait; systemctl --failed --no-legend --no-pager";
 const OVERLAY = 'BR2_ROOTFS_OVERLAY="overlay"\n';
 
 let board = null;

@@ -1,10 +1,13 @@
 // Finds what a device lacks of a build. The device keeps the manifest of what it has, so only the paths that differ from
 // that are looked at. At the first deploy it has none, and is asked for the state of every path.
 import { isInside } from "../../base/files.ts";
+import { sha256 } from "../../base/hash.ts";
 import type { Remote } from "../remote.ts";
 import { BOARD, isSame, type Listing, typeOf } from "./listing.ts";
 import { ancestorsOf, type Change, compare, otherNames, writtenBy } from "./plan.ts";
 import { contentsOn, type Mount, type Overview, statesOn } from "./survey.ts";
+
+const EMPTY_FILE: string = `file ${sha256("")}`;
 
 export interface Sides {
   readonly wanted: Listing;
@@ -63,10 +66,15 @@ export async function differenceOn(
     );
   const asked = [...new Set([...paths].flatMap((path) => [path, ...ancestorsOf(path)]))];
   const found: Listing = asked.length > 0 ? await statesOn(remote, asked, targets) : new Map();
+  // An image has an empty file, such as /etc/machine-id, for the device to fill.
+  const isFilled = (path: string): boolean =>
+    wanted.get(path)?.substance === EMPTY_FILE &&
+    typeOf(found.get(path)) === "file" &&
+    ![EMPTY_FILE, ...known(path)].includes(found.get(path)?.substance ?? "");
   const compared = compare({
     wanted,
     recorded,
-    paths: [...paths],
+    paths: [...paths].filter((path) => !(isFirst && !isThorough && isFilled(path))),
     found,
     isKnown: (path, substance) => known(path).includes(substance),
   });
