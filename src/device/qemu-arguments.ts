@@ -37,10 +37,12 @@ function commandLine(settings: Settings, { linux }: Boot, options: RunOptions): 
   ];
   // `init=` comes last, because the kernel then drops the earlier words that it would have passed to that program.
   const shell = `${linux?.initParameter}=/bin/sh`;
+  // The kernel mounts no /dev for a root in memory, and the shell starts no job without /dev/null.
+  const device = linux?.initParameter === "rdinit" ? "mknod /dev/null c 1 3 2>&-;" : "";
   const own =
     options.command !== undefined
       ? `panic=-1 HISTFILE= ${shell}`
-      : options.welcome && `${shell} -- -c "(${fetching.join(";")})>/dev/null 2>&1&exec ${linux?.init}"`;
+      : options.welcome && `${shell} -- -c "${device}(${fetching.join(";")})>/dev/null 2>&1&exec ${linux?.init}"`;
   return [...(linux?.parameters ?? []), extraParameters(settings, options), own].filter(Boolean).join(" ");
 }
 

@@ -40,7 +40,7 @@ export const CHECKS = {
   ],
   "i2c-tools": [
     "modprobe i2c-stub chip_addr=0x50 && i2cset -y 0 0x50 1 0x2a && i2cget -y 0 0x50 1; readlink /usr/sbin/i2cget || :",
-    /^0x2a$/,
+    /^0x2a$/m,
   ],
   htop: ["(sleep 3; echo q) | TERM=vt100 htop | grep -c Tasks", /^[1-9]/],
   iperf: ["(iperf -s -P 1 >/dev/null &); sleep 2; iperf -c 127.0.0.1 -t 1", /bits\/sec/],
@@ -51,7 +51,7 @@ export const CHECKS = {
   ],
   jq: ["jq -Mcn '[1, 2] | map(. * 2)'", /^\[2,4\]$/],
   "json-c": [LIBRARIES, /^json-c \[ 1, true \]$/m],
-  kmod: ["modprobe -V | head -n 1; modprobe loop && lsmod && rmmod loop", /^kmod version[\s\S]*^loop /m],
+  kmod: ["modprobe -V | head -n 1; modprobe loop && lsmod && (udevadm settle 2>/dev/null; rmmod loop)", /^kmod version[\s\S]*^loop /m],
   libcap: ["capsh --drop=cap_chown -- -c 'touch /tmp/c; chown 1 /tmp/c; echo $?'", /not permitted\n1$/],
   "libcap-ng": ["pscap", /chronyd .*sys_time/],
   libcurl: ["echo served > /var/www/index.html; curl -s http://127.0.0.1/", /^served$/],
