@@ -152,6 +152,14 @@ FOO_BUILD_CMDS = $(MAKE) -C $(@D) DRIVERS=$(BR2_FLAVOUR)\nFOO_INSTALL_IMAGES = Y
   expect(await open()).toEqual([0, 3, 5]);
 });
 
+test("a kernel with no list of its files is judged by its version, with a warning", async () => {
+  const cpe = "FOO_VERSION = 6.1.10\nFOO_LICENSE = MIT\nFOO_CPE_ID_VENDOR = linux\nFOO_CPE_ID_PRODUCT = linux_kernel\n";
+  const rig = new Rig().pkg("core", `FOO_SOURCE =\n${cpe}${installs("/Image", "core")}`);
+  rig.env.BRT_CVE_DB = writeData(`${rig.top}/data`, kernel("CVE-2024-0001", ["a.c"]), nvd("CVE-2024-0002", []));
+  const listed = await rig.build("cve");
+  expect([openIn(listed), listed.errors]).toEqual([["CVE-2024-0001"], expect.stringContaining("by its version alone")]);
+});
+
 test("missing or damaged data is an error, old data a warning, and an edit gets past the index", async () => {
   const rig = withData();
   const data = rig.env.BRT_CVE_DB;

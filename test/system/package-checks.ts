@@ -51,7 +51,10 @@ export const CHECKS = {
   ],
   jq: ["jq -Mcn '[1, 2] | map(. * 2)'", /^\[2,4\]$/],
   "json-c": [LIBRARIES, /^json-c \[ 1, true \]$/m],
-  kmod: ["modprobe -V | head -n 1; modprobe loop && lsmod && (udevadm settle 2>/dev/null; rmmod loop)", /^kmod version[\s\S]*^loop /m],
+  kmod: [
+    "modprobe -V | head -n 1; modprobe loop && lsmod && (udevadm settle 2>/dev/null; rmmod loop)",
+    /^kmod version[\s\S]*^loop /m,
+  ],
   libcap: ["capsh --drop=cap_chown -- -c 'touch /tmp/c; chown 1 /tmp/c; echo $?'", /not permitted\n1$/],
   "libcap-ng": ["pscap", /chronyd .*sys_time/],
   libcurl: ["echo served > /var/www/index.html; curl -s http://127.0.0.1/", /^served$/],

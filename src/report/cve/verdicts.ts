@@ -92,6 +92,13 @@ export function assess(subject: Subject, database: Database, decisions: readonly
   const names = new Set(["", ...subject.software.flatMap(({ ref, name }) => [ref, name])]);
   for (const { pkg, place } of decisions.filter((one) => !names.has(one.pkg)))
     warnings.push({ message: `this decision has no effect, since there is no package ${pkg}`, place });
+  for (const { ref } of new Set(
+    verdicts.flatMap(({ record, software }) => (record.files && !software.sourceUse ? software : [])),
+  ))
+    warnings.push({
+      message: `the SBOM does not say which files of ${ref} were compiled, so it is judged by its version alone`,
+      fix: `If an older brt built it, run \`brt ${ref}-dirclean all BRT_NO_CACHE=1\`.`,
+    });
   const matched = new Set(verdicts.map(({ record }) => record.id));
   for (const { id, place } of decisions.filter((one) => !matched.has(one.id) && !database.record(one.id)))
     warnings.push({ message: `this decision has no effect, since the data has no record of ${id}`, place });
