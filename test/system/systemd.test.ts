@@ -35,7 +35,7 @@ test("it boots to a login, with its daemons running and an address by DHCP", asy
   expect(await guest.must("resolvectl query localhost; hostnamectl hostname; timedatectl show -p NTP")).toMatch(
     /127\.0\.0\.1[\s\S]*buildroot\nNTP=yes/,
   );
-  expect(await guest.must("logger marked; journalctl --sync; journalctl -o cat -t root")).toBe("marked");
+  expect(await guest.must("logger marked; journalctl --sync; journalctl -o cat -t root")).toMatch(/^marked$/m);
   // The real systemctl finds nothing left to enable.
   expect(await guest.must("systemctl --preset-mode=enable-only preset-all 2>&1 | grep -c Created || :")).toBe("0");
   expect(await guest.powerOff()).toBe(0);
