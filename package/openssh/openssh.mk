@@ -11,8 +11,9 @@ OPENSSH_DEPENDENCIES = openssl zlib $(call enabled-packages,libxcrypt)
 OPENSSH_BRT_SECONDS = 90
 
 define OPENSSH_BRT_DEBIAN_LEFT_OUT
+	ssh-vulnkey*: It accepts the options of Debian's former list of the weak keys from CVE-2008-0166, which was Debian's own fault.
 	gssapi* restore-tcp-wrappers* selinux-role* systemd-* gnome-ssh-askpass2* dnssec-sshfp*: Features that Debian adds, for libraries that are not here.
-	ssh-vulnkey* keepalive-extensions* syslog-level-silent* user-group-modes* shell-path* ssh-agent-setgid*: They make it behave otherwise than upstream's.
+	keepalive-extensions* syslog-level-silent* user-group-modes* shell-path* ssh-agent-setgid*: They make it behave otherwise than upstream's.
 	debian-* package-versioning* restore-authorized_keys2* revert-ipqos*: Debian's version text and default settings.
 	authorized-keys-man* openbsd-docs* ssh-argv0* doc-hash* mention-ssh-keygen* conch-ssh-rsa* maxhostnamelen*: Debian's manuals, tests and other kernels.
 endef

@@ -14,7 +14,7 @@ PERL_BRT_SECONDS = 400
 define PERL_BRT_DEBIAN_LEFT_OUT
 	debian/*: Debian's paths, tools and other kernels.
 	fixes/respect_umask* fixes/document_makemaker_ccflags*: Debian's rules for modules.
-	fixes/CVE-2025-40909-metaconfig.diff: It changes the sources of Configure, which Debian keeps in a second tarball.
+	fixes/CVE-2025-40909-metaconfig.diff: It changes the sources of Configure, which Debian keeps in a second tarball. The other patches for CVE-2025-40909 mend that.
 endef
 
 PERL_QEMU = qemu-$(call brt-arch-name,qemu)-static

@@ -15,7 +15,8 @@ test("no patch that mends a CVE is left out, unless the reason names that CVE", 
   expect(pins.length).toBeGreaterThan(60);
   const table = {};
   for (const [name, { brt_debian: pin }] of pins) {
-    expect(board.brt(`${name}-source`).status, name).toBe(0);
+    // uClibc-ng is off here, so no option names its configuration.
+    expect(board.brt("UCLIBC_KCONFIG_DEFCONFIG=defconfig", `${name}-source`).status, name).toBe(0);
     const folder = /=(.*)/.exec(
       board.brt("-s", "printvars", `VARS=${name.toUpperCase().replaceAll("-", "_")}_DL_DIR`).stdout,
     )[1];
@@ -44,7 +45,7 @@ test("deeply nested entities overflow expat's stack without Debian's patches, an
     # BR2_PACKAGE_BUSYBOX is not set`;
   const parse = (overrides) => {
     board.build(options, {
-      "local.mk": overrides,
+      "out/local.mk": overrides,
       "parse.c": readFileSync(`${import.meta.dirname}/programs/entities.c`, "utf8"),
     });
     must(`${crossPrefix(board.output)}gcc`, ["-static", "parse.c", "-lexpat", "-o", "parse"], { cwd: board.home });
