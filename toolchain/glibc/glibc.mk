@@ -33,12 +33,13 @@ GLIBC_PRE_CONFIGURE_HOOKS += GLIBC_LEAVE_OUT_FOLDERS
 GLIBC_OLDEST_KERNEL = 3.2
 
 # On RISC-V its libraries would go into a folder for each ABI.
-# glibc cannot be compiled without optimisation. CXX=false keeps it from the host's g++.
+# glibc cannot be compiled without optimisation, and below -O2 its static programs may not link.
+# CXX=false keeps it from the host's g++.
 define GLIBC_CONFIGURE_CMDS
 	mkdir -p $(@D)/build
 	cd $(@D)/build && $(BRT_LIBRARY_TOOLS) CC="$(BRT_LIBRARY_CC)" CXX=false BUILD_CC="$(HOSTCC)" MAKEINFO=: \
 		$(if $(BR2_riscv),libc_cv_slibdir=/lib) \
-		CFLAGS="$(patsubst -O0,-O1,$(BRT_LIBRARY_CODE_FLAGS))" LDFLAGS="$(BRT_ARCH_LINK_FLAGS)" \
+		CFLAGS="$(patsubst -O0,-O2,$(patsubst -O1,-O2,$(patsubst -Og,-O2,$(BRT_LIBRARY_CODE_FLAGS))))" LDFLAGS="$(BRT_ARCH_LINK_FLAGS)" \
 		../configure --build=$(GNU_HOST_NAME) --host=$(GNU_TARGET_NAME) --prefix=/usr \
 		--with-headers=$(STAGING_DIR)/usr/include --with-pkgversion=brt --without-gd --without-selinux \
 		$(addprefix --disable-,werror crypt profile build-nscd nscd timezone-tools) \
