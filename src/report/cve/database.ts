@@ -87,6 +87,11 @@ export class Database {
     return this.sources.kernel.record(id) ?? this.sources.nvd.record(id);
   }
 
+  /** Each source's date, as `2026-08-21 (the kernel)`. */
+  dated(): string[] {
+    return Object.entries(this.dates).map(([name, date]) => `${date} (${name})`);
+  }
+
   warnings(now: number): Diagnostic[] {
     const old = Object.entries(this.dates).filter(([, date]) => now - Date.parse(date) > OLD_DAYS * DAY_MS);
     if (old.length === 0) return [];
@@ -109,7 +114,7 @@ function readExploited(file: string): { ids: Set<string>; date: string } {
   return { ids: new Set(vulnerabilities?.map(({ cveID }) => cveID)), date };
 }
 
-function dayOf(milliseconds: number): string {
+export function dayOf(milliseconds: number): string {
   return new Date(milliseconds).toISOString().slice(0, 10);
 }
 

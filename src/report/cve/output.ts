@@ -77,8 +77,8 @@ export function summaryLines({ verdicts, unchecked, database }: Assessment): str
     `${open.length} open, of which ${exploited} exploited, ${counts.get("undecided") ?? 0} undecided and ${unscored} without a score.`,
     ...(closed.length > 0 ? [`Closed: ${closed.join(", ")}.`] : []),
     ...(unchecked.length > 0 ? [`Not checked, for lack of a CPE: ${unchecked.map(({ ref }) => ref).join(", ")}.`] : []),
-    `The data is from ${Object.entries(database.dates)
-      .map(([name, date]) => `${date} (${name})`)
+    `The data is from ${database
+      .dated()
       .join(
         ", ",
       )}. It has ${counted(database.counts.nvd, "record")} of NVD's and ${database.counts.kernel} of the kernel's.`,
@@ -184,10 +184,7 @@ export function vexOf({ subject, database, verdicts }: Assessment): object {
     version: 1,
     metadata: {
       component: { type: "firmware", name: subject.name, version: subject.version },
-      properties: Object.entries(database.dates).map(([name, date]) => ({
-        name: DATA_DATE,
-        value: `${date} (${name})`,
-      })),
+      properties: database.dated().map((value) => ({ name: DATA_DATE, value })),
     },
     components: subject.software.map(({ ref, name, version, cpe, product, patches }) => ({
       ...{ "bom-ref": ref, type: "library", name, version: version || undefined, cpe },

@@ -2,7 +2,7 @@
 import { type Diagnostic, formatPlace } from "../../base/error.ts";
 import { someOf } from "../../base/text.ts";
 import type { SourceUse } from "../../store/artifact.ts";
-import type { Database } from "./database.ts";
+import { type Database, dayOf } from "./database.ts";
 import { type Applicability, byKernel, byNvd } from "./ranges.ts";
 import type { CveRecord } from "./records.ts";
 import type { Software, Subject } from "./subject.ts";
@@ -55,7 +55,7 @@ function ruling(decisions: readonly Decision[]): Decision | undefined {
 }
 
 export function assess(subject: Subject, database: Database, decisions: readonly Decision[], now: number): Assessment {
-  const today = new Date(now).toISOString().slice(0, 10);
+  const today = dayOf(now);
   const present = subject.software.flatMap(({ product, isShipped }) => (isShipped && product) || []);
   const decided = new Set(decisions.map(({ id }) => id));
   const warnings = database.warnings(now);
