@@ -15,9 +15,9 @@ export class Board {
   home = realpathSync(mkdtempSync(`${tmpdir()}/brt-`));
   output = `${this.home}/out`;
 
-  /** `name` is that of a shipped defconfig, such as `qemu_arm`. */
-  constructor(name) {
-    this.defconfig = readFileSync(`${ROOT}/configs/${name}_defconfig`, "utf8");
+  /** `name` is that of a shipped defconfig, such as `qemu_arm`. Without one, `build` takes every line. */
+  constructor(name = undefined) {
+    this.defconfig = name ? readFileSync(`${ROOT}/configs/${name}_defconfig`, "utf8") : "";
   }
 
   /** Builds the defconfig with more lines, and more files in the project's folder. A later line replaces an earlier. */

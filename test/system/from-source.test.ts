@@ -6,8 +6,7 @@ import { writeFiles } from "../support/scratch.ts";
 import { checkSu, SU_CONFIG, SU_FILES } from "../support/su.ts";
 import { wanted } from "../support/wanted.ts";
 import { crossPrefix, must, run } from "../toolchain/build.ts";
-
-const PROGRAMS = `${import.meta.dirname}/programs`;
+import { C_OUTPUT, CXX_OUTPUT, PROGRAMS } from "./programs.ts";
 
 const TOOLCHAINS = [
   { name: "arm_musl", triplet: "arm-buildroot-linux-musleabihf", qemu: "arm", board: "qemu_arm", kernel: "zImage" },
@@ -18,13 +17,6 @@ const TOOLCHAINS = [
 // The caller's cache keeps each toolchain for the next run.
 const WANTED = wanted("BRT_TEST_TOOLCHAINS", [...TOOLCHAINS.map(({ name }) => name), "aarch64_musl"], "arm_musl");
 
-const C_OUTPUT = `tls 7 1007 2007 0
-cancelled 1 1
-atomic 4299262263295
-float 1.414214 0.9093 1099.512 1
-divide 1099508
-`;
-const CXX_OUTPUT = "destroyed local\ncaught stoi\ndestroyed thread_local\n0.125\n";
 
 /** The packages that a run of brt compiled. */
 const compiled = ({ stdout }) => Array.from(stdout.matchAll(/^>>> (\S+) .*\bbuild$/gm), ([, name]) => name);
