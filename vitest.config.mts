@@ -34,6 +34,7 @@ export const SYSTEM_PARTS: Record<string, string[]> = {
   options: ["first-project", "gdb", "ipk", "system-options"],
   loop: ["loop"],
   systemd: ["systemd"],
+  shipping: ["shipping"],
   toolchains: ["from-source", "pairs"],
   packages: ["packages", "security"],
 };

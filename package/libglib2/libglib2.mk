@@ -15,6 +15,13 @@ define LIBGLIB2_BRT_DEBIAN_LEFT_OUT
 	debian/* 01_gettext-desktopfiles*: Debian's desktop, and its choice of tests.
 endef
 
+# Python 3.12 has no distutils, with which the generator for D-Bus sorts versions.
+define LIBGLIB2_DROP_DISTUTILS
+	$(SED) 's/^import distutils.version/import re/; s/distutils.version.LooseVersion(v)/list(map(int, re.findall("[0-9]+", v)))/' \
+		$(@D)/gio/gdbus-2.0/codegen/utils.py
+endef
+LIBGLIB2_POST_PATCH_HOOKS += LIBGLIB2_DROP_DISTUTILS
+
 LIBGLIB2_CONF_OPTS = -Dtests=false -Dlibmount=$(call if-on,UTIL_LINUX_LIBMOUNT,enabled,disabled) \
 	$(foreach feature,libelf nls selinux,-D$(feature)=disabled) -Dgio_module_dir=/usr/lib/gio/modules
 # Meson would run programs to learn these.

@@ -19,6 +19,8 @@ export function connect({ signal }: Session, device: Device): Remote {
 }
 
 export async function deployGoal(session: Session): Promise<void> {
+  if (isOn(session, "UPDATE", "UPDATE=1 installs a bundle."))
+    return (await import("./update-goals.ts")).deployUpdate(session);
   // The device agrees on keys while the host builds.
   const remote = connect(session, requireDevice(session));
   await buildAndDeploy(reopened(session), remote).finally(() => remote.close());

@@ -143,7 +143,7 @@ export const GOALS: readonly Goal[] = [
   yielding(
     "Device",
     "deploy",
-    "Build, and send what has changed to the running device",
+    "Build, and send what has changed to the running device; UPDATE=1 installs a bundle",
     from(() => import("./deploy-goal.ts"), "deployGoal"),
   ),
   yielding(
@@ -170,6 +170,37 @@ export const GOALS: readonly Goal[] = [
     "symbols",
     "Build, and archive the unstripped programs for cores from the field",
     from(() => import("./debug-goals.ts"), "symbols"),
+  ),
+
+  yielding(
+    "Ship",
+    "keys",
+    "Make a development key for signing updates",
+    from(() => import("./release-goals.ts"), "keys"),
+  ),
+  yielding(
+    "Ship",
+    "bundle",
+    "Build, and write a signed update; KEY=… signs, FROM=OLD.raucb says how much a device fetches",
+    from(() => import("./release-goals.ts"), "bundle"),
+  ),
+  yielding(
+    "Ship",
+    "sign DIR",
+    "Sign what `bundle UNSIGNED=1` wrote, on the machine that has KEY",
+    from(() => import("./release-goals.ts"), "sign"),
+  ),
+  yielding(
+    "Ship",
+    "test-update",
+    "Update the card FROM=OLD.img in QEMU; CUTS=N cuts the power that often",
+    from(() => import("./update-goals.ts"), "testUpdate"),
+  ),
+  yielding(
+    "Ship",
+    "audit",
+    "Build, and list what should not ship",
+    from(() => import("./audit-goal.ts"), "auditGoal"),
   ),
 
   {

@@ -57,7 +57,7 @@ export interface Goal {
   readonly name: string;
   /** What follows the name, such as `SYMBOL=VALUE...`. A goal that has this takes the rest of the command line. */
   readonly operands?: string;
-  readonly section: "Configure" | "Build" | "Packages" | "Device" | "Inspect" | "Report" | "Other";
+  readonly section: "Configure" | "Build" | "Packages" | "Device" | "Ship" | "Inspect" | "Report" | "Other";
   /** A goal with none is another name, which help leaves out. */
   readonly summary: string;
   /**
@@ -127,6 +127,21 @@ export function reopened(session: Session, onInput?: OnInput): Session {
   return {
     ...session,
     ...reading({ root, cwd, variables, recorder: new Recorder(recorder.unnotedEnv, true, onInput) }),
+  };
+}
+
+/** The same session without some words of its command line. They are a goal's own, and would be variables in recipes too. */
+export function withoutVariables(session: Session, names: readonly string[]): Session {
+  const { root, cwd, recorder } = session.project();
+  const own = names.filter((name) => session.variables.has(name));
+  if (own.length === 0) return session;
+  const variables = new Map([...session.variables].filter(([name]) => !own.includes(name)));
+  const env = Object.fromEntries(Object.entries(recorder.unnotedEnv).filter(([name]) => !own.includes(name)));
+  return {
+    ...session,
+    variables,
+    call: undefined,
+    ...reading({ root, cwd, variables, recorder: new Recorder(env, false) }),
   };
 }
 

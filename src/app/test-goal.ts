@@ -32,14 +32,17 @@ export async function test(session: Session): Promise<number> {
   session.perform(undefined, () => removeTree(`${session.project().layout.output}/${RESULTS}/junit.xml`));
   if (!device && !(await builds(session))) return UNTESTABLE;
   const would = `${tests.map(({ name }) => printable(name)).join(", ")} would be run on ${device?.name ?? "QEMU"}`;
-  return (await session.perform(would, () => runAndReport(session, tests, options, device))) ?? 0;
+  const connect = async (onConsole: (text: string) => void): Promise<Execute> =>
+    device ? overSsh(device) : inQemu(session, { ...options, onConsole });
+  return (await session.perform(would, () => runAndReport(session, tests, options, connect))) ?? 0;
 }
 
-async function runAndReport(
+/** Gives the exit status. `connect` is given what hears the console. */
+export async function runAndReport(
   session: Session,
   tests: readonly Test[],
   options: RunOptions,
-  device: Device | undefined,
+  connect: (onConsole: (text: string) => void) => Promise<Execute>,
 ): Promise<number> {
   const { layout, home } = session.project();
   const folder = `${layout.output}/${RESULTS}`;
@@ -63,7 +66,7 @@ async function runAndReport(
     for (const line of output.split("\n").filter(Boolean).slice(-SHOWN_LINES)) session.print(`  | ${printable(line)}`);
     session.print(`  Log: ${write(`${name}.log`, `${output}${kernel && `\n--- dmesg ---\n${kernel}`}`)}`);
   };
-  const execute = device ? overSsh(device) : await inQemu(session, { ...options, onConsole });
+  const execute = await connect(onConsole);
   const run = {
     execute,
     onVerdict,
@@ -90,7 +93,7 @@ async function runAndReport(
 }
 
 /** A later tree's test replaces an earlier one's of the same name. */
-function testsOf(session: Session, isForConsole: boolean): Test[] {
+export function testsOf(session: Session, isForConsole: boolean, needsOne: boolean = true): Test[] {
   const { home, externals, checkout } = session.project();
   const trees = [...new Set([...externals.map(({ path }) => path), ...(home === checkout ? [] : [home])])];
   const files = new Map(
@@ -102,7 +105,7 @@ function testsOf(session: Session, isForConsole: boolean): Test[] {
       ),
     ),
   );
-  if (files.size === 0) {
+  if (files.size === 0 && needsOne) {
     throw new UsageError("the project has no tests", {
       details: trees.length > 0 ? [`Looked for: ${trees.map((tree) => `${tree}/tests/*.sh`).join(", ")}`] : [],
       fix: "Write a shell script in tests/ of your external tree. It passes with status 0.",

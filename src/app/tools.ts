@@ -13,6 +13,7 @@ export async function runTool([name = "", ...args]: readonly string[], io: ToolI
   const tools: Record<string, Tool> = {
     ...kconfigTools,
     "apply-patches": applyPatches,
+    "boot-key": printBootKey,
     "preset-units": async (words) => (await import("../rootfs/units.ts")).presetUnits(words),
   };
   if (tools[name]) return tools[name](args, io);
@@ -41,4 +42,9 @@ async function applyPatches(
     shell.close();
     removeTree(log);
   }
+}
+
+async function printBootKey([file = ""]: string[], { print }: ToolIo): Promise<void> {
+  const { bootKeySource, publicCertificates } = await import("../release/keys.ts");
+  print(bootKeySource(publicCertificates(unrecordedDisk.readText(file), file)[0], file));
 }

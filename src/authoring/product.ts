@@ -15,7 +15,10 @@ export interface Wishes {
 export function productFiles(root: string, { name, board, buildSystem }: Wishes): Map<string, string> {
   const templates = `${root}/support/init`;
   const systems = listFolder(templates).flatMap((file) => /^(.+)\.mk$/.exec(file)?.[1] ?? []);
-  const boards = listFolder(`${root}/configs`).flatMap((file) => /^(qemu_.+)_defconfig$/.exec(file)?.[1] ?? []);
+  const boards = listFolder(`${root}/configs`).flatMap((file) => {
+    const name = /^(.+)_defconfig$/.exec(file)?.[1];
+    return name && readText(`${root}/configs/${file}`).includes("BR2_LINUX_KERNEL=y") ? name : [];
+  });
   const system = oneOf("APP", buildSystem, systems);
   const bare = board.replace(/_defconfig$/, "");
   const defconfig = `${oneOf("BOARD", boards.includes(`qemu_${bare}`) ? `qemu_${bare}` : bare, boards)}_defconfig`;

@@ -20,9 +20,19 @@ const PT_LOAD: number = 1;
 const PT_DYNAMIC: number = 2;
 const PT_INTERP: number = 3;
 const PT_NOTE: number = 4;
+const PT_GNU_RELRO: number = 0x6474e552;
+const ET_EXEC: number = 2;
+const ET_DYN: number = 3;
 const NT_GNU_BUILD_ID: number = 3;
 const DT_NEEDED: number = 1;
 const DT_STRTAB: number = 5;
+const DT_SONAME: number = 14;
+const DT_BIND_NOW: number = 24;
+const DT_FLAGS: number = 30;
+const DT_FLAGS_1: number = 0x6ffffffb;
+const DF_BIND_NOW: number = 8;
+const DF_1_NOW: number = 1;
+const DF_1_PIE: number = 0x8000000;
 const DT_RPATH: number = 15;
 const DT_RUNPATH: number = 29;
 /** Holds an address relative to its own place in the dynamic section. */
@@ -81,6 +91,33 @@ export function loadNeeds(bytes: Buffer, header: ElfHeader): { interpreter: stri
 export function buildIdOf(bytes: Buffer, header: ElfHeader): string | undefined {
   try {
     return new DynamicSection(bytes, header).buildId();
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    return undefined;
+  }
+}
+
+/** How a program was linked. */
+export interface Hardening {
+  readonly isPositionIndependent: boolean;
+  readonly hasRelro: boolean;
+  readonly bindsAtStart: boolean;
+  readonly isStatic: boolean;
+}
+
+/** Nothing for a library, an object or a damaged file. */
+export function hardeningOf(bytes: Buffer, header: ElfHeader): Hardening | undefined {
+  try {
+    const elf = new DynamicSection(bytes, header);
+    const tags = new Map(elf.slots().map((slot) => [elf.word(slot), elf.word(slot + elf.width)]));
+    const [flags = 0, moreFlags = 0] = [tags.get(DT_FLAGS), tags.get(DT_FLAGS_1)];
+    const isStatic = elf.interpreter() === "";
+    // The C library names an interpreter too, so that it can be run.
+    const isPositionIndependent =
+      elf.fileType() === ET_DYN && !tags.has(DT_SONAME) && (!isStatic || (moreFlags & DF_1_PIE) !== 0);
+    if (!isPositionIndependent && elf.fileType() !== ET_EXEC) return undefined;
+    const bindsAtStart = tags.has(DT_BIND_NOW) || (flags & DF_BIND_NOW) !== 0 || (moreFlags & DF_1_NOW) !== 0;
+    return { isPositionIndependent, hasRelro: elf.hasSegment(PT_GNU_RELRO), bindsAtStart, isStatic };
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     return undefined;
@@ -163,6 +200,14 @@ class DynamicSection {
 
   text(at: number): string {
     return this.bytes.toString("utf8", at, this.bytes.indexOf(0, at));
+  }
+
+  fileType(): number {
+    return this.half(16);
+  }
+
+  hasSegment(wanted: number): boolean {
+    return this.segments.some(({ type }) => type === wanted);
   }
 
   interpreter(): string {

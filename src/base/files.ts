@@ -62,6 +62,17 @@ export function copyFile(from: string, to: string): void {
   fs.copyFileSync(onDisk(from), onDisk(to), fs.constants.COPYFILE_FICLONE);
 }
 
+/** Unlike Node, cp keeps the holes, which are most of a card's image. */
+export function copySparse(from: string, to: string): void {
+  try {
+    execFileSync("cp", ["--reflink=auto", "--", from, to], { stdio: "pipe" });
+  } catch (fault) {
+    throw new BrtError(`cannot copy ${from} to ${to}`, {
+      details: (fault as Error).message.trim().split("\n").slice(-1),
+    });
+  }
+}
+
 /** `lstat`, or nothing if no file can be at that path. */
 export function lstat(path: string): fs.Stats | undefined {
   return unlessAbsent(() => fs.lstatSync(onDisk(path), { throwIfNoEntry: false }));

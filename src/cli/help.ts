@@ -7,7 +7,16 @@ import { readText } from "../base/text.ts";
 
 type Row = readonly [usage: string, summary: string];
 
-const SECTIONS: readonly Goal["section"][] = ["Configure", "Build", "Packages", "Device", "Inspect", "Report", "Other"];
+const SECTIONS: readonly Goal["section"][] = [
+  "Configure",
+  "Build",
+  "Packages",
+  "Device",
+  "Ship",
+  "Inspect",
+  "Report",
+  "Other",
+];
 const MOST_PAGES: number = 2;
 const USAGE_WIDTH: number = 26;
 

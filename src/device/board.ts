@@ -4,7 +4,7 @@ import type { Settings } from "../base/settings.ts";
 import type { Kernel } from "./kernel.ts";
 
 /** How a disk is attached. */
-export type Bus = "virtio-mmio" | "virtio-pci" | "ide" | "scsi" | "sd";
+export type Bus = "virtio-mmio" | "virtio-pci" | "ide" | "scsi" | "sd" | "sd-pci";
 
 /** The emulated hardware. */
 export interface Board extends Pick<Emulator, "program" | "packages" | "machine" | "console"> {
@@ -13,6 +13,8 @@ export interface Board extends Pick<Emulator, "program" | "packages" | "machine"
   readonly bus: Bus;
   /** Whether the machine's own firmware can start a disk's bootloader. */
   readonly hasFirmware: boolean;
+  /** QEMU has no watchdog for it, and Linux cannot even restart it. */
+  readonly lacksReset: boolean;
 }
 
 /** The buses for a disk on the machines that brt knows, best first. Any other machine gets an SD card. */
@@ -30,6 +32,7 @@ export const DISK_DRIVERS: Readonly<Record<Bus, readonly string[]>> = {
   ide: ["ATA", "BLK_DEV_SD"],
   scsi: ["SCSI_SYM53C8XX_2", "BLK_DEV_SD"],
   sd: ["MMC_BLOCK"],
+  "sd-pci": ["MMC_BLOCK", "MMC_SDHCI_PCI"],
 };
 
 /** The configuration's `BR2_BRT_QEMU_*` options, over what suits the architecture and the kernel's drivers. */
@@ -39,6 +42,9 @@ export function boardOf(settings: Settings, has: Kernel["has"]): Board {
   if (!qemu) throw new BrtError(`brt run knows no QEMU machine for ${arch}`);
   const machine = settings.text("BR2_BRT_QEMU_MACHINE") || qemu.machine;
   const buses = BUSES.find(([machines]) => machines.test(machine))?.[1];
+  const isOrangePi = /^orangepi-pc\b/.test(machine);
+  // U-Boot looks for a card on an MMC bus, which a machine with other disks gets through PCI.
+  const bus = buses && settings.flag("BR2_BRT_CARD") && /^virt\b/.test(machine) ? "sd-pci" : undefined;
   // The machines of real boards have one processor, and refuse any other.
   const takesAnyCpu = /^q35\b/.test(machine) || machine.split(/\W/)[0] === qemu.machine;
   return {
@@ -48,13 +54,18 @@ export function boardOf(settings: Settings, has: Kernel["has"]): Board {
     cpu: settings.text("BR2_BRT_QEMU_CPU") || (takesAnyCpu ? qemu.cpu(settings) : undefined),
     memory: settings.text("BR2_BRT_QEMU_MEMORY") || "256",
     console: settings.text("BR2_BRT_QEMU_CONSOLE") || (buses ? qemu.console : "ttyS0"),
-    bus: buses?.find((bus) => DISK_DRIVERS[bus].every(has)) ?? buses?.[0] ?? "sd",
-    hasFirmware: qemu.hasFirmware === true,
+    bus: bus ?? buses?.find((bus) => DISK_DRIVERS[bus].every(has)) ?? buses?.[0] ?? "sd",
+    hasFirmware: qemu.hasFirmware === true || isOrangePi,
+    lacksReset: isOrangePi,
   };
+}
+
+export function isCardSlot(bus: Bus): boolean {
+  return bus.startsWith("sd");
 }
 
 /** The guest's name for its first disk, or a later one. */
 export function diskName(bus: Bus, index: number): string {
-  if (bus === "sd") return `/dev/mmcblk${index}`;
+  if (isCardSlot(bus)) return `/dev/mmcblk${index}`;
   return `/dev/${bus.startsWith("virtio") ? "vd" : "sd"}${String.fromCharCode(97 + index)}`;
 }

@@ -5,7 +5,7 @@ import type { Settings } from "../base/settings.ts";
 import { eraseBlockOf } from "../image/jffs2.ts";
 import { type Overlay, overlayOf } from "../image/overlay.ts";
 import type { Layout } from "../project/layout.ts";
-import { type Board, boardOf, DISK_DRIVERS, diskName } from "./board.ts";
+import { type Board, boardOf, DISK_DRIVERS, diskName, isCardSlot } from "./board.ts";
 import type { GuestDisk } from "./disks.ts";
 import { builtInOptions, findKernel, type Kernel, notBuilt } from "./kernel.ts";
 import type { RunOptions } from "./run-options.ts";
@@ -44,35 +44,18 @@ const WHOLE_DISK: string = "disk";
 const OVERLAY_ERASE_BLOCK: number = 0x10000;
 
 export function planBoot(settings: Settings, layout: Layout, options: RunOptions): Boot {
-  const image = (name: string): string => {
-    const file = resolve(layout.images, name);
-    if (!stat(file)?.isFile()) throw notBuilt(file);
-    return file;
-  };
-  const named = (option: string): string | undefined =>
-    settings.text(option) ? image(settings.text(option)) : undefined;
+  const image = (name: string): string => imageFile(layout, name);
   const wholeDisk = settings.text("BR2_BRT_QEMU_DISK_IMAGE") !== "";
   if (wholeDisk && (options.format ?? WHOLE_DISK) === WHOLE_DISK) {
-    const has = builtInOptions(layout);
-    const board = boardOf(settings, has);
-    const bios = named("BR2_BRT_QEMU_BIOS");
-    if (!bios && !board.hasFirmware) {
-      throw new BrtError(`QEMU's ${board.machine} has no firmware that could start a disk`, {
-        fix: "Name the bootloader in BR2_BRT_QEMU_BIOS, such as u-boot.bin.",
-      });
-    }
-    if (options.kernel || options.append) {
-      throw new UsageError("KERNEL and APPEND have no effect on a disk's own bootloader", {
-        fix: "Add FS=ext2, or another format, to start the kernel directly.",
-      });
-    }
-    const disks = [{ image: image(settings.text("BR2_BRT_QEMU_DISK_IMAGE")) }];
-    return { board, has, disks, loads: { "-bios": bios, "-dtb": named("BR2_BRT_QEMU_DTB") } };
+    return {
+      ...planCardBoot(settings, layout, options),
+      disks: [{ image: image(settings.text("BR2_BRT_QEMU_DISK_IMAGE")) }],
+    };
   }
   const { file, has } = findKernel(settings, layout, options.kernel);
   const board = boardOf(settings, has);
   const format = chooseFormat(settings, options.format, has, wholeDisk);
-  const loads = { "-kernel": file, "-dtb": named("BR2_BRT_QEMU_DTB") };
+  const loads = { "-kernel": file, "-dtb": namedImage(settings, layout, "BR2_BRT_QEMU_DTB") };
   const parameters = [`console=${board.console}`];
   const inMemory = format === "initramfs" || format === "cpio";
   requireOptions(has, [...(FORMATS[format]?.[2] ?? []), ...(inMemory ? [] : DISK_DRIVERS[board.bus])], format);
@@ -86,13 +69,43 @@ export function planBoot(settings: Settings, layout: Layout, options: RunOptions
   parameters.push(...deviceParameters("root", diskName(board.bus, 0), root.flash?.eraseBlock));
   if (FORMATS[format]?.[1]) parameters.push(`rootfstype=${FORMATS[format][1]}`);
   // The kernel finds an SD card late, and must wait for it. On other buses, waiting would turn a panic into a hang.
-  if (board.bus === "sd") parameters.push("rootwait");
+  if (isCardSlot(board.bus)) parameters.push("rootwait");
   // The kernel mounts a root only if its initramfs has no first program.
   if (settings.flag("BR2_TARGET_ROOTFS_INITRAMFS")) parameters.push("rdinit=/nonexistent");
   if (overlay) parameters.push(...overlayParameters(overlay, board, has));
-  const disks = [root, ...(overlay ? [{ image: image(overlay.image), outlivesBuilds: true }] : [])];
+  const hasData = settings.flag("BR2_BRT_DATA_PARTITION") && !isCardSlot(board.bus);
+  const second = overlay?.image ?? (hasData ? "data.ext4" : undefined);
+  const disks = [root, ...(second ? [{ image: image(second), outlivesBuilds: true }] : [])];
   const initParameter = overlay ? "overlay_init" : "init";
   return { board, has, disks, loads, linux: { parameters, initParameter, init: "/sbin/init" } };
+}
+
+/** A board whose bootloader starts the kernel, without its disk. */
+export function planCardBoot(settings: Settings, layout: Layout, options: RunOptions): Boot {
+  const has = builtInOptions(layout);
+  const board = boardOf(settings, has);
+  const bios = namedImage(settings, layout, "BR2_BRT_QEMU_BIOS");
+  if (!bios && !board.hasFirmware) {
+    throw new BrtError(`QEMU's ${board.machine} has no firmware that could start a disk`, {
+      fix: "Name the bootloader in BR2_BRT_QEMU_BIOS, such as u-boot.bin.",
+    });
+  }
+  if (options.kernel || options.append) {
+    throw new UsageError("KERNEL and APPEND have no effect on a disk's own bootloader", {
+      fix: "Add FS=ext2, or another format, to start the kernel directly.",
+    });
+  }
+  return { board, has, disks: [], loads: { "-bios": bios, "-dtb": namedImage(settings, layout, "BR2_BRT_QEMU_DTB") } };
+}
+
+function imageFile(layout: Layout, name: string): string {
+  const file = resolve(layout.images, name);
+  if (!stat(file)?.isFile()) throw notBuilt(file);
+  return file;
+}
+
+function namedImage(settings: Settings, layout: Layout, option: string): string | undefined {
+  return settings.text(option) ? imageFile(layout, settings.text(option)) : undefined;
 }
 
 function chooseFormat(settings: Settings, asked: string | undefined, has: Kernel["has"], wholeDisk: boolean): string {
@@ -142,7 +155,7 @@ function deviceParameters(name: string, disk: string, eraseBlock: number | undef
 }
 
 function overlayParameters({ type, device }: Overlay, board: Board, has: Kernel["has"]): string[] {
-  if (board.bus === "sd") {
+  if (isCardSlot(board.bus)) {
     throw new BrtError(`the overlay needs a second disk, and QEMU's ${board.machine} has one card slot`, {
       fix: "Give the kernel CONFIG_VIRTIO_MMIO=y and CONFIG_VIRTIO_BLK=y, or boot a whole disk image.",
     });

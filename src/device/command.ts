@@ -84,8 +84,8 @@ async function logIn(machine: Machine, password: string): Promise<void> {
     prompt = await answer();
   }
   if (prompt !== "Login incorrect") return;
-  throw new BrtError("root could not log in, and behind a bootloader CMD has no other way in", {
-    fix: "Add FS=ext2, or another format, to start the kernel directly: that needs no password.",
+  throw new BrtError("root could not log in, and behind a bootloader brt has no other way in", {
+    fix: "Add FS=ext2, or another format, to start the kernel directly: that needs no password. test-update takes PASSWORD=….",
   });
 }
 

@@ -1,8 +1,8 @@
 import { basename } from "node:path";
 import { BrtError, type Warn } from "../base/error.ts";
-import { copyFile, publish, stat } from "../base/files.ts";
+import { copySparse, publish, stat } from "../base/files.ts";
 import { appendFileSync, chmodSync, statSync, truncateSync } from "../base/unrecorded.ts";
-import type { Bus } from "./board.ts";
+import { type Bus, isCardSlot } from "./board.ts";
 
 export interface GuestDisk {
   readonly image: string;
@@ -18,6 +18,8 @@ export interface Drive {
   readonly file: string;
   /** QEMU writes to a temporary file of its own. */
   readonly snapshot: boolean;
+  /** A file in which QEMU notes each write. */
+  readonly writeLog?: string | undefined;
 }
 
 export interface DiskPlaces {
@@ -35,7 +37,7 @@ const SPARE_ERASE_BLOCKS: number = 8;
 /** Gives the guest a disk that it can write to, while the image stays as it is. */
 export function driveFor(disk: GuestDisk, { keep, scratch, bus, warn }: DiskPlaces): Drive {
   const isKept = keep !== undefined && !disk.readOnly;
-  if (!isKept && !disk.flash && bus !== "sd") return { file: disk.image, snapshot: true };
+  if (!isKept && !disk.flash && !isCardSlot(bus)) return { file: disk.image, snapshot: true };
   const file = `${isKept ? keep : scratch}/${basename(disk.image)}`;
   const [kept, built] = [stat(file), statSync(disk.image)];
   if (kept?.ino === built.ino && kept.dev === built.dev) {
@@ -48,8 +50,8 @@ export function driveFor(disk: GuestDisk, { keep, scratch, bus, warn }: DiskPlac
   return { file, snapshot: false };
 }
 
-function copyImage({ image, flash }: GuestDisk, bus: Bus, to: string): void {
-  copyFile(image, to);
+export function copyImage({ image, flash }: GuestDisk, bus: Bus, to: string): void {
+  copySparse(image, to);
   chmodSync(to, 0o644);
   const { size } = statSync(to);
   let wanted = size;
@@ -59,7 +61,7 @@ function copyImage({ image, flash }: GuestDisk, bus: Bus, to: string): void {
     wanted = Math.ceil((size + spare) / eraseBlock) * eraseBlock;
   }
   // QEMU takes only cards whose size is a power of two.
-  if (bus === "sd") wanted = 2 ** Math.ceil(Math.log2(wanted));
+  if (isCardSlot(bus)) wanted = 2 ** Math.ceil(Math.log2(wanted));
   if (flash) appendFileSync(to, Buffer.alloc(wanted - size, 0xff));
   else truncateSync(to, wanted);
 }

@@ -19,11 +19,14 @@ export function qemuArguments(settings: Settings, boot: Boot, drives: readonly D
     ...(linux ? ["-append", commandLine(settings, boot, options)] : []),
     ...drives.flatMap((drive, index) => driveArguments(drive, board.bus, index)),
     ...networkArguments(boot, options),
-    ...(isVirtio(board.bus) ? ["-device", virtioDevice("rng", board.bus)] : []),
+    ...(takesVirtio(board.bus) ? ["-device", virtioDevice("rng", board.bus)] : []),
     ...argumentsOption(settings, "BR2_BRT_QEMU_ARGS"),
     ...options.qemuArgs,
   ];
 }
+
+/** Where a guest finds the web server behind `relay`. */
+export const RELAY_ADDRESS: string = "10.0.2.100";
 
 /** The name under which a guest in the foreground fetches its script. It is short, as MIPS has little room for it. */
 export const WELCOME_SCRIPT: string = "k";
@@ -65,8 +68,13 @@ function virtioDevice(kind: string, bus: Bus): string {
   return `virtio-${kind}-${bus === "virtio-mmio" ? "device" : "pci"}`;
 }
 
-function driveArguments({ file, snapshot }: Drive, bus: Bus, index: number): string[] {
-  const drive = `file=${file.replaceAll(",", ",,")},format=raw${snapshot ? ",snapshot=on" : ""}`;
+function driveArguments({ file, snapshot, writeLog }: Drive, bus: Bus, index: number): string[] {
+  const [name, log] = [file, writeLog].map((path) => path?.replaceAll(",", ",,"));
+  const drive = log
+    ? `driver=blklogwrites,file.driver=file,file.filename=${name},log.driver=file,log.filename=${log}`
+    : `file=${name},format=raw${snapshot ? ",snapshot=on" : ""}`;
+  if (bus === "sd-pci")
+    return ["-drive", `${drive},if=none,id=card`, "-device", "sdhci-pci", "-device", "sd-card,drive=card"];
   if (!isVirtio(bus)) return ["-drive", `${drive},if=${bus},index=${index}`];
   // Left to itself, QEMU fills the memory-mapped slots from the last, and the first disk would not be vda.
   const slot = bus === "virtio-mmio" ? `,bus=virtio-mmio-bus.${index}` : "";
@@ -74,16 +82,22 @@ function driveArguments({ file, snapshot }: Drive, bus: Bus, index: number): str
   return ["-drive", `${drive},if=none,id=disk${index}`, "-device", device];
 }
 
-function networkArguments({ board, has }: Boot, { routed, ports, welcome }: RunOptions): string[] {
+function networkArguments({ board, has }: Boot, { routed, ports, welcome, relay }: RunOptions): string[] {
   const forwards = ports.map(([host, guest]) => `hostfwd=tcp:127.0.0.1:${host}-:${guest}`);
   const served = welcome ? [`tftp=${welcome.served.replaceAll(",", ",,")}`] : [];
-  const backend = ["user", `restrict=${routed ? "off" : "on"}`, ...forwards, ...served].join(",");
-  if (!isVirtio(board.bus) || !has("VIRTIO_NET")) return ["-nic", backend];
+  const relayed = relay ? [`guestfwd=tcp:${RELAY_ADDRESS}:80-cmd:${relay.replaceAll(",", ",,")}`] : [];
+  const backend = ["user", `restrict=${routed ? "off" : "on"}`, ...forwards, ...served, ...relayed].join(",");
+  if (!takesVirtio(board.bus) || !has("VIRTIO_NET")) return ["-nic", backend];
   // With no boot ROM the firmware starts sooner, and the host needs no iPXE.
-  const device = `${virtioDevice("net", board.bus)},netdev=net${board.bus === "virtio-pci" ? ",romfile=" : ""}`;
+  const device = `${virtioDevice("net", board.bus)},netdev=net${board.bus === "virtio-mmio" ? "" : ",romfile="}`;
   return ["-netdev", `${backend},id=net`, "-device", device];
 }
 
 function isVirtio(bus: Bus): boolean {
   return bus.startsWith("virtio");
+}
+
+/** Whether a machine with such a disk can have other virtio devices. */
+function takesVirtio(bus: Bus): boolean {
+  return isVirtio(bus) || bus === "sd-pci";
 }

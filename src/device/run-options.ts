@@ -20,6 +20,8 @@ export interface RunOptions {
   readonly background?: Background | undefined;
   /** Set if a guest in the foreground is to let brt in as well. */
   readonly welcome?: Welcome | undefined;
+  /** A command that QEMU starts for each of the guest's connections to `RELAY_ADDRESS`. The guest needs no route out. */
+  readonly relay?: string | undefined;
   /** Hears what the console has shown beside a command's output. */
   onConsole?(text: string): void;
 }

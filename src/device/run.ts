@@ -50,8 +50,7 @@ interface Launch {
 }
 
 async function start(caller: Caller, { settings, boot, options, entrance, verbose }: Launch): Promise<number> {
-  const { disk, env } = caller;
-  if (!disk.findProgram(boot.board.program, disk.cleanPath(env.PATH))) throw noQemu(boot);
+  requireQemu(caller, boot);
   const scratch = mkdtempSync(`${tmpdir()}/brt-run-`);
   try {
     const places = {
@@ -164,9 +163,10 @@ function refuseOtherArchitecture(settings: Settings, layout: Layout): void {
   });
 }
 
-function noQemu({ board }: Boot): BrtError {
+export function requireQemu({ disk, env }: Caller, { board }: Boot): void {
+  if (disk.findProgram(board.program, disk.cleanPath(env.PATH))) return;
   const [apt, dnf, pacman] = board.packages.split(":");
-  return new BrtError(`the host has no ${board.program}`, {
+  throw new BrtError(`the host has no ${board.program}`, {
     fix: `Install it: \`apt-get install ${apt}\`, \`dnf install ${dnf}\` or \`pacman -S ${pacman}\`.`,
   });
 }

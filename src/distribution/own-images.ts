@@ -9,8 +9,9 @@ import { hostTask, Installed } from "../package/installed.ts";
 import { RelinkTask } from "../package/relink.ts";
 import { remindOfMenuChanges } from "../package/saved-menu/reminder.ts";
 import type { PackageTasks } from "../package/tasks.ts";
-
 import type { Evaluation } from "../recipe/evaluation.ts";
+import { type Card, cardOf, programsFor } from "../release/card.ts";
+import { cardTask, checkKeys } from "../release/card-task.ts";
 
 import { ManifestTask } from "../rootfs/manifest-task.ts";
 import { ambientTask } from "../rootfs/scripts.ts";
@@ -23,6 +24,7 @@ import { SBOM_OWNER, SDK_OWNER, SystemContents } from "./system-contents.ts";
 export class OwnImages extends SystemContents {
   /** The build's last task, which needs all the others. */
   readonly last: Task;
+  private readonly card: Card | undefined;
   private readonly manifest: ManifestTask;
   private readonly target: TargetTask;
   /** The tasks that put files in `images/`, by their names as owners there. */
@@ -65,6 +67,13 @@ export class OwnImages extends SystemContents {
       makers.set(relink.title, relink);
       before.push(relink);
     }
+    this.card = cardOf(recipes.settings);
+    if (this.card) checkKeys(evaluation, remind);
+    const card = this.card && cardTask(sources, this.card, [...before]);
+    if (card) {
+      makers.set(card.title, card);
+      before.push(card);
+    }
     const ambient = ambientTask(evaluation, [
       postImageTask(sources, makers, [chore("drop", before, () => this.dropUnused())]),
     ]);
@@ -84,7 +93,11 @@ export class OwnImages extends SystemContents {
 
   /** The host programs that these tasks run. */
   programs(): string[] {
-    return [...this.enabled.flatMap((image) => image.programs), ...this.manifest.programs()];
+    return [
+      ...this.enabled.flatMap((image) => image.programs),
+      ...this.manifest.programs(),
+      ...(this.card ? programsFor(this.card) : []),
+    ];
   }
 
   /** What the SDK is made from. A build that changes these removes it from `images/`. */

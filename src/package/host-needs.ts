@@ -1,3 +1,4 @@
+import type { Disk } from "../base/disk.ts";
 import { BrtError } from "../base/error.ts";
 import { words } from "../base/text.ts";
 import { programsFor } from "../download/index.ts";
@@ -31,20 +32,24 @@ const ALWAYS: readonly string[] = [
   "/usr/include/stdio.h",
 ];
 
+/** `entry` is a program's name, and after colons its packages if brt's table need not be asked. `root` is brt's tree. */
+export function packagesOfProgram(disk: Disk, root: string, entry: string): Lack["packages"] {
+  const [what = "", ...given] = entry.split(":");
+  const table = disk.readText(`${root}/support/host-programs.txt`).split("\n").map(words);
+  const known = table.find(([name]) => name === what)?.slice(1) ?? [what, what, what];
+  const [apt = [], dnf = [], pacman = []] = (given.length > 0 ? given : known).map(
+    (names) => names.match(/[^,]+/g) ?? [],
+  );
+  return { apt, dnf, pacman };
+}
+
 /** What the host lacks for these packages, and for the `programs` that later tasks run. */
 export function hostLacks(evaluation: Evaluation, packages: readonly Package[], programs: readonly string[]): Lack[] {
-  const table = evaluation.project.disk
-    .readText(`${evaluation.project.root}/support/host-programs.txt`)
-    .split("\n")
-    .map(words);
   const lacks = new Map<string, Lack>();
   const add = (entry: string, neededBy: string, optional: boolean): void => {
-    const [what = "", ...given] = entry.split(":");
-    const known = table.find(([name]) => name === what)?.slice(1) ?? [what, what, what];
-    const [apt = [], dnf = [], pacman = []] = (given.length > 0 ? given : known).map(
-      (names) => names.match(/[^,]+/g) ?? [],
-    );
-    if (!lacks.has(what)) lacks.set(what, { what, neededBy, optional, packages: { apt, dnf, pacman } });
+    const [what = ""] = entry.split(":");
+    const packages = packagesOfProgram(evaluation.project.disk, evaluation.project.root, entry);
+    if (!lacks.has(what)) lacks.set(what, { what, neededBy, optional, packages });
   };
   const need = (entry: string, neededBy: string): void => {
     const [what = ""] = entry.split(":");

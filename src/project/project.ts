@@ -148,8 +148,13 @@ export class Project {
 
   /** The user's decisions on vulnerabilities. Those of a later file win. */
   get triageFiles(): string[] {
+    return this.filesNamed("cve-triage");
+  }
+
+  /** The files of this name at the top of the external trees, and of the project's own folder. */
+  filesNamed(name: string): string[] {
     const folders = new Set([...this.externals.map(({ path }) => path), this.home]);
-    return [...folders].map((folder) => `${folder}/cve-triage`).filter((file) => this.disk.stat(file));
+    return [...folders].map((folder) => `${folder}/${name}`).filter((file) => this.disk.stat(file));
   }
 
   /** Whether a path lies in one of the external trees. */

@@ -38,6 +38,13 @@ export function hashPassword(clear: string, method: string, saltSeed: string): s
   });
 }
 
+/** Whether a hash is that of a password. It is false for a kind of hash that `hashPassword` does not make. */
+export function isHashOf(hash: string, clear: string): boolean {
+  const [, kind, salt = ""] = /^\$([156])\$([^$]*)\$[^$]+$/.exec(hash) ?? [];
+  if (kind === "1") return md5Crypt(Buffer.from(clear).toString("latin1"), `$1$${salt}`) === hash;
+  return kind !== undefined && shaCrypt(clear, salt, kind === "5" ? "sha256" : "sha512") === hash;
+}
+
 /** Whether a field of `/etc/shadow` is a hash of a kind that BusyBox's own crypt lacks. */
 export function isForeignHash(field: string): boolean {
   return OTHER_KINDS.some(([prefix]) => prefix.test(field));

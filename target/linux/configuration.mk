@@ -16,6 +16,12 @@ linux-states = $(filter $(1)=y,$(subst $(space),,$(sort $(filter $(1)=% $(SHARP_
 linux-enable = $(foreach option,$(1),$(if $(call linux-states,$(option),$(2)),,$(call KCONFIG_ENABLE_OPT,$(option))$(sep)))
 LINUX_BRT_ENABLE = $(call linux-enable,$(1),$(if $(LINUX_HAS_MENU_CHANGES),,$(LINUX_STATED)))
 
+# $(call LINUX_BRT_BUILD_IN,NAME...,NAME...) builds options in, for what the system needs before it can load a module.
+# The second list has their menus, which a saved file leaves out, so those are set only together with one of the first.
+linux-lacks = $(strip $(foreach name,$(1),$(if $(call linux-states,CONFIG_$(name),$(2)),,$(name))))
+linux-build-in = $(if $(1),$(foreach name,$(2) $(1),$(call KCONFIG_SET_OPT,CONFIG_$(name),y)$(sep)))
+LINUX_BRT_BUILD_IN = $(call linux-build-in,$(call linux-lacks,$(1),$(if $(LINUX_HAS_MENU_CHANGES),,$(LINUX_STATED))),$(2))
+
 # $(call linux-choose,OPTION,OPTION...) turns on the first and turns off the others of its choice.
 linux-choose = $(call KCONFIG_ENABLE_OPT,$(1))$(sep)\
 	$(foreach option,$(filter-out $(1),$(2)),$(call KCONFIG_DISABLE_OPT,$(option))$(sep))
@@ -32,6 +38,11 @@ LINUX_NEEDED_OPTIONS = \
 	$(if $(BR2_ROOTFS_DEVICE_CREATION_DYNAMIC_MDEV),CONFIG_NET) \
 	$(if $(BR2_LINUX_KERNEL_APPENDED_DTB),CONFIG_ARM_APPENDED_DTB)
 
+define LINUX_SUIT_CARD
+	$(if $(BR2_BRT_CARD_HAS_EROFS),$(call LINUX_BRT_BUILD_IN,EROFS_FS,MISC_FILESYSTEMS EROFS_FS_ZIP))
+	$(if $(BR2_BRT_VERITY),$(call LINUX_BRT_BUILD_IN,BLK_DEV_DM CRYPTO_SHA256 DM_INIT DM_VERITY,MD))
+endef
+
 LINUX_MAY_TRIM_SYMBOLS = $(LINUX_KCONFIG_DEFCONFIG)$(LINUX_HAS_MENU_CHANGES)$(filter CONFIG_TRIM_UNUSED_KSYMS=y,$(LINUX_STATED))
 
 # gcc's plugins would need the headers of the compiler's own build.
@@ -45,5 +56,6 @@ define LINUX_KCONFIG_FIXUP_CMDS
 	$(if $(and $(LINUX_NEEDS_MODULES),$(LINUX_MAY_TRIM_SYMBOLS)),$(call KCONFIG_DISABLE_OPT,CONFIG_TRIM_UNUSED_KSYMS))
 	$(if $(BR2_TARGET_ROOTFS_INITRAMFS),$(call KCONFIG_SET_OPT,CONFIG_INITRAMFS_SOURCE,"rootfs.cpio"))
 	$(call KCONFIG_DISABLE_OPT,CONFIG_GCC_PLUGINS)
+	$(if $(BR2_BRT_CARD),$(LINUX_SUIT_CARD))
 	$(PACKAGES_LINUX_CONFIG_FIXUPS)
 endef

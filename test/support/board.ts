@@ -20,8 +20,8 @@ export class Board {
     this.defconfig = name ? readFileSync(`${ROOT}/configs/${name}_defconfig`, "utf8") : "";
   }
 
-  /** Builds the defconfig with more lines, and more files in the project's folder. A later line replaces an earlier. */
-  build(lines = "", files = {}) {
+  /** Loads the defconfig with more lines, and more files in the project's folder. A later line replaces an earlier. */
+  configure(lines = "", files = {}) {
     writeFiles(this.home, files);
     const bySymbol = new Map(
       `${this.defconfig}\n${lines}`.split("\n").map((line) => [/BR2_\w+/.exec(line)?.[0], line]),
@@ -32,12 +32,18 @@ export class Board {
     writeFileSync(`${this.home}/defconfig`, kept.map(([, line]) => `${line.trim()}\n`).join(""));
     // brt would warn of the settings that a test has made since the last defconfig.
     rmSync(`${this.output}/.config`, { force: true });
-    for (const words of [["BR2_DEFCONFIG=defconfig", "defconfig"], ["all"]]) {
-      const { status, stdout, stderr } = this.brt(...words);
-      if (status !== 0 || stderr !== "")
-        throw new Error(`brt ${words.join(" ")} ended with ${status}:\n${stdout}${stderr}`);
-    }
-    return this;
+    return this.quietly("BR2_DEFCONFIG=defconfig", "defconfig");
+  }
+
+  build(lines = "", files = {}) {
+    return this.configure(lines, files).quietly("all");
+  }
+
+  /** It must succeed, and warn of nothing. */
+  quietly(...words) {
+    const { status, stdout, stderr } = this.brt(...words);
+    if (status === 0 && stderr === "") return this;
+    throw new Error(`brt ${words.join(" ")} ended with ${status}:\n${stdout}${stderr}`);
   }
 
   brt(...words) {

@@ -17,7 +17,6 @@ const TOOLCHAINS = [
 // The caller's cache keeps each toolchain for the next run.
 const WANTED = wanted("BRT_TEST_TOOLCHAINS", [...TOOLCHAINS.map(({ name }) => name), "aarch64_musl"], "arm_musl");
 
-
 /** The packages that a run of brt compiled. */
 const compiled = ({ stdout }) => Array.from(stdout.matchAll(/^>>> (\S+) .*\bbuild$/gm), ([, name]) => name);
 

@@ -94,6 +94,10 @@ define UBOOT_USE_ENVIRONMENT_FILE
 endef
 UBOOT_KCONFIG_FIXUP_CMDS = $(if $(UBOOT_DEFAULT_ENV_FILE),$(UBOOT_USE_ENVIRONMENT_FILE))
 
+ifeq ($(BR2_BRT_CARD),y)
+include $(pkgdir)/card.mk
+endif
+
 $(eval $(kconfig-package))
 
 else
