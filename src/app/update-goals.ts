@@ -15,7 +15,7 @@ import { requireDevice } from "../device/ssh.ts";
 import type { Execute, Test } from "../device/tests.ts";
 import { Bench, Bricked } from "../device/update/bench.ts";
 import type { Cut } from "../device/update/cuts.ts";
-import { BUNDLE_PATH, BundleServer } from "../device/update/server.ts";
+import { BUNDLE_PATH, BundleServer, complaintsIn } from "../device/update/server.ts";
 import { Trial } from "../device/update/trial.ts";
 import { fromFile, makeRelease, type Release, shareOf } from "./release-goals.ts";
 import { settingsOfBuild } from "./run-goal.ts";
@@ -141,9 +141,8 @@ export async function deployUpdate(session: Session): Promise<void> {
     return runProgram([...device.ssh(...options), command], { signal: session.signal });
   });
   if (status !== 0) {
-    const details = `${stdout}${stderr}`.split(/[\r\n]+/).filter((line) => line && !/^ *\d+% /.test(line));
     throw new BrtError(`${device.name} has not installed the bundle, and runs on as before`, {
-      details: details.slice(-8).map(printable),
+      details: complaintsIn(stdout + stderr),
     });
   }
   session.say(

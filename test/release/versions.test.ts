@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { scratch } from "../support/scratch.ts";
+import { scratch, writeFiles } from "../support/scratch.ts";
 
 /** Each is older than the next. Those of one group are the same. */
 const ORDER = [
@@ -22,13 +22,17 @@ const ORDER = [
 ];
 
 test("a device refuses an older version, and no other", () => {
-  const bin = scratch();
-  symlinkSync("/bin/busybox", `${bin}/awk`);
+  const folder = scratch();
+  for (const name of ["awk", "sed"]) symlinkSync("/bin/busybox", `${folder}/${name}`);
+  const env = { PATH: folder, RAUC_BUNDLE_MOUNT_POINT: folder, OS_RELEASE: `${folder}/os-release` };
   const versions = ORDER.flatMap((group, rank) => group.split(" ").map((version) => ({ version, rank })));
   const wrong = versions.flatMap((offered) =>
     versions.flatMap((running) => {
-      const words = ["sh", "package/update-ab/refuse-older", offered.version, running.version];
-      const { status } = spawnSync("/bin/busybox", words, { env: { PATH: bin } });
+      writeFiles(folder, {
+        "manifest.raucm": `[update]\nversion=${offered.version}\n`,
+        "os-release": `IMAGE_VERSION="${running.version}"\n`,
+      });
+      const { status } = spawnSync("/bin/busybox", ["sh", "package/update-ab/refuse-older", ""], { env });
       return status === Number(offered.rank < running.rank) ? [] : `${offered.version} on ${running.version}`;
     }),
   );

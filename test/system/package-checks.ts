@@ -111,6 +111,7 @@ export const CHECKS = {
     python('import serial; s = serial.serial_for_url("loop://"); s.write(b"x"); print(s.read())'),
     /^b'x'$/,
   ],
+  rauc: ["rauc --version", /^rauc 1\.8$/],
   readline: [python('import readline as r; r.add_history("a"); print(r.get_history_item(1))'), /a$/],
   sqlite: [`sqlite3 /tmp/db 'create table t(a); insert into t values (2), (3); select sum(a) from t'`, /^5$/],
   strace: ["strace -e trace=chdir sh -c 'cd /etc'", /^chdir\("\/etc"\) += 0$/m],

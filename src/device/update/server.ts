@@ -1,8 +1,10 @@
 // Serves one bundle on the loopback address, in ranges as RAUC asks for them, and counts what it sends.
+
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { pipeline } from "node:stream";
+import { printable } from "../../base/text.ts";
 import { createReadStream, statSync } from "../../base/unrecorded.ts";
 
 export const BUNDLE_PATH: string = "/update.raucb";
@@ -36,4 +38,12 @@ export class BundleServer {
       this.server.close().closeAllConnections();
     }
   }
+}
+
+/** What `rauc install` has printed, without its progress and its statistics. */
+export function complaintsIn(output: string): string[] {
+  const lines = output
+    .split(/[\r\n]+/)
+    .filter((line) => !/^(?: *\d+% |rauc(?:-nbd)?-Message: |finished|idle|installing|$)/.test(line));
+  return lines.slice(-8).map(printable);
 }

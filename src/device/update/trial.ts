@@ -13,7 +13,7 @@ import { copyImage } from "../disks.ts";
 import { RELAY_ADDRESS } from "../qemu-arguments.ts";
 import { type Bench, Bricked, type Outcome, type Visit } from "./bench.ts";
 import { type Cut, chooseCuts, readWrites, replay, type Write } from "./cuts.ts";
-import { BUNDLE_PATH, BundleServer } from "./server.ts";
+import { BUNDLE_PATH, BundleServer, complaintsIn } from "./server.ts";
 
 export interface TrialSetup {
   readonly bench: Bench;
@@ -61,7 +61,8 @@ export class Trial {
     const command = this.script("leave_data; report", { token: randomBytes(8).toString("hex") });
     const outcome = await this.setup.bench.visit(this.cards.old, { command, keepsCard: true });
     if (outcome.fault) throw new BrtError(`the old system is not healthy, since ${outcome.fault}`);
-    if (outcome.status !== 0) throw new BrtError("the old system could not keep data", { details: linesOf(outcome) });
+    if (outcome.status !== 0)
+      throw new BrtError("the old system could not keep data", { details: complaintsIn(outcome.output) });
     this.data = factsOf(outcome, "kept");
     return this.note("old", this.cards.old, outcome);
   }
@@ -76,8 +77,7 @@ export class Trial {
       return this.setup.bench.visit(this.cards.installed, { ...this.logged(command), relay });
     });
     if (outcome.status === 0) return server;
-    const details = linesOf(outcome).filter((line) => !/^ *\d+% /.test(line));
-    throw new BrtError("the old system has not installed the bundle", { details: details.slice(-8) });
+    throw new BrtError("the old system has not installed the bundle", { details: complaintsIn(outcome.output) });
   }
 
   async firstBoot(): Promise<Known> {
@@ -179,10 +179,6 @@ export class Trial {
     this.copy(card, copy);
     return work(copy).finally(() => removeTree(copy));
   }
-}
-
-function linesOf({ output }: Outcome): string[] {
-  return output.split("\n").filter(Boolean);
 }
 
 /** The lines `KIND VALUE NAME` of support/run/update.sh. */
