@@ -15,6 +15,8 @@ export interface Board extends Pick<Emulator, "program" | "packages" | "machine"
   readonly hasFirmware: boolean;
   /** QEMU has no watchdog for it, and Linux cannot even restart it. */
   readonly lacksReset: boolean;
+  /** More arguments for QEMU. */
+  readonly quirks: readonly string[];
 }
 
 /** The buses for a disk on the machines that brt knows, best first. Any other machine gets an SD card. */
@@ -57,6 +59,8 @@ export function boardOf(settings: Settings, has: Kernel["has"]): Board {
     bus: bus ?? buses?.find((bus) => DISK_DRIVERS[bus].every(has)) ?? buses?.[0] ?? "sd",
     hasFirmware: qemu.hasFirmware === true || isOrangePi,
     lacksReset: isOrangePi,
+    // U-Boot tells Linux the real board's timer frequency, so with QEMU's own the guest's clock would race.
+    quirks: isOrangePi ? ["-global", "cortex-a7-arm-cpu.cntfrq=24000000"] : [],
   };
 }
 

@@ -12,7 +12,7 @@ export function qemuArguments(settings: Settings, boot: Boot, drives: readonly D
   const loads = Object.entries(boot.loads).flatMap(([option, file]) => (file ? [option, file] : []));
   return [
     ...[board.program, "-M", board.machine, ...(board.cpu ? ["-cpu", board.cpu] : []), "-m", board.memory],
-    ...["-nodefaults", "-display", "none"],
+    ...["-nodefaults", "-display", "none", ...board.quirks],
     ...(log ? ["-chardev", `stdio,id=console,logfile=${log.replaceAll(",", ",,")}`] : []),
     ...(isScripted ? ["-serial", log ? "chardev:console" : "stdio", "-no-reboot"] : ["-serial", "mon:stdio"]),
     ...loads,

@@ -23,6 +23,7 @@ export interface Signers {
 export const BUNDLE_END: string = ".raucb";
 /** RAUC compares blocks of this size, and lists their SHA-256 in an index. */
 const CHUNK: number = 4096;
+const HASH_BYTES: number = 32;
 /** A device fetches a whole block of the bundle's squashfs for each chunk that it lacks, so those are small. */
 const SQUASHFS_BLOCK: number = 16384;
 
@@ -98,18 +99,23 @@ export async function bytesToFetch(kit: Kit, work: string, older: string, shell:
   if (!stat(`${work}/older/manifest.raucm`))
     throw new BrtError(`${older} is no bundle`, { fix: `Name the ${BUNDLE_END} that the device has installed.` });
   const hashesIn = (file: string): string[] => (stat(file) && readFileSync(file, "hex").match(/.{64}/g)) || [];
-  let spared = 0;
-  for (const image of kit.images.filter(({ isAdaptive }) => isAdaptive)) {
+  const { size: whole } = statSync(`${work}/${kit.name}${BUNDLE_END}`);
+  // The bundle's own tree of hashes, its signature and its tables are read in any case.
+  let needed = (whole * HASH_BYTES) / CHUNK + 3 * CHUNK;
+  for (const image of kit.images) {
     const known = new Set(hashesIn(`${work}/older/${indexOf(image)}`));
     const hashes = hashesIn(`${work}/content/${indexOf(image)}`);
     const content = { file: `${work}/content/${nameInBundle(image)}` };
-    for (let start = 0, size = hashes.length * CHUNK; start < size; start += SQUASHFS_BLOCK) {
+    needed += new Set(hashes).size * HASH_BYTES;
+    for (let start = 0, { size } = statSync(content.file); start < size; start += SQUASHFS_BLOCK) {
       const end = Math.min(size, start + SQUASHFS_BLOCK);
-      if (!hashes.slice(start / CHUNK, end / CHUNK).every((hash) => known.has(hash))) continue;
-      const bytes = Buffer.concat([...readContent({ size, content }, { start, end })]);
-      // mksquashfs leaves out a block of zeros, and stores one as it is if zlib does not shrink it.
-      if (bytes.some(Boolean)) spared += Math.min(bytes.length, deflateSync(bytes, { level: 9 }).length);
+      if (image.isAdaptive && hashes.slice(start / CHUNK, end / CHUNK).every((hash) => known.has(hash))) continue;
+      // mksquashfs stores a block as it is if zlib does not shrink it.
+      needed += Math.min(
+        end - start,
+        deflateSync(Buffer.concat([...readContent({ size, content }, { start, end })])).length,
+      );
     }
   }
-  return statSync(`${work}/${kit.name}${BUNDLE_END}`).size - spared;
+  return Math.min(whole, Math.round(needed));
 }

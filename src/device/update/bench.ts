@@ -49,6 +49,8 @@ export class Bricked extends BrtError {}
 
 /** What target/boot/uboot/card.mk and package/update-ab/confirm print. */
 const NEWS: RegExp = /Starting slot \w|update: slot \w (?:is good|has failed|stays up)[^\r\n]*[\r\n]/;
+/** What Linux says before it restarts the board. */
+const RESTART: RegExp = /softdog: Initiating system reboot|Rebooting in \d+ seconds|reboot: Restarting system/;
 /** Beyond the system's own deadline, for U-Boot and a slow host. */
 const SPARE_SECONDS: number = 60;
 const COMMAND_SECONDS: number = 1800;
@@ -67,14 +69,16 @@ export class Bench {
     // Each slot may use up its attempts, and the first slot once more.
     const mostBoots = 3 * Number(settings.text("BR2_BRT_UPDATE_ATTEMPTS")) + 1;
     const earlierFaults: string[] = [];
+    const awaited = boot.board.lacksReset ? new RegExp(`${NEWS.source}|${RESTART.source}`) : NEWS;
     for (let boots = 0; ; this.outsideResets++) {
       const machine = this.start(card, visit, signal);
       const bootsBefore = boots;
       let isUp = false;
       try {
         for (machine.limitTo(seconds); boots <= mostBoots; machine.limitTo(seconds)) {
-          const [, slot, state, fault] =
-            /^update: slot (\w) (\w+)(?:.*?(?:since|though) (.*))?/.exec(await machine.expect(NEWS)) ?? [];
+          const news = await machine.expect(awaited);
+          if (RESTART.test(news)) throw new Stopped("halt");
+          const [, slot, state, fault] = /^update: slot (\w) (\w+)(?:.*?(?:since|though) (.*))?/.exec(news) ?? [];
           if (!slot) boots++;
           else if (state === "has") earlierFaults.push(fault ?? "");
           else {
