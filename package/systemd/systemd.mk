@@ -66,6 +66,10 @@ define SYSTEMD_INSTALL_INIT_SYSTEMD
 		$(SED) '/^hosts:/s/dns/myhostname $(call if-on,SYSTEMD_RESOLVED,resolve [!UNAVAIL=return] )dns/' $(TARGET_DIR)/etc/nsswitch.conf
 endef
 
+# /var/lock leads there, and systemd makes that folder only together with its support for init scripts.
+SYSTEMD_MAKE_LOCK_FOLDER = echo 'd /run/lock 0755 root root -' > $(TARGET_DIR)/usr/lib/tmpfiles.d/lock.conf
+SYSTEMD_TARGET_FINALIZE_HOOKS += SYSTEMD_MAKE_LOCK_FOLDER
+
 # After the overlays and the post-build scripts, which may bring units and presets of their own.
 SYSTEMD_APPLY_PRESETS = $(BRT_TOOL) preset-units $(TARGET_DIR)
 SYSTEMD_ROOTFS_PRE_CMD_HOOKS += SYSTEMD_APPLY_PRESETS
