@@ -1,5 +1,5 @@
 # Runs $command in the guest of `brt run CMD=…`. Its output shares the console with getty and the daemons, so it is
-# sent in numbered lines, which src/cli/run/frames.ts reads.
+# sent in numbered lines, which src/device/frames.ts reads.
 unset BRT_RUN
 trap : HUP INT TERM
 exec 3>&1
@@ -37,5 +37,7 @@ run() {
 dmesg -n 1 2>/dev/null
 echo $token:start
 { run 2>&1 >&4 | relay 2; } 4>&1 | relay 1
+# systemd would wait for a login that outlives its signals.
+trap - HUP INT TERM
 $off
 sleep 60
