@@ -6,7 +6,7 @@ UPDATE_AB_LICENSE = MIT
 UPDATE_AB_ADD_TOOLCHAIN_DEPENDENCY = NO
 
 # The two copies of U-Boot's environment lie in different erase blocks, as a card may lose a whole one with its power.
-UPDATE_AB_ENVIRONMENT_PLACES = 0x200000 0x400000
+UPDATE_AB_ENVIRONMENT_PLACES ?= 0x200000 0x400000
 UPDATE_AB_ENVIRONMENT_SIZE = 0x4000
 
 UPDATE_AB_CARD = $(call option-text,BR2_BRT_CARD_DEVICE)

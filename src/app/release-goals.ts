@@ -170,7 +170,7 @@ async function signAndPlace(session: Session, { kit, folder, named, older, place
     const beside = others.length > 0 ? `, and beside it ${others.map((one) => basename(one)).join(", ")}` : "";
     session.say(`Wrote ${shownPath(session, file)} (${formatSize(size)})${beside}.`);
     if (fetched)
-      session.print(`A device that runs ${shownPath(session, older)} fetches about ${shareOf(fetched, size)}.`);
+      session.print(`A device that runs ${shownPath(session, older)} needs about ${shareOf(fetched, size)}.`);
     return file;
   } catch (error) {
     if (!(error instanceof CommandError)) throw error;

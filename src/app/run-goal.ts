@@ -130,7 +130,7 @@ export async function stop(session: Session): Promise<void> {
     if (running.keepsDisks) {
       const signal = AbortSignal.timeout(SHUTDOWN_SECONDS * 1000);
       await runProgram([...guestOf(machine, running.port).ssh("-T"), "/sbin/poweroff"], { signal }).catch(() => {});
-      if (!(await machine.ends(SHUTDOWN_SECONDS)))
+      if (!(await machine.halts(SHUTDOWN_SECONDS)))
         session.warn({ message: "the guest did not power off, and was stopped" });
     }
     await machine.stop();

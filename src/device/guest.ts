@@ -75,9 +75,17 @@ export class Guest {
   }
 
   /** Returns whether it has ended within that time. */
-  async ends(seconds: number): Promise<boolean> {
+  private async ends(seconds: number): Promise<boolean> {
     for (let waited = 0; waited < seconds * 1000 && this.running(); waited += POLL_MS) await sleep(POLL_MS);
     return !this.running();
+  }
+
+  /** As `ends`, where a kernel that cannot switch its machine off may also say that it is done. */
+  async halts(seconds: number): Promise<boolean> {
+    const isHalted = (): boolean =>
+      /reboot: System halted\s*$/.test(unlessRefused(() => readFileSync(this.consoleLog, "latin1")) ?? "");
+    for (let waited = 0; waited < seconds; waited++) if ((await this.ends(1)) || isHalted()) return true;
+    return false;
   }
 
   async stop(): Promise<void> {

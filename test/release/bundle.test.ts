@@ -57,7 +57,7 @@ test("a bundle has what the image's own system.conf asks for, and RAUC takes its
   expect(images).toMatchObject([{ rootfs: { size: 200 * 4096, adaptive: ["block-hash-index"] } }]);
   expect(JSON.parse(fs.readFileSync(`${rig.home}/${NAME}-1.cdx.json`, "utf8")).bomFormat).toBe("CycloneDX");
   rig.write({ slot: noise(200, 50) });
-  const share = /fetches about .*, ([\d.]+)% of the bundle/.exec(
+  const share = /needs about .*, ([\d.]+)% of the bundle/.exec(
     (await rig.build("bundle", "VERSION=2", `FROM=${NAME}-1.raucb`)).text,
   )[1];
   expect([share > 2, share < 6]).toEqual([true, true]);

@@ -220,7 +220,10 @@ describe("QEMU's AArch64 board with systemd and a verified root", () => {
   });
 
   test("fails test-update if the environment has one copy, and if U-Boot counts no attempts", () => {
-    const broken = `UPDATE_AB_ENVIRONMENT_PLACES = 0x200000 0x200000\nUBOOT_CARD_COMMAND := $$(subst - 1,- 0,$(value UBOOT_CARD_COMMAND))\n`;
+    const broken = `UPDATE_AB_ENVIRONMENT_PLACES = 0x200000 0x200000
+override UBOOT_CHOOSE_SLOT = test -n "$\${BOOT_ORDER}" || setenv BOOT_ORDER A; saveenv; for slot in $\${BOOT_ORDER}; do \\
+  if test $\${slot} = A; then part=1; else part=2; fi; echo Starting slot $\${slot}; $(UBOOT_START_KERNEL) done
+`;
     onTestFinished(() => fs.rmSync(`${board.home}/broken.mk`));
     configure("1.0", 'BR2_PACKAGE_OVERRIDE_FILE="broken.mk"', { "broken.mk": broken });
     expect(said("bundle").status).toBe(0);
