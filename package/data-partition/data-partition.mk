@@ -11,9 +11,12 @@ DATA_PARTITION_DEPENDENCIES = host-e2fsprogs
 DATA_PARTITION_DEVICE = $(if $(BR2_BRT_CARD),$(call option-text,BR2_BRT_CARD_DEVICE)p$(if $(BR2_BRT_UPDATE_AB),6,3),$(call option-text,BR2_BRT_DATA_PARTITION_DEVICE))
 DATA_PARTITION_PATHS = $(call option-text,BR2_BRT_DATA_PARTITION_PATHS)
 
-DATA_PARTITION_BRT_REFUSAL = $(strip $(foreach path,$(firstword $(filter-out /%,$(DATA_PARTITION_PATHS)) \
+DATA_PARTITION_WRONG_PATH = $(strip $(foreach path,$(firstword $(filter-out /%,$(DATA_PARTITION_PATHS)) \
 		$(filter / /data /data/%,$(DATA_PARTITION_PATHS))),\
 	BR2_BRT_DATA_PARTITION_PATHS cannot hold $(path): name folders from / on$(comma) and outside /data))
+DATA_PARTITION_SIZE = $(call option-text,BR2_BRT_DATA_PARTITION_SIZE)
+DATA_PARTITION_BRT_REFUSAL = $(or $(DATA_PARTITION_WRONG_PATH),\
+	$(if $(filter %M %G,$(DATA_PARTITION_SIZE)),,BR2_BRT_DATA_PARTITION_SIZE must be a size such as 16M or 1G))
 
 DATA_PARTITION_LINUX_CONFIG_FIXUPS = $(call LINUX_BRT_BUILD_IN,EXT4_FS OVERLAY_FS TMPFS)
 
@@ -32,7 +35,7 @@ define DATA_PARTITION_INSTALL_IMAGES_CMDS
 	MKE2FS_CONFIG=$(DATA_PARTITION_PKGDIR)/mke2fs.conf E2FSPROGS_FAKE_TIME=1 SOURCE_DATE_EPOCH=1 \
 		$(HOST_DIR)/bin/mke2fs -q -t ext4 -L data -U $(DATA_PARTITION_ID) \
 		-E hash_seed=$(DATA_PARTITION_ID),root_owner=0:0,lazy_itable_init=0,nodiscard \
-		$(BINARIES_DIR)/data.ext4 $(call shell-quote,$(call option-text,BR2_BRT_DATA_PARTITION_SIZE))
+		$(BINARIES_DIR)/data.ext4 $(call shell-quote,$(DATA_PARTITION_SIZE))
 	$(HOST_DIR)/bin/dumpe2fs -h $(BINARIES_DIR)/data.ext4 | grep -q has_journal || \
 		{ echo 'BR2_BRT_DATA_PARTITION_SIZE leaves no room for a journal. Set it to 8M or more.'; exit 1; }
 endef

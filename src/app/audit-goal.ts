@@ -41,7 +41,9 @@ function report(session: Session, findings: readonly Finding[], accepted: Accept
   const width = (column: "kind" | "subject"): number =>
     Math.min(40, Math.max(...open.map((one) => one[column].length)));
   for (const { kind, subject, text } of open)
-    session.print(printable(`${kind.padEnd(width("kind"))}  ${subject.padEnd(width("subject"))}  ${text}`));
+    session.print(
+      printable(`${kind.padEnd(width("kind"))}  ${subject.padEnd(width("subject"))}  ${text}`).replace(/[\n\t]/g, "?"),
+    );
   const found = new Set(findings.map(keyOf));
   for (const { file, lines } of accepted) {
     for (const [key, line] of lines)

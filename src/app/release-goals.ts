@@ -1,4 +1,5 @@
 // The goals that make keys, and signed bundles with them.
+
 import { basename, dirname, resolve } from "node:path";
 import { BrtError, UsageError } from "../base/error.ts";
 import { lstat, move, removeTree, stat, temporaryName } from "../base/files.ts";
@@ -9,21 +10,23 @@ import { isOn } from "../device/run-options.ts";
 import { describeLacks, packagesOfProgram } from "../package/host-needs.ts";
 import { shownPath } from "../project/caller.ts";
 import { Products } from "../project/products.ts";
-import { BUNDLE_END, bytesToFetch, type Signers, signingPrograms, signKit } from "../release/bundle.ts";
+import { BUNDLE_END, type Signers, signingPrograms, signKit } from "../release/bundle.ts";
 import { cardOf } from "../release/card.ts";
 import { bootKeyOf } from "../release/card-task.ts";
+import { bytesToFetch, compareWith, isSameRelease, obstacles } from "../release/earlier.ts";
 import {
   certificatesIn,
   DEVELOPMENT_CERTIFICATE,
   developmentWarning,
   isDevelopment,
+  isDevelopmentBundle,
   isTokenUri,
   keyBeside,
   makeDevelopmentKeys,
   publicCertificates,
   refusePin,
 } from "../release/keys.ts";
-import { BOOT_CERTIFICATE, gatherKit, KEYRING, type Kit, type KitSources, readKit } from "../release/kit.ts";
+import { BOOT_CERTIFICATE, gatherKit, KEYRING, type Kit, type KitSources, readKit, sealKit } from "../release/kit.ts";
 import { sbom } from "./legal-goals.ts";
 import { type Session, withoutVariables } from "./session.ts";
 import { withWorkspace } from "./workspace.ts";
@@ -31,6 +34,12 @@ import { withWorkspace } from "./workspace.ts";
 const FOLDER: string = "bundles";
 /** The words of the command line that are about the bundle, and not about the build. */
 export const BUNDLE_VARIABLES: readonly string[] = words("KEY CERT CHAIN BOOT_KEY FROM UNSIGNED IMAGES VERSION");
+
+/** What `FROM` names: an earlier bundle to compare with, or its card. */
+export interface Earlier {
+  readonly file: string;
+  readonly isBundle: boolean;
+}
 
 export interface Release {
   readonly kit: Kit;
@@ -56,13 +65,13 @@ export async function keys(session: Session): Promise<void> {
 
 export async function bundle(session: Session): Promise<void> {
   const isUnsigned = isOn(session, "UNSIGNED", "UNSIGNED=1 writes a folder for `brt sign`.");
-  await makeRelease(session, fromFile(session), isUnsigned);
+  await makeRelease(session, fromFile(session, true), isUnsigned);
 }
 
 /** Builds, and writes the release into `bundles/`. A dry run gives nothing, and so does one that `isUnsigned`. */
 export async function makeRelease(
   given: Session,
-  older?: string,
+  from?: Earlier,
   isUnsigned: boolean = false,
 ): Promise<Release | undefined> {
   const { IMAGES = "", VERSION } = Object.fromEntries(given.variables);
@@ -76,6 +85,7 @@ export async function makeRelease(
       const boot = bootKeyOf(evaluation);
       const sources: KitSources = {
         ...{ target: layout.target, images: layout.images, chosen: words(IMAGES), version: VERSION },
+        overlays: system.settings.list("BR2_ROOTFS_OVERLAY").flatMap((path) => evaluation.project.find(path) ?? []),
         card: cardOf(system.settings),
         bootCertificate: boot && !boot.key ? boot.certificateFile : undefined,
       };
@@ -86,9 +96,10 @@ export async function makeRelease(
       mkdirSync(`${layout.output}/${FOLDER}`, { recursive: true });
       try {
         const kit = gatherKit(sources, folder);
-        if (isUnsigned) return keepUnsigned(session, folder, products.claimFolder(`${FOLDER}/${kit.name}.unsigned`));
+        if (isUnsigned)
+          return keepUnsigned(session, kit, folder, products.claimFolder(`${FOLDER}/${kit.name}.unsigned`));
         const place = (name: string): string => products.claimFile(`${FOLDER}/${name}`);
-        return { kit, bundle: await signAndPlace(session, { kit, folder, named, older, place }) };
+        return { kit, bundle: await signAndPlace(session, { kit, folder, named, from, place }) };
       } finally {
         removeTree(folder);
       }
@@ -96,7 +107,8 @@ export async function makeRelease(
   );
 }
 
-function keepUnsigned(session: Session, folder: string, kept: string): undefined {
+function keepUnsigned(session: Session, kit: Kit, folder: string, kept: string): undefined {
+  sealKit(kit, folder);
   removeTree(kept);
   move(folder, kept);
   session.say(`Wrote ${shownPath(session, kept)}. Where the key is, run: brt sign ${shellQuote(basename(kept))} KEY=…`);
@@ -107,7 +119,7 @@ export async function sign(session: Session, operands: readonly string[]): Promi
   if (!given || more.length > 0)
     throw new UsageError("sign needs one folder", { fix: "Name the one that `brt bundle UNSIGNED=1` wrote." });
   const folder = resolve(session.cwd, given);
-  const signing = { kit: readKit(folder), folder, named: namedKeys(session), older: fromFile(session) };
+  const signing = { kit: readKit(folder), folder, named: namedKeys(session), from: fromFile(session, true) };
   await session.perform(`${signing.kit.name}${BUNDLE_END} would be signed`, () =>
     signAndPlace(session, { ...signing, place: (name) => `${dirname(folder)}/${name}` }),
   );
@@ -132,10 +144,10 @@ function namedKeys({ variables, cwd }: Session): NamedKeys {
   return { KEY, CERT, BOOT_KEY, CHAIN: words(variables.get("CHAIN") ?? "").map((name) => located("CHAIN", name)) };
 }
 
-export function fromFile({ variables, cwd }: Session): string | undefined {
+export function fromFile({ variables, cwd }: Session, isBundle: boolean): Earlier | undefined {
   const name = variables.get("FROM");
   if (name === undefined) return undefined;
-  if (stat(resolve(cwd, name))?.isFile()) return resolve(cwd, name);
+  if (stat(resolve(cwd, name))?.isFile()) return { file: resolve(cwd, name), isBundle };
   throw new UsageError(`FROM is "${name}", which is no file`, {
     fix: `Each release has its files in the output's ${FOLDER}/.`,
   });
@@ -145,15 +157,16 @@ interface Signing {
   readonly kit: Kit;
   readonly folder: string;
   readonly named: NamedKeys;
-  readonly older: string | undefined;
+  readonly from: Earlier | undefined;
   /** Gives the path for a file of the release. */
   place(name: string): string;
 }
 
 /** Gives the bundle's path. */
-async function signAndPlace(session: Session, { kit, folder, named, older, place }: Signing): Promise<string> {
+async function signAndPlace(session: Session, { kit, folder, named, from, place }: Signing): Promise<string> {
+  const older = from?.isBundle ? from.file : undefined;
   const signers = signersOf(session, kit, folder, named);
-  requirePrograms(session, [...signingPrograms(kit), ...(older ? ["unsquashfs"] : [])], "a bundle");
+  requirePrograms(session, [...signingPrograms(kit), "unsquashfs"], "a bundle");
   const work = temporaryName(folder);
   const { signal, warn, disk } = session;
   // The tools need the PIN and the token's settings, of which no record is kept.
@@ -161,7 +174,18 @@ async function signAndPlace(session: Session, { kit, folder, named, older, place
   const shell = new Shell(`${work}/log`, { env, signal, warn, progress: () => {} });
   try {
     const made = await signKit(kit, { kit: folder, work }, signers, shell);
-    const fetched = older && (await bytesToFetch(kit, work, older, shell));
+    const replaced = place(kit.name + BUNDLE_END);
+    // While it is developed, one version is made again and again.
+    const isPrecious =
+      stat(replaced) && (from?.file.replace(/\.\w+$/, BUNDLE_END) === replaced || !isDevelopmentBundle(replaced));
+    if (isPrecious && !isSameRelease(await compareWith(replaced, kit, work, shell))) {
+      throw new BrtError(`${shownPath(session, replaced)} is another release of the same version`, {
+        fix: "Raise BR2_BRT_PRODUCT_VERSION, or delete that file if it was never shipped.",
+      });
+    }
+    const comparison = older === undefined ? undefined : await compareWith(older, kit, work, shell);
+    const faults = comparison ? await obstacles(comparison, session.root, shell) : [];
+    for (const fault of faults) warn(fault);
     const [file = "", ...others] = made.map((one) => {
       move(one, place(basename(one)));
       return place(basename(one));
@@ -169,15 +193,17 @@ async function signAndPlace(session: Session, { kit, folder, named, older, place
     const size = stat(file)?.size ?? 0;
     const beside = others.length > 0 ? `, and beside it ${others.map((one) => basename(one)).join(", ")}` : "";
     session.say(`Wrote ${shownPath(session, file)} (${formatSize(size)})${beside}.`);
-    if (fetched)
-      session.print(`A device that runs ${shownPath(session, older)} needs about ${shareOf(fetched, size)}.`);
+    if (comparison && faults.length === 0)
+      session.print(
+        `A device that runs ${shownPath(session, comparison.earlier)} needs about ${shareOf(bytesToFetch(comparison, size), size)}.`,
+      );
     return file;
   } catch (error) {
     if (!(error instanceof CommandError)) throw error;
     const said = shell.tail(12);
     throw new BrtError(`${error.command.split(" ")[0]} could not sign the release`, {
       details: said.slice(said.findLastIndex((line) => line.startsWith("$ ")) + 1),
-      fix: "Check that KEY belongs to CERT, and that the image's keyring has CERT or the authority behind it.",
+      fix: "KEY must belong to CERT, and have no pass phrase. The image's keyring must have CERT, or the authority that CHAIN leads to.",
     });
   } finally {
     shell.close();
@@ -198,7 +224,7 @@ function signersOf(session: Session, kit: Kit, folder: string, named: NamedKeys)
   const key = named.KEY ?? (development && keyBeside(development));
   if (!key) {
     throw new UsageError("the image trusts no development key of this project, so the bundle needs KEY", {
-      fix: "Add KEY=FILE or KEY=pkcs11:…. With UNSIGNED=1, `brt sign` can do it on another machine.",
+      fix: "Add KEY=FILE or KEY=pkcs11:….",
     });
   }
   const certificate = named.CERT ?? (named.KEY ? (trusted.length === 1 ? keyring : undefined) : development);

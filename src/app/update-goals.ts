@@ -4,7 +4,7 @@ import { randomInt } from "node:crypto";
 import { availableParallelism, tmpdir } from "node:os";
 import pLimit from "p-limit";
 import { BrtError, UsageError } from "../base/error.ts";
-import { copySparse, removeTree } from "../base/files.ts";
+import { removeTree } from "../base/files.ts";
 import { runProgram } from "../base/process.ts";
 import { counted, printable } from "../base/text.ts";
 import { mkdtempSync } from "../base/unrecorded.ts";
@@ -32,7 +32,7 @@ interface Wishes {
 
 export async function testUpdate(given: Session): Promise<number> {
   const { CUTS = "0", SEED = "1", PASSWORD } = Object.fromEntries(given.variables);
-  const from = fromFile(given);
+  const from = fromFile(given, false);
   if (!from)
     throw new UsageError("test-update needs FROM", {
       fix: "Name the card of an earlier release: FROM=output/bundles/NAME.img.",
@@ -40,7 +40,7 @@ export async function testUpdate(given: Session): Promise<number> {
   if (!/^\d{1,5}$/.test(CUTS))
     throw new UsageError(`CUTS cannot be "${CUTS}"`, { fix: "Give the number of power cuts." });
   const wishes = {
-    from,
+    from: from.file,
     cuts: Number(CUTS),
     seed: SEED,
     tests: testsOf(given, true, false),
@@ -52,20 +52,19 @@ export async function testUpdate(given: Session): Promise<number> {
     throw new UsageError("this system has no two slots", { fix: "Run `brt set BR2_BRT_UPDATE_AB=y`." });
   const work = session.perform(undefined, () => mkdtempSync(`${tmpdir()}/brt-update-`)) ?? "";
   try {
-    // The build may replace that very file.
-    const old = `${work}/from.img`;
-    session.perform(undefined, () => copySparse(from, old));
-    const release = await makeRelease(session);
+    const release = await makeRelease(session, from);
     if (!release) return session.perform("the update would be tried in QEMU", () => 0) ?? 0;
     const boot = planCardBoot(settings, session.project().layout, wishes.options);
     requireQemu(session, boot);
     const scripts = `${session.root}/support/run`;
     const password = PASSWORD ?? settings.text("BR2_TARGET_GENERIC_ROOT_PASSWD");
     const bench = new Bench({ settings, boot, options: wishes.options, password, scripts, signal: session.signal });
-    const status = await prove(session, new Trial({ bench, bus: boot.board.bus, scripts, work }), release, {
-      ...wishes,
-      from: old,
-    }).finally(() => {
+    const status = await prove(
+      session,
+      new Trial({ bench, bus: boot.board.bus, scripts, work }),
+      release,
+      wishes,
+    ).finally(() => {
       if (bench.outsideResets > 0)
         session.print(
           `QEMU's ${boot.board.machine} has no watchdog and cannot restart, so brt reset it from outside ${counted(bench.outsideResets, "time")}.`,

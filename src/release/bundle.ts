@@ -1,11 +1,9 @@
 // Signs a kit, which gives the bundle. It is the one step that needs a release key.
 import { basename } from "node:path";
-import { deflateSync } from "node:zlib";
 import { BrtError } from "../base/error.ts";
 import { copySparse, stat } from "../base/files.ts";
 import type { Shell } from "../base/shell.ts";
-import { chmodSync, mkdirSync, readFileSync, statSync, truncateSync, writeFileSync } from "../base/unrecorded.ts";
-import { readContent } from "../rootfs/content.ts";
+import { chmodSync, mkdirSync, statSync, truncateSync, writeFileSync } from "../base/unrecorded.ts";
 import { writeCard } from "./card.ts";
 import type { BootSigner } from "./fit.ts";
 import { COMPANIONS, isArchive, KEYRING, type Kit, type SlotImage } from "./kit.ts";
@@ -22,10 +20,9 @@ export interface Signers {
 
 export const BUNDLE_END: string = ".raucb";
 /** RAUC compares blocks of this size, and lists their SHA-256 in an index. */
-const CHUNK: number = 4096;
-const HASH_BYTES: number = 32;
+export const CHUNK: number = 4096;
 /** A device fetches a whole block of the bundle's squashfs for each chunk that it lacks, so those are small. */
-const SQUASHFS_BLOCK: number = 16384;
+export const SQUASHFS_BLOCK: number = 16384;
 
 export function signingPrograms({ card }: Kit): string[] {
   return ["rauc", "mksquashfs", ...(card ? ["mkimage", "dtc", "fdtput", "genimage", "veritysetup"] : [])];
@@ -54,7 +51,10 @@ export async function signKit(kit: Kit, places: SigningPlaces, signers: Signers,
   writeFileSync(`${work}/content/manifest.raucm`, manifestOf(kit));
   const bundle = `${work}/${kit.name}${BUNDLE_END}`;
   const keyring = find(KEYRING);
+  const conf = ["[system]", "compatible=signer", "bootloader=noop", "[keyring]", ...kit.trustRules];
+  writeFileSync(`${work}/system.conf`, `${conf.join("\n")}\n`);
   const options = [
+    `--conf=${work}/system.conf`,
     ...[
       `--key=${signers.key}`,
       `--cert=${signers.certificate}`,
@@ -75,7 +75,7 @@ export async function signKit(kit: Kit, places: SigningPlaces, signers: Signers,
 }
 
 /** RAUC goes by the end of the name, and writes an `.img` to any kind of slot as it is. */
-function nameInBundle({ slotClass, file }: SlotImage): string {
+export function nameInBundle({ slotClass, file }: SlotImage): string {
   return slotClass + (isArchive(file) ? basename(file).replace(/^.*(?=\.tar)/, "") : ".img");
 }
 
@@ -89,33 +89,4 @@ function manifestOf({ compatible, version, images }: Kit): string {
     ]),
   ];
   return `${lines.join("\n")}\n`;
-}
-
-/** About how many bytes of the bundle that `signKit` has just made in `work` a device fetches that runs an older one. */
-export async function bytesToFetch(kit: Kit, work: string, older: string, shell: Shell): Promise<number> {
-  const indexOf = (image: SlotImage): string => `${nameInBundle(image)}.block-hash-index`;
-  const unpack = ["unsquashfs", "-q", "-n", "-d", `${work}/older`, older, "manifest.raucm", ...kit.images.map(indexOf)];
-  await shell.run(unpack, { mayFail: true });
-  if (!stat(`${work}/older/manifest.raucm`))
-    throw new BrtError(`${older} is no bundle`, { fix: `Name the ${BUNDLE_END} that the device has installed.` });
-  const hashesIn = (file: string): string[] => (stat(file) && readFileSync(file, "hex").match(/.{64}/g)) || [];
-  const { size: whole } = statSync(`${work}/${kit.name}${BUNDLE_END}`);
-  // The bundle's own tree of hashes, its signature and its tables are read in any case.
-  let needed = (whole * HASH_BYTES) / CHUNK + 3 * CHUNK;
-  for (const image of kit.images) {
-    const known = new Set(hashesIn(`${work}/older/${indexOf(image)}`));
-    const hashes = hashesIn(`${work}/content/${indexOf(image)}`);
-    const content = { file: `${work}/content/${nameInBundle(image)}` };
-    needed += new Set(hashes).size * HASH_BYTES;
-    for (let start = 0, { size } = statSync(content.file); start < size; start += SQUASHFS_BLOCK) {
-      const end = Math.min(size, start + SQUASHFS_BLOCK);
-      if (image.isAdaptive && hashes.slice(start / CHUNK, end / CHUNK).every((hash) => known.has(hash))) continue;
-      // mksquashfs stores a block as it is if zlib does not shrink it.
-      needed += Math.min(
-        end - start,
-        deflateSync(Buffer.concat([...readContent({ size, content }, { start, end })])).length,
-      );
-    }
-  }
-  return Math.min(whole, Math.round(needed));
 }

@@ -66,6 +66,10 @@ export function cardOf(settings: Settings): Card | undefined {
     throw new BrtError("the card has no root filesystem", { fix: "Run `brt set BR2_TARGET_ROOTFS_EXT2=y`." });
   const [deviceTree = ""] = settings.list("LINUX_DTBS");
   const hasSlots = settings.flag("BR2_BRT_UPDATE_AB");
+  if (hasSlots && !/\d/.test(settings.text("BR2_BRT_PRODUCT_VERSION")))
+    throw new BrtError("a system with two slots needs a version", {
+      fix: "Run `brt set BR2_BRT_PRODUCT_VERSION=1.0`.",
+    });
   const rootKib = sizeOption(settings, `${PREFIX}_ROOT_SIZE`, "or leave it empty") ?? (hasSlots ? SLOT_KIB : undefined);
   return {
     bootloader: settings.list(`${PREFIX}_BOOTLOADER`).map(placeOf),
@@ -198,7 +202,13 @@ async function layOut(card: Card, partitions: readonly Partition[], places: Card
   const { from, to, work } = places;
   const aligned = (bytes: number): number => Math.ceil(bytes / ALIGNMENT) * ALIGNMENT;
   const loaders = card.bootloader.map(({ file, offset }) => ({ file, offset, size: statSync(`${from}/${file}`).size }));
-  for (const { file, offset, size } of loaders) {
+  for (const loader of loaders) {
+    const { file, offset, size } = loader;
+    const other = loaders.find((one) => one !== loader && offset <= one.offset && one.offset < offset + size);
+    if (other)
+      throw new BrtError(`${file} has ${formatSize(size)}, and would run into ${other.file}`, {
+        fix: `Correct their places in ${PREFIX}_BOOTLOADER.`,
+      });
     const place = card.updates?.environment.find((start) => offset < start + MIB && start < offset + size);
     if (place === undefined) continue;
     throw new BrtError(`${file} would lie on U-Boot's environment, ${formatSize(place)} into the card`, {

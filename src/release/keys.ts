@@ -3,7 +3,8 @@ import { randomBytes, X509Certificate } from "node:crypto";
 import { BrtError, type Diagnostic, UsageError } from "../base/error.ts";
 import { removeTree, stat } from "../base/files.ts";
 import { type Environment, runProgram } from "../base/process.ts";
-import { chmodSync, mkdirSync, writeFileSync } from "../base/unrecorded.ts";
+import { chmodSync, mkdirSync, statSync, writeFileSync } from "../base/unrecorded.ts";
+import { readContent } from "../rootfs/content.ts";
 
 /** Below a project's folder. */
 export const DEVELOPMENT_CERTIFICATE: string = "keys/development.cert.pem";
@@ -11,6 +12,7 @@ export const DEVELOPMENT_CERTIFICATE: string = "keys/development.cert.pem";
 const DEVELOPMENT_MARK: string = "O=brt development key";
 
 const CERTIFICATE: RegExp = /-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g;
+const SIGNATURE_BYTES: number = 65536;
 const BOOT_KEY_BITS: readonly number[] = [2048, 3072, 4096];
 /** What U-Boot and mkimage call the key that signs the kernel. */
 export const BOOT_KEY_NAME: string = "boot";
@@ -45,6 +47,13 @@ export function publicCertificates(text: string, file: string): [X509Certificate
 
 export function isDevelopment({ subject }: X509Certificate): boolean {
   return subject.split("\n").includes(DEVELOPMENT_MARK);
+}
+
+/** A bundle ends with its signature, which holds the signer's certificate. */
+export function isDevelopmentBundle(file: string): boolean {
+  const { size } = statSync(file);
+  const end = readContent({ size, content: { file } }, { start: Math.max(0, size - SIGNATURE_BYTES), end: size });
+  return Buffer.concat([...end]).includes(DEVELOPMENT_MARK.slice("O=".length));
 }
 
 export function developmentWarning(what: string): Diagnostic {

@@ -1,7 +1,9 @@
 // A kit is a release before it is signed: a folder with all that signing needs but the keys, so that it can travel.
+
 import { basename, dirname } from "node:path";
 import { BrtError, UsageError } from "../base/error.ts";
-import { copySparse, stat } from "../base/files.ts";
+import { copySparse, stat, walk } from "../base/files.ts";
+import { hashFile } from "../base/hash.ts";
 import { nearest } from "../base/suggest.ts";
 import { readText } from "../base/text.ts";
 import { mkdirSync, writeFileSync } from "../base/unrecorded.ts";
@@ -22,6 +24,9 @@ export interface Kit {
   readonly compatible: string;
   readonly version: string;
   readonly images: readonly SlotImage[];
+  /** It is for the two slots of brt's own card. */
+  readonly isOfCard: boolean;
+  readonly trustRules: readonly string[];
   /** Set if the kernel is yet to be signed, and the card to be written. */
   readonly card?: Card | undefined;
 }
@@ -30,6 +35,7 @@ export interface KitSources {
   /** The folders `target/` and `images/`. */
   readonly target: string;
   readonly images: string;
+  readonly overlays: readonly string[];
   readonly card: Card | undefined;
   /** The certificate of the release key that must sign the kernel. */
   readonly bootCertificate: string | undefined;
@@ -65,7 +71,7 @@ const PLAIN_PATH: RegExp = /^\w[\w.+-]*(?:\/\w[\w.+-]*)*$/;
 /** Fills an empty folder. */
 export function gatherKit(sources: KitSources, folder: string): Kit {
   const { target, bootCertificate } = sources;
-  const conf = readSystemConf(target);
+  const conf = readSystemConf(target, sources.overlays);
   const [product, own] = ["IMAGE_ID", "IMAGE_VERSION"].map((field) => osField(target, field));
   if (own && (sources.version ?? own) !== own)
     throw new UsageError(`VERSION cannot differ from the image's own, which is ${own}`, {
@@ -78,7 +84,16 @@ export function gatherKit(sources: KitSources, folder: string): Kit {
     .replace(/[^\w.+-]+|^\W/g, "_");
   const card = bootCertificate === undefined ? undefined : sources.card;
   const images = chooseImages(conf, sources);
-  const kit: Kit = { format: FORMAT, name, compatible: conf.compatible, version, images, card };
+  const kit: Kit = {
+    format: FORMAT,
+    name,
+    compatible: conf.compatible,
+    version,
+    images,
+    isOfCard: sources.card?.updates !== undefined,
+    trustRules: conf.trustRules,
+    card,
+  };
   const toBeMade = card ? [KERNEL_IMAGE, rootImageOf(card), CARD_IMAGE, `${CARD_IMAGE}.bmap`] : [];
   const present = Object.values(COMPANIONS).filter((file) => stat(`${sources.images}/${file}`));
   const files = [...images.map(({ file }) => file), ...present].filter((file) => !toBeMade.includes(file));
@@ -88,8 +103,16 @@ export function gatherKit(sources: KitSources, folder: string): Kit {
   }
   if (conf.keyring) copySparse(conf.keyring, `${folder}/${KEYRING}`);
   if (bootCertificate) copySparse(bootCertificate, `${folder}/${BOOT_CERTIFICATE}`);
-  writeFileSync(`${folder}/${DESCRIPTION}`, `${JSON.stringify(kit, null, 2)}\n`);
   return kit;
+}
+
+/** Makes a kit ready to travel. A copy that was cut short must not be signed, so it gets the hashes of its files. */
+export function sealKit(kit: Kit, folder: string): void {
+  const hashes: Record<string, string> = {};
+  walk(folder, (path, stats): undefined => {
+    if (stats.isFile()) hashes[path] = hashFile(`${folder}/${path}`);
+  });
+  writeFileSync(`${folder}/${DESCRIPTION}`, `${JSON.stringify({ ...kit, hashes }, null, 2)}\n`);
 }
 
 function osField(target: string, field: string): string | undefined {
@@ -127,7 +150,8 @@ function chooseImages(conf: SystemConf, { images, card, chosen }: KitSources): S
       .find((file) => PLAIN_PATH.test(file) && stat(`${images}/${file}`)?.isFile());
   const found = conf.classes.flatMap((one): SlotImage | [] => {
     // A slot that has no twin is overwritten in place, so only the user can ask for that.
-    const file = given.get(one.name) ?? (one.isRedundant ? (ofCard.get(one.name) ?? guess(one)) : undefined);
+    const file =
+      given.get(one.name) ?? (one.isRedundant ? (one.type === "raw" && ofCard.get(one.name)) || guess(one) : undefined);
     if (file) return { slotClass: one.name, file, isAdaptive: BLOCK_TYPES.includes(one.type) && !isArchive(file) };
     if (!one.isRedundant) return [];
     throw new BrtError(`brt cannot tell which image goes into the slots of ${one.name}`, {
@@ -150,12 +174,13 @@ export function readKit(folder: string): Kit {
   const file = `${folder}/${DESCRIPTION}`;
   const fix = "Name a whole copy of the folder that `brt bundle UNSIGNED=1` wrote.";
   if (!stat(file)) throw new UsageError(`there is no ${file}`, { fix });
-  let kit: Kit;
+  let kit: Kit & { readonly hashes: Readonly<Record<string, string>> };
   let paths: string[];
   try {
     kit = JSON.parse(readText(file));
     paths = [
       kit.name,
+      ...Object.keys(kit.hashes),
       ...kit.images.flatMap((one) => [one.file, one.slotClass]),
       ...(kit.card ? partsOf(kit.card) : []),
     ];
@@ -165,6 +190,10 @@ export function readKit(folder: string): Kit {
   if (kit.format !== FORMAT)
     throw new BrtError("another version of brt wrote this", { place: { file }, fix: "Sign it with that version." });
   // The machine that signs has keys, so no name may lead out of the folder.
-  if (paths.every((path) => PLAIN_PATH.test(path)) && /^\w*$/.test(kit.card?.arch ?? "")) return kit;
-  throw new BrtError("a name in this file is not a plain one", { place: { file }, fix });
+  if (!paths.every((path) => PLAIN_PATH.test(path)) || !/^\w*$/.test(kit.card?.arch ?? ""))
+    throw new BrtError("a name in this file is not a plain one", { place: { file }, fix });
+  for (const [path, hash] of Object.entries(kit.hashes))
+    if (!stat(`${folder}/${path}`) || hashFile(`${folder}/${path}`) !== hash)
+      throw new BrtError(`${folder}/${path} is missing or damaged`, { fix });
+  return kit;
 }

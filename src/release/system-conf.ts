@@ -20,16 +20,20 @@ export interface SystemConf {
   readonly compatible: string;
   /** The file of trusted certificates, on the host. */
   readonly keyring: string | undefined;
+  /** The lines of `[keyring]` that say which certificates count. */
+  readonly trustRules: readonly string[];
   readonly classes: readonly SlotClass[];
 }
 
 interface Section {
   readonly line: number;
   readonly values: Map<string, string>;
+  readonly lines: Map<string, number>;
 }
 
 /** In the order in which RAUC looks. */
 const PLACES: readonly string[] = ["/etc/rauc/system.conf", "/usr/lib/rauc/system.conf"];
+const TRUST_RULES: readonly string[] = ["allow-partial-chain", "check-crl", "check-purpose"];
 const ESCAPES: Readonly<Record<string, string>> = { s: " ", n: "\n", t: "\t", r: "\r" };
 
 /** A file of an image that is laid out in `root`, if it is there. */
@@ -38,15 +42,19 @@ export function fileIn(root: string, path: string): string | undefined {
   return stat(file)?.isFile() ? file : undefined;
 }
 
-export function readSystemConf(root: string): SystemConf {
+/** `overlays` only serve to name the user's own file in an error. */
+export function readSystemConf(root: string, overlays: readonly string[]): SystemConf {
   const path = PLACES.find((one) => fileIn(root, one));
-  const file = path && fileIn(root, path);
-  if (!file) {
+  const installed = path && fileIn(root, path);
+  if (!installed) {
     throw new BrtError(`the image has no ${PLACES[0]}, so it could install no bundle`, {
       fix: "Run `brt set BR2_BRT_UPDATE_AB=y`, or put your own system.conf there with an overlay.",
     });
   }
-  const sections = parseKeyFile(readText(file), file);
+  const text = readText(installed);
+  const file =
+    overlays.flatMap((overlay) => fileIn(overlay, path) ?? []).findLast((one) => readText(one) === text) ?? installed;
+  const sections = parseKeyFile(text, file);
   const system = sections.get("system");
   const compatible = system?.values.get("compatible");
   if (!compatible)
@@ -57,7 +65,7 @@ export function readSystemConf(root: string): SystemConf {
   const formats = system?.values.get("bundle-formats")?.split(/\s+/) ?? [];
   if (formats.includes("-verity") || (/^\w/.test(formats[0] ?? "") && !formats.includes("verity")))
     throw new BrtError("it refuses the verity format", {
-      place: { file, line: system?.line },
+      place: { file, line: system?.lines.get("bundle-formats") },
       fix: "Add verity to bundle-formats.",
     });
   const slots = [...sections].flatMap(([title, section]) => {
@@ -74,12 +82,16 @@ export function readSystemConf(root: string): SystemConf {
       line: own[0]?.line ?? 1,
     };
   });
-  const keyring = sections.get("keyring")?.values.get("path");
-  return { file, compatible, classes, keyring: keyring && fileIn(root, resolve(dirname(path), keyring)) };
+  const trust = sections.get("keyring")?.values;
+  const keyring = trust?.get("path");
+  const trustRules = TRUST_RULES.flatMap((key) =>
+    trust?.has(key) ? `${key}=${keyFileValue(trust.get(key) ?? "")}` : [],
+  );
+  return { file, compatible, classes, trustRules, keyring: keyring && fileIn(root, resolve(dirname(path), keyring)) };
 }
 
-/** GLib's format. */
-function parseKeyFile(text: string, file: string): Map<string, Section> {
+/** GLib's format, which a bundle's manifest has too. */
+export function parseKeyFile(text: string, file: string): Map<string, Section> {
   const sections = new Map<string, Section>();
   let section: Section | undefined;
   for (const [index, line] of text.split(/\r?\n/).entries()) {
@@ -87,9 +99,10 @@ function parseKeyFile(text: string, file: string): Map<string, Section> {
     const title = /^\s*\[([^\]]+)\]\s*$/.exec(line)?.[1];
     const [, key, value = ""] = /^\s*([^=]*[^=\s])\s*=\s*(.*)$/.exec(line) ?? [];
     if (title !== undefined) {
-      section = sections.get(title) ?? { line: index + 1, values: new Map() };
+      section = sections.get(title) ?? { line: index + 1, values: new Map(), lines: new Map() };
       sections.set(title, section);
     } else if (section && key) {
+      section.lines.set(key, index + 1);
       section.values.set(
         key,
         value.replace(/\\(.)/g, (_, letter: string) => ESCAPES[letter] ?? letter),

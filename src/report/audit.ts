@@ -158,7 +158,8 @@ export function keyOf({ kind, subject }: Pick<Finding, "kind" | "subject">): str
 export function parseAccepted(text: string, file: string): Map<string, number> {
   const accepted = new Map<string, number>();
   for (const [index, line] of text.split(/\r?\n/).entries()) {
-    const [, word, subject] = /^\s*(\S+)\s*(.*?)\s*$/.exec(line.replace(/(?:^|\s)#.*/, "")) ?? [];
+    // A line may be pasted from the list, with its third column.
+    const [, word, subject] = /^\s*(\S+)\s*(.*?)(?:\s\s.*|\t.*|\s*)$/.exec(line.replace(/(?:^|\s)#.*/, "")) ?? [];
     if (word === undefined) continue;
     const kind = KINDS.find((one) => one === word);
     if (!kind || !subject) {

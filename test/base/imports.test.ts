@@ -78,7 +78,7 @@ test("what a package needs is said in a makefile, and no TypeScript names the pa
   const recipes = ["package", "toolchain"].flatMap((top) => readdirSync(top)).filter((name) => !name.includes("."));
   // These are also the names of a program of the host, of an image format or compressor, of a C library, or of a folder that is no recipe.
   const ambiguous =
-    "bash cmake gcc gdb glibc go lz4 lzo meson musl ninja perl sdk squashfs toolchain trials uclibc xz zlib zstd".split(
+    "bash cmake dtc gcc gdb genimage glibc go lz4 lzo meson musl ninja openssl perl rauc sdk squashfs toolchain trials uclibc xz zlib zstd".split(
       " ",
     );
   const names = [...recipes, "linux", "uboot"].filter((name) => !ambiguous.includes(name));
@@ -102,6 +102,9 @@ test("what a package needs is said in a makefile, and no TypeScript names the pa
     // The format of an image with an overlay names its first program.
     "image/overlay.ts",
     "menu/machine.ts",
+    // A FIT image names its system, and an error of the audit has an example.
+    "release/fit.ts",
+    "report/audit.ts",
     "device/deploy/services.ts",
   ]);
 });

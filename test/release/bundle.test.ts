@@ -81,6 +81,10 @@ test("a release is signed on another machine, and no file keeps the key", async 
   await rig.build("bundle", `KEY=${safe}/release.key`);
   const secret = fs.readFileSync(`${safe}/release.key`, "utf8").split("\n")[10];
   expect(tool(rig.top, "sh", "-c", 'grep -rlF -e "$0" . || :', secret)).toBe("");
+  fs.truncateSync(`${safe}/kit/rootfs.img`, 8192);
+  expect(() => sign("KEY=release.key")).toThrow("rootfs.img is missing or damaged");
+  rig.write({ slot: noise(200, 1) });
+  expect((await rig.run("bundle", `KEY=${safe}/release.key`)).errors).toContain("another release of the same version");
   fs.writeFileSync(
     `${safe}/kit/kit.json`,
     fs.readFileSync(`${safe}/kit/kit.json`, "utf8").replace("rootfs.img", "../release.key"),
@@ -92,14 +96,47 @@ test.each([
   [
     conf("[slot.boot.0]\ndevice=/dev/c\n[slot.boot.1]\ndevice=/dev/d\n"),
     [],
-    /system.conf:14: .*slots of boot[\s\S]*IMAGES=/,
+    /system.conf:14\n.*slots of boot[\s\S]*IMAGES=/,
   ],
-  [conf("device /dev/c\n"), [], /system.conf:14: RAUC could not read/],
-  [conf().replace("bootloader", "bundle-formats=plain\nbootloader"), [], /refuses the verity format/],
+  [conf("device /dev/c\n"), [], /system.conf:14\nRAUC could not read/],
+  [
+    conf().replace("bootloader", "bundle-formats=plain\nbootloader"),
+    [],
+    /overlay\/etc\/rauc\/system.conf:3\nit refuses the verity format/,
+  ],
   [conf(), ["IMAGES=rootf=rootfs.img"], /Did you mean rootfs/],
   [conf(), ["FROM=post.sh"], /post.sh is no bundle/],
 ])("a fault in what describes the bundle is named (%#)", async (text, words, message) => {
   expect((await (await product(text)).run("bundle", ...words)).errors).toMatch(message);
+});
+
+test("the bundle that FROM names is not replaced, and one for another board is told of", async () => {
+  const rig = await product();
+  await rig.build("bundle", "VERSION=1");
+  rig.write({ slot: noise(200, 1) });
+  expect((await rig.run("bundle", "VERSION=1", `FROM=${NAME}-1.raucb`)).errors).toContain(
+    "another release of the same version",
+  );
+  await rig.build("bundle", "VERSION=1");
+  rig.write({ "overlay/etc/rauc/system.conf": conf().replace("Acme", "Other") });
+  const { text, errors } = await rig.build("bundle", `FROM=${NAME}-1.raucb`);
+  expect([text.includes("needs about"), errors]).toEqual([false, expect.stringContaining('only bundles for "Acme')]);
+});
+
+test("the signature is checked by the rules of the image's keyring", async () => {
+  const rig = await product(conf().replace("path=", "check-purpose=codesign\npath="));
+  expect((await rig.run("bundle")).errors).toContain("could not sign");
+  makeKey(
+    rig.home,
+    "code",
+    "rsa:2048",
+    "-addext",
+    "extendedKeyUsage=codeSigning",
+    "-addext",
+    "keyUsage=digitalSignature,keyCertSign",
+  );
+  fs.copyFileSync(`${rig.home}/code.crt`, `${rig.home}/overlay/etc/rauc/keyring.pem`);
+  expect((await rig.build("bundle", "KEY=code.key")).text).toContain("Wrote");
 });
 
 test("keys replaces no key, and git would ignore the one that it makes", async () => {

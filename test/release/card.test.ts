@@ -11,7 +11,13 @@ import { makeKey, tool } from "./support.ts";
 
 const MIB = 2 ** 20;
 const OPTIONS = {
-  ...{ BR2_BRT_CARD: "y", BR2_BRT_UPDATE_AB: "y", BR2_BRT_DATA_PARTITION: "y", BR2_BRT_CARD_HAS_EROFS: "y" },
+  ...{
+    BR2_BRT_CARD: "y",
+    BR2_BRT_PRODUCT_VERSION: "1",
+    BR2_BRT_UPDATE_AB: "y",
+    BR2_BRT_DATA_PARTITION: "y",
+    BR2_BRT_CARD_HAS_EROFS: "y",
+  },
   ...{ BR2_TARGET_ROOTFS_EROFS: "y", BR2_BRT_CARD_DEVICE: "/dev/mmcblk0", BR2_BRT_CARD_BOOTLOADER: "spl.bin@8K" },
   ...{ BR2_BRT_CARD_KERNEL_SIZE: "1M", BR2_BRT_CARD_ROOT_SIZE: "1M", BR2_BRT_UPDATE_DEADLINE: "60" },
   ...{ BR2_BRT_CARD_BOOTARGS: '"console=x note=\\"$(a) `b`\\""', UPDATE_AB_ENVIRONMENT_PLACES: "0x200000 0x400000" },
@@ -125,6 +131,8 @@ test.each([
   [{ BR2_BRT_CARD_BOOTLOADER: "spl.bin@0" }, "cannot hold"],
   [{ BR2_BRT_CARD_BOOTLOADER: "none.bin@8K" }, "none.bin, which is not there"],
   [{ BR2_BRT_CARD_BOOTLOADER: "spl.bin@2M" }, "would lie on U-Boot's environment"],
+  [{ BR2_BRT_CARD_BOOTLOADER: "zImage@8K spl.bin@9K" }, "would run into spl.bin"],
+  [{ BR2_BRT_PRODUCT_VERSION: "" }, "needs a version"],
   [{ BR2_BRT_CARD_DEVICE: "/dev/mmcblk0p1" }, "BR2_BRT_CARD_DEVICE cannot be"],
   [{ BR2_BRT_CARD_ROOT_SIZE: "much" }, "BR2_BRT_CARD_ROOT_SIZE cannot be"],
   [{ BR2_BRT_CARD_ROOT_SIZE: "8K" }, "rootfs.erofs has 20"],

@@ -8,7 +8,7 @@ export function tool(folder, program, ...args) {
 }
 
 /** Makes NAME.key and NAME.crt. */
-export function makeKey(folder, name, kind = "rsa:2048") {
+export function makeKey(folder, name, kind = "rsa:2048", ...more) {
   const files = ["-keyout", `${name}.key`, "-out", `${name}.crt`];
-  tool(folder, "openssl", "req", "-x509", "-newkey", kind, "-nodes", "-subj", `/CN=${name}`, ...files);
+  tool(folder, "openssl", "req", "-x509", "-newkey", kind, "-nodes", "-subj", `/CN=${name}`, ...files, ...more);
 }

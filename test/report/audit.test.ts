@@ -124,12 +124,13 @@ test("the goal fails until each finding is mended or accepted", async () => {
     expect.stringMatching(/^development-key +\/etc\/trusted .*\(overlay\)\nbuild-path +\/etc\/a path /m),
   ]);
   rig.write({
-    "audit-accepted": "# Agreed\r\ndevelopment-key  /etc/trusted # for now\nbuild-path /etc/a path\nsetuid /gone\n",
+    "audit-accepted":
+      "# Agreed\r\ndevelopment-key  /etc/trusted # for now\nbuild-path /etc/a path   names /out\nsetuid /gone\n",
   });
   expect(await rig.build("audit")).toMatchObject({
     text: expect.stringContaining("No findings, beside 2"),
-    errors: expect.stringContaining("audit-accepted:4: nothing is found"),
+    errors: expect.stringContaining("audit-accepted:4\nnothing is found"),
   });
   rig.write({ "audit-accepted": "\nsuid /bin/su\n" });
-  expect((await rig.run("audit")).errors).toContain('audit-accepted:2: audit has no kind "suid"');
+  expect((await rig.run("audit")).errors).toContain('audit-accepted:2\naudit has no kind "suid"');
 });
