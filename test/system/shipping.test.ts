@@ -76,7 +76,7 @@ describe("QEMU's AArch64 board with systemd and a verified root", () => {
 
   /** Configures a version, with more lines and an overlay. */
   const configure = (version, lines = "", files = {}) => {
-    removeTree(`${board.home}/overlay`);
+    for (const folder of ["overlay", "out/bundles"]) removeTree(`${board.home}/${folder}`);
     board.configure(`${BASE}BR2_BRT_PRODUCT_VERSION="${version}"\n${lines}`, { [HEALTH]: "#!/bin/sh\n", ...files });
   };
   const said = (...words) => {
