@@ -33,7 +33,7 @@ const SOURCES = {
     }`,
 };
 
-for (const name of wanted("BRT_TEST_PAIRS", NAMES, "riscv64_musl")) {
+for (const name of wanted("BRT_TEST_PAIRS", NAMES, "x86_64_musl")) {
   const lines = readFileSync(`${PAIRS}/${name}.config`, "utf8");
   const has = (symbol) => new RegExp(`^BR2_${symbol}=`, "m").test(lines);
   const architecture = name.replace(/_[a-z]+$/, "");
