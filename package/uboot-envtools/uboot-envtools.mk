@@ -15,7 +15,8 @@ UBOOT_ENVTOOLS_DEPENDENCIES = host-bison host-flex
 
 define UBOOT_ENVTOOLS_BRT_DEBIAN_LEFT_OUT
 	mx53loco arndale/* exynos/* riscv64/unmatched* rockchip/* qemu/*: Debian's settings for single boards.
-	test-imagetools* disable-fit-image-tests tools-disable-video-logo Makefile-Use-relative-paths*: Debian's way of building.
+	disable-fit-image-tests: It turns off a test that the fixes for CVE-2021-27097 and CVE-2021-27138 broke. This release has those.
+	test-imagetools* tools-disable-video-logo Makefile-Use-relative-paths*: Debian's way of building.
 endef
 
 UBOOT_ENVTOOLS_RUN_MAKE = $(TARGET_MAKE_ENV) $(MAKE) -C $(@D) CROSS_COMPILE=$(TARGET_CROSS) NO_SDL=1

@@ -54,6 +54,13 @@ define UCLIBC_KCONFIG_FIXUP_CMDS
 	$(call KCONFIG_SET_OPT,DEVEL_PREFIX,"/usr/")
 endef
 
+# Only libdl defines these two, and a static library is built without it.
+define UCLIBC_DEFINE_LOADERS_VARIABLES
+	$(SED) 's/^extern \(size_t _dl_pagesize\);/\1;/' $(@D)/libc/misc/internals/__uClibc_main.c
+	$(SED) 's/^extern \(size_t _dl_tls_static_size\);/\1 = 2048;/' $(@D)/libpthread/nptl/sysdeps/generic/libc-tls.c
+endef
+UCLIBC_POST_PATCH_HOOKS += $(if $(BR2_STATIC_LIBS),UCLIBC_DEFINE_LOADERS_VARIABLES)
+
 UCLIBC_RUN_MAKE = $(UCLIBC_MAKE_ENV) $(MAKE) -C $(@D) $(UCLIBC_MAKE_OPTS)
 
 define UCLIBC_BUILD_CMDS

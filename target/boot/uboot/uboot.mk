@@ -13,7 +13,8 @@ UBOOT_BRT_UNSEEN ?= $(if $(call brt-hooks-may-compile,UBOOT),,$(BRT_USERLAND_TOO
 
 define UBOOT_BRT_DEBIAN_LEFT_OUT
 	mx53loco arndale/* exynos/* riscv64/unmatched* rockchip/* qemu/*: Debian's settings for single boards.
-	test-imagetools* disable-fit-image-tests tools-disable-video-logo Makefile-Use-relative-paths*: Debian's way of building.
+	disable-fit-image-tests: It turns off a test that the fixes for CVE-2021-27097 and CVE-2021-27138 broke. This release has those.
+	test-imagetools* tools-disable-video-logo Makefile-Use-relative-paths*: Debian's way of building.
 endef
 
 $(eval $(call brt-chosen-source,UBOOT,BR2_TARGET_UBOOT))
