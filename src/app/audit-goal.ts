@@ -3,6 +3,7 @@ import type { Evaluation } from "../recipe/evaluation.ts";
 import { bootKeyOf } from "../release/card-task.ts";
 import { isDevelopment } from "../release/keys.ts";
 import { audit, type Finding, keyOf, parseAccepted, sorted } from "../report/audit.ts";
+import { inBrackets } from "../rootfs/inventory.ts";
 import type { Session } from "./session.ts";
 import { withWorkspace } from "./workspace.ts";
 
@@ -18,9 +19,7 @@ export async function auditGoal(session: Session): Promise<number> {
       const task = system.rootTask(async ({ manifest, originOf }) => {
         const inRoot = audit({ manifest, settings: system.settings, folders: foldersOf(evaluation) });
         const withOrigin = (one: Finding): Finding =>
-          one.subject.startsWith("/")
-            ? { ...one, text: `${one.text} (${originOf(one.subject).replace(/^\((.*)\)$/, "$1")})` }
-            : one;
+          one.subject.startsWith("/") ? { ...one, text: `${one.text} ${inBrackets(originOf(one.subject))}` } : one;
         findings = sorted([...inRoot.map(withOrigin), ...bootFindings(evaluation)]);
       });
       await scheduler.run([...system.packageTasks(), task]);
@@ -40,9 +39,10 @@ function report(session: Session, findings: readonly Finding[], accepted: Accept
   const open = findings.filter((one) => !isAccepted(accepted, one));
   const width = (column: "kind" | "subject"): number =>
     Math.min(40, Math.max(...open.map((one) => one[column].length)));
+  const [kindWidth, subjectWidth] = [width("kind"), width("subject")];
   for (const { kind, subject, text } of open)
     session.print(
-      printable(`${kind.padEnd(width("kind"))}  ${subject.padEnd(width("subject"))}  ${text}`).replace(/[\n\t]/g, "?"),
+      printable(`${kind.padEnd(kindWidth)}  ${subject.padEnd(subjectWidth)}  ${text}`).replace(/[\n\t]/g, "?"),
     );
   const found = new Set(findings.map(keyOf));
   for (const { file, lines } of accepted) {

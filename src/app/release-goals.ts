@@ -33,17 +33,12 @@ import { withWorkspace } from "./workspace.ts";
 
 const FOLDER: string = "bundles";
 /** The words of the command line that are about the bundle, and not about the build. */
-export const BUNDLE_VARIABLES: readonly string[] = words("KEY CERT CHAIN BOOT_KEY FROM UNSIGNED IMAGES VERSION");
+const BUNDLE_VARIABLES: readonly string[] = words("KEY CERT CHAIN BOOT_KEY FROM UNSIGNED IMAGES VERSION");
 
 /** What `FROM` names: an earlier bundle to compare with, or its card. */
 export interface Earlier {
   readonly file: string;
   readonly isBundle: boolean;
-}
-
-export interface Release {
-  readonly kit: Kit;
-  readonly bundle: string;
 }
 
 export async function keys(session: Session): Promise<void> {
@@ -68,12 +63,12 @@ export async function bundle(session: Session): Promise<void> {
   await makeRelease(session, fromFile(session, true), isUnsigned);
 }
 
-/** Builds, and writes the release into `bundles/`. A dry run gives nothing, and so does one that `isUnsigned`. */
+/** Builds, and writes the release into `bundles/`. Gives the bundle's path, unless it is a dry run or `isUnsigned`. */
 export async function makeRelease(
   given: Session,
   from?: Earlier,
   isUnsigned: boolean = false,
-): Promise<Release | undefined> {
+): Promise<string | undefined> {
   const { IMAGES = "", VERSION } = Object.fromEntries(given.variables);
   const named = namedKeys(given);
   if (!isUnsigned) requirePrograms(given, ["rauc", "mksquashfs"], "a bundle");
@@ -99,7 +94,7 @@ export async function makeRelease(
         if (isUnsigned)
           return keepUnsigned(session, kit, folder, products.claimFolder(`${FOLDER}/${kit.name}.unsigned`));
         const place = (name: string): string => products.claimFile(`${FOLDER}/${name}`);
-        return { kit, bundle: await signAndPlace(session, { kit, folder, named, from, place }) };
+        return await signAndPlace(session, { kit, folder, named, from, place });
       } finally {
         removeTree(folder);
       }

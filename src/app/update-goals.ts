@@ -17,7 +17,7 @@ import { Bench, Bricked } from "../device/update/bench.ts";
 import type { Cut } from "../device/update/cuts.ts";
 import { BUNDLE_PATH, BundleServer, complaintsIn } from "../device/update/server.ts";
 import { Trial } from "../device/update/trial.ts";
-import { fromFile, makeRelease, type Release, shareOf } from "./release-goals.ts";
+import { fromFile, makeRelease, shareOf } from "./release-goals.ts";
 import { settingsOfBuild } from "./run-goal.ts";
 import { type Session, withoutVariables } from "./session.ts";
 import { runAndReport, testsOf } from "./test-goal.ts";
@@ -52,31 +52,27 @@ export async function testUpdate(given: Session): Promise<number> {
     throw new UsageError("this system has no two slots", { fix: "Run `brt set BR2_BRT_UPDATE_AB=y`." });
   const work = session.perform(undefined, () => mkdtempSync(`${tmpdir()}/brt-update-`)) ?? "";
   try {
-    const release = await makeRelease(session, from);
-    if (!release) return session.perform("the update would be tried in QEMU", () => 0) ?? 0;
+    const bundle = await makeRelease(session, from);
+    if (!bundle) return session.perform("the update would be tried in QEMU", () => 0) ?? 0;
     const boot = planCardBoot(settings, session.project().layout, wishes.options);
     requireQemu(session, boot);
     const scripts = `${session.root}/support/run`;
     const password = PASSWORD ?? settings.text("BR2_TARGET_GENERIC_ROOT_PASSWD");
     const bench = new Bench({ settings, boot, options: wishes.options, password, scripts, signal: session.signal });
-    const status = await prove(
-      session,
-      new Trial({ bench, bus: boot.board.bus, scripts, work }),
-      release,
-      wishes,
-    ).finally(() => {
-      if (bench.outsideResets > 0)
-        session.print(
-          `QEMU's ${boot.board.machine} has no watchdog and cannot restart, so brt reset it from outside ${counted(bench.outsideResets, "time")}.`,
-        );
-    });
-    return status;
+    return await prove(session, new Trial({ bench, bus: boot.board.bus, scripts, work }), bundle, wishes).finally(
+      () => {
+        if (bench.outsideResets > 0)
+          session.print(
+            `QEMU's ${boot.board.machine} has no watchdog and cannot restart, so brt reset it from outside ${counted(bench.outsideResets, "time")}.`,
+          );
+      },
+    );
   } finally {
     if (work) removeTree(work);
   }
 }
 
-async function prove(session: Session, trial: Trial, { bundle }: Release, wishes: Wishes): Promise<number> {
+async function prove(session: Session, trial: Trial, bundle: string, wishes: Wishes): Promise<number> {
   const pass = (text: string): void => session.print(printable(`PASS ${text}`));
   const old = await trial.prepare(wishes.from);
   pass(`version ${old.version} runs from slot ${old.slot}`);
@@ -121,9 +117,9 @@ async function prove(session: Session, trial: Trial, { bundle }: Release, wishes
 /** The device streams the bundle through the ssh connection, so it needs no other way to the host. */
 export async function deployUpdate(session: Session): Promise<void> {
   const device = requireDevice(session);
-  const release = await makeRelease(withoutVariables(session, ["UPDATE"]));
-  if (!release) return void session.perform(`${device.name} would install it`, () => {});
-  const server = new BundleServer(release.bundle);
+  const bundle = await makeRelease(withoutVariables(session, ["UPDATE"]));
+  if (!bundle) return void session.perform(`${device.name} would install it`, () => {});
+  const server = new BundleServer(bundle);
   const remote = randomInt(20_000, 32_000);
   const { status, stdout, stderr } = await server.during((port) => {
     // A shared connection would keep the port open after this run.

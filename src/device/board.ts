@@ -46,7 +46,7 @@ export function boardOf(settings: Settings, has: Kernel["has"]): Board {
   const buses = BUSES.find(([machines]) => machines.test(machine))?.[1];
   const isOrangePi = /^orangepi-pc\b/.test(machine);
   // U-Boot looks for a card on an MMC bus, which a machine with other disks gets through PCI.
-  const bus = buses && settings.flag("BR2_BRT_CARD") && /^virt\b/.test(machine) ? "sd-pci" : undefined;
+  const cardBus = settings.flag("BR2_BRT_CARD") && /^virt\b/.test(machine) ? "sd-pci" : undefined;
   // The machines of real boards have one processor, and refuse any other.
   const takesAnyCpu = /^q35\b/.test(machine) || machine.split(/\W/)[0] === qemu.machine;
   return {
@@ -56,7 +56,7 @@ export function boardOf(settings: Settings, has: Kernel["has"]): Board {
     cpu: settings.text("BR2_BRT_QEMU_CPU") || (takesAnyCpu ? qemu.cpu(settings) : undefined),
     memory: settings.text("BR2_BRT_QEMU_MEMORY") || "256",
     console: settings.text("BR2_BRT_QEMU_CONSOLE") || (buses ? qemu.console : "ttyS0"),
-    bus: bus ?? buses?.find((bus) => DISK_DRIVERS[bus].every(has)) ?? buses?.[0] ?? "sd",
+    bus: cardBus ?? buses?.find((bus) => DISK_DRIVERS[bus].every(has)) ?? buses?.[0] ?? "sd",
     hasFirmware: qemu.hasFirmware === true || isOrangePi,
     lacksReset: isOrangePi,
     // U-Boot tells Linux the real board's timer frequency, so with QEMU's own the guest's clock would race.

@@ -1,4 +1,5 @@
 // The QEMU of `brt run` that serves as the default device, and its files in the output folder.
+
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -9,6 +10,7 @@ import { runProgram } from "../base/process.ts";
 import { StateFile } from "../base/state.ts";
 import { mkdirSync, readFileSync } from "../base/unrecorded.ts";
 import type { Layout } from "../project/layout.ts";
+import { qemuValue } from "./qemu-arguments.ts";
 
 interface Running {
   readonly pid: number;
@@ -43,7 +45,7 @@ export class Guest {
   running(): Running | undefined {
     const running = this.file.read();
     const words = running && unlessRefused(() => readFileSync(`/proc/${running.pid}/cmdline`, "utf8"));
-    return words?.includes(`${this.folder.replaceAll(",", ",,")}/`) ? running : undefined;
+    return words?.includes(`${qemuValue(this.folder)}/`) ? running : undefined;
   }
 
   /** Makes a new key, and gives the public one with a free port. */

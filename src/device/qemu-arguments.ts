@@ -13,7 +13,7 @@ export function qemuArguments(settings: Settings, boot: Boot, drives: readonly D
   return [
     ...[board.program, "-M", board.machine, ...(board.cpu ? ["-cpu", board.cpu] : []), "-m", board.memory],
     ...["-nodefaults", "-display", "none", ...board.quirks],
-    ...(log ? ["-chardev", `stdio,id=console,logfile=${log.replaceAll(",", ",,")}`] : []),
+    ...(log ? ["-chardev", `stdio,id=console,logfile=${qemuValue(log)}`] : []),
     ...(isScripted ? ["-serial", log ? "chardev:console" : "stdio", "-no-reboot"] : ["-serial", "mon:stdio"]),
     ...loads,
     ...(linux ? ["-append", commandLine(settings, boot, options)] : []),
@@ -69,9 +69,9 @@ function virtioDevice(kind: string, bus: Bus): string {
 }
 
 function driveArguments({ file, snapshot, writeLog }: Drive, bus: Bus, index: number): string[] {
-  const [name, log] = [file, writeLog].map((path) => path?.replaceAll(",", ",,"));
-  const drive = log
-    ? `driver=blklogwrites,file.driver=file,file.filename=${name},log.driver=file,log.filename=${log}`
+  const name = qemuValue(file);
+  const drive = writeLog
+    ? `driver=blklogwrites,file.driver=file,file.filename=${name},log.driver=file,log.filename=${qemuValue(writeLog)}`
     : `file=${name},format=raw${snapshot ? ",snapshot=on" : ""}`;
   if (bus === "sd-pci")
     return ["-drive", `${drive},if=none,id=card`, "-device", "sdhci-pci", "-device", "sd-card,drive=card"];
@@ -84,8 +84,8 @@ function driveArguments({ file, snapshot, writeLog }: Drive, bus: Bus, index: nu
 
 function networkArguments({ board, has }: Boot, { routed, ports, welcome, relay }: RunOptions): string[] {
   const forwards = ports.map(([host, guest]) => `hostfwd=tcp:127.0.0.1:${host}-:${guest}`);
-  const served = welcome ? [`tftp=${welcome.served.replaceAll(",", ",,")}`] : [];
-  const relayed = relay ? [`guestfwd=tcp:${RELAY_ADDRESS}:80-cmd:${relay.replaceAll(",", ",,")}`] : [];
+  const served = welcome ? [`tftp=${qemuValue(welcome.served)}`] : [];
+  const relayed = relay ? [`guestfwd=tcp:${RELAY_ADDRESS}:80-cmd:${qemuValue(relay)}`] : [];
   const backend = ["user", `restrict=${routed ? "off" : "on"}`, ...forwards, ...served, ...relayed].join(",");
   if (!takesVirtio(board.bus) || !has("VIRTIO_NET")) return ["-nic", backend];
   // With no boot ROM the firmware starts sooner, and the host needs no iPXE.
@@ -100,4 +100,9 @@ function isVirtio(bus: Bus): boolean {
 /** Whether a machine with such a disk can have other virtio devices. */
 function takesVirtio(bus: Bus): boolean {
   return isVirtio(bus) || bus === "sd-pci";
+}
+
+/** Text as a value in one of QEMU's lists of options. */
+export function qemuValue(text: string): string {
+  return text.replaceAll(",", ",,");
 }

@@ -48,8 +48,9 @@ export function hostLacks(evaluation: Evaluation, packages: readonly Package[], 
   const lacks = new Map<string, Lack>();
   const add = (entry: string, neededBy: string, optional: boolean): void => {
     const [what = ""] = entry.split(":");
+    if (lacks.has(what)) return;
     const packages = packagesOfProgram(evaluation.project.disk, evaluation.project.root, entry);
-    if (!lacks.has(what)) lacks.set(what, { what, neededBy, optional, packages });
+    lacks.set(what, { what, neededBy, optional, packages });
   };
   const need = (entry: string, neededBy: string): void => {
     const [what = ""] = entry.split(":");

@@ -138,7 +138,12 @@ export class Inventory {
 
 /** A path for a message, with where it comes from in brackets. */
 export function withOrigin(path: string, originOf: (path: string) => string): string {
-  return `${showPath(path)} (${originOf(path).replace(/^\((.*)\)$/, "$1")})`;
+  return `${showPath(path)} ${inBrackets(originOf(path))}`;
+}
+
+/** `OVERLAY` and `GENERATED` have theirs already. */
+export function inBrackets(origin: string): string {
+  return `(${origin.replace(/^\((.*)\)$/, "$1")})`;
 }
 
 /** Tells which package or overlay gave a path of the finished `target/`. */
