@@ -11,6 +11,12 @@ const PAIRS = `${import.meta.dirname}/pairs`;
 const NAMES = readdirSync(PAIRS).map((file) => file.replace(".config", ""));
 const EMULATORS = { armv5: "arm", armv7: "arm", powerpc: "ppc", x86: "i386" };
 
+const KERNEL_PATCH = `--- /dev/null
++++ b/include/uapi/linux/answer.h
+@@ -0,0 +1 @@
++#define ANSWER 42
+`;
+
 const SOURCES = {
   "openmp.c": `#include <omp.h>
     #include <stdio.h>
@@ -99,6 +105,15 @@ for (const name of wanted("BRT_TEST_PAIRS", NAMES, "x86_64_musl")) {
 
     test.runIf(has("EXTRA_GCC_CONFIG_OPTIONS"))("gives configure the user's options", () => {
       for (const program of ["gcc", "ld"]) expect(tool(program, "-v", "--help")).toContain("example.org/bugs");
+    });
+
+    // This comes last, since it changes the toolchain.
+    test.runIf(name === "x86_musl")("takes the headers of the kernel being built, with its patches", () => {
+      const options = ["LINUX_KERNEL", "LINUX_KERNEL_USE_ARCH_DEFAULT_CONFIG", "KERNEL_HEADERS_AS_KERNEL"];
+      const more = `${options.map((option) => `BR2_${option}=y\n`).join("")}BR2_LINUX_KERNEL_PATCH="answer.patch"`;
+      const program = '#include <linux/answer.h>\n#include <stdio.h>\nint main(void) { printf("%d", ANSWER); }';
+      board.configure(lines + more, { "answer.patch": KERNEL_PATCH, "header.c": program }).quietly("toolchain");
+      expect(compileAndRun("gcc", "header.c")).toBe("42");
     });
   });
 }

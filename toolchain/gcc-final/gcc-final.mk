@@ -39,12 +39,15 @@ define GCC_FINAL_WRITE_RULE
 
 endef
 
+# One compiler serves static and shared systems, so it asks for libgcc_s whenever a command lacks -static.
+GCC_FINAL_STAND_IN_FOR_SHARED = ln -sf libgcc.a $(GCC_LIB_DIR)/libgcc_s.a
+
 # The other libraries link with the installed libgcc.
 define GCC_FINAL_BUILD_CMDS
 	$(call gcc-make-library,libgcc)
 	rm -f $(addprefix $(GCC_LIB_DIR)/,libgcc.a libgcc_eh.a include/unwind.h)
 	$(call gcc-make-library,libgcc) install
-	$(if $(BR2_STATIC_LIBS),$(GCC_LINK_UNWINDER))
+	$(if $(BR2_STATIC_LIBS),$(GCC_LINK_UNWINDER) && $(GCC_FINAL_STAND_IN_FOR_SHARED))
 	echo 'all: $(strip $(GCC_FINAL_LIBRARIES))' > $(@D)/build/Makefile
 	$(foreach library,$(GCC_FINAL_LIBRARIES),$(call GCC_FINAL_WRITE_RULE,$(library)))
 	$(MAKE) -C $(@D)/build

@@ -13,8 +13,8 @@ import { formatLine, formatLines, type Line, merged, parseLines, readLines } fro
 
 /** A line that is neither a setting nor a comment, or a comment that is nearly a setting. */
 const STRAY: RegExp = /^[ \t]*(?:[^#\s][^=\n]*$|#(?! \w+ is not set)[ \t]*\w+[ \t]+is[ \t]+not[ \t]+set)/m;
-/** brt's own boards turn off all that they can, and count on the fixups to turn on what a package needs. */
-const BOARD_FILE: RegExp = /(?:^|\/)target\/boards\/[^/]+\/[^/]+$/;
+/** brt's own files serve any project, and count on the fixups to change what does not suit this one. */
+const SHIPPED_FILE: RegExp = /(?:^|\/)(?:target\/boards\/[^/]+\/[^/]+|toolchain\/uclibc\/uClibc-ng\.config)$/;
 
 /** What was asked of a package's configuration. */
 export interface Wishes {
@@ -51,13 +51,15 @@ export function explainLosses(config: Configuration, wishes: Wishes): Diagnostic
       const isWish = value === "y" || value === "m" || (symbol && value !== "n" && config.visibility(symbol) !== NO);
       if (!isWish || isFixed || symbol?.prompts.length === 0) return [];
     }
-    if (isFixed && isOwnLine) {
-      // A fixup may have met its dependency too late.
+    const isShipped = SHIPPED_FILE.test(place?.file ?? "");
+    if (isOwnLine && (isFixed || isShipped)) {
       earlier ??= findLosses(beforeFixups(config.tree, wishes), parsed);
       const lostEarlier = earlier.find((other) => other.assignment === assignment);
-      if (lostEarlier) return { ...lostEarlier, message: `${lostEarlier.message}, until the fixups of ${name} run` };
+      if (isShipped && !lostEarlier) return [];
+      // A fixup may have met its dependency too late.
+      if (isFixed && lostEarlier)
+        return { ...lostEarlier, message: `${lostEarlier.message}, until the fixups of ${name} run` };
     }
-    if (isFixed && value === "n" && BOARD_FILE.test(place?.file ?? "")) return [];
     const found = isFixed
       ? {
           message: `\`${assignment.text}\` has no effect: the fixups of ${name} set it to ${config.value(symbol)}`,
