@@ -7,7 +7,17 @@ import { hashFile } from "../base/hash.ts";
 import { Shell } from "../base/shell.ts";
 import { bytewise, counted } from "../base/text.ts";
 import { mkdtempSync } from "../base/unrecorded.ts";
-import { compareVersions, cvesSince, type DebianArchive, readSeries, seriesStemOf } from "../download/index.ts";
+import {
+  compareVersions,
+  cvesSince,
+  type DebianArchive,
+  isNative,
+  isSeriesOf,
+  isTarballOf,
+  readSeries,
+  seriesStemOf,
+  upstreamOf,
+} from "../download/index.ts";
 import { pinOf, REVISION } from "../package/pin.ts";
 import { hashFilesOf } from "../package/sources.ts";
 import { shownPath } from "../project/caller.ts";
@@ -96,8 +106,9 @@ async function findUpgrades(
 }
 
 async function changelogOf({ upload }: Upgrade, archive: DebianArchive, work: string, shell: Shell): Promise<string> {
-  const [name = `${seriesStemOf(upload)}xz`, hash] =
-    [...upload.files].find(([file]) => file.startsWith(seriesStemOf(upload))) ?? [];
+  const tarball = { name: upload.name, version: upstreamOf(upload.version) };
+  const hasIt = (file: string): boolean => (isNative(upload) ? isTarballOf(tarball, file) : isSeriesOf(upload, file));
+  const [name = `${seriesStemOf(upload)}xz`, hash] = [...upload.files].find(([file]) => hasIt(file)) ?? [];
   const details: string[] = [];
   for (const { label, fetch } of archive.placesOf(upload, name)) {
     try {

@@ -3,7 +3,7 @@ import { BrtError } from "../base/error.ts";
 import { stat } from "../base/files.ts";
 import { escapeRegExp } from "../base/portable.ts";
 import { readText } from "../base/text.ts";
-import { isTarballOf, seriesStemOf, type Upload, upstreamOf } from "../download/index.ts";
+import { isNative, isSeriesOf, isTarballOf, type Upload, upstreamOf } from "../download/index.ts";
 import { type Pin, REVISION } from "../package/pin.ts";
 import { prefixOf } from "../recipe/infra/declaration.ts";
 import { PINS_FILE } from "../recipe/namespace.ts";
@@ -77,11 +77,10 @@ function versionAssignment({ pkg, pin, upload }: Upgrade): [variable: string, va
 function withHashes({ pin, upload }: Upgrade, text: string): string {
   const isNewRelease = upstreamOf(pin.version) !== upstreamOf(upload.version);
   const isOf = ({ name, version }: Pin | Upload, file: string): boolean =>
-    file.startsWith(seriesStemOf({ name, version })) ||
-    (isNewRelease && isTarballOf({ name, version: upstreamOf(version) }, file));
+    isSeriesOf({ name, version }, file) || (isNewRelease && isTarballOf({ name, version: upstreamOf(version) }, file));
   const added = [...upload.files].filter(([file]) => isOf(upload, file));
-  if (added.length !== (isNewRelease ? 2 : 1))
-    throw new BrtError(`Debian's ${upload.name} ${upload.version} is not made of a tarball and a .debian.tar archive`);
+  if (added.length !== (isNewRelease && !isNative(upload) ? 2 : 1))
+    throw new BrtError(`Debian's ${upload.name} ${upload.version} is not made of a tarball and an archive of changes`);
   const kept = text.split("\n").filter((line) => !isOf(pin, line.trim().split(/\s+/)[2] ?? ""));
   const lines = [
     ...kept

@@ -1,10 +1,12 @@
-// Reads the `.debian.tar.*` of a revision: its series of patches, and what its changelog says of vulnerabilities.
+// Reads the archive of a revision's changes: its series of patches, and what its changelog says of vulnerabilities.
 import { tmpdir } from "node:os";
 import { basename, resolve } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { BrtError } from "../base/error.ts";
-import { isInside, removeTree, stat } from "../base/files.ts";
+import { isInside, listFolder, removeTree, stat } from "../base/files.ts";
 import { words } from "../base/text.ts";
 import { mkdtempSync, readFileSync, spawnSync } from "../base/unrecorded.ts";
+import { compressionOf, headOf } from "./compression.ts";
 import { compareVersions, upstreamOf } from "./debian-version.ts";
 
 export interface DebianPatch {
@@ -18,13 +20,41 @@ export interface DebianSeries {
   readonly changelog: string;
 }
 
+/** Takes a `.debian.tar.*`, a `.diff.gz` or a native package's tarball, whatever the file is called. */
 export function readSeries(archive: string): DebianSeries {
+  const text = compressionOf(headOf(archive))?.program === "gzip" ? gunzipped(archive) : "";
+  return text.startsWith("--- ") ? splitDiff(text) : readTarball(archive);
+}
+
+function gunzipped(archive: string): string {
+  try {
+    return gunzipSync(readFileSync(archive)).toString("latin1");
+  } catch (error) {
+    throw new BrtError(`cannot extract ${archive}`, { details: [(error as Error).message] });
+  }
+}
+
+/** Each file's change counts as a patch that has the file's name, so that a recipe can leave it out. */
+function splitDiff(text: string): DebianSeries {
+  const changes = text.split(/^(?=--- .*\n\+\+\+ .*\n@@ )/m).map((change) => ({
+    name: /^\+\+\+ [^/]*\/([^\t\n]*)/m.exec(change)?.[1] ?? "",
+    bytes: Buffer.from(change, "latin1"),
+  }));
+  const changelog = changes.find(({ name }) => name === "debian/changelog")?.bytes.toString() ?? "";
+  return {
+    patches: changes.filter(({ name }) => !name.startsWith("debian/")),
+    changelog: Array.from(changelog.matchAll(/^\+(?!\+\+ )(.*\n)/gm), ([, line]) => line).join(""),
+  };
+}
+
+function readTarball(archive: string): DebianSeries {
   const work = mkdtempSync(`${tmpdir()}/brt-series-`);
   try {
     const args = ["--extract", `--file=${resolve(archive)}`, "--no-same-owner", "--no-same-permissions"];
     const { status, stderr } = spawnSync("tar", args, { cwd: work, encoding: "utf8" });
     if (status !== 0) throw new BrtError(`cannot extract ${archive}`, { details: (stderr ?? "").trim().split("\n") });
-    const folder = `${work}/debian/patches`;
+    const debian = stat(`${work}/debian`) ? `${work}/debian` : `${work}/${listFolder(work)[0]}/debian`;
+    const folder = `${debian}/patches`;
     const textOf = (file: string): string => (stat(file)?.isFile() ? readFileSync(file, "utf8") : "");
     const names = textOf(`${folder}/series`)
       .split("\n")
@@ -34,7 +64,7 @@ export function readSeries(archive: string): DebianSeries {
       if (isInside(file, folder) && stat(file)?.isFile()) return { name, bytes: readFileSync(file) };
       throw new BrtError(`the series of ${basename(archive)} lists ${name}, which is not in there`);
     });
-    return { patches, changelog: textOf(`${work}/debian/changelog`) };
+    return { patches, changelog: textOf(`${debian}/changelog`) };
   } finally {
     removeTree(work);
   }

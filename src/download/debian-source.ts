@@ -1,5 +1,5 @@
 import { BrtError } from "../base/error.ts";
-import { type DebianRevision, withoutEpoch } from "./debian-version.ts";
+import { type DebianRevision, upstreamOf, withoutEpoch } from "./debian-version.ts";
 import type { Source } from "./source.ts";
 
 /** A Debian source package, and the upstream version as it stands in the name of its tarball. */
@@ -31,4 +31,16 @@ export function isTarballOf({ name, version }: DebianSource, file: string): bool
 /** The start of the name of the archive that has a revision's patches. The compression's suffix follows. */
 export function seriesStemOf({ name, version }: DebianRevision): string {
   return `${name}_${withoutEpoch(version)}.debian.tar.`;
+}
+
+/** Whether that file has a revision's changes. The older of Debian's two formats keeps them all in one diff. */
+export function isSeriesOf(revision: DebianRevision, file: string): boolean {
+  return (
+    file.startsWith(seriesStemOf(revision)) || file === `${revision.name}_${withoutEpoch(revision.version)}.diff.gz`
+  );
+}
+
+/** Debian is itself the upstream of a native package, so each revision is a whole tarball, with no patches. */
+export function isNative({ version }: DebianRevision): boolean {
+  return upstreamOf(version) === withoutEpoch(version);
 }

@@ -43,7 +43,8 @@ export class Wanted {
 
   /** Its name in Debian's archive, if it is a pinned revision's file that upstream does not have. */
   get ofRevision(): string | undefined {
-    return this.source.revision && (this.debian ? this.repacked : this.name);
+    const isOwnName = !this.debian || isTarballOf(this.debian, this.name);
+    return this.source.revision && (isOwnName ? this.name : this.repacked);
   }
 
   /** The names to look for, upstream's first. */

@@ -58,7 +58,9 @@ function statedPin(evaluation: Evaluation, pkg: Subject): (Pin & { readonly upst
   const given = { debian: value("DEBIAN_SOURCE"), version: value("DL_VERSION"), package: pkg.name, place: pkg.place };
   const source = version && !value("OVERRIDE_SRCDIR") ? debianSourceOf(given) : undefined;
   if (!source) return undefined;
-  if (!/^(?:\d+:)?\d[\w.+~-]*-[\w.+~]+$/.test(version)) {
+  // Only a native package, whose tarball has Debian's name, has no revision after a hyphen.
+  const isOwnProject = value("SOURCE").startsWith(`${source.name}_${source.version}.tar.`);
+  if (!(isOwnProject ? /^(?:\d+:)?\d[\w.+~-]*$/ : /^(?:\d+:)?\d[\w.+~-]*-[\w.+~]+$/).test(version)) {
     throw new BrtError(`${pkg.name}: "${version}" is not a Debian revision`, {
       place: placeOf(evaluation, pkg, REVISION),
       fix: "Write the whole version, as in 1:1.35.0-4+deb12u1.",

@@ -7,6 +7,8 @@ import {
   type DebianRevision,
   type Downloader,
   HashList,
+  isNative,
+  isSeriesOf,
   methodOf,
   patchesIn,
   type Source,
@@ -75,14 +77,14 @@ export function downloadsOf(evaluation: Evaluation, pkg: Package): Download[] {
     ...(pkg.origin.kind === "archive" ? [download("source", variables.text("SOURCE"))] : []),
     ...variables.list("PATCH").map((given) => download("patch", given)),
     ...variables.list("EXTRA_DOWNLOADS").map((given) => download("extra", given)),
-    ...(pin ? [download("series", seriesFileOf(evaluation, pin, hashFiles))] : []),
+    ...(pin && !isNative(pin) ? [download("series", seriesFileOf(evaluation, pin, hashFiles))] : []),
   ];
 }
 
-/** The `.hash` files tell how the archive of a revision's patches is compressed. */
+/** The `.hash` files tell which form the archive of a revision's patches has. */
 export function seriesFileOf({ project }: Evaluation, revision: DebianRevision, hashFiles: readonly string[]): string {
-  const stem = seriesStemOf(revision);
-  return new HashList(project.disk, hashFiles).names().find((name) => name.startsWith(stem)) ?? `${stem}xz`;
+  const names = new HashList(project.disk, hashFiles).names();
+  return names.find((name) => isSeriesOf(revision, name)) ?? `${seriesStemOf(revision)}xz`;
 }
 
 /** Buildroot takes any text for YES. */

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { beforeEach, expect, test } from "vitest";
 import { compareVersions } from "../../src/download/index.ts";
 import { Rig } from "../engine/rig.ts";
@@ -70,6 +71,11 @@ test("the series applies but for what is left out, and only its patterns rebuild
   expect((await edit(": Other words.", "").run()).errors).toMatch(/foo\.mk:5\n.*gives no reason/);
 });
 
+test("upstream's version is no revision", async () => {
+  const { rig } = await pinned("FOO_BRT_DEBIAN_REVISION = 1");
+  expect((await rig.run()).errors).toContain('"1" is not a Debian revision');
+});
+
 test("a revision that has left the archive comes from the snapshot service, and is checked", async () => {
   const { rig, routes } = await pinned();
   delete routes[`${POOL}/foo_1-1.debian.tar.xz`];
@@ -108,6 +114,50 @@ test("outdated finds a security update, and foo-upgrade takes it", async () => {
   await rig.build();
   expect(rig.file("/foo")).toBe("a mended\nb upstream\nc mended\n");
   expect((await rig.build("outdated")).text).toContain("newer revision for 0 of 1 pin");
+});
+
+/** Offers these files as the security update `version`. */
+function offer(routes, version, files) {
+  const lines = Object.entries(files).map(([name, bytes]) => ` ${digest(bytes)} 1 ${name}\n`);
+  routes["/debian-security/dists/bookworm-security/main/source/Sources.xz"] = execFileSync("xz", {
+    input: `Package: foo\nVersion: ${version}\nChecksums-Sha256:\n${lines.join("")}`,
+  });
+  for (const [name, bytes] of Object.entries(files))
+    routes[`/debian-security/pool/updates/main/f/foo/${encodeURIComponent(name)}`] = bytes;
+}
+
+test("a revision may have all its changes in one diff, of which a file can be left out", async () => {
+  const { rig, routes } = await pinned("FOO_BRT_DEBIAN_LEFT_OUT = b: Debian's paths.");
+  const lines = (entry("1-2", "Mend CVE-2021-2222.") + entry("1-1", "Mend CVE-2020-1111.")).match(/.*\n/g);
+  const changelog = `--- a/debian/changelog\n+++ b/debian/changelog\n@@ -0,0 +1,${lines.length} @@\n+${lines.join("+")}`;
+  const diff = change("b upstream", "b debian") + changelog + change("c faulty", "c mended");
+  offer(routes, "1-2", { "foo_1.orig.tar.gz": ORIG, "foo_1-2.diff.gz": gzipSync(diff) });
+  expect((await rig.build("foo-upgrade")).text).toContain("foo 1-1 -> 1-2, which names CVE-2021-2222\n");
+  await rig.build("all", "sbom");
+  expect(rig.file("/foo")).toBe("a faulty\nb upstream\nc mended\n");
+  expect(JSON.parse((await rig.build("show-info")).text).foo.brt_debian.patches).toEqual(["c"]);
+});
+
+test("a native package is pinned by its tarball alone", async () => {
+  const { rig, routes } = await pinned();
+  const native = (version) =>
+    tarball({ "foo/a": `${version}\n`, "foo/debian/changelog": entry(version, "Mend CVE-2021-2222.") }, "-J");
+  routes[`${POOL}/foo_2.tar.xz`] = native("2");
+  offer(routes, "3~u1", { "foo_3~u1.tar.xz": native("3~u1") });
+  const recipe = `FOO_VERSION = 2\nFOO_SOURCE = foo_$(FOO_VERSION).tar.xz\nFOO_SITE = ${rig.env.BRT_DEBIAN_SNAPSHOT}
+FOO_DEBIAN_SOURCE = foo\nFOO_BRT_DEBIAN_REVISION = 2\nFOO_INSTALL_TARGET_CMDS = cp $(@D)/a $(TARGET_DIR)/foo`;
+  await rig
+    .pkg("foo", recipe, { "foo.hash": `sha256  ${digest(routes[`${POOL}/foo_2.tar.xz`])}  foo_2.tar.xz\n` })
+    .build();
+  expect(rig.file("/foo")).toBe("2\n");
+  expect((await rig.build("foo-upgrade")).text).toContain("foo 2 -> 3~u1, which names CVE-2021-2222\n");
+  await rig.build("all", "legal-info", "sbom");
+  expect(rig.file("/foo")).toBe("3~u1\n");
+  expect(readFileSync(`${rig.output}/images/sbom.cdx.json`, "utf8")).toContain('"foo 3~u1"');
+  expect(JSON.parse((await rig.build("show-info")).text).foo.brt_debian).toMatchObject({
+    revision: "3~u1",
+    patches: [],
+  });
 });
 
 test("the new pin of one of brt's own recipes goes into the user's tree", async () => {

@@ -11,7 +11,7 @@ test("no patch that mends a CVE is left out, unless the reason names that CVE", 
   onTestFinished(() => board.remove());
   board.brt("qemu_arm_uboot_defconfig");
   const info = JSON.parse(board.brt("-s", "show-info-all").stdout);
-  const pins = Object.entries(info).filter(([, { type, brt_debian }]) => type === "target" && brt_debian);
+  const pins = Object.entries(info).filter(([, { type, brt_debian }]) => type === "target" && brt_debian?.archive);
   expect(pins.length).toBeGreaterThan(60);
   const table = {};
   for (const [name, { brt_debian: pin }] of pins) {

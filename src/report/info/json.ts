@@ -101,7 +101,7 @@ class InfoWriter {
     const pin = this.survey.pinOf(pkg);
     if (!pin) return undefined;
     const file = `${pkg.get("DL_DIR")}/${pin.archive}`;
-    const patches = stat(file) && appliedPatches(pin, file).map(({ name }) => name);
+    const patches = pin.archive ? stat(file) && appliedPatches(pin, file).map(({ name }) => name) : [];
     return { package: pin.name, revision: pin.version, archive: pin.archive, patches, left_out: pin.leftOut };
   }
 

@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { bytewise, words } from "../../base/text.ts";
+import { isNative } from "../../download/index.ts";
 import type { Image } from "../../image/index.ts";
 import { type Pin, pinOf } from "../../package/pin.ts";
 import { hashFilesOf, seriesFileOf } from "../../package/sources.ts";
@@ -62,12 +63,16 @@ export class Survey {
     return ordered;
   }
 
-  /** Its pin, with the name of the archive that has the revision's patches. */
-  pinOf(pkg: Declaration): (Pin & { readonly archive: string }) | undefined {
+  /** Its pin, with the name of the archive that has the revision's patches. A native package has no such archive. */
+  pinOf(pkg: Declaration): (Pin & { readonly archive: string | undefined }) | undefined {
     const { evaluation } = this;
     const pin = pinOf(evaluation, { ...pkg, variables: { raw: (suffix) => pkg.get(suffix) } });
     const whole = pin && evaluation.recipes.find(pkg.name);
-    return whole && { ...pin, archive: seriesFileOf(evaluation, pin, hashFilesOf(evaluation, whole)) };
+    if (!whole) return undefined;
+    return {
+      ...pin,
+      archive: isNative(pin) ? undefined : seriesFileOf(evaluation, pin, hashFilesOf(evaluation, whole)),
+    };
   }
 
   /** The names of the files that `brt source` fetches for these packages, and the folders that stand in for some. */

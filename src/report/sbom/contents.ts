@@ -116,8 +116,9 @@ export function contentsOf({ evaluation, contents, downloader }: OwnSystem): Con
     const version = variables.text("DL_VERSION");
     const downloads = downloadsOf(evaluation, pkg);
     const series = downloads.find(({ role }) => role === "series");
-    const pin = series && pinOf(evaluation, pkg);
-    const ofDebian = pin ? seriesOf(pin, downloader.plannedFile(series.source)) : { patches: [], inChangelog: [] };
+    const pin = downloads.some(({ source }) => source.revision) ? pinOf(evaluation, pkg) : undefined;
+    const ofDebian =
+      pin && series ? seriesOf(pin, downloader.plannedFile(series.source)) : { patches: [], inChangelog: [] };
     const linkedInto = shipped.includes(pkg) ? [] : linkersOf(contents, pkg, shipped);
     const isUsers = pkg.origin.kind !== "archive" && evaluation.project.isExternal(pkg.folder);
     return {
