@@ -28,6 +28,8 @@ import { type Workspace, withWorkspace } from "./workspace.ts";
 interface Finding extends Upgrade {
   /** What the changelog names since the pin. */
   readonly cves: readonly string[];
+  /** Why the changelog could not be had. One such package must not hide the others. */
+  readonly failure?: BrtError;
 }
 
 export function outdated(session: Session): Promise<void> {
@@ -39,6 +41,7 @@ export function outdated(session: Session): Promise<void> {
     const pinned = packages.filter((pkg) => pinOf(evaluation, pkg));
     const found = pinned.length > 0 ? await findUpgrades(session, workspace, pinned) : [];
     for (const finding of found) session.print(describe(finding));
+    for (const { failure } of found) if (failure) session.warn(failure);
     const unpinned = packages.filter((pkg) => pkg.kind === "target" && !pinned.includes(pkg));
     if (unpinned.length > 0)
       session.print(`Not checked, for lack of a pin: ${unpinned.map(({ name }) => name).join(", ")}`);
@@ -61,6 +64,7 @@ export function upgrade(session: Session, name: string): Promise<void> {
     if (!tree) throw new UsageError("the new pin needs an external tree to go in", { fix: "Pass BR2_EXTERNAL=TREE." });
     const [finding] = await findUpgrades(session, workspace, [pkg]);
     if (!finding) return session.say(`Debian has nothing newer than ${pin.name} ${pin.version}.`);
+    if (finding.failure) throw finding.failure;
     const files = evaluation.project.isExternal(pkg.folder)
       ? rewrittenRecipe(finding, hashFilesOf(evaluation, pkg)[0])
       : rewrittenPins(finding, tree.path);
@@ -74,8 +78,9 @@ export function upgrade(session: Session, name: string): Promise<void> {
   });
 }
 
-function describe({ pkg, pin, upload, cves }: Finding): string {
-  return `${pkg.rawName} ${pin.version} -> ${upload.version}${cves.length > 0 ? `, which names ${cves.join(", ")}` : ""}`;
+function describe({ pkg, pin, upload, cves, failure }: Finding): string {
+  const named = cves.length > 0 ? `, which names ${cves.join(", ")}` : "";
+  return `${pkg.rawName} ${pin.version} -> ${upload.version}${failure ? ", whose changelog brt could not get" : named}`;
 }
 
 async function findUpgrades(
@@ -96,7 +101,9 @@ async function findUpgrades(
       if (!upload) warn({ message: `Debian's release has no source package ${pin.name}`, place: pkg.place });
       if (!upload || compareVersions(upload.version, pin.version) <= 0) continue;
       const changelog = await changelogOf({ pkg, pin, upload }, archive, work, shell);
-      found.push({ pkg, pin, upload, cves: cvesSince(changelog, pin.version) });
+      const notes =
+        typeof changelog === "string" ? { cves: cvesSince(changelog, pin.version) } : { cves: [], failure: changelog };
+      found.push({ pkg, pin, upload, ...notes });
     }
     return found;
   } finally {
@@ -105,7 +112,12 @@ async function findUpgrades(
   }
 }
 
-async function changelogOf({ upload }: Upgrade, archive: DebianArchive, work: string, shell: Shell): Promise<string> {
+async function changelogOf(
+  { upload }: Upgrade,
+  archive: DebianArchive,
+  work: string,
+  shell: Shell,
+): Promise<string | BrtError> {
   const tarball = { name: upload.name, version: upstreamOf(upload.version) };
   const hasIt = (file: string): boolean => (isNative(upload) ? isTarballOf(tarball, file) : isSeriesOf(upload, file));
   const [name = `${seriesStemOf(upload)}xz`, hash] = [...upload.files].find(([file]) => hasIt(file)) ?? [];
@@ -120,7 +132,7 @@ async function changelogOf({ upload }: Upgrade, archive: DebianArchive, work: st
       details.push(`${label}: ${error.message}`);
     }
   }
-  throw new BrtError(`cannot download ${name}`, {
+  return new BrtError(`cannot download ${name}`, {
     details,
     fix: "The mirror may be in the middle of an update. Try again.",
   });

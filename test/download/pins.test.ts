@@ -116,6 +116,16 @@ test("outdated finds a security update, and foo-upgrade takes it", async () => {
   expect((await rig.build("outdated")).text).toContain("newer revision for 0 of 1 pin");
 });
 
+test("an update that cannot be fetched is listed, and not taken", async () => {
+  const { rig, routes } = await pinned();
+  delete routes["/debian-security/pool/updates/main/f/foo/foo_1-1%2Bu1.debian.tar.xz"];
+  const { text, errors } = await rig.build("outdated");
+  expect(text).toContain("foo 1-1 -> 1-1+u1, whose changelog brt could not get\n");
+  expect(errors).toContain("cannot download foo_1-1+u1.debian.tar.xz");
+  expect((await rig.run("foo-upgrade")).errors).toContain("cannot download");
+  expect(readFileSync(`${rig.home}/ext/package/foo/foo.mk`, "utf8")).toContain("REVISION = 1-1\n");
+});
+
 /** Offers these files as the security update `version`. */
 function offer(routes, version, files) {
   const lines = Object.entries(files).map(([name, bytes]) => ` ${digest(bytes)} 1 ${name}\n`);
