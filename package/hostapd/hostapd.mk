@@ -8,7 +8,6 @@ HOSTAPD_CPE_ID_VENDOR = w1.fi
 HOSTAPD_DEPENDENCIES = host-pkgconf libnl openssl
 
 define HOSTAPD_BRT_DEBIAN_LEFT_OUT
-	02_dbus* 07_dbus* wpa_service_* systemd-add-reload* manpage-replace*: Debian's groups and units.
 	allow-tlsv1* allow-legacy-renegotiation*: They allow weaker TLS than upstream does.
 endef
 

@@ -8,7 +8,6 @@ WPA_SUPPLICANT_CPE_ID_VENDOR = w1.fi
 WPA_SUPPLICANT_DEPENDENCIES = host-pkgconf libnl openssl
 
 define WPA_SUPPLICANT_BRT_DEBIAN_LEFT_OUT
-	02_dbus* 07_dbus* wpa_service_* systemd-add-reload* manpage-replace*: Debian's groups and units.
 	allow-tlsv1* allow-legacy-renegotiation*: They allow weaker TLS than upstream does.
 endef
 

@@ -15,6 +15,12 @@ export interface DebianPatch {
   readonly bytes: Buffer;
 }
 
+interface FileChange {
+  /** The parts of the file's name, as the patch has it. */
+  readonly path: readonly string[];
+  readonly bytes: Buffer;
+}
+
 export interface DebianSeries {
   readonly patches: readonly DebianPatch[];
   readonly changelog: string;
@@ -36,15 +42,26 @@ function gunzipped(archive: string): string {
 
 /** Each file's change counts as a patch that has the file's name, so that a recipe can leave it out. */
 function splitDiff(text: string): DebianSeries {
-  const changes = text.split(/^(?=--- .*\n\+\+\+ .*\n@@ )/m).map((change) => ({
-    name: /^\+\+\+ [^/]*\/([^\t\n]*)/m.exec(change)?.[1] ?? "",
-    bytes: Buffer.from(change, "latin1"),
+  const changes = changesOf(Buffer.from(text, "latin1")).map(({ path, bytes }) => ({
+    name: path.slice(1).join("/"),
+    bytes,
   }));
   const changelog = changes.find(({ name }) => name === "debian/changelog")?.bytes.toString() ?? "";
   return {
     patches: changes.filter(({ name }) => !name.startsWith("debian/")),
     changelog: Array.from(changelog.matchAll(/^\+(?!\+\+ )(.*\n)/gm), ([, line]) => line).join(""),
   };
+}
+
+/** Splits a patch into its changes to single files. Its header is dropped. */
+export function changesOf(patch: Buffer): FileChange[] {
+  const text = patch.toString("latin1");
+  const start = /^diff --git /m.test(text) ? /^(?=diff --git )/m : /^(?=--- .*\n\+\+\+ .*\n@@ )/m;
+  return text.split(start).flatMap((part): FileChange | [] => {
+    const names = /^diff --git \S+ (\S+)|^--- (\S+).*\n\+\+\+ (\S+)/.exec(part)?.slice(1) ?? [];
+    const name = names.findLast((one) => one && one !== "/dev/null");
+    return name ? { path: name.split("/"), bytes: Buffer.from(part, "latin1") } : [];
+  });
 }
 
 function readTarball(archive: string): DebianSeries {

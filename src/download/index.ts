@@ -4,7 +4,7 @@
 
 export { extractorOf } from "./compression.ts";
 export type { DebianArchive, Upload } from "./debian-archive.ts";
-export { cvesIn, cvesOfPatch, cvesSince, type DebianPatch, itemsOf, readSeries } from "./debian-series.ts";
+export { changesOf, cvesIn, cvesOfPatch, cvesSince, type DebianPatch, itemsOf, readSeries } from "./debian-series.ts";
 export { debianSourceOf, isNative, isSeriesOf, isTarballOf, seriesStemOf } from "./debian-source.ts";
 export { compareVersions, type DebianRevision, upstreamOf } from "./debian-version.ts";
 export { Downloader } from "./downloader.ts";

@@ -4,7 +4,14 @@ import { lstat } from "../base/files.ts";
 import type { Shell } from "../base/shell.ts";
 import { words } from "../base/text.ts";
 import { utimesSync } from "../base/unrecorded.ts";
-import { type DebianPatch, type DebianRevision, debianSourceOf, readSeries, upstreamOf } from "../download/index.ts";
+import {
+  changesOf,
+  type DebianPatch,
+  type DebianRevision,
+  debianSourceOf,
+  readSeries,
+  upstreamOf,
+} from "../download/index.ts";
 import { globRegExp } from "../make/index.ts";
 import type { Evaluation } from "../recipe/evaluation.ts";
 import type { Package } from "../recipe/package.ts";
@@ -110,7 +117,8 @@ export function pinSetting({ leftOut, strip }: Pin): string {
 
 export async function applySeries(pkg: Package, pin: Pin, archive: string, shell: Shell): Promise<void> {
   const regenerates = pkg.variables.flag("AUTORECONF");
-  for (const { name, bytes } of appliedPatches(pin, archive)) {
+  const { patches } = readSeries(archive);
+  for (const { name, bytes } of withinSource(pin, patches)) {
     const paths = Array.from(bytes.toString("latin1").matchAll(/^\+\+\+ (\S+)/gm), ([, path = ""]) =>
       path.split("/").slice(pin.strip).join("/"),
     );
@@ -130,7 +138,7 @@ export async function applySeries(pkg: Package, pin: Pin, archive: string, shell
       throw new BrtError(`the patch ${name} of Debian's ${pin.name} ${pin.version} does not apply`, {
         place: pkg.place,
         details: (stdout + stderr).trim().split("\n").slice(-15),
-        fix: `It may need one that ${pkg.prefix}_${LEFT_OUT} leaves out. If it is only Debian's own policy, add it there.`,
+        fix: seriesFix(pkg, pin, bytes, patches),
       });
     }
     for (const [path, before] of kept) {
@@ -140,10 +148,42 @@ export async function applySeries(pkg: Package, pin: Pin, archive: string, shell
         shell.warn({
           message: `${pkg.name}: Debian's ${name} changes ${path}, which has no effect`,
           place: pkg.place,
-          fix: `Set ${pkg.prefix}_AUTORECONF = YES.`,
+          fix: `Set ${pkg.prefix}_AUTORECONF = YES, in the recipe or in local.mk.`,
         });
     }
   }
+}
+
+/**
+ * The patches to apply. Where the source is one folder of Debian's, a patch may also change a file beside that folder,
+ * and that change is dropped. The folder is the one that the series changes most.
+ */
+function withinSource(pin: Pin, series: readonly DebianPatch[]): DebianPatch[] {
+  const patches = series.filter(({ name }) => !omissionOf(pin, name));
+  if (pin.strip === 1) return patches;
+  const folderOf = ({ path }: { path: readonly string[] }): string => path.slice(1, pin.strip).join("/");
+  const folders = series.flatMap(({ bytes }) => changesOf(bytes).map(folderOf));
+  const count = (folder: string): number => folders.filter((other) => other === folder).length;
+  const [source] = [...new Set(folders)].sort((a, b) => count(b) - count(a));
+  return patches.map(({ name, bytes }): DebianPatch => {
+    const changes = changesOf(bytes);
+    const inside = changes.filter((change) => folderOf(change) === source);
+    return { name, bytes: inside.length < changes.length ? Buffer.concat(inside.map((one) => one.bytes)) : bytes };
+  });
+}
+
+/** A new revision's patch may build on one that the recipe leaves out. */
+function seriesFix({ prefix }: Package, pin: Pin, failed: Buffer, series: readonly DebianPatch[]): string {
+  const filesOf = (bytes: Buffer): string[] => changesOf(bytes).map(({ path }) => path.slice(1).join("/"));
+  const files = new Set(filesOf(failed));
+  const needed = series.filter(
+    ({ name, bytes }) => omissionOf(pin, name) && filesOf(bytes).some((file) => files.has(file)),
+  );
+  const cause =
+    needed.length > 0
+      ? `It may build on ${needed.map(({ name }) => name).join(", ")}, which the recipe leaves out. `
+      : "";
+  return `${cause}Change the list ${prefix}_${LEFT_OUT}, in the recipe or with \`override define\` in local.mk.`;
 }
 
 /** The fix for a patch of the user's that does not apply after the series. */

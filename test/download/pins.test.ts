@@ -148,6 +148,37 @@ test("a revision may have all its changes in one diff, of which a file can be le
   expect(JSON.parse((await rig.build("show-info")).text).foo.brt_debian.patches).toEqual(["c"]);
 });
 
+/** Takes the update 1-2, whose series has these patches. */
+async function upgradeTo({ rig, routes }, patches) {
+  const files = Object.entries({ ...patches, series: Object.keys(patches).join("\n") });
+  const series = tarball(Object.fromEntries(files.map(([name, text]) => [`debian/patches/${name}`, text])), "-J");
+  offer(routes, "1-2", { "foo_1-2.debian.tar.xz": series });
+  await rig.build("foo-upgrade");
+  return rig;
+}
+
+test("a patch that builds on one that is left out names it", async () => {
+  const patches = { "policy/paths": change("b upstream", "b debian"), later: change("b debian", "b mended") };
+  const rig = await upgradeTo(await pinned(), patches);
+  expect((await rig.run()).errors).toContain("It may build on policy/paths, which the recipe leaves out.");
+  await rig.write({ "local.mk": "override define FOO_BRT_DEBIAN_LEFT_OUT\nendef\n" }).build();
+  expect(rig.file("/foo")).toContain("b mended");
+});
+
+test("where the source is one folder of Debian's, changes beside it are dropped", async () => {
+  const below = (folder, patch) => patch.replace(/^(?:---|\+\+\+) \w\//gm, `$&${folder}/`);
+  const beside = below("ci", change("b other", "b changed"));
+  const rig = await upgradeTo(await pinned("FOO_BRT_DEBIAN_STRIP = 2"), {
+    plain: beside + below("foo", change("a faulty", "a mended")),
+    git: `diff --git a/foo/c b/foo/c\n${below("foo", change("c faulty", "c mended"))}diff --git a/ci/b b/ci/b\n${beside}`,
+    "plain-too": below("foo", change("a mended", "a better")),
+    "all-beside": beside,
+    "plain-last": below("foo", change("a better", "a best")),
+  });
+  await rig.build();
+  expect(rig.file("/foo")).toBe("a best\nb upstream\nc mended\n");
+});
+
 test("a native package is pinned by its tarball alone", async () => {
   const { rig, routes } = await pinned();
   const native = (version) =>
