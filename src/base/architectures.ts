@@ -27,6 +27,8 @@ export interface Emulator {
   readonly console: string;
   /** Whether the machine's own firmware can start a disk's bootloader. */
   readonly hasFirmware?: true;
+  /** More arguments, which each of the program's machines needs. */
+  readonly quirks?: readonly string[];
   /** A processor that runs the code of the configured core. */
   cpu(settings: Settings): string;
 }
@@ -204,6 +206,8 @@ export const ARCHITECTURES: readonly Architecture[] = [
       packages: "qemu-system-ppc:qemu-system-ppc:qemu-system-ppc",
       machine: "mac99",
       console: "ttyS0",
+      // OpenBIOS would look for a screen, and without one take a slow exception for each word that Linux prints.
+      quirks: ["-machine", "graphics=off"],
       cpu: () => "g4",
     },
     ports: [{ name: "powerpc", triplet: "powerpc-linux-gnu", limits: [] }],

@@ -60,7 +60,7 @@ export function boardOf(settings: Settings, has: Kernel["has"]): Board {
     hasFirmware: qemu.hasFirmware === true || isOrangePi,
     lacksReset: isOrangePi,
     // U-Boot tells Linux the real board's timer frequency, so with QEMU's own the guest's clock would race.
-    quirks: isOrangePi ? ["-global", "cortex-a7-arm-cpu.cntfrq=24000000"] : [],
+    quirks: isOrangePi ? ["-global", "cortex-a7-arm-cpu.cntfrq=24000000"] : (qemu.quirks ?? []),
   };
 }
 

@@ -3,9 +3,9 @@ const python = (code) => `python3 -c '${code}'`;
 export const soon = (command, text) =>
   `for try in $(seq 60); do ${command} 2>/dev/null | grep '${text}' && break; sleep 1; done`;
 /** These need the drivers of `all-packages.linux`, which only the ARM board has. */
-export const NEED_DRIVERS = ["hostapd", "i2c-tools", "libgpiod", "libnl", "wpa_supplicant"];
+export const NEED_DRIVERS = ["hostapd", "i2c-tools", "kmod", "libgpiod", "libnl", "wpa_supplicant"];
 /** These need what their recipes ask of the kernel, which a borrowed one lacks. */
-export const NEED_OWN_KERNEL = ["iptables", "kmod", "openvpn", "wireguard-tools"];
+export const NEED_OWN_KERNEL = ["iptables", "openvpn", "wireguard-tools"];
 const LIBRARIES = "/libraries";
 
 /** For each package: a line for root's shell in a booted system, and what it prints. */
@@ -52,8 +52,8 @@ export const CHECKS = {
   jq: ["jq -Mcn '[1, 2] | map(. * 2)'", /^\[2,4\]$/],
   "json-c": [LIBRARIES, /^json-c \[ 1, true \]$/m],
   kmod: [
-    "modprobe -V | head -n 1; modprobe loop && lsmod && (udevadm settle 2>/dev/null; rmmod loop)",
-    /^kmod version[\s\S]*^loop /m,
+    "modprobe -V | head -n 1; modprobe i2c-stub chip_addr=0x50 && lsmod && (udevadm settle; rmmod i2c-stub)",
+    /^kmod version[\s\S]*^i2c_stub /m,
   ],
   libcap: ["capsh --drop=cap_chown -- -c 'touch /tmp/c; chown 1 /tmp/c; echo $?'", /not permitted\n1$/],
   "libcap-ng": ["pscap", /chronyd .*sys_time/],

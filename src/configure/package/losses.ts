@@ -13,8 +13,10 @@ import { formatLine, formatLines, type Line, merged, parseLines, readLines } fro
 
 /** A line that is neither a setting nor a comment, or a comment that is nearly a setting. */
 const STRAY: RegExp = /^[ \t]*(?:[^#\s][^=\n]*$|#(?! \w+ is not set)[ \t]*\w+[ \t]+is[ \t]+not[ \t]+set)/m;
-/** brt's own files serve any project, and count on the fixups to change what does not suit this one. */
-const SHIPPED_FILE: RegExp = /(?:^|\/)(?:target\/boards\/[^/]+\/[^/]+|toolchain\/uclibc\/uClibc-ng\.config)$/;
+/** brt's own boards serve any project, and count on the fixups to change what does not suit this one. */
+const BOARD_FILE: RegExp = /(?:^|\/)target\/boards\/[^/]+\/[^/]+$/;
+/** This file of brt's serves every architecture and every choice of the menu, so no line of it is a promise. */
+const UCLIBC_FILE: RegExp = /(?:^|\/)toolchain\/uclibc\/uClibc-ng\.config$/;
 
 /** What was asked of a package's configuration. */
 export interface Wishes {
@@ -51,7 +53,8 @@ export function explainLosses(config: Configuration, wishes: Wishes): Diagnostic
       const isWish = value === "y" || value === "m" || (symbol && value !== "n" && config.visibility(symbol) !== NO);
       if (!isWish || isFixed || symbol?.prompts.length === 0) return [];
     }
-    const isShipped = SHIPPED_FILE.test(place?.file ?? "");
+    if (UCLIBC_FILE.test(place?.file ?? "")) return [];
+    const isShipped = BOARD_FILE.test(place?.file ?? "");
     if (isOwnLine && (isFixed || isShipped)) {
       earlier ??= findLosses(beforeFixups(config.tree, wishes), parsed);
       const lostEarlier = earlier.find((other) => other.assignment === assignment);
