@@ -37,6 +37,8 @@ async function writePackage(session: Session, tree: ExternalTree, name: string, 
   const files = await withWorkspace(session, { readOnly: true, ofRecipes: true, config }, (workspace) =>
     describeSource(session, workspace.system, name, address),
   );
+  // The next command must read the tree too, or it would not know the package.
+  session.project().remember();
   for (const [file, text] of Object.entries(files)) {
     writeAtomically(`${folder}/${file}`, text);
     session.say(`Wrote ${shownPath(session, `${folder}/${file}`)}`);

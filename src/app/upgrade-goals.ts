@@ -61,7 +61,10 @@ export function upgrade(session: Session, name: string): Promise<void> {
         fix: `Give its recipe ${pkg.prefix}_DEBIAN_SOURCE and ${pkg.prefix}_${REVISION}.`,
       });
     const tree = evaluation.project.externals.at(-1);
-    if (!tree) throw new UsageError("the new pin needs an external tree to go in", { fix: "Pass BR2_EXTERNAL=TREE." });
+    if (!tree)
+      throw new UsageError("the new pin needs an external tree to go in", {
+        fix: "Pass BR2_EXTERNAL=TREE. `brt init FOLDER` makes a tree.",
+      });
     const [finding] = await findUpgrades(session, workspace, [pkg]);
     if (!finding) return session.say(`Debian has nothing newer than ${pin.name} ${pin.version}.`);
     if (finding.failure) throw finding.failure;
@@ -69,6 +72,8 @@ export function upgrade(session: Session, name: string): Promise<void> {
       ? rewrittenRecipe(finding, hashFilesOf(evaluation, pkg)[0])
       : rewrittenPins(finding, tree.path);
     session.print(describe(finding));
+    // The next build must read the tree too, or it would take the old revision.
+    session.perform(undefined, () => evaluation.project.remember());
     for (const [file, text] of files) {
       session.perform(`Would write ${shownPath(session, file)}`, () => {
         writeAtomically(file, text);

@@ -84,7 +84,7 @@ function worthTelling(project: Project, file: ConfigFile, losses: readonly Loss[
   const chosenByHand = new Set(
     file.assignments.filter(({ text }) => isEdited(text)).map(({ symbol }) => symbol?.choice),
   );
-  return losses.filter(({ assignment }) => {
+  const told = losses.filter(({ assignment }) => {
     if (!assignment || isEdited(assignment.text)) return true;
     const { symbol, name, value } = assignment;
     if (!symbol) return !name.startsWith("BR2_EXTERNAL_");
@@ -92,6 +92,10 @@ function worthTelling(project: Project, file: ConfigFile, losses: readonly Loss[
     // After an edit, dependent values go as they would in the menu. Only an option that was on gets a warning.
     return !anyEdited || (value === "y" && !symbol.choice);
   });
+  // Nobody asked for an option to be off that brt wrote so, and the way to keep it off could change far more.
+  return told.map((loss) =>
+    loss.assignment?.value === "n" && !isEdited(loss.assignment.text) ? { ...loss, fix: undefined } : loss,
+  );
 }
 
 /** Brings `.config` up to date, as `olddefconfig` does, but leaves the file alone if no value changes. */

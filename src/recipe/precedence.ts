@@ -42,9 +42,12 @@ function replaceable(trees: Trees, catalog: string): string[][] {
 
 function refusal(trees: Trees, catalog: string, name: string, known: readonly string[]): BrtError {
   if (recipeIn(trees, catalog, name))
-    return new BrtError(`BRT_CATALOG_FIRST names ${name}, but brt's own distribution is made for its own`, {
-      fix: CHECKOUT_FIX,
-    });
+    return new BrtError(
+      `BRT_CATALOG_FIRST names ${name}, which must stay brt's, since brt's other parts are made for it`,
+      {
+        fix: `Take it out of the list. ${CHECKOUT_FIX}`,
+      },
+    );
   const meant = nearest(name, known);
   return new BrtError(`BRT_CATALOG_FIRST names ${name}, which the catalogue does not have`, {
     fix: meant ? `Did you mean ${meant}?` : "Name packages as their folders are named, or write all or none.",
@@ -70,7 +73,7 @@ export function downgrades(project: Project, packages: readonly Package[]): Diag
   if (older.length === 0) return [];
   const kept = catalogList(disk, root, "kept");
   const names = older.flatMap(({ name }) => (kept.has(name) ? [] : name));
-  const taking = `BRT_CATALOG_FIRST="${[...catalogFirst, ...names].join(" ")}" takes the catalogue's${names.length < older.length ? " where it can" : ""}.`;
+  const taking = `BRT_CATALOG_FIRST="${[...catalogFirst, ...names].join(" ")}" takes the catalogue's${names.length < older.length ? " where it can" : ""}, which lack the fixes that brt's get from Debian.`;
   return [
     {
       message: `brt's own recipes give older versions than the catalogue's: ${older.map(({ text }) => text).join("; ")}`,

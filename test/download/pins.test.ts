@@ -1,5 +1,6 @@
-import { execFileSync } from "node:child_process";
+import { execFile, execFileSync } from "node:child_process";
 import { readFileSync, rmSync } from "node:fs";
+import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { beforeEach, expect, test } from "vitest";
 import { compareVersions } from "../../src/download/index.ts";
@@ -208,6 +209,11 @@ test("the new pin of one of brt's own recipes goes into the user's tree", async 
   writeFiles(rig.root, recipe);
   rmSync(`${rig.home}/ext/package/foo`, { recursive: true });
   await rig.build("foo-upgrade");
+  const env = { ...rig.env, BR2_EXTERNAL: undefined };
+  const words = [`${rig.root}/brt`, "-s", "printvars", "VARS=FOO_BRT_DEBIAN_REVISION"];
+  expect(String((await promisify(execFile)(process.execPath, words, { cwd: rig.home, env })).stdout)).toContain(
+    "1-1+u1",
+  );
   await rig.build();
   expect(rig.file("/foo")).toContain("c mended");
   expect(readFileSync(`${rig.root}/package/foo/foo.mk`, "utf8")).toBe(recipe["package/foo/foo.mk"]);
