@@ -20,8 +20,8 @@ UCLIBC_KCONFIG_FRAGMENT_FILES = $(call qstrip,$(BR2_UCLIBC_CONFIG_FRAGMENT_FILES
 UCLIBC_ARCH = $(subst arm64,aarch64,$(NORMALIZED_ARCH))
 UCLIBC_MAKE_ENV = $(TARGET_MAKE_ENV)
 UCLIBC_KCONFIG_OPTS = ARCH=$(UCLIBC_ARCH) CROSS_COMPILE=$(TARGET_CROSS) CC="$(BRT_LIBRARY_CC)"
-# uClibc-ng chooses its own optimisation.
-UCLIBC_MAKE_OPTS = $(UCLIBC_KCONFIG_OPTS) HOSTCC="$(HOSTCC)" UCLIBC_EXTRA_LDFLAGS="$(BRT_ARCH_LINK_FLAGS)" \
+# uClibc-ng chooses its own optimisation. Its unifdef has a variable named constexpr, which C23 forbids.
+UCLIBC_MAKE_OPTS = $(UCLIBC_KCONFIG_OPTS) HOSTCC="$(HOSTCC) -std=gnu17" UCLIBC_EXTRA_LDFLAGS="$(BRT_ARCH_LINK_FLAGS)" \
 	UCLIBC_EXTRA_CFLAGS="$(TARGET_DEBUGGING) $(BRT_LIBRARY_PATH_MAPS)"
 
 # $(1): an option of uClibc-ng, which is on if $(2) is not empty
