@@ -63,7 +63,7 @@ export function upgrade(session: Session, name: string): Promise<void> {
     const tree = evaluation.project.externals.at(-1);
     if (!tree)
       throw new UsageError("the new pin needs an external tree to go in", {
-        fix: "Pass BR2_EXTERNAL=TREE. `brt init FOLDER` makes a tree.",
+        fix: "Pass BR2_EXTERNAL=TREE. `brt init NAME` makes a tree.",
       });
     const [finding] = await findUpgrades(session, workspace, [pkg]);
     if (!finding) return session.say(`Debian has nothing newer than ${pin.name} ${pin.version}.`);

@@ -16,6 +16,7 @@ export interface Loss extends Diagnostic {
 
 /** Finding a fix is a search, so a file with very many losses gets one for its first few. */
 const MAX_FIXES: number = 25;
+const PACKAGE: string = "BR2_PACKAGE_";
 
 /**
  * The lines of these files that the configuration does not follow, each with the reason.
@@ -62,15 +63,26 @@ export function nearestSymbol(tree: KconfigTree, typed: string): string | undefi
   const { prefix } = tree.dialect;
   const bare = typed.replace(/^CONFIG_/i, "");
   const upper = bare.toUpperCase().replaceAll("-", "_");
-  // Long names share their start, so the limit grows with the rest rather than with the whole. The names of packages
-  // are short and many, and two edits already lead from one to another.
-  const limit = upper.startsWith("BR2_PACKAGE_")
-    ? Math.min(4, Math.max(1, Math.floor((upper.length - "BR2_PACKAGE_".length) / 4)))
-    : Math.min(4, Math.max(2, Math.floor(bare.replace(/.*_/, "").length / 2)));
   const name =
     [bare, upper, `BR2_${upper}`, `BR2_PACKAGE_${upper}`].find((guess) => tree.symbols.has(guess)) ??
-    closestName(bare, tree.symbols.keys(), limit);
+    (upper.startsWith(PACKAGE) ? closestPackage(tree, upper) : closestName(bare, tree.symbols.keys(), editsIn(bare)));
   return name && prefix + name;
+}
+
+/** Long names share their start, so the limit grows with the last word rather than with the whole. */
+function editsIn(name: string): number {
+  return Math.min(4, Math.max(2, Math.floor(name.replace(/.*_/, "").length / 2)));
+}
+
+/**
+ * The names of packages are short and many, and two edits already lead from one to another, as from NFTABLES to
+ * IPTABLES. So a name that is further than one edit away must at least start with the same letter.
+ */
+function closestPackage({ symbols }: KconfigTree, typed: string): string | undefined {
+  const start = typed.slice(0, PACKAGE.length + 1);
+  const alike = [...symbols.keys()].filter((name) => name.startsWith(start));
+  const limit = Math.min(4, Math.floor((typed.length - PACKAGE.length) / 4));
+  return closestName(typed, symbols.keys(), 1) ?? closestName(typed, alike, limit);
 }
 
 function shown({ text }: Assignment): string {

@@ -8,7 +8,8 @@ import type { Package } from "../recipe/package.ts";
 import type { Builtin } from "../recipe/steps.ts";
 import type { BuildFolder } from "./build-folder.ts";
 import { syncSource } from "./local-source.ts";
-import { applySeries, conflictFix, pinOf } from "./pin.ts";
+import { pinOf } from "./pin.ts";
+import { applySeries, conflictFix } from "./series.ts";
 import { type Download, type Fetched, localPatches } from "./sources.ts";
 import { fixStaging } from "./staging.ts";
 

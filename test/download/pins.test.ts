@@ -218,6 +218,7 @@ test("the new pin of one of brt's own recipes goes into the user's tree", async 
   expect(rig.file("/foo")).toContain("c mended");
   expect(readFileSync(`${rig.root}/package/foo/foo.mk`, "utf8")).toBe(recipe["package/foo/foo.mk"]);
   expect(readFileSync(`${rig.home}/ext/debian-pins.mk`, "utf8")).toContain("FOO_BRT_DEBIAN_REVISION = 1-1+u1");
+  expect(JSON.parse((await rig.build("show-info")).text).foo.hashes.at(-1)).toMatch(/ext\/debian-pins\.hash$/);
 });
 
 test("a user's patch that the series has made is left out, and one that it breaks is explained", async () => {

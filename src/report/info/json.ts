@@ -89,7 +89,7 @@ class InfoWriter {
       downloads: [...new Set(downloadsOf(pkg).map(address))]
         .sort(bytewise)
         .map((url) => ({ source: basename(url), uris: this.sitesOf(url, pkg.get("DL_SUBDIR")) })),
-      hashes: hashes.map((file) => this.fromTop(file)),
+      hashes: (this.survey.pinOf(pkg)?.hashFiles ?? hashes).map((file) => this.fromTop(file)),
       patches: [...patches.map((file) => this.fromTop(file)), ...words(pkg.get("PATCH")).map(address)],
       provides: unlessEmpty(words(pkg.get("PROVIDES"))),
       brt_debian: this.debian(pkg),

@@ -8,6 +8,13 @@ import type { Evaluation } from "../../recipe/evaluation.ts";
 import type { Declaration } from "../../recipe/infra/declaration.ts";
 import type { Package } from "../../recipe/package.ts";
 
+interface SurveyedPin extends Pin {
+  /** The name of the archive that has the revision's patches. A native package has no such archive. */
+  readonly archive: string | undefined;
+  /** The package's own, and those of the trees that hold upgrades. */
+  readonly hashFiles: readonly string[];
+}
+
 /** The packages and images of a configuration, and how they depend on each other. It expands no package's commands. */
 export class Survey {
   /** The enabled formats, by Buildroot's names for them: `rootfs-ext2`. */
@@ -63,16 +70,13 @@ export class Survey {
     return ordered;
   }
 
-  /** Its pin, with the name of the archive that has the revision's patches. A native package has no such archive. */
-  pinOf(pkg: Declaration): (Pin & { readonly archive: string | undefined }) | undefined {
+  pinOf(pkg: Declaration): SurveyedPin | undefined {
     const { evaluation } = this;
     const pin = pinOf(evaluation, { ...pkg, variables: { raw: (suffix) => pkg.get(suffix) } });
     const whole = pin && evaluation.recipes.find(pkg.name);
     if (!whole) return undefined;
-    return {
-      ...pin,
-      archive: isNative(pin) ? undefined : seriesFileOf(evaluation, pin, hashFilesOf(evaluation, whole)),
-    };
+    const hashFiles = hashFilesOf(evaluation, whole);
+    return { ...pin, hashFiles, archive: isNative(pin) ? undefined : seriesFileOf(evaluation, pin, hashFiles) };
   }
 
   /** The names of the files that `brt source` fetches for these packages, and the folders that stand in for some. */
