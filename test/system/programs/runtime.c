@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <math.h>
 #include <pthread.h>
+#include <semaphore.h>
 #include <stdatomic.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -36,10 +37,32 @@ static void *wait_for_ever(void *unused)
 	return NULL;
 }
 
+/* A request that is already pending takes another way through the library than one that interrupts a wait. */
+static void *wait_when_cancelled(void *semaphore)
+{
+	pthread_cancel(pthread_self());
+	if (semaphore)
+		sem_wait(semaphore);
+	else
+		sleep(1);
+	return NULL;
+}
+
+static int ends_when_cancelled(sem_t *semaphore)
+{
+	pthread_t thread;
+	void *result;
+
+	pthread_create(&thread, NULL, wait_when_cancelled, semaphore);
+	pthread_join(thread, &result);
+	return result == PTHREAD_CANCELED;
+}
+
 int main(void)
 {
 	pthread_t threads[3];
 	void *results[3];
+	sem_t never;
 
 	for (intptr_t i = 0; i < 2; i++)
 		pthread_create(&threads[i], NULL, count, (void *)(i + 1));
@@ -49,6 +72,8 @@ int main(void)
 		pthread_join(threads[i], &results[i]);
 	printf("tls %d %d %d %d\n", own, (int)(intptr_t)results[0], (int)(intptr_t)results[1], errno == EDOM);
 	printf("cancelled %d %d\n", results[2] == PTHREAD_CANCELED, cleaned);
+	sem_init(&never, 0, 0);
+	printf("pending %d %d\n", ends_when_cancelled(NULL), ends_when_cancelled(&never));
 	printf("atomic %llu\n", (unsigned long long)total);
 
 	volatile double two = strtod("2.0", NULL);
