@@ -17,7 +17,7 @@ UCLIBC_CONFIG_FILE ?= $(call qstrip,$(BR2_UCLIBC_CONFIG))
 UCLIBC_KCONFIG_FILE = $(UCLIBC_CONFIG_FILE)
 UCLIBC_KCONFIG_FRAGMENT_FILES = $(call qstrip,$(BR2_UCLIBC_CONFIG_FRAGMENT_FILES))
 
-UCLIBC_ARCH = $(subst arm64,aarch64,$(NORMALIZED_ARCH))
+UCLIBC_ARCH = $(patsubst riscv,riscv64,$(subst arm64,aarch64,$(NORMALIZED_ARCH)))
 UCLIBC_MAKE_ENV = $(TARGET_MAKE_ENV)
 UCLIBC_KCONFIG_OPTS = ARCH=$(UCLIBC_ARCH) CROSS_COMPILE=$(TARGET_CROSS) CC="$(BRT_LIBRARY_CC)"
 # uClibc-ng chooses its own optimisation. Its unifdef has a variable named constexpr, which C23 forbids.
