@@ -55,8 +55,18 @@ for (const name of wanted("BRT_TEST_PAIRS", NAMES, "x86_64_musl")) {
       must(`qemu-${EMULATORS[architecture] ?? architecture}-static`, ["-L", "out/target", ...command], {
         cwd: board.home,
       });
-    const compileAndRun = (compiler, ...words) => tool(compiler, "-O2", ...words) + emulate("./a.out");
-    const isDynamic = (file) => tool("readelf", "-lW", file).includes("INTERP");
+    const loaderOf = (file) => /interpreter: (\S+)\]/.exec(tool("readelf", "-lW", file))?.[1];
+    const isDynamic = (file) => loaderOf(file) !== undefined;
+    const compileAndRun = (compiler, ...words) => {
+      const compile = (...more) => tool(compiler, "-O2", ...words, ...more);
+      const printed = compile();
+      // On x86, qemu-user 7.2 gives a signal handler a misaligned stack, on which a cancelled thread crashes.
+      if (!name.startsWith("x86") || process.arch !== "x64") return printed + emulate("./a.out");
+      const target = `${board.output}/target`;
+      if (isDynamic("a.out"))
+        compile(`-Wl,--dynamic-linker=${target}${loaderOf("a.out")},-rpath,${target}/lib:${target}/usr/lib`);
+      return printed + must("./a.out", [], { cwd: board.home });
+    };
 
     test("gives a BusyBox that works", () => {
       expect(emulate("out/target/bin/sh", "-c", "f() { echo $((6 * $1)); }; (f 7)")).toBe("42\n");
