@@ -26,6 +26,11 @@ GCC_FINAL_PRE_CONFIGURE_HOOKS += $(if $(BR2_TOOLCHAIN_HAS_THREADS),,GCC_FINAL_DR
 GCC_FINAL_NEED_THREADS = echo '$(SHARP_SIGN)define _GLIBCXX_GTHREAD_USE_WEAK 0' >> $(@D)/libstdc++-v3/config/os/uclibc/os_defines.h
 GCC_FINAL_PRE_CONFIGURE_HOOKS += $(if $(BR2_TOOLCHAIN_USES_UCLIBC),GCC_FINAL_NEED_THREADS)
 
+# The unwinder keeps a signal's return address in the column of the argument pointer, which is 67 in DWARF. gcc 12 takes
+# its own number for that register, which is a vector's column, and so aborts when a waiting thread is cancelled.
+GCC_FINAL_MEND_SIGNAL_FRAMES = $(SED) 's/ARG_POINTER_REGNUM/67/' $(@D)/libgcc/config/rs6000/linux-unwind.h
+GCC_FINAL_PRE_CONFIGURE_HOOKS += $(if $(BR2_powerpc),GCC_FINAL_MEND_SIGNAL_FRAMES)
+
 define GCC_FINAL_CONFIGURE_CMDS
 	$(GCC_UNPACK_KIT)
 	$(call gcc-configure-library,libgcc,$(GCC_FINAL_CONF_OPTS))

@@ -67,6 +67,8 @@ int main(void)
 	for (intptr_t i = 0; i < 2; i++)
 		pthread_create(&threads[i], NULL, count, (void *)(i + 1));
 	pthread_create(&threads[2], NULL, wait_for_ever, NULL);
+	/* The thread should be asleep by then, so that the cancellation unwinds through a signal's frame. */
+	usleep(200000);
 	pthread_cancel(threads[2]);
 	for (int i = 0; i < 3; i++)
 		pthread_join(threads[i], &results[i]);
