@@ -5,7 +5,7 @@ import { formatMenus } from "../image/index.ts";
 import type { KconfigTree } from "../kconfig/index.ts";
 import type { Project } from "../project/project.ts";
 import { openKconfig } from "../recipe/kconfig-tree.ts";
-import { givenWay } from "../recipe/precedence.ts";
+import { givenWay, whereElse } from "../recipe/precedence.ts";
 import { externalVariables } from "../recipe/variables.ts";
 import { distroEnvironment, portsMenu } from "../toolchain/index.ts";
 import { CatalogMenu } from "./catalog-menu.ts";
@@ -49,10 +49,7 @@ export function openOwnMenu(project: Project, warn: Warn, more: Environment = {}
       return catalog?.adapt(file, text, own.has(file)) ?? text;
     },
     modular: (symbol) => isPackageSymbol(disk, symbol, project.externals),
-    elsewhere: (name) =>
-      !catalog && name.startsWith("BR2_PACKAGE_")
-        ? "If it is a package of Buildroot's, name a checkout as the catalogue with BRT_CATALOG=PATH."
-        : undefined,
+    elsewhere: (name) => whereElse(project, name),
     // A flaw in the catalogue's menu is not the user's to mend.
     warn: (warning) => {
       if (!catalog?.holds(warning.place?.file ?? "")) warn(warning);

@@ -1,4 +1,4 @@
-// Which recipe wins where brt and the catalogue both have one, and the warning when brt's is the older.
+// Which recipe wins where brt and the catalogue both have one, and what the user is told of the one that loses.
 import { BrtError, type Diagnostic } from "../base/error.ts";
 import { nearest } from "../base/suggest.ts";
 import { words } from "../base/text.ts";
@@ -58,6 +58,26 @@ function recipeIn({ disk }: Trees, tree: string, pkg: string): string | undefine
   const name = pkg.replace(/^host-/, "");
   const file = `${tree}/package/${name}/${name}.mk`;
   return disk.stat(file) && file;
+}
+
+/** Where Buildroot may have a symbol that the menu lacks: in another package, or in its own recipe for one of brt's. */
+export function whereElse({ root, catalog, catalogFirst, disk }: Trees, symbol: string): string | undefined {
+  if (!symbol.startsWith("BR2_PACKAGE_")) return undefined;
+  const kept = catalogList(disk, root, "kept");
+  const owners = [...kept, ...disk.subfolders(`${root}/package`)].filter((name) =>
+    symbol.startsWith(`BR2_PACKAGE_${prefixOf(name)}_`),
+  );
+  if (catalog === undefined) {
+    const ours = owners[0] ? `brt's own ${owners[0]} has fewer options than Buildroot's. ` : "";
+    return `${ours}If it is a package of Buildroot's, name a checkout as the catalogue with BRT_CATALOG=PATH.`;
+  }
+  const owner = owners.find((name) => {
+    const menu = `${catalog}/package/${name}/Config.in`;
+    return disk.stat(menu) && disk.readText(menu).split("\n").includes(`config ${symbol}`);
+  });
+  if (!owner) return undefined;
+  const taking = `BRT_CATALOG_FIRST="${[...catalogFirst, owner].join(" ")}" takes the catalogue's.`;
+  return `The catalogue's ${owner} has it, but brt's own recipe wins. ${kept.has(owner) ? CHECKOUT_FIX : taking}`;
 }
 
 /** One warning for all those packages of brt's that the catalogue has in a newer version. */

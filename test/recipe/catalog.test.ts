@@ -151,6 +151,13 @@ test("an older recipe of brt's wins with a warning, unless BRT_CATALOG_FIRST nam
   expect(rig.file("/pack")).toBe("ours\nours\n");
 });
 
+test("an option that only the catalogue's recipe has points to BRT_CATALOG_FIRST", async () => {
+  const rig = withTwoVersions();
+  const said = async (symbol) => (await rig.run("set", `BR2_PACKAGE_${symbol}=y`)).errors;
+  expect(await said("PACK_THEIRS")).toContain('BRT_CATALOG_FIRST="pack" takes');
+  expect(await said("PACK_NOBODYS")).not.toContain("BRT_CATALOG");
+});
+
 test("a macro that brt lacks comes from the catalogue's helpers, or is an error", async () => {
   const rig = withCatalog("LIB");
   writeFiles(rig.catalog, {

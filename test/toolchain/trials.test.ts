@@ -27,6 +27,7 @@ WORD_BUILD_CMDS = cd $(@D) && $(TARGET_CC) -c word.c\n$(eval $(generic-package))
   expect(brt("O=output/trials/aarch64", "word").stderr).toContain("a word has 32 bits");
   expect(brt("try-toolchains", "word", "TOOLCHAINS=aarch46").stderr).toContain("Did you mean aarch64?");
   expect(brt("set", "BR2_PACKAGE_CHRONO_CLOCK=y").stderr).toContain("BRT_CATALOG=PATH");
+  expect(brt("set", "BR2_PACKAGE_EUDEV_ENABLE_HWDB=y").stderr).toContain("brt's own eudev has fewer options");
   for (const name of ["CRONIE", "NFTABLES"])
     expect(brt("set", `BR2_PACKAGE_${name}=y`).stderr).not.toContain("Did you mean");
   expect(brt("set", "BR2_PACKAGE_DROPBAER=y").stderr).toContain("Did you mean BR2_PACKAGE_DROPBEAR?");
