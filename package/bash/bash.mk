@@ -22,6 +22,9 @@ BASH_CONF_ENV = \
 	bash_cv_dev_fd=standard bash_cv_dev_stdin=present ac_cv_rl_version=8.2 \
 	CFLAGS="$(TARGET_CFLAGS) -std=gnu17" CFLAGS_FOR_BUILD="-std=gnu17"
 
+# configure has this test the wrong way round, and adds a second strtoimax, which a static program cannot have.
+BASH_CONF_ENV += bash_cv_func_strtoimax=no
+
 # "make install" would also compile some forty example modules.
 define BASH_INSTALL_TARGET_CMDS
 	$(INSTALL) -D -m 755 $(@D)/bash $(TARGET_DIR)/bin/bash

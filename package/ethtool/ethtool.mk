@@ -9,5 +9,7 @@ ETHTOOL_CPE_ID_VENDOR = kernel
 
 # Its netlink interface needs libmnl. The older interface has all settings but the newest.
 ETHTOOL_CONF_OPTS = --disable-netlink --without-bash-completion-dir
+# It asks for plain POSIX, and still uses BSD's u_int32_t, which musl then hides.
+ETHTOOL_CONF_ENV = CPPFLAGS="$(TARGET_CPPFLAGS) -D_DEFAULT_SOURCE"
 
 $(eval $(autotools-package))
