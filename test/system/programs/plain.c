@@ -1,10 +1,17 @@
-/* Prints what a C library without threads still gives: floating point, long division, setjmp and a child process. */
+/* Prints what a C library without threads still gives: floating point, long division, setjmp, a child process,
+ * a constructor and a destructor. */
 #include <math.h>
 #include <setjmp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+static int child_status;
+
+__attribute__((constructor)) static void choose_status(void) { child_status = 7; }
+
+__attribute__((destructor)) static void end_line(void) { putchar('\n'); }
 
 int main(void)
 {
@@ -16,8 +23,8 @@ int main(void)
 	if (setjmp(place) == 0)
 		longjmp(place, 1);
 	if (fork() == 0)
-		_exit(7);
+		_exit(child_status);
 	wait(&status);
-	printf("%.6f %lld %d\n", sqrt(two), large / 1000003, WEXITSTATUS(status));
+	printf("%.6f %lld %d", sqrt(two), large / 1000003, WEXITSTATUS(status));
 	return 0;
 }
