@@ -23,6 +23,17 @@ export class Board {
   /** Loads the defconfig with more lines, and more files in the project's folder. A later line replaces an earlier. */
   configure(lines = "", files = {}) {
     writeFiles(this.home, files);
+    return this.#writeDefconfig(lines).quietly("BR2_DEFCONFIG=defconfig", "defconfig");
+  }
+
+  /** Those lines, without the packages and their options that the rest of the configuration rules out. */
+  allowed(lines) {
+    this.#writeDefconfig(lines).brt("BR2_DEFCONFIG=defconfig", "defconfig");
+    const taken = readFileSync(`${this.output}/.config`, "utf8").split("\n");
+    return lines.replace(/^BR2_PACKAGE_\w+=y$/gm, (line) => (taken.includes(line) ? line : ""));
+  }
+
+  #writeDefconfig(lines) {
     const bySymbol = new Map(
       `${this.defconfig}\n${lines}`.split("\n").map((line) => [/BR2_\w+/.exec(line)?.[0], line]),
     );
@@ -32,7 +43,7 @@ export class Board {
     writeFileSync(`${this.home}/defconfig`, kept.map(([, line]) => `${line.trim()}\n`).join(""));
     // brt would warn of the settings that a test has made since the last defconfig.
     rmSync(`${this.output}/.config`, { force: true });
-    return this.quietly("BR2_DEFCONFIG=defconfig", "defconfig");
+    return this;
   }
 
   build(lines = "", files = {}) {

@@ -6,6 +6,8 @@ export const soon = (command, text) =>
 export const NEED_DRIVERS = ["hostapd", "i2c-tools", "kmod", "libgpiod", "libnl", "wpa_supplicant"];
 /** These need what their recipes ask of the kernel, which a borrowed one lacks. */
 export const NEED_OWN_KERNEL = ["iptables", "openvpn", "wireguard-tools"];
+/** These are checked through another package, which some toolchains rule out. */
+export const CHECKED_THROUGH = { libcurl: "lighttpd", readline: "python3", "util-linux": "linux-pam" };
 const LIBRARIES = "/libraries";
 
 /** For each package: a line for root's shell in a booted system, and what it prints. */

@@ -7,14 +7,20 @@ import { Board } from "../support/board.ts";
 import { freePort } from "../support/servers.mjs";
 import { wanted } from "../support/wanted.ts";
 import { crossPrefix, must } from "../toolchain/build.ts";
-import { CHECKS, NEED_DRIVERS, NEED_OWN_KERNEL, soon } from "./package-checks.ts";
+import { CHECKED_THROUGH, CHECKS, NEED_DRIVERS, NEED_OWN_KERNEL, soon } from "./package-checks.ts";
 
 const UDEV = "BR2_ROOTFS_DEVICE_CREATION_DYNAMIC_EUDEV=y";
-/** Each defconfig, and the board whose kernel boots it. Unoptimised code is compiled sooner. */
+/** Unoptimised code is compiled sooner. */
+const QUICK = "BR2_OPTIMIZE_0=y";
+const ARM_KERNEL = { board: "qemu_arm", file: "zImage" };
+const MIPS_KERNEL = { board: "qemu_mips", file: "vmlinux" };
+/** Each set's defconfig, and the kernel that it borrows. A `lean` toolchain rules some packages out. */
 const SETS = {
   qemu_arm: { more: `${UDEV}\nBR2_LINUX_KERNEL_CONFIG_FRAGMENT_FILES="${import.meta.dirname}/all-packages.linux"` },
-  qemu_mips: { more: `${UDEV}\nBR2_OPTIMIZE_0=y` },
-  arm_musl: { more: "BR2_OPTIMIZE_0=y", kernelBoard: "qemu_arm" },
+  qemu_mips: { more: `${UDEV}\n${QUICK}` },
+  arm_musl: { more: QUICK, kernel: ARM_KERNEL },
+  arm_static: { defconfig: "arm_musl", more: `${QUICK}\nBR2_STATIC_LIBS=y`, kernel: ARM_KERNEL, lean: true },
+  mips_uclibc: { more: QUICK, kernel: MIPS_KERNEL, lean: true },
 };
 const WANTED = wanted("BRT_TEST_SETS", Object.keys(SETS), "qemu_arm");
 
@@ -26,15 +32,17 @@ const OPTIONS = `${readFileSync(`${import.meta.dirname}/all-packages.config`, "u
   # BR2_TARGET_ROOTFS_JFFS2 is not set
   # BR2_TARGET_ROOTFS_SQUASHFS is not set
 `;
-const LIBRARIES = ["cjson", "json-c", "crypt", "z", "expat", "ffi", "png", "pcre2-8"];
+const LIBRARIES = ["cjson", "json-c", "crypt", "expat", "ffi", "png", "pcre2-8", "z", "m"];
 
-for (const [name, { more = "", kernelBoard }] of Object.entries(SETS)) {
-  describe.runIf(WANTED.includes(name))(`all packages with ${name}_defconfig`, () => {
+for (const [name, { defconfig = name, more, kernel, lean }] of Object.entries(SETS)) {
+  describe.runIf(WANTED.includes(name))(`all packages on ${name}`, () => {
     let board = null;
+    let info = null;
     beforeAll(() => {
-      board = new Board(name);
+      board = new Board(defconfig);
+      const lines = lean ? board.allowed(OPTIONS + more) : OPTIONS + more;
       mkdirSync(`${board.home}/overlay`);
-      board.build(OPTIONS + more, {
+      board.build(lines, {
         "users.txt": "ann -2 ann -2 =anns /home/ann /bin/sh - Ann\n",
         "overlay/etc/default/sshd": 'SSHD_ARGS="-p 2222"\n',
         "overlay/etc/udev/rules.d/70-spare.rules":
@@ -43,12 +51,11 @@ for (const [name, { more = "", kernelBoard }] of Object.entries(SETS)) {
       });
       const words = [`${import.meta.dirname}/programs/libraries.c`, ...LIBRARIES.map((library) => `-l${library}`)];
       must(`${crossPrefix(board.output)}gcc`, [...words, "-o", "overlay/libraries"], { cwd: board.home });
-      board.build(OPTIONS + more);
+      info = JSON.parse(board.build(lines).brt("-s", "show-info").stdout);
     });
     afterAll(() => board.remove());
 
     test("has a check for each package in the image", () => {
-      const info = JSON.parse(board.brt("-s", "show-info").stdout);
       const packages = Object.keys(info).filter(
         (key) => info[key].type === "target" && info[key].downloads?.length > 0,
       );
@@ -57,16 +64,17 @@ for (const [name, { more = "", kernelBoard }] of Object.entries(SETS)) {
     });
 
     test("boots, runs each package, and lets ssh log in from the host", async () => {
-      const withKernel = kernelBoard && new Board(kernelBoard).build();
+      const withKernel = kernel && new Board(kernel.board).configure().quietly("linux");
       if (withKernel) onTestFinished(() => withKernel.remove());
       const port = await freePort();
       const guest = board.boot(
         `PORTS=${port}:22`,
-        ...(withKernel ? [`KERNEL=${withKernel.output}/images/zImage`] : []),
+        ...(withKernel ? [`KERNEL=${withKernel.output}/images/${kernel.file}`] : []),
       );
       await guest.logIn("root", "secret");
       for (const [key, [line, output]] of Object.entries(CHECKS)) {
         if (withKernel && [...NEED_OWN_KERNEL, "eudev"].includes(key)) continue;
+        if (lean && !(info[key] && info[CHECKED_THROUGH[key] ?? key])) continue;
         if (name !== "qemu_arm" && NEED_DRIVERS.includes(key)) continue;
         const result = await guest.sh(line);
         expect.soft([result.status, result.output.trimEnd()], key).toEqual([0, expect.stringMatching(output)]);
