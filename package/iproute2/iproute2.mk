@@ -14,8 +14,11 @@ endef
 
 IPROUTE2_CONFIGURE_CMDS = cd $(@D) && $(TARGET_CONFIGURE_OPTS) ./configure --libbpf_force off
 
-IPROUTE2_RUN_MAKE = $(TARGET_CONFIGURE_OPTS) $(MAKE) -C $(@D) SUBDIRS="lib ip tc bridge misc" HOSTCC="$(HOSTCC)" CCOPTS= \
-	SHARED_LIBS=$(if $(BR2_STATIC_LIBS),n,y)
+# uClibc-ng's assert.h lacks C11's static_assert.
+IPROUTE2_DEFINES = $(if $(BR2_TOOLCHAIN_USES_UCLIBC),-Dstatic_assert=_Static_assert)
+
+IPROUTE2_RUN_MAKE = $(TARGET_CONFIGURE_OPTS) $(MAKE) -C $(@D) SUBDIRS="lib ip tc bridge misc" HOSTCC="$(HOSTCC)" \
+	CCOPTS=$(IPROUTE2_DEFINES) SHARED_LIBS=$(if $(BR2_STATIC_LIBS),n,y)
 IPROUTE2_BUILD_CMDS = $(IPROUTE2_RUN_MAKE)
 
 # routel is written in Python.
