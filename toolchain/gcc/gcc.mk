@@ -25,10 +25,11 @@ HOST_GCC_DEPENDENCIES = host-binutils host-gmp host-mpc host-mpfr
 HOST_GCC_BRT_HOST_NEEDS = g++ xz
 HOST_GCC_BRT_SECONDS = 600
 
-# What gcc's libraries must agree on with the compiler.
+# What gcc's libraries must agree on with the compiler. A C library without threads has no thread-local storage, so gcc
+# must emulate it.
 GCC_SHARED_OPTS = \
 	--disable-multilib --disable-decimal-float --disable-fixed-point --enable-__cxa_atexit \
-	--enable-threads=posix --enable-tls \
+	--enable-threads=posix --$(if $(BR2_PTHREADS_NONE),disable,enable)-tls \
 	$(if $(BR2_powerpc),--enable-secureplt --$(if $(BR2_TOOLCHAIN_USES_GLIBC),with,without)-long-double-128) \
 	$(if $(BR2_TOOLCHAIN_USES_GLIBC),--with-glibc-version=$(GLIBC_VERSION)) \
 	$(call qstrip,$(BR2_EXTRA_GCC_CONFIG_OPTIONS))

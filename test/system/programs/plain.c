@@ -1,5 +1,5 @@
 /* Prints what a C library without threads still gives: floating point, long division, setjmp, a child process,
- * a constructor and a destructor. */
+ * a constructor, a destructor and a thread-local variable. */
 #include <math.h>
 #include <setjmp.h>
 #include <stdio.h>
@@ -7,7 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-static int child_status;
+_Thread_local int child_status;
 
 __attribute__((constructor)) static void choose_status(void) { child_status = 7; }
 
