@@ -13,6 +13,8 @@ define LIBPCAP_BRT_DEBIAN_LEFT_OUT
 endef
 
 LIBPCAP_CONF_OPTS = --with-pcap=linux $(addprefix --disable-,bluetooth dbus netmap rdma) $(addprefix --without-,dag dpdk libnl septel snf turbocap)
+# configure's test for C99 needs wide characters, which the library does not.
+LIBPCAP_CONF_ENV = $(if $(BR2_USE_WCHAR),,ac_cv_prog_cc_c99=)
 LIBPCAP_CONFIG_SCRIPTS = pcap-config
 
 $(eval $(autotools-package))

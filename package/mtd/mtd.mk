@@ -19,7 +19,7 @@ HOST_MTD_BRT_HOST_PACKAGE = mtd-utils:mtd-utils-ubi:mtd-utils
 # Debian's archive has no configure.
 MTD_AUTORECONF = YES
 HOST_MTD_DEPENDENCIES = host-lzo host-pkgconf host-util-linux host-zlib host-zstd
-HOST_MTD_CONF_OPTS = --without-crypto --without-selinux --without-tests --disable-unit-tests
+HOST_MTD_CONF_OPTS = --without-crypto --without-selinux --disable-tests --disable-unit-tests
 
 MTD_CONF_OPTS = $(HOST_MTD_CONF_OPTS) $(addprefix --without-,jffs lzo ubifs xattr zstd) --disable-ubihealthd
 MTD_TOOLS = $(foreach tool,\

@@ -9,6 +9,8 @@ XZ_CPE_ID_VENDOR = tukaani
 XZ_INSTALL_STAGING = YES
 
 XZ_CONF_OPTS = --disable-scripts $(if $(BR2_TOOLCHAIN_HAS_THREADS),,--disable-threads)
+# configure looks for egrep only on its way to threads, and libtool makes no shared library without it.
+XZ_CONF_ENV = $(if $(BR2_TOOLCHAIN_HAS_THREADS),,EGREP="grep -E")
 
 $(eval $(autotools-package))
 $(eval $(host-autotools-package))
