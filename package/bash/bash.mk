@@ -25,9 +25,12 @@ BASH_CONF_ENV = \
 # configure has this test the wrong way round, and adds a second strtoimax, which a static program cannot have.
 BASH_CONF_ENV += bash_cv_func_strtoimax=no
 
-# One line of the parser uses an array that exists only with wide characters.
+# One line of the parser uses an array that exists only with wide characters, and one of readline uses wchar_t.
 BASH_DROP_WIDE_LINE = $(SED) '/shell_input_line_property\[shell_input_line_index - 1\] = 1;/d' $(@D)/y.tab.c
-BASH_POST_PATCH_HOOKS += $(if $(BR2_USE_WCHAR),,BASH_DROP_WIDE_LINE)
+ifneq ($(BR2_USE_WCHAR),y)
+BASH_POST_PATCH_HOOKS += BASH_DROP_WIDE_LINE
+BASH_CONF_ENV += CPPFLAGS="$(TARGET_CPPFLAGS) -include stddef.h"
+endif
 
 # "make install" would also compile some forty example modules.
 define BASH_INSTALL_TARGET_CMDS
