@@ -129,7 +129,7 @@ export class Watcher {
       const links = [...new Set(ways.flatMap(linksOn))].filter((link) => trace.watches(link) && !accesses.has(link));
       const { inputs, ...rest } = this.sift(
         [...named, ...links.map((link) => [rename(link, 0), newAccess(false)] as const)],
-        trace.startedAt,
+        trace,
       );
       const programs = hidden.map((path): Observed => `hidden ${basename(path)}`);
       return { inputs: [...new Set([...inputs, ...programs])].sort(bytewise), ...rest, refused };
@@ -169,7 +169,8 @@ export class Watcher {
     };
   }
 
-  private sift(accesses: readonly (readonly [string, Access])[], startedAt: number): Omit<Observation, "refused"> {
+  private sift(accesses: readonly (readonly [string, Access])[], trace: Trace): Omit<Observation, "refused"> {
+    const { startedAt } = trace;
     const { layout, project, unkeyedEnv, hostTools } = this.evaluation;
     const roots = this.inputs.roots.map(([, root]) => root);
     const isAboveTree = (path: string): boolean => roots.some((root) => isInside(root, path));
@@ -190,7 +191,9 @@ export class Watcher {
     const isInOwn = (path: string): boolean => path !== "/" && (ownChanges.has(path) || isInOwn(dirname(path)));
     // Perl finds the name of its folder by listing each one above it, up to the root, and uses nothing that it passes.
     const listed = new Set(accesses.flatMap(([path, access]) => (access.listed ? path : [])));
-    const isClimbedFrom = (path: string): boolean => listed.has(path) && (path === "/" || isClimbedFrom(dirname(path)));
+    // The way up from /usr/src leads through a folder that is not watched.
+    const isClimbedFrom = (path: string): boolean =>
+      path === "/" ? listed.has(path) : (listed.has(path) || !trace.watches(path)) && isClimbedFrom(dirname(path));
     const hasClimbed = isClimbedFrom(layout.build);
     const isClimbed = (folder: string): boolean => hasClimbed && isInside(layout.build, folder);
     const [inputs, unsteady, inBuild]: [Observed[], string[], string[]] = [[], [], []];

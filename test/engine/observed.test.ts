@@ -1,5 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import * as fs from "node:fs";
+import { tmpdir } from "node:os";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { writeFiles } from "../support/scratch.ts";
 import { LOCAL, PAUSE, Rig } from "./rig.ts";
@@ -233,9 +234,10 @@ describe("whatever a step read is an input", () => {
     expect((await rig.write({ "ext/package/lib/src/in": "two\n" }).build()).built).toEqual(["lib"]);
   });
 
-  test("a climb to the root needs nothing that it passes, but what the step reads there", async () => {
+  // The way up from /dev/shm leads through /dev, which is not watched.
+  test.each([tmpdir(), "/dev/shm"])("a climb from %s to the root needs only what the step reads there", async (top) => {
     const climb = "at=$(@D); while [ $$at != / ]; do at=$$(dirname $$at); ls -l $$at > /dev/null 2>&1; done";
-    const rig = new Rig().write({ notes: "one\n", word: "one\n" });
+    const rig = new Rig(top).write({ notes: "one\n", word: "one\n" });
     await rig.pkg("app", making(`${climb}; cp ${rig.home}/word $(@D)/word`)).build();
     expect((await rig.write({ notes: "longer\n", more: "" }).build()).built).toEqual([]);
     expect((await rig.write({ word: "two\n" }).build()).built).toEqual(["app"]);

@@ -79,8 +79,8 @@ export function stepsIn(lines) {
 
 /** A user's folder with an external tree `ext/`, on which brt runs in this process. */
 export class Rig {
-  constructor() {
-    this.top = scratch();
+  constructor(parent = undefined) {
+    this.top = scratch({}, parent);
     this.root = `${this.top}/brt`;
     this.home = `${this.top}/home`;
     this.output = `${this.home}/output`;

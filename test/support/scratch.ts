@@ -7,8 +7,8 @@ import { removeTree } from "../../src/base/files.ts";
 import { Shell } from "../../src/base/shell.ts";
 
 /** A new folder with these files, removed when the test ends. */
-export function scratch(files = {}) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "brt-")));
+export function scratch(files = {}, parent = tmpdir()) {
+  const folder = realpathSync(mkdtempSync(join(parent, "brt-")));
   onTestFinished(() => removeTree(folder));
   writeFiles(folder, files);
   return folder;
