@@ -59,7 +59,7 @@ for (const [name, { defconfig = name, more, kernel, lean }] of Object.entries(SE
       const packages = Object.keys(info).filter(
         (key) => info[key].type === "target" && info[key].downloads?.length > 0,
       );
-      const ofSystem = /^(?:busybox|linux|linux-headers|gcc-\w+|musl|musl-compat-headers)$/;
+      const ofSystem = /^(?:busybox|linux|linux-headers|gcc-\w+|musl|musl-compat-headers|uclibc)$/;
       expect(packages.filter((key) => !CHECKS[key] && !ofSystem.test(key))).toEqual([]);
     });
 
