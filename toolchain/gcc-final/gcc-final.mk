@@ -16,7 +16,7 @@ GCC_FINAL_OPTS_libstdc++-v3 = --disable-libstdcxx-pch --with-gxx-include-dir=$(H
 # The core is known, so libatomic need not choose its code at run time.
 GCC_FINAL_OPTS_libatomic = libat_cv_have_ifunc=no
 
-# The libraries ask the compiler for its thread model, and one compiler serves C libraries with and without threads.
+# The libraries ask the compiler for its thread model, and it always answers posix.
 define GCC_FINAL_DROP_THREADS
 	$(SED) 's/^\( *target_thread_file=\)`.*/\1single/' $(@D)/{libgcc,libstdc++-v3}/configure
 endef
