@@ -63,10 +63,12 @@ function recipeIn({ disk }: Trees, tree: string, pkg: string): string | undefine
 /** Where Buildroot may have a symbol that the menu lacks: in another package, or in its own recipe for one of brt's. */
 export function whereElse({ root, catalog, catalogFirst, disk }: Trees, symbol: string): string | undefined {
   if (!symbol.startsWith("BR2_PACKAGE_")) return undefined;
-  const kept = catalogList(disk, root, "kept");
-  const owners = [...kept, ...disk.subfolders(`${root}/package`)].filter((name) =>
-    symbol.startsWith(`BR2_PACKAGE_${prefixOf(name)}_`),
-  );
+  // A recipe may lie in the folder of the one whose source it shares, as eudev's does in systemd's.
+  const recipesIn = (folder: string): string[] =>
+    disk.subfolders(folder).filter((name) => disk.stat(`${folder}/${name}/${name}.mk`));
+  const owners = recipesIn(`${root}/package`)
+    .flatMap((name) => [name, ...recipesIn(`${root}/package/${name}`)])
+    .filter((name) => symbol.startsWith(`BR2_PACKAGE_${prefixOf(name)}_`));
   if (catalog === undefined) {
     const ours = owners[0] ? `brt's own ${owners[0]} has fewer options than Buildroot's. ` : "";
     return `${ours}If it is a package of Buildroot's, name a checkout as the catalogue with BRT_CATALOG=PATH.`;
@@ -77,7 +79,8 @@ export function whereElse({ root, catalog, catalogFirst, disk }: Trees, symbol: 
   });
   if (!owner) return undefined;
   const taking = `BRT_CATALOG_FIRST="${[...catalogFirst, owner].join(" ")}" takes the catalogue's.`;
-  return `The catalogue's ${owner} has it, but brt's own recipe wins. ${kept.has(owner) ? CHECKOUT_FIX : taking}`;
+  const isKept = catalogList(disk, root, "kept").has(owner);
+  return `The catalogue's ${owner} has it, but brt's own recipe wins. ${isKept ? CHECKOUT_FIX : taking}`;
 }
 
 /** One warning for all those packages of brt's that the catalogue has in a newer version. */
