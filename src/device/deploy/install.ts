@@ -152,7 +152,9 @@ function scriptOf(
     ),
     ...consequences.respawns.map((program) => `killall ${shellQuote(basename(program))} || :`),
     "cat lines >>../manifest",
-    `echo ${id} >../id`,
+    // By rename, since a cut that left the id empty would make the next deploy take the device for a new one.
+    `echo ${id} >id`,
+    "mv -f id ../id",
     `if [ -s failed ]; then mv failed ../pending && rm -rf ${STAGE}; else rm -rf ../pending ${STAGE}; fi`,
     "sync",
   ];
